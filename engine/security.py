@@ -1,0 +1,13 @@
+"""The facts about one symbol that stay fixed for the day."""
+
+
+class Security:
+    def __init__(
+        self, symbol: str, locate: int, *, round_lot: int = 100, prior_close: int = 0, listing: str = "nasdaq"
+    ) -> None:
+        self.symbol = symbol
+        self.field = symbol.encode().ljust(8)  # made once, as most messages carry it
+        self.locate = locate  # from 1; also its place among the venue's symbols
+        self.round_lot = round_lot
+        self.prior_close = prior_close  # 0 if there is none
+        self.listing = listing

@@ -1,0 +1,1 @@
+"""Joins the engine and the protocols with asyncio."""

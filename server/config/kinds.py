@@ -1,0 +1,133 @@
+"""The kinds of value that a setting can have: how each is read, written and described."""
+
+import datetime
+import ipaddress
+import json
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, Final
+
+import msgspec
+
+from ...engine.prices import MAX_PRICE, dollars
+from ...engine.times import HOUR, time_of_day
+from ..text import parse_duration, parse_price, parse_time, show_duration
+
+NOW: Final = -1  # in place of a time of day
+
+
+@dataclass(frozen=True)
+class Kind:
+    allowed: str
+    parse: Callable[[object], object]  # from TOML's value or from text; raises ValueError
+    show: Callable[[Any], object] = lambda value: value  # back to TOML's value
+    secret: bool = False
+
+    def toml(self, value: object) -> str:
+        return json.dumps(self.show(value))
+
+
+def _within(value: Any, low: float, high: float) -> Any:
+    if not low <= value <= high:
+        raise ValueError
+    return value
+
+
+def _converted(value: object, target: type[Any]) -> Any:
+    try:
+        return msgspec.convert(value.strip() if isinstance(value, str) else value, target, strict=False)
+    except msgspec.ValidationError:
+        raise ValueError from None
+
+
+def _text(value: object) -> str:
+    if isinstance(value, bool) or not isinstance(value, str | int | float | datetime.time | datetime.date):
+        raise ValueError  # noqa: TRY004 - every bad value is reported alike
+    return str(value)
+
+
+def whole(low: int, high: int) -> Kind:
+    return Kind(f"a whole number from {low} to {high}", lambda value: _within(_converted(value, int), low, high))
+
+
+def number(low: float, high: float) -> Kind:
+    return Kind(f"a number from {low} to {high}", lambda value: _within(_converted(value, float), low, high))
+
+
+def duration(low: int = 0, high: int = 24 * HOUR) -> Kind:
+    return Kind(
+        f'a duration such as "10ms" or "15s", from {show_duration(low)} to {show_duration(high)}',
+        lambda value: _within(parse_duration(_text(value)), low, high),
+        show_duration,
+    )
+
+
+def choice(*options: str) -> Kind:
+    def parse(value: object) -> str:
+        return options[options.index(_text(value).strip().lower())]
+
+    return Kind("one of " + ", ".join(options), parse)
+
+
+def pattern(expression: str, allowed: str, *, upper: bool = False, secret: bool = False) -> Kind:
+    def parse(value: object) -> str:
+        text = _text(value).upper() if upper else _text(value)
+        if not re.fullmatch(expression, text, re.ASCII):
+            raise ValueError
+        return text
+
+    return Kind(allowed, parse, secret=secret)
+
+
+def several(kind: Kind) -> Kind:
+    def parse(value: object) -> tuple[object, ...]:
+        if isinstance(value, str):
+            value = [item for item in re.split(r"[\s,\[\]\"']+", value) if item]
+        if not isinstance(value, list | tuple):
+            raise ValueError  # noqa: TRY004 - every bad value is reported alike
+        return tuple(kind.parse(item) for item in value)
+
+    return Kind(f"a list, each {kind.allowed}", parse, lambda values: [kind.show(item) for item in values])
+
+
+def _address(value: object) -> str:
+    text = _text(value).strip()
+    return str(ipaddress.IPv4Address("127.0.0.1" if text == "localhost" else text))
+
+
+def _destination(value: object) -> tuple[str, int]:
+    host, _, port = _text(value).rpartition(":")
+    return _address(host), _within(int(port), 1, 65535)
+
+
+def _start(value: object) -> int:
+    return NOW if _text(value).lower() == "now" else parse_time(_text(value))
+
+
+def _date(value: object) -> datetime.date | None:
+    if _text(value).lower() == "today":
+        return None
+    date = datetime.date.fromisoformat(_text(value))
+    _within(date.year, 2000, 2099)
+    return date
+
+
+FLAG: Final = Kind("true or false", lambda value: _converted(value, bool))
+PRICE: Final = Kind(
+    'a price such as "10.00"', lambda value: _within(parse_price(_text(value)), 0, MAX_PRICE), dollars
+)
+PORT: Final = whole(0, 65535)
+ADDRESS: Final = Kind("an IPv4 address such as 127.0.0.1", _address)
+DESTINATION: Final = Kind(
+    "an IPv4 address and port such as 127.0.0.1:26400", _destination, lambda pair: f"{pair[0]}:{pair[1]}"
+)
+START: Final = Kind('a time of day such as "15:45:00", or "now"', _start, time_of_day)
+DATE: Final = Kind(
+    'a date such as "2026-03-16" in this century, or "today"', _date, lambda date: str(date or "today")
+)
+MPID: Final = pattern(r"[A-Z0-9]{4}", "4 letters or digits", upper=True)
+ACCOUNT_NAME: Final = pattern(r"[A-Z0-9]{1,6}", "1 to 6 letters or digits", upper=True)
+SYMBOL_NAME: Final = pattern(
+    r"[A-Z][A-Z0-9.+=^#*~$!%@-]{0,7}", "1 to 8 characters of Nasdaq symbology, a letter first", upper=True
+)

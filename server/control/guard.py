@@ -1,0 +1,54 @@
+"""Who may use the control API, and how its errors look."""
+
+import hmac
+import ipaddress
+
+from aiohttp import web
+from aiohttp.typedefs import Handler, Middleware
+
+from ..config.settings import Network
+from ..errors import ConflictError, NotFoundError, UserError
+
+
+def error(status: int, message: str) -> web.Response:
+    return web.json_response({"error": message}, status=status)
+
+
+def is_loopback(host: str | None) -> bool:
+    try:
+        return host == "localhost" or ipaddress.ip_address(host or "").is_loopback
+    except ValueError:
+        return False
+
+
+def guard(network: Network) -> Middleware:
+    local_only = is_loopback(network.host)
+    bearer = f"Bearer {network.token}".encode()
+
+    @web.middleware
+    async def check(request: web.Request, handler: Handler) -> web.StreamResponse:
+        # A web page can reach loopback directly (its Origin shows) or under its own name (its Host shows).
+        if local_only and not is_loopback(request.host.rsplit(":", 1)[0]):
+            return error(403, f"the Host {request.host!r} is not this machine; use 127.0.0.1 or localhost")
+        if request.headers.get("Origin", f"http://{request.host}") != f"http://{request.host}":
+            return error(403, "requests from other sites' pages are refused")
+        given = request.headers.get("Authorization", "").encode(errors="replace")
+        if network.token and not hmac.compare_digest(given, bearer):
+            return error(401, "this venue needs its control token, as 'Authorization: Bearer TOKEN'")
+        return await handler(request)
+
+    return check
+
+
+@web.middleware
+async def errors_as_json(request: web.Request, handler: Handler) -> web.StreamResponse:
+    try:
+        return await handler(request)
+    except NotFoundError as problem:
+        return error(404, str(problem))
+    except ConflictError as problem:
+        return error(409, str(problem))
+    except UserError as problem:
+        return error(400, str(problem))
+    except web.HTTPClientError as problem:
+        return error(problem.status, f"{problem.reason}: {request.method} {request.path}")

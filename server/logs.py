@@ -1,0 +1,43 @@
+"""The venue's own log, on stderr: readable on a terminal, JSON otherwise."""
+
+import logging
+import sys
+import time
+from typing import Final
+
+import structlog
+
+log: Final = structlog.get_logger("afterbell")
+
+_PER_SECOND: Final = 50
+
+
+def configure_logging() -> None:
+    renderers: list[structlog.typing.Processor] = (
+        [structlog.dev.ConsoleRenderer(exception_formatter=structlog.dev.plain_traceback)]
+        if sys.stderr.isatty()
+        else [structlog.processors.format_exc_info, structlog.processors.JSONRenderer()]
+    )
+    structlog.configure(
+        processors=[structlog.processors.add_log_level, structlog.processors.TimeStamper("iso"), *renderers],
+        wrapper_class=structlog.make_filtering_bound_logger(logging.INFO),
+        logger_factory=structlog.WriteLoggerFactory(sys.stderr),
+    )
+
+
+class Complaints:
+    """Logs what clients got wrong, but only so often that one of them cannot flood the log."""
+
+    def __init__(self) -> None:
+        self._second = 0
+        self._count = 0
+
+    def report(self, event: str, **details: object) -> None:
+        second = int(time.monotonic())
+        if second != self._second:
+            self._second, self._count = second, 0
+        self._count += 1
+        if self._count <= _PER_SECOND:
+            log.warning(event, **details)
+        elif self._count == _PER_SECOND + 1:
+            log.warning("more warnings this second are left out; the account logs have them", after=event)

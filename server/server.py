@@ -1,0 +1,57 @@
+"""Starting and stopping the whole venue."""
+
+import asyncio
+import signal
+from collections.abc import AsyncIterator, Callable
+from contextlib import AsyncExitStack, asynccontextmanager
+
+import uvloop
+from aiohttp import web
+
+from .config import Config
+from .control.routes import ControlApi
+from .exchange import Exchange
+from .feed.publisher import MoldPublisher
+from .gateway.gateway import Gateway
+from .logs import configure_logging, log
+from .sockets import bind_all
+
+
+@asynccontextmanager
+async def running(config: Config) -> AsyncIterator[dict[str, int]]:
+    """A venue on the current event loop. Yields its ports; raises `UserError` if it cannot start."""
+    async with AsyncExitStack() as stack:
+        sockets = {name: stack.enter_context(sock) for name, sock in bind_all(config).items()}
+        ports = {name: sock.getsockname()[1] for name, sock in sockets.items()}
+        exchange = Exchange(config)
+        stack.callback(exchange.close)
+        publisher = MoldPublisher(exchange, sockets["rerequest"])
+        stack.callback(publisher.stop)
+        gateway = Gateway(exchange)
+        stack.push_async_callback(gateway.stop)
+        await gateway.listen(sockets)
+        stack.callback(exchange.end_day)
+        runner = web.AppRunner(
+            ControlApi(exchange, gateway, publisher, ports).application(), access_log=None, shutdown_timeout=1
+        )
+        await runner.setup()
+        stack.push_async_callback(runner.cleanup)
+        await web.SockSite(runner, sockets["http"]).start()
+        yield ports
+
+
+def serve(config: Config, ready: Callable[[dict[str, int]], None]) -> None:
+    """Run until SIGINT or SIGTERM. `ready` gets the ports once all are listening."""
+    configure_logging()
+    uvloop.run(_serve(config, ready))
+
+
+async def _serve(config: Config, ready: Callable[[dict[str, int]], None]) -> None:
+    stop = asyncio.Event()
+    for signum in (signal.SIGINT, signal.SIGTERM):
+        asyncio.get_running_loop().add_signal_handler(signum, stop.set)
+    async with running(config) as ports:
+        log.info("listening", host=config.network.host, **ports)
+        ready(ports)
+        await stop.wait()
+    log.info("stopped")

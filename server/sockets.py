@@ -1,0 +1,47 @@
+"""Binding the venue's ports, with errors that say what to do."""
+
+import errno
+import socket
+from typing import Final
+
+from msgspec import structs
+
+from .config import Config
+from .errors import UserError
+
+_DATAGRAM_PORTS: Final = {"rerequest"}
+BACKLOG: Final = 1024
+
+
+def bind_all(config: Config) -> dict[str, socket.socket]:
+    """All of the ports, or none."""
+    bound: dict[str, socket.socket] = {}
+    try:
+        for name, port in structs.asdict(config.ports).items():
+            bound[name] = _bind(name, config.network.host, port)
+    except UserError:
+        for sock in bound.values():
+            sock.close()
+        raise
+    return bound
+
+
+def _bind(name: str, host: str, port: int) -> socket.socket:
+    stream = name not in _DATAGRAM_PORTS
+    sock = socket.socket(socket.AF_INET, socket.SOCK_STREAM if stream else socket.SOCK_DGRAM)
+    try:
+        sock.setblocking(False)
+        if stream:
+            sock.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        sock.bind((host, port))
+        if stream:
+            sock.listen(BACKLOG)
+    except OSError as error:
+        sock.close()
+        if error.errno == errno.EADDRNOTAVAIL:
+            raise UserError(f"cannot listen on {host}: this machine has no such address; check --host") from None
+        cause = "is in use" if error.errno == errno.EADDRINUSE else f"cannot be opened ({error.strerror})"
+        raise UserError(
+            f"port {port} ({name}) {cause}; choose another with --set ports.{name}=N, or pass --free-ports"
+        ) from None
+    return sock

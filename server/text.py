@@ -1,0 +1,106 @@
+"""How people write things: prices, times, durations, and the files that hold them."""
+
+import codecs
+import difflib
+import re
+from collections.abc import Iterable
+from decimal import Decimal
+
+from ..engine.prices import DOLLAR
+from ..engine.times import HOUR, MILLISECOND, MINUTE, SECOND
+
+_UNITS = {"h": HOUR, "m": MINUTE, "s": SECOND, "ms": MILLISECOND, "us": 1000, "ns": 1}
+_UNIT_ALIASES = {"min": "m", "sec": "s", "\N{MICRO SIGN}s": "us", "\N{GREEK SMALL LETTER MU}s": "us"}
+_NUMBER = re.compile(r"(?:[1-9]\d{0,2}(?:,\d{3}){1,4}|\d{1,15})(?:\.\d{0,15})?|\.\d{1,15}", re.ASCII)
+_BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def _number(text: str, what: str) -> Decimal:
+    if _NUMBER.fullmatch(text):
+        return Decimal(text.replace(",", ""))
+    if re.fullmatch(r"[\d.]*,[\d,]*", text):
+        raise ValueError(f"{text!r} is ambiguous: write decimals with a point (10.50), thousands as 1,050")
+    raise ValueError(f"{text!r} is not {what}")
+
+
+def parse_price(text: str, *, signed: bool = False) -> int:
+    """ "10.00", "$10" or "1,250.50", in units of $0.0001."""
+    body = text.strip()
+    sign = -1 if signed and body.startswith("-") else 1
+    if signed and body[:1] in ("+", "-"):
+        body = body[1:]
+    units = _number(body.removeprefix("$"), "a price, such as 10.25") * DOLLAR
+    if units != int(units):
+        raise ValueError(f"{text!r} is finer than $0.0001")
+    return sign * int(units)
+
+
+def parse_shares(text: str) -> int:
+    """ "3000" or "3,000"."""
+    shares = _number(text.strip(), "a number of shares")
+    if "." in text:
+        raise ValueError(f"{text!r} is not a whole number of shares: write thousands as 3000 or 3,000")
+    return int(shares)
+
+
+def parse_time(text: str) -> int:
+    """ "15:50", "15:50:00" or "15:49:59.999", as nanoseconds since midnight."""
+    found = re.fullmatch(r"([01]?\d|2[0-3]):([0-5]\d)(?::([0-5]\d)(?:\.(\d{1,9}))?)?", text.strip(), re.ASCII)
+    if found is None:
+        raise ValueError(f"{text!r} is not a time of day, such as 15:50 or 15:49:59.999")
+    hours, minutes, seconds, fraction = found.groups("0")
+    return int(hours) * HOUR + int(minutes) * MINUTE + int(seconds) * SECOND + int(fraction.ljust(9, "0"))
+
+
+def parse_duration(text: str) -> int:
+    """ "10ms", "1.5s", "1h30m" or "0", in nanoseconds."""
+    body = text.strip().lower()
+    if body == "0":
+        return 0
+    part = r"([\d.,]+)\s*([^\d\s.,]+)\s*"
+    parts = re.findall(part, body) if len(body) < 64 and re.fullmatch(f"(?:{part})+", body) else []
+    units = [_UNITS.get(_UNIT_ALIASES.get(unit, unit), 0) for _, unit in parts]
+    if not units or not all(units):
+        raise ValueError(f"{text!r} is not a duration, such as 10ms; the units are {', '.join(_UNITS)}")
+    total = sum(_number(amount, "a number") * unit for (amount, _), unit in zip(parts, units, strict=True))
+    if total != int(total):
+        raise ValueError(f"{text!r} is finer than a nanosecond")
+    return int(total)
+
+
+def show_duration(duration_ns: int) -> str:
+    if duration_ns == 0:
+        return "0s"
+    return next(f"{duration_ns // size}{unit}" for unit, size in _UNITS.items() if duration_ns % size == 0)
+
+
+def suggest(word: str, known: Iterable[str]) -> str:
+    """ " (did you mean X?)", or nothing if no known word is close."""
+    by_lower = {name.lower(): name for name in known}
+    close = difflib.get_close_matches(word.lower(), by_lower, n=1)
+    return f" (did you mean {by_lower[close[0]]}?)" if close else ""
+
+
+def decode_text(data: bytes) -> str:
+    """A text file as editors and spreadsheets save it, with every line ending as a line feed.
+
+    What is neither marked nor UTF-8 is read as Windows-1252. Our formats are ASCII outside their
+    comments, so a wrong guess cannot change a result.
+    """
+    encoding = next((name for mark, name in _BYTE_ORDER_MARKS if data.startswith(mark)), "")
+    if not encoding and 0 in data[:2]:
+        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
+    try:
+        text = data.decode(encoding or "utf-8")
+    except UnicodeDecodeError as error:
+        if encoding:
+            raise ValueError(f"it starts as {encoding.upper()} but is damaged at byte {error.start}") from None
+        text = data.decode("cp1252", errors="replace")
+    if "\0" in text:
+        raise ValueError("it is not a text file")
+    return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ")
