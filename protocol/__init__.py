@@ -1,0 +1,1 @@
+"""Bytes to messages and back, and session state machines. No sockets, no engine."""
