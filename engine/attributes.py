@@ -1,5 +1,6 @@
 """Order Types (Rule 4702) and Order Attributes (Rule 4703), in one vocabulary for all protocols."""
 
+from dataclasses import dataclass
 from enum import StrEnum
 
 
@@ -10,23 +11,114 @@ class Display(StrEnum):
 
 
 class TimeInForce(StrEnum):
-    IOC = "ioc"
+    IOC = "ioc"  # with a cross: for that cross alone
     DAY = "day"  # Market Hours
     EXTENDED = "extended"  # System Hours
     TIMED = "timed"  # until `Attributes.lifetime_ns` has passed
 
 
+class Cross(StrEnum):
+    """Where an order goes live."""
+
+    NONE = "none"
+    OPENING = "opening"
+    MARKET_HOURS = "market-hours"  # in the Opening Cross, or at once if that is past
+    CLOSING = "closing"
+    HALT = "halt"
+    ETC = "etc"
+
+
+class Peg(StrEnum):
+    NONE = "none"
+    MIDPOINT = "midpoint"
+    PRIMARY = "primary"
+    MARKET = "market"
+
+
+class Melo(StrEnum):
+    NONE = "none"
+    ONLY = "melo"  # 4702(b)(14)
+    WITH_BOOK = "melo-cb"  # 4702(b)(15)
+
+
+class Repricing(StrEnum):
+    """What a resting order does when the quote that priced it moves."""
+
+    FOLLOW = "follow"
+    STAY = "stay"
+    CANCEL = "cancel"
+    SHOW = "show"  # at its limit, if it had locked the quote rather than crossed it
+
+
+class Prevention(StrEnum):
+    """Self-match strategies, Rule 4757(a)(4)."""
+
+    NONE = "off"
+    DECREMENT = "decrement"
+    DECREMENT_QUIETLY = "decrement-no-details"
+    CANCEL_OLDEST = "cancel-oldest"
+    CANCEL_NEWEST = "cancel-newest"
+    USE_REMOVER = "use-remover"
+
+
+class Kinship(StrEnum):
+    """The level at which two orders count as one party's."""
+
+    FIRM = "firm"
+    ORGANIZATION = "organization"
+    AFFILIATE = "affiliate"
+    ANY = "any"
+
+
+@dataclass(eq=False)
 class Attributes:
-    """All of an order but its side, size and price.
+    """All of an order but its side, size and price. Never changed once made, so orders can share one."""
 
-    A port fills one in and never changes it again, so that many orders can share it.
-    """
+    display: Display = Display.ANONYMOUS
+    time_in_force: TimeInForce = TimeInForce.DAY
+    lifetime_ns: int = 0
+    cross: Cross = Cross.NONE
+    imbalance_only: bool = False
+    post_only: bool = False
+    iso: bool = False
+    trade_now: bool = False
+    peg: Peg = Peg.NONE
+    peg_offset: int = 0  # added to the pegged price, on either side
+    melo: Melo = Melo.NONE
+    minimum: int = 0
+    display_size: int = 0  # Reserve Size; 0 shows the whole order
+    display_range: int = 0
+    prevention: Prevention = Prevention.NONE
+    kinship: Kinship = Kinship.FIRM
+    prevention_group: str = ""
 
-    def __init__(self) -> None:
-        self.display = Display.ANONYMOUS
-        self.time_in_force = TimeInForce.DAY
-        self.lifetime_ns = 0
-        self.firm = ""  # MPID
-        self.market_maker = True
-        self.capacity = "A"
-        self.group = -1  # the customer's own, for mass cancels; -1 if none
+    # Where the rules depend on the protocol or the account, the port says so here.
+    repricing: Repricing = Repricing.STAY
+    individual_minimum: bool = False
+    cancel_post_only: bool = False  # rather than slide it
+    reject_late: bool = False  # a late LOC or LOO that is too aggressive, rather than reprice it
+    rolls_into_etc: bool = False
+    firm: str = ""  # MPID
+    organization: str = ""
+    affiliate: str = ""
+    market_maker: bool = True
+
+    # The port's own. The engine never reads these.
+    group: int = -1  # for mass cancels; -1 if none
+    source: bytes = b""
+
+    plain: bool = True  # derived: an ordinary limit order, which skips the rules of all the others
+
+    def __post_init__(self) -> None:
+        self.plain = not (
+            self.cross is not Cross.NONE
+            or self.peg is not Peg.NONE
+            or self.melo is not Melo.NONE
+            or self.imbalance_only
+            or self.post_only
+            or self.trade_now
+            or self.peg_offset != 0
+            or self.minimum != 0
+            or self.display_size != 0
+            or self.display_range != 0
+        )

@@ -1,45 +1,73 @@
-"""One side of the Nasdaq Book, in the priority of Rule 4757: price, display, time."""
+"""One side of a book, in the priority of Rule 4757: price, display, time."""
 
-from sortedcontainers import SortedDict
+from typing import Final
+
+from sortedcontainers import SortedList
 
 from .orders import Piece
+from .prices import beyond, tick_behind
+
+_NEAR: Final = 24  # levels to walk from the best before asking the sorted index
+_SPARE_LEVELS: Final = 512
 
 
 class Level:
     """The pieces ranked at one price: a linked queue, the displayed ones in front."""
 
-    def __init__(self, price: int) -> None:
+    def __init__(self, side: "BookSide", price: int) -> None:
+        self.side = side
         self.price = price
         self.first: Piece | None = None
         self.last: Piece | None = None
         self.last_displayed: Piece | None = None
         self.better: Level | None = None
         self.worse: Level | None = None
+        self.counted = 0  # shares that count in a cross
+        self.shown = 0  # shares displayed at this price
+        self.slid = 0  # shares ranked here and displayed one tick behind
+        self.shown_pegged = 0  # the parts of those two that are pegged
+        self.slid_pegged = 0
 
-    def enqueue(self, piece: Piece) -> None:
+    def tally(self, piece: Piece, shares: int) -> None:
+        if piece.counted:
+            self.counted += shares
+        if piece.shown_price == 0:
+            return
         if piece.shown_price == self.price:
-            ahead = self.last_displayed
+            self.shown += shares
+            if piece.pegged:
+                self.shown_pegged += shares
+        else:
+            self.slid += shares
+            if piece.pegged:
+                self.slid_pegged += shares
+
+    def enqueue(self, piece: Piece, by_age: bool) -> None:
+        """At the back of its kind or, if `by_age`, ahead of those that were entered later."""
+        displayed = piece.shown_price == self.price
+        ahead = self.last_displayed if displayed else self.last
+        while by_age and ahead is not None and ahead.reference > piece.reference:
+            if ahead is self.last_displayed and not displayed:
+                break
+            ahead = ahead.ahead
+        if displayed and ahead is self.last_displayed:
             self.last_displayed = piece
-        else:
-            ahead = self.last
         behind = self.first if ahead is None else ahead.behind
+        self._join(ahead, piece)
+        self._join(piece, behind)
         piece.level = self
-        piece.ahead = ahead
-        piece.behind = behind
-        if ahead is None:
-            self.first = piece
-        else:
-            ahead.behind = piece
-        if behind is None:
-            self.last = piece
-        else:
-            behind.ahead = piece
+        self.tally(piece, piece.shares)
 
     def dequeue(self, piece: Piece) -> None:
-        ahead = piece.ahead
-        behind = piece.behind
         if self.last_displayed is piece:
-            self.last_displayed = ahead
+            self.last_displayed = piece.ahead
+        self._join(piece.ahead, piece.behind)
+        self.tally(piece, -piece.shares)
+        piece.level = None
+        piece.ahead = None
+        piece.behind = None
+
+    def _join(self, ahead: Piece | None, behind: Piece | None) -> None:
         if ahead is None:
             self.first = behind
         else:
@@ -48,29 +76,40 @@ class Level:
             self.last = ahead
         else:
             behind.ahead = ahead
-        piece.level = None
-        piece.ahead = None
-        piece.behind = None
 
 
 class BookSide:
-    """Levels are linked from best to worst, so that only a new price touches the sorted index."""
+    """Levels that hold pieces are linked from best to worst.
+
+    An emptied level is unlinked but stays in the sorted index, since its price tends to come back
+    and the index is the dearest part of an add. The spare ones are bounded by the live ones.
+    """
 
     def __init__(self, sign: int) -> None:
         self.sign = sign
         self.best: Level | None = None
+        self._live = 0
         self._levels: dict[int, Level] = {}
-        self._ranked: SortedDict[int, Level] = SortedDict()  # by sign * price
+        self._prices: SortedList[int] | None = None  # made when the book first grows deep
 
-    def add(self, piece: Piece) -> None:
-        self._level(piece.price).enqueue(piece)
+    def add(self, piece: Piece, by_age: bool = False) -> None:
+        level = self._levels.get(piece.price)
+        if level is None:
+            level = self._new_level(piece.price)
+        if level.first is None:
+            better = self._better_than(level.price)
+            self._link(level, self.best if better is None else better.worse)
+            self._link(better, level)
+            self._live += 1
+        level.enqueue(piece, by_age)
 
-    def remove(self, piece: Piece) -> None:
-        level = piece.level
-        assert level is not None
+    def remove(self, piece: Piece, level: Level) -> None:
         level.dequeue(piece)
         if level.first is None:
-            self._drop(level)
+            self._link(level.better, level.worse)
+            level.better = None
+            level.worse = None
+            self._live -= 1
 
     def first(self) -> Piece | None:
         return None if self.best is None else self.best.first
@@ -83,35 +122,64 @@ class BookSide:
         worse = piece.level.worse
         return None if worse is None else worse.first
 
-    def pieces(self) -> list[Piece]:
-        """Every piece, in priority."""
+    def pieces(self, down_to: int = -1) -> list[Piece]:
+        """In priority: all, or those ranked at `down_to` or better."""
         found: list[Piece] = []
         piece = self.first()
-        while piece is not None:
+        while piece is not None and (down_to < 0 or not beyond(self.sign, down_to, piece.price)):
             found.append(piece)
             piece = self.after(piece)
         return found
 
-    def _level(self, price: int) -> Level:
-        level = self._levels.get(price)
-        if level is not None:
-            return level
-        level = Level(price)
-        rank = self.sign * price
-        better: Level | None = None
-        if self.best is not None and self.sign * self.best.price > rank:
-            better = self._ranked[next(self._ranked.irange(rank))]
-        worse = self.best if better is None else better.worse
-        self._link(better, level)
-        self._link(level, worse)
-        self._levels[price] = level
-        self._ranked[rank] = level
+    def levels(self) -> list[Level]:
+        found: list[Level] = []
+        level = self.best
+        while level is not None:
+            found.append(level)
+            level = level.worse
+        return found
+
+    def quote(self, size: int, with_pegs: bool = True) -> int:
+        """The best price at which displayed shares add up to `size`; 0 if they never do."""
+        level = self.best
+        while level is not None:
+            size -= level.shown if with_pegs else level.shown - level.shown_pegged
+            if size <= 0:
+                return level.price
+            size -= level.slid if with_pegs else level.slid - level.slid_pegged
+            if size <= 0:
+                return tick_behind(self.sign, level.price)
+            level = level.worse
+        return 0
+
+    def _new_level(self, price: int) -> Level:
+        if len(self._levels) > 2 * self._live + _SPARE_LEVELS:
+            self._levels = {level.price: level for level in self.levels()}
+            self._prices = None
+        level = self._levels[price] = Level(self, price)
+        if self._prices is not None:
+            self._prices.add(price)
         return level
 
-    def _drop(self, level: Level) -> None:
-        self._link(level.better, level.worse)
-        del self._levels[level.price]
-        del self._ranked[self.sign * level.price]
+    def _better_than(self, price: int) -> Level | None:
+        """The worst live level that is better than `price`."""
+        better: Level | None = None
+        level = self.best
+        for _ in range(_NEAR):
+            if level is None or not beyond(self.sign, level.price, price):
+                return better
+            better = level
+            level = level.worse
+        if self._prices is None:
+            self._prices = SortedList(self._levels)
+        nearest = (
+            self._prices.irange(price) if self.sign > 0 else self._prices.irange(None, price, reverse=True)
+        )
+        for other in nearest:
+            better = self._levels[other]
+            if better.first is not None:
+                break
+        return better
 
     def _link(self, better: Level | None, worse: Level | None) -> None:
         if better is None:
@@ -120,3 +188,19 @@ class BookSide:
             better.worse = worse
         if worse is not None:
             worse.better = better
+
+
+class Book:
+    def __init__(self) -> None:
+        self.bids = BookSide(1)
+        self.asks = BookSide(-1)
+
+    def side(self, sign: int) -> BookSide:
+        return self.bids if sign > 0 else self.asks
+
+    def by_age(self) -> list[Piece]:
+        return sorted(self.bids.pieces() + self.asks.pieces(), key=age)
+
+
+def age(piece: Piece) -> int:
+    return piece.reference

@@ -1,24 +1,138 @@
-"""What an order must satisfy to be accepted."""
+"""What an order must satisfy to be accepted, and the changes that the rules make to it on entry."""
 
-from .attributes import Display
+from dataclasses import replace
+
+from .attributes import Cross, Display, Melo, Peg, TimeInForce
+from .market import Market
 from .orders import MAX_QUANTITY, Order
 from .prices import MARKET, MAX_PRICE, dollars, on_tick
 from .reasons import Refusal, Reject
+from .rules import (
+    cross_orders,
+    extended_trading_close,
+    limit_order_protection,
+    melo,
+    pegging,
+    reserve,
+    trade_now,
+)
+from .schedule import Phase
+from .times import time_of_day
 
 
-def check(order: Order) -> Refusal | None:
-    if not 1 <= order.quantity <= MAX_QUANTITY:
-        return Refusal(Reject.QUANTITY, f"quantity {order.quantity:,} is outside 1 to {MAX_QUANTITY:,}")
-    limit = order.limit
-    if limit == MARKET:
+def check(market: Market, order: Order, notes: list[str]) -> Refusal | None:
+    """May change the order's attributes or limit, and then adds the reason to `notes`."""
+    if market.phase is Phase.CLOSED:
+        schedule = market.day.schedule
+        hours = f"{time_of_day(schedule.start)} to before {time_of_day(schedule.end)}"
+        return Refusal(Reject.CLOSED, f"orders are taken in System Hours, from {hours} (Rule 4756(a))")
+    if market.halt.faulted:
+        return Refusal(Reject.PROCESSING, "the symbol is halted after an error in the venue; see its log")
+    refusal = _check_basics(order)
+    if refusal is None and not order.attributes.plain:
+        refusal = _conform(market, order, notes) or _check_destination(market, order, notes)
+    if refusal is not None:
+        return refusal
+    attributes = order.attributes
+    if (
+        attributes.cross is not Cross.NONE
+        or attributes.peg is not Peg.NONE
+        or attributes.melo is not Melo.NONE
+    ):
+        return None
+    if order.limit == MARKET:
         return Refusal(Reject.PRICE, "an order for the continuous book needs a limit price (Rule 4703(c))")
-    if not 1 <= limit <= MAX_PRICE:
+    return limit_order_protection.check(market, order) if market.is_trading() else None
+
+
+def _check_basics(order: Order) -> Refusal | None:
+    if not 1 <= order.open <= MAX_QUANTITY:
+        return Refusal(Reject.QUANTITY, f"quantity {order.open:,} is outside 1 to {MAX_QUANTITY:,}")
+    limit = order.limit
+    if limit != MARKET and not 1 <= limit <= MAX_PRICE:
         return Refusal(Reject.PRICE, f"price {dollars(limit)} is outside 0.0001 to {dollars(MAX_PRICE)}")
-    if not on_tick(limit):
+    if limit != MARKET and not on_tick(limit):
         return Refusal(
             Reject.PRICE, f"price {dollars(limit)} is not in whole cents, as it must be from $1.00 (Rule 612)"
         )
-    attributes = order.attributes
-    if attributes.display is Display.ATTRIBUTED and not attributes.market_maker:
+    if order.attributes.display is Display.ATTRIBUTED and not order.attributes.market_maker:
         return Refusal(Reject.DISPLAY, "only a market maker may enter Price to Display (Rule 4702(b)(2))")
     return None
+
+
+def _conform(market: Market, order: Order, notes: list[str]) -> Refusal | None:
+    refusal = _check_combination(order)
+    if refusal is None and order.attributes.cross is not Cross.NONE:
+        refusal = cross_orders.conform(market, order, notes)
+    if refusal is None:
+        _conform_display(order, notes)
+        if order.attributes.trade_now:
+            trade_now.conform(order, notes)
+        if order.attributes.display_size or order.attributes.display_range:
+            refusal = reserve.conform(order, notes)
+    return refusal
+
+
+def _check_combination(order: Order) -> Refusal | None:
+    attributes = order.attributes
+    peg = attributes.peg
+    lot = order.security.round_lot
+    if attributes.peg_offset and peg is not Peg.PRIMARY and peg is not Peg.MARKET:
+        return Refusal(Reject.PEG, "an offset goes with a primary or a market peg only (Rule 4703(d))")
+    if attributes.imbalance_only and attributes.cross not in (
+        Cross.OPENING,
+        Cross.MARKET_HOURS,
+        Cross.CLOSING,
+    ):
+        return Refusal(
+            Reject.CROSS, "an imbalance-only order is for the opening or the closing cross (Rule 4702(b))"
+        )
+    if attributes.minimum and not lot <= attributes.minimum <= order.open:
+        return Refusal(
+            Reject.MINIMUM,
+            f"a minimum must be from one round lot ({lot}) up to the order's size (Rule 4703(e))",
+        )
+    if attributes.post_only and peg is not Peg.MIDPOINT and attributes.display is Display.HIDDEN:
+        return Refusal(
+            Reject.DISPLAY, "a Post-Only order is displayed, unless it is a midpoint peg (Rule 4702(b)(4))"
+        )
+    if attributes.post_only and (peg is Peg.PRIMARY or peg is Peg.MARKET):
+        return Refusal(Reject.PEG, "a Post-Only order can be pegged to the midpoint only (Rule 4702(b)(4))")
+    if attributes.iso and (peg is not Peg.NONE or attributes.melo is not Melo.NONE):
+        return Refusal(Reject.ISO, "a pegged order or an M-ELO cannot be an ISO (Rule 4703(j))")
+    if attributes.melo is not Melo.NONE and (attributes.post_only or peg is not Peg.NONE):
+        return Refusal(Reject.PEG, "an M-ELO cannot be Post-Only or have another peg (Rule 4702(b)(14))")
+    if attributes.melo is not Melo.NONE and (attributes.cross is not Cross.NONE or attributes.display_size):
+        kind = Reject.RESERVE if attributes.display_size else Reject.CROSS
+        return Refusal(kind, "an M-ELO has no reserve and joins no cross (Rule 4702(b)(14))")
+    return None
+
+
+def _conform_display(order: Order, notes: list[str]) -> None:
+    attributes = order.attributes
+    if attributes.display is Display.HIDDEN or attributes.cross is Cross.ETC:
+        return
+    offset = attributes.peg is Peg.PRIMARY and attributes.peg_offset != 0
+    if attributes.peg is Peg.MIDPOINT or attributes.melo is not Melo.NONE:
+        order.attributes = replace(attributes, display=Display.HIDDEN)
+    elif offset and attributes.display is Display.ANONYMOUS:
+        order.attributes = replace(attributes, display=Display.HIDDEN)
+        notes.append("a primary peg with an offset is not displayed unless it is attributed (Rule 4703(d))")
+    elif attributes.minimum and attributes.time_in_force is not TimeInForce.IOC:
+        order.attributes = replace(attributes, time_in_force=TimeInForce.IOC)
+        notes.append("a Minimum Quantity order that is marked as displayed is taken as IOC (Rule 4703(e))")
+
+
+def _check_destination(market: Market, order: Order, notes: list[str]) -> Refusal | None:
+    attributes = order.attributes
+    if attributes.cross is Cross.CLOSING:
+        return cross_orders.check_on_close(market, order, notes)
+    if attributes.cross is Cross.OPENING:
+        return cross_orders.check_on_open(market, order, notes)
+    if attributes.cross is Cross.ETC:
+        return extended_trading_close.check(market, order)
+    if attributes.cross is Cross.HALT and market.is_trading():
+        return Refusal(Reject.CROSS, "an order for the Halt Cross is taken only during a halt (Rule 4753)")
+    if attributes.melo is not Melo.NONE:
+        return melo.check(market)
+    return None if attributes.peg is Peg.NONE else pegging.check(market, order)

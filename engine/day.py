@@ -1,15 +1,33 @@
 """What the engines of all symbols share for one trading day."""
 
+from dataclasses import dataclass
 from heapq import heappop, heappush
 
-from .times import NEVER
+from .prices import CENT
+from .schedule import Schedule
+from .times import MILLISECOND, NEVER
+
+
+@dataclass
+class Parameters:
+    """What the rules leave to the exchange, or to us."""
+
+    early_close: bool = False
+    seed: int = 0
+    replenish_delay: int = 0
+    melo_holding_period: int = 10 * MILLISECOND
+    etc_band_millionths: int = 5_000  # of the closing price
+    etc_band_minimum: int = CENT
+    etc_book_guard: bool = False
 
 
 class Day:
     """The sequencer's current stamp, and the numbers that are unique across symbols."""
 
-    def __init__(self, now: int) -> None:
+    def __init__(self, now: int, parameters: Parameters) -> None:
         self.now = now
+        self.parameters = parameters
+        self.schedule = Schedule(parameters.early_close)
         self.last_reference = 0
         self.last_match = 0
         self.next_alarm = NEVER

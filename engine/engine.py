@@ -1,5 +1,6 @@
 """The commands that one symbol takes. Each runs to its end, with all that it sets off."""
 
+from . import timetable
 from .checks import check
 from .day import Day
 from .entry import admit
@@ -7,21 +8,26 @@ from .events import Feed
 from .market import Market
 from .orders import Order, Side
 from .reasons import Cancel, Refusal, Reject
+from .rules import cross_orders, extended_trading_close, luld, melo, repricing, short_sale, trade_now
+from .sales import record_sale
 from .security import Security
-from .tasks import Job, Task
+from .state import Room
 
 
 class Engine:
     def __init__(self, security: Security, day: Day, feed: Feed) -> None:
         self.market = Market(security, day, feed)
+        self._notes: list[str] = []
+
+    def start(self) -> None:
+        """For a new day, as against one that is restored."""
+        luld.set_bands(self.market, self.market.security.prior_close)
+        timetable.plan_next(self.market)
+        self.settle()
 
     def enter(self, order: Order) -> Refusal | None:
         """A refused order changes nothing and causes no event."""
-        refusal = check(order)
-        if refusal is None:
-            admit(self.market, order, None)
-            self.run_due()
-        return refusal
+        return self._admit(order, None)
 
     def replace(self, previous: Order, order: Order) -> Refusal | None:
         """Put `order` at the back of the queue in place of the open order `previous`.
@@ -29,53 +35,113 @@ class Engine:
         Its quantity covers the chain, so earlier fills count against it. If it is refused, `previous`
         is untouched: the protocols differ on what happens next.
         """
-        refusal = check(order) or _check_side(previous, order.side)
-        if refusal is None:
-            order.executed = previous.executed
-            order.open = max(0, order.quantity - order.executed)
-            admit(self.market, order, previous)
-            self.run_due()
-        return refusal
+        frozen = cross_orders.why_frozen(self.market, previous)
+        if frozen:
+            return Refusal(Reject.FROZEN, frozen)
+        return _check_side(previous, order.side) or self._admit(order, previous)
 
     def cancel(
         self, order: Order, intended: int = 0, kind: Cancel = Cancel.USER, why: str = "as requested"
-    ) -> None:
-        """Cut an open order so that it executes at most `intended` shares in all."""
+    ) -> Refusal | None:
+        """Cut an open order so that it executes at most `intended` shares in all.
+
+        Shortly before its cross, a full cancel is `CANCEL_PENDING` until after it, and a partial one
+        is `FROZEN`. Only a supervisor's cancel goes through.
+        """
         excess = _excess(order, intended)
         if excess <= 0:
             order.owner.noted(order, f"cancel ignored: a size of {intended:,} would take nothing off")
-            return
-        order.quantity -= excess
-        self.market.cancel(order, excess, kind, why)
-        self.run_due()
+            return None
+        frozen = "" if kind is Cancel.SUPERVISORY else cross_orders.why_frozen(self.market, order)
+        if frozen and excess < order.open:
+            return Refusal(Reject.FROZEN, frozen)
+        if frozen:
+            order.more().cancel_pending = True
+            return Refusal(Reject.CANCEL_PENDING, frozen + "; what is left will be cancelled after the cross")
+        self.market.cancel(order, kind, why, excess)
+        self.settle()
+        return None
 
-    def modify(self, order: Order, side: Side, intended: int) -> None:
+    def modify(self, order: Order, side: Side, intended: int) -> Refusal | None:
         """Re-mark a sale or cut its size, keeping its place (Rule 4756(a)(3))."""
+        market = self.market
         excess = _excess(order, intended)
-        refusal = _check_side(order, side)
+        frozen = cross_orders.why_frozen(market, order)
+        refusal = Refusal(Reject.FROZEN, frozen) if frozen else _check_side(order, side)
         if refusal is not None:
-            order.owner.noted(order, "modify ignored: " + refusal.why)
-        elif excess < 0:
-            order.owner.noted(order, f"modify ignored: a size of {intended:,} is an increase")
-        else:
-            order.side = side
-            order.quantity -= excess
-            if excess:
-                self.market.reduce(order, excess)
-            order.owner.modified(order)
-            self.run_due()
+            return refusal
+        if excess < 0:
+            return Refusal(Reject.QUANTITY, f"a size of {intended:,} is an increase")
+        if side is Side.SHORT and market.is_in(order, Room.ETC) and not market.etc.shorts_allowed:
+            return Refusal(Reject.SHORT_SALE, "short sales are not allowed in this ETC (Rule 4755)")
+        remarked = side is not order.side
+        order.side = side
+        if excess:
+            market.reduce(order, excess)
+        order.owner.modified(order)
+        if remarked and short_sale.is_restricted(order, market):
+            repricing.remarked_short(market, order)
+        self.settle()
+        return None
 
-    def run_due(self) -> None:
-        """Run the tasks that are due at the current stamp."""
-        tasks = self.market.tasks
-        while tasks.next_due <= self.market.day.now:
-            self._run(tasks.pop())
+    def set_away(self, bid: int, ask: int, last: int) -> None:
+        """Other markets' best bid and offer, where 0 is none, and a sale there unless `last` is 0."""
+        market = self.market
+        tape = market.tape
+        if ask != tape.away_ask:
+            tape.opened_bid = 0
+        if bid != tape.away_bid:
+            tape.opened_ask = 0
+        tape.away_bid, tape.away_ask = bid, ask
+        if last:
+            record_sale(market, last, 0)
+        repricing.away_moved(market)
+        self.settle()
+
+    def settle(self) -> None:
+        """Run the tasks that are due, and the standing rules, until nothing more happens."""
+        market = self.market
+        tasks = market.tasks
+        while True:
+            if tasks.next_due <= market.day.now:
+                timetable.run(market, tasks.pop())
+            elif not self._apply_standing_rule():
+                break
+        if market.etc.running:
+            extended_trading_close.match(market)
+        if market.bands.upper:
+            luld.watch_limit_state(market)
         tasks.set_alarm()
 
-    def _run(self, task: Task) -> None:
-        order = task.order
-        if order.open and task.job is Job.EXPIRE:
-            self.market.cancel(order, order.open, Cancel.TIMEOUT, "its time in force ran out (Rule 4703(a))")
+    def _apply_standing_rule(self) -> bool:
+        market = self.market
+        if market.tape.price_test_due:
+            short_sale.set_price_test(market, 1)
+        if market.bands.review_due:
+            luld.review(market)
+        if market.is_trading():
+            if market.followers and repricing.follow(market):
+                return True
+            if market.has_trade_now and trade_now.fire(market):
+                return True
+        if market.melo_orders:
+            return melo.match(market) or market.tasks.next_due <= market.day.now
+        return False
+
+    def _admit(self, order: Order, previous: Order | None) -> Refusal | None:
+        notes = self._notes
+        refusal = check(self.market, order, notes)
+        if refusal is None:
+            if previous is not None:
+                order.executed, order.prevented = previous.executed, previous.prevented
+                order.open = max(0, order.open - order.executed - order.prevented)
+            admit(self.market, order, previous)
+            for why in notes:
+                order.owner.noted(order, why)
+            self.settle()
+        if notes:
+            notes.clear()
+        return refusal
 
 
 def _excess(order: Order, intended: int) -> int:

@@ -1,11 +1,15 @@
-"""The way of an accepted order: acknowledge, take, then rest or cancel."""
+"""The way of an accepted order: acknowledge it, then send it to the book or to wait for its turn."""
 
-from .attributes import Display, TimeInForce
+from . import matching, posting, pricing
+from .attributes import Cross, Display, Melo, Peg, TimeInForce
 from .events import Standing
 from .market import Market
-from .matching import first_match, take
 from .orders import Order, Piece
+from .prices import MARKET, any_price
 from .reasons import Cancel
+from .rules import cross_orders, extended_trading_close, melo, pegging, reserve
+from .schedule import Phase
+from .state import Room
 from .tasks import Job
 
 
@@ -14,54 +18,152 @@ def admit(market: Market, order: Order, previous: Order | None) -> None:
     attributes = order.attributes
     order.reference = market.day.new_reference()
     piece = order.piece = Piece(order, order.open, order.reference)
-    ioc = attributes.time_in_force is TimeInForce.IOC
-    trades = order.open > 0 and first_match(market, piece, order.limit) is not None
-    dead = order.open == 0 or (ioc and not trades)
-
-    vacated: Piece | None = None
-    if previous is not None:
-        vacated = _withdraw(market, previous, not (trades or dead) and _looks_alike(order, previous))
-    if dead:
-        why = "nothing to trade with (IOC)" if order.open else "the chain has executed its new quantity"
-        order.owner.accepted(order, previous, order.limit, Standing.DEAD)
-        order.owner.noted(order, "accepted dead: " + why)
-        market.consume(piece, piece.shares)
+    vacated = None if previous is None else _withdraw(market, previous)
+    room = _room(market, order)
+    after_close = market.phase is Phase.POST_MARKET and attributes.time_in_force is TimeInForce.DAY
+    if room is None and order.open and not after_close and market.is_trading():
+        _enter_book(market, piece, previous, vacated)
+    else:
+        if vacated is not None:
+            market.feed.deleted(vacated)
+        _enter_aside(market, piece, previous, room)
+    if attributes.plain and attributes.time_in_force is not TimeInForce.TIMED:
         return
-
-    order.owner.accepted(order, previous, order.limit, Standing.LIVE)
-    if trades:
-        take(market, piece, order.limit)
-    if order.open and ioc:
-        market.cancel(order, order.open, Cancel.IOC, "the rest of an IOC order (Rule 4703(a)(1))")
-    elif order.open:
-        _post(market, piece, vacated)
-        if attributes.time_in_force is TimeInForce.TIMED:
-            market.tasks.add(market.day.now + attributes.lifetime_ns, Job.EXPIRE, order)
+    if order.open and attributes.time_in_force is TimeInForce.TIMED:
+        market.tasks.add(market.day.now + attributes.lifetime_ns, Job.EXPIRE, order)
+    if order.open and melo.takes_part(order):
+        melo.join(market, order)
+    if attributes.trade_now:
+        market.has_trade_now = True
 
 
-def _looks_alike(order: Order, previous: Order) -> bool:
-    """Whether the feed can tell of the change in one message, which cannot alter attribution."""
-    display = order.attributes.display
-    return display is not Display.HIDDEN and display is previous.attributes.display
-
-
-def _withdraw(market: Market, previous: Order, quietly: bool) -> Piece | None:
-    """Finish a replaced order. If `quietly`, return the piece that the feed still shows."""
+def _withdraw(market: Market, previous: Order) -> Piece | None:
+    """Finish a replaced order. If it was one displayed piece, the feed is not told yet: that is returned."""
     piece = previous.piece
-    assert piece is not None
-    if quietly:
-        market.consume(piece, piece.shares)
-        return piece
-    market.reduce(previous, previous.open)
-    return None
+    if piece is None or piece.shown_price == 0 or piece.shares != previous.open:
+        market.reduce(previous, previous.open)
+        return None
+    market.consume(piece, piece.shares)
+    return piece
 
 
-def _post(market: Market, piece: Piece, vacated: Piece | None) -> None:
+def _room(market: Market, order: Order) -> Room | None:
+    attributes = order.attributes
+    cross = attributes.cross
+    if cross is Cross.NONE:
+        if attributes.melo is not Melo.NONE:
+            return Room.MELO
+        if market.phase is Phase.PRE_MARKET and attributes.time_in_force is TimeInForce.DAY:
+            return cross_orders.opening_room(market, order)
+        return None if market.is_trading() or attributes.time_in_force is TimeInForce.IOC else Room.HELD
+    if cross is Cross.CLOSING:
+        return Room.CLOSE_IMBALANCE if attributes.imbalance_only else Room.ON_CLOSE
+    if cross is Cross.OPENING:
+        return cross_orders.opening_room(market, order)
+    return Room.ETC if cross is Cross.ETC else Room.HELD
+
+
+def _accept_dead(market: Market, order: Order, previous: Order | None, why: str) -> None:
+    assert order.piece is not None
+    order.owner.accepted(order, previous, order.limit, Standing.DEAD)
+    market.consume(order.piece, order.open)
+    order.owner.noted(order, "accepted dead: " + why)
+
+
+def _enter_book(market: Market, piece: Piece, previous: Order | None, vacated: Piece | None) -> None:
     order = piece.order
-    piece.price = order.limit
-    piece.shown_price = 0 if order.attributes.display is Display.HIDDEN else order.limit
-    market.side(order.sign).add(piece)
+    attributes = order.attributes
+    if attributes.peg is not Peg.NONE:
+        pegging.set_collar(market, order)
+    price = pricing.working_price(market, order)
+    trades = price != 0 and matching.can_take(market, piece, pricing.reach(market, order, price))
+    ioc = attributes.time_in_force is TimeInForce.IOC
+    if attributes.plain and not (trades or ioc or market.followers):
+        ranked, shown = pricing.placement(market, piece, price)
+        if ranked == order.limit and shown in (0, ranked):  # most orders: straight onto the book
+            order.owner.accepted(order, previous, ranked, Standing.LIVE)
+            pricing.prepare(market, piece, ranked, shown)
+            _post_in_place_of(market, piece, vacated)
+            return
+    if trades or ioc or price == 0:
+        if vacated is not None:
+            market.feed.deleted(vacated)
+        if ioc and not trades:
+            _accept_dead(market, order, previous, "nothing to trade with (IOC)")
+        else:
+            order.owner.accepted(order, previous, order.limit, Standing.LIVE)
+            posting.go_live(market, piece, order.limit)
+        return
+    _rest_as_told(market, piece, previous, vacated, price)
+
+
+def _rest_as_told(
+    market: Market, piece: Piece, previous: Order | None, vacated: Piece | None, price: int
+) -> None:
+    """An order that cannot trade is acknowledged with the price at which it will rest."""
+    order = piece.order
+    piece.is_reserve = reserve.needs_reserve(piece)
+    ranked, shown = posting.resting_place(market, piece, price)
+    stays = (
+        pricing.is_valid(ranked)
+        and not pegging.is_market_order(order)
+        and not (
+            order.attributes.post_only
+            and order.attributes.cancel_post_only
+            and order.attributes.peg is Peg.NONE
+        )
+    )
+    standing = Standing.SLID if stays and shown not in (0, ranked) else Standing.LIVE
+    order.owner.accepted(order, previous, ranked if stays else order.limit, standing)
+    posting.sweep(market, piece, price)
+    if order.open and posting.settle_price(market, piece, price):
+        _post_in_place_of(market, piece, vacated)
+        if (piece.shown_price or piece.price) != order.limit:
+            order.owner.noted(order, pricing.explain(market, piece))
+    elif vacated is not None:
+        market.feed.deleted(vacated)
+
+
+def _post_in_place_of(market: Market, piece: Piece, vacated: Piece | None) -> None:
+    """The feed can tell of a replace in one message, unless display or attribution changes."""
     if vacated is not None:
-        market.feed.replaced(vacated, piece)
-    elif piece.shown_price:
-        market.feed.added(piece)
+        display = piece.order.attributes.display
+        if (
+            piece.shown_price
+            and display is vacated.order.attributes.display
+            and display is not Display.HIDDEN
+        ):
+            market.side(piece.order.sign).add(piece)
+            market.feed.replaced(vacated, piece)
+            return
+        market.feed.deleted(vacated)
+    posting.post(market, piece)
+
+
+def _enter_aside(market: Market, piece: Piece, previous: Order | None, room: Room | None) -> None:
+    order = piece.order
+    time_in_force = order.attributes.time_in_force
+    if order.open == 0:
+        _accept_dead(market, order, previous, "the chain has already executed its new quantity")
+    elif time_in_force is TimeInForce.IOC and room is None:
+        _accept_dead(market, order, previous, "an IOC order cannot trade during a halt (Rule 4120)")
+    elif time_in_force is TimeInForce.IOC and room is Room.MELO and not melo.is_marketable(market, order):
+        _accept_dead(
+            market, order, previous, "an IOC M-ELO needs a midpoint within its limit (Rule 4702(b)(14))"
+        )
+    elif room is Room.ETC:
+        order.owner.accepted(order, previous, market.crosses.official_close, Standing.LIVE)
+        extended_trading_close.join(market, piece)
+        if market.etc.suspension:
+            order.owner.noted(order, f"ETC matching is suspended: {market.etc.suspension} (Rule 4755(b))")
+    else:
+        order.owner.accepted(order, previous, order.limit, Standing.LIVE)
+        if room is None or (market.phase is Phase.POST_MARKET and time_in_force is TimeInForce.DAY):
+            market.cancel(
+                order, Cancel.CLOSED, "a Market Hours order came after the Closing Cross (Rule 4703(a))"
+            )
+            return
+        piece.counted = piece.counted and (not piece.pegged or pegging.is_market_order(order))
+        market.park(piece, room, any_price(order.sign) if order.limit == MARKET else order.limit)
+        if room is Room.HELD or (room is not Room.MELO and order.attributes.cross is Cross.NONE):
+            order.owner.noted(order, "it waits off the book until the symbol opens (Rules 4752, 4753)")

@@ -9,14 +9,37 @@ from enum import StrEnum
 
 from mypy_extensions import mypyc_attr
 
+from .attributes import Cross, Prevention
 from .orders import Order, Piece
 from .reasons import Cancel, Liquidity
 from .security import Security
+from .state import Halt
 
 
 class Standing(StrEnum):
     LIVE = "live"
+    SLID = "slid"  # live, and hidden at its ranked price to comply with Regulation NMS
     DEAD = "dead"  # accepted and cancelled in one step; nothing follows
+
+
+class Origin(StrEnum):
+    """Why a piece appears on the feed."""
+
+    ENTERED = "entered"
+    REPLENISHED = "replenished"
+    REPLENISHED_REPRICED = "replenished-repriced"
+
+
+class Indicator:
+    """An order imbalance indicator. `imbalance` is positive for a surplus of buyers."""
+
+    def __init__(self, cross: Cross, paired: int, imbalance: int, reference: int) -> None:
+        self.cross = cross
+        self.paired = paired
+        self.imbalance = imbalance
+        self.reference = reference  # 0 if there is too little interest to compute one
+        self.near = 0
+        self.far = 0
 
 
 @mypyc_attr(allow_interpreted_subclasses=True)
@@ -35,7 +58,25 @@ class Owner(ABC):
         """`shares` were taken off; the order may live on."""
 
     @abstractmethod
+    def prevented(
+        self, order: Order, shares: int, overlap: int, price: int, liquidity: Liquidity, strategy: Prevention
+    ) -> None:
+        """`shares` were taken off, so that `overlap` shares would not trade with the same party."""
+
+    @abstractmethod
     def modified(self, order: Order) -> None: ...
+
+    @abstractmethod
+    def replenished(self, piece: Piece, why: str) -> None:
+        """A reserve order shows a new piece, other than its first."""
+
+    @abstractmethod
+    def repriced(self, piece: Piece, why: str) -> None:
+        """A piece rests at another price than its owner was last told."""
+
+    @abstractmethod
+    def reprioritized(self, order: Order, why: str) -> None:
+        """The order now shows at its limit, under a new reference."""
 
     @abstractmethod
     def noted(self, order: Order, why: str) -> None:
@@ -47,7 +88,7 @@ class Feed(ABC):
     """Hears about displayed pieces and trades, never about hidden size."""
 
     @abstractmethod
-    def added(self, piece: Piece) -> None: ...
+    def added(self, piece: Piece, origin: Origin) -> None: ...
 
     @abstractmethod
     def replaced(self, old: Piece, piece: Piece) -> None: ...
@@ -59,9 +100,24 @@ class Feed(ABC):
     def deleted(self, piece: Piece) -> None: ...
 
     @abstractmethod
-    def executed(self, piece: Piece, shares: int, price: int, match: int) -> None:
+    def executed(self, piece: Piece, shares: int, price: int, match: int, in_cross: bool) -> None:
         """A displayed piece traded."""
 
     @abstractmethod
-    def traded(self, security: Security, shares: int, price: int, match: int) -> None:
+    def traded(self, security: Security, shares: int, price: int, match: int, in_etc: bool) -> None:
         """Hidden shares traded."""
+
+    @abstractmethod
+    def crossed(self, security: Security, cross: Cross, shares: int, price: int, match: int) -> None: ...
+
+    @abstractmethod
+    def indicated(self, security: Security, indicator: Indicator) -> None: ...
+
+    @abstractmethod
+    def trading_changed(self, security: Security, halt: Halt) -> None: ...
+
+    @abstractmethod
+    def collars_changed(self, security: Security, halt: Halt) -> None: ...
+
+    @abstractmethod
+    def price_test_changed(self, security: Security, action: int) -> None: ...

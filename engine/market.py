@@ -1,11 +1,15 @@
 """One symbol's state, and the few ways in which the rules may change it."""
 
-from .book import BookSide
+from .book import Book, BookSide
 from .day import Day
-from .events import Feed
+from .events import Feed, Origin
 from .orders import Order, Piece
-from .reasons import Cancel
+from .pool import Pool
+from .prices import best_of
+from .reasons import Cancel, Liquidity
+from .schedule import Phase
 from .security import Security
+from .state import Bands, Crosses, EtcState, Halt, Room, Tape, Trading
 from .tasks import TaskQueue
 
 
@@ -14,27 +18,135 @@ class Market:
         self.security = security
         self.day = day
         self.feed = feed
-        self.bids = BookSide(1)
-        self.asks = BookSide(-1)
+        self.phase = day.schedule.phase(day.now)
         self.tasks = TaskQueue(day, security.locate)
+        self.book = Book()  # the continuous one
+        self.rooms: dict[Room, Book] = {}
+        self.tape = Tape()
+        self.bands = Bands()
+        self.halt = Halt()
+        self.crosses = Crosses()
+        self.etc = EtcState()
+        self.etc_pool = Pool()
+        self.melo_pool = Pool()
+        self.melo_orders: dict[Order, None] = {}  # with the pegs that may meet them
+        self.melo_midpoint = 0  # when they were last reviewed
+        self.followers: dict[Piece, None] = {}  # pieces whose price hangs on the quote
+        self.followed = (0, 0, 0, 0, 0, 0)  # the quotes when they were last reviewed
+        self.review_due = False  # something else that prices them has changed
+        self.has_trade_now = False
+
+    def room(self, room: Room) -> Book:
+        book = self.rooms.get(room)
+        if book is None:
+            book = self.rooms[room] = Book()
+        return book
+
+    def waiting_in(self, room: Room) -> list[Piece]:
+        """Oldest first."""
+        return self.rooms[room].by_age() if room in self.rooms else []
+
+    def is_in(self, order: Order, room: Room) -> bool:
+        piece = order.piece
+        if piece is None or piece.level is None or room not in self.rooms:
+            return False
+        return piece.level.side is self.rooms[room].side(order.sign)
+
+    def orders(self) -> list[Order]:
+        """Every open order, oldest first."""
+        pieces = [piece for book in [self.book, *self.rooms.values()] for piece in book.by_age()]
+        return sorted(dict.fromkeys(piece.order for piece in pieces), key=_reference)
 
     def side(self, sign: int) -> BookSide:
-        return self.bids if sign > 0 else self.asks
+        return self.book.bids if sign > 0 else self.book.asks
+
+    def is_trading(self) -> bool:
+        return self.halt.trading is Trading.TRADING
+
+    def away(self, sign: int) -> int:
+        return self.tape.away_bid if sign > 0 else self.tape.away_ask
+
+    def protected(self, sign: int) -> int:
+        """The away quote that binds us (Regulation NMS Rules 610 and 611), which is in Market Hours only."""
+        return self.away(sign) if self.phase is Phase.MARKET_HOURS else 0
+
+    def own_quote(self, sign: int) -> int:
+        """Nasdaq's best bid or offer. Odd lots set it only once they add up to a round lot."""
+        return self.side(sign).quote(self.security.round_lot)
+
+    def national(self, sign: int) -> int:
+        """The national best bid or offer."""
+        return best_of(sign, self.own_quote(sign), self.away(sign))
+
+    def is_crossed(self) -> bool:
+        return self.national(1) > self.national(-1) > 0
+
+    def midpoint(self, sign: int) -> int:
+        """0 if the NBBO is one-sided or crossed. Half of $0.0001 rounds against the order."""
+        bid, ask = self.national(1), self.national(-1)
+        if bid == 0 or ask == 0 or bid > ask:
+            return 0
+        return (bid + ask + (0 if sign > 0 else 1)) // 2
+
+    def post(self, piece: Piece, origin: Origin = Origin.ENTERED, by_age: bool = False) -> None:
+        self.side(piece.order.sign).add(piece, by_age)
+        if piece.shown_price:
+            self.feed.added(piece, origin)
+
+    def park(self, piece: Piece, room: Room, price: int) -> None:
+        piece.price = price
+        piece.shown_price = 0
+        self.room(room).side(piece.order.sign).add(piece)
+
+    def lift(self, piece: Piece) -> None:
+        """Take a piece off whichever book it is on, keeping its shares."""
+        level = piece.level
+        if level is not None:
+            level.side.remove(piece, level)
+            if piece.shown_price:
+                self.feed.deleted(piece)
+
+    def set_following(self, piece: Piece, follows: bool) -> None:
+        if follows and not piece.follows:
+            if not self.followers:  # no one has kept `followed` up to date
+                self.review_due = True
+            self.followers[piece] = None
+        elif piece.follows and not follows:
+            del self.followers[piece]
+        piece.follows = follows
+
+    def shrink(self, piece: Piece, shares: int) -> None:
+        """Take shares off a piece, on a book or not, and tell no one."""
+        level = piece.level
+        if shares < piece.shares:
+            piece.shares -= shares
+            if level is not None:
+                level.tally(piece, -shares)
+            return
+        if level is not None:
+            level.side.remove(piece, level)
+        piece.shares = 0
+        self.set_following(piece, False)
+        order = piece.order
+        if order.piece is piece:
+            order.piece = None
+        else:
+            order.more().shown.remove(piece)
 
     def consume(self, piece: Piece, shares: int) -> None:
-        """Take shares off a piece, on the book or not, and tell no one."""
+        """As `shrink`, and off its order too."""
+        self.shrink(piece, shares)
         order = piece.order
-        piece.shares -= shares
         order.open -= shares
-        if piece.shares == 0:
-            if piece.level is not None:
-                self.side(order.sign).remove(piece)
-            order.piece = None
+        special = order.special
+        if special is not None:
+            if special.queue is not None:
+                special.queue.shrunk(order)
+            if order.open == 0:
+                self.melo_orders.pop(order, None)
 
-    def reduce(self, order: Order, shares: int) -> None:
-        """Take shares off an order, and tell the feed. What is left keeps its place (Rule 4756)."""
-        piece = order.piece
-        assert piece is not None
+    def trim(self, piece: Piece, shares: int) -> None:
+        """As `consume`, and tell the feed."""
         shown = piece.level is not None and piece.shown_price != 0
         self.consume(piece, shares)
         if shown and piece.shares:
@@ -42,6 +154,32 @@ class Market:
         elif shown:
             self.feed.deleted(piece)
 
-    def cancel(self, order: Order, shares: int, kind: Cancel, why: str) -> None:
-        self.reduce(order, shares)
-        order.owner.canceled(order, shares, kind, why)
+    def reduce(self, order: Order, shares: int) -> None:
+        """Take shares off an order. What is left keeps its place (Rule 4756)."""
+        if order.special is None:
+            assert order.piece is not None
+            self.trim(order.piece, shares)
+            return
+        for piece in order.pieces():
+            taken = min(shares, piece.shares)
+            if taken:
+                self.trim(piece, taken)
+            shares -= taken
+
+    def cancel(self, order: Order, kind: Cancel, why: str, shares: int = 0) -> None:
+        """All that is open, or `shares` of it."""
+        shares = shares or order.open
+        if shares:
+            self.reduce(order, shares)
+            order.owner.canceled(order, shares, kind, why)
+
+    def execute(self, piece: Piece, shares: int, price: int, liquidity: Liquidity, match: int) -> None:
+        """One side of a trade. The caller tells the feed."""
+        order = piece.order
+        self.consume(piece, shares)
+        order.executed += shares
+        order.owner.executed(order, shares, price, liquidity, match)
+
+
+def _reference(order: Order) -> int:
+    return order.reference

@@ -1,39 +1,109 @@
-"""Taking liquidity (Rule 4757)."""
+"""Taking liquidity from the continuous book (Rule 4757), with Minimum Quantity (Rule 4703(e))."""
 
+from .attributes import Peg, Prevention
 from .market import Market
-from .orders import Piece
+from .orders import Order, Piece
+from .prices import best_of, beyond, capped, within
 from .reasons import Liquidity
+from .rules import reserve, self_match, short_sale
+from .sales import record_sale
+from .schedule import Phase
 
 
-def first_match(market: Market, taker: Piece, reach: int) -> Piece | None:
-    """The resting piece that `taker` would meet first, going no further than the price `reach`."""
-    sign = taker.order.sign
-    maker = market.side(-sign).first()
-    return maker if maker is not None and sign * maker.price <= sign * reach else None
+def trade_price(market: Market, taker: Order, size: int, maker: Piece, reach: int) -> int:
+    """The price at which `size` shares of `taker` may trade with `maker`; 0 if it is passed over."""
+    price = maker.price
+    if maker.shown_price == price:
+        return price
+    order = maker.order
+    if order.minimum() > size or (order.attributes.peg is Peg.MIDPOINT and market.is_crossed()):
+        return 0
+    away = market.protected(taker.sign)
+    if away and beyond(order.sign, price, away) and not taker.attributes.iso:
+        # The away market has moved through a hidden price that is not repriced, such as a reserve's.
+        # It trades at that quote, or at our own if the markets are crossed (Rule 611(b)(4)).
+        price = capped(order.sign, price, best_of(order.sign, away, market.side(order.sign).quote(1)))
+    if short_sale.is_restricted(order, market) and price <= market.national(1):
+        price = maker.shown_price or short_sale.permitted(market, price)
+    return price if within(taker.sign, price, reach) else 0
+
+
+def can_take(market: Market, taker: Piece, reach: int) -> bool:
+    """Whether `take` would do anything. An aggregate minimum must be met by all that it reaches."""
+    order = taker.order
+    contra = market.side(-order.sign)
+    maker = contra.first()
+    needed = order.minimum()
+    size = taker.shares
+    while maker is not None and within(order.sign, maker.price, reach):
+        if trade_price(market, order, size, maker, reach):
+            if needed == 0:
+                return True
+            if order.attributes.individual_minimum:
+                return maker.shares >= needed
+            if not self_match.applies(order, maker.order):
+                size -= min(size, maker.shares)
+                if taker.shares - size >= needed:
+                    return True
+            elif order.attributes.prevention is not Prevention.CANCEL_OLDEST:
+                return False
+        maker = contra.after(maker)
+    return False
 
 
 def take(market: Market, taker: Piece, reach: int) -> None:
-    while taker.shares:
-        maker = first_match(market, taker, reach)
-        if maker is None:
+    """Sweep in priority, once `can_take` has said yes. An individual minimum stops at a smaller order."""
+    order = taker.order
+    contra = market.side(-order.sign)
+    maker = contra.first()
+    while maker is not None and taker.shares and within(order.sign, maker.price, reach):
+        following = contra.after(maker)
+        price = trade_price(market, order, taker.shares, maker, reach)
+        if price and order.attributes.individual_minimum and maker.shares < order.minimum():
             return
-        _fill(market, taker, maker)
+        if price and self_match.applies(order, maker.order):
+            self_match.prevent(
+                market, order, maker.order, price, _removed(market, maker), _added(market, maker)
+            )
+            following = contra.first()
+        elif price:
+            _fill(market, taker, maker, price)
+        maker = following
 
 
-def _fill(market: Market, taker: Piece, maker: Piece) -> None:
+def reachable(market: Market, taker: Piece, reach: int) -> list[Piece]:
+    """The pieces that would trade with `taker`, were it not for its own minimum."""
+    order = taker.order
+    within_reach = market.side(-order.sign).pieces(reach)
+    return [maker for maker in within_reach if trade_price(market, order, taker.shares, maker, reach)]
+
+
+def _fill(market: Market, taker: Piece, maker: Piece, price: int) -> None:
     shares = min(taker.shares, maker.shares)
-    price = maker.price
     match = market.day.new_match()
-    _execute(market, maker, shares, price, Liquidity.ADDED if maker.shown_price else Liquidity.ADDED_HIDDEN, match)
-    _execute(market, taker, shares, price, Liquidity.REMOVED, match)
+    market.execute(maker, shares, price, _added(market, maker), match)
     if maker.shown_price:
-        market.feed.executed(maker, shares, price, match)
+        market.feed.executed(maker, shares, price, match, False)
     else:
-        market.feed.traded(market.security, shares, price, match)
-
-
-def _execute(market: Market, piece: Piece, shares: int, price: int, liquidity: Liquidity, match: int) -> None:
-    order = piece.order
-    market.consume(piece, shares)
+        market.feed.traded(market.security, shares, price, match, False)
+    order = taker.order
+    market.trim(taker, shares)  # a Trade Now order may be on the feed, which reports only the maker's fill
     order.executed += shares
-    order.owner.executed(order, shares, price, liquidity, match)
+    order.owner.executed(order, shares, price, _removed(market, maker), match)
+    reserve.after_fill(market, maker.order)
+    record_sale(market, price, shares)
+
+
+def _added(market: Market, maker: Piece) -> Liquidity:
+    if market.phase is not Phase.PRE_MARKET:
+        return maker.liquidity
+    if maker.shown_price != maker.price:
+        return Liquidity.EARLY_ADDED_HIDDEN
+    improving = maker.liquidity is Liquidity.ADDED_IMPROVING
+    return Liquidity.EARLY_ADDED_IMPROVING if improving else Liquidity.EARLY_ADDED
+
+
+def _removed(market: Market, maker: Piece) -> Liquidity:
+    if market.phase is Phase.PRE_MARKET:
+        return Liquidity.EARLY_REMOVED
+    return Liquidity.REMOVED_MIDPOINT if maker.liquidity is Liquidity.ADDED_MIDPOINT else Liquidity.REMOVED

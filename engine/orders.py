@@ -1,14 +1,16 @@
-"""An order, and the pieces of it that rest on the book."""
+"""An order, and the pieces of it that rest on a book."""
 
 from enum import StrEnum
 from typing import TYPE_CHECKING, Final
 
-from .attributes import Attributes
+from .attributes import Attributes, Peg
+from .reasons import Liquidity
 from .security import Security
 
 if TYPE_CHECKING:
     from .book import Level
     from .events import Owner
+    from .pool import Queue
 
 MAX_QUANTITY: Final = 999_999
 
@@ -21,7 +23,7 @@ class Side(StrEnum):
 
 
 class Order:
-    """One link of a replace chain. `quantity` and `executed` cover the whole chain."""
+    """One link of a replace chain. `executed` and `prevented` cover the whole chain."""
 
     def __init__(
         self,
@@ -40,24 +42,64 @@ class Order:
         self.security = security
         self.side = side
         self.sign = 1 if side is Side.BUY else -1
-        self.quantity = quantity
         self.limit = limit
         self.attributes = attributes
         self.reference = 0
         self.open = quantity
         self.executed = 0
-        self.piece: Piece | None = None
+        self.prevented = 0  # shares lost to self-match prevention
+        self.piece: Piece | None = None  # the whole order, or its reserve
+        self.special: Special | None = None
+
+    def minimum(self) -> int:
+        """Rule 4703(e): a minimum falls to the remainder."""
+        return min(self.attributes.minimum, self.open)
+
+    def pieces(self) -> list["Piece"]:
+        """In the order in which a size reduction takes from them: the reserve, then the newest."""
+        pieces = [] if self.piece is None else [self.piece]
+        return pieces if self.special is None else pieces + self.special.shown[::-1]
+
+    def more(self) -> "Special":
+        if self.special is None:
+            self.special = Special()
+        return self.special
+
+
+class Special:
+    """State that most orders never need, and so do not pay for."""
+
+    def __init__(self) -> None:
+        self.shown: list[Piece] = []  # a reserve order's displayed pieces, oldest first
+        self.pieces_posted = 0
+        self.piece_pending = False
+        self.updates = 0  # reprices and refreshes
+        self.collar = 0
+        self.cancel_pending = False
+        self.queue: Queue | None = None  # its place among M-ELO or ETC orders
+        self.seat = 0
+        self.rank = 0
+        self.asleep = False
 
 
 class Piece:
     """Shares of an order with one price and one place in time."""
 
     def __init__(self, order: Order, shares: int, reference: int) -> None:
+        attributes = order.attributes
         self.order = order
         self.shares = shares
-        self.reference = reference  # the number under which the feed shows it
+        self.reference = reference  # its timestamp, and the number under which the feed shows it
         self.price = 0  # where it is ranked
         self.shown_price = 0  # where it is displayed; 0 if it is not
+        self.liquidity = Liquidity.ADDED  # the flag that it earns as the maker
         self.level: Level | None = None
         self.ahead: Piece | None = None
         self.behind: Piece | None = None
+        self.pegged = attributes.peg is not Peg.NONE
+        self.is_reserve = False
+        self.follows = False
+        # Whether it counts in crosses and their indicators.
+        self.counted = attributes.minimum == 0 and not (
+            attributes.post_only and attributes.peg is Peg.MIDPOINT
+        )

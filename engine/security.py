@@ -3,7 +3,14 @@
 
 class Security:
     def __init__(
-        self, symbol: str, locate: int, *, round_lot: int = 100, prior_close: int = 0, listing: str = "nasdaq"
+        self,
+        symbol: str,
+        locate: int,
+        *,
+        round_lot: int = 100,
+        prior_close: int = 0,
+        listing: str = "nasdaq",
+        luld_tier: int = 0,
     ) -> None:
         self.symbol = symbol
         self.field = symbol.encode().ljust(8)  # made once, as most messages carry it
@@ -11,3 +18,4 @@ class Security:
         self.round_lot = round_lot
         self.prior_close = prior_close  # 0 if there is none
         self.listing = listing
+        self.luld_tier = luld_tier  # 0 if it has no price bands

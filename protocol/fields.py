@@ -72,7 +72,9 @@ def numeric(size: int) -> Field:
 def loose_numeric(size: int) -> Field:
     """Decimal digits padded with spaces, as Soup has them. Blank reads as 0."""
     return Field(
-        Bytes(size), lambda raw: _digits(raw.strip(b" \0") or b"0"), lambda number: _written(number, size, b" ")
+        Bytes(size),
+        lambda raw: _digits(raw.strip(b" \0") or b"0"),
+        lambda number: _written(number, size, b" "),
     )
 
 

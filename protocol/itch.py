@@ -65,7 +65,7 @@ class MarketParticipantPosition(ItchMessage, frozen=True):
 
 class MwcbDeclineLevel(ItchMessage, frozen=True):
     TYPE = b"V"
-    level_1: U64 # these three have eight decimals
+    level_1: U64  # these three have eight decimals
     level_2: U64
     level_3: U64
 
@@ -78,7 +78,7 @@ class MwcbStatus(ItchMessage, frozen=True):
 class IpoQuotingPeriodUpdate(ItchMessage, frozen=True):
     TYPE = b"K"
     stock: Alpha8
-    release_time: U32 # seconds since midnight
+    release_time: U32  # seconds since midnight
     release_qualifier: Char
     ipo_price: U32
 
@@ -137,7 +137,7 @@ class OrderExecutedWithPrice(ItchMessage, frozen=True):
 class OrderCancel(ItchMessage, frozen=True):
     TYPE = b"X"
     reference: U64
-    shares: U32 # taken off
+    shares: U32  # taken off
 
 
 class OrderDelete(ItchMessage, frozen=True):

@@ -50,5 +50,7 @@ def unpack(packet: bytes) -> tuple[Header, list[bytes]]:
         start = end
     expected = 0 if header.message_count == END_OF_SESSION else header.message_count
     if start != len(packet) or len(messages) != expected:
-        raise ProtocolError(f"a MoldUDP64 packet of {len(packet)} bytes does not hold its {expected} messages")
+        raise ProtocolError(
+            f"a MoldUDP64 packet of {len(packet)} bytes does not hold its {expected} messages"
+        )
     return header, messages

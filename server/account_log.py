@@ -44,6 +44,12 @@ class AccountLog:
         for index in range(max(number, self.count - self._length, 0), self.count):
             slot = index % self._length
             entries.append(
-                (index + 1, self._times[slot], self._directions[slot], self._messages[slot], self._reasons[slot])
+                (
+                    index + 1,
+                    self._times[slot],
+                    self._directions[slot],
+                    self._messages[slot],
+                    self._reasons[slot],
+                )
             )
         return entries

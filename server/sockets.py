@@ -39,7 +39,9 @@ def _bind(name: str, host: str, port: int) -> socket.socket:
     except OSError as error:
         sock.close()
         if error.errno == errno.EADDRNOTAVAIL:
-            raise UserError(f"cannot listen on {host}: this machine has no such address; check --host") from None
+            raise UserError(
+                f"cannot listen on {host}: this machine has no such address; check --host"
+            ) from None
         cause = "is in use" if error.errno == errno.EADDRINUSE else f"cannot be opened ({error.strerror})"
         raise UserError(
             f"port {port} ({name}) {cause}; choose another with --set ports.{name}=N, or pass --free-ports"

@@ -99,7 +99,9 @@ def decode_text(data: bytes) -> str:
         text = data.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
         if encoding:
-            raise ValueError(f"it starts as {encoding.upper()} but is damaged at byte {error.start}") from None
+            raise ValueError(
+                f"it starts as {encoding.upper()} but is damaged at byte {error.start}"
+            ) from None
         text = data.decode("cp1252", errors="replace")
     if "\0" in text:
         raise ValueError("it is not a text file")

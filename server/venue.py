@@ -42,7 +42,9 @@ class Venue:
                 name, account, self.day, self.directory, Stream(self.outbox), self.config.limits
             )
         if port.protocol != protocol:
-            raise ConflictError(f"{name} trades by {port.protocol} today; an account keeps one protocol a day")
+            raise ConflictError(
+                f"{name} trades by {port.protocol} today; an account keeps one protocol a day"
+            )
         return port
 
     def close(self) -> None:

@@ -1,7 +1,70 @@
 """OUCH 5.0: messages, options and codes."""
 
-from .inbound import INBOUND, Inbound, EnterOrder, ReplaceOrder, CancelOrder, ModifyOrder, MassCancel, DisableOrderEntry, EnableOrderEntry, AccountQuery
+from .inbound import (
+    INBOUND,
+    AccountQuery,
+    CancelOrder,
+    DisableOrderEntry,
+    EnableOrderEntry,
+    EnterOrder,
+    Inbound,
+    MassCancel,
+    ModifyOrder,
+    ReplaceOrder,
+)
 from .options import OptionError, Options
-from .outbound import OUTBOUND, Outbound, SystemEvent, Accepted, Replaced, Canceled, AiqCanceled, Executed, BrokenTrade, Rejected, CancelPending, CancelReject, PriorityUpdate, Modified, Restated, MassCancelResponse, DisableOrderEntryResponse, EnableOrderEntryResponse, AccountQueryResponse
+from .outbound import (
+    OUTBOUND,
+    Accepted,
+    AccountQueryResponse,
+    AiqCanceled,
+    BrokenTrade,
+    Canceled,
+    CancelPending,
+    CancelReject,
+    DisableOrderEntryResponse,
+    EnableOrderEntryResponse,
+    Executed,
+    MassCancelResponse,
+    Modified,
+    Outbound,
+    PriorityUpdate,
+    Rejected,
+    Replaced,
+    Restated,
+    SystemEvent,
+)
 
-__all__ = ['Accepted', 'AccountQuery', 'AccountQueryResponse', 'AiqCanceled', 'BrokenTrade', 'CancelOrder', 'CancelPending', 'CancelReject', 'Canceled', 'DisableOrderEntry', 'DisableOrderEntryResponse', 'EnableOrderEntry', 'EnableOrderEntryResponse', 'EnterOrder', 'Executed', 'INBOUND', 'Inbound', 'MassCancel', 'MassCancelResponse', 'Modified', 'ModifyOrder', 'OUTBOUND', 'OptionError', 'Options', 'Outbound', 'PriorityUpdate', 'Rejected', 'ReplaceOrder', 'Replaced', 'Restated', 'SystemEvent']
+__all__ = [
+    "INBOUND",
+    "OUTBOUND",
+    "Accepted",
+    "AccountQuery",
+    "AccountQueryResponse",
+    "AiqCanceled",
+    "BrokenTrade",
+    "CancelOrder",
+    "CancelPending",
+    "CancelReject",
+    "Canceled",
+    "DisableOrderEntry",
+    "DisableOrderEntryResponse",
+    "EnableOrderEntry",
+    "EnableOrderEntryResponse",
+    "EnterOrder",
+    "Executed",
+    "Inbound",
+    "MassCancel",
+    "MassCancelResponse",
+    "Modified",
+    "ModifyOrder",
+    "OptionError",
+    "Options",
+    "Outbound",
+    "PriorityUpdate",
+    "Rejected",
+    "ReplaceOrder",
+    "Replaced",
+    "Restated",
+    "SystemEvent",
+]

@@ -31,7 +31,7 @@ class ReplaceOrder(Inbound, frozen=True):
     TYPE = b"U"
     orig_user_ref_num: U32
     user_ref_num: U32
-    quantity: U32 # for the whole chain
+    quantity: U32  # for the whole chain
     price: U64
     time_in_force: Char = "0"
     display: Char = "Y"
@@ -43,7 +43,7 @@ class ReplaceOrder(Inbound, frozen=True):
 class CancelOrder(Inbound, frozen=True):
     TYPE = b"X"
     user_ref_num: U32
-    quantity: U32 = 0 # the intended size, not the shares to take off
+    quantity: U32 = 0  # the intended size, not the shares to take off
     options: OptionalAppendage = None
 
 

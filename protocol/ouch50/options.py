@@ -75,7 +75,9 @@ def read_options(appendage: bytes) -> Options:
         if name in values:
             raise OptionError(f"option {option.tag} ({name}) is repeated")
         if len(option.value) != wire.sizeof():
-            raise OptionError(f"option {option.tag} ({name}) has {len(option.value)} bytes, not {wire.sizeof()}")
+            raise OptionError(
+                f"option {option.tag} ({name}) has {len(option.value)} bytes, not {wire.sizeof()}"
+            )
         values[name] = wire.parse(option.value)
         start = end
     return msgspec.structs.replace(NO_OPTIONS, **values)
@@ -86,7 +88,9 @@ def write_options(options: Options) -> bytes:
     """The appendage with its length, in the order of the tags."""
     values = ((tag, wire, getattr(options, name)) for tag, (name, wire) in _BY_TAG.items())
     body = b"".join(
-        _OPTION.build({"tag": tag, "value": wire.build(value)}) for tag, wire, value in values if value is not None
+        _OPTION.build({"tag": tag, "value": wire.build(value)})
+        for tag, wire, value in values
+        if value is not None
     )
     return _APPENDAGE.build(body)
 

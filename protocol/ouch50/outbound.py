@@ -56,7 +56,7 @@ class Replaced(Outbound, frozen=True):
 class Canceled(Outbound, frozen=True):
     TYPE = b"C"
     user_ref_num: U32
-    quantity: U32 # taken off
+    quantity: U32  # taken off
     reason: Char
     options: OptionalAppendage = None
 
@@ -125,7 +125,7 @@ class Modified(Outbound, frozen=True):
     TYPE = b"M"
     user_ref_num: U32
     side: Char
-    quantity: U32 # now open
+    quantity: U32  # now open
     options: OptionalAppendage = None
 
 

@@ -34,7 +34,9 @@ class ClientSession:
         self.accepted = False
         self._splitter = Splitter(self._lines)
         request = packets.LineLoginRequest if self._lines else packets.LoginRequest
-        return frame(request(self._username, self._password, self.session, self.next_sequence).encode(), self._lines)
+        return frame(
+            request(self._username, self._password, self.session, self.next_sequence).encode(), self._lines
+        )
 
     def wrap(self, message: bytes) -> bytes:
         return frame(b"U" + message, self._lines)

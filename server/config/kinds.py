@@ -43,12 +43,14 @@ def _converted(value: object, target: type[Any]) -> Any:
 
 def _text(value: object) -> str:
     if isinstance(value, bool) or not isinstance(value, str | int | float | datetime.time | datetime.date):
-        raise ValueError  # noqa: TRY004 - every bad value is reported alike
+        raise ValueError
     return str(value)
 
 
 def whole(low: int, high: int) -> Kind:
-    return Kind(f"a whole number from {low} to {high}", lambda value: _within(_converted(value, int), low, high))
+    return Kind(
+        f"a whole number from {low} to {high}", lambda value: _within(_converted(value, int), low, high)
+    )
 
 
 def number(low: float, high: float) -> Kind:
@@ -85,7 +87,7 @@ def several(kind: Kind) -> Kind:
         if isinstance(value, str):
             value = [item for item in re.split(r"[\s,\[\]\"']+", value) if item]
         if not isinstance(value, list | tuple):
-            raise ValueError  # noqa: TRY004 - every bad value is reported alike
+            raise ValueError
         return tuple(kind.parse(item) for item in value)
 
     return Kind(f"a list, each {kind.allowed}", parse, lambda values: [kind.show(item) for item in values])

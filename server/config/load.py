@@ -77,7 +77,9 @@ class _Table:
     def finish(self) -> Any:
         for key, setting in settings_of(self._struct).items():
             if setting.required and key not in self._values:
-                raise UserError(f"{self._source}{self._name}.{key} is missing; allowed: {setting.kind.allowed}")
+                raise UserError(
+                    f"{self._source}{self._name}.{key} is missing; allowed: {setting.kind.allowed}"
+                )
         return self._struct(**self._values)
 
 
@@ -137,7 +139,9 @@ class _Draft:
                 self._entry(section, name, source).update(entry, source)
         else:
             known = [*SECTIONS, *LISTINGS]
-            homes = [f"{name}.{section}" for name, struct in SECTIONS.items() if section in settings_of(struct)]
+            homes = [
+                f"{name}.{section}" for name, struct in SECTIONS.items() if section in settings_of(struct)
+            ]
             hint = f" (did you mean {homes[0]}?)" if homes else suggest(section, known)
             raise UserError(f"{source}{given} is not a section{hint}; allowed: {', '.join(known)}")
 
@@ -146,7 +150,9 @@ class _Draft:
         try:
             name = str(listing.name.parse(given))
         except ValueError:
-            raise UserError(f"{source}{section}.{given} is a bad name; allowed: {listing.name.allowed}") from None
+            raise UserError(
+                f"{source}{section}.{given} is a bad name; allowed: {listing.name.allowed}"
+            ) from None
         entries = self._listings[section]
         if name not in entries:
             entries[name] = _Table(listing.entry, f"{section}.{name}", source)
@@ -169,4 +175,6 @@ def _check_exposure(config: Config) -> None:
     if not network.token:
         faults.append("the control API has no token (network.token)")
     if faults:
-        raise UserError(f"will not listen on {network.host}: {' and '.join(faults)}. Fix that, or pass --insecure")
+        raise UserError(
+            f"will not listen on {network.host}: {' and '.join(faults)}. Fix that, or pass --insecure"
+        )

@@ -44,6 +44,8 @@ SECTIONS: Final[dict[str, Any]] = {
 def settings_of(section: type[Struct]) -> dict[str, Setting]:
     hints = get_type_hints(section, include_extras=True)
     return {
-        field.name: Setting(hints[field.name].__metadata__[0], hints[field.name].__metadata__[1], field.default)
+        field.name: Setting(
+            hints[field.name].__metadata__[0], hints[field.name].__metadata__[1], field.default
+        )
         for field in structs.fields(section)
     }

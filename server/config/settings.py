@@ -12,7 +12,7 @@ from ...engine.times import HOUR, MILLISECOND, MINUTE, SECOND
 from . import kinds
 from .kinds import FLAG, PORT, choice, duration, number, pattern, several, whole
 
-DEFAULT_PASSWORD: Final = "secret"  # noqa: S105 - published; refused beyond loopback
+DEFAULT_PASSWORD: Final = "secret"
 MAX_SPEED: Final = 100_000
 MAX_SYMBOLS: Final = 65_535  # ITCH's Stock Locate has two bytes
 
@@ -49,7 +49,9 @@ class FeedSettings(Struct, frozen=True):
 
 class Limits(Struct, frozen=True):
     login_timeout: Annotated[int, duration(MILLISECOND), "Real time allowed for logging in."] = 30 * SECOND
-    idle_timeout: Annotated[int, duration(MILLISECOND), "Real time a Soup client may stay silent."] = 15 * SECOND
+    idle_timeout: Annotated[int, duration(MILLISECOND), "Real time a Soup client may stay silent."] = (
+        15 * SECOND
+    )
     account_log: Annotated[int, whole(1, 10_000_000), "Entries kept in each account's log."] = 10_000
     feed_subscribers: Annotated[int, whole(0, 10_000), "MoldUDP64 subscribers at one time."] = 64
 

@@ -13,7 +13,9 @@ from .guard import errors_as_json, guard, is_loopback
 
 
 class ControlApi:
-    def __init__(self, exchange: Exchange, gateway: Gateway, publisher: MoldPublisher, ports: dict[str, int]) -> None:
+    def __init__(
+        self, exchange: Exchange, gateway: Gateway, publisher: MoldPublisher, ports: dict[str, int]
+    ) -> None:
         self._exchange = exchange
         self._gateway = gateway
         self._publisher = publisher
@@ -91,11 +93,15 @@ class ControlApi:
         )
 
     async def _unsubscribe(self, request: web.Request) -> web.Response:
-        self._publisher.unsubscribe(_local_peer(request), parsed("port", request.match_info["port"], parse_shares))
+        self._publisher.unsubscribe(
+            _local_peer(request), parsed("port", request.match_info["port"], parse_shares)
+        )
         return web.json_response({})
 
 
 def _local_peer(request: web.Request) -> str:
     if request.remote is None or not is_loopback(request.remote):
-        raise UserError("only consumers on this machine can subscribe; use the itch port, or --feed HOST:PORT")
+        raise UserError(
+            "only consumers on this machine can subscribe; use the itch port, or --feed HOST:PORT"
+        )
     return request.remote

@@ -17,7 +17,12 @@ def is_compiled() -> bool:
 
 def clock_view(exchange: Exchange) -> Json:
     now = exchange.venue.day.now
-    return {"date": str(exchange.date), "time": time_of_day(now), "time_ns": now, "speed": exchange.clock.speed}
+    return {
+        "date": str(exchange.date),
+        "time": time_of_day(now),
+        "time_ns": now,
+        "speed": exchange.clock.speed,
+    }
 
 
 def accounts_view(exchange: Exchange) -> Json:

@@ -1,0 +1,1 @@
+"""Order clients, the feed consumer, the scenario runner and the command line."""

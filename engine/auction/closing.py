@@ -1,0 +1,112 @@
+"""The Closing Cross (Rule 4754), the LULD Closing Cross, and contingency procedures."""
+
+from ..attributes import Cross, Melo, Peg, TimeInForce
+from ..book import age
+from ..market import Market
+from ..orders import Piece
+from ..reasons import Cancel
+from ..rules import cross_orders, extended_trading_close, luld
+from ..schedule import Phase
+from ..state import Room, Trading
+from ..times import HOUR
+from . import execution, halts, indicator
+from .interest import Interest, Role
+from .price import Clearing, clear, clear_within_threshold
+
+
+def close_market(market: Market) -> None:
+    crosses = market.crosses
+    reopening = market.halt.trading in (Trading.PAUSED, Trading.QUOTING)
+    interest = (
+        indicator.cross_orders(market, Cross.CLOSING).add_book(Role.BOOK).add_room(Room.HELD, Role.BOOK)
+    )
+    clearing = _clearing(market, interest, reopening)
+    shorts_allowed = market.tape.price_test == 0 or clearing.price > market.national(1)  # E13
+    fallback = _close_without_cross(market)
+    price = execution.execute(market, Cross.CLOSING, interest, clearing)
+    market.phase = Phase.POST_MARKET
+    crosses.official_close = price or fallback
+    luld.restart(market, 0)
+    if reopening:
+        halts.announce(market, Trading.TRADING, "")
+    if price:
+        crosses.closing_match = market.day.last_match
+        extended_trading_close.start(market, shorts_allowed)
+    elif not crosses.contingency_at:
+        market.etc.why_not = "there was no Closing Cross"
+
+    flagged = _on_close_orders(market)
+    surviving = [piece for piece in flagged if _dispose(market, piece)]
+    for order in market.orders():
+        attributes = order.attributes
+        market_hours = attributes.peg is not Peg.NONE or attributes.melo is not Melo.NONE
+        if (market_hours or attributes.time_in_force is TimeInForce.DAY) and not market.is_in(
+            order, Room.ETC
+        ):
+            market.cancel(order, Cancel.TIMEOUT, "Market Hours have ended (Rule 4703(a))")
+    if market.is_trading():
+        execution.resume_book(market, sorted(surviving + halts.outliving(market), key=age))
+        return
+    for piece in surviving:
+        market.lift(piece)
+        market.park(piece, Room.HELD, piece.price)
+
+
+def _clearing(market: Market, interest: Interest, reopening: bool) -> Clearing:
+    if market.crosses.contingency_at or market.halt.trading is Trading.HALTED:
+        return Clearing(0, 0, 0, False)
+    if reopening:
+        low, high = halts.closing_benchmarks(market)
+        return clear(interest, market.halt.reference, low, high)
+    return clear_within_threshold(interest)
+
+
+def _close_without_cross(market: Market) -> int:
+    """After a failure in the last hour, the average price of the last five minutes; else the last sale."""
+    tape = market.tape
+    if market.crosses.contingency_at > market.day.schedule.close - HOUR and tape.late_shares:
+        return (2 * tape.late_value + tape.late_shares) // (2 * tape.late_shares)
+    return tape.last_sale or market.security.prior_close
+
+
+def _on_close_orders(market: Market) -> list[Piece]:
+    return sorted(market.waiting_in(Room.ON_CLOSE) + market.waiting_in(Room.CLOSE_IMBALANCE), key=age)
+
+
+def _dispose(market: Market, piece: Piece) -> bool:
+    """Cancel or roll what the cross left of an order. True if it trades on after hours instead (L5)."""
+    order = piece.order
+    if order.special is not None and order.special.cancel_pending:
+        market.cancel(order, Cancel.USER, "as requested before the cross")
+        return False
+    if cross_orders.outlives_close(order) and not order.attributes.imbalance_only:
+        return True
+    why = extended_trading_close.why_not_rolled(market, order)
+    if why:
+        market.cancel(order, Cancel.CROSS, f"it was for the Closing Cross alone; {why}")
+    else:
+        market.lift(piece)
+        extended_trading_close.join(market, piece)
+        order.owner.noted(order, "what is left of it rolls into the ETC (Rule 4702(b)(12))")
+    return False
+
+
+def invoke_contingency(market: Market) -> None:
+    """No Closing Cross, and so no ETC (E2)."""
+    market.crosses.contingency_at = market.day.now
+    why = "contingency procedures were invoked"
+    for piece in _on_close_orders(market):
+        market.cancel(piece.order, Cancel.SYSTEM, f"{why}, so there is no Closing Cross (Rule 4754(b))")
+    extended_trading_close.end(market, Cancel.SYSTEM, why)
+
+
+def trades_broken_with(market: Market, match: int) -> list[int]:
+    """A cross's bulk print stands for all its fills. The Closing Cross takes the ETC with it (E14)."""
+    crosses = market.crosses
+    if match not in crosses.bulk_matches:
+        return [match]
+    matches = list(range(crosses.first_matches[crosses.bulk_matches.index(match)], match + 1))
+    if match == crosses.closing_match:
+        matches += market.etc.matches
+        extended_trading_close.end(market, Cancel.SUPERVISORY, "the Closing Cross was broken")
+    return matches

@@ -1,0 +1,167 @@
+"""Allocating and printing a cross (Rule 4754(b)(3), as amended by SR-NASDAQ-2023-024)."""
+
+from typing import Final
+
+from .. import matching, posting, pricing
+from ..attributes import Cross, Display
+from ..market import Market
+from ..orders import Piece
+from ..prices import MARKET, any_price, beyond, shifted
+from ..reasons import Liquidity
+from ..rules import reserve
+from ..sales import record_sale
+from .interest import Interest, Role
+from .price import Clearing
+
+_FLAGS: Final = {
+    Cross.OPENING: (Liquidity.OPENING, Liquidity.OPENING_IMBALANCE_ONLY),
+    Cross.CLOSING: (Liquidity.CLOSING, Liquidity.CLOSING_IMBALANCE_ONLY),
+    Cross.HALT: (Liquidity.HALT, Liquidity.HALT),
+}
+
+
+class Claim:
+    def __init__(self, market: Market, piece: Piece, role: Role, price: int, cross: Cross) -> None:
+        self.piece = piece
+        self.role = role
+        self.price = price
+        self.shares = 0  # allocated
+        order = piece.order
+        if piece.level is not None and piece.level.side is market.side(order.sign):
+            hidden = piece.shown_price != piece.price
+        else:
+            hidden = order.attributes.display is Display.HIDDEN and role is not Role.IMBALANCE_ONLY
+        worse = MARKET - price if order.sign > 0 else price
+        if price == any_price(order.sign):
+            tier = 0
+        elif cross is Cross.HALT:  # as on the continuous book: price, display, time
+            tier = (1 << 33) + 2 * worse + hidden
+        else:  # displayed, LOC and imbalance-only orders by price and time; then hidden ones likewise
+            tier = ((2 if hidden else 1) << 33) + worse
+        self.priority = (tier, piece.reference)
+
+
+def _priority(claim: Claim) -> tuple[int, int]:
+    return claim.priority
+
+
+def execute(market: Market, cross: Cross, interest: Interest, clearing: Clearing) -> int:
+    """Trade `clearing.shares`, which may be 0, and print the cross. Returns its price, or 0."""
+    first = market.day.last_match + 1
+    price = 0
+    if clearing.shares:
+        buys, sells = _allocate(cross, interest, clearing)
+        price = _adjusted(interest, clearing.price, buys, sells)
+        _pair(market, cross, buys, sells, price)
+    bulk = market.day.new_match()
+    market.feed.crossed(market.security, cross, clearing.shares, price, bulk)
+    if price:
+        market.crosses.first_matches.append(first)
+        market.crosses.bulk_matches.append(bulk)
+        record_sale(market, price, clearing.shares)
+    return price
+
+
+def _allocate(cross: Cross, interest: Interest, clearing: Clearing) -> tuple[list[Claim], list[Claim]]:
+    sides: list[list[Claim]] = []
+    for sign in (1, -1):
+        claims = [
+            Claim(interest.market, piece, role, own, cross)
+            for piece, role, own in interest.eligible(sign, clearing.price)
+        ]
+        sides.append(sorted(claims, key=_priority))
+    buys, sells = sides
+    # Imbalance-only orders trade with on-cross orders alone, so those must be filled at least that far.
+    needed = _share_out(buys, clearing.shares, _on_cross(sells), 0)
+    needed = _share_out(sells, clearing.shares, _on_cross(buys), needed)
+    if needed:
+        _share_out(buys, clearing.shares, _on_cross(sells), needed)
+    return [claim for claim in buys if claim.shares], [claim for claim in sells if claim.shares]
+
+
+def _on_cross(claims: list[Claim]) -> int:
+    return sum([claim.piece.shares for claim in claims if claim.role is Role.ON_CROSS])
+
+
+def _share_out(claims: list[Claim], shares: int, imbalance_only_cap: int, on_cross_floor: int) -> int:
+    """Fill in priority. Returns the shares that went to imbalance-only orders."""
+    shares -= on_cross_floor
+    cap = imbalance_only_cap
+    for claim in claims:
+        claim.shares = min(claim.piece.shares, on_cross_floor) if claim.role is Role.ON_CROSS else 0
+        on_cross_floor -= claim.shares
+        more = min(claim.piece.shares - claim.shares, shares)
+        if claim.role is Role.IMBALANCE_ONLY:
+            more = min(more, cap)
+            cap -= more
+        claim.shares += more
+        shares -= more
+    assert shares == 0
+    return imbalance_only_cap - cap
+
+
+def _adjusted(interest: Interest, price: int, buys: list[Claim], sells: list[Claim]) -> int:
+    """Step F: if an order that a Post-Only locks is part filled at its deemed price, the cross moves to its
+    ranked price, provided that breaks no one's limit.
+    """
+    for claims in (buys, sells):
+        last = claims[-1]
+        piece = last.piece
+        if last.price == price and last.shares < piece.shares and piece in interest.locked:
+            sign = piece.order.sign
+            if not any(beyond(sign, piece.price, claim.price) for claim in claims[:-1]):
+                return piece.price
+    return price
+
+
+def _pair(market: Market, cross: Cross, buys: list[Claim], sells: list[Claim], price: int) -> None:
+    if any(claim.role is Role.IMBALANCE_ONLY for claim in buys + sells):
+        # Line each side's imbalance-only orders up against the other side's on-cross orders.
+        roles = (Role.IMBALANCE_ONLY, Role.BOOK, Role.ON_CROSS)
+        buys = [claim for role in roles for claim in buys if claim.role is role]
+        sells = [claim for role in roles[::-1] for claim in sells if claim.role is role]
+    usual, imbalance_only = _FLAGS[cross]
+    next_sell = 0
+    for buy in buys:
+        while buy.shares:
+            sell = sells[next_sell]
+            shares = min(buy.shares, sell.shares)
+            match = market.day.new_match()
+            for claim in (buy, sell):
+                piece = claim.piece
+                claim.shares -= shares
+                flag = imbalance_only if piece.order.attributes.imbalance_only else usual
+                market.execute(piece, shares, price, flag, match)
+                if piece.shown_price:
+                    market.feed.executed(piece, shares, price, match, True)
+            if sell.shares == 0:
+                next_sell += 1
+
+
+def resume_book(market: Market, waiting: list[Piece]) -> None:
+    """After a cross: uncross the book, refresh reserves, and let the orders that live on in, oldest first."""
+    for sign in (1, -1):
+        _uncross(market, sign)
+    for piece in market.book.by_age():
+        reserve.after_fill(market, piece.order)
+    for piece in waiting:
+        if piece.shares:
+            market.lift(piece)
+            attributes = piece.order.attributes
+            piece.counted = attributes.minimum == 0
+            posting.go_live(market, piece, piece.order.limit, True)
+    market.review_due = True
+
+
+def _uncross(market: Market, sign: int) -> None:
+    """Displayed orders at the cross price fill before better-priced hidden ones, which can leave those
+    crossing the other side. They trade with it now.
+    """
+    contra = market.side(-sign).best
+    if contra is None:
+        return
+    for piece in market.side(sign).pieces(shifted(sign, contra.price, 1)):
+        hidden = piece.shares != 0 and piece.counted and piece.shown_price != piece.price and not piece.pegged
+        reach = pricing.resting_reach(market, piece)
+        if hidden and piece.order.piece is piece and matching.can_take(market, piece, reach):
+            matching.take(market, piece, reach)

@@ -1,0 +1,167 @@
+"""Halts and trading pauses (Rule 4120), and the Halt Cross that ends them (Rule 4753)."""
+
+from typing import Final
+
+from ..attributes import Cross, Melo, Peg, TimeInForce
+from ..events import Indicator
+from ..market import Market
+from ..orders import Piece
+from ..prices import CENT, DOLLAR, MARKET, MAX_PRICE, nearest_tick
+from ..reasons import Cancel
+from ..rules import luld
+from ..schedule import Phase
+from ..state import Room, Trading
+from ..tasks import Job
+from ..times import MINUTE, SECOND
+from . import execution
+from .interest import Interest, Role
+from .price import Clearing, clear
+
+PERIOD: Final = 5 * MINUTE
+
+
+def announce(market: Market, trading: Trading, reason: str) -> None:
+    halt = market.halt
+    halt.trading = trading
+    halt.reason = reason
+    halt.number += 1
+    market.feed.trading_changed(market.security, halt)
+
+
+def stop(market: Market, trading: Trading, reason: str) -> None:
+    announce(market, trading, reason)
+    market.bands.limit_state_since = 0
+    market.halt.reference = market.tape.last_sale or market.security.prior_close
+    market.halt.extensions = market.halt.pressure = 0
+    for order in market.orders():
+        if order.attributes.peg is Peg.MIDPOINT and order.attributes.melo is Melo.NONE:
+            market.cancel(order, Cancel.SYSTEM, "a halt cancels midpoint pegs (Rule 4703(d))")
+
+
+def pause(market: Market, pressure: int) -> None:
+    """A LULD pause. The reference is the band that was hit, and that side's collar is one step beyond it."""
+    halt, bands = market.halt, market.bands
+    stop(market, Trading.PAUSED, "LUDP")
+    halt.pressure = pressure
+    halt.reference = (luld.band(market, pressure) if pressure else 0) or halt.reference
+    step = _pause_step(halt.reference)
+    halt.lower_collar, halt.upper_collar = bands.lower or halt.reference, bands.upper or halt.reference
+    if market.day.now < market.day.schedule.close_freeze:
+        _widen(market, step if pressure <= 0 else 0, step if pressure >= 0 else 0)
+    _start_period(market, PERIOD)
+
+
+def quote(market: Market, period: int) -> None:
+    """The display-only period before a halt ends."""
+    halt = market.halt
+    announce(market, Trading.QUOTING, "T3")
+    halt.lower_collar = halt.upper_collar = halt.reference
+    _widen(market, _news_step(halt.reference), _news_step(halt.reference))
+    _start_period(market, period)
+
+
+def _start_period(market: Market, period: int) -> None:
+    halt = market.halt
+    halt.reopens_at = market.day.now + period
+    if halt.reference:
+        market.feed.collars_changed(market.security, halt)
+    market.tasks.add(min(halt.reopens_at, market.day.now + SECOND), Job.HALT_INDICATOR, None, halt.number)
+
+
+def _pause_step(reference: int) -> int:
+    return 15 * CENT if reference <= 3 * DOLLAR else reference // 20
+
+
+def _news_step(reference: int) -> int:
+    return 50 * CENT if reference <= DOLLAR else max(DOLLAR, reference // 10)
+
+
+def _widen(market: Market, down: int, up: int) -> None:
+    halt = market.halt
+    halt.lower_collar = max(1, nearest_tick(halt.lower_collar - down))
+    halt.upper_collar = min(MAX_PRICE, nearest_tick(halt.upper_collar + up))
+
+
+def closing_benchmarks(market: Market) -> tuple[int, int]:
+    """The LULD Closing Cross is held within the last collars, pushed out on the side under pressure."""
+    halt = market.halt
+    if halt.reference == 0:
+        return 1, MAX_PRICE
+    down = _news_step(halt.lower_collar) if halt.pressure <= 0 else 0
+    up = _news_step(halt.upper_collar) if halt.pressure >= 0 else 0
+    return halt.lower_collar - down, halt.upper_collar + up
+
+
+def _interest(market: Market) -> Interest:
+    return Interest(market).add_book(Role.ON_CROSS).add_room(Room.HELD, Role.ON_CROSS)
+
+
+def tick(market: Market, number: int) -> None:
+    """Each second of a pause or display-only period: an indicator, and the cross when it is due."""
+    halt = market.halt
+    now = market.day.now
+    if halt.number != number or market.phase is Phase.CLOSED:
+        return
+    if market.phase is Phase.MARKET_HOURS and now >= market.day.schedule.close_freeze:
+        return  # it stays shut until the close, whose indicator takes over
+    clearing = clear(_interest(market), halt.reference)
+    price = clearing.price if clearing.shares else 0
+    indicator = Indicator(Cross.HALT, clearing.shares, clearing.imbalance if price else 0, price)
+    indicator.near = indicator.far = price
+    market.feed.indicated(market.security, indicator)
+    excess = _excess(market, clearing)
+    if excess == 0 and (
+        now >= halt.reopens_at or halt.extensions > 1
+    ):  # later periods end as soon as they can
+        reopen(market)
+        return
+    if now >= halt.reopens_at:
+        _extend(market, excess)
+    market.tasks.add(min(halt.reopens_at, now + SECOND), Job.HALT_INDICATOR, None, number)
+
+
+def _excess(market: Market, clearing: Clearing) -> int:
+    """+1 or -1 if the price is beyond that collar or that side's market orders are left; else 0."""
+    halt = market.halt
+    if clearing.market_left:
+        return 1 if clearing.imbalance >= 0 else -1
+    if clearing.shares == 0 or halt.reference == 0:
+        return 0
+    return 1 if clearing.price > halt.upper_collar else -1 if clearing.price < halt.lower_collar else 0
+
+
+def _extend(market: Market, excess: int) -> None:
+    halt = market.halt
+    if halt.trading is Trading.PAUSED:
+        step = _pause_step(halt.reference)
+        _widen(market, step if excess < 0 else 0, step if excess > 0 else 0)
+    else:
+        step = _news_step(halt.reference) * (2 if halt.extensions else 1)
+        _widen(market, step, step)
+    halt.extensions += 1
+    halt.reopens_at = market.day.now + PERIOD
+    if halt.reference:
+        market.feed.collars_changed(market.security, halt)
+
+
+def reopen(market: Market) -> None:
+    interest = _interest(market)
+    price = execution.execute(market, Cross.HALT, interest, clear(interest, market.halt.reference))
+    announce(market, Trading.TRADING, "")
+    luld.restart(market, price or market.halt.reference)
+    execution.resume_book(market, outliving(market))
+
+
+def outliving(market: Market) -> list[Piece]:
+    """Cancel the held orders that were for the cross alone, and return those that may trade now."""
+    live: list[Piece] = []
+    for piece in market.waiting_in(Room.HELD):
+        order = piece.order
+        attributes = order.attributes
+        if attributes.time_in_force is TimeInForce.IOC or (
+            order.limit == MARKET and attributes.peg is Peg.NONE
+        ):
+            market.cancel(order, Cancel.CROSS, "it was for the Halt Cross alone (Rule 4753)")
+        elif market.phase is not Phase.PRE_MARKET or attributes.time_in_force is not TimeInForce.DAY:
+            live.append(piece)
+    return live

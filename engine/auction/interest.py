@@ -1,0 +1,102 @@
+"""Who takes part in a cross, and at what price each is counted."""
+
+from enum import StrEnum
+
+from ..attributes import Peg
+from ..book import Book
+from ..market import Market
+from ..orders import Piece
+from ..prices import any_price, capped, tick_behind, within
+from ..rules import short_sale
+from ..state import Room
+
+
+class Role(StrEnum):
+    ON_CROSS = "on-cross"  # counts in the imbalance when it is left over
+    IMBALANCE_ONLY = "imbalance-only"  # trades only with those
+    BOOK = "book"
+
+
+class Group:
+    """The pieces of one book that take part on one side."""
+
+    def __init__(self, book: Book, sign: int, role: Role, cap: int) -> None:
+        self.side = book.side(sign)
+        self.role = role
+        self.cap = cap  # the most aggressive price at which they work; 0 for their own
+
+
+class Interest:
+    """Shares by price come from the books' own running totals, so an indicator never visits the orders."""
+
+    def __init__(self, market: Market) -> None:
+        self.market = market
+        self.groups: list[Group] = []
+        self.deemed: dict[Piece, int] = {}  # pieces that are counted at another price than their own
+        self.locked: list[Piece] = []  # those of them that a Post-Only order locks
+
+    def add_room(self, room: Room, role: Role) -> "Interest":
+        market = self.market
+        if room in market.rooms:
+            for sign in (1, -1):
+                # An imbalance-only buy works at Nasdaq's best bid, if that is below its limit.
+                cap = market.own_quote(sign) if role is Role.IMBALANCE_ONLY else 0
+                self._add(Group(market.rooms[room], sign, role, cap))
+        return self
+
+    def add_book(self, role: Role) -> "Interest":
+        for sign in (1, -1):
+            self._add(Group(self.market.book, sign, role, 0))
+            if role is Role.BOOK:
+                self._deem_locked(sign)
+        return self
+
+    def _add(self, group: Group) -> None:
+        self.groups.append(group)
+        market = self.market
+        floor = short_sale.permitted_in_cross(market) if market.tape.price_test and group.side.sign < 0 else 0
+        for piece in group.side.pieces(floor - 1) if floor else []:
+            if piece.counted and piece.shown_price == 0 and short_sale.is_restricted(piece.order, market):
+                self.deemed[piece] = floor
+
+    def _deem_locked(self, sign: int) -> None:
+        """A hidden order that a Post-Only order locks or crosses is counted one tick behind it."""
+        own, contra = self.market.side(sign), self.market.side(-sign)
+        if own.best is None:
+            return
+        for other in contra.pieces(own.best.price):
+            if other.order.attributes.post_only and other.order.attributes.peg is Peg.NONE:
+                for piece in own.pieces(other.price):
+                    if piece.counted and piece.shown_price != piece.price and piece not in self.deemed:
+                        self.deemed[piece] = tick_behind(sign, other.price)
+                        self.locked.append(piece)
+                return
+
+    def price_of(self, group: Group, piece: Piece) -> int:
+        return capped(group.side.sign, self.deemed.get(piece, piece.price), group.cap)
+
+    def shares(self, sign: int, role: Role) -> dict[int, int]:
+        """By price. Market orders are at `any_price(sign)`."""
+        totals: dict[int, int] = {}
+        for group in self.groups:
+            if group.role is not role or group.side.sign != sign:
+                continue
+            for level in group.side.levels():
+                price = capped(sign, level.price, group.cap)
+                totals[price] = totals.get(price, 0) + level.counted
+            for piece in self.deemed:
+                if piece.level is not None and piece.level.side is group.side:
+                    totals[capped(sign, piece.price, group.cap)] -= piece.shares
+                    price = self.price_of(group, piece)
+                    totals[price] = totals.get(price, 0) + piece.shares
+        return {price: shares for price, shares in totals.items() if shares}
+
+    def eligible(self, sign: int, price: int) -> list[tuple[Piece, Role, int]]:
+        """Each piece that may trade at `price`, with its role and its own working price."""
+        found: list[tuple[Piece, Role, int]] = []
+        for group in self.groups:
+            for piece in group.side.pieces(price) if group.side.sign == sign else []:
+                own = self.price_of(group, piece)
+                if piece.counted and (own == any_price(sign) or within(sign, price, own)):
+                    found.append((piece, group.role, own))
+        return found

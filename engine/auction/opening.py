@@ -1,0 +1,77 @@
+"""The Opening Cross (Rule 4752)."""
+
+from dataclasses import replace
+from typing import Final
+
+from ..attributes import Cross, Peg, TimeInForce
+from ..book import age
+from ..market import Market
+from ..orders import Order
+from ..prices import CENT, MARKET
+from ..reasons import Cancel
+from ..rules import luld, repricing
+from ..schedule import Phase
+from ..state import Room
+from ..times import MINUTE
+from . import execution, indicator
+from .interest import Role
+from .price import Clearing, clear_within_threshold
+
+_RECENT: Final = 15 * MINUTE
+
+
+def open_market(market: Market) -> None:
+    indicator.indicate(market, Cross.OPENING, True, False)
+    market.phase = Phase.MARKET_HOURS
+    market.crosses.references = []
+    interest = indicator.cross_orders(market, Cross.OPENING).add_book(Role.BOOK)
+    clearing = clear_within_threshold(interest)
+    protected = (
+        clearing.shares != 0 and market.is_trading() and not _passes_price_tests(market, clearing.price)
+    )
+    if protected or not market.is_trading():
+        clearing = Clearing(0, 0, 0, False)
+    price = execution.execute(market, Cross.OPENING, interest, clearing)
+    luld.restart(market, price or market.security.prior_close)
+    repricing.away_moved(market)  # it binds from now on
+
+    early = market.waiting_in(Room.ON_OPEN)
+    for piece in early if protected else []:
+        market.cancel(
+            piece.order, Cancel.OPEN_PROTECTION, "the cross price failed every price test (Rule 4752(d)(2))"
+        )
+    waiting = sorted(early + market.waiting_in(Room.OPEN_IMBALANCE) + market.waiting_in(Room.HELD), key=age)
+    for piece in waiting:
+        _cancel_if_finished(market, piece.order, protected)
+    if market.is_trading():
+        execution.resume_book(market, waiting)
+        return
+    for piece in waiting:
+        if piece.shares and not market.is_in(piece.order, Room.HELD):
+            market.lift(piece)
+            market.park(piece, Room.HELD, piece.price)
+
+
+def _passes_price_tests(market: Market, price: int) -> bool:
+    """Within 10% or $0.50 of the prior close, of our last trade after 09:15, or of our quote."""
+    close = market.security.prior_close
+    tape = market.tape
+    recent = tape.own_last_sale if tape.own_last_sale_time >= market.day.schedule.open - _RECENT else 0
+    bases = [base for base in (close, recent, market.own_quote(1 if price > close else -1)) if base]
+    return not bases or any(abs(price - base) <= max(50 * CENT, base // 10) for base in bases)
+
+
+def _cancel_if_finished(market: Market, order: Order, protected: bool) -> None:
+    attributes = order.attributes
+    cross_only = attributes.time_in_force is TimeInForce.IOC or attributes.imbalance_only
+    if order.special is not None and order.special.cancel_pending:
+        market.cancel(order, Cancel.USER, "as requested before the cross")
+    elif attributes.cross is not Cross.OPENING:
+        return
+    elif cross_only and not market.is_trading():
+        market.cancel(order, Cancel.HALTED, "the symbol was halted at the open (Rule 4752)")
+    elif cross_only:
+        kind = Cancel.OPEN_PROTECTION if protected else Cancel.CROSS
+        market.cancel(order, kind, "it was for the Opening Cross alone (Rule 4702(b)(9))")
+    elif order.limit == MARKET:  # it goes on as a market order
+        order.attributes = replace(attributes, peg=Peg.MARKET)

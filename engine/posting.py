@@ -1,0 +1,131 @@
+"""A piece's way onto the continuous book: take what it may, then rest or be cancelled."""
+
+from . import matching, pricing
+from .attributes import Peg, TimeInForce
+from .events import Origin
+from .market import Market
+from .orders import Piece
+from .prices import any_price, beyond, capped, dollars, tick_behind
+from .reasons import Cancel
+from .rules import pegging, post_only, reserve
+from .state import Room
+from .tasks import Job
+
+
+def collared(piece: Piece, reach: int) -> int:
+    special = piece.order.special
+    return reach if special is None else capped(piece.order.sign, reach, special.collar)
+
+
+def sweep(market: Market, piece: Piece, price: int) -> None:
+    """Take, then cancel whatever may not rest. `price` is the order's working price."""
+    order = piece.order
+    executed = order.executed
+    reach = pricing.reach(market, order, price)
+    if market.followers and market.is_crossed():
+        _cancel_fixed_midpoints(market, piece, reach)
+    if matching.can_take(market, piece, collared(piece, reach)):
+        matching.take(market, piece, collared(piece, reach))
+    if order.open and not order.attributes.plain:
+        _cancel_blocked(market, piece, reach, order.executed > executed)
+    if order.open and order.attributes.time_in_force is TimeInForce.IOC:
+        market.cancel(order, Cancel.IOC, "the rest of an IOC order (Rule 4703(a)(1))")
+
+
+def _cancel_fixed_midpoints(market: Market, taker: Piece, reach: int) -> None:
+    for piece in market.side(-taker.order.sign).pieces(reach):
+        if pegging.is_fixed(piece.order):
+            market.cancel(
+                piece.order, Cancel.SYSTEM, "an order reached it while the NBBO was crossed (Rule 4703(d))"
+            )
+
+
+def _cancel_blocked(market: Market, piece: Piece, reach: int, traded: bool) -> None:
+    order = piece.order
+    collar = 0 if order.special is None else order.special.collar
+    if pegging.is_market_order(order):
+        reach = capped(order.sign, any_price(order.sign), market.protected(-order.sign))
+    if collar and beyond(order.sign, reach, collar) and matching.can_take(market, piece, reach):
+        market.cancel(
+            order, Cancel.COLLAR, f"it would trade beyond its collar of {dollars(collar)} (Rule 4703(d))"
+        )
+    elif pegging.is_market_order(order):
+        market.cancel(order, Cancel.IOC, "a market order does not rest (Rule 4703(d))")
+    elif order.attributes.minimum and order.attributes.individual_minimum:
+        sizes = [maker.shares for maker in matching.reachable(market, piece, reach)]
+        if sizes and (traded or max(sizes) >= order.minimum()):
+            market.cancel(
+                order, Cancel.MINIMUM, "the next order in line is smaller than its minimum (Rule 4703(e))"
+            )
+
+
+def resting_place(market: Market, piece: Piece, price: int) -> tuple[int, int]:
+    """As `pricing.placement`, and one tick behind orders that are too small for an individual minimum."""
+    order = piece.order
+    ranked, shown = pricing.placement(market, piece, price)
+    if order.attributes.minimum and order.attributes.individual_minimum:
+        small = matching.reachable(market, piece, ranked)
+        if small and small[0].shares < order.minimum():
+            return tick_behind(order.sign, small[0].price), 0
+    return ranked, shown
+
+
+def settle_price(market: Market, piece: Piece, price: int) -> bool:
+    """Make a piece ready to post. False if its order had to be cancelled instead."""
+    order = piece.order
+    entering = order.attributes.post_only and piece.reference == order.reference
+    if entering and post_only.cancel_rather_than_slide(
+        market, order, price, pricing.locked_away(market, order, price)
+    ):
+        return False
+    piece.is_reserve = reserve.needs_reserve(piece)
+    ranked, shown = resting_place(market, piece, price)
+    if not pricing.is_valid(shown or ranked):
+        market.cancel(order, Cancel.REGULATORY, "there is no price left at which it may rest (Rule 610)")
+        return False
+    pricing.prepare(market, piece, ranked, shown)
+    return True
+
+
+def post(market: Market, piece: Piece, by_age: bool = False) -> None:
+    market.post(piece, Origin.ENTERED, by_age)
+    if piece.is_reserve:
+        reserve.after_fill(market, piece.order)
+
+
+def hold_unpriced(market: Market, piece: Piece) -> None:
+    order = piece.order
+    market.park(piece, Room.UNPRICED, 1)
+    market.set_following(piece, True)
+    market.tasks.add(market.day.now + pegging.UNPRICED_WAIT, Job.CANCEL_UNPRICED, order, piece.reference)
+    order.owner.noted(
+        order, "held off the book for up to a second: there is nothing to peg to (Rule 4703(d))"
+    )
+
+
+def go_live(market: Market, piece: Piece, told: int, by_age: bool = False) -> None:
+    """For a piece that is on no book. `told` is the price that its owner knows; 0 reports any."""
+    order = piece.order
+    price = pricing.working_price(market, order)
+    if (
+        price == 0
+        and order.attributes.time_in_force is not TimeInForce.IOC
+        and not pegging.is_market_order(order)
+    ):
+        hold_unpriced(market, piece)
+        return
+    if price == 0:
+        market.cancel(order, Cancel.IOC, "there is nothing to peg to (Rule 4703(d))")
+        return
+    if order.piece is piece:  # a reserve order's displayed piece never takes (Rule 4703(h))
+        sweep(market, piece, price)
+    if piece.shares == 0:
+        return
+    if order.attributes.peg is Peg.NONE:  # the sweep may have moved the bid that a short sale must stay above
+        price = pricing.working_price(market, order)
+    if settle_price(market, piece, price):
+        post(market, piece, by_age)
+        if (piece.shown_price or piece.price) != told:
+            order.owner.repriced(piece, pricing.explain(market, piece))
+        if piece.pegged:
+            market.review_due = True  # its own sweep may have moved the quote that priced it

@@ -1,0 +1,149 @@
+"""Where an order may trade and where it rests: Rule 4702(b)(1) to (3), and the limits on them."""
+
+from .attributes import Display, Peg, Repricing
+from .market import Market
+from .orders import Order, Piece
+from .prices import MAX_PRICE, best_of, beyond, capped, dollars, tick_behind, within
+from .reasons import Liquidity
+from .rules import luld, pegging, post_only, short_sale
+from .schedule import Phase
+
+
+def working_price(market: Market, order: Order) -> int:
+    """The limit, after its peg, the price bands and the short sale price test. 0 if a peg has no price."""
+    price = order.limit if order.attributes.peg is Peg.NONE else pegging.price(market, order)
+    if price == 0:
+        return 0
+    price = capped(order.sign, price, luld.band(market, order.sign))
+    return short_sale.permitted(market, price) if short_sale.is_restricted(order, market) else price
+
+
+def locked_away(market: Market, order: Order, price: int) -> int:
+    """The protected quote that the order would lock or cross at `price`; 0 if there is none."""
+    sign = order.sign
+    away = market.protected(-sign)
+    if away == 0 or order.attributes.iso or beyond(sign, away, price):
+        return 0
+    opened = market.tape.opened_bid if sign > 0 else market.tape.opened_ask
+    return 0 if opened and within(sign, price, opened) else away
+
+
+def reach(market: Market, order: Order, price: int) -> int:
+    """The furthest price at which the order may take. No trade-through, ISOs aside (Rule 611)."""
+    attributes = order.attributes
+    sign = order.sign
+    if attributes.post_only:
+        price = post_only.reach(order, price)
+    elif attributes.display is Display.ATTRIBUTED:  # Price to Display is repriced before it matches
+        away = locked_away(market, order, price)
+        price = tick_behind(sign, away) if away else price
+    if (
+        short_sale.is_restricted(order, market)
+        and order.attributes.peg is Peg.NONE
+        and not attributes.post_only
+    ):
+        # It may take a hidden buyer anywhere above the bid, though it could rest only on a tick.
+        price = max(capped(sign, order.limit, luld.band(market, sign)), market.national(1) + 1)
+    return price if attributes.iso else capped(sign, price, market.protected(-sign))
+
+
+def resting_reach(market: Market, piece: Piece) -> int:
+    """As `reach`, for a piece that takes from its place on the book."""
+    order = piece.order
+    furthest = capped(order.sign, piece.price, market.protected(-order.sign))
+    return capped(order.sign, furthest, working_price(market, order))
+
+
+def placement(market: Market, piece: Piece, price: int) -> tuple[int, int]:
+    """(ranked, shown) for a piece that wants to rest at `price`. Shown is 0 if it is hidden."""
+    order = piece.order
+    sign = order.sign
+    display = order.attributes.display
+    away = locked_away(market, order, price)
+    if display is Display.HIDDEN or piece.is_reserve:
+        return away or price, 0
+    ranked = shown = price
+    if away:
+        shown = tick_behind(sign, away)
+        ranked = away if display is Display.ANONYMOUS else shown
+    best = market.side(-sign).best
+    if best is not None and within(sign, best.price, ranked):
+        # Only what does not take gets here: Post-Only orders and replenished pieces.
+        contra = market.side(-sign).quote(1)
+        if contra and within(sign, contra, ranked):
+            ranked = shown = tick_behind(sign, contra)
+    return (ranked, shown) if shown else (0, 0)
+
+
+def is_valid(price: int) -> bool:
+    """There is no tick behind the lowest price, nor beyond the highest."""
+    return 0 < price <= MAX_PRICE
+
+
+def prepare(market: Market, piece: Piece, ranked: int, shown: int) -> None:
+    """Set all that a piece needs before it is posted."""
+    order = piece.order
+    piece.price = ranked
+    piece.shown_price = shown
+    piece.liquidity = _maker_flag(market, piece)
+    if order.attributes.iso and shown:  # a displayed ISO opens its price to later orders
+        tape = market.tape
+        if order.sign > 0 and 0 < tape.away_ask <= shown:
+            tape.opened_bid = best_of(1, tape.opened_bid, shown)
+        elif order.sign < 0 and shown <= tape.away_bid:
+            tape.opened_ask = best_of(-1, tape.opened_ask, shown)
+    market.set_following(piece, piece.pegged or _is_held_back(market, piece))
+
+
+def _is_held_back(market: Market, piece: Piece) -> bool:
+    """Whether the piece must be looked at again when the quote moves."""
+    order = piece.order
+    if piece.shown_price == 0 and short_sale.is_restricted(order, market):
+        return True
+    if (piece.shown_price or piece.price) == order.limit:
+        return False
+    return order.attributes.repricing is not Repricing.STAY or short_sale.is_restricted(order, market)
+
+
+def _maker_flag(market: Market, piece: Piece) -> Liquidity:
+    order = piece.order
+    if piece.is_reserve:
+        return Liquidity.ADDED_RESERVE
+    if order.attributes.peg is Peg.MIDPOINT:
+        return Liquidity.ADDED_MIDPOINT
+    if piece.shown_price != piece.price:
+        return Liquidity.ADDED_HIDDEN
+    # These two flags compare with other markets, so they need an away quote on the order's side.
+    sign = order.sign
+    away = market.away(sign)
+    if away == 0 or piece.shares < market.security.round_lot or beyond(sign, away, piece.price):
+        return Liquidity.ADDED
+    own = market.own_quote(sign)
+    if own and within(sign, piece.price, own):
+        return Liquidity.ADDED
+    return Liquidity.ADDED_JOINING if piece.price == away else Liquidity.ADDED_IMPROVING
+
+
+def explain(market: Market, piece: Piece) -> str:
+    """Why a piece rests where it does, when that is not its limit."""
+    order = piece.order
+    sign = order.sign
+    where = f"ranked at {dollars(piece.price)}"
+    if piece.shown_price:
+        where += f", shown at {dollars(piece.shown_price)}"
+    price = working_price(market, order)
+    away = locked_away(market, order, price)
+    if away and (piece.price == away or piece.price == tick_behind(sign, away)):
+        return f"{where}: it would lock or cross the away quote of {dollars(away)} (Rule 4702(b), Rule 610)"
+    if piece.price != price and piece.shown_price:
+        rule = "4703(h)" if order.piece is not piece else "4702(b)(4)"
+        return f"{where}: it would lock or cross a displayed order, and may not take it (Rule {rule})"
+    if piece.price != price:
+        return f"{where}: no order that it would lock or cross meets its minimum (Rule 4703(e))"
+    if market.phase is Phase.MARKET_HOURS and price == luld.band(market, sign):
+        return f"{where}: at the price band (Rule 4120(a)(12))"
+    if piece.pegged:
+        return f"{where} by its {order.attributes.peg} peg (Rule 4703(d))"
+    if price != order.limit:
+        return f"{where}: a short sale stays above the national best bid (Rule 4763)"
+    return f"{where}: there is room at its limit again (Rule 4702(b))"

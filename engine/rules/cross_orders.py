@@ -1,0 +1,161 @@
+"""When orders for a cross may be entered and changed (Rule 4702(b)(8) to (13)). L1 to L6 are in our docs."""
+
+from dataclasses import replace
+
+from ..attributes import Cross, Peg, TimeInForce
+from ..market import Market
+from ..orders import Order
+from ..prices import MARKET, beyond, dollars
+from ..reasons import Refusal, Reject
+from ..schedule import Phase
+from ..state import Room
+from ..times import time_of_day
+from .pegging import is_market_order
+
+
+def outlives_close(order: Order) -> bool:
+    """L5: a Closing Cross/Extended Hours order, if it is flagged for the close."""
+    time_in_force = order.attributes.time_in_force
+    return order.limit != MARKET and (
+        time_in_force is TimeInForce.EXTENDED or time_in_force is TimeInForce.TIMED
+    )
+
+
+def conform(market: Market, order: Order, notes: list[str]) -> Refusal | None:
+    """Drop a flag for a cross that is past, and refuse what no cross takes (L4 to L6)."""
+    attributes = order.attributes
+    cross = attributes.cross
+    lasting = attributes.time_in_force is not TimeInForce.IOC and not attributes.imbalance_only
+    if cross is Cross.MARKET_HOURS and market.phase is Phase.PRE_MARKET:
+        peg = Peg.NONE if is_market_order(order) else attributes.peg
+        attributes = order.attributes = replace(attributes, cross=Cross.OPENING, peg=peg)
+    elif cross is Cross.MARKET_HOURS:
+        order.attributes = replace(
+            attributes, cross=Cross.OPENING if attributes.imbalance_only else Cross.NONE
+        )
+        return None
+    elif lasting and order.limit != MARKET and _is_past(market, cross):
+        order.attributes = replace(attributes, cross=Cross.NONE)
+        notes.append(f"its flag is ignored, as the {cross} cross is past (Rule 4702(b)(12))")
+        return None
+    if attributes.peg is not Peg.NONE:
+        return Refusal(
+            Reject.CROSS, "a pegged order cannot be flagged for a cross or the ETC (Rule 4702(b)(12))"
+        )
+    if (
+        attributes.post_only
+        and cross is not Cross.MARKET_HOURS
+        and (cross is not Cross.CLOSING or outlives_close(order))
+    ):
+        return Refusal(
+            Reject.CROSS, "a Post-Only order can be flagged for the close alone (Rule 4702(b)(12))"
+        )
+    if attributes.minimum and cross is not Cross.ETC and cross is not Cross.MARKET_HOURS:
+        return Refusal(Reject.MINIMUM, "a Minimum Quantity order takes no part in a cross (Rule 4703(e))")
+    if attributes.display_size and cross is Cross.ETC:
+        return Refusal(Reject.RESERVE, "an ETC order cannot have Reserve Size (Rule 4755)")
+    if attributes.imbalance_only and order.limit == MARKET:
+        return Refusal(Reject.PRICE, "an imbalance-only order needs a limit price (Rule 4702(b)(13))")
+    return None
+
+
+def _is_past(market: Market, cross: Cross) -> bool:
+    if cross is Cross.OPENING:
+        return market.phase is not Phase.PRE_MARKET
+    if cross is Cross.HALT:
+        return market.is_trading()
+    return cross is Cross.CLOSING and market.phase is Phase.POST_MARKET
+
+
+def check_on_close(market: Market, order: Order, notes: list[str]) -> Refusal | None:
+    """L2 and L3."""
+    schedule = market.day.schedule
+    now = market.day.now
+    if market.crosses.contingency_at:
+        return Refusal(
+            Reject.CROSS, "there is no Closing Cross: contingency procedures are in force (Rule 4754(b))"
+        )
+    if order.attributes.imbalance_only:
+        return _too_late(market, "an imbalance-only order", schedule.close, "4702(b)(13)")
+    if order.limit == MARKET:
+        return _too_late(market, "a MOC", schedule.close_late, "4702(b)(11)")
+    if now < schedule.close_late:
+        return None
+    late = _too_late(market, "a LOC", schedule.close_last_entry, "4702(b)(12)")
+    return late or _hold_to(market.crosses.references, order, notes, "4702(b)(12)")
+
+
+def check_on_open(market: Market, order: Order, notes: list[str]) -> Refusal | None:
+    schedule = market.day.schedule
+    now = market.day.now
+    cross_only = order.attributes.time_in_force is TimeInForce.IOC
+    if order.attributes.imbalance_only or not cross_only:
+        late = _too_late(market, "an order for the open", schedule.open, "4702(b)(10)")
+        if (
+            late
+            or order.attributes.imbalance_only
+            or order.limit == MARKET
+            or now >= schedule.open_last_entry
+        ):
+            return late
+    if order.limit == MARKET:
+        return _too_late(market, "a MOO", schedule.open_late, "4702(b)(8)")
+    if now < schedule.open_late:
+        return None
+    references = [price for price in [market.security.prior_close, *market.crosses.references] if price]
+    late = _too_late(market, "a LOO", schedule.open_last_entry, "4702(b)(9)")
+    return late or _hold_to(references, order, notes, "4702(b)(9)")
+
+
+def _too_late(market: Market, what: str, cutoff: int, rule: str) -> Refusal | None:
+    if market.day.now < cutoff:
+        return None
+    start = time_of_day(market.day.schedule.start)
+    return Refusal(
+        Reject.CROSS, f"{what} is taken from {start} to before {time_of_day(cutoff)} (Rule {rule})"
+    )
+
+
+def _hold_to(references: list[int], order: Order, notes: list[str], rule: str) -> Refusal | None:
+    if not references:
+        return Refusal(
+            Reject.NO_REFERENCE, f"a late order needs a reference price, and there is none (Rule {rule})"
+        )
+    furthest = max(references) if order.sign > 0 else min(references)
+    if not beyond(order.sign, order.limit, furthest):
+        return None
+    why = f"it is late, and {dollars(order.limit)} is beyond the reference price of {dollars(furthest)} (Rule {rule})"
+    if order.attributes.reject_late:
+        return Refusal(Reject.LATE_PRICE, why)
+    order.limit = furthest
+    notes.append("repriced: " + why)
+    return None
+
+
+def opening_room(market: Market, order: Order) -> Room:
+    """Market Hours orders count as on-open orders if they are early, and as imbalance-only if late."""
+    schedule = market.day.schedule
+    attributes = order.attributes
+    now = market.day.now
+    if attributes.minimum or (order.limit == MARKET and now >= schedule.open_late):
+        return Room.HELD
+    cutoff = schedule.open_last_entry if attributes.cross is Cross.OPENING else schedule.open_late
+    return Room.OPEN_IMBALANCE if attributes.imbalance_only or now >= cutoff else Room.ON_OPEN
+
+
+def why_frozen(market: Market, order: Order) -> str:
+    """Why the order cannot be cancelled or changed until its cross; empty if it can (L2)."""
+    if not market.rooms:
+        return ""
+    schedule = market.day.schedule
+    if market.is_in(order, Room.ON_CLOSE) or market.is_in(order, Room.CLOSE_IMBALANCE):
+        freeze, rule = schedule.close_freeze, "4702(b)(12)"
+    elif market.is_in(order, Room.ON_OPEN) or (
+        market.is_in(order, Room.OPEN_IMBALANCE) and order.attributes.cross is Cross.OPENING
+    ):
+        freeze, rule = schedule.open_freeze, "4702(b)(9)"
+    else:
+        return ""
+    if market.day.now < freeze:
+        return ""
+    return f"an order for the cross cannot be cancelled or changed from {time_of_day(freeze)} (Rule {rule})"

@@ -1,0 +1,145 @@
+"""The Extended Trading Close (Rule 4755, as filed in SR-NASDAQ-2021-040). E1 to E14 are the clauses in our docs."""
+
+from ..attributes import Cross
+from ..events import Indicator
+from ..market import Market
+from ..orders import Order, Piece, Side
+from ..prices import MARKET, dollars, within
+from ..reasons import Cancel, Liquidity, Refusal, Reject
+from ..schedule import ETC_INDICATOR_INTERVAL
+from ..state import Room
+from ..tasks import Job
+from ..times import time_of_day
+
+
+def start(market: Market, shorts_allowed: bool) -> None:
+    """E1: at the end of a Closing Cross that traded."""
+    etc = market.etc
+    if market.security.listing != "nasdaq":
+        return
+    etc.running = True
+    etc.shorts_allowed = shorts_allowed
+    etc.last_sale = 0
+    market.tasks.add(market.day.schedule.close + ETC_INDICATOR_INTERVAL, Job.ETC_INDICATOR)
+
+
+def check(market: Market, order: Order) -> Refusal | None:
+    """E2, E5 and E13."""
+    if market.security.listing != "nasdaq":
+        return Refusal(Reject.CROSS, "the ETC is for Nasdaq-listed symbols only (Rule 4755(b))")
+    if not market.etc.running:
+        schedule = market.day.schedule
+        window = f"{time_of_day(schedule.close)} to {time_of_day(schedule.etc_end)}"
+        return Refusal(
+            Reject.CROSS, f"the ETC ({window}) is not running: {market.etc.why_not} (Rule 4755(b))"
+        )
+    if not _allows_close(market, order):
+        close = dollars(market.crosses.official_close)
+        return Refusal(
+            Reject.PRICE, f"its limit excludes the closing price of {close}, the ETC's only price (Rule 4755)"
+        )
+    if order.side is Side.SHORT and not market.etc.shorts_allowed:
+        return Refusal(
+            Reject.SHORT_SALE, "short sales were not allowed at the price of the cross (Rule 4755)"
+        )
+    return None
+
+
+def _allows_close(market: Market, order: Order) -> bool:
+    return order.limit == MARKET or within(order.sign, market.crosses.official_close, order.limit)
+
+
+def why_not_rolled(market: Market, order: Order) -> str:
+    """E3, E4 and L6, for what is left of a cross-only order; empty if it rolls in."""
+    attributes = order.attributes
+    if order.limit == MARKET or attributes.imbalance_only or attributes.post_only:
+        return "only a LOC that is not Post-Only can roll into the ETC"
+    if not attributes.rolls_into_etc:
+        return "a LOC rolls into the ETC only from RASH or FIX, and only if the account has not opted out"
+    refusal = check(market, order)
+    return "" if refusal is None else refusal.why
+
+
+def join(market: Market, piece: Piece) -> None:
+    order = piece.order
+    market.park(piece, Room.ETC, market.crosses.official_close)
+    order.more().rank = market.etc_pool.new_rank()
+    market.etc_pool.queue(order.sign).append(order)
+
+
+def band(market: Market) -> int:
+    """E8. Prices are whole units, so rounding down changes no answer to "more than"."""
+    parameters = market.day.parameters
+    share = market.crosses.official_close * parameters.etc_band_millionths // 1_000_000
+    return max(share, parameters.etc_band_minimum)
+
+
+def _why_suspended(market: Market) -> str:
+    close = market.crosses.official_close
+    width = band(market)
+    last = market.etc.last_sale
+    if not market.is_trading():
+        return "the symbol is halted"
+    if last and abs(last - close) > width:
+        return "the last sale is outside the band"
+    if market.national(1) > close + width:
+        return "the best bid is above the band"
+    if 0 < market.national(-1) < close - width:
+        return "the best offer is below the band"
+    bid, ask = market.book.bids.best, market.book.asks.best
+    through = (bid is not None and bid.price > close) or (ask is not None and ask.price < close)
+    if through and market.day.parameters.etc_book_guard:
+        return "an order on the continuous book is priced through the closing price"
+    return ""
+
+
+def match(market: Market) -> None:
+    """E5, E6 and E9: unless suspended, any two orders that can trade do, in time priority."""
+    etc, pool = market.etc, market.etc_pool
+    etc.suspension = _why_suspended(market)
+    while pool.pending and not etc.suspension:
+        for order in pool.take_pending():
+            while order.open:
+                contra = pool.queue(-order.sign).first_for(order)
+                if contra is None:
+                    break
+                _trade(market, contra, order)
+
+
+def _trade(market: Market, resting: Order, incoming: Order) -> None:
+    """E12."""
+    shares = min(resting.open, incoming.open)
+    price = market.crosses.official_close
+    number = market.day.new_match()
+    for order in (resting, incoming):
+        assert order.piece is not None
+        market.execute(order.piece, shares, price, Liquidity.ETC, number)
+    market.feed.traded(market.security, shares, price, number, True)
+    market.etc.executed += shares
+    market.etc.matches.append(number)
+
+
+def indicator(market: Market) -> Indicator:
+    """E11: orders with a minimum are left out of the imbalance."""
+    book = market.room(Room.ETC)
+    buying = sum([level.counted for level in book.bids.levels()])
+    selling = sum([level.counted for level in book.asks.levels()])
+    return Indicator(Cross.ETC, market.etc.executed, buying - selling, market.crosses.official_close)
+
+
+def indicate(market: Market) -> None:
+    if not market.etc.running:
+        return
+    market.feed.indicated(market.security, indicator(market))
+    if market.day.now < market.day.schedule.etc_end:
+        market.tasks.add(market.day.now + ETC_INDICATOR_INTERVAL, Job.ETC_INDICATOR)
+    else:  # E10
+        end(market, Cancel.TIMEOUT, f"it ended at {time_of_day(market.day.now)}")
+
+
+def end(market: Market, kind: Cancel, why: str) -> None:
+    market.etc.running = False
+    market.etc.suspension = ""
+    market.etc.why_not = why
+    for piece in market.waiting_in(Room.ETC):
+        market.cancel(piece.order, kind, f"the ETC is over: {why} (Rule 4755)")

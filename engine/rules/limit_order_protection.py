@@ -1,0 +1,24 @@
+"""Limit Order Protection (Rule 4757(c))."""
+
+from ..market import Market
+from ..orders import Order
+from ..prices import CENT, beyond, dollars, shifted
+from ..reasons import Refusal, Reject
+
+
+def check(market: Market, order: Order) -> Refusal | None:
+    """For an order that goes straight to the book. The caller leaves out pegs."""
+    sign = order.sign
+    best = market.side(-sign).best
+    if market.away(-sign) == 0 and (best is None or not beyond(sign, order.limit, best.price)):
+        return None
+    contra = market.national(-sign)
+    if contra == 0 or order.attributes.iso:
+        return None
+    if not beyond(sign, order.limit, shifted(sign, contra, max(contra // 10, 50 * CENT))):
+        return None
+    return Refusal(
+        Reject.FAT_FINGER,
+        f"{dollars(order.limit)} is more than 10% and $0.50 through the national best "
+        f"{'offer' if sign > 0 else 'bid'} of {dollars(contra)} (Limit Order Protection, Rule 4757(c))",
+    )

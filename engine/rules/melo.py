@@ -1,0 +1,137 @@
+"""Midpoint Extended Life Orders (Rule 4702(b)(14), (15)), and the Trade Now pegs that meet them (T7, T8)."""
+
+from typing import Final
+
+from ..attributes import Melo, Peg, TimeInForce
+from ..market import Market
+from ..orders import Order
+from ..pool import rank
+from ..prices import MARKET, within
+from ..reasons import Cancel, Liquidity, Refusal, Reject
+from ..sales import record_sale
+from ..schedule import Phase
+from ..tasks import Job
+from . import luld, self_match, short_sale
+
+# Whom each kind may trade with. A Trade Now midpoint peg is the kind that is no M-ELO.
+_PARTNERS: Final = {
+    Melo.ONLY: (Melo.ONLY, Melo.WITH_BOOK),
+    Melo.WITH_BOOK: (Melo.ONLY, Melo.WITH_BOOK, Melo.NONE),
+    Melo.NONE: (Melo.WITH_BOOK,),
+}
+
+
+def check(market: Market) -> Refusal | None:
+    if market.phase is Phase.POST_MARKET:
+        return Refusal(Reject.PEG_HOURS, "an M-ELO is taken only until the close (Rule 4702(b)(14))")
+    return None
+
+
+def takes_part(order: Order) -> bool:
+    attributes = order.attributes
+    return attributes.melo is not Melo.NONE or (attributes.trade_now and attributes.peg is Peg.MIDPOINT)
+
+
+def _midpoint(market: Market) -> int:
+    return market.midpoint(1) if market.phase is Phase.MARKET_HOURS and market.is_trading() else 0
+
+
+def is_marketable(market: Market, order: Order) -> bool:
+    midpoint = _midpoint(market)
+    if short_sale.is_restricted(order, market) and midpoint <= market.national(1):
+        return False
+    return midpoint != 0 and (order.limit == MARKET or within(order.sign, midpoint, order.limit))
+
+
+def join(market: Market, order: Order) -> None:
+    if not market.melo_orders:  # no one has kept it up to date
+        market.melo_midpoint = -1
+    market.melo_orders[order] = None
+    _review(market, order)
+
+
+def _review(market: Market, order: Order) -> None:
+    """The holding period starts when the midpoint is first within the limit."""
+    special = order.more()
+    marketable = is_marketable(market, order)
+    if special.rank == 0 and marketable:
+        special.rank = market.melo_pool.new_rank()
+        due = market.day.now + market.day.parameters.melo_holding_period
+        market.tasks.add(due, Job.END_HOLDING, order, special.rank)
+    elif not marketable and order.attributes.melo is Melo.NONE:  # T7: a peg must rest all over again
+        special.rank = 0
+        if special.queue is not None:
+            special.queue.remove(order)
+    elif special.queue is not None:
+        special.queue.set_asleep(order, not marketable)
+
+
+def end_holding(market: Market, order: Order, token: int) -> None:
+    special = order.more()
+    if special.rank != token:
+        return
+    special.asleep = not is_marketable(market, order)
+    market.melo_pool.queue(order.sign, order.attributes.melo).append(order)
+    if order.attributes.time_in_force is TimeInForce.IOC:  # one try, after all that end at this instant
+        market.tasks.add(market.day.now, Job.EXPIRE, order)
+
+
+def match(market: Market) -> bool:
+    """False if nothing traded."""
+    midpoint = _midpoint(market)
+    spread = market.national(-1) - market.national(1)
+    seen = -midpoint if spread == 0 and market.tape.price_test else midpoint  # a lock stops short sales
+    if seen != market.melo_midpoint:
+        market.melo_midpoint = seen
+        for order in market.melo_orders:
+            _review(market, order)
+    if not market.melo_pool.pending or midpoint == 0 or _is_blocked(market, midpoint):
+        return False
+    traded = False
+    for order in market.melo_pool.take_pending():
+        while order.open and not order.more().asleep:
+            contra = _first_partner(market, order)
+            if contra is None:
+                break
+            _trade(market, order, contra, midpoint)
+            traded = True
+    return traded
+
+
+def _is_blocked(market: Market, midpoint: int) -> bool:
+    """No trade while the continuous book holds a better price, nor outside the price bands."""
+    bid, ask = market.book.bids.best, market.book.asks.best
+    if (bid is not None and bid.price > midpoint) or (ask is not None and ask.price < midpoint):
+        return True
+    return luld.band(market, 1) != 0 and not luld.band(market, -1) <= midpoint <= luld.band(market, 1)
+
+
+def _first_partner(market: Market, order: Order) -> Order | None:
+    firsts = [
+        market.melo_pool.queue(-order.sign, kind).first_for(order)
+        for kind in _PARTNERS[order.attributes.melo]
+    ]
+    found = [contra for contra in firsts if contra is not None]
+    return min(found, key=rank) if found else None
+
+
+def _trade(market: Market, one: Order, other: Order, price: int) -> None:
+    older, newer = (one, other) if rank(one) < rank(other) else (other, one)
+    if self_match.applies(newer, older):
+        self_match.prevent(market, newer, older, price, Liquidity.MELO, Liquidity.MELO)
+        return
+    shares = min(one.open, other.open)
+    number = market.day.new_match()
+    for order in (older, newer):
+        assert order.piece is not None
+        market.execute(order.piece, shares, price, Liquidity.MELO, number)
+    market.feed.traded(market.security, shares, price, number, False)
+    record_sale(market, price, shares)
+
+
+def expire_ioc(market: Market, order: Order) -> None:
+    while match(market):
+        pass
+    market.cancel(
+        order, Cancel.IOC, "an IOC M-ELO gets one try, when its holding period ends (Rule 4702(b)(14))"
+    )

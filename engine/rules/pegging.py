@@ -1,0 +1,99 @@
+"""Pegging (Rule 4703(d))."""
+
+from typing import Final
+
+from ..attributes import Display, Peg, Repricing
+from ..market import Market
+from ..orders import Order, Piece
+from ..prices import CENT, MARKET, MAX_PRICE, best_of, beyond, capped, dollars, passive_tick, shifted
+from ..reasons import Refusal, Reject
+from ..schedule import Phase
+from ..times import SECOND
+from . import post_only
+
+UNPRICED_WAIT: Final = SECOND
+
+
+def is_market_order(order: Order) -> bool:
+    attributes = order.attributes
+    return attributes.peg is Peg.MARKET and order.limit == MARKET and attributes.peg_offset == 0
+
+
+def is_fixed(order: Order) -> bool:
+    """A midpoint peg that is priced once, on entry."""
+    return order.attributes.peg is Peg.MIDPOINT and order.attributes.repricing is not Repricing.FOLLOW
+
+
+def check(market: Market, order: Order) -> Refusal | None:
+    midpoint = order.attributes.peg is Peg.MIDPOINT
+    if market.phase is not Phase.MARKET_HOURS:
+        return Refusal(
+            Reject.PEG_HOURS, "pegged and market orders are taken in Market Hours only (Rule 4703(d))"
+        )
+    if not market.is_trading():
+        return (
+            Refusal(Reject.HALTED, "a midpoint peg is refused during a halt (Rule 4703(d))")
+            if midpoint
+            else None
+        )
+    pegged = price(market, order)
+    if pegged:
+        return post_only.check_midpoint(pegged) if midpoint and order.attributes.post_only else None
+    if is_market_order(order):
+        return Refusal(Reject.NO_QUOTE, "a market order needs a quote on the other side (Rule 4703(d))")
+    if not (is_fixed(order) or (midpoint and order.attributes.post_only)):
+        return None
+    if market.is_crossed():
+        return Refusal(Reject.CROSSED_MARKET, "the NBBO is crossed, so it has no midpoint (Rule 4703(d))")
+    return Refusal(Reject.NO_QUOTE, "the NBBO lacks a side, so it has no midpoint (Rule 4703(d))")
+
+
+def price(market: Market, order: Order) -> int:
+    """Where the peg puts the order now, within its limit; 0 if there is nothing to peg to."""
+    attributes = order.attributes
+    sign = order.sign
+    limit = 0 if order.limit == MARKET else order.limit
+    if attributes.peg is Peg.MIDPOINT:
+        midpoint = market.midpoint(sign)
+        return capped(sign, midpoint, limit) if midpoint else 0
+    quote = _quote(market, order)
+    if quote == 0:
+        return limit if attributes.peg is Peg.MARKET or attributes.display is Display.HIDDEN else 0
+    if is_market_order(order):
+        return _collar(sign, market.national(-sign))
+    return capped(sign, passive_tick(sign, max(1, min(MAX_PRICE, quote + attributes.peg_offset))), limit)
+
+
+def _quote(market: Market, order: Order) -> int:
+    side = order.sign if order.attributes.peg is Peg.PRIMARY else -order.sign
+    if order.attributes.display is Display.HIDDEN:
+        return market.national(side)
+    # A displayed peg is part of our quote. It must not follow itself, nor chase another peg.
+    unpegged = market.side(side).quote(market.security.round_lot, False)
+    if order.attributes.peg is Peg.PRIMARY:
+        return market.away(side) or unpegged
+    return best_of(side, market.away(side), unpegged)
+
+
+def _collar(sign: int, contra: int) -> int:
+    return max(1, min(MAX_PRICE, passive_tick(sign, shifted(sign, contra, max(25 * CENT, contra // 20)))))
+
+
+def set_collar(market: Market, order: Order) -> None:
+    """A primary or market peg never trades more than $0.25 or 5% beyond the NBBO at its arrival."""
+    contra = market.national(-order.sign)
+    if contra and order.attributes.peg is not Peg.MIDPOINT:
+        order.more().collar = _collar(order.sign, contra)
+
+
+def why_stale(market: Market, piece: Piece) -> str:
+    """Why a fixed midpoint peg must be cancelled now; empty if it may stay."""
+    order = piece.order
+    if market.national(1) == 0 or market.national(-1) == 0:
+        return "a side of the NBBO has gone, and this midpoint peg is priced only once (Rule 4703(d))"
+    midpoint = market.midpoint(order.sign)
+    if midpoint == 0 or midpoint == piece.price:
+        return ""
+    if piece.price == order.limit and beyond(order.sign, midpoint, piece.price):
+        return ""
+    return f"the midpoint moved to {dollars(midpoint)}, and this peg is priced only once (Rule 4703(d))"

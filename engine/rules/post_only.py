@@ -1,0 +1,52 @@
+"""Post-Only (Rule 4702(b)(4)) and Midpoint Peg Post-Only (Rule 4702(b)(5))."""
+
+from typing import Final
+
+from ..attributes import Peg
+from ..market import Market
+from ..orders import Order
+from ..prices import CENT, DOLLAR, capped, dollars, shifted, within
+from ..reasons import Cancel, Refusal, Reject
+
+_TAKE_FEE_THOUSANDTHS: Final = 3  # of the value, under $1.00
+
+
+def reach(order: Order, price: int) -> int:
+    """The furthest price that improves enough on the order's own to be worth taking."""
+    sign = order.sign
+    if order.attributes.peg is Peg.MIDPOINT:
+        return shifted(sign, price, -1)
+    limit = order.limit if order.attributes.peg is Peg.NONE else price
+    if limit >= DOLLAR:
+        worth = shifted(sign, limit, -CENT)
+    elif sign > 0:
+        worth = limit * 1000 // (1000 + _TAKE_FEE_THOUSANDTHS)
+    else:
+        worth = -(-limit * 1000 // (1000 - _TAKE_FEE_THOUSANDTHS))
+    return capped(sign, price, worth) if worth else 0
+
+
+def check_midpoint(price: int) -> Refusal | None:
+    if price > DOLLAR:
+        return None
+    return Refusal(
+        Reject.MIDPOINT_PRICE,
+        f"a Midpoint Peg Post-Only order would be priced at {dollars(price)}, not above $1.00 (Rule 4702(b)(5))",
+    )
+
+
+def cancel_rather_than_slide(market: Market, order: Order, price: int, away: int) -> bool:
+    """For accounts that ask for it. `away` is the protected quote that the order would lock, or 0."""
+    if not order.attributes.cancel_post_only or order.attributes.peg is not Peg.NONE:
+        return False
+    shown = market.side(-order.sign).quote(1)
+    if away:
+        kind, what = Cancel.POST_ONLY_AWAY, f"the away quote of {dollars(away)}"
+    elif shown and within(order.sign, shown, price):
+        kind, what = Cancel.POST_ONLY_BOOK, f"the order displayed at {dollars(shown)}"
+    else:
+        return False
+    market.cancel(
+        order, kind, f"Post-Only would lock or cross {what}, and the account does not slide (Rule 4702(b)(4))"
+    )
+    return True

@@ -1,0 +1,152 @@
+"""What resting orders do when the quote moves (Rules 4702(b), 4703(d), 4763 and the price bands)."""
+
+from .. import posting, pricing
+from ..attributes import Display, Peg, Repricing
+from ..market import Market
+from ..orders import Order, Piece
+from ..prices import DOLLAR, beyond, shifted
+from ..reasons import Cancel
+from . import luld, pegging, short_sale
+from .updates import allow_update
+
+
+def away_moved(market: Market) -> None:
+    """Non-Displayed orders may lock a protected quote but not cross it. A reserve is left alone (R9)."""
+    market.review_due = True
+    for sign in (1, -1):
+        away = market.protected(-sign)
+        for piece in market.side(sign).pieces(shifted(sign, away, 1)) if away else []:
+            if piece.order.attributes.display is Display.HIDDEN:
+                market.set_following(piece, True)
+
+
+def remarked_short(market: Market, order: Order) -> None:
+    """A sale that becomes a short sale under the price test loses its place if it is not above the bid."""
+    market.melo_midpoint = -1
+    for piece in order.pieces():
+        if piece.level is None or piece.level.side is not market.book.asks:
+            continue
+        if piece.price <= market.national(1) and market.is_trading():
+            market.lift(piece)
+            _move(market, piece)
+        elif piece.shown_price == 0:
+            market.set_following(piece, True)
+
+
+def follow(market: Market) -> bool:
+    """Move or cancel the pieces that the quote has left behind. False if there was nothing to do."""
+    bids, asks = market.book.bids, market.book.asks
+    lot = market.security.round_lot
+    quotes = (
+        market.national(1),
+        market.national(-1),
+        bids.quote(1),
+        asks.quote(1),
+        bids.quote(lot, False),
+        asks.quote(lot, False),
+    )
+    if quotes == market.followed and not market.review_due:
+        return False
+    market.followed = quotes
+    market.review_due = False
+    before = len(market.followers)  # it falls when one is cancelled
+    movers = [piece for piece in list(market.followers) if piece.shares and _must_move(market, piece)]
+    # All leave before any returns, so that none trades with another's stale price. The displayed
+    # return first, since they are part of the quote that prices the hidden.
+    for piece in movers:
+        market.lift(piece)
+    for piece in sorted(movers, key=_displayed_first):
+        if piece.shares and allow_update(market, piece.order):
+            _move(market, piece)
+    return len(movers) > 0 or len(market.followers) != before
+
+
+def _displayed_first(piece: Piece) -> tuple[bool, int]:
+    return piece.order.attributes.display is Display.HIDDEN, piece.reference
+
+
+def _move(market: Market, piece: Piece) -> None:
+    order = piece.order
+    piece.reference = market.day.new_reference()  # each reprice is a new timestamp
+    shows_at_limit = _shows_when_free(piece) and pricing.working_price(market, order) == order.limit
+    if shows_at_limit and not pricing.locked_away(market, order, order.limit):
+        order.reference = piece.reference
+        order.owner.reprioritized(
+            order, "the away quote no longer locks it, so it shows at its limit (Rule 4702(b)(1))"
+        )
+        posting.go_live(market, piece, order.limit)
+    else:
+        posting.go_live(market, piece, 0)
+
+
+def _shows_when_free(piece: Piece) -> bool:
+    order = piece.order
+    locked = piece.price == order.limit and piece.shown_price not in (0, piece.price)
+    return (
+        order.attributes.repricing is Repricing.SHOW and locked and not piece.pegged and order.piece is piece
+    )
+
+
+def _must_move(market: Market, piece: Piece) -> bool:
+    """Cancels the order instead, where that is the rule."""
+    order = piece.order
+    if pegging.is_fixed(order):
+        why = pegging.why_stale(market, piece)
+        if why:
+            market.cancel(order, Cancel.SYSTEM, why)
+        return not why and _is_beyond_band(market, piece)
+    price = pricing.working_price(market, order)
+    unpriced = piece.level is not None and piece.level.side is not market.side(order.sign)
+    if price == 0 or unpriced:
+        return (price == 0) != unpriced
+    if order.attributes.post_only and order.attributes.peg is Peg.MIDPOINT and price <= DOLLAR:
+        market.cancel(order, Cancel.SYSTEM, "its price is no longer above $1.00 (Rule 4702(b)(5))")
+        return False
+    ranked, shown = posting.resting_place(market, piece, price)
+    if ranked == piece.price and shown == piece.shown_price:
+        return False
+    if piece.pegged or _is_beyond_band(market, piece):
+        return True
+    if beyond(order.sign, shown or ranked, piece.shown_price or piece.price):
+        return _has_room(market, piece)
+    if piece.shown_price:  # the market that came to it is the one that locks
+        return False
+    return _is_overtaken(market, piece, price)
+
+
+def _is_beyond_band(market: Market, piece: Piece) -> bool:
+    band = luld.band(market, piece.order.sign)
+    return band != 0 and beyond(piece.order.sign, piece.price, band)
+
+
+def _has_room(market: Market, piece: Piece) -> bool:
+    order = piece.order
+    repricing = order.attributes.repricing
+    if repricing is Repricing.FOLLOW or short_sale.is_restricted(order, market) or _shows_when_free(piece):
+        return True
+    if repricing is Repricing.CANCEL:
+        market.cancel(order, Cancel.SYSTEM, "the quote that held it back has moved away (Rule 4702(b))")
+    else:
+        market.set_following(piece, False)
+    return False
+
+
+def _is_overtaken(market: Market, piece: Piece, price: int) -> bool:
+    """A hidden piece that the away quote, or the bid under the price test, has moved through."""
+    order = piece.order
+    under_bid = beyond(order.sign, piece.price, price)
+    if piece.is_reserve:
+        return under_bid
+    if order.attributes.repricing is Repricing.FOLLOW:
+        return under_bid or pricing.locked_away(market, order, piece.price) not in (0, piece.price)
+    if under_bid:
+        market.cancel(order, Cancel.REGULATORY, "the bid has risen to this hidden short sale (Rule 4763)")
+    elif pricing.locked_away(market, order, piece.price) not in (0, piece.price):
+        market.cancel(order, Cancel.REGULATORY, "the away quote has moved through it (Rule 4702(b)(3))")
+    return False
+
+
+def cancel_if_unpriced(market: Market, order: Order, reference: int) -> None:
+    """A piece that found a price meanwhile has a new reference."""
+    if any(piece.reference == reference for piece in order.pieces()):
+        market.cancel(order, Cancel.SYSTEM, "it has had nothing to peg to for a second (Rule 4703(d))")

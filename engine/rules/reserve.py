@@ -1,0 +1,122 @@
+"""Reserve Size (Rule 4703(h), as amended by SR-NASDAQ-2020-090). R1 to R9 are the clauses in our docs."""
+
+from dataclasses import replace
+from typing import Final
+
+from .. import pricing
+from ..attributes import Display, TimeInForce
+from ..events import Origin
+from ..market import Market
+from ..orders import Order, Piece
+from ..reasons import Cancel, Refusal, Reject
+from ..tasks import Job
+from .updates import allow_update
+
+_MASK: Final = (1 << 64) - 1
+
+
+def conform(order: Order, notes: list[str]) -> Refusal | None:
+    """R2 and R3: settle the display size on entry."""
+    attributes = order.attributes
+    lot = order.security.round_lot
+    size, spread = attributes.display_size // lot * lot, attributes.display_range // lot * lot
+    if attributes.display_size == 0:
+        return Refusal(Reject.RESERVE, "a random reserve range needs a display size (Rule 4703(h))")
+    if attributes.display is Display.HIDDEN:
+        if attributes.time_in_force is not TimeInForce.IOC:
+            return Refusal(Reject.RESERVE, "a non-displayed order cannot have Reserve Size (Rule 4703(h))")
+        notes.append("a non-displayed IOC with Reserve Size is one non-displayed order (Rule 4703(h))")
+        size = spread = 0
+    elif size == 0:
+        notes.append(
+            f"its display size of {attributes.display_size} is an odd lot, so all of it shows (Rule 4703(h))"
+        )
+        spread = 0
+    elif spread >= size:
+        return Refusal(
+            Reject.RESERVE, "a random reserve range must be less than the display size (Rule 4703(h))"
+        )
+    elif size != attributes.display_size or spread != attributes.display_range:
+        notes.append(f"its display size is {size:,}, as mixed lots round down to round lots (Rule 4703(h))")
+    if size != attributes.display_size or spread != attributes.display_range:
+        order.attributes = replace(attributes, display_size=size, display_range=spread)
+    return None
+
+
+def needs_reserve(piece: Piece) -> bool:
+    """R1: what is left after entry rests as a reserve, unless it all fits on display."""
+    order = piece.order
+    size = order.attributes.display_size
+    return size != 0 and order.piece is piece and (piece.is_reserve or piece.shares > size)
+
+
+def after_fill(market: Market, order: Order) -> None:
+    """R4: less than a round lot on display calls for a new piece. It is a task of its own, so that
+    another order can get in first.
+    """
+    reserve = order.piece
+    if reserve is None or not reserve.is_reserve:
+        return
+    special = order.more()
+    if (
+        not special.piece_pending
+        and sum([piece.shares for piece in special.shown]) < order.security.round_lot
+    ):
+        special.piece_pending = True
+        market.tasks.add(market.day.now + market.day.parameters.replenish_delay, Job.REPLENISH, order)
+
+
+def replenish(market: Market, order: Order) -> None:
+    """R5 to R9: post a piece without letting it take. The reserve keeps its price and its place."""
+    special = order.more()
+    special.piece_pending = False
+    reserve = order.piece
+    price = pricing.working_price(market, order)
+    if reserve is None or price == 0 or not market.is_trading():  # it is called for again when that ends
+        return
+    first = special.pieces_posted == 0
+    if not first and not allow_update(market, order):
+        return
+    reference = order.reference if first else market.day.new_reference()
+    piece = Piece(order, min(reserve.shares, _display_size(market, order)), reference)
+    ranked, shown = pricing.placement(market, piece, price)
+    if not pricing.is_valid(shown):
+        market.cancel(order, Cancel.REGULATORY, "there is no price left at which to show it (Rule 4703(h))")
+        return
+    special.pieces_posted += 1
+    special.shown.append(piece)
+    market.shrink(reserve, piece.shares)
+    pricing.prepare(market, piece, ranked, shown)
+    if shown != price and not (piece.pegged or pricing.locked_away(market, order, price)):
+        market.set_following(piece, False)  # R6: it stays there, and the next piece tries the limit again
+    repriced = shown != (price if piece.pegged else order.limit)
+    why = pricing.explain(market, piece) if repriced else ""
+    if first:
+        market.post(piece)
+        if repriced:
+            order.owner.repriced(piece, why)
+    else:
+        market.post(piece, Origin.REPLENISHED_REPRICED if repriced else Origin.REPLENISHED)
+        order.owner.replenished(piece, why or "less than a round lot was left on display (Rule 4703(h))")
+
+
+def _display_size(market: Market, order: Order) -> int:
+    """Random reserve shows whole lots, from size - range up to one lot under size + range."""
+    attributes = order.attributes
+    if attributes.display_range == 0:
+        return attributes.display_size
+    lot = order.security.round_lot
+    draw = _mix(_mix(_mix(market.day.parameters.seed) + order.reference) + order.more().pieces_posted)
+    return (
+        attributes.display_size
+        - attributes.display_range
+        + draw % (2 * attributes.display_range // lot) * lot
+    )
+
+
+def _mix(value: int) -> int:
+    """SplitMix64. A hash needs no state, so one order's draws never depend on another's."""
+    value = (value + 0x9E3779B97F4A7C15) & _MASK
+    value = ((value ^ (value >> 30)) * 0xBF58476D1CE4E5B9) & _MASK
+    value = ((value ^ (value >> 27)) * 0x94D049BB133111EB) & _MASK
+    return value ^ (value >> 31)

@@ -1,0 +1,17 @@
+"""The cap on how often the system reprices or refreshes one order (Equity Trader Alert 2016-110)."""
+
+from ..attributes import Peg
+from ..market import Market
+from ..orders import Order
+from ..reasons import Cancel
+
+
+def allow_update(market: Market, order: Order) -> bool:
+    """Count one more. If the order has had its share, cancel it instead."""
+    special = order.more()
+    cap = 1_000 if order.attributes.peg is Peg.PRIMARY else 10_000
+    if special.updates >= cap:
+        market.cancel(order, Cancel.SYSTEM, f"it has been repriced or refreshed {cap:,} times (Rule 4703)")
+        return False
+    special.updates += 1
+    return True

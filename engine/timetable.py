@@ -1,0 +1,71 @@
+"""What a symbol does when a task falls due."""
+
+from .attributes import Cross, Melo, TimeInForce
+from .auction import closing, halts, indicator, opening
+from .market import Market
+from .orders import Order
+from .reasons import Cancel
+from .rules import extended_trading_close, luld, melo, repricing, reserve
+from .schedule import Phase
+from .tasks import Job, Task
+from .times import NEVER
+
+
+def plan_next(market: Market) -> None:
+    due = market.day.schedule.next_after(market.day.now)
+    if due != NEVER:
+        market.tasks.add(due, Job.SCHEDULE)
+
+
+def run(market: Market, task: Task) -> None:
+    job = task.job
+    if task.order is not None:
+        if task.order.open:
+            _run_for_order(market, task, task.order)
+    elif job is Job.SCHEDULE:
+        plan_next(market)
+        _keep_schedule(market)
+    elif job is Job.ETC_INDICATOR:
+        extended_trading_close.indicate(market)
+    elif job is Job.HALT_INDICATOR:
+        halts.tick(market, task.token)
+    elif job is Job.REVIEW_BANDS:
+        market.bands.review_planned = False
+        luld.review(market)
+    elif market.bands.limit_state_since == task.token:
+        halts.pause(market, luld.pressure(market))
+
+
+def _run_for_order(market: Market, task: Task, order: Order) -> None:
+    if task.job is Job.REPLENISH:
+        reserve.replenish(market, order)
+    elif task.job is Job.END_HOLDING:
+        melo.end_holding(market, order, task.token)
+    elif task.job is Job.CANCEL_UNPRICED:
+        repricing.cancel_if_unpriced(market, order, task.token)
+    elif order.attributes.melo is not Melo.NONE and order.attributes.time_in_force is TimeInForce.IOC:
+        melo.expire_ioc(market, order)
+    else:
+        market.cancel(order, Cancel.TIMEOUT, "its time in force ran out (Rule 4703(a))")
+
+
+def _keep_schedule(market: Market) -> None:
+    schedule = market.day.schedule
+    now = market.day.now
+    if now == schedule.start:
+        market.phase = Phase.PRE_MARKET
+    elif now < schedule.open:
+        indicator.indicate(market, Cross.OPENING, now >= schedule.open_late, now == schedule.open_late)
+    elif now == schedule.open:
+        opening.open_market(market)
+    elif now == schedule.bands_double:
+        luld.set_bands(market, market.bands.reference)
+    elif now < schedule.close:
+        sets_reference = now in (schedule.close_freeze, schedule.close_late)
+        indicator.indicate(market, Cross.CLOSING, now >= schedule.close_late, sets_reference)
+    elif now == schedule.close:
+        closing.close_market(market)
+    else:
+        market.phase = Phase.CLOSED
+        for order in market.orders():
+            market.cancel(order, Cancel.TIMEOUT, "System Hours have ended (Rule 4703(a))")
