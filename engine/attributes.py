@@ -110,6 +110,10 @@ class Attributes:
     plain: bool = True  # derived: an ordinary limit order, which skips the rules of all the others
 
     def __post_init__(self) -> None:
+        self.seal()
+
+    def seal(self) -> None:
+        """For a port that fills in the fields one by one, before any order has them."""
         self.plain = not (
             self.cross is not Cross.NONE
             or self.peg is not Peg.NONE

@@ -84,6 +84,9 @@ class Engine:
         self.settle()
         return None
 
+    def is_frozen(self, order: Order) -> bool:
+        return cross_orders.why_frozen(self.market, order) != ""
+
     def set_away(self, bid: int, ask: int, last: int) -> None:
         """Other markets' best bid and offer, where 0 is none, and a sale there unless `last` is 0."""
         market = self.market
@@ -98,10 +101,21 @@ class Engine:
         repricing.away_moved(market)
         self.settle()
 
+    def forget_away_sale(self) -> None:
+        """The last sale is our own again."""
+        market = self.market
+        tape = market.tape
+        tape.last_sale = tape.own_last_sale
+        market.etc.last_sale = (
+            tape.own_last_sale if tape.own_last_sale_time >= market.day.schedule.close else 0
+        )
+
     def settle(self) -> None:
         """Run the tasks that are due, and the standing rules, until nothing more happens."""
         market = self.market
         tasks = market.tasks
+        if market.halt.faulted:
+            return
         while True:
             if tasks.next_due <= market.day.now:
                 timetable.run(market, tasks.pop())

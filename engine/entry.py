@@ -30,7 +30,8 @@ def admit(market: Market, order: Order, previous: Order | None) -> None:
     if attributes.plain and attributes.time_in_force is not TimeInForce.TIMED:
         return
     if order.open and attributes.time_in_force is TimeInForce.TIMED:
-        market.tasks.add(market.day.now + attributes.lifetime_ns, Job.EXPIRE, order)
+        order.more().expires = market.day.now + attributes.lifetime_ns
+        market.tasks.add(order.more().expires, Job.EXPIRE, order)
     if order.open and melo.takes_part(order):
         melo.join(market, order)
     if attributes.trade_now:

@@ -48,6 +48,8 @@ class Order:
         self.open = quantity
         self.executed = 0
         self.prevented = 0  # shares lost to self-match prevention
+        self.chain = 0  # the owner's too: the first link's reference, and the chain's executed value
+        self.value = 0
         self.piece: Piece | None = None  # the whole order, or its reserve
         self.special: Special | None = None
 
@@ -75,6 +77,7 @@ class Special:
         self.piece_pending = False
         self.updates = 0  # reprices and refreshes
         self.collar = 0
+        self.expires = 0
         self.cancel_pending = False
         self.queue: Queue | None = None  # its place among M-ELO or ETC orders
         self.seat = 0

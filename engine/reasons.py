@@ -35,6 +35,7 @@ class Reject(StrEnum):
     SHORT_SALE = "short-sale"
     SIDE = "side"
     SYMBOL = "symbol"
+    UNSUPPORTED = "unsupported"
 
 
 class Cancel(StrEnum):

@@ -1,9 +1,9 @@
 """TotalView-ITCH 5.0. Prices are in $0.0001 and timestamps in nanoseconds since midnight Eastern."""
 
-from typing import Final
+from typing import Annotated, Final
 
-from .fields import U16, U32, U48, U64, Alpha2, Alpha4, Alpha8, Char
-from .layout import Codec, Message
+from .fields import U16, U32, U48, U64, Alpha2, Alpha4, Alpha8, Char, loose_numeric
+from .layout import Codec, Message, family
 
 # afterbell's own marks, in the Tracking Number, which other parsers ignore.
 MARK_REPLENISHED: Final = 1
@@ -208,5 +208,12 @@ class DirectListing(ItchMessage, frozen=True):
     upper_collar: U32
 
 
-MESSAGES: Final = Codec("ITCH 5.0", ItchMessage.__subclasses__())
+class EndOfSnapshot(Message, frozen=True):
+    """GLIMPSE 5.0's last message: the number of the first ITCH message that the snapshot does not hold."""
+
+    TYPE = b"G"
+    sequence_number: Annotated[int, loose_numeric(20)]
+
+
+MESSAGES: Final = Codec("ITCH 5.0", family(ItchMessage))
 decode: Final = MESSAGES.decode

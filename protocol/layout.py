@@ -7,6 +7,7 @@
 import struct
 from collections.abc import Iterable
 from functools import cache
+from itertools import takewhile
 from typing import Any, ClassVar, Generic, TypeVar, get_type_hints
 
 import construct
@@ -58,10 +59,18 @@ class Layout(Generic[M]):
             subcons.insert(message.FIELDS_BEFORE_TYPE, "type" / construct.Const(message.TYPE))
         self.construct = construct.Struct(*subcons)
         formats = [_format(subcon) for subcon in (subcons[:-1] if self._tail else subcons)]
+        self.formats = dict(zip([str(subcon.name) for subcon in subcons], formats, strict=False))
         self.packer = struct.Struct(">" + "".join(formats))  # the type is one of its values
         self.size = self.packer.size
         self._reads = [(place, field.read) for place, field in enumerate(fields) if field.read]
         self._writes = [(place, field.write) for place, field in enumerate(fields) if field.write]
+
+    def offset(self, name: str) -> int:
+        """Where a field, or the tail, starts."""
+        if name not in self.fields:
+            raise KeyError(name)
+        before = takewhile(lambda other: other != name, self.formats)
+        return struct.calcsize(">" + "".join(self.formats[other] for other in before))
 
     def check_size(self, data: bytes) -> None:
         least = self.size - self.message.OPTIONAL_BYTES
@@ -110,6 +119,12 @@ def _layout_of(message: type[Message]) -> Layout[Any]:
 def layout_of(message: type[M]) -> Layout[M]:
     """Made on first use, so that a program pays only for the messages that it meets."""
     return _layout_of(message)
+
+
+def family(base: type[M]) -> list[type[M]]:
+    """The messages that are declared below `base`."""
+    below = [message for child in base.__subclasses__() for message in family(child)]
+    return [base, *below] if base.TYPE else below
 
 
 class Codec(Generic[M]):

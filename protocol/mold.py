@@ -21,13 +21,14 @@ class Header(Message, frozen=True):
 HEADER: Final = layout_of(Header)
 
 
-def pack(session: str, first: int, messages: list[bytes]) -> list[bytes]:
-    """As few packets as hold `messages`, which are numbered from `first`."""
+def pack(session: str, first: int, messages: list[bytes], skip: int = 0) -> list[bytes]:
+    """As few packets as hold `messages`, which are numbered from `first` and start after `skip` bytes."""
     name = session.encode().ljust(10)
     packets: list[bytes] = []
     blocks: list[bytes] = []
     size = 0
-    for message in messages:
+    for framed in messages:
+        message = framed[skip:]
         if blocks and size + 2 + len(message) > MAX_BLOCK_BYTES:
             packets.append(HEADER.packer.pack(name, first, len(blocks)) + b"".join(blocks))
             first += len(blocks)

@@ -2,6 +2,7 @@
 
 from typing import Final
 
+from ..engine.attributes import Attributes
 from ..engine.day import Day
 
 IN: Final = "in"
@@ -19,29 +20,31 @@ class AccountLog:
         self._times: list[int] = []
         self._directions: list[str] = []
         self._messages: list[bytes] = []
-        self._reasons: list[str] = []
+        self._details: list[str | Attributes] = []
 
-    def add(self, direction: str, message: bytes, reason: str) -> None:
+    def add(self, direction: str, message: bytes, detail: str | Attributes) -> None:
+        """`detail` is the reason, or an accepted order's terms."""
         if self.count < self._length:
             self._times.append(self._day.now)
             self._directions.append(direction)
             self._messages.append(message)
-            self._reasons.append(reason)
+            self._details.append(detail)
         else:
             slot = self.count % self._length
             self._times[slot] = self._day.now
             self._directions[slot] = direction
             self._messages[slot] = message
-            self._reasons[slot] = reason
+            self._details[slot] = detail
         self.count += 1
 
     def note(self, reason: str) -> None:
         self.add(NOTE, b"", reason)
 
-    def after(self, number: int) -> list[tuple[int, int, str, bytes, str]]:
-        """(number, time, direction, message, reason) for each later entry that is still kept."""
-        entries: list[tuple[int, int, str, bytes, str]] = []
-        for index in range(max(number, self.count - self._length, 0), self.count):
+    def after(self, number: int, limit: int) -> list[tuple[int, int, str, bytes, str | Attributes]]:
+        """(number, time, direction, message, detail) for the first `limit` later entries that are still kept."""
+        entries: list[tuple[int, int, str, bytes, str | Attributes]] = []
+        start = max(number, self.count - self._length, 0)
+        for index in range(start, min(self.count, start + limit)):
             slot = index % self._length
             entries.append(
                 (
@@ -49,7 +52,7 @@ class AccountLog:
                     self._times[slot],
                     self._directions[slot],
                     self._messages[slot],
-                    self._reasons[slot],
+                    self._details[slot],
                 )
             )
         return entries

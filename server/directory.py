@@ -1,17 +1,20 @@
 """The venue's symbols, and the engine of each."""
 
+from ..engine.auction import halts
 from ..engine.day import Day
 from ..engine.engine import Engine
 from ..engine.events import Feed
 from ..engine.orders import Order
 from ..engine.security import Security
+from ..engine.state import Trading
 from .config import Config
 from .errors import NotFoundError
+from .logs import log
 from .text import suggest
 
 
 class Directory:
-    def __init__(self, config: Config, day: Day, feed: Feed) -> None:
+    def __init__(self, config: Config, closes: dict[str, int], day: Day, feed: Feed) -> None:
         self.engines: list[Engine] = []  # by locate
         self.by_symbol: dict[str, Engine] = {}
         self.by_field: dict[bytes, Engine] = {}  # by the padded symbol of the fixed-width protocols
@@ -20,8 +23,9 @@ class Directory:
                 symbol,
                 locate,
                 round_lot=settings.round_lot,
-                prior_close=settings.prior_close,
+                prior_close=closes.get(symbol, settings.prior_close),
                 listing=settings.listing,
+                luld_tier=settings.luld_tier,
             )
             engine = Engine(security, day, feed)
             self.engines.append(engine)
@@ -30,6 +34,16 @@ class Directory:
 
     def engine_of(self, order: Order) -> Engine:
         return self.engines[order.security.locate - 1]
+
+    def quarantine(self, engine: Engine) -> None:
+        """While handling an exception from `engine`: its state is in doubt, so it does no more today."""
+        market = engine.market
+        log.exception(
+            "AN ERROR IN AFTERBELL HAS HALTED A SYMBOL; please report it", symbol=market.security.symbol
+        )
+        if not market.halt.faulted:
+            market.halt.faulted = True
+            halts.announce(market, Trading.HALTED, "O1")
 
     def find(self, symbol: str) -> Engine:
         """For operators, who may write it in any case."""

@@ -1,72 +1,119 @@
 """The running venue: the current day, driven by the market clock on the event loop."""
 
 import asyncio
+import time
 from collections.abc import Callable, Mapping
+from typing import Final
 
-from ..engine.times import NEVER, time_of_day
-from .clock import LAST_INSTANT, MarketClock, eastern_now
+from ..engine.times import HOUR, NEVER, SECOND, time_of_day
+from . import commands
+from .clock import MarketClock, WallClock, eastern, next_weekday
 from .config import Config, amend_config
 from .config.kinds import NOW
 from .errors import ConflictError, UserError
 from .logs import Complaints, log
 from .ports.base import Port
-from .venue import Venue
+from .store.records import Input
+from .store.store import Store
+from .streams import Stream
+from .venue import Opening, Venue
+
+_ALARMS_PER_FLUSH: Final = 2_000
+_LONGEST_JUMP: Final = 31 * 24 * HOUR
 
 
 class Exchange:
-    def __init__(self, config: Config) -> None:
+    def __init__(self, config: Config, store: Store | None) -> None:
         self.complaints = Complaints()
         self.day_ending: list[Callable[[], None]] = []  # called while the old day can still be read
         self.day_starting: list[Callable[[], None]] = []
+        self.failing: list[Callable[[], None]] = []
+        self.failure = ""  # why nothing more can be accepted
         self._config = config
-        self._days = 0
+        self._store = store
+        self._yesterday: Venue | None = None  # kept for re-requests
         self._timer: asyncio.TimerHandle | None = None
         self._timer_for = NEVER
-        self._start_day(config)
+        self._journaled_ms = 0
+        resumed = None if store is None else store.resume(config)
+        if resumed is None:
+            self._start_day(config, _opening(config, 1), config.day.speed, config.day.at == NOW)
+            return
+        self.venue, speed = resumed
+        follows = config.day.at == NOW and speed == 1
+        self.clock = WallClock(self.venue.opening.date) if follows else MarketClock(self.venue.day.now, speed)
+        for port in [port for port in self.venue.ports.values() if port.connected]:
+            self.keep_session(commands.Session(port.name, "disconnected", "the venue stopped"))
+        self._set_timer()
 
     def submit(self, port: Port, messages: list[bytes]) -> None:
-        """One batch from one client, and one flush."""
-        sequencer = self.venue.sequencer
-        sequencer.advance(self.clock.now())
-        try:
-            sequencer.submit(port, messages)
-        finally:
-            self.flush()
+        """One batch from one client, and one flush. Raises `ProtocolError`."""
+        venue = self.venue
+        now = self.clock.now()
+        if now >= venue.day.next_alarm or now >= venue.ends_at:
+            self._advance(now)
+        elif now > venue.day.now:
+            venue.day.now = now
+        if venue is self.venue and not self.failure:
+            venue.context.wall_ms = time.time_ns() // 1_000_000
+            try:
+                venue.submit(port, messages)
+            finally:
+                self._flush(port.name, messages, None)
+
+    def apply(self, command: commands.Act) -> None:
+        self.catch_up()
+        self._require_health()
+        self.venue.apply(command)
+        self._flush("", [], command)
+        self._require_health()
+
+    def keep_session(self, command: commands.Session) -> None:
+        """At the time of the latest input, so that the day cannot end under the gateway's feet."""
+        if not self.failure:
+            self.venue.context.wall_ms = time.time_ns() // 1_000_000
+            self.venue.apply(command)
+            self._flush("", [], command)
 
     def catch_up(self) -> None:
         """Run whatever has fallen due."""
-        self.venue.sequencer.advance(self.clock.now())
-        self.flush()
-
-    def flush(self) -> None:
-        self.venue.outbox.flush()
-        if self.venue.day.next_alarm != self._timer_for:
-            self._set_timer()
+        self._advance(self.clock.now())
 
     def move_clock(self, to: int | None = None, by: int = 0, speed: float | None = None) -> None:
         self.catch_up()
+        self._require_health()
         now = self.venue.day.now
-        target = now + by if to is None else to
-        if target < now:
+        if to is not None and to < now:
             raise ConflictError(
-                f"the clock moves only forward: it is {time_of_day(now)}, and you asked for {time_of_day(target)}"
+                f"the clock moves only forward: it is {time_of_day(now)}, which is after {time_of_day(to)}"
             )
-        if target > LAST_INSTANT:
-            raise UserError("the clock cannot move past midnight")
-        self.venue.sequencer.advance(target)
-        self.clock.set(target, self.clock.speed if speed is None else speed)
-        self.flush()
+        if by > _LONGEST_JUMP:
+            raise UserError("the clock moves at most 31 days at a time")
+        speed = self.clock.speed if speed is None else speed
+        self.clock = MarketClock(now, 0)
+        self._advance(now if to is None else to)
+        while by and not self.failure:  # nights are skipped, and do not count
+            step = min(by, self.venue.ends_at - self.venue.day.now)
+            self._advance(self.venue.day.now + step)
+            by -= step
+        self.clock = MarketClock(self.venue.day.now, speed)
+        self._flush("", [], commands.SetSpeed(speed))
         self._set_timer()
+        self._require_health()
 
     def reset(self, settings: Mapping[str, object]) -> None:
         """A fresh day, with the settings that the venue started with and then `settings`."""
+        self._require_health()
         config = amend_config(self._config, settings) if settings else self._config
-        self.end_day()
-        self.close()
-        self._start_day(config)
-        for callback in self.day_starting:
-            callback()
-        log.info("fresh day", session=self.venue.session)
+        self._next_day(
+            config, _opening(config, self.venue.opening.number + 1), config.day.speed, config.day.at == NOW
+        )
+
+    def feed_of(self, session: str) -> Stream | None:
+        days = [
+            venue for venue in (self.venue, self._yesterday) if venue is not None and venue.session == session
+        ]
+        return days[0].feed.stream if days else None
 
     def end_day(self) -> None:
         for callback in self.day_ending:
@@ -74,21 +121,91 @@ class Exchange:
 
     def close(self) -> None:
         self._cancel_timer()
+        if self._store is not None and not self.failure:
+            self._flush("", [], commands.SetSpeed(self.clock.speed))
+            self._store.snapshot(self.venue, self.clock.speed)
         self.venue.close()
+        if self._yesterday is not None:
+            self._yesterday.close()
 
-    def _start_day(self, config: Config) -> None:
-        today, now = eastern_now()
-        self._days += 1
-        self.date = config.day.date or today
-        at = now if config.day.at == NOW else config.day.at
-        self.venue = Venue(config, f"{self.date:%y%m%d}{self._days % 10_000:04d}", at)
-        self.clock = MarketClock(at, config.day.speed)
+    def _require_health(self) -> None:
+        if self.failure:
+            raise ConflictError(self.failure)
+
+    def _advance(self, time_ns: int) -> None:
+        venue = self.venue
+        venue.context.wall_ms = time.time_ns() // 1_000_000
+        done = False
+        while not done and not self.failure:
+            rang = venue.day.next_alarm <= time_ns
+            done = venue.sequencer.advance(min(time_ns, venue.ends_at), _ALARMS_PER_FLUSH)
+            if rang or (self.clock.speed and venue.context.wall_ms - self._journaled_ms >= 1000):
+                self._flush("", [], None)
+        if time_ns >= venue.ends_at and not self.failure:
+            follows = isinstance(self.clock, WallClock)
+            date = venue.opening.date
+            date = date.fromordinal(date.toordinal() + 1) if follows else next_weekday(date)
+            opening = venue.next_opening(date, 0 if follows else venue.day.schedule.start)
+            self._next_day(venue.config, opening, self.clock.speed, follows)
+
+    def _flush(self, account: str, messages: list[bytes], command: Input) -> None:
+        """Journal first, then replies and feed."""
+        venue, store = self.venue, self._store
+        outputs = venue.outbox.collect()
+        try:
+            if store is not None:
+                self._journaled_ms = venue.context.wall_ms
+                store.append(venue, account, messages, command, outputs)
+            venue.outbox.publish(outputs)
+        except OSError as error:
+            self._fail(error)
+            return
+        if store is not None and venue.sequencer.inputs >= store.snapshot_due:
+            store.snapshot(venue, self.clock.speed)
+        if venue.day.next_alarm != self._timer_for:
+            self._set_timer()
+
+    def _fail(self, error: OSError) -> None:
+        self.failure = (
+            f"order entry has stopped, as the day cannot be written: {error.strerror}. Make room and restart"
+        )
+        log.error(self.failure)
+        self._cancel_timer()
+        for callback in self.failing:
+            callback()
+
+    def _next_day(self, config: Config, opening: Opening, speed: float, follows: bool) -> None:
+        self.end_day()
+        if self._yesterday is not None:
+            self._yesterday.close()
+        self._yesterday = self.venue
+        self._start_day(config, opening, speed, follows)
+        for callback in self.day_starting:
+            callback()
+        log.info("new day", session=self.venue.session, date=str(opening.date))
+
+    def _start_day(self, config: Config, opening: Opening, speed: float, follows: bool) -> None:
+        self.venue = Venue(config, opening)
+        self.venue.context.wall_ms = time.time_ns() // 1_000_000
+        self.venue.start()
+        self.clock = WallClock(opening.date) if follows else MarketClock(opening.at, speed)
+        try:
+            if self._store is not None:
+                self._store.begin(self.venue, self._config, speed)
+        except OSError as error:
+            self._fail(error)
+            return
+        self._flush("", [], None)
+        self._set_timer()
 
     def _set_timer(self) -> None:
         self._cancel_timer()
         self._timer_for = self.venue.day.next_alarm
-        delay = self.clock.seconds_until(self._timer_for)
-        if delay is not None:
+        due = min(self._timer_for, self.venue.ends_at)
+        delay = self.clock.seconds_until(
+            due if self._store is None else min(due, self.clock.now() + int(self.clock.speed * SECOND))
+        )
+        if delay is not None and not self.failure:
             # uvloop counts in milliseconds; a shorter wait would spin.
             self._timer = asyncio.get_running_loop().call_later(max(delay, 0.001), self._on_timer)
 
@@ -98,5 +215,10 @@ class Exchange:
         self._timer, self._timer_for = None, NEVER
 
     def _on_timer(self) -> None:
-        self._cancel_timer()
         self.catch_up()
+        self._set_timer()
+
+
+def _opening(config: Config, number: int) -> Opening:
+    today, now = eastern(time.time_ns())
+    return Opening(config.day.date or today, number, now if config.day.at == NOW else config.day.at)

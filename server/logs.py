@@ -1,15 +1,17 @@
 """The venue's own log, on stderr: readable on a terminal, JSON otherwise."""
 
 import logging
+import select
 import sys
 import time
+from contextlib import suppress
 from typing import Final
 
 import structlog
 
 log: Final = structlog.get_logger("afterbell")
 
-_PER_SECOND: Final = 50
+_PER_SECOND: Final = 20
 
 
 def configure_logging() -> None:
@@ -21,18 +23,32 @@ def configure_logging() -> None:
     structlog.configure(
         processors=[structlog.processors.add_log_level, structlog.processors.TimeStamper("iso"), *renderers],
         wrapper_class=structlog.make_filtering_bound_logger(logging.INFO),
-        logger_factory=structlog.WriteLoggerFactory(sys.stderr),
+        logger_factory=lambda *_: _Stderr(),
     )
+
+
+class _Stderr:
+    """Drops a line rather than wait for a pipe that nobody reads, which would stop the venue."""
+
+    def info(self, line: str) -> None:
+        with suppress(OSError):
+            if select.select([], [sys.stderr], [], 0)[1]:
+                print(line, file=sys.stderr, flush=True)
+
+    warning = error = exception = info
 
 
 class Complaints:
     """Logs what clients got wrong, but only so often that one of them cannot flood the log."""
 
     def __init__(self) -> None:
+        self.muted = False  # while a stored day is replayed
         self._second = 0
         self._count = 0
 
     def report(self, event: str, **details: object) -> None:
+        if self.muted:
+            return
         second = int(time.monotonic())
         if second != self._second:
             self._second, self._count = second, 0

@@ -1,13 +1,15 @@
 """Starting and stopping the whole venue."""
 
 import asyncio
+import resource
 import signal
 from collections.abc import AsyncIterator, Callable
-from contextlib import AsyncExitStack, asynccontextmanager
+from contextlib import AsyncExitStack, asynccontextmanager, suppress
 
 import uvloop
 from aiohttp import web
 
+from .collector import collect_if_due, hold_off_full_collections
 from .config import Config
 from .control.routes import ControlApi
 from .exchange import Exchange
@@ -15,6 +17,7 @@ from .feed.publisher import MoldPublisher
 from .gateway.gateway import Gateway
 from .logs import configure_logging, log
 from .sockets import bind_all
+from .store.store import Store
 
 
 @asynccontextmanager
@@ -23,16 +26,21 @@ async def running(config: Config) -> AsyncIterator[dict[str, int]]:
     async with AsyncExitStack() as stack:
         sockets = {name: stack.enter_context(sock) for name, sock in bind_all(config).items()}
         ports = {name: sock.getsockname()[1] for name, sock in sockets.items()}
-        exchange = Exchange(config)
+        store = Store(config) if config.storage.data_dir else None
+        if store is not None:
+            stack.callback(store.close)
+        exchange = Exchange(config, store)
         stack.callback(exchange.close)
+        exchange.day_starting.append(collect_if_due)
         publisher = MoldPublisher(exchange, sockets["rerequest"])
         stack.callback(publisher.stop)
         gateway = Gateway(exchange)
         stack.push_async_callback(gateway.stop)
         await gateway.listen(sockets)
-        stack.callback(exchange.end_day)
+        if store is None:  # a stored day goes on after a restart, so its sessions do not end
+            stack.callback(exchange.end_day)
         runner = web.AppRunner(
-            ControlApi(exchange, gateway, publisher, ports).application(), access_log=None, shutdown_timeout=1
+            ControlApi(gateway, publisher, ports).application(), access_log=None, shutdown_timeout=1
         )
         await runner.setup()
         stack.push_async_callback(runner.cleanup)
@@ -43,7 +51,15 @@ async def running(config: Config) -> AsyncIterator[dict[str, int]]:
 def serve(config: Config, ready: Callable[[dict[str, int]], None]) -> None:
     """Run until SIGINT or SIGTERM. `ready` gets the ports once all are listening."""
     configure_logging()
+    hold_off_full_collections()
+    _allow_many_files()
     uvloop.run(_serve(config, ready))
+
+
+def _allow_many_files() -> None:
+    _, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+    with suppress(ValueError, OSError):
+        resource.setrlimit(resource.RLIMIT_NOFILE, (min(hard, 65_536) if hard > 0 else 10_240, hard))
 
 
 async def _serve(config: Config, ready: Callable[[dict[str, int]], None]) -> None:

@@ -8,13 +8,16 @@ import tempfile
 from abc import ABC, abstractmethod
 from array import array
 from bisect import bisect_right
+from collections.abc import Iterator
 from typing import Final
 
 from mypy_extensions import mypyc_attr
 
 PACKET_HEADER: Final = 3
-_BLOCK_BYTES: Final = 32 * 1024  # a stream holds at most about twice this in memory
-_SLICE: Final = 512  # messages
+_BLOCK_BYTES: Final = 32 * 1024  # a stream holds at most this in memory between batches
+FEED: Final = "_FEED"  # any other stream has its account's name
+
+Output = tuple[str, int, bytes]  # a stream's name, a number of packets, and those packets
 
 
 def split_packets(data: bytes) -> list[bytes]:
@@ -30,24 +33,40 @@ def split_packets(data: bytes) -> list[bytes]:
 @mypyc_attr(allow_interpreted_subclasses=True)
 class Reader(ABC):
     @abstractmethod
-    def deliver(self, first: int, packets: list[bytes], data: bytes) -> None:
-        """New messages, numbered from `first`. `data` is `packets` joined."""
+    def deliver(self, first: int, count: int, data: bytes) -> None:
+        """New packets, numbered from `first`."""
 
 
 class Outbox:
     """The streams of one day: which have unsent messages, and the file that holds their history."""
 
-    def __init__(self) -> None:
+    def __init__(self, folder: str | None = None) -> None:
+        self.streams: dict[str, Stream] = {}
         self.waiting: list[Stream] = []
-        self._file = tempfile.TemporaryFile(prefix="afterbell-", buffering=0)  # noqa: SIM115 - see close()
+        self._file = tempfile.TemporaryFile(prefix="afterbell-", buffering=0, dir=folder)  # noqa: SIM115
         self._size = 0
 
-    def flush(self) -> None:
-        while self.waiting:
-            waiting = self.waiting
-            self.waiting = []
-            for stream in waiting:
-                stream.publish()
+    def stream(self, name: str) -> "Stream":
+        stream = self.streams.get(name)
+        if stream is None:
+            stream = self.streams[name] = Stream(self, name)
+        return stream
+
+    def collect(self) -> list[Output]:
+        """Take all that is unsent. It leaves only if it is passed to `publish`."""
+        outputs: list[Output] = []
+        for stream in self.waiting:
+            outputs.append((stream.name, len(stream.unsent), b"".join(stream.unsent)))
+            stream.unsent.clear()
+        self.waiting.clear()
+        return outputs
+
+    def publish(self, outputs: list[Output]) -> None:
+        """Raises `OSError` if the history cannot be written; what it holds stays readable."""
+        for name, count, data in outputs:
+            self.stream(name).publish(count, data)
+        for name, _, _ in outputs:
+            self.streams[name].store()
 
     def store(self, block: bytes) -> int:
         offset = self._size
@@ -67,47 +86,74 @@ class Outbox:
 class Stream:
     """Messages are appended as they happen, and published together when the batch ends."""
 
-    def __init__(self, outbox: Outbox) -> None:
+    def __init__(self, outbox: Outbox, name: str) -> None:
+        self.name = name
         self.count = 0  # published so far; the first is number 1
-        self.readers: list[Reader] = []
+        self.readers: list[Reader] = []  # replaced, never changed in place, as a reader may leave at any time
         self.unsent: list[bytes] = []
         self._outbox = outbox
-        self._tail = bytearray()
+        self._tail: list[bytes] = []
+        self._tail_size = 0
         self._tail_first = 1
         self._firsts = array("q")  # these three describe the stored blocks
         self._offsets = array("q")
         self._sizes = array("q")
+
+    def join(self, reader: Reader) -> None:
+        self.readers = [*self.readers, reader]
+
+    def leave(self, reader: Reader) -> None:
+        self.readers = [other for other in self.readers if other is not reader]
 
     def append(self, packet: bytes) -> None:
         if not self.unsent:
             self._outbox.waiting.append(self)
         self.unsent.append(packet)
 
-    def publish(self) -> None:
-        unsent = self.unsent
-        self.unsent = []
-        for start in range(0, len(unsent), _SLICE):
-            packets = unsent if len(unsent) <= _SLICE else unsent[start : start + _SLICE]
-            data = b"".join(packets)
-            first = self.count + 1
-            self._keep(data, len(packets))
-            for reader in self.readers.copy():
-                reader.deliver(first, packets, data)
+    def publish(self, count: int, data: bytes) -> None:
+        first = self.count + 1
+        self.count += count
+        self._tail.append(data)
+        self._tail_size += len(data)
+        for reader in self.readers:
+            reader.deliver(first, count, data)
+
+    def store(self) -> None:
+        """Move the tail to the history file, once it fills a block."""
+        if self._tail_size < _BLOCK_BYTES:
+            return
+        data = b"".join(self._tail)
+        offset = self._outbox.store(data)
+        start = end = 0
+        number = self._tail_first
+        while end < len(data):
+            if start == end:
+                self._firsts.append(number)
+            end += 2 + (data[end] << 8 | data[end + 1])
+            number += 1
+            if end == len(data) or (end - start >= _BLOCK_BYTES and len(data) - end >= _BLOCK_BYTES):
+                self._offsets.append(offset + start)
+                self._sizes.append(end - start)
+                start = end
+        self._tail.clear()
+        self._tail_size, self._tail_first = 0, number
 
     def read(self, sequence: int) -> list[bytes]:
         """Published packets from number `sequence` on, up to the end of the block that holds it."""
-        if sequence >= self._tail_first:
-            return split_packets(bytes(self._tail))[sequence - self._tail_first :]
-        index = bisect_right(self._firsts, sequence) - 1
-        block = self._outbox.fetch(self._offsets[index], self._sizes[index])
-        return split_packets(block)[sequence - self._firsts[index] :]
+        first, packets = self._block(sequence)
+        return packets[sequence - first :]
 
-    def _keep(self, data: bytes, count: int) -> None:
-        self._tail += data
-        self.count += count
-        if len(self._tail) >= _BLOCK_BYTES:
-            self._offsets.append(self._outbox.store(bytes(self._tail)))
-            self._firsts.append(self._tail_first)
-            self._sizes.append(len(self._tail))
-            self._tail.clear()
-            self._tail_first = self.count + 1
+    def backward(self) -> Iterator[bytes]:
+        sequence = self.count
+        while sequence:
+            first, packets = self._block(sequence)
+            yield from reversed(packets)
+            sequence = first - 1
+
+    def _block(self, sequence: int) -> tuple[int, list[bytes]]:
+        if sequence >= self._tail_first:
+            return self._tail_first, split_packets(b"".join(self._tail))
+        index = bisect_right(self._firsts, sequence) - 1
+        return self._firsts[index], split_packets(
+            self._outbox.fetch(self._offsets[index], self._sizes[index])
+        )

@@ -3,11 +3,12 @@
 import codecs
 import difflib
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from decimal import Decimal
 
 from ..engine.prices import DOLLAR
 from ..engine.times import HOUR, MILLISECOND, MINUTE, SECOND
+from .errors import UserError
 
 _UNITS = {"h": HOUR, "m": MINUTE, "s": SECOND, "ms": MILLISECOND, "us": 1000, "ns": 1}
 _UNIT_ALIASES = {"min": "m", "sec": "s", "\N{MICRO SIGN}s": "us", "\N{GREEK SMALL LETTER MU}s": "us"}
@@ -106,3 +107,11 @@ def decode_text(data: bytes) -> str:
     if "\0" in text:
         raise ValueError("it is not a text file")
     return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ")
+
+
+def parsed(name: str, text: str, parse: Callable[[str], int]) -> int:
+    """With the field's name in the error."""
+    try:
+        return parse(text)
+    except ValueError as problem:
+        raise UserError(f"{name}: {problem}") from None

@@ -1,31 +1,126 @@
 """One trading day, without sockets or a wall clock: engines, ports and feed, joined."""
 
+import datetime
 import hmac
+from typing import Final
 
-from ..engine.day import Day
+from msgspec import Struct
+
+from ..engine.day import Day, Parameters
+from ..engine.times import NEVER
+from . import commands, operator, sequencer
+from .bots import Bots
+from .clock import MIDNIGHT, midnight_ms
 from .config import Config
 from .directory import Directory
-from .errors import ConflictError
+from .errors import ConflictError, NotFoundError
+from .feed import spins
 from .feed.itch import ItchFeed
-from .feed.start_of_day import announce_day
 from .ports.base import Port
+from .ports.context import Context
+from .ports.fix.base import FixSessionPort
+from .ports.fix.drop_copy import DropCopy
+from .ports.fix.port import FixPort
+from .ports.house import BOTS, DESK, HousePort
+from .ports.ouch42 import Ouch42Port
 from .ports.ouch50.port import OuchPort
-from .sequencer import Sequencer
-from .streams import Outbox, Stream
+from .ports.rash import RashPort
+from .streams import FEED, Outbox
+from .text import suggest
+
+_PORTS: Final = {"ouch": OuchPort, "ouch42": Ouch42Port, "rash": RashPort, "fix": FixPort}
+
+
+class Opening(Struct, frozen=True):
+    """How a day begins, beside its settings. Part of the stored format."""
+
+    date: datetime.date
+    number: int  # of the days that this venue has had
+    at: int
+    closes: dict[str, int] = {}  # yesterday's, in place of the settings' prior closes
+    price_tests: list[str] = []  # the symbols whose short sale price test carries over
+
+    @property
+    def session(self) -> str:
+        return f"{self.date:%y%m%d}{self.number % 10_000:04d}"
 
 
 class Venue:
-    def __init__(self, config: Config, session: str, at: int) -> None:
+    """Made empty. `start` begins a new day, and `store.snapshot.restore` brings one back."""
+
+    def __init__(self, config: Config, opening: Opening) -> None:
         self.config = config
-        self.session = session
-        self.day = Day(at)
-        self.outbox = Outbox()
-        self.feed = ItchFeed(self.day, Stream(self.outbox))
-        self.directory = Directory(config, self.day, self.feed)
-        self.sequencer = Sequencer(self.day, self.directory.engines)
+        self.opening = opening
+        self.session = opening.session
+        self.resumed = False
+        self.day = Day(opening.at, _parameters(config))
+        end = self.day.schedule.end_of_messages
+        self.ends_at = end if opening.at < end else MIDNIGHT - 1
+        self.outbox = Outbox(config.storage.data_dir or None)
+        self.feed = ItchFeed(self.day, self.outbox.stream(FEED), config.feed.marks)
+        self.directory = Directory(config, opening.closes, self.day, self.feed)
+        self.context = Context(config, self.day, self.directory, self.outbox, midnight_ms(opening.date))
+        self.sequencer = sequencer.Sequencer(self.day, self.directory)
+        self.sequencer.alarms[sequencer.VENUE] = self._mark_time
         self.ports: dict[str, Port] = {}  # by account, from its first login
-        announce_day(self.feed, config, self.directory, at)
-        self.outbox.flush()
+        self.broken: set[int] = set()  # match numbers
+        self.bots = Bots(self.house(BOTS), config) if config.bots.enabled else None
+        if self.bots is not None:
+            self.sequencer.alarms[sequencer.BOTS] = self.bots.act
+        self._events = spins.system_events(self.day.schedule)
+
+    def start(self) -> None:
+        config, engines = self.config, self.directory.engines
+        for symbol in self.opening.price_tests:
+            self.directory.by_symbol[symbol].market.tape.price_test = 2
+        makers = [
+            name
+            for name, account in config.accounts.items()
+            if account.market_maker and not account.drop_copy
+        ]
+        spins.start_of_day(
+            self.feed, engines, sorted({config.firm_of(name) for name in makers}), self.day.now
+        )
+        for code in self.past_events():
+            self.feed.system_event(code)
+        for name, account in config.accounts.items():
+            if account.drop_copy:
+                self.add_port(name, "fix")
+        for engine in engines:
+            engine.start()
+        self.plan_next_event()
+        if self.bots is not None:
+            self.bots.start()
+
+    def past_events(self) -> list[str]:
+        return [code for due, code in self._events.items() if due <= self.day.now]
+
+    def plan_next_event(self) -> None:
+        due = min([due for due in self._events if due > self.day.now], default=NEVER)
+        if due != NEVER:
+            self.day.set_alarm(due, sequencer.VENUE)
+
+    def _mark_time(self) -> None:
+        code = self._events[self.day.now]
+        self.feed.system_event(code)
+        for port in self.ports.values() if code == "E" else []:
+            port.report_event(code)
+        self.plan_next_event()
+
+    def next_opening(self, date: datetime.date, at: int) -> Opening:
+        markets = {symbol: engine.market for symbol, engine in self.directory.by_symbol.items()}
+        closes = {
+            symbol: market.crosses.official_close or market.security.prior_close
+            for symbol, market in markets.items()
+        }
+        tests = [symbol for symbol, market in markets.items() if market.tape.price_test == 1]
+        return Opening(date, self.opening.number + 1, at, closes, tests)
+
+    def account_name(self, given: str) -> str:
+        name = given.upper()
+        if name not in self.config.accounts and name not in (BOTS, DESK):
+            raise NotFoundError(f"there is no account {given!r}{suggest(given, self.config.accounts)}")
+        return name
 
     def authenticate(self, name: str, password: str) -> str:
         """Why the login is refused; empty if it is good. Soup ignores the case of both."""
@@ -34,18 +129,76 @@ class Venue:
         matches = hmac.compare_digest(password.lower().encode(), expected.lower().encode())
         return "no such account" if account is None else "" if matches else "wrong password"
 
-    def open_port(self, name: str, protocol: str) -> Port:
+    def add_port(self, name: str, protocol: str) -> Port:
+        if protocol == "house":
+            return self.house(name)
+        account = self.config.accounts[name]
+        kind = DropCopy if account.drop_copy else _PORTS[protocol]
+        port = self.ports[name] = kind(name, account, self.config.firm_of(name), self.context)
+        for firm in set(account.drop_copy):
+            self.context.copies.setdefault(firm, []).append(port)
+        return port
+
+    def house(self, name: str) -> HousePort:
+        port = self.ports.get(name)
+        if not isinstance(port, HousePort):
+            port = self.ports[name] = HousePort(name, self.context)
+        return port
+
+    def submit(self, port: Port, messages: list[bytes]) -> None:
+        """Raises `ProtocolError` at a message that cannot be read; those before it stand."""
+        self.sequencer.inputs += len(messages)
+        port.take(messages)
+
+    def apply(self, command: commands.Session | commands.Act) -> None:
+        """Raises `UserError`, and then has changed nothing."""
+        if isinstance(command, commands.Session):
+            self._keep_session(command)
+        else:
+            operator.act(self, command)
+        self.sequencer.inputs += 1
+
+    def _keep_session(self, command: commands.Session) -> None:
+        if command.event == "connected":
+            self._connect(command.account, command.detail)
+            return
+        port = self.ports[command.account]
+        if command.event == "disconnected":
+            port.log.note(f"disconnected: {command.detail}")
+            port.disconnected()
+        elif isinstance(port, FixSessionPort) and command.event == "logout":
+            port.session.log_out(command.detail)
+        elif isinstance(port, FixSessionPort):
+            beat = command.event == "heartbeat"
+            port.send_fix("0" if beat else "1", "" if beat else f"112={port.session.next_out}\x01")
+
+    def _connect(self, name: str, protocol: str) -> None:
         port = self.ports.get(name)
         if port is None:
-            account = self.config.accounts[name]
-            port = self.ports[name] = OuchPort(
-                name, account, self.day, self.directory, Stream(self.outbox), self.config.limits
-            )
+            port = self.add_port(name, protocol)
+            port.report_event("S")
+            if self.day.now >= self.day.schedule.end:
+                port.report_event("E")
         if port.protocol != protocol:
             raise ConflictError(
                 f"{name} trades by {port.protocol} today; an account keeps one protocol a day"
             )
-        return port
+        if port.connected:
+            raise ConflictError(f"{name} is already logged in")
+        port.connected = True
 
     def close(self) -> None:
         self.outbox.close()
+
+
+def _parameters(config: Config) -> Parameters:
+    rules = config.rules
+    return Parameters(
+        early_close=config.day.early_close,
+        seed=config.day.seed,
+        replenish_delay=rules.replenish_delay,
+        melo_holding_period=rules.melo_holding_period,
+        etc_band_millionths=round(rules.etc_band_percent * 10_000),
+        etc_band_minimum=rules.etc_band_minimum,
+        etc_book_guard=rules.etc_book_guard,
+    )

@@ -124,7 +124,7 @@ def _hold_to(references: list[int], order: Order, notes: list[str], rule: str) -
     furthest = max(references) if order.sign > 0 else min(references)
     if not beyond(order.sign, order.limit, furthest):
         return None
-    why = f"it is late, and {dollars(order.limit)} is beyond the reference price of {dollars(furthest)} (Rule {rule})"
+    why = f"it is late, and priced beyond the reference price of {dollars(furthest)} (Rule {rule})"
     if order.attributes.reject_late:
         return Refusal(Reject.LATE_PRICE, why)
     order.limit = furthest

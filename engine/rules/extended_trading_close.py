@@ -1,4 +1,4 @@
-"""The Extended Trading Close (Rule 4755, as filed in SR-NASDAQ-2021-040). E1 to E14 are the clauses in our docs."""
+"""The Extended Trading Close (Rule 4755, as filed in SR-NASDAQ-2021-040). E1 to E14 are in our docs."""
 
 from ..attributes import Cross
 from ..events import Indicator

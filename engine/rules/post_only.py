@@ -31,7 +31,7 @@ def check_midpoint(price: int) -> Refusal | None:
         return None
     return Refusal(
         Reject.MIDPOINT_PRICE,
-        f"a Midpoint Peg Post-Only order would be priced at {dollars(price)}, not above $1.00 (Rule 4702(b)(5))",
+        f"a Midpoint Peg Post-Only order at {dollars(price)} is not above $1.00 (Rule 4702(b)(5))",
     )
 
 

@@ -20,7 +20,7 @@ def conform(order: Order, notes: list[str]) -> None:
 
 
 def fire(market: Market) -> bool:
-    """Let one order take, if any can. It stays on the book meanwhile, so what is left keeps its place (T5)."""
+    """Let one order take, if any can. It stays on the book, so what is left keeps its place (T5)."""
     bid, ask = market.book.bids.best, market.book.asks.best
     if bid is None or ask is None or bid.price < ask.price:
         return False

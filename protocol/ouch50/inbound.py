@@ -3,7 +3,7 @@
 from typing import Final
 
 from ..fields import U32, U64, Alpha4, Alpha8, Alpha14, Char
-from ..layout import Codec, Message
+from ..layout import Codec, Message, family
 from .options import NO_OPTIONS, Appendage, OptionalAppendage
 
 
@@ -82,7 +82,7 @@ class AccountQuery(Inbound, frozen=True):
     options: OptionalAppendage = None
 
 
-INBOUND: Final = Codec("inbound OUCH 5.0", Inbound.__subclasses__())
+INBOUND: Final = Codec("inbound OUCH 5.0", family(Inbound))
 
 # The tags that each message may carry, with those that the edition of April 2023 allowed.
 _ORDER_TAGS: Final = frozenset({3, 4, 5, 6, 7, 9, 10, 11, 12, 13, 15, 16, 17, 24, 25, 26, 28, 29, 30})

@@ -3,7 +3,7 @@
 from typing import Final
 
 from ..fields import U16, U32, U64, Alpha4, Alpha8, Alpha14, Char
-from ..layout import Codec, Message
+from ..layout import Codec, Message, family
 from .options import NO_OPTIONS, Appendage, OptionalAppendage
 
 
@@ -164,7 +164,7 @@ class AccountQueryResponse(Outbound, frozen=True):
     options: OptionalAppendage = None
 
 
-OUTBOUND: Final = Codec("outbound OUCH 5.0", Outbound.__subclasses__())
+OUTBOUND: Final = Codec("outbound OUCH 5.0", family(Outbound))
 
 # The tags of an order that each acknowledgement repeats.
 REPLACED_TAGS: Final = frozenset({2, 3, 5, 6, 12, 15, 16, 17, 18, 28, 29, 30})

@@ -85,6 +85,10 @@ class ServerSession:
             self._fault = fault
         return found
 
+    def has_fault(self) -> bool:
+        """Whether the next call of `messages` will raise."""
+        return self._fault is not None
+
     def accept(self, session: str, sequence: int) -> bytes:
         if self.lines:
             return frame(packets.LineLoginAccepted(session, sequence).encode(), True)

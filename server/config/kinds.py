@@ -67,7 +67,7 @@ def duration(low: int = 0, high: int = 24 * HOUR) -> Kind:
 
 def choice(*options: str) -> Kind:
     def parse(value: object) -> str:
-        return options[options.index(_text(value).strip().lower())]
+        return str(options[options.index(_text(value).strip().lower())])
 
     return Kind("one of " + ", ".join(options), parse)
 
@@ -121,6 +121,10 @@ PRICE: Final = Kind(
 )
 PORT: Final = whole(0, 65535)
 ADDRESS: Final = Kind("an IPv4 address such as 127.0.0.1", _address)
+NETWORK: Final = Kind(
+    "an IPv4 address or network such as 10.1.0.0/16",
+    lambda value: str(ipaddress.IPv4Network(_text(value).strip(), strict=False)),
+)
 DESTINATION: Final = Kind(
     "an IPv4 address and port such as 127.0.0.1:26400", _destination, lambda pair: f"{pair[0]}:{pair[1]}"
 )

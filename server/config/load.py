@@ -10,6 +10,7 @@ from msgspec import Struct, structs
 
 from ..errors import UserError
 from ..text import decode_text, suggest
+from .kinds import NOW
 from .schema import LISTINGS, SECTIONS, settings_of
 from .settings import DEFAULT_PASSWORD, MAX_SYMBOLS, Config
 
@@ -27,7 +28,7 @@ def load_config(
     for key, value in settings.items() if isinstance(settings, Mapping) else settings:
         draft.override(key, value)
     config = draft.finish()
-    _check_exposure(config)
+    _check(config)
     return config
 
 
@@ -38,21 +39,24 @@ def amend_config(config: Config, settings: Mapping[str, object]) -> Config:
     for key, value in settings.items():
         draft.override(key, value)
     amended = draft.finish()
-    if (amended.network, amended.ports) != (config.network, config.ports):
-        raise UserError("network and ports settings cannot change while the venue runs")
+    if (amended.network, amended.ports, amended.storage) != (config.network, config.ports, config.storage):
+        raise UserError("network, ports and storage settings cannot change while the venue runs")
+    if amended.limits.request_bytes != config.limits.request_bytes:
+        raise UserError("limits.request_bytes cannot change while the venue runs")
+    if (amended.feed.interface, amended.feed.ttl) != (config.feed.interface, config.feed.ttl):
+        raise UserError("feed.interface and feed.ttl cannot change while the venue runs")
     if not set(amended.feed.destinations) <= set(config.feed.destinations):
         raise UserError("feed.destinations cannot grow while the venue runs")
-    _check_exposure(amended)
+    _check(amended)
     return amended
 
 
 class _Table:
     """The values given so far for one section, account or symbol."""
 
-    def __init__(self, struct: type[Struct], name: str, source: str) -> None:
+    def __init__(self, struct: type[Struct], name: str) -> None:
         self._struct = struct
         self._name = name
-        self._source = source
         self._values: dict[str, object] = {}
 
     def adopt(self, values: Struct) -> None:
@@ -64,7 +68,8 @@ class _Table:
             setting = known.get(key.lower())
             if setting is None:
                 raise UserError(
-                    f"{source}{self._name}.{key} is not a setting{suggest(key, known)}; allowed: {', '.join(known)}"
+                    f"{source}{self._name}.{key} is not a setting{suggest(key, known)}; "
+                    f"allowed: {', '.join(known)}"
                 )
             try:
                 self._values[key.lower()] = setting.kind.parse(value)
@@ -75,17 +80,12 @@ class _Table:
                 ) from None
 
     def finish(self) -> Any:
-        for key, setting in settings_of(self._struct).items():
-            if setting.required and key not in self._values:
-                raise UserError(
-                    f"{self._source}{self._name}.{key} is missing; allowed: {setting.kind.allowed}"
-                )
         return self._struct(**self._values)
 
 
 class _Draft:
     def __init__(self) -> None:
-        self._sections = {name: _Table(struct, name, "") for name, struct in SECTIONS.items()}
+        self._sections = {name: _Table(struct, name) for name, struct in SECTIONS.items()}
         self._listings: dict[str, dict[str, _Table]] = {section: {} for section in LISTINGS}
         for section, listing in LISTINGS.items():
             for name in listing.defaults:
@@ -155,7 +155,7 @@ class _Draft:
             ) from None
         entries = self._listings[section]
         if name not in entries:
-            entries[name] = _Table(listing.entry, f"{section}.{name}", source)
+            entries[name] = _Table(listing.entry, f"{section}.{name}")
             entries[name].update(listing.defaults.get(name, {}), source)
         return entries[name]
 
@@ -164,6 +164,14 @@ def _as_table(values: object, name: str, source: str) -> dict[str, object]:
     if not isinstance(values, dict):
         raise UserError(f"{source}{name} must be a table: write [{name}] and its keys below")
     return values
+
+
+def _check(config: Config) -> None:
+    if config.day.at == NOW and (config.day.speed != 1 or config.day.date is not None):
+        raise UserError("--at now follows the real clock, so it takes neither --speed nor --date")
+    if config.storage.fsync and not config.storage.data_dir:
+        raise UserError("storage.fsync needs --data-dir")
+    _check_exposure(config)
 
 
 def _check_exposure(config: Config) -> None:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any, Final, get_type_hints
 
-from msgspec import NODEFAULT, Struct, structs
+from msgspec import Struct, structs
 
 from . import kinds
 from .kinds import Kind
@@ -16,10 +16,6 @@ class Setting:
     kind: Kind
     meaning: str
     default: object
-
-    @property
-    def required(self) -> bool:
-        return self.default is NODEFAULT
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,5 @@
-"""Request bodies. An unknown field is an error, so a typo never passes for success."""
+"""Request bodies, beside those in `commands`. An unknown field is an error, so a typo never passes."""
 
-from collections.abc import Callable
 from typing import Annotated, TypeVar
 
 import msgspec
@@ -10,7 +9,8 @@ from msgspec import Meta, Struct
 from ..config.settings import MAX_SPEED
 from ..errors import UserError
 
-B = TypeVar("B", bound="Body")
+B = TypeVar("B", bound=Struct)
+Share = Annotated[float, Meta(ge=0, le=1)]
 
 
 class Body(Struct, forbid_unknown_fields=True):
@@ -31,16 +31,30 @@ class Subscribe(Body):
     port: Annotated[int, Meta(ge=1, le=65535)]
 
 
+class Cut(Body):
+    account: str
+    after: Annotated[int, Meta(ge=0, le=1 << 40)] = 0
+    mid_packet: bool = False
+
+
+class LineFaults(Body):
+    account: str
+    delay: str | None = None
+    fragment: Annotated[int, Meta(ge=0, le=65_536)] | None = None
+    withhold_heartbeats: bool | None = None
+
+
+class FeedFaults(Body):
+    drop: Share = 0
+    duplicate: Share = 0
+    reorder: Share = 0
+
+
 async def read_body(request: web.Request, body: type[B]) -> B:
+    """The parts of the path count as fields."""
     try:
-        return msgspec.json.decode(await request.read() or b"{}", type=body)
-    except (msgspec.MsgspecError, UnicodeDecodeError, RecursionError) as problem:
-        allowed = ", ".join(body.__struct_fields__) or "none"
-        raise UserError(f"bad request body: {problem}; its fields are: {allowed}") from None
-
-
-def parsed(name: str, text: str, parse: Callable[[str], int]) -> int:
-    try:
-        return parse(text)
-    except ValueError as problem:
-        raise UserError(f"{name}: {problem}") from None
+        given = msgspec.json.decode(await request.read() or b"{}", type=dict[str, object])
+        return msgspec.convert(given | dict(request.match_info), body)
+    except (msgspec.MsgspecError, UnicodeError, RecursionError) as problem:
+        allowed = ", ".join(name for name in body.__struct_fields__ if name not in request.match_info)
+        raise UserError(f"bad request body: {problem}; its fields are: {allowed or 'none'}") from None

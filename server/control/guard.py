@@ -21,7 +21,8 @@ def is_loopback(host: str | None) -> bool:
         return False
 
 
-def guard(network: Network) -> Middleware:
+def guard(network: Network, public: set[str]) -> Middleware:
+    """The `public` paths tell nothing of the market, and need no token."""
     local_only = is_loopback(network.host)
     bearer = f"Bearer {network.token}".encode()
 
@@ -33,7 +34,7 @@ def guard(network: Network) -> Middleware:
         if request.headers.get("Origin", f"http://{request.host}") != f"http://{request.host}":
             return error(403, "requests from other sites' pages are refused")
         given = request.headers.get("Authorization", "").encode(errors="replace")
-        if network.token and not hmac.compare_digest(given, bearer):
+        if network.token and request.path not in public and not hmac.compare_digest(given, bearer):
             return error(401, "this venue needs its control token, as 'Authorization: Bearer TOKEN'")
         return await handler(request)
 

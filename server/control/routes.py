@@ -1,57 +1,103 @@
 """The routes. Each returns once all that it caused has been written to the clients' sockets."""
 
+from functools import partial
+from pathlib import Path
+from typing import Any, Final
+
+import msgspec
 from aiohttp import web
 
-from ..errors import NotFoundError, UserError
-from ..exchange import Exchange
+from ...engine.times import SECOND
+from .. import commands
+from ..errors import ConflictError, UserError
 from ..feed.publisher import LEASE_SECONDS, MoldPublisher
 from ..gateway.gateway import Gateway
-from ..text import parse_duration, parse_shares, parse_time, suggest
+from ..logs import log
+from ..ports.house import DESK
+from ..text import parse_duration, parse_shares, parse_time, parsed
 from . import bodies, views
-from .bodies import parsed, read_body
+from .bodies import read_body
 from .guard import errors_as_json, guard, is_loopback
+
+_CONSOLE: Final = Path(__file__).parent.with_name("console")
+_CONSOLE_FILES: Final = ("index.html", "console.css", "console.js", "charts.js")
+_PAGE_POLICY: Final = "default-src 'self'; img-src 'self' data:; frame-ancestors 'none'"
+_ACTS: Final[dict[str, Any]] = {
+    "PUT /v1/symbols/{symbol}/away": commands.SetAway,
+    "POST /v1/symbols/{symbol}/halt": commands.Halt,
+    "POST /v1/symbols/{symbol}/resume": commands.Resume,
+    "POST /v1/symbols/{symbol}/pause": commands.Pause,
+    "POST /v1/symbols/{symbol}/contingency": commands.Contingency,
+    "POST /v1/symbols/{symbol}/short-sale-test": commands.ShortSaleTest,
+    "POST /v1/symbols/{symbol}/breaks": commands.BreakTrade,
+    "POST /v1/symbols/{symbol}/orders": commands.Ticket,
+    "POST /v1/accounts/{account}/cancel": commands.CancelOrder,
+    "POST /v1/accounts/{account}/reject-next": commands.RejectNext,
+    "POST /v1/accounts/{account}/skip-sequence": commands.SkipSequence,
+    "POST /v1/feed/messages": commands.Announce,
+}
+
+
+def _json(value: object, status: int = 200) -> web.Response:
+    return web.Response(body=msgspec.json.encode(value), status=status, content_type="application/json")
+
+
+def _count(request: web.Request, name: str, default: int) -> int:
+    return parsed(name, request.query[name], parse_shares) if name in request.query else default
 
 
 class ControlApi:
-    def __init__(
-        self, exchange: Exchange, gateway: Gateway, publisher: MoldPublisher, ports: dict[str, int]
-    ) -> None:
-        self._exchange = exchange
+    def __init__(self, gateway: Gateway, publisher: MoldPublisher, ports: dict[str, int]) -> None:
+        self._exchange = gateway.exchange
         self._gateway = gateway
         self._publisher = publisher
         self._ports = ports
 
     def application(self) -> web.Application:
-        app = web.Application(middlewares=[guard(self._exchange.venue.config.network), errors_as_json])
-        app.add_routes(
-            [
-                web.get("/v1/status", self._status),
-                web.post("/v1/clock", self._clock),
-                web.post("/v1/reset", self._reset),
-                web.get("/v1/symbols/{symbol}/book", self._book),
-                web.get("/v1/accounts/{name}/log", self._log),
-                web.post("/v1/feed/subscribers", self._subscribe),
-                web.delete("/v1/feed/subscribers/{port}", self._unsubscribe),
-            ]
-        )
+        config = self._exchange.venue.config
+        pages = {"/" + name.removesuffix("index.html"): _CONSOLE / name for name in _CONSOLE_FILES}
+        checks = [guard(config.network, {"/health", *pages}), errors_as_json]
+        app = web.Application(middlewares=checks, client_max_size=config.limits.request_bytes)
+        handlers: dict[str, Any] = {
+            "GET /health": self._health,
+            "GET /metrics": self._metrics,
+            "GET /v1/status": self._status,
+            "POST /v1/clock": self._clock,
+            "POST /v1/reset": self._reset,
+            "GET /v1/symbols": self._symbols,
+            "GET /v1/symbols/{symbol}": self._symbol,
+            "GET /v1/symbols/{symbol}/book": self._book,
+            "GET /v1/symbols/{symbol}/tape": self._tape,
+            "GET /v1/accounts/{name}/log": self._log,
+            "POST /v1/accounts/{account}/cut": self._cut,
+            "PUT /v1/accounts/{account}/faults": self._line_faults,
+            "PUT /v1/feed/faults": self._feed_faults,
+            "POST /v1/feed/subscribers": self._subscribe,
+            "DELETE /v1/feed/subscribers/{port}": self._unsubscribe,
+        }
+        handlers |= {route: partial(self._act, command) for route, command in _ACTS.items()}
+        handlers |= {f"GET {path}": partial(_page, file) for path, file in pages.items()}
+        for route, handler in handlers.items():
+            method, path = route.split()
+            app.router.add_route(method, path, handler)
         return app
 
+    async def _done(self, value: object) -> web.Response:
+        await self._gateway.drained()
+        return _json(value)
+
+    async def _health(self, _: web.Request) -> web.Response:
+        failure = self._exchange.failure
+        return _json({"healthy": not failure, "failure": failure or None}, 503 if failure else 200)
+
+    async def _metrics(self, _: web.Request) -> web.Response:
+        from .metrics import render
+
+        return web.Response(body=render(self._gateway), content_type="text/plain", charset="utf-8")
+
     async def _status(self, _: web.Request) -> web.Response:
-        exchange = self._exchange
-        exchange.catch_up()
-        venue = exchange.venue
-        return web.json_response(
-            {
-                **views.clock_view(exchange),
-                "phase": "market-hours",
-                "session": venue.session,
-                "compiled": views.is_compiled(),
-                "ports": self._ports,
-                "sessions": self._gateway.sessions(),
-                "accounts": views.accounts_view(exchange),
-                "feed": {"sent": venue.feed.stream.count},
-            }
-        )
+        self._exchange.catch_up()
+        return _json(views.status_view(self._gateway, self._ports))
 
     async def _clock(self, request: web.Request) -> web.Response:
         body = await read_body(request, bodies.MoveClock)
@@ -64,31 +110,97 @@ class ControlApi:
             by=0 if body.by is None else parsed("by", body.by, parse_duration),
             speed=body.speed,
         )
-        return web.json_response(views.clock_view(self._exchange))
+        return await self._done(views.clock_view(self._exchange))
 
     async def _reset(self, request: web.Request) -> web.Response:
         self._exchange.reset((await read_body(request, bodies.Reset)).settings)
-        return await self._status(request)
+        return await self._done(views.status_view(self._gateway, self._ports))
+
+    async def _act(self, kind: Any, request: web.Request) -> web.Response:
+        command = await read_body(request, kind)
+        self._exchange.apply(command)
+        venue = self._exchange.venue
+        if isinstance(command, commands.Ticket):
+            return await self._done({"account": DESK, "order": str(venue.house(DESK).last_key)})
+        if isinstance(command, commands.RejectNext | commands.SkipSequence):
+            log.info("fault", **msgspec.to_builtins(command))
+        symbol = request.match_info.get("symbol")
+        return await self._done(views.symbol_view(venue.directory.find(symbol).market) if symbol else {})
+
+    async def _symbols(self, _: web.Request) -> web.Response:
+        return _json({"symbols": list(self._exchange.venue.directory.by_symbol)})
+
+    async def _symbol(self, request: web.Request) -> web.Response:
+        self._exchange.catch_up()
+        market = self._exchange.venue.directory.find(request.match_info["symbol"]).market
+        depth = _count(request, "depth", 10)
+        ladder = {
+            "bids": views.ladder_view(market.book.bids, depth),
+            "asks": views.ladder_view(market.book.asks, depth),
+        }
+        return _json(views.symbol_view(market) | ladder)
 
     async def _book(self, request: web.Request) -> web.Response:
         self._exchange.catch_up()
-        engine = self._exchange.venue.directory.find(request.match_info["symbol"])
-        return web.json_response(views.book_view(engine.market))
+        return _json(
+            views.book_view(self._exchange.venue.directory.find(request.match_info["symbol"]).market)
+        )
 
     async def _log(self, request: web.Request) -> web.Response:
         self._exchange.catch_up()
+        name = self._exchange.venue.account_name(request.match_info["name"])
+        port = self._exchange.venue.ports.get(name)
+        after, limit = _count(request, "after", 0), _count(request, "limit", 10_000)
+        return _json({"account": name, "entries": [] if port is None else views.log_view(port, after, limit)})
+
+    async def _tape(self, request: web.Request) -> web.Response:
         venue = self._exchange.venue
-        name = request.match_info["name"].upper()
-        if name not in venue.config.accounts:
-            raise NotFoundError(f"there is no account {name!r}{suggest(name, venue.config.accounts)}")
-        after = parsed("after", request.query.get("after", "0"), parse_shares)
-        return web.json_response({"account": name, "entries": views.log_view(venue.ports.get(name), after)})
+        tape = venue.feed.tape_of(venue.directory.find(request.match_info["symbol"]).market.security)
+        return _json(
+            {"session": venue.session, "entries": views.tape_view(tape, _count(request, "after", 0))}
+        )
+
+    async def _cut(self, request: web.Request) -> web.Response:
+        body = await read_body(request, bodies.Cut)
+        name = self._exchange.venue.account_name(body.account)
+        if body.after or body.mid_packet:
+            faults = self._gateway.faults_of(name)
+            faults.cut_after, faults.mid_packet = body.after, body.mid_packet
+        elif name in self._gateway.trading:
+            self._gateway.trading[name].cut()
+        else:
+            raise ConflictError(f"{name} is not connected")
+        return await self._fault_made(name, body)
+
+    async def _line_faults(self, request: web.Request) -> web.Response:
+        body = await read_body(request, bodies.LineFaults)
+        name = self._exchange.venue.account_name(body.account)
+        delay = None if body.delay is None else parsed("delay", body.delay, parse_duration) / SECOND
+        faults = self._gateway.faults_of(name)
+        faults.delay = faults.delay if delay is None else delay
+        faults.fragment = faults.fragment if body.fragment is None else body.fragment
+        if body.withhold_heartbeats is not None:
+            faults.withhold_heartbeats = body.withhold_heartbeats
+        return await self._fault_made(name, body)
+
+    async def _fault_made(self, name: str, body: bodies.Body) -> web.Response:
+        details = {key: value for key, value in msgspec.structs.asdict(body).items() if value is not None}
+        log.info("fault", kind=type(body).__name__, **details)
+        self._gateway.note(
+            name, "an operator set a fault: " + " ".join(f"{key}={value}" for key, value in details.items())
+        )
+        return await self._done({})
+
+    async def _feed_faults(self, request: web.Request) -> web.Response:
+        body = await read_body(request, bodies.FeedFaults)
+        self._publisher.misbehave(body.drop, body.duplicate, body.reorder)
+        return _json({})
 
     async def _subscribe(self, request: web.Request) -> web.Response:
         body = await read_body(request, bodies.Subscribe)
         self._publisher.subscribe(_local_peer(request), body.port)
         venue = self._exchange.venue
-        return web.json_response(
+        return _json(
             {"session": venue.session, "next": venue.feed.stream.count + 1, "lease_seconds": LEASE_SECONDS}
         )
 
@@ -96,7 +208,13 @@ class ControlApi:
         self._publisher.unsubscribe(
             _local_peer(request), parsed("port", request.match_info["port"], parse_shares)
         )
-        return web.json_response({})
+        return _json({})
+
+
+async def _page(file: Path, _: web.Request) -> web.FileResponse:
+    return web.FileResponse(
+        file, headers={"Content-Security-Policy": _PAGE_POLICY, "Cache-Control": "no-cache"}
+    )
 
 
 def _local_peer(request: web.Request) -> str:

@@ -1,42 +1,125 @@
 """The venue's state, as the JSON that the control API returns."""
 
+import dataclasses
+from typing import Final
+
 from ...engine import book
+from ...engine.attributes import Attributes
+from ...engine.book import BookSide
 from ...engine.market import Market
 from ...engine.orders import Piece
-from ...engine.prices import dollars
+from ...engine.prices import MARKET, dollars
+from ...engine.rules import extended_trading_close
 from ...engine.times import time_of_day
+from ..account_log import OUT
 from ..exchange import Exchange
+from ..feed.tape import RecentTape
+from ..gateway.gateway import Gateway
 from ..ports.base import Port
+from ..ports.fix.base import FixSessionPort
+from ..reading import describe
+from ..streams import PACKET_HEADER
 
 Json = dict[str, object]
+
+_LADDER_PIECES: Final = 2_000  # of one side, which bounds the cost of a console
+_PLAIN: Final = Attributes()
+_TERMS: Final = [
+    field.name for field in dataclasses.fields(Attributes) if field.name not in ("source", "plain")
+]
 
 
 def is_compiled() -> bool:
     return not (book.__file__ or "").endswith(".py")
 
 
+def _price(price: int) -> str | None:
+    return dollars(price) if 0 < price < MARKET else None
+
+
 def clock_view(exchange: Exchange) -> Json:
-    now = exchange.venue.day.now
+    day = exchange.venue.day
     return {
-        "date": str(exchange.date),
-        "time": time_of_day(now),
-        "time_ns": now,
+        "date": str(exchange.venue.opening.date),
+        "time": time_of_day(day.now),
+        "time_ns": day.now,
         "speed": exchange.clock.speed,
+        "phase": day.schedule.phase(day.now),
     }
 
 
-def accounts_view(exchange: Exchange) -> Json:
+def status_view(gateway: Gateway, ports: dict[str, int]) -> Json:
+    venue = gateway.exchange.venue
+    sessions = [
+        {"account": each.account, "protocol": each.protocol, "peer": each.peer, "heartbeats": each.heartbeats}
+        for each in gateway.connections
+        if each.account and not each.closed
+    ]
     return {
-        name: {"protocol": port.protocol, "received": port.received, "sent": port.stream.count}
-        for name, port in exchange.venue.ports.items()
+        **clock_view(gateway.exchange),
+        "session": venue.session,
+        "close": time_of_day(venue.day.schedule.close),
+        "compiled": is_compiled(),
+        "failure": gateway.exchange.failure or None,
+        "ports": ports,
+        "sessions": sessions,
+        "accounts": {name: _account_view(gateway, port) for name, port in venue.ports.items()},
+        "feed": {"sent": venue.feed.stream.count},
+    }
+
+
+def _account_view(gateway: Gateway, port: Port) -> Json:
+    connection = gateway.trading.get(port.name)
+    return {
+        "protocol": port.protocol,
+        "connected": connection is not None,
+        "open_orders": len(port.orders),
+        "received": 0 if connection is None else connection.received,
+        "sent": port.stream.count - (port.offset if isinstance(port, FixSessionPort) else 0),
+        "logged": port.log.count,
+    }
+
+
+def symbol_view(market: Market) -> Json:
+    tape, etc, close = market.tape, market.etc, market.crosses.official_close
+    indicator, band = (
+        extended_trading_close.indicator(market) if etc.running else None,
+        extended_trading_close.band(market),
+    )
+    return {
+        "symbol": market.security.symbol,
+        "state": market.halt.trading.name.lower(),
+        "round_lot": market.security.round_lot,
+        "prior_close": _price(market.security.prior_close),
+        "official_open": _price(market.crosses.official_open),
+        "official_close": _price(close),
+        "last": _price(tape.last_sale),
+        "nbbo": {"bid": _price(market.national(1)), "ask": _price(market.national(-1))},
+        "away": {"bid": _price(tape.away_bid), "ask": _price(tape.away_ask)},
+        "bands": {"lower": _price(market.bands.lower), "upper": _price(market.bands.upper)},
+        "short_sale_test": tape.price_test != 0,
+        "etc": {
+            "running": etc.running,
+            "why_not": None if etc.running else etc.why_not,
+            "suspended": etc.suspension or None,
+            "lower": _price(close - band) if close else None,
+            "upper": _price(close + band) if close else None,
+            "executed": etc.executed,
+            "imbalance": 0 if indicator is None else indicator.imbalance,
+        },
     }
 
 
 def book_view(market: Market) -> Json:
     return {
         "symbol": market.security.symbol,
-        "bids": [_piece_view(piece) for piece in market.bids.pieces()],
-        "asks": [_piece_view(piece) for piece in market.asks.pieces()],
+        "bids": [_piece_view(piece) for piece in market.book.bids.pieces()],
+        "asks": [_piece_view(piece) for piece in market.book.asks.pieces()],
+        "waiting": [
+            _piece_view(piece) | {"for": room, "side": piece.order.side}
+            for room in market.rooms
+            for piece in market.waiting_in(room)
+        ],
     }
 
 
@@ -45,25 +128,69 @@ def _piece_view(piece: Piece) -> Json:
     port = order.owner
     assert isinstance(port, Port)
     return {
-        "price": dollars(piece.price),
+        "price": _price(piece.price),
         "shares": piece.shares,
         "displayed": piece.shown_price != 0,
+        "display_price": _price(piece.shown_price),
+        "reserve": piece.is_reserve,
         "owner": port.name,
         "order": port.client_id(order),
         "reference": piece.reference,
     }
 
 
-def log_view(port: Port | None, after: int) -> list[Json]:
-    if port is None:
-        return []
-    return [
-        {
+def ladder_view(side: BookSide, depth: int) -> list[Json]:
+    """Shares by ranked price. An order that shows a tick behind its rank counts as hidden there."""
+    levels: dict[int, dict[str, int]] = {}
+    piece = side.first()
+    for _ in range(_LADDER_PIECES):
+        if piece is None or (piece.price not in levels and len(levels) == depth):
+            break
+        level = levels.setdefault(piece.price, {"displayed": 0, "reserve": 0, "hidden": 0})
+        level[
+            "reserve" if piece.is_reserve else "displayed" if piece.shown_price == piece.price else "hidden"
+        ] += piece.shares
+        piece = side.after(piece)
+    return [{"price": dollars(price), **shares} for price, shares in levels.items()]
+
+
+def tape_view(tape: RecentTape, after: int) -> list[Json]:
+    entries: dict[int, Json] = {
+        number: {
+            "time_ns": now,
+            "kind": kind,
+            "shares": shares,
+            "price": dollars(price),
+            "match": match or None,
+        }
+        for number, now, kind, shares, price, match in tape.prints
+        if number > after
+    }
+    for number, now, each in tape.indicators:
+        if number > after:
+            prices = {"price": _price(each.reference), "near": _price(each.near), "far": _price(each.far)}
+            shares = {"paired": each.paired, "imbalance": each.imbalance}
+            entries[number] = {"time_ns": now, "kind": "indicator", "cross": each.cross, **shares, **prices}
+    return [{"number": number, **entries[number]} for number in sorted(entries)]
+
+
+def log_view(port: Port, after: int, limit: int) -> list[Json]:
+    entries: list[Json] = []
+    for number, time_ns, direction, data, detail in port.log.after(after, limit):
+        message = data[PACKET_HEADER:] if direction == OUT else data
+        entry: Json = {
             "number": number,
             "time": time_of_day(time_ns),
             "direction": direction,
-            "message": port.describe(direction, message) if message else None,
-            "reason": reason or None,
+            "message": describe(port.protocol, direction == OUT, message) if data else None,
+            "hex": message.hex(),
+            "reason": detail if detail and isinstance(detail, str) else None,
         }
-        for number, time_ns, direction, message, reason in port.log.after(after)
-    ]
+        if isinstance(detail, Attributes):
+            entry["terms"] = {
+                name: getattr(detail, name)
+                for name in _TERMS
+                if getattr(detail, name) != getattr(_PLAIN, name)
+            }
+        entries.append(entry)
+    return entries

@@ -1,0 +1,210 @@
+"""The FIX session layer, for either end. It outlives its connections, and has no clock of its own."""
+
+from abc import ABC, abstractmethod
+from typing import Final
+
+from mypy_extensions import mypyc_attr
+
+from . import codec, tags
+from .codec import Fields, Invalid
+
+ADMINISTRATIVE: Final = frozenset("012345A")
+MAX_EARLY: Final = 1_000  # messages held behind a gap; later ones come again with the resend
+
+
+@mypyc_attr(allow_interpreted_subclasses=True)
+class Party(ABC):
+    """What a session needs from the end that it serves."""
+
+    @abstractmethod
+    def sending_time(self) -> str: ...
+
+    @abstractmethod
+    def transmit(self, message: bytes) -> None:
+        """Keep a new message, and send it if there is a connection."""
+
+    @abstractmethod
+    def retransmit(self, first: int, last: int) -> None: ...
+
+    @abstractmethod
+    def handle(self, kind: str, fields: Fields) -> None:
+        """An application message or a Reject, in sequence. May raise `Invalid`."""
+
+    @abstractmethod
+    def hang_up(self, why: str) -> None:
+        """Close the connection, once all that was transmitted has left."""
+
+    @abstractmethod
+    def remark(self, why: str) -> None: ...
+
+
+class Session:
+    def __init__(self, party: Party, sender: str, target: str) -> None:
+        self.sender = sender
+        self.target = target
+        self.version = codec.VERSION
+        self.next_in = 1
+        self.next_out = 1
+        self.logged_on = False
+        self.logging_out = False
+        self.early: dict[int, bytes] = {}  # behind a gap; empty bytes for one that is already handled
+        self.gap_end = 0  # the number that showed the gap which we have asked to be filled
+        self._party = party
+
+    def send(self, kind: str, body: str = "") -> None:
+        head = f"35={kind}\x0134={self.next_out}\x0149={self.sender}\x0152={self._party.sending_time()}\x01"
+        self.next_out += 1
+        self._party.transmit(codec.encode(f"{head}56={self.target}\x01{body}", self.version))
+
+    def log_out(self, why: str) -> None:
+        self.send("5", f"58={why}\x01")
+        self.close(why)
+
+    def close(self, why: str) -> None:
+        self.disconnected()
+        self._party.hang_up(why)
+
+    def disconnected(self) -> None:
+        self.logged_on = self.logging_out = False
+        self.early.clear()
+        self.gap_end = 0
+
+    def log_on(self, number: int, answer: str = "") -> None:
+        """The other end's Logon has come. `answer` is the body of ours, if it is we who answer."""
+        if number < self.next_in:
+            self._too_low(number)
+            return
+        self.logged_on = True
+        if answer:
+            self.send("A", answer)
+        if number == self.next_in:
+            self.next_in += 1
+        else:
+            self._hold(number, b"")
+
+    def receive(self, message: bytes) -> None:
+        if not self.logged_on:
+            return
+        fields = codec.parse(message)
+        kind = fields.get(tags.MSG_TYPE, "")
+        written = fields.get(tags.MSG_SEQ_NUM, "")
+        if fields.get(tags.BEGIN_STRING) != self.version:
+            self.log_out(f"BeginString must stay {self.version}")
+        elif not codec.is_number(written):
+            self.log_out("MsgSeqNum is missing or is not a number")
+        elif fields.get(tags.SENDER_COMP_ID) != self.target or fields.get(tags.TARGET_COMP_ID) != self.sender:
+            tag = (
+                tags.TARGET_COMP_ID if fields.get(tags.SENDER_COMP_ID) == self.target else tags.SENDER_COMP_ID
+            )
+            self._reject_and_leave(int(written), kind, Invalid(9, tag, "CompID problem"))
+        else:
+            self._sequence(int(written), kind, fields, message)
+        while self.early and self.next_in in self.early:
+            held = self.early.pop(self.next_in)
+            if held:
+                fields = codec.parse(held)
+                self._sequence(self.next_in, fields[tags.MSG_TYPE], fields, held)
+            else:
+                self.next_in += 1
+
+    def _sequence(self, number: int, kind: str, fields: Fields, message: bytes) -> None:
+        try:
+            if kind == "4" and fields.get(tags.GAP_FILL_FLAG) != "Y":
+                self._reset_to(codec.number(fields, tags.NEW_SEQ_NO))
+            elif number > self.next_in and kind in ("2", "5"):  # these cannot wait: both ends may have a gap
+                self._act(kind, fields)
+                if self.logged_on:
+                    self._hold(number, b"")
+            elif number > self.next_in:
+                self._hold(number, message)
+            elif number == self.next_in:
+                self.next_in += 1
+                self._check_duplicate(kind, fields)
+                self._act(kind, fields)
+            elif fields.get(tags.POSS_DUP_FLAG) == "Y":
+                self._check_duplicate(kind, fields)
+                self._party.remark(f"message {number} is a duplicate, and is discarded")
+            else:
+                self._too_low(number)
+        except Invalid as fault:
+            if fault.reason == 10:
+                self._reject_and_leave(number, kind, fault)
+            else:
+                self._reject(number, kind, fault)
+
+    def _act(self, kind: str, fields: Fields) -> None:
+        if "" in fields:
+            raise Invalid(0, "", "a field is not of the form number=value")
+        codec.required(fields, tags.SENDING_TIME)
+        if kind == "1":
+            self.send("0", f"112={codec.required(fields, tags.TEST_REQ_ID)}\x01")
+        elif kind == "2":
+            first, last = codec.number(fields, tags.BEGIN_SEQ_NO), codec.number(fields, tags.END_SEQ_NO)
+            if not 1 <= first < self.next_out or 0 < last < first:
+                raise Invalid(5, tags.BEGIN_SEQ_NO, f"messages 1 to {self.next_out - 1} can be resent")
+            self._party.retransmit(first, min(last or self.next_out, self.next_out - 1))
+        elif kind == "4":
+            self._reset_to(codec.number(fields, tags.NEW_SEQ_NO))
+        elif kind == "5":
+            if not self.logging_out:
+                self.send("5")
+            self.close(f"Logout {fields.get(tags.TEXT, '')}".strip())
+        elif kind == "A":
+            raise Invalid(11, tags.MSG_TYPE, "the session is already logged on")
+        elif kind != "0":
+            self._party.handle(kind, fields)
+
+    def _check_duplicate(self, kind: str, fields: Fields) -> None:
+        if fields.get(tags.POSS_DUP_FLAG) != "Y" or (kind == "4" and tags.ORIG_SENDING_TIME not in fields):
+            return
+        if codec.read_time(fields, tags.ORIG_SENDING_TIME) > codec.read_time(fields, tags.SENDING_TIME):
+            raise Invalid(10, tags.ORIG_SENDING_TIME, "OrigSendingTime is later than SendingTime")
+
+    def _reset_to(self, number: int) -> None:
+        if number < self.next_in:
+            raise Invalid(5, tags.NEW_SEQ_NO, f"NewSeqNo {number} is below the expected {self.next_in}")
+        self.next_in = number
+        self.early = {held: message for held, message in self.early.items() if held >= number}
+
+    def _hold(self, number: int, message: bytes) -> None:
+        if len(self.early) < MAX_EARLY:
+            self.early[number] = message
+        if self.next_in >= self.gap_end:
+            self.gap_end = number
+            self._party.remark(
+                f"MsgSeqNum {number} came where {self.next_in} was expected; a resend is asked"
+            )
+            self.send("2", f"7={self.next_in}\x0116=0\x01")
+
+    def _too_low(self, number: int) -> None:
+        self.log_out(f"MsgSeqNum too low, expecting {self.next_in} but received {number}")
+
+    def _reject(self, number: int, kind: str, fault: Invalid) -> None:
+        self._party.remark(f"message {number} gets a session Reject: {fault}")
+        about = (f"371={fault.tag}\x01" if fault.tag else "") + (f"372={kind[:8]}\x01" if kind else "")
+        self.send("3", f"45={number}\x01{about}373={fault.reason}\x0158={fault}\x01")
+
+    def _reject_and_leave(self, number: int, kind: str, fault: Invalid) -> None:
+        if number == self.next_in:
+            self.next_in += 1
+        self._reject(number, kind, fault)
+        self.log_out(str(fault))
+
+
+def resent(messages: list[bytes], now: str) -> bytes:
+    """The answer to a ResendRequest: each run of administrative messages becomes one gap fill."""
+    answer: list[Fields] = []
+    for message in messages:
+        old = codec.parse(message)
+        kept = (tags.BEGIN_STRING, tags.MSG_TYPE, tags.MSG_SEQ_NUM, tags.SENDER_COMP_ID, tags.TARGET_COMP_ID)
+        new = {tag: old[tag] for tag in kept}
+        new[tags.POSS_DUP_FLAG] = "Y"
+        new[tags.SENDING_TIME] = max(now, old[tags.SENDING_TIME])
+        new[tags.ORIG_SENDING_TIME] = old[tags.SENDING_TIME]
+        if old[tags.MSG_TYPE] not in ADMINISTRATIVE:
+            answer.append(new | {tag: old[tag] for tag in old if tag not in new})
+            continue
+        if not answer or answer[-1][tags.MSG_TYPE] != "4":
+            answer.append(new | {tags.MSG_TYPE: "4", tags.GAP_FILL_FLAG: "Y"})
+        answer[-1][tags.NEW_SEQ_NO] = str(int(old[tags.MSG_SEQ_NUM]) + 1)
+    return b"".join([codec.rewritten(fields) for fields in answer])

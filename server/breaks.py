@@ -1,0 +1,44 @@
+"""Broken trades (Rule 11890). Trades are not kept in memory, so they are found in the feed's history."""
+
+from typing import TYPE_CHECKING, Final
+
+from ..engine.auction import closing
+from ..engine.market import Market
+from ..protocol import itch
+from .errors import ConflictError, NotFoundError
+from .streams import PACKET_HEADER, Stream
+
+if TYPE_CHECKING:
+    from .venue import Venue
+
+_PRINTS: Final = (itch.OrderExecuted, itch.OrderExecutedWithPrice, itch.Trade, itch.CrossTrade)
+_PRINT_TYPES: Final = b"".join(kind.TYPE for kind in _PRINTS)
+
+
+def _printed(feed: Stream, locate: int, earliest: int) -> set[int]:
+    """The symbol's match numbers on the feed, from `earliest` on."""
+    found: set[int] = set()
+    for packet in feed.backward():
+        message = itch.decode(packet[PACKET_HEADER:]) if packet[PACKET_HEADER] in _PRINT_TYPES else None
+        if isinstance(message, _PRINTS):
+            if message.match_number < earliest:
+                break
+            if message.stock_locate == locate and message.shares:
+                found.add(message.match_number)
+    return found
+
+
+def break_trade(venue: "Venue", market: Market, match: int, reason: str) -> None:
+    crosses = zip(market.crosses.first_matches, market.crosses.bulk_matches, strict=True)
+    cross = next((first for first, bulk in crosses if first <= match <= bulk), 0)
+    printed = _printed(venue.feed.stream, market.security.locate, cross or match)
+    if match not in printed and not cross:
+        raise NotFoundError(f"{market.security.symbol} has no trade with match number {match} today")
+    if match in venue.broken:
+        raise ConflictError(f"the trade with match number {match} is already broken")
+    matches = set(closing.trades_broken_with(market, match)) - venue.broken
+    venue.broken |= matches
+    for port in venue.ports.values():
+        port.break_trades(matches, reason)
+    for number in sorted(matches & printed):
+        venue.feed.send(itch.BrokenTrade(market.security.locate, 0, venue.day.now, number))

@@ -1,0 +1,120 @@
+"""The inputs that are not a client's messages. The journal stores these, and most are request bodies too.
+
+Their tags and fields are part of the stored format.
+"""
+
+from typing import Annotated, Literal
+
+import msgspec
+from msgspec import UNSET, Meta, Struct, UnsetType
+
+PriceText = str | float | None | UnsetType
+
+
+class Command(Struct, tag=True, forbid_unknown_fields=True):
+    pass
+
+
+class Session(Command):
+    """What the gateway has seen of a connection, or wants said on it."""
+
+    account: str
+    event: Literal["connected", "disconnected", "heartbeat", "test-request", "logout"]
+    detail: str = ""  # the protocol, or the reason
+
+
+class SetSpeed(Command):
+    speed: float
+
+
+class SetAway(Command):
+    symbol: str
+    bid: PriceText = UNSET
+    ask: PriceText = UNSET
+    last: PriceText = UNSET
+
+
+class Halt(Command):
+    symbol: str
+    reason: Annotated[str, Meta(pattern=r"^[A-Z0-9]{1,4}\Z")] = "T1"
+
+
+class Resume(Command):
+    symbol: str
+    after: str = "0"  # the display-only period
+
+
+class Pause(Command):
+    symbol: str
+    band: Literal["upper", "lower"] | None = None
+
+
+class Contingency(Command):
+    symbol: str
+
+
+class ShortSaleTest(Command):
+    symbol: str
+    on: bool = True
+
+
+class BreakTrade(Command):
+    symbol: str
+    match: Annotated[int, Meta(ge=0, le=1 << 60)]
+    reason: Literal["erroneous", "consent", "supervisory", "external"] = "erroneous"
+
+
+class CancelOrder(Command):
+    """A supervisor's cancel, which also corrects an error in an order that is frozen for its cross."""
+
+    account: str
+    order: str
+    size: Annotated[int, Meta(ge=0, le=1 << 30)] = 0
+
+
+class RejectNext(Command):
+    account: str
+    code: str
+
+
+class SkipSequence(Command):
+    account: str
+
+
+class Announce(Command):
+    """An ITCH message of a type that the market here never causes."""
+
+    message: str
+    symbol: str = ""
+    fields: dict[str, str | int] = msgspec.field(default_factory=dict)
+
+
+class Ticket(Command):
+    """An order from the venue's own desk."""
+
+    symbol: str
+    side: Literal["buy", "sell", "short"]
+    quantity: Annotated[int, Meta(ge=0, le=1 << 30)]
+    price: str | None = None  # None is a market order
+    time_in_force: Literal["day", "extended", "ioc", "on-open", "on-close", "etc"] = "day"
+    hidden: bool = False
+    reserve: Annotated[int, Meta(ge=0, le=1 << 30)] = 0
+    minimum: Annotated[int, Meta(ge=0, le=1 << 30)] = 0
+    trade_now: bool = False
+    post_only: bool = False
+
+
+Act = (
+    SetAway
+    | Halt
+    | Resume
+    | Pause
+    | Contingency
+    | ShortSaleTest
+    | BreakTrade
+    | CancelOrder
+    | RejectNext
+    | SkipSequence
+    | Announce
+    | Ticket
+)

@@ -1,0 +1,40 @@
+"""`/metrics`. The figures are read when Prometheus asks, so trading pays nothing for them."""
+
+from collections.abc import Iterator
+
+from prometheus_client import CollectorRegistry, ProcessCollector, generate_latest
+from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
+from prometheus_client.registry import Collector
+
+from ...engine.times import SECOND
+from ..gateway.gateway import Gateway
+
+
+class _Figures(Collector):
+    def __init__(self, gateway: Gateway) -> None:
+        self._gateway = gateway
+
+    def collect(self) -> Iterator[Metric]:
+        exchange = self._gateway.exchange
+        venue = exchange.venue
+        faulted = sum(engine.market.halt.faulted for engine in venue.directory.engines)
+        yield GaugeMetricFamily("afterbell_healthy", "0 once order entry has stopped", not exchange.failure)
+        yield GaugeMetricFamily("afterbell_market_time_seconds", "Since midnight", venue.day.now / SECOND)
+        yield GaugeMetricFamily("afterbell_connections", "Client sockets", len(self._gateway.connections))
+        yield GaugeMetricFamily("afterbell_faulted_symbols", "Halted by an error in the venue", faulted)
+        yield CounterMetricFamily("afterbell_inputs", "Sequenced today", venue.sequencer.inputs)
+        yield CounterMetricFamily("afterbell_matches", "Match numbers given today", venue.day.last_match)
+        yield CounterMetricFamily("afterbell_feed_messages", "Sent today", venue.feed.stream.count)
+        open_orders = GaugeMetricFamily("afterbell_open_orders", "By account", labels=["account"])
+        sent = CounterMetricFamily("afterbell_replies", "Sent today, by account", labels=["account"])
+        for name, port in venue.ports.items():
+            open_orders.add_metric([name], len(port.orders))
+            sent.add_metric([name], port.stream.count)
+        yield from (open_orders, sent)
+
+
+def render(gateway: Gateway) -> bytes:
+    registry = CollectorRegistry()
+    registry.register(_Figures(gateway))
+    ProcessCollector(registry=registry)
+    return generate_latest(registry)

@@ -1,0 +1,173 @@
+"""The feed over MoldUDP64: destinations, subscribers, heartbeats and re-requests."""
+
+import asyncio
+import random
+import socket
+import time
+from contextlib import suppress
+from typing import Final
+
+from ...protocol import mold
+from ..errors import ConflictError, UserError
+from ..exchange import Exchange
+from ..logs import log
+from ..streams import PACKET_HEADER, Reader, split_packets
+
+LEASE_SECONDS: Final = 30  # a subscriber that does not renew is forgotten
+_MAX_SOURCES: Final = 4096  # of re-requests in one second
+_MOST_IN_PACKET: Final = 100
+
+Address = tuple[str, int]
+
+
+class Mischief:
+    """The share of live packets to drop, to send twice, and to hold back behind the next one."""
+
+    def __init__(self, seed: int, drop: float, duplicate: float, reorder: float) -> None:
+        self._random = random.Random(seed)
+        self._drop, self._duplicate, self._reorder = drop, duplicate, reorder
+        self.held: list[bytes] = []
+
+    def apply(self, packets: list[bytes]) -> list[bytes]:
+        leaving: list[bytes] = []
+        for packet in packets:
+            if self._random.random() < self._drop:
+                continue
+            copies = [packet] * (2 if self._random.random() < self._duplicate else 1)
+            if not self.held and self._random.random() < self._reorder:
+                self.held = copies
+            else:
+                leaving += copies + self.held
+                self.held = []
+        return leaving
+
+
+class MoldPublisher(Reader):
+    def __init__(self, exchange: Exchange, requests: socket.socket) -> None:
+        self.mischief: Mischief | None = None
+        self._exchange = exchange
+        self._requests = requests
+        self._leases: dict[Address, float] = {}
+        self._targets: list[Address] = []
+        self._asked: dict[str, int] = {}  # this second, by source
+        self._sent = False  # since the last beat
+        self._socket = _sender(exchange.venue.config.feed.interface, exchange.venue.config.feed.ttl)
+        self._loop = asyncio.get_running_loop()
+        self._loop.add_reader(requests, self._answer)
+        self._timer = self._loop.call_later(0.5, self._beat, True)
+        exchange.day_ending.append(self._end_session)
+        exchange.day_starting.append(self._start_session)
+        self._start_session()
+
+    def stop(self) -> None:
+        self._timer.cancel()
+        self._loop.remove_reader(self._requests)
+        self._socket.close()
+
+    def subscribe(self, host: str, port: int) -> None:
+        limit = self._exchange.venue.config.limits.feed_subscribers
+        if (host, port) not in self._leases and len(self._leases) >= limit:
+            raise ConflictError(f"the feed has its {limit} subscribers (limits.feed_subscribers)")
+        self._leases[host, port] = time.monotonic() + LEASE_SECONDS
+        self._retarget()
+
+    def unsubscribe(self, host: str, port: int) -> None:
+        self._leases.pop((host, port), None)
+        self._retarget()
+
+    def deliver(self, first: int, count: int, data: bytes) -> None:
+        self._send_messages(first, split_packets(data))
+
+    def _send_messages(self, first: int, messages: list[bytes]) -> None:
+        packets = mold.pack(self._exchange.venue.session, first, messages, PACKET_HEADER)
+        self._send(packets if self.mischief is None else self.mischief.apply(packets))
+        self._sent = True
+
+    def _retarget(self) -> None:
+        venue = self._exchange.venue
+        self._targets = list(dict.fromkeys([*venue.config.feed.destinations, *self._leases]))
+        venue.feed.stream.leave(self)
+        if self._targets:
+            venue.feed.stream.join(self)
+
+    def _send(self, packets: list[bytes]) -> None:
+        for packet in packets:
+            for target in self._targets:
+                try:
+                    self._socket.sendto(packet, target)
+                except BlockingIOError:
+                    pass  # as on a real network; consumers ask again
+                except OSError as error:
+                    where = f"{target[0]}:{target[1]}"
+                    self._exchange.complaints.report("cannot send the feed", to=where, reason=error.strerror)
+
+    def _announce(self, count: int) -> None:
+        venue = self._exchange.venue
+        self._send([mold.Header(venue.session, venue.feed.stream.count + 1, count).encode()])
+
+    def _beat(self, second: bool) -> None:
+        self._timer = self._loop.call_later(0.5, self._beat, not second)
+        if second:
+            self._asked.clear()
+        now = time.monotonic()
+        if any(until < now for until in self._leases.values()):
+            self._leases = {address: until for address, until in self._leases.items() if until >= now}
+            self._retarget()
+        if not self._sent and second:
+            self._announce(0)
+        self._sent = False
+
+    def _start_session(self) -> None:
+        self.mischief = None
+        self._retarget()
+        venue = self._exchange.venue
+        sent = 0 if self._targets and not venue.resumed else venue.feed.stream.count
+        while sent < venue.feed.stream.count:
+            packets = venue.feed.stream.read(sent + 1)
+            self._send_messages(sent + 1, packets)
+            sent += len(packets)
+
+    def _end_session(self) -> None:
+        self._announce(mold.END_OF_SESSION)
+
+    def _answer(self) -> None:
+        try:
+            request, source = self._requests.recvfrom(64)
+        except OSError:
+            return
+        venue = self._exchange.venue
+        asked = self._asked.get(source[0], 0) + 1
+        if asked > venue.config.limits.rerequest_rate or (asked == 1 and len(self._asked) >= _MAX_SOURCES):
+            self._exchange.complaints.report("re-request dropped (limits.rerequest_rate)", source=source[0])
+            return
+        self._asked[source[0]] = asked
+        header = mold.HEADER.decode(request) if len(request) == mold.HEADER.size else mold.Header("", 0, 0)
+        stream = self._exchange.feed_of(header.session)
+        first = header.sequence_number
+        if stream is None or not header.message_count or not 1 <= first <= stream.count:
+            why = "it is malformed, for another session, or for messages not yet sent"
+            self._exchange.complaints.report("re-request ignored", source=source[0], reason=why)
+            return
+        wanted = min(header.message_count, _MOST_IN_PACKET, stream.count + 1 - first)
+        messages = stream.read(first)[:wanted]
+        if len(messages) < wanted:
+            messages += stream.read(first + len(messages))[: wanted - len(messages)]
+        with suppress(OSError):
+            self._requests.sendto(mold.pack(header.session, first, messages, PACKET_HEADER)[0], source)
+
+    def misbehave(self, drop: float, duplicate: float, reorder: float) -> None:
+        seed = self._exchange.venue.config.day.seed
+        self.mischief = Mischief(seed, drop, duplicate, reorder) if drop or duplicate or reorder else None
+        log.info("fault", feed=True, drop=drop, duplicate=duplicate, reorder=reorder, seed=seed)
+
+
+def _sender(interface: str, ttl: int) -> socket.socket:
+    sender = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
+    sender.setblocking(False)
+    try:
+        sender.setsockopt(socket.IPPROTO_IP, socket.IP_MULTICAST_TTL, ttl)
+        sender.setsockopt(socket.IPPROTO_IP, socket.IP_MULTICAST_IF, socket.inet_aton(interface))
+    except OSError:
+        sender.close()
+        raise UserError(f"feed.interface is {interface}, and this machine has no such address") from None
+    return sender

@@ -1,0 +1,109 @@
+"""A Soup connection: order entry by OUCH or RASH, the feed, or a GLIMPSE snapshot."""
+
+from typing import TYPE_CHECKING, Final
+
+from ...engine.times import SECOND
+from ...protocol import itch
+from ...protocol.soup import packets
+from ...protocol.soup.server import Credentials, ServerSession
+from ..errors import ConflictError
+from ..feed import spins
+from ..feed.itch import ItchFeed
+from ..streams import PACKET_HEADER, Stream, split_packets
+from .connection import BATCH, Connection
+
+if TYPE_CHECKING:
+    from .gateway import Gateway
+
+_HEARTBEAT_AFTER: Final = 0.85 * packets.HEARTBEAT_SECONDS  # the gateway looks ten times a second
+_SLACK: Final = 1.0  # some clients ask for a timeout as short as their own heartbeat interval
+
+
+class SoupConnection(Connection):
+    def __init__(self, gateway: "Gateway", protocol: str) -> None:
+        super().__init__(gateway, protocol)
+        self._session = ServerSession(self.limits.message_bytes, protocol == "rash")
+        self._lines = False
+        self._timeout = self.limits.idle_timeout / SECOND
+
+    def feed(self, data: bytes) -> None:
+        self._session.receive(data)
+
+    def work(self) -> bool:
+        session = self._session
+        if not self.account:
+            credentials = session.login()
+            if credentials is not None:
+                self._log_in(credentials)
+            if not self.account or self.closed:
+                return False
+        messages = session.messages(BATCH)
+        self.heartbeats = session.heartbeats
+        if messages and self.port is None:
+            self.refuse(
+                f"the {self.protocol} port takes no messages; orders go to the ouch, ouch42 or rash port"
+            )
+        elif messages and self.port is not None:
+            self.received += len(messages)
+            self.exchange.submit(self.port, messages)
+        if session.logged_out:
+            self.finish("Logout Request")
+        return len(messages) == BATCH or session.has_fault()
+
+    def on_wire(self, packets: bytes) -> bytes:
+        return (
+            b"".join([packet[PACKET_HEADER - 1 :] + b"\n" for packet in split_packets(packets)])
+            if self._lines
+            else packets
+        )
+
+    def keep_alive(self, now: float) -> None:
+        if now - self.heard_at > self._timeout:
+            self.refuse(
+                f"it was silent for {self._timeout:g} s, without even a heartbeat (limits.idle_timeout)"
+            )
+        elif now - self.wrote_at >= _HEARTBEAT_AFTER and self.is_quiet():
+            self.write(self._session.heartbeat())
+
+    def end_session(self) -> None:
+        self.finish("the session has ended", self._session.end_of_session() if self.account else b"")
+
+    def _log_in(self, login: Credentials) -> None:
+        self.exchange.catch_up()
+        venue, session = self.exchange.venue, self._session
+        self._lines, self.asked_for = session.lines, min(login.sequence, 1 << 60)
+        if login.timeout_ms:
+            self._timeout = login.timeout_ms / 1000 + _SLACK
+        wrong = venue.authenticate(login.username, login.password)
+        if wrong:
+            known = f" for {login.username}" if login.username in venue.config.accounts else ""
+            self.refuse(f"login refused{known}: {wrong}", session.reject(packets.NOT_AUTHORIZED))
+            return
+        try:
+            if login.session not in ("", venue.session):
+                raise ConflictError(f"session {login.session!r} is not today's, {venue.session}")
+            if self.protocol in ("itch", "glimpse"):
+                stream = venue.feed.stream if self.protocol == "itch" else self._snapshot()
+            else:
+                stream = self.attach(login.username).stream
+        except ConflictError as conflict:
+            self.gateway.note(login.username, f"login refused: {conflict}")
+            self.refuse(f"login refused: {conflict}", session.reject(packets.SESSION_NOT_AVAILABLE))
+            return
+        self.account = login.username
+        first = self.asked_for or (1 if self.protocol == "glimpse" else stream.count + 1)
+        self.write(session.accept(venue.session, first))
+        self.follow(stream, first)
+        if self.protocol == "glimpse":
+            self.end_session()
+
+    def _snapshot(self) -> Stream:
+        """A stream of its own, held in memory until it has been sent."""
+        venue = self.exchange.venue
+        stream = Stream(venue.outbox, "")
+        spins.snapshot(ItchFeed(venue.day, stream, False), venue.directory.engines, venue.past_events())
+        last = itch.EndOfSnapshot(venue.feed.stream.count + 1).encode()
+        stream.append((len(last) + 1).to_bytes(2, "big") + b"S" + last)
+        ((_, count, data),) = venue.outbox.collect()
+        stream.publish(count, data)
+        return stream

@@ -1,0 +1,200 @@
+"""What an operator can do to the market. An act that is refused raises `UserError` and changes nothing."""
+
+import re
+from typing import TYPE_CHECKING, Final
+
+import msgspec
+
+from ..engine.attributes import Attributes, Cross, Display, Peg, Repricing, TimeInForce
+from ..engine.auction import closing, halts
+from ..engine.engine import Engine
+from ..engine.market import Market
+from ..engine.orders import Side
+from ..engine.prices import MARKET, MAX_PRICE, dollars
+from ..engine.reasons import Cancel
+from ..engine.rules import short_sale
+from ..engine.schedule import Phase
+from ..engine.state import Trading
+from ..protocol import codes, itch
+from . import commands
+from .breaks import break_trade
+from .errors import ConflictError, NotFoundError, UserError
+from .ports import terms
+from .ports.fix.base import FixSessionPort
+from .ports.house import DESK
+from .text import parse_duration, parse_price, parsed
+
+if TYPE_CHECKING:
+    from .venue import Venue
+
+# The ITCH types that only an operator sends, with the values that they have unless others are given.
+RARE: Final[dict[str, dict[str, object]]] = {
+    "V": {"level_1": 4650 * 10**8, "level_2": 4350 * 10**8, "level_3": 4000 * 10**8},
+    "W": {"breached_level": "1"},
+    "K": {"release_time": 36_000, "release_qualifier": "A", "ipo_price": 100_000},
+    "h": {"market_code": "X", "action": "H"},
+    "N": {"interest_flag": "A"},
+    "O": {
+        "open_eligibility": "Y",
+        "minimum_price": 80_000,
+        "maximum_price": 180_000,
+        "near_execution_price": 100_000,
+        "near_execution_time": 36_000 * 10**9,
+        "lower_collar": 90_000,
+        "upper_collar": 110_000,
+    },
+}
+_FOR_CROSS: Final = {"on-open": Cross.OPENING, "on-close": Cross.CLOSING, "etc": Cross.ETC}
+
+
+def act(venue: "Venue", command: commands.Act) -> None:
+    if isinstance(command, commands.Announce):
+        _announce(venue, command)
+    elif isinstance(command, commands.CancelOrder | commands.RejectNext | commands.SkipSequence):
+        _act_on_account(venue, command)
+    else:
+        engine = venue.directory.find(command.symbol)
+        if engine.market.halt.faulted:
+            raise ConflictError(f"{command.symbol} is halted for the day after an error in the venue")
+        try:
+            _act_on_symbol(venue, engine, command)
+            engine.settle()
+        except UserError:
+            raise
+        except Exception:  # noqa: BLE001 - a fault of ours stops one symbol, not the venue
+            venue.directory.quarantine(engine)
+
+
+def _act_on_symbol(venue: "Venue", engine: Engine, command: commands.Act) -> None:
+    market = engine.market
+    if isinstance(command, commands.SetAway):
+        _set_away(engine, command)
+    elif isinstance(command, commands.Halt):
+        _require(market.halt.trading is not Trading.HALTED, market, "is already halted")
+        halts.stop(market, Trading.HALTED, command.reason)
+    elif isinstance(command, commands.Resume):
+        _resume(market, parsed("after", command.after, parse_duration))
+    elif isinstance(command, commands.Pause):
+        _require(market.phase is Phase.MARKET_HOURS, market, "can be paused in Market Hours only")
+        _require(market.is_trading(), market, "is not trading")
+        halts.pause(market, {"upper": 1, "lower": -1, None: 0}[command.band])
+    elif isinstance(command, commands.Contingency):
+        _require(market.day.now < market.day.schedule.close, market, "has already closed")
+        _require(not market.crosses.contingency_at, market, "is already under contingency procedures")
+        closing.invoke_contingency(market)
+    elif isinstance(command, commands.ShortSaleTest):
+        short_sale.set_price_test(market, int(command.on))
+    elif isinstance(command, commands.BreakTrade):
+        break_trade(venue, market, command.match, codes.BREAK_REASONS[command.reason])
+    elif isinstance(command, commands.Ticket):
+        _enter(venue, engine, command)
+
+
+def _require(condition: bool, market: Market, otherwise: str) -> None:
+    if not condition:
+        raise ConflictError(f"{market.security.symbol} {otherwise}")
+
+
+def _price(name: str, text: commands.PriceText, unchanged: int) -> int:
+    if text is msgspec.UNSET or text is None:
+        return 0 if text is None else unchanged
+    price = parsed(name, str(text), parse_price)
+    if not 0 < price <= MAX_PRICE:
+        raise UserError(f"{name} must be from 0.0001 to {dollars(MAX_PRICE)}; null clears it")
+    return price
+
+
+def _set_away(engine: Engine, command: commands.SetAway) -> None:
+    tape = engine.market.tape
+    bid, ask = _price("bid", command.bid, tape.away_bid), _price("ask", command.ask, tape.away_ask)
+    last = _price("last", command.last, 0)
+    if command.last is None:
+        engine.forget_away_sale()
+    engine.set_away(bid, ask, last)
+
+
+def _resume(market: Market, period: int) -> None:
+    _require(not market.is_trading(), market, "is not halted")
+    _require(market.phase is not Phase.CLOSED, market, "can resume in System Hours only")
+    if period:
+        halts.quote(market, period)
+    else:
+        halts.reopen(market)
+
+
+def _enter(venue: "Venue", engine: Engine, ticket: commands.Ticket) -> None:
+    port = venue.house(DESK)
+    limit = _price("price", ticket.price, 0) or MARKET
+    attributes = Attributes(
+        display=Display.HIDDEN if ticket.hidden else Display.ANONYMOUS,
+        post_only=ticket.post_only,
+        trade_now=ticket.trade_now,
+        minimum=ticket.minimum,
+        display_size=ticket.reserve,
+        repricing=Repricing.FOLLOW,
+        rolls_into_etc=True,
+        firm=port.firm,
+    )
+    if ticket.time_in_force in _FOR_CROSS:
+        terms.set_for_cross(attributes, _FOR_CROSS[ticket.time_in_force])
+        terms.set_cross(attributes, "N", "N")
+    else:
+        attributes.time_in_force = TimeInForce(ticket.time_in_force)
+        attributes.peg = Peg.MARKET if limit == MARKET else Peg.NONE
+    attributes.seal()
+    refusal = port.place(engine, Side(ticket.side), ticket.quantity, limit, attributes)
+    if refusal is not None:
+        port.last_key -= 1
+        raise ConflictError(f"rejected: {refusal.why}")
+
+
+def _act_on_account(
+    venue: "Venue", command: commands.CancelOrder | commands.RejectNext | commands.SkipSequence
+) -> None:
+    port = venue.ports.get(venue.account_name(command.account))
+    if port is None:
+        raise ConflictError(f"{command.account} has not logged in today")
+    if isinstance(command, commands.CancelOrder):
+        order = next(
+            (order for order in port.orders.values() if port.client_id(order).strip() == command.order), None
+        )
+        if order is None:
+            raise NotFoundError(f"{port.name} has no open order {command.order!r}")
+        if command.size >= order.open + order.executed:
+            raise ConflictError(f"a size of {command.size:,} would take nothing off")
+        port.cancel(order, command.size, Cancel.SUPERVISORY, "an operator cancelled it")
+    elif isinstance(command, commands.SkipSequence):
+        if not isinstance(port, FixSessionPort):
+            raise ConflictError(f"{port.name} trades by {port.protocol}; only FIX has numbers to skip")
+        port.skip_number()
+    elif command.code in codes.REJECTS and port.protocol != "house":
+        port.next_reject = codes.reject_code(command.code, port.protocol)
+    elif re.fullmatch(r"0x[0-9A-Fa-f]{1,4}" if port.protocol == "ouch" else r"[A-Za-z]", command.code):
+        port.next_reject = command.code
+    else:
+        form = "a code such as 0x0017" if port.protocol == "ouch" else "one letter"
+        raise UserError(f"code must be {form}, or one of: {', '.join(codes.REJECTS)}")
+
+
+def _announce(venue: "Venue", command: commands.Announce) -> None:
+    if command.message not in RARE:
+        raise UserError(f"message must be one of {', '.join(RARE)}; the market itself causes the others")
+    kind, defaults = itch.MESSAGES.messages[command.message.encode()], RARE[command.message]
+    if not command.fields.keys() <= defaults.keys():
+        raise UserError(f"the fields of {kind.__name__} are: {', '.join(defaults)}")
+    values = {
+        "stock_locate": 0,
+        "tracking_number": 0,
+        "timestamp": venue.day.now,
+        **defaults,
+        **command.fields,
+    }
+    if "stock" in kind.__struct_fields__:
+        security = venue.directory.find(command.symbol).market.security
+        values |= {"stock": security.symbol, "stock_locate": 0 if command.message == "K" else security.locate}
+    elif command.symbol:
+        raise UserError(f"{kind.__name__} is for the whole market, and takes no symbol")
+    try:
+        venue.feed.send(msgspec.convert(values, kind, strict=False))
+    except (msgspec.ValidationError, ValueError) as problem:
+        raise UserError(str(problem)) from None

@@ -1,0 +1,35 @@
+"""What the ports of one day share."""
+
+from typing import TYPE_CHECKING
+
+from ...engine.day import Day
+from ...protocol.fix.codec import TimeWriter
+from ..config import Config
+from ..directory import Directory
+from ..logs import Complaints
+from ..streams import Outbox
+
+if TYPE_CHECKING:
+    from .base import Port
+
+
+class Context:
+    def __init__(
+        self, config: Config, day: Day, directory: Directory, outbox: Outbox, midnight_ms: int
+    ) -> None:
+        self.config = config
+        self.day = day
+        self.directory = directory
+        self.outbox = outbox
+        self.complaints = Complaints()
+        self.midnight_ms = midnight_ms  # since 1970: where market time counts from
+        self.wall_ms = 0  # real time is part of an input's stamp, so that a replay gives the same bytes
+        self.copies: dict[str, list[Port]] = {}  # drop copies, by firm
+        self._wall = TimeWriter()
+        self._market = TimeWriter()
+
+    def wall_utc(self) -> str:
+        return self._wall.write(self.wall_ms)
+
+    def market_utc(self) -> str:
+        return self._market.write(self.midnight_ms + self.day.now // 1_000_000)

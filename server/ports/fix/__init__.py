@@ -1,0 +1,1 @@
+"""FIX order entry and drop copy."""

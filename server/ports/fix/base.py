@@ -1,0 +1,115 @@
+"""A FIX session as a port. Its state is the venue's, so its numbers are journaled with everything else."""
+
+from abc import abstractmethod
+from typing import Any, Final
+
+from ....protocol.fix import codec, tags
+from ....protocol.fix.codec import Fields
+from ....protocol.fix.session import Party, Session
+from ...config import Account
+from ..base import Port
+from ..context import Context
+
+OUR_ID: Final = "INET"
+LOST: Final = b"K"  # in place of a packet's type: the message takes a number and is not sent
+
+
+class _Link(Party):
+    def __init__(self, port: "FixSessionPort") -> None:
+        self._port = port
+
+    def sending_time(self) -> str:
+        return self._port.context.wall_utc()
+
+    def transmit(self, message: bytes) -> None:
+        self._port.transmit(message)
+
+    def retransmit(self, first: int, last: int) -> None:
+        self._port.resend = (first + self._port.offset, last + self._port.offset)
+
+    def handle(self, kind: str, fields: Fields) -> None:
+        if kind == "3":
+            self.remark(
+                f"the client rejected message {fields.get(tags.REF_SEQ_NUM)}: {fields.get(tags.TEXT, '')}"
+            )
+        elif not self._port.handle(kind, fields):
+            why = f"MsgType {kind[:8]!r} is not supported on this session"
+            self._port.send_fix(
+                "j", f"45={fields[tags.MSG_SEQ_NUM]}\x01372={kind[:8] or '?'}\x01380=3\x0158={why}\x01", why
+            )
+
+    def hang_up(self, why: str) -> None:
+        self._port.closing = why
+
+    def remark(self, why: str) -> None:
+        self._port.log.note(why)
+
+
+class FixSessionPort(Port):
+    def __init__(self, name: str, account: Account, firm: str, context: Context) -> None:
+        super().__init__("fix", name, account, firm, context)
+        self.session = Session(_Link(self), OUR_ID, name)
+        self.offset = 0  # a message's place in the stream, less its MsgSeqNum; it grows at a reset
+        self.closing = ""  # for the connection: why to close, and which places of the stream to resend
+        self.resend: tuple[int, int] | None = None
+        self._detail: Any = ""
+        self._kind = b"S"
+
+    @abstractmethod
+    def handle(self, kind: str, fields: Fields) -> bool:
+        """False if the message is of a type that this session does not take."""
+
+    def save(self) -> dict[str, Any]:
+        session = self.session
+        numbers = [self.offset, session.next_in, session.next_out, session.gap_end]
+        state = {"version": session.version, "logged_on": session.logged_on, "early": session.early}
+        return super().save() | state | {"numbers": numbers}
+
+    def load(self, saved: dict[str, Any]) -> None:
+        super().load(saved)
+        session = self.session
+        self.offset, session.next_in, session.next_out, session.gap_end = saved["numbers"]
+        session.version, session.logged_on, session.early = (
+            saved["version"],
+            saved["logged_on"],
+            saved["early"],
+        )
+
+    def realign(self) -> None:
+        self.session.next_out = self.stream.count + 1 - self.offset
+
+    def receive(self, message: bytes) -> None:
+        if self.session.logged_on:
+            self.session.receive(message)
+        elif not self.closing:
+            self._log_on(codec.parse(message))
+
+    def _log_on(self, logon: Fields) -> None:
+        """The connection has checked it."""
+        session = self.session
+        session.version = logon[tags.BEGIN_STRING]
+        answer = f"98=0\x01108={logon[tags.HEART_BT_INT]}\x01"
+        if logon.get(tags.RESET_SEQ_NUM_FLAG) == "Y" and self.account.fix_reset:
+            self.offset += session.next_out - 1
+            session.next_in = session.next_out = 1
+            answer += "141=Y\x01"
+        elif logon.get(tags.RESET_SEQ_NUM_FLAG) == "Y":
+            self.ignore("ResetSeqNumFlag", f"Nasdaq does not honour it; accounts.{self.name}.fix_reset does")
+        session.log_on(int(logon[tags.MSG_SEQ_NUM]), answer)
+
+    def disconnected(self) -> None:
+        self.session.disconnected()
+        self.closing, self.resend = "", None
+        super().disconnected()
+
+    def send_fix(self, kind: str, body: str, detail: Any = "") -> None:
+        self._detail = detail
+        self.session.send(kind, body)
+
+    def skip_number(self) -> None:
+        self._kind = LOST
+        self.send_fix("0", "", "this message is not sent, as an operator asked for a gap")
+
+    def transmit(self, message: bytes) -> None:
+        self.send((len(message) + 1).to_bytes(2, "big") + self._kind + message, self._detail)
+        self._detail, self._kind = "", b"S"

@@ -1,0 +1,279 @@
+"""FIX orders, cancels, replaces and purges as the engine's commands."""
+
+from dataclasses import replace
+from typing import Any, Final
+
+from ....engine.attributes import Attributes, Melo, Peg, TimeInForce
+from ....engine.events import Standing
+from ....engine.orders import MAX_QUANTITY, Order, Side
+from ....engine.prices import MARKET
+from ....engine.reasons import Cancel, Liquidity, Refusal, Reject
+from ....engine.times import MILLISECOND
+from ....protocol import codes
+from ....protocol.fix import codec, tags
+from ....protocol.fix.codec import Fields, Invalid, required
+from ...config import Account
+from ..context import Context
+from ..terms import Refused, for_size, look_up, text_limit
+from ..tokens import Tokens
+from . import terms
+from .reports import NO_FILL, Reports, status_of
+
+_SIDES: Final = {code: Side(word) for word, code in codes.FIX_SIDES.items()}
+_OF_ANY: Final = (tags.SYMBOL, tags.SIDE, tags.ORDER_QTY)
+_NEEDED: Final = {
+    "D": (*_OF_ANY, tags.HANDL_INST, tags.ORD_TYPE),
+    "F": (*_OF_ANY, tags.ORIG_CL_ORD_ID),
+    "G": (*_OF_ANY, tags.HANDL_INST, tags.ORD_TYPE, tags.ORIG_CL_ORD_ID),
+    "PQ": (tags.ACCOUNT, tags.PURGE_REQUEST_TYPE, tags.CLIENT_ID),
+}
+_LONGEST_TEXT: Final = 128
+_LONGEST_ID: Final = 64
+
+
+class FixPort(Reports):
+    def __init__(self, name: str, account: Account, firm: str, context: Context) -> None:
+        super().__init__(name, account, firm, context)
+        self._tokens = Tokens(self)
+        self._finished: dict[int, int] = {}  # by key: 10 * OrderID + OrdStatus, for "too late"
+        self._requests: dict[int, str] = {}  # by key: the ClOrdID of a request that awaits its answer
+
+    def save(self) -> dict[str, Any]:
+        return super().save() | {
+            "tokens": self._tokens.save(),
+            "finished": self._finished,
+            "requests": self._requests,
+        }
+
+    def load(self, saved: dict[str, Any]) -> None:
+        super().load(saved)
+        self._tokens.load(saved["tokens"])
+        self._finished, self._requests = saved["finished"], saved["requests"]
+
+    def translate(self, source: bytes) -> Attributes:
+        fields = codec.parse(source)
+        attributes = self.draft(fields.get(tags.CLIENT_ID, ""), managed=True)
+        terms.read_terms(attributes, fields)
+        return attributes
+
+    def handle(self, kind: str, fields: Fields) -> bool:
+        needed = _NEEDED.get(kind)
+        if needed is None:
+            return False
+        token = required(fields, tags.CL_ORD_ID)
+        for tag in needed:
+            if len(required(fields, tag)) > _LONGEST_ID:
+                raise Invalid(5, tag, f"tag {tag} is longer than {_LONGEST_ID} characters")
+        if len(token) > _LONGEST_ID:
+            raise Invalid(5, tags.CL_ORD_ID, f"ClOrdID is longer than {_LONGEST_ID} characters")
+        if kind == "D" and len(fields.get(tags.TEXT, "")) > _LONGEST_TEXT:
+            self.session.close(f"tag 58 is over {_LONGEST_TEXT} bytes, on which Nasdaq drops the connection")
+        elif self._tokens.is_new(token, "request"):
+            if kind == "D":
+                self._enter(token, fields)
+            elif kind == "PQ":
+                self._purge(fields)
+            else:
+                self._change(token, fields, kind == "G")
+            self._tokens.use(token)  # not reached after a session Reject
+        return True
+
+    def _order(self, token: str, fields: Fields, source: bytes) -> Order:
+        side = look_up(_SIDES, fields[tags.SIDE], "Side", Reject.SIDE)
+        security = self.engine_for(fields[tags.SYMBOL]).market.security
+        quantity = terms.shares(fields, tags.ORDER_QTY, Reject.QUANTITY)
+        attributes = for_size(self.attributes_for(source), quantity, security.round_lot)
+        limit = text_limit(terms.price(fields, tags.PRICE))
+        if fields[tags.ORD_TYPE] == "1" and limit != MARKET:
+            raise Refused(Reject.PRICE, "a market order has no price")
+        if (
+            fields[tags.ORD_TYPE] == "2"
+            and limit == MARKET
+            and attributes.peg is Peg.NONE
+            and attributes.melo is Melo.NONE
+        ):
+            raise Refused(Reject.PRICE, "a limit order needs a price")
+        return Order(
+            self,
+            self._tokens.next_key(),
+            token.encode("latin-1"),
+            security,
+            side,
+            quantity,
+            limit,
+            attributes,
+        )
+
+    def _enter(self, token: str, fields: Fields) -> None:
+        try:
+            order = self._order(token, fields, terms.source_of(fields))
+            if order.sign < 0 and order.side is not Side.SELL and fields.get(tags.LOCATE_REQD) != "N":
+                raise Refused(Reject.LOCATE, "a short sale needs LocateReqd (114) to be N")
+            if order.attributes.time_in_force is TimeInForce.TIMED:
+                expires = codec.read_time(fields, tags.EXPIRE_TIME) - self.context.midnight_ms * MILLISECOND
+                self._set_expiry(order, expires)
+            refusal = self.enter(self.directory.engine_of(order), order)
+        except Refused as refused:
+            refusal = refused.refusal
+        if refusal is not None:
+            self._reject(fields, refusal)
+
+    def _set_expiry(self, order: Order, expires: int) -> None:
+        if not self.day.now < expires <= self.day.schedule.end:
+            raise Refused(
+                Reject.OTHER,
+                f"ExpireTime must fall later in the market's day; it is {self.context.market_utc()}",
+            )
+        order.attributes = replace(order.attributes, lifetime_ns=expires - self.day.now)
+
+    def _reject(self, fields: Fields, refusal: Refusal) -> None:
+        letter = self.reject_code(refusal)
+        quantity = fields[tags.ORDER_QTY]
+        if refusal.kind is Reject.QUANTITY and codec.is_number(quantity) and int(quantity) > MAX_QUANTITY:
+            letter = "Z"
+        echoed = (tags.CL_ORD_ID, *_OF_ANY, tags.CLIENT_ID, tags.ACCOUNT)
+        self.send_fix(
+            "8",
+            f"37=0\x01150=8\x0139=8\x01{codec.join({tag: fields[tag][:_LONGEST_ID] for tag in echoed if fields.get(tag)})}"
+            f"{NO_FILL}151=0\x0114=0\x016=0\x0176=INET\x0158={letter}\x01"
+            f"22204={codes.reject_code(refusal.kind, 'ouch')}\x0160={self.context.market_utc()}\x01",
+            refusal.why,
+        )
+
+    def _change(self, token: str, fields: Fields, replaces: bool) -> None:
+        key = self._tokens.keys.get(fields[tags.ORIG_CL_ORD_ID], 0)
+        order = self.orders.get(key)
+        if order is None:
+            finished = self._finished.get(key, 0)
+            state = (
+                f"37={finished // 10}\x0139={finished % 10}\x01102=0"
+                if finished
+                else "37=Unknown\x0139=8\x01102=1"
+            )
+            why = (
+                "the order is finished"
+                if finished
+                else "OrigClOrdID names no order, or not the latest of a chain"
+            )
+            self._refuse_change(fields, replaces, state, Refusal(Reject.OTHER, why))
+            return
+        try:
+            if (
+                fields[tags.SYMBOL] != order.security.symbol
+                or _SIDES.get(fields[tags.SIDE]) is not order.side
+            ):
+                raise Refused(Reject.SIDE, "Symbol and Side must be those of the order")
+            if key in self._requests:
+                raise Refused(Reject.CANCEL_PENDING, "a cancel is already pending")
+            refusal = self._replace(token, fields, order) if replaces else self._cancel(token, order)
+        except Refused as refused:
+            refusal = refused.refusal
+        if refusal is not None:
+            too_late = "\x01102=0" if refusal.kind is Reject.FROZEN else ""
+            self._refuse_change(
+                fields, replaces, f"37={order.chain}\x0139={status_of(order)}{too_late}", refusal
+            )
+
+    def _refuse_change(self, fields: Fields, replaces: bool, state: str, refusal: Refusal) -> None:
+        names = f"11={fields[tags.CL_ORD_ID]}\x0141={fields[tags.ORIG_CL_ORD_ID]}\x01"
+        letter = codes.reject_code(refusal.kind, self.protocol)
+        self.send_fix("9", f"{names}{state}\x01434={2 if replaces else 1}\x0158={letter}\x01", refusal.why)
+
+    def _cancel(self, token: str, order: Order) -> Refusal | None:
+        self._requests[order.key] = token
+        refusal = self.cancel(order)
+        if refusal is not None:  # the cancel waits for the cross
+            rest = f"11={token}\x0141={self.client_id(order)}\x01{NO_FILL}"
+            self.report(
+                order, "6", "6", order.open + order.executed, order.open, order.limit, rest, refusal.why
+            )
+        return None
+
+    def _replace(self, token: str, fields: Fields, previous: Order) -> Refusal | None:
+        kept = codec.parse(previous.attributes.source)
+        if fields[tags.ORD_TYPE] != kept[tags.ORD_TYPE]:
+            raise Refused(Reject.OTHER, "a replace cannot change OrdType")
+        changed = kept | {tag: fields[tag] for tag in terms.CHANGEABLE if tag in fields}
+        order = self._order(token, fields, terms.source_of(changed))
+        if order.attributes.peg is not previous.attributes.peg:
+            raise Refused(Reject.PEG, "a replace cannot change the peg")
+        if order.open <= previous.executed:
+            raise Refused(
+                Reject.QUANTITY, f"{previous.executed:,} shares have executed; cancel the rest with F"
+            )
+        if (
+            changed == kept
+            and order.limit == previous.limit
+            and order.open < previous.open + previous.executed
+        ):
+            self._requests[previous.key] = token
+            refusal = self.modify(previous, previous.side, order.open)
+            if refusal is not None:
+                self._requests.pop(previous.key, None)
+            return refusal
+        if order.attributes.time_in_force is TimeInForce.TIMED:
+            self._set_expiry(order, previous.more().expires)
+        order.open += previous.prevented  # a restatement has already taken those off OrderQty
+        return self.replace(previous, order)
+
+    def _purge(self, fields: Fields) -> None:
+        action = fields[tags.PURGE_REQUEST_TYPE]
+        named = (tags.CL_ORD_ID, *_NEEDED["PQ"], tags.SYMBOL, tags.SIDE, tags.GROUP_ID)
+        echoed = codec.join({tag: fields[tag][:_LONGEST_ID] for tag in named if fields.get(tag)})
+        group = codec.number(fields, tags.GROUP_ID) if tags.GROUP_ID in fields else -1
+        try:
+            firm = self.draft(fields[tags.CLIENT_ID]).firm
+            look_up(dict.fromkeys("123"), action, "tag 22202", Reject.OTHER)
+            side = look_up(_SIDES, fields[tags.SIDE], "Side", Reject.SIDE) if tags.SIDE in fields else None
+            symbol = (
+                self.engine_for(fields[tags.SYMBOL]).market.security.symbol if tags.SYMBOL in fields else ""
+            )
+        except Refused as refused:
+            why = refused.refusal.why[:200]
+            self.send_fix("PR", f"{echoed}22203=0\x01532={why}\x01", why)
+            return
+        self.send_fix("PR", f"{echoed}22203={action}\x01")
+        if action == "2":
+            self.disabled.add(firm)
+        elif action == "3":
+            self.disabled.discard(firm)
+        for order in self.selected(firm, symbol, side, group) if action == "1" else []:
+            refusal = self.cancel(order, 0, Cancel.USER, "purge") if order.open else None
+            if refusal is not None:
+                self.noted(order, refusal.why)
+
+    def echo(self, order: Order) -> tuple[str, str]:
+        return terms.echo_of(order.attributes.source)
+
+    def names(self, order: Order) -> str:
+        request = self._requests.pop(order.key, "")
+        own = self.client_id(order)
+        return f"11={request}\x0141={own}\x01" if request else f"11={own}\x01"
+
+    def report_accepted(self, order: Order, previous: Order | None, price: int, standing: Standing) -> None:
+        super().report_accepted(order, previous, price, standing)
+        if standing is Standing.DEAD:
+            self._finished[order.key] = 10 * order.chain + 4
+
+    def report_executed(self, order: Order, shares: int, price: int, flag: Liquidity, match: int) -> None:
+        super().report_executed(order, shares, price, flag, match)
+        if order.open == 0:
+            self._finished[order.key] = 10 * order.chain + 2
+            request = self._requests.pop(order.key, "")
+            if request:
+                names = {tags.CL_ORD_ID: request, tags.ORIG_CL_ORD_ID: self.client_id(order)}
+                refusal = Refusal(Reject.OTHER, "the cross filled the order while its cancel was pending")
+                self._refuse_change(names, False, f"37={order.chain}\x0139=2\x01102=0", refusal)
+
+    def report_canceled(self, order: Order, shares: int, kind: Cancel, why: str) -> None:
+        super().report_canceled(order, shares, kind, why)
+        if order.open == 0:
+            self._finished[order.key] = 10 * order.chain + 4
+
+    def report_modified(self, order: Order) -> None:
+        """A replace that only lowered the size: the order keeps its place, under the new ClOrdID."""
+        token = self._requests[order.key]
+        super().report_modified(order)
+        del self.orders[order.key]
+        order.key, order.label = self._tokens.next_key(), token.encode("latin-1")
+        self.orders[order.key] = order

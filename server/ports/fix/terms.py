@@ -1,0 +1,130 @@
+"""FIX's order terms. An order's `source` is the tags that hold them, as tag=value text."""
+
+from functools import lru_cache
+from typing import Final
+
+from ....engine.attributes import Attributes, Cross, Peg, TimeInForce
+from ....engine.reasons import Reject
+from ....protocol.fix import codec, tags
+from ....protocol.fix.codec import Fields
+from .. import terms
+from ..terms import Refused, look_up, one_of, unsupported
+
+_DISCRETION: Final = (tags.DISPLAY_PRICE, tags.DISPLAY_EXEC_INST, tags.DISPLAY_PEG_DIFFERENCE)
+CHANGEABLE: Final = (tags.EXEC_INST, tags.MAX_FLOOR, *_DISCRETION)  # by a replace, beside price and size
+_ECHOED: Final = (
+    tags.ACCOUNT,
+    tags.CLIENT_ID,
+    tags.PEG_DIFFERENCE,
+    tags.MAX_FLOOR,
+    tags.TIME_IN_FORCE,
+    tags.RULE_80A,
+    tags.GROUP_ID,
+    tags.DISPLAY_INST,
+    tags.EXEC_INST,
+    tags.ORD_TYPE,
+)
+_TERMS: Final = frozenset(
+    {
+        *_ECHOED,
+        *_DISCRETION,
+        tags.SENDER_SUB_ID,
+        tags.HANDL_INST,
+        tags.CROSS_TRADE_FLAG,
+        tags.MIN_QTY,
+        tags.DISPLAY_RANGE,
+        tags.EXEC_BROKER,
+        tags.CUSTOMER_TYPE,
+        tags.MARKETABILITY_INSTRUCTIONS,
+    }
+)
+_TIMES: Final = {
+    "0": TimeInForce.DAY,
+    "1": TimeInForce.EXTENDED,
+    "5": TimeInForce.EXTENDED,
+    "A": TimeInForce.EXTENDED,
+    "3": TimeInForce.IOC,
+    "6": TimeInForce.TIMED,
+}
+_FOR_CROSS: Final = {"2": Cross.OPENING, "7": Cross.CLOSING, "E": Cross.ETC}
+_LONGEST: Final = 32  # of any of these values
+
+
+def source_of(fields: Fields) -> bytes:
+    return "".join([f"{tag}={value}\x01" for tag, value in fields.items() if tag in _TERMS]).encode("latin-1")
+
+
+def shares(fields: Fields, tag: str, kind: Reject) -> int:
+    """Some engines write a quantity as 100.0."""
+    value = fields.get(tag, "0")
+    number = int(value) if codec.is_number(value) else codec.decimal(fields, tag, 0)
+    if number is None or number < 0:
+        raise Refused(kind, f"tag {tag} is not a whole number of shares")
+    return number
+
+
+def price(fields: Fields, tag: str) -> int:
+    units = codec.decimal(fields, tag, 4) if tag in fields else 0
+    if units is None:
+        raise Refused(Reject.PRICE, f"tag {tag} is finer than $0.0001")
+    return units
+
+
+def read_terms(attributes: Attributes, fields: Fields) -> None:
+    _refuse_unsupported(fields)
+    terms.set_display(attributes, fields.get(tags.DISPLAY_INST, "Y"), "YANIPLMWmnB")
+    order_type = one_of("12P", fields[tags.ORD_TYPE], "OrdType", Reject.OTHER)
+    instructions = [
+        one_of("NMPRQIfyBb", code, "ExecInst", Reject.OTHER)
+        for code in fields.get(tags.EXEC_INST, "").split()
+    ]
+    pegs = [code for code in instructions if code in "MPRQI"]
+    if len(pegs) > 1 or (order_type == "1" and pegs not in ([], ["P"])):
+        raise Refused(Reject.PEG, "ExecInst names a peg that does not fit the order")
+    terms.set_peg(
+        attributes, "P" if order_type == "1" else pegs[0] if pegs else "N", price(fields, tags.PEG_DIFFERENCE)
+    )
+    if order_type == "P" and attributes.peg is Peg.NONE:
+        raise Refused(Reject.PEG, "OrdType P needs a peg in ExecInst")
+    attributes.iso = "f" in instructions or "y" in instructions
+    attributes.trade_now = "B" in instructions or (attributes.trade_now and "b" not in instructions)
+    time_in_force = one_of("015A3627E", fields.get(tags.TIME_IN_FORCE, "0"), "TimeInForce", Reject.OTHER)
+    if time_in_force in _FOR_CROSS:
+        terms.set_for_cross(attributes, _FOR_CROSS[time_in_force])
+    else:
+        attributes.time_in_force = look_up(_TIMES, time_in_force, "TimeInForce", Reject.OTHER)
+    terms.set_managed_cross(attributes, fields.get(tags.CROSS_TRADE_FLAG, "N"), order_type == "1")
+    attributes.minimum = shares(fields, tags.MIN_QTY, Reject.MINIMUM)
+    attributes.display_size = shares(fields, tags.MAX_FLOOR, Reject.RESERVE)
+    attributes.display_range = shares(fields, tags.DISPLAY_RANGE, Reject.RESERVE)
+    if tags.GROUP_ID in fields:
+        attributes.group = codec.number(fields, tags.GROUP_ID)
+        if attributes.group > 32_767:
+            raise Refused(Reject.OTHER, "GroupId is over 32767")
+
+
+def _refuse_unsupported(fields: Fields) -> None:
+    for tag in fields:
+        if len(codec.required(fields, tag)) > _LONGEST:
+            raise Refused(Reject.OTHER, f"tag {tag} is longer than {_LONGEST} characters")
+    if fields.get(tags.CUSTOMER_TYPE) == "R":
+        raise unsupported("retail orders", Reject.RETAIL)
+    if fields.get(tags.EXEC_BROKER, "INET") != "INET":
+        raise unsupported("routing", Reject.ROUTING)
+    if any(tag in fields for tag in _DISCRETION) or fields.get(tags.MARKETABILITY_INSTRUCTIONS, "0") != "0":
+        raise unsupported("discretion")
+    one_of("1", fields[tags.HANDL_INST], "HandlInst", Reject.OTHER)
+
+
+@lru_cache(maxsize=4096)
+def echo_of(source: bytes) -> tuple[str, str]:
+    """What an order's reports repeat: in the header, and in the body."""
+    fields = codec.parse(source)
+    sub_id = fields.get(tags.SENDER_SUB_ID)
+    echoed = {tag: fields[tag] for tag in _ECHOED if tag in fields}
+    if echoed.get(tags.ORD_TYPE) == "1":  # reports list only 2 and P
+        del echoed[tags.ORD_TYPE]
+    instructions = [code for code in echoed.pop(tags.EXEC_INST, "").split() if code not in "Bb"]
+    if instructions:
+        echoed[tags.EXEC_INST] = " ".join(instructions)
+    return f"57={sub_id}\x01" if sub_id else "", codec.join(echoed)

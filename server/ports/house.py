@@ -1,0 +1,72 @@
+"""Orders from inside the venue, which have no wire: the bots', and the console's ticket."""
+
+from typing import Any, Final
+
+from ...engine.attributes import Attributes
+from ...engine.engine import Engine
+from ...engine.events import Standing
+from ...engine.orders import Order, Side
+from ...engine.prices import MARKET, dollars
+from ...engine.reasons import Cancel, Liquidity, Refusal, Reject
+from ...protocol.errors import ProtocolError
+from ..config import Account
+from .base import Port
+from .context import Context
+from .terms import Refused
+
+BOTS: Final = "_BOTS"  # no account's name can start so
+DESK: Final = "_DESK"
+
+
+class HousePort(Port):
+    def __init__(self, name: str, context: Context) -> None:
+        super().__init__("house", name, Account(), name[1:], context)
+        self.last_key = 0
+        self._tells = name == DESK
+
+    def place(
+        self, engine: Engine, side: Side, quantity: int, limit: int, attributes: Attributes
+    ) -> Refusal | None:
+        self.last_key += 1
+        return self.enter(
+            engine, Order(self, self.last_key, b"", engine.market.security, side, quantity, limit, attributes)
+        )
+
+    def save(self) -> dict[str, Any]:
+        return super().save() | {"last_key": self.last_key}
+
+    def load(self, saved: dict[str, Any]) -> None:
+        super().load(saved)
+        self.last_key = saved["last_key"]
+
+    def client_id(self, order: Order) -> str:
+        return str(order.key)
+
+    def receive(self, message: bytes) -> None:
+        raise ProtocolError("the venue's own accounts take no messages")
+
+    def translate(self, source: bytes) -> Attributes:
+        raise Refused(Reject.OTHER, "the venue's own accounts take no messages")
+
+    def report_accepted(self, order: Order, previous: Order | None, price: int, standing: Standing) -> None:
+        if self._tells:
+            at = "market" if price == MARKET else dollars(price)
+            self.noted(order, f"accepted: {order.side} {order.open:,} {order.security.symbol} at {at}")
+
+    def report_executed(self, order: Order, shares: int, price: int, flag: Liquidity, match: int) -> None:
+        if self._tells:
+            self.noted(order, f"executed {shares:,} at {dollars(price)}, flag {flag}, match {match}")
+
+    def report_canceled(self, order: Order, shares: int, kind: Cancel, why: str) -> None:
+        if self._tells:
+            self.noted(order, f"canceled {shares:,}: {why}")
+
+    def noted(self, order: Order, why: str) -> None:
+        if self._tells:
+            super().noted(order, why)
+
+    def match_of(self, message: bytes) -> int:
+        return 0
+
+    def report_broken(self, fills: list[bytes], reason: str) -> None:
+        """It has no stream, and so no fills to find."""

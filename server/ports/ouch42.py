@@ -1,0 +1,211 @@
+"""OUCH 4.2. An order's `source` is its Enter Order with the token, side, size, stock and price left blank."""
+
+from typing import Any, Final
+
+from msgspec.structs import replace
+
+from ...engine.attributes import Attributes, Peg, Prevention, Repricing
+from ...engine.events import Standing
+from ...engine.orders import MAX_QUANTITY, Order
+from ...engine.reasons import Cancel, Liquidity, Refusal, Reject
+from ...protocol import codes, ouch42
+from ...protocol.layout import layout_of
+from ..config import Account
+from . import terms
+from .base import BROKEN, SELF_MATCH
+from .context import Context
+from .ouch import AnyOuchPort
+from .tokens import NOT_OPEN, Sources, Tokens
+
+_SOURCES: Final = Sources(ouch42.EnterOrder("", "", 0, "", 0), "time_in_force")
+
+
+class Ouch42Port(AnyOuchPort):
+    def __init__(self, name: str, account: Account, firm: str, context: Context) -> None:
+        super().__init__("ouch42", name, account, firm, context)
+        self._tokens = Tokens(self)
+
+    def save(self) -> dict[str, Any]:
+        return super().save() | {"tokens": self._tokens.save()}
+
+    def load(self, saved: dict[str, Any]) -> None:
+        super().load(saved)
+        self._tokens.load(saved["tokens"])
+
+    def translate(self, source: bytes) -> Attributes:
+        entered = _SOURCES.read(source)
+        attributes = self.draft(entered.firm)
+        if entered.customer_type == "R":
+            raise terms.unsupported("retail orders", Reject.RETAIL)
+        terms.set_display(attributes, entered.display, "AYNPLIMWmnB")
+        terms.set_seconds(attributes, entered.time_in_force)
+        terms.set_cross(attributes, entered.cross_type, "NOCHEA")
+        attributes.iso = terms.one_of("YNy", entered.iso, "ISO", Reject.ISO) != "N"
+        attributes.minimum = entered.minimum_quantity
+        if attributes.peg is Peg.MIDPOINT:
+            attributes.repricing = Repricing.STAY
+        return attributes
+
+    def receive(self, message: bytes) -> None:
+        request = ouch42.INBOUND.decode(message)
+        if isinstance(request, ouch42.EnterOrder):
+            self._enter(request, _SOURCES.of(message))
+        elif isinstance(request, ouch42.ReplaceOrder):
+            self._replace(request)
+        elif isinstance(request, ouch42.ModifyOrder):
+            self._modify(request)
+        elif isinstance(request, ouch42.CancelOrder):
+            order = self._tokens.order(request.token)
+            if order is None:
+                self.ignore("cancel", NOT_OPEN)
+            else:
+                self.request_cancel(order, request.shares)
+
+    def _enter(self, request: ouch42.EnterOrder, source: bytes) -> None:
+        if not self._tokens.is_new(request.token, "order"):
+            return
+        key = self._tokens.use(request.token)
+        try:
+            side = terms.look_up(terms.SIDES, request.side, "side", Reject.SIDE)
+            engine = self.engine_for(request.stock)
+            label, limit = request.token.encode("latin-1"), terms.binary_limit(request.price)
+            attributes = self.attributes_for(source)
+            order = Order(self, key, label, engine.market.security, side, request.shares, limit, attributes)
+            refusal = self.enter(engine, order)
+        except terms.Refused as refused:
+            refusal = refused.refusal
+        if refusal is not None:
+            code = self.reject_code(refusal)
+            too_many = refusal.kind is Reject.QUANTITY and request.shares > MAX_QUANTITY
+            self._send(ouch42.Rejected(self.day.now, request.token, "Z" if too_many else code), refusal.why)
+
+    def _replace(self, request: ouch42.ReplaceOrder) -> None:
+        if not self._tokens.is_new(request.token, "replace"):
+            return
+        previous = self._tokens.order(request.existing_token)
+        if previous is None:
+            self.ignore("replace", NOT_OPEN)
+            return
+        entered = replace(
+            _SOURCES.read(previous.attributes.source),
+            time_in_force=request.time_in_force,
+            display=request.display,
+            iso=request.iso,
+            minimum_quantity=request.minimum_quantity,
+        )
+        try:
+            attributes = self.attributes_for(entered.encode())
+            key, label, limit = (
+                self._tokens.next_key(),
+                request.token.encode("latin-1"),
+                terms.binary_limit(request.price),
+            )
+            order = Order(
+                self, key, label, previous.security, previous.side, request.shares, limit, attributes
+            )
+            refusal = self.replace(previous, order)
+        except terms.Refused as refused:
+            refusal = refused.refusal
+        if refusal is None:
+            self._tokens.use(request.token)
+        elif not self.cancels_original(previous, refusal):
+            self._tokens.use(request.token)
+            code = self.reject_code(Refusal(Reject.FROZEN, refusal.why))
+            self._send(ouch42.Rejected(self.day.now, request.token, code), refusal.why)
+
+    def _modify(self, request: ouch42.ModifyOrder) -> None:
+        order = self._tokens.order(request.token)
+        side = terms.SIDES.get(request.side)
+        if order is None or side is None or not 1 <= request.shares <= MAX_QUANTITY:
+            self.ignore("modify", NOT_OPEN if order is None else "its side or its size is invalid")
+            return
+        if request.shares - order.prevented <= order.open + order.executed:
+            refusal = self.modify(order, side, request.shares - order.prevented)
+        else:  # an increase loses its place, as a replace does, and keeps its token
+            larger = Order(
+                self,
+                order.key,
+                order.label,
+                order.security,
+                side,
+                request.shares,
+                order.limit,
+                order.attributes,
+            )
+            refusal = self.replace(order, larger)
+        if refusal is not None:
+            self.ignore("modify", refusal.why)
+
+    def _send(self, reply: ouch42.Outbound, detail: str | Attributes = "") -> None:
+        self.send_message(reply.encode(), detail)
+
+    def report_event(self, code: str) -> None:
+        self._send(ouch42.SystemEvent(self.day.now, code))
+
+    def report_accepted(self, order: Order, previous: Order | None, price: int, standing: Standing) -> None:
+        if previous is not None and previous.key == order.key:
+            self.report_modified(order)
+            self.reprioritized(order, "an increase in size loses priority (Rule 4756)")
+            return
+        attributes = order.attributes
+        entered = _SOURCES.read(attributes.source)
+        display = terms.display_letter(attributes, "Y" if entered.display == "P" else entered.display)
+        fields = (
+            self.day.now,
+            self.client_id(order),
+            codes.SIDES[order.side],
+            order.open,
+            order.security.symbol,
+            price,
+            terms.accepted_seconds(attributes, entered.time_in_force),
+            attributes.firm,
+            "Z" if standing is Standing.SLID else display,
+            order.reference,
+            entered.capacity if entered.capacity in ("A", "P", "R") else "O",
+            entered.iso,
+            attributes.minimum,
+            entered.cross_type,
+            "D" if standing is Standing.DEAD else "L",
+        )
+        if previous is None:
+            self._send(ouch42.Accepted(*fields), attributes)
+        else:
+            self._send(ouch42.Replaced(*fields, self.client_id(previous)), attributes)
+
+    def report_executed(self, order: Order, shares: int, price: int, flag: Liquidity, match: int) -> None:
+        self._send(ouch42.Executed(self.day.now, self.client_id(order), shares, price, flag, match))
+
+    def report_canceled(self, order: Order, shares: int, kind: Cancel, why: str) -> None:
+        letter = codes.cancel_letter(kind, self.protocol)
+        self._send(ouch42.Canceled(self.day.now, self.client_id(order), shares, letter), why)
+
+    def report_prevented(
+        self, order: Order, shares: int, overlap: int, price: int, flag: Liquidity, strategy: Prevention
+    ) -> None:
+        if strategy is Prevention.DECREMENT_QUIETLY:
+            self.report_canceled(order, shares, Cancel.SELF_MATCH, SELF_MATCH)
+            return
+        token, letter = self.client_id(order), terms.strategy_letter(order.attributes, strategy)
+        self._send(
+            ouch42.AiqCanceled(self.day.now, token, shares, "Q", overlap, price, flag, letter), SELF_MATCH
+        )
+
+    def report_modified(self, order: Order) -> None:
+        self._send(ouch42.Modified(self.day.now, self.client_id(order), codes.SIDES[order.side], order.open))
+
+    def report_frozen(self, order: Order, pending: bool, why: str) -> None:
+        reply = ouch42.CancelPending if pending else ouch42.CancelReject
+        self._send(reply(self.day.now, self.client_id(order)), why)
+
+    def reprioritized(self, order: Order, why: str) -> None:
+        self._send(
+            ouch42.PriorityUpdate(self.day.now, self.client_id(order), order.limit, "Y", order.reference), why
+        )
+
+    def match_of(self, message: bytes) -> int:
+        is_fill = message.startswith(ouch42.Executed.TYPE)
+        return layout_of(ouch42.Executed).decode(message).match_number if is_fill else 0
+
+    def report_broken(self, fills: list[bytes], reason: str) -> None:
+        for fill in [layout_of(ouch42.Executed).decode(message) for message in fills]:
+            self._send(ouch42.BrokenTrade(self.day.now, fill.token, fill.match_number, reason), BROKEN)

@@ -1,0 +1,211 @@
+"""OUCH 5.0 requests as the engine's commands."""
+
+from typing import Any, Final
+
+from ....engine.attributes import Attributes
+from ....engine.orders import Order, Side
+from ....engine.reasons import Refusal, Reject
+from ....protocol import hot, ouch50
+from ....protocol.layout import layout_of
+from ....protocol.ouch50.inbound import ALLOWED_TAGS
+from ....protocol.ouch50.options import NO_OPTIONS, check_tags
+from ...config import Account
+from ..context import Context
+from ..terms import SIDES, Refused, binary_limit, look_up
+from . import terms
+from .replies import NUMBER, Replies, channel
+
+_read_enter: Final = hot.reader(ouch50.EnterOrder, ("time_in_force", "cross_type", "s"))
+_read_replace: Final = hot.reader(ouch50.ReplaceOrder, ("time_in_force", "iso", "s"))
+_read_cancel: Final = hot.reader(ouch50.CancelOrder)
+_ENTER_SIZE: Final[int] = layout_of(ouch50.EnterOrder).size
+_REPLACE_SIZE: Final[int] = layout_of(ouch50.ReplaceOrder).size
+_CANCEL_SIZE: Final[int] = layout_of(ouch50.CancelOrder).size
+_SIDES: Final = {letter.encode(): side for letter, side in SIDES.items()}
+_BLANK: Final = b" " * 14
+_NOT_OPEN: Final = "no order with that UserRefNum is open"
+
+Numbered = ouch50.MassCancel | ouch50.DisableOrderEntry | ouch50.EnableOrderEntry
+
+
+class OuchPort(Replies):
+    def __init__(self, name: str, account: Account, firm: str, context: Context) -> None:
+        super().__init__(name, account, firm, context)
+        self._last_numbers = [0] * 256  # by UserRefIdx
+        self._replacements: dict[tuple[bytes, bytes], tuple[bytes, str]] = {}
+
+    def save(self) -> dict[str, Any]:
+        return super().save() | {"last_numbers": self._last_numbers}
+
+    def load(self, saved: dict[str, Any]) -> None:
+        super().load(saved)
+        self._last_numbers = saved["last_numbers"]
+
+    def translate(self, source: bytes) -> Attributes:
+        options = terms.options_of(source)
+        attributes = self.draft(options.firm or "")
+        terms.read_terms(attributes, source, options)
+        return attributes
+
+    def receive(self, message: bytes) -> None:
+        size = len(message)
+        if size >= _ENTER_SIZE and message[0] == ord("O"):
+            self._enter(message)
+        elif size == _CANCEL_SIZE and message[0] == ord("X"):
+            number, intended = _read_cancel(message)
+            self._cancel(number, intended)
+        elif size >= _REPLACE_SIZE and message[0] == ord("U"):
+            self._replace(message)
+        else:
+            self._receive_rare(message)
+
+    def _key(self, number: int, appendage: bytes) -> int:
+        return number if len(appendage) <= 2 else terms.channel_of(appendage) << 32 | number
+
+    def _is_new(self, key: int, request: str) -> bool:
+        last = self._last_numbers[key >> 32]
+        if key & NUMBER > last:
+            return True
+        self.ignore(request, f"UserRefNum {key & NUMBER} is not above {last}, so it counts as a resend")
+        return False
+
+    def _use(self, key: int) -> None:
+        self._last_numbers[key >> 32] = key & NUMBER
+
+    def _enter(self, message: bytes) -> None:
+        label: bytes
+        flags: bytes
+        number, letter, quantity, symbol, price, flags, label = _read_enter(message)
+        appendage = message[_ENTER_SIZE:]
+        key = self._key(number, appendage)
+        if not self._is_new(key, "order"):
+            return
+        self._use(key)
+        try:
+            side = _SIDES.get(letter) or look_up(SIDES, letter.decode("latin-1"), "Side", Reject.SIDE)
+            engine = self.directory.by_field.get(symbol)
+            if engine is None:
+                engine = self.engine_for(symbol.decode("latin-1").rstrip(" "))
+            attributes = self.attributes_for(flags + appendage)
+            label = _BLANK if label == _BLANK else label  # one copy serves all the orders that have none
+            order = Order(
+                self, key, label, engine.market.security, side, quantity, binary_limit(price), attributes
+            )
+            refusal = _check_minimum(order) or self.enter(engine, order)
+        except Refused as refused:
+            refusal = refused.refusal
+        if refusal is not None:
+            self.report_rejected(key, label, refusal)
+
+    def _replace(self, message: bytes) -> None:
+        original, number, quantity, price, flags, label = _read_replace(message)
+        appendage = message[_REPLACE_SIZE:]
+        key = self._key(number, appendage)
+        if not self._is_new(key, "replace"):
+            return
+        previous = self.orders.get(self._key(original, appendage))
+        if previous is None:
+            self.ignore("replace", _NOT_OPEN)
+            return
+        try:
+            source, letter = self._replacing(previous.attributes.source, flags, appendage)
+            side = look_up(SIDES, letter, "Side", Reject.SIDE) if letter else previous.side
+            attributes = self.attributes_for(source)
+            order = Order(
+                self, key, label, previous.security, side, quantity, binary_limit(price), attributes
+            )
+            refusal = _check_minimum(order) or self.replace(previous, order)
+        except Refused as refused:
+            refusal = refused.refusal
+        if refusal is None:
+            self._use(key)
+        elif not self.cancels_original(previous, refusal):
+            self._use(key)
+            self.report_rejected(key, label, Refusal(Reject.FROZEN, refusal.why))
+
+    def _replacing(self, source: bytes, flags: bytes, appendage: bytes) -> tuple[bytes, str]:
+        known = self._replacements.get((source, flags + appendage))
+        if known is None:
+            if len(self._replacements) >= 256:
+                self._replacements.clear()
+            known = self._replacements[source, flags + appendage] = terms.replacing(source, flags, appendage)
+        return known
+
+    def _cancel(self, key: int, intended: int) -> None:
+        order = self.orders.get(key)
+        if order is None:
+            self.ignore("cancel", _NOT_OPEN)
+        else:
+            self.request_cancel(order, intended)
+
+    def _receive_rare(self, message: bytes) -> None:
+        try:
+            request: Any = ouch50.INBOUND.decode(message)
+            options = request.options or NO_OPTIONS
+            check_tags(options, ALLOWED_TAGS[type(request)])
+        except ouch50.OptionError as error:
+            self._refuse_options(message, str(error))
+            return
+        index = options.user_ref_idx or 0
+        if isinstance(request, ouch50.AccountQuery):
+            free = min(self._last_numbers[index] + 1, NUMBER)
+            self.send_message(ouch50.AccountQueryResponse(self.day.now, free, channel(index << 32)).encode())
+            return
+        key = index << 32 | request.user_ref_num
+        if isinstance(request, ouch50.CancelOrder):
+            self._cancel(key, request.quantity)
+        elif isinstance(request, ouch50.ModifyOrder):
+            self._modify(key, request)
+        elif self._is_new(key, "request"):
+            self._use(key)
+            try:
+                self._act_for_firm(request)
+            except Refused as refused:
+                self.report_rejected(key, b"", refused.refusal)
+
+    def _refuse_options(self, message: bytes, why: str) -> None:
+        """Only a request that takes a new number can be rejected."""
+        key = int.from_bytes(message[1:5], "big")
+        if message[0] not in b"CDE":
+            self.ignore("request", why)
+        elif self._is_new(key, "request"):
+            self._use(key)
+            self.report_rejected(key, b"", Refusal(Reject.OTHER, why))
+
+    def _modify(self, key: int, request: ouch50.ModifyOrder) -> None:
+        order = self.orders.get(key)
+        side = SIDES.get(request.side)
+        if order is None or side is None:
+            self.ignore("modify", _NOT_OPEN if order is None else f"{request.side!r} is no side")
+            return
+        refusal = self.modify(order, side, request.quantity)
+        if refusal is not None:
+            self.ignore("modify", refusal.why)
+
+    def _act_for_firm(self, request: Numbered) -> None:
+        firm = self.draft(request.firm).firm
+        now, number, options = self.day.now, request.user_ref_num, request.options
+        if isinstance(request, ouch50.DisableOrderEntry):
+            self.disabled.add(firm)
+            self.send_message(ouch50.DisableOrderEntryResponse(now, number, request.firm, options).encode())
+        elif isinstance(request, ouch50.EnableOrderEntry):
+            self.disabled.discard(firm)
+            self.send_message(ouch50.EnableOrderEntryResponse(now, number, request.firm, options).encode())
+        else:
+            side: Side | None = look_up(SIDES, options.side, "Side", Reject.SIDE) if options.side else None
+            if request.symbol:
+                self.engine_for(request.symbol)
+            self.send_message(
+                ouch50.MassCancelResponse(now, number, request.firm, request.symbol, options).encode()
+            )
+            group = -1 if options.group_id is None else options.group_id
+            for order in self.selected(firm, request.symbol, side, group):
+                if order.open:
+                    self.request_cancel(order, 0, "mass cancel")
+
+
+def _check_minimum(order: Order) -> Refusal | None:
+    minimum, lot = order.attributes.minimum, order.security.round_lot
+    if minimum and minimum % lot:
+        return Refusal(Reject.MINIMUM, f"MinQty must be in round lots of {lot}")
+    return None

@@ -1,0 +1,177 @@
+"""The engine's events as OUCH 5.0 messages. An order's key is its UserRefIdx and then its UserRefNum."""
+
+from typing import Final
+
+from ....engine.attributes import Attributes, Peg, Prevention
+from ....engine.events import Standing
+from ....engine.orders import Order, Piece, Side
+from ....engine.reasons import Cancel, Liquidity, Refusal
+from ....protocol import codes, hot, ouch50
+from ....protocol.layout import layout_of
+from ....protocol.ouch50 import Options
+from ...config import Account
+from ...streams import PACKET_HEADER
+from .. import terms
+from ..base import BROKEN, MAX_PROFILES, SELF_MATCH
+from ..context import Context
+from ..ouch import AnyOuchPort
+from .terms import Echo
+
+NUMBER: Final = 0xFFFFFFFF
+
+_ECHOED: Final = (("time_in_force", "display", "s"), ("capacity", "order_state", "s"))
+_write_accepted: Final = hot.writer(ouch50.Accepted, *_ECHOED)
+_write_replaced: Final = hot.writer(ouch50.Replaced, *_ECHOED)
+_write_executed: Final = hot.writer(ouch50.Executed)
+_write_canceled: Final = hot.writer(ouch50.Canceled)
+_EXECUTED: Final = hot.head(ouch50.Executed, 2)
+_CANCELED: Final = hot.head(ouch50.Canceled)
+_SIDES: Final = {Side(word): letter.encode() for word, letter in codes.SIDES.items()}
+_FLAGS: Final = {flag: flag.encode() for flag in Liquidity}
+_REASONS: Final = {kind: codes.cancel_letter(kind, "ouch").encode() for kind in Cancel}
+
+
+def channel(key: int) -> Options | None:
+    """The options of a reply that carries none but a UserRefIdx."""
+    return Options(user_ref_idx=key >> 32) if key > NUMBER else None
+
+
+class Replies(AnyOuchPort):
+    def __init__(self, name: str, account: Account, firm: str, context: Context) -> None:
+        super().__init__("ouch", name, account, firm, context)
+        self._echoes: dict[Attributes, Echo] = {}
+
+    def client_id(self, order: Order) -> str:
+        return f"{order.key >> 32}/{order.key & NUMBER}" if order.key > NUMBER else str(order.key)
+
+    def report_event(self, code: str) -> None:
+        self.send_message(ouch50.SystemEvent(self.day.now, code).encode())
+
+    def report_accepted(self, order: Order, previous: Order | None, price: int, standing: Standing) -> None:
+        attributes = order.attributes
+        echo = self._echoes.get(attributes)
+        if echo is None:
+            if len(self._echoes) >= MAX_PROFILES:
+                self._echoes.clear()
+            echo = self._echoes[attributes] = Echo(attributes)
+        side = b"B" if order.sign > 0 else _SIDES[order.side]
+        display = echo.slid if standing is Standing.SLID else echo.shown
+        state = echo.dead if standing is Standing.DEAD else echo.live
+        now, number, symbol = self.day.now, order.key & NUMBER, order.security.field
+        packet: bytes
+        # fmt: off
+        if previous is None:
+            packet = _write_accepted(
+                echo.accepted_head, now, number,
+                side, order.open, symbol, price, display, order.reference, state, order.label,
+            )
+            self.send(packet + echo.accepted_tail, attributes)
+        else:
+            packet = _write_replaced(
+                echo.replaced_head, now, previous.key & NUMBER, number,
+                side, order.open, symbol, price, display, order.reference, state, order.label,
+            )
+            self.send(packet + echo.replaced_tail, attributes)
+        # fmt: on
+
+    def report_executed(self, order: Order, shares: int, price: int, flag: Liquidity, match: int) -> None:
+        now, key = self.day.now, order.key
+        if key <= NUMBER:
+            packet: bytes = _write_executed(_EXECUTED, now, key, shares, price, _FLAGS[flag], match)
+            self.send(packet + b"\0\0")
+        else:
+            options = Options(user_ref_idx=key >> 32)
+            self.send_message(
+                ouch50.Executed(now, key & NUMBER, shares, price, flag, match, options).encode()
+            )
+
+    def report_canceled(self, order: Order, shares: int, kind: Cancel, why: str) -> None:
+        now, key = self.day.now, order.key
+        if key <= NUMBER:
+            self.send(_write_canceled(_CANCELED, now, key, shares, _REASONS[kind]), why)
+        else:
+            reply = ouch50.Canceled(now, key & NUMBER, shares, _REASONS[kind].decode(), channel(key))
+            self.send_message(reply.encode(), why)
+
+    def report_prevented(
+        self, order: Order, shares: int, overlap: int, price: int, flag: Liquidity, strategy: Prevention
+    ) -> None:
+        if strategy is Prevention.DECREMENT_QUIETLY:
+            self.report_canceled(order, shares, Cancel.SELF_MATCH, SELF_MATCH)
+            return
+        key, letter = order.key, terms.strategy_letter(order.attributes, strategy)
+        reply = ouch50.AiqCanceled(
+            self.day.now, key & NUMBER, shares, "Q", overlap, price, flag, letter, channel(key)
+        )
+        self.send_message(reply.encode(), SELF_MATCH)
+
+    def report_modified(self, order: Order) -> None:
+        side = codes.SIDES[order.side]
+        self.send_message(
+            ouch50.Modified(self.day.now, order.key & NUMBER, side, order.open, channel(order.key)).encode()
+        )
+
+    def report_frozen(self, order: Order, pending: bool, why: str) -> None:
+        reply = ouch50.CancelPending if pending else ouch50.CancelReject
+        self.send_message(reply(self.day.now, order.key & NUMBER, channel(order.key)).encode(), why)
+
+    def report_rejected(self, key: int, label: bytes, refusal: Refusal) -> None:
+        code = int(self.reject_code(refusal), 16)
+        reply = ouch50.Rejected(self.day.now, key & NUMBER, code, label.decode("latin-1"), channel(key))
+        self.send_message(reply.encode(), refusal.why)
+
+    def replenished(self, piece: Piece, why: str) -> None:
+        order = piece.order
+        options = Options(
+            secondary_ord_ref_num=piece.reference,
+            display_quantity=piece.shares,
+            display_price=None if piece.shown_price == order.limit else piece.shown_price,
+            user_ref_idx=order.key >> 32 or None,
+        )
+        self.send_message(ouch50.Restated(self.day.now, order.key & NUMBER, "R", options).encode(), why)
+
+    def repriced(self, piece: Piece, why: str) -> None:
+        order = piece.order
+        if piece.shown_price == 0 and (piece.is_reserve or order.attributes.peg in (Peg.NONE, Peg.MIDPOINT)):
+            self.noted(order, why)
+            return
+        options = Options(
+            secondary_ord_ref_num=None if piece.reference == order.reference else piece.reference,
+            display_price=piece.shown_price or piece.price,
+            user_ref_idx=order.key >> 32 or None,
+        )
+        self.send_message(ouch50.Restated(self.day.now, order.key & NUMBER, "P", options).encode(), why)
+
+    def reprioritized(self, order: Order, why: str) -> None:
+        key = order.key
+        reply = ouch50.PriorityUpdate(
+            self.day.now, key & NUMBER, order.limit, "Y", order.reference, channel(key)
+        )
+        self.send_message(reply.encode(), why)
+
+    def match_of(self, message: bytes) -> int:
+        is_fill = message.startswith(ouch50.Executed.TYPE)
+        return layout_of(ouch50.Executed).decode(message).match_number if is_fill else 0
+
+    def report_broken(self, fills: list[bytes], reason: str) -> None:
+        executions = [layout_of(ouch50.Executed).decode(fill) for fill in fills]
+        keys = [(fill.options.user_ref_idx or 0) << 32 | fill.user_ref_num for fill in executions]
+        labels = self._labels(set(keys))
+        for key, fill in zip(keys, executions, strict=True):
+            reply = ouch50.BrokenTrade(
+                self.day.now, key & NUMBER, fill.match_number, reason, labels[key], channel(key)
+            )
+            self.send_message(reply.encode(), BROKEN)
+
+    def _labels(self, keys: set[int]) -> dict[int, str]:
+        labels: dict[int, str] = {}
+        for packet in self.stream.backward():
+            if packet[PACKET_HEADER] in b"AU":
+                reply = ouch50.OUTBOUND.decode(packet[PACKET_HEADER:])
+                assert isinstance(reply, ouch50.Accepted | ouch50.Replaced)
+                key = (reply.options.user_ref_idx or 0) << 32 | reply.user_ref_num
+                if key in keys:
+                    labels[key] = reply.cl_ord_id
+                if len(labels) == len(keys):
+                    break
+        return labels

@@ -1,0 +1,176 @@
+"""RASH 1.1. An order's `source` is 0 or 1, for a price of zero or not, and then its bytes with a blank head."""
+
+from typing import Any, Final
+
+from ...engine.attributes import Attributes, Cross, Melo, Peg
+from ...engine.events import Standing
+from ...engine.orders import Order
+from ...engine.prices import MARKET
+from ...engine.reasons import Cancel, Liquidity, Reject
+from ...engine.times import MILLISECOND
+from ...protocol import codes, rash
+from ...protocol.errors import ProtocolError
+from ...protocol.layout import layout_of
+from ..config import Account
+from . import terms
+from .base import BROKEN, Port
+from .context import Context
+from .tokens import NOT_OPEN, Sources, Tokens
+
+_PLAIN: Final = Sources(rash.EnterOrder("", "", 0, "", 0), "time_in_force")
+_WITH_CROSS: Final = Sources(rash.EnterOrderWithCross("", "", 0, "", 0), "time_in_force")
+_FOR_CROSS: Final = {codes.ON_OPEN_SECONDS: Cross.OPENING, codes.ON_CLOSE_SECONDS: Cross.CLOSING}
+_GOOD_TILL_CANCELED: Final = range(99960, 99968)
+_REROUTED: Final = 99994
+
+
+def _entered(source: bytes) -> rash.EnterOrder | rash.EnterOrderWithCross:
+    return _PLAIN.read(source[1:]) if source[1] == ord("O") else _WITH_CROSS.read(source[1:])
+
+
+class RashPort(Port):
+    def __init__(self, name: str, account: Account, firm: str, context: Context) -> None:
+        super().__init__("rash", name, account, firm, context)
+        self._tokens = Tokens(self)
+
+    def save(self) -> dict[str, Any]:
+        return super().save() | {"tokens": self._tokens.save()}
+
+    def load(self, saved: dict[str, Any]) -> None:
+        super().load(saved)
+        self._tokens.load(saved["tokens"])
+
+    def translate(self, source: bytes) -> Attributes:
+        entered = _entered(source)
+        attributes = self.draft(entered.firm, managed=True)
+        _refuse_unsupported(entered)
+        terms.set_display(attributes, entered.display, "YANPLIMWB")
+        negative = terms.one_of("+-", entered.peg_sign or "+", "peg sign", Reject.PEG) == "-"
+        offset = -entered.peg_difference if negative else entered.peg_difference
+        terms.set_peg(attributes, entered.peg_type or "N", offset)
+        if entered.time_in_force in _FOR_CROSS:
+            terms.set_for_cross(attributes, _FOR_CROSS[entered.time_in_force])
+        else:
+            terms.set_seconds(attributes, entered.time_in_force)
+        cross = "N"
+        if isinstance(entered, rash.EnterOrderWithCross):
+            cross = entered.cross_type
+            attributes.iso = terms.one_of("YNy", entered.iso, "intermarket sweep", Reject.ISO) != "N"
+        at_market = source[0] == ord("0")
+        if at_market and attributes.peg is Peg.NONE and attributes.melo is Melo.NONE and cross != "A":
+            raise terms.Refused(Reject.PRICE, "a price of 0 needs a peg; a market order has peg type P")
+        terms.set_managed_cross(attributes, cross, at_market)
+        attributes.minimum = entered.min_qty
+        attributes.display_size = entered.max_floor
+        attributes.display_range = entered.random_reserve
+        if entered.trade_now:
+            attributes.trade_now = terms.one_of("BN", entered.trade_now, "Trade Now", Reject.OTHER) == "B"
+        return attributes
+
+    def receive(self, message: bytes) -> None:
+        if b"\n" in message:  # it would be echoed, and a later login may use lines
+            raise ProtocolError("a RASH message holds a line feed")
+        request = rash.INBOUND.decode(message)
+        if isinstance(request, rash.Entry):
+            source = _PLAIN.of(message) if isinstance(request, rash.EnterOrder) else _WITH_CROSS.of(message)
+            self._enter(request, (b"1" if request.price else b"0") + source)
+        elif isinstance(request, rash.CancelOrder):
+            order = self._tokens.order(request.token)
+            refusal = None if order is None else self.cancel(order, request.shares)
+            if order is None:
+                self.ignore("cancel", NOT_OPEN)
+            elif refusal is not None:
+                self.noted(order, "RASH has no reply for a cancel that cannot be done now: " + refusal.why)
+
+    def _enter(self, request: rash.Entry, source: bytes) -> None:
+        if not self._tokens.is_new(request.token, "order"):
+            return
+        key = self._tokens.use(request.token)
+        try:
+            side = terms.look_up(terms.SIDES, request.side, "side", Reject.SIDE)
+            engine = self.engine_for(request.symbol)
+            security = engine.market.security
+            attributes = terms.for_size(self.attributes_for(source), request.shares, security.round_lot)
+            label, limit = request.token.encode("latin-1"), terms.text_limit(request.price)
+            refusal = self.enter(
+                engine, Order(self, key, label, security, side, request.shares, limit, attributes)
+            )
+        except terms.Refused as refused:
+            refusal = refused.refusal
+        if refusal is not None:
+            self._send(rash.Rejected(self._now(), request.token, self.reject_code(refusal)), refusal.why)
+
+    def _now(self) -> int:
+        return self.day.now // MILLISECOND
+
+    def _send(self, reply: rash.Outbound, detail: str | Attributes = "") -> None:
+        self.send_message(reply.encode(), detail)
+
+    def report_event(self, code: str) -> None:
+        self._send(rash.SystemEvent(self._now(), code))
+
+    def report_accepted(self, order: Order, previous: Order | None, price: int, standing: Standing) -> None:
+        attributes = order.attributes
+        entered = _entered(attributes.source)
+        seconds = entered.time_in_force
+        fields = (
+            self._now(),
+            self.client_id(order),
+            codes.SIDES[order.side],
+            order.open,
+            order.security.symbol,
+            terms.managed_price(order, price) % MARKET,
+            seconds if seconds in _FOR_CROSS else terms.accepted_seconds(attributes, seconds),
+            attributes.firm,
+            terms.display_letter(attributes, entered.display),
+            order.reference,
+            attributes.minimum,
+            attributes.display_size or entered.max_floor,
+            entered.peg_type,
+            entered.peg_sign,
+            entered.peg_difference,
+            entered.discretion_price,
+            entered.discretion_peg_type,
+            entered.discretion_peg_sign,
+            entered.discretion_peg_difference,
+            entered.capacity,
+            attributes.display_range,
+            entered.route,
+            entered.sub_id,
+        )
+        if isinstance(entered, rash.EnterOrderWithCross):
+            self._send(rash.AcceptedWithCross(*fields, entered.iso, entered.cross_type), attributes)
+        else:
+            self._send(rash.Accepted(*fields), attributes)
+        if standing is Standing.DEAD:
+            self.report_canceled(order, order.open, Cancel.IOC, "")
+
+    def report_executed(self, order: Order, shares: int, price: int, flag: Liquidity, match: int) -> None:
+        self._send(rash.Executed(self._now(), self.client_id(order), shares, price, flag, match))
+
+    def report_canceled(self, order: Order, shares: int, kind: Cancel, why: str) -> None:
+        letter = codes.cancel_letter(kind, self.protocol)
+        self._send(rash.Canceled(self._now(), self.client_id(order), shares, letter), why)
+
+    def match_of(self, message: bytes) -> int:
+        layout = rash.OUTBOUND.layout(message)
+        return layout_of(rash.Executed).decode(message).match_number if layout.message is rash.Executed else 0
+
+    def report_broken(self, fills: list[bytes], reason: str) -> None:
+        for fill in [layout_of(rash.Executed).decode(message) for message in fills]:
+            self._send(rash.BrokenTrade(self._now(), fill.token, fill.match_number, reason), BROKEN)
+
+
+def _refuse_unsupported(entered: rash.EnterOrder | rash.EnterOrderWithCross) -> None:
+    if entered.customer_type == "R":
+        raise terms.unsupported("retail orders", Reject.RETAIL)
+    if entered.route not in ("", "INET") or entered.time_in_force == _REROUTED:
+        raise terms.unsupported("routing", Reject.ROUTING)
+    if (
+        entered.discretion_price
+        or entered.discretion_peg_difference
+        or entered.discretion_peg_type not in ("", "N")
+    ):
+        raise terms.unsupported("discretion")
+    if entered.time_in_force in _GOOD_TILL_CANCELED:
+        raise terms.unsupported("orders that are good till cancelled")

@@ -1,0 +1,196 @@
+"""Order terms that several protocols spell alike, and the terms that come from the account."""
+
+from dataclasses import replace
+from typing import Final, TypeVar
+
+from ...engine.attributes import (
+    Attributes,
+    Cross,
+    Display,
+    Kinship,
+    Melo,
+    Peg,
+    Prevention,
+    Repricing,
+    TimeInForce,
+)
+from ...engine.orders import Order, Side
+from ...engine.prices import MARKET, MAX_PRICE
+from ...engine.reasons import Refusal, Reject
+from ...engine.times import SECOND
+from ...protocol import codes
+from ..config import Account
+
+T = TypeVar("T")
+
+SIDES: Final = {letter: Side(word) for word, letter in codes.SIDES.items()}
+DISPLAYS: Final = {"Y": Display.ANONYMOUS, "A": Display.ATTRIBUTED, "N": Display.HIDDEN}
+PEGS: Final = {"M": Peg.MIDPOINT, "P": Peg.MARKET, "R": Peg.PRIMARY}
+_CROSSES: Final = {"O": Cross.OPENING, "C": Cross.CLOSING, "H": Cross.HALT, "A": Cross.ETC}
+_ALSO_MARKET: Final = frozenset({MARKET, 2_000_000_000, 2**32 - 1, 2**63 - 1, 2**64 - 1})
+
+
+class Refused(Exception):
+    """The terms are not ones that we take."""
+
+    def __init__(self, kind: Reject, why: str) -> None:
+        super().__init__(why)
+        self.refusal = Refusal(kind, why)
+
+
+def unsupported(what: str, kind: Reject = Reject.UNSUPPORTED) -> Refused:
+    return Refused(kind, f"afterbell does not implement {what}")
+
+
+def look_up(table: dict[str, T], code: str, field: str, kind: Reject) -> T:
+    if code not in table:
+        raise Refused(kind, f"{field} {code!r} is not one of {' '.join(table)}")
+    return table[code]
+
+
+def one_of(allowed: str, code: str, field: str, kind: Reject) -> str:
+    return look_up({letter: letter for letter in allowed}, code, field, kind)
+
+
+def binary_limit(price: int) -> int:
+    """OUCH has several prices that mean "market"."""
+    return price if price <= MAX_PRICE else MARKET if price in _ALSO_MARKET else min(price, 1 << 60)
+
+
+def text_limit(price: int) -> int:
+    """In RASH and FIX it is 0 that means "market", and the engine's own mark is just too high a price."""
+    return MARKET if price == 0 else price + 1 if price == MARKET else min(price, 1 << 60)
+
+
+def draft(account: Account, own_firm: str, firm: str, managed: bool) -> Attributes:
+    """An order's terms before its own fields are read. `managed` is for RASH and FIX."""
+    if firm and firm != own_firm and firm not in account.other_firms:
+        raise Refused(Reject.FIRM, f"the account may not act for firm {firm!r}; see its other_firms setting")
+    return Attributes(
+        trade_now=account.trade_now,
+        prevention=Prevention(account.self_match),
+        kinship=Kinship(account.self_match_level),
+        repricing=Repricing.FOLLOW if managed else Repricing(account.repricing),
+        individual_minimum=account.minimum == "individual",
+        cancel_post_only=account.post_only == "cancel",
+        reject_late=account.late_orders == "reject",
+        rolls_into_etc=managed and account.etc_roll,
+        firm=firm or own_firm,
+        organization=account.organization,
+        affiliate=account.affiliate,
+        market_maker=account.market_maker,
+    )
+
+
+def set_display(attributes: Attributes, letter: str, allowed: str) -> None:
+    """The Display field of OUCH 4.2, RASH and FIX, which also names order types."""
+    if letter in ("O", "T", "Q"):
+        raise unsupported("retail orders", Reject.RETAIL)
+    if letter in ("C", "c", "d"):
+        raise unsupported("Contra Midpoint Only and direct listing orders", Reject.DISPLAY)
+    one_of(allowed, letter, "display", Reject.DISPLAY)
+    attributes.display = DISPLAYS["A" if letter in "AL" else "Y" if letter in "YPI" else "N"]
+    attributes.post_only = letter in "PLW"
+    attributes.imbalance_only = letter == "I"
+    attributes.trade_now = attributes.trade_now or letter in "mn"
+    if letter in "MWm":
+        attributes.peg = Peg.MIDPOINT
+    if letter == "B":
+        attributes.melo = Melo.WITH_BOOK
+
+
+def display_letter(attributes: Attributes, entered: str) -> str:
+    """As accepted: the rules hide some orders that were entered as displayed."""
+    return "N" if attributes.display is Display.HIDDEN and entered in ("Y", "A") else entered
+
+
+def set_peg(attributes: Attributes, letter: str, offset: int) -> None:
+    """RASH's and FIX's peg type, after the display."""
+    if letter in ("Q", "I"):
+        raise unsupported("Market Maker and INAV pegs", Reject.PEG)
+    if letter != "N":
+        peg = look_up(PEGS, letter, "peg type", Reject.PEG)
+        if attributes.peg not in (Peg.NONE, peg):
+            raise Refused(Reject.PEG, "its display code and its peg type name different pegs")
+        attributes.peg = peg
+    attributes.peg_offset = max(-MAX_PRICE, min(MAX_PRICE, offset))
+
+
+def set_cross(attributes: Attributes, letter: str, allowed: str) -> None:
+    """After the display, the peg and the time in force, which may have named a cross already."""
+    if letter == "S":
+        raise unsupported("Supplemental orders", Reject.CROSS)
+    if letter == "R":
+        raise unsupported("retail orders", Reject.RETAIL)
+    one_of(allowed, letter, "cross type", Reject.CROSS)
+    named = _CROSSES.get(letter, Cross.NONE)
+    if letter == "E":
+        if attributes.melo is Melo.NONE:
+            attributes.melo = Melo.ONLY
+        if attributes.peg is Peg.MIDPOINT:
+            attributes.peg = Peg.NONE
+    elif attributes.melo is not Melo.NONE:
+        raise Refused(Reject.CROSS, "M-ELO+CB needs the extended life cross type, E")
+    if attributes.cross is Cross.ETC and named is Cross.CLOSING:  # a LOC that lives until the ETC ends
+        attributes.cross, attributes.time_in_force = named, TimeInForce.IOC
+    elif attributes.cross is Cross.NONE:
+        attributes.cross = named
+    elif named not in (Cross.NONE, attributes.cross):
+        raise Refused(Reject.CROSS, "its time in force and its cross type name different crosses")
+    if attributes.cross is Cross.ETC:
+        if attributes.time_in_force is TimeInForce.TIMED:
+            raise Refused(
+                Reject.CROSS, "an ETC order lives until the ETC ends, not for a set time (Rule 4755)"
+            )
+        attributes.time_in_force = TimeInForce.EXTENDED
+
+
+def set_managed_cross(attributes: Attributes, letter: str, at_market: bool) -> None:
+    """RASH and FIX flag ordinary Market Hours orders for the open, and peg a market order."""
+    on_open = attributes.cross is Cross.OPENING
+    set_cross(attributes, letter, "NOCEA")
+    if attributes.cross is Cross.OPENING and not on_open:
+        attributes.cross = Cross.MARKET_HOURS
+    elif attributes.cross is not Cross.NONE and at_market and attributes.peg is Peg.MARKET:
+        attributes.peg = Peg.NONE
+
+
+def set_for_cross(attributes: Attributes, cross: Cross) -> None:
+    """A time in force of On Open, On Close or Extended Trading Close (L4)."""
+    attributes.cross, attributes.time_in_force = cross, TimeInForce.IOC
+
+
+def set_seconds(attributes: Attributes, seconds: int) -> None:
+    if seconds == codes.IOC_SECONDS:
+        attributes.time_in_force = TimeInForce.IOC
+    elif seconds == codes.ETC_SECONDS:
+        set_for_cross(attributes, Cross.ETC)
+    elif seconds >= codes.SYSTEM_HOURS_SECONDS:
+        attributes.time_in_force = TimeInForce.EXTENDED
+    elif seconds != codes.MARKET_HOURS_SECONDS:
+        attributes.time_in_force, attributes.lifetime_ns = TimeInForce.TIMED, seconds * SECOND
+
+
+def accepted_seconds(attributes: Attributes, entered: int) -> int:
+    if attributes.cross is Cross.ETC and entered:
+        return codes.ETC_SECONDS
+    shortened = attributes.time_in_force is TimeInForce.IOC and attributes.cross is Cross.NONE
+    return codes.IOC_SECONDS if shortened else min(entered, codes.SYSTEM_HOURS_SECONDS)
+
+
+def for_size(attributes: Attributes, quantity: int, lot: int) -> Attributes:
+    """On RASH and FIX a mixed-lot minimum rounds down (Rule 4703(e)), and to show all is no reserve."""
+    if attributes.minimum > lot and attributes.minimum % lot:
+        attributes = replace(attributes, minimum=attributes.minimum // lot * lot)
+    if attributes.display_size >= quantity > 0:
+        attributes = replace(attributes, display_size=0, display_range=0)
+    return attributes
+
+
+def managed_price(order: Order, accepted: int) -> int:
+    """RASH and FIX acknowledge the limit, since the order goes on following the quote up to it."""
+    return accepted if order.attributes.cross is Cross.ETC else order.limit
+
+
+def strategy_letter(attributes: Attributes, strategy: Prevention) -> str:
+    return codes.STRATEGY_LETTERS[attributes.kinship][codes.STRATEGIES.index(strategy)]

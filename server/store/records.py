@@ -1,0 +1,100 @@
+"""The stored format: a header line, then checksummed MessagePack records. docs/restart.md describes it."""
+
+import struct
+import zlib
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any, Final, Generic, TypeVar
+
+import msgspec
+
+from .. import commands
+from ..errors import UserError
+from ..streams import Output
+
+VERSION: Final = 1
+MAGIC: Final = b"afterbell "
+
+Input = commands.Session | commands.SetSpeed | commands.Act | None
+# Market time, real time in ms, an account and its messages, a command, and all that was sent as a result.
+Record = tuple[int, int, str, list[bytes], Input, list[Output]]
+
+_FRAME: Final = struct.Struct(">III")  # length, its checksum, and the payload's
+_encode: Final = msgspec.msgpack.Encoder().encode
+
+T = TypeVar("T")
+
+
+def header(kind: str) -> bytes:
+    return b"%s%s %d\n" % (MAGIC, kind.encode(), VERSION)
+
+
+def framed(value: Any) -> bytes:
+    """The length has its own checksum, so that damage to it is not taken for a torn end."""
+    payload: bytes = _encode(value)
+    size = len(payload)
+    frame: bytes = _FRAME.pack(size, zlib.crc32(size.to_bytes(4, "big")), zlib.crc32(payload))
+    return frame + payload
+
+
+class Reading:
+    """One pass over a file. Afterwards `end` is where its whole records end."""
+
+    def __init__(self, path: Path, kind: str) -> None:
+        self.path = path
+        self.start = 0  # of the latest record
+        self.end = 0
+        self.torn = 0  # bytes after `end`
+        self._kind = kind
+
+    def damaged(self, what: str) -> UserError:
+        return UserError(f"{self.path} is damaged at offset {self.start}: {what}. Nothing was changed")
+
+    def payloads(self) -> Iterator[bytes]:
+        try:
+            file = self.path.open("rb", buffering=1 << 20)
+        except OSError as error:
+            raise UserError(f"{self.path}: {error.strerror}") from None
+        with file:
+            total = self.path.stat().st_size
+            line = file.readline(64)
+            self._check_header(line)
+            self.end = len(line)
+            while self.end + _FRAME.size <= total:
+                self.start = self.end
+                frame = file.read(_FRAME.size)
+                size, size_check, check = _FRAME.unpack(frame)
+                if zlib.crc32(frame[:4]) != size_check:
+                    if (frame + file.read()).strip(b"\0"):  # a power cut can leave zeros
+                        raise self.damaged("a record's length fails its checksum")
+                    break
+                if self.end + _FRAME.size + size > total:
+                    break
+                payload = file.read(size)
+                if zlib.crc32(payload) != check:
+                    raise self.damaged("a record fails its checksum")
+                self.end += _FRAME.size + size
+                yield payload
+            self.torn = total - self.end
+
+    def _check_header(self, line: bytes) -> None:
+        version = line.removeprefix(MAGIC + self._kind.encode() + b" ").removesuffix(b"\n")
+        if not version.isdigit() or not line.startswith(MAGIC):
+            raise self.damaged(f"it does not start as an afterbell {self._kind}")
+        if int(version) != VERSION:
+            raise UserError(
+                f"{self.path} has format {int(version)}, and this afterbell reads {VERSION}; upgrade it"
+            )
+
+
+class Decoder(Generic[T]):
+    def __init__(self, reading: Reading, kind: Any) -> None:
+        self._reading = reading
+        self._decode = msgspec.msgpack.Decoder(kind).decode
+
+    def decode(self, payload: bytes) -> T:
+        try:
+            value: T = self._decode(payload)
+        except (msgspec.MsgspecError, UnicodeDecodeError, RecursionError) as error:
+            raise self._reading.damaged(f"a record cannot be read ({error})") from None
+        return value

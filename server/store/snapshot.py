@@ -1,0 +1,239 @@
+"""A venue's state as plain values, and back. Streams are not in it: the journal has what was sent.
+
+The names here are the stored format. The engine's small state classes are stored by field name, so a
+field that is added needs only a default, and one that is renamed needs a migration.
+"""
+
+import dataclasses
+from enum import Enum
+from typing import Any, Final
+
+from msgspec import Struct
+
+from ...engine.attributes import Attributes
+from ...engine.book import Book
+from ...engine.market import Market
+from ...engine.orders import Order, Piece, Side
+from ...engine.pool import Pool
+from ...engine.reasons import Liquidity
+from ...engine.schedule import Phase
+from ...engine.state import Room
+from ...engine.tasks import Job
+from ..ports.base import Port
+from ..sequencer import BOTS
+from ..venue import Venue
+
+_STATES: Final = ("tape", "bands", "halt", "crosses", "etc")
+_SCALARS: Final = ("melo_midpoint", "review_due", "has_trade_now")
+_SPECIAL: Final = (
+    "pieces_posted",
+    "piece_pending",
+    "updates",
+    "collar",
+    "expires",
+    "cancel_pending",
+    "rank",
+    "asleep",
+)
+_CONTINUOUS: Final = ""
+
+# Owner, key, label, side, limit, place of its attributes, reference, open, executed, prevented, chain, value.
+OrderRow = tuple[str, int, bytes, str, int, int, int, int, int, int, int, int]
+# Its order's reference, its own, shares, price, shown price, flag, whether a reserve, counted, pegged.
+PieceRow = tuple[int, int, int, int, int, str, bool, bool, bool]
+
+
+class MarketState(Struct):
+    phase: str
+    values: dict[str, Any]
+    orders: list[OrderRow]
+    specials: dict[int, dict[str, Any]]  # by the order's reference, as are the rest
+    books: dict[str, list[PieceRow]]  # in priority
+    followers: list[tuple[int, int]]  # the order, and the piece's place in `Order.pieces()`
+    melo_orders: list[int]
+    pools: list[tuple[int, list[int], list[tuple[int, str, list[int]]]]]
+    tasks: list[tuple[int, str, int, int]]
+
+
+class Snapshot(Struct):
+    journal_end: int  # it holds the effect of the records before this offset
+    speed: float
+    now: int
+    counters: tuple[int, int, int]  # inputs, references, matches
+    broken: list[int]
+    ports: dict[str, tuple[str, bool, dict[str, Any]]]
+    attributes: list[dict[str, Any]]
+    markets: dict[str, MarketState]
+    bots: dict[str, Any] | None
+
+
+def _values(state: Any) -> dict[str, Any]:
+    values = {field.name: getattr(state, field.name) for field in dataclasses.fields(state)}
+    return {name: value.value if isinstance(value, Enum) else value for name, value in values.items()}
+
+
+def _fill(state: Any, values: dict[str, Any]) -> Any:
+    for name, value in values.items():
+        default = getattr(state, name)
+        setattr(state, name, type(default)(value) if isinstance(default, Enum) else value)
+    return state
+
+
+def capture(venue: Venue, journal_end: int, speed: float) -> Snapshot:
+    places: dict[Attributes, int] = {}
+    markets = {
+        symbol: _capture(engine.market, places) for symbol, engine in venue.directory.by_symbol.items()
+    }
+    bots = venue.bots
+    return Snapshot(
+        journal_end,
+        speed,
+        venue.day.now,
+        (venue.sequencer.inputs, venue.day.last_reference, venue.day.last_match),
+        sorted(venue.broken),
+        {name: (port.protocol, port.connected, port.save()) for name, port in venue.ports.items()},
+        [_values(attributes) for attributes in places],
+        markets,
+        None if bots is None else bots.save(),
+    )
+
+
+def _capture(market: Market, places: dict[Attributes, int]) -> MarketState:
+    books: dict[str, Book] = {_CONTINUOUS: market.book} | {
+        room.value: book for room, book in market.rooms.items()
+    }
+    pieces = {name: book.bids.pieces() + book.asks.pieces() for name, book in books.items()}
+    orders = dict.fromkeys([piece.order for row in pieces.values() for piece in row])
+    values = {name: _values(getattr(market, name)) for name in _STATES}
+    return MarketState(
+        market.phase.value,
+        values | {name: getattr(market, name) for name in (*_SCALARS, "followed")},
+        [_order_row(order, places.setdefault(order.attributes, len(places))) for order in orders],
+        {order.reference: _special(order) for order in orders if order.special is not None},
+        {name: [_piece_row(piece) for piece in row] for name, row in pieces.items()},
+        [(piece.order.reference, piece.order.pieces().index(piece)) for piece in market.followers],
+        [order.reference for order in market.melo_orders],
+        [_pool(market.melo_pool), _pool(market.etc_pool)],
+        [
+            (due, task.job.value, task.order.reference if task.order else 0, task.token)
+            for due, task in market.tasks.waiting()
+        ],
+    )
+
+
+def _order_row(order: Order, attributes: int) -> OrderRow:
+    owner = order.owner
+    assert isinstance(owner, Port)
+    head = (owner.name, order.key, order.label, str(order.side), order.limit, attributes, order.reference)
+    return (*head, order.open, order.executed, order.prevented, order.chain, order.value)
+
+
+def _piece_row(piece: Piece) -> PieceRow:
+    place = (piece.order.reference, piece.reference, piece.shares, piece.price, piece.shown_price)
+    return (*place, str(piece.liquidity), piece.is_reserve, piece.counted, piece.pegged)
+
+
+def _special(order: Order) -> dict[str, Any]:
+    special = order.more()
+    return {name: getattr(special, name) for name in _SPECIAL} | {
+        "shown": [piece.reference for piece in special.shown]
+    }
+
+
+def _pool(pool: Pool) -> tuple[int, list[int], list[tuple[int, str, list[int]]]]:
+    queues = [
+        (sign, str(kind), [order.reference for order in queue.orders()])
+        for (sign, kind), queue in pool.queues.items()
+    ]
+    return pool.ranked, [order.reference for order in pool.pending], queues
+
+
+def restore(venue: Venue, snapshot: Snapshot) -> None:
+    """Into a venue that has not been started."""
+    day = venue.day
+    day.now = snapshot.now
+    venue.sequencer.inputs, day.last_reference, day.last_match = snapshot.counters
+    venue.broken = set(snapshot.broken)
+    for name, (protocol, connected, saved) in snapshot.ports.items():
+        port = venue.add_port(name, protocol)
+        port.connected = connected
+        port.load(saved)
+    attributes = [_fill(Attributes(), values) for values in snapshot.attributes]
+    for symbol, state in snapshot.markets.items():
+        _restore(venue.directory.by_symbol[symbol].market, state, attributes, venue.ports)
+    venue.plan_next_event()
+    if venue.bots is not None and snapshot.bots is not None:
+        venue.bots.load(snapshot.bots)
+        if venue.bots.next_due < day.schedule.end:
+            day.set_alarm(venue.bots.next_due, BOTS)
+
+
+def _restore(
+    market: Market, state: MarketState, attributes: list[Attributes], ports: dict[str, Port]
+) -> None:
+    orders: dict[int, Order] = {}
+    for (
+        owner,
+        key,
+        label,
+        side,
+        limit,
+        place,
+        reference,
+        shares,
+        executed,
+        prevented,
+        chain,
+        value,
+    ) in state.orders:
+        order = Order(ports[owner], key, label, market.security, Side(side), shares, limit, attributes[place])
+        order.reference, order.executed, order.prevented = reference, executed, prevented
+        order.chain, order.value = chain, value
+        orders[reference] = ports[owner].orders[key] = order
+    for name, rows in state.books.items():
+        _restore_book(
+            market.book if name == _CONTINUOUS else market.room(Room(name)), rows, orders, state.specials
+        )
+    for reference, values in state.specials.items():
+        special = _fill(
+            orders[reference].more(), {name: value for name, value in values.items() if name != "shown"}
+        )
+        special.shown = [
+            piece for number in values["shown"] for piece in special.shown if piece.reference == number
+        ]
+    for reference, place in state.followers:
+        market.set_following(orders[reference].pieces()[place], True)
+    market.melo_orders = dict.fromkeys([orders[reference] for reference in state.melo_orders])
+    for pool, (ranked, pending, queues) in zip((market.melo_pool, market.etc_pool), state.pools, strict=True):
+        for sign, kind, references in queues:
+            for reference in references:
+                pool.queue(sign, kind).append(orders[reference])
+        pool.ranked = ranked
+        pool.pending.clear()
+        pool.pending.update(dict.fromkeys([orders[reference] for reference in pending]))
+    for due, job, reference, token in state.tasks:
+        market.tasks.add(due, Job(job), orders.get(reference), token)
+    market.phase = Phase(state.phase)
+    for name in _STATES:
+        _fill(getattr(market, name), state.values[name])
+    _fill(
+        market,
+        {name: state.values[name] for name in _SCALARS} | {"followed": tuple(state.values["followed"])},
+    )
+    if not market.halt.faulted:
+        market.tasks.set_alarm()
+
+
+def _restore_book(
+    book: Book, rows: list[PieceRow], orders: dict[int, Order], specials: dict[int, dict[str, Any]]
+) -> None:
+    for owner, reference, shares, price, shown, flag, is_reserve, counted, pegged in rows:
+        order = orders[owner]
+        piece = Piece(order, shares, reference)
+        piece.price, piece.shown_price, piece.liquidity = price, shown, Liquidity(flag)
+        piece.is_reserve, piece.counted, piece.pegged = is_reserve, counted, pegged
+        if owner in specials and reference in specials[owner]["shown"] and not is_reserve:
+            order.more().shown.append(piece)
+        else:
+            order.piece = piece
+        book.side(order.sign).add(piece)

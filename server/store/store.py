@@ -1,0 +1,224 @@
+"""Writing a day as it happens, and bringing it back."""
+
+import fcntl
+import os
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, Final
+
+from ...protocol.errors import ProtocolError
+from .. import commands
+from ..config import Config, amend_config
+from ..errors import UserError
+from ..logs import log
+from ..streams import Output
+from ..venue import Venue
+from . import snapshot as snapshots
+from .journal import Head, Journal, binding_settings, journals
+from .records import Decoder, Input, Reading, Record, framed, header
+
+_DIFFERENCES_SHOWN: Final = 10
+
+
+class Store:
+    def __init__(self, config: Config) -> None:
+        self.snapshot_due = config.storage.snapshot_every  # at this input
+        self._folder = Path(config.storage.data_dir)
+        self._fsync = config.storage.fsync
+        self._every = config.storage.snapshot_every
+        self._path = self._folder
+        self._journal = -1
+        self._end = 0
+        try:
+            self._folder.mkdir(parents=True, exist_ok=True)
+            self._lock = os.open(self._folder, os.O_RDONLY)
+        except OSError as error:
+            raise UserError(
+                f"--data-dir {self._folder} cannot be used as a directory: {error.strerror}"
+            ) from None
+        try:
+            fcntl.flock(self._lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except OSError:
+            os.close(self._lock)
+            raise UserError(
+                f"another afterbell is using {self._folder}; stop it, or choose another --data-dir"
+            ) from None
+        if not os.access(self._folder, os.W_OK):
+            os.close(self._lock)
+            raise UserError(f"--data-dir {self._folder} cannot be written")
+
+    def close(self) -> None:
+        self._close_journal()
+        os.close(self._lock)
+
+    def begin(self, venue: Venue, started_with: Config, speed: float) -> None:
+        """A day's journal appears whole, with its opening messages, or not at all."""
+        settings, base = binding_settings(venue.config), binding_settings(started_with)
+        head = Head(venue.opening, speed, settings, None if base == settings else base)
+        outputs = [
+            (stream.name, len(stream.unsent), b"".join(stream.unsent)) for stream in venue.outbox.waiting
+        ]
+        first: Record = (venue.day.now, venue.context.wall_ms, "", [], None, outputs)
+        path = self._folder / f"{venue.opening.number:06d}-{venue.opening.date}.journal"
+        data = header("journal") + framed(head) + framed(first)
+        self._replace(path, data)
+        self._open(path, len(data))
+        self.snapshot_due = self._every
+        venue.outbox.publish(venue.outbox.collect())
+
+    def append(
+        self, venue: Venue, account: str, messages: list[bytes], command: Input, outputs: list[Output]
+    ) -> None:
+        """Raises `OSError`, and leaves at worst a torn record."""
+        data = framed((venue.day.now, venue.context.wall_ms, account, messages, command, outputs))
+        written = os.write(self._journal, data)
+        while written < len(data):
+            written += os.write(self._journal, data[written:])
+        if self._fsync:
+            os.fsync(self._journal)
+        self._end += written
+
+    def snapshot(self, venue: Venue, speed: float) -> None:
+        """The wait until the next grows with the book, so snapshots take a bounded share of the time."""
+        size = sum([port.weight() for port in venue.ports.values()]) + len(venue.directory.engines)
+        self.snapshot_due = venue.sequencer.inputs + max(self._every, 2 * size)
+        if any(engine.market.halt.faulted for engine in venue.directory.engines):
+            return  # its state is in doubt, so a restart replays the journal from the last snapshot
+        try:
+            state = snapshots.capture(venue, self._end, speed)
+            self._replace(self._path.with_suffix(".snapshot"), header("snapshot") + framed(state))
+        except OSError as error:
+            log.warning("no snapshot was taken; the journal still holds the day", reason=error.strerror)
+
+    def resume(self, config: Config) -> tuple[Venue, float] | None:
+        """The latest stored day and its clock's speed. Nothing is written until all has been read."""
+        if not journals(self._folder):
+            return None
+        journal = Journal(self._folder)
+        venue = Venue(_fitted(config, journal.head, self._folder), journal.head.opening)
+        try:
+            speed = replay(journal, venue)
+        except BaseException:
+            venue.close()
+            raise
+        reading = journal.reading
+        if reading.torn:
+            log.warning(
+                "a torn last record was dropped",
+                file=str(reading.path),
+                offset=reading.end,
+                bytes=reading.torn,
+            )
+        self._open(reading.path, reading.end)
+        self.snapshot_due = venue.sequencer.inputs + self._every
+        log.info("resumed", session=venue.session, file=str(reading.path))
+        return venue, speed
+
+    def _open(self, path: Path, end: int) -> None:
+        self._close_journal()
+        self._path, self._end = path, end
+        self._journal = os.open(path, os.O_WRONLY | os.O_APPEND)
+        os.ftruncate(self._journal, end)
+
+    def _close_journal(self) -> None:
+        if self._journal >= 0:
+            os.close(self._journal)
+        self._journal = -1
+
+    def _replace(self, path: Path, data: bytes) -> None:
+        draft = self._folder / "unfinished"
+        try:
+            with draft.open("wb") as file:
+                file.write(data)
+                file.flush()
+                if self._fsync:
+                    os.fsync(file.fileno())
+            draft.replace(path)
+        finally:
+            draft.unlink(missing_ok=True)
+        if self._fsync:
+            os.fsync(self._lock)
+
+
+def read_snapshot(journal: Journal) -> snapshots.Snapshot | None:
+    reading = Reading(journal.reading.path.with_suffix(".snapshot"), "snapshot")
+    if not reading.path.exists():
+        return None
+    payloads = list(reading.payloads())
+    if len(payloads) != 1 or reading.torn:
+        raise reading.damaged("it is not one whole record")
+    return Decoder[snapshots.Snapshot](reading, snapshots.Snapshot).decode(payloads[0])
+
+
+def replay(journal: Journal, venue: Venue) -> float:
+    """Streams get what was really sent. Only the inputs after the snapshot are run again."""
+    state = read_snapshot(journal)
+    speed = journal.head.speed if state is None else state.speed
+    if state is None:
+        venue.start()
+    else:
+        snapshots.restore(venue, state)
+    venue.resumed = venue.context.complaints.muted = True
+    held = 0 if state is None else state.journal_end
+    differs = False
+    for record in journal.records():
+        if journal.reading.start >= held:
+            _rerun(venue, record)
+            speed = record[4].speed if isinstance(record[4], commands.SetSpeed) else speed
+            if venue.outbox.collect() != record[5] and not differs:
+                differs = True
+                why = "this release would have answered otherwise; what was sent stands, and the books follow this release"
+                log.warning(why, file=str(journal.reading.path), offset=journal.reading.start)
+        venue.outbox.publish(record[5])
+    if journal.reading.end < held:
+        journal.reading.start = journal.reading.end
+        raise journal.reading.damaged(
+            "it ends before its snapshot; remove the snapshot to resume from what is left"
+        )
+    for port in venue.ports.values():
+        port.realign()
+    venue.context.complaints.muted = False
+    return speed
+
+
+def _rerun(venue: Venue, record: Record) -> None:
+    now, venue.context.wall_ms, account, messages, command, _ = record
+    venue.sequencer.advance(now)
+    with suppress(ProtocolError, UserError):
+        if messages:
+            venue.submit(venue.ports[account], messages)
+        elif command is not None and not isinstance(command, commands.SetSpeed):
+            venue.apply(command)
+
+
+def _fitted(config: Config, head: Head, folder: Path) -> Config:
+    """The stored day's settings, if `config` is what its venue was started with. Accounts may be added."""
+    stored: dict[str, Any] = head.started_with or head.settings
+    given = binding_settings(config)
+    differences = [
+        f"{key} was {value!r} and is {given.get(key, 'missing')!r}"
+        for key, value in stored.items()
+        if given.get(key) != value
+    ]
+    symbols = [
+        key.removeprefix("symbols.").removesuffix(".listing") for key in stored if key.endswith(".listing")
+    ]
+    if not differences and symbols != list(config.symbols):
+        differences.append(
+            f"the symbols were {', '.join(symbols[:20])} and are {', '.join(list(config.symbols)[:20])}"
+        )
+    differences += [
+        f"{key} is new"
+        for key, value in given.items()
+        if key.endswith(".drop_copy") and value and key not in stored
+    ]
+    if config.day.date not in (None, head.opening.date) and head.opening.number == 1:
+        differences.append(f"day.date was {head.opening.date} and is {config.day.date}")
+    if differences:
+        shown = "; ".join(differences[:_DIFFERENCES_SHOWN]) + (
+            "; and more" if len(differences) > _DIFFERENCES_SHOWN else ""
+        )
+        raise UserError(
+            f"the settings do not fit the day stored in {folder}: {shown}. Restore them, or use another --data-dir"
+        )
+    return amend_config(config, head.settings) if head.started_with else config
