@@ -41,7 +41,7 @@ class AccountLog:
         self.add(NOTE, b"", reason)
 
     def after(self, number: int, limit: int) -> list[tuple[int, int, str, bytes, str | Attributes]]:
-        """(number, time, direction, message, detail) for the first `limit` later entries that are still kept."""
+        """(number, time, direction, message, detail) for up to `limit` later entries still kept."""
         entries: list[tuple[int, int, str, bytes, str | Attributes]] = []
         start = max(number, self.count - self._length, 0)
         for index in range(start, min(self.count, start + limit)):

@@ -12,11 +12,12 @@ from .config import Config, amend_config
 from .config.kinds import NOW
 from .errors import ConflictError, UserError
 from .logs import Complaints, log
+from .opening import Opening
 from .ports.base import Port
 from .store.records import Input
 from .store.store import Store
 from .streams import Stream
-from .venue import Opening, Venue
+from .venue import Venue
 
 _ALARMS_PER_FLUSH: Final = 2_000
 _LONGEST_JUMP: Final = 31 * 24 * HOUR

@@ -2,20 +2,20 @@
 
 import datetime
 import hmac
+from collections.abc import Callable
 from typing import Final
-
-from msgspec import Struct
 
 from ..engine.day import Day, Parameters
 from ..engine.times import NEVER
 from . import commands, operator, sequencer
 from .bots import Bots
 from .clock import MIDNIGHT, midnight_ms
-from .config import Config
+from .config import Account, Config
 from .directory import Directory
 from .errors import ConflictError, NotFoundError
 from .feed import spins
 from .feed.itch import ItchFeed
+from .opening import Opening
 from .ports.base import Port
 from .ports.context import Context
 from .ports.fix.base import FixSessionPort
@@ -28,21 +28,12 @@ from .ports.rash import RashPort
 from .streams import FEED, Outbox
 from .text import suggest
 
-_PORTS: Final = {"ouch": OuchPort, "ouch42": Ouch42Port, "rash": RashPort, "fix": FixPort}
-
-
-class Opening(Struct, frozen=True):
-    """How a day begins, beside its settings. Part of the stored format."""
-
-    date: datetime.date
-    number: int  # of the days that this venue has had
-    at: int
-    closes: dict[str, int] = {}  # yesterday's, in place of the settings' prior closes
-    price_tests: list[str] = []  # the symbols whose short sale price test carries over
-
-    @property
-    def session(self) -> str:
-        return f"{self.date:%y%m%d}{self.number % 10_000:04d}"
+_PORTS: Final[dict[str, Callable[[str, Account, str, Context], Port]]] = {
+    "ouch": OuchPort,
+    "ouch42": Ouch42Port,
+    "rash": RashPort,
+    "fix": FixPort,
+}
 
 
 class Venue:

@@ -1,4 +1,4 @@
-"""RASH 1.1. An order's `source` is 0 or 1, for a price of zero or not, and then its bytes with a blank head."""
+"""RASH 1.1. An order's `source` is 0 or 1, for a price of zero or not, then its bytes with a blank head."""
 
 from typing import Any, Final
 

@@ -9,7 +9,7 @@ from msgspec import Struct
 from ..config import Config
 from ..config.schema import LISTINGS, SECTIONS, settings_of
 from ..errors import UserError
-from ..venue import Opening
+from ..opening import Opening
 from .records import Decoder, Reading, Record
 
 # These may differ from one run to the next, since a day's course does not depend on them.
@@ -29,7 +29,7 @@ class Head(Struct):
 
 def binding_settings(config: Config) -> dict[str, Any]:
     """No secret is among them."""
-    tables = {name: getattr(config, name) for name in SECTIONS if name not in _FREE_SECTIONS}
+    tables: dict[str, Any] = {name: getattr(config, name) for name in SECTIONS if name not in _FREE_SECTIONS}
     for section in LISTINGS:
         tables |= {f"{section}.{name}": entry for name, entry in getattr(config, section).items()}
     return {

@@ -8,8 +8,6 @@ import dataclasses
 from enum import Enum
 from typing import Any, Final
 
-from msgspec import Struct
-
 from ...engine.attributes import Attributes
 from ...engine.book import Book
 from ...engine.market import Market
@@ -22,6 +20,7 @@ from ...engine.tasks import Job
 from ..ports.base import Port
 from ..sequencer import BOTS
 from ..venue import Venue
+from .state import MarketState, OrderRow, PieceRow, Snapshot
 
 _STATES: Final = ("tape", "bands", "halt", "crosses", "etc")
 _SCALARS: Final = ("melo_midpoint", "review_due", "has_trade_now")
@@ -36,35 +35,6 @@ _SPECIAL: Final = (
     "asleep",
 )
 _CONTINUOUS: Final = ""
-
-# Owner, key, label, side, limit, place of its attributes, reference, open, executed, prevented, chain, value.
-OrderRow = tuple[str, int, bytes, str, int, int, int, int, int, int, int, int]
-# Its order's reference, its own, shares, price, shown price, flag, whether a reserve, counted, pegged.
-PieceRow = tuple[int, int, int, int, int, str, bool, bool, bool]
-
-
-class MarketState(Struct):
-    phase: str
-    values: dict[str, Any]
-    orders: list[OrderRow]
-    specials: dict[int, dict[str, Any]]  # by the order's reference, as are the rest
-    books: dict[str, list[PieceRow]]  # in priority
-    followers: list[tuple[int, int]]  # the order, and the piece's place in `Order.pieces()`
-    melo_orders: list[int]
-    pools: list[tuple[int, list[int], list[tuple[int, str, list[int]]]]]
-    tasks: list[tuple[int, str, int, int]]
-
-
-class Snapshot(Struct):
-    journal_end: int  # it holds the effect of the records before this offset
-    speed: float
-    now: int
-    counters: tuple[int, int, int]  # inputs, references, matches
-    broken: list[int]
-    ports: dict[str, tuple[str, bool, dict[str, Any]]]
-    attributes: list[dict[str, Any]]
-    markets: dict[str, MarketState]
-    bots: dict[str, Any] | None
 
 
 def _values(state: Any) -> dict[str, Any]:

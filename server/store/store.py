@@ -16,6 +16,7 @@ from ..venue import Venue
 from . import snapshot as snapshots
 from .journal import Head, Journal, binding_settings, journals
 from .records import Decoder, Input, Reading, Record, framed, header
+from .state import Snapshot
 
 _DIFFERENCES_SHOWN: Final = 10
 
@@ -140,14 +141,14 @@ class Store:
             os.fsync(self._lock)
 
 
-def read_snapshot(journal: Journal) -> snapshots.Snapshot | None:
+def read_snapshot(journal: Journal) -> Snapshot | None:
     reading = Reading(journal.reading.path.with_suffix(".snapshot"), "snapshot")
     if not reading.path.exists():
         return None
     payloads = list(reading.payloads())
     if len(payloads) != 1 or reading.torn:
         raise reading.damaged("it is not one whole record")
-    return Decoder[snapshots.Snapshot](reading, snapshots.Snapshot).decode(payloads[0])
+    return Decoder[Snapshot](reading, Snapshot).decode(payloads[0])
 
 
 def replay(journal: Journal, venue: Venue) -> float:
@@ -167,7 +168,7 @@ def replay(journal: Journal, venue: Venue) -> float:
             speed = record[4].speed if isinstance(record[4], commands.SetSpeed) else speed
             if venue.outbox.collect() != record[5] and not differs:
                 differs = True
-                why = "this release would have answered otherwise; what was sent stands, and the books follow this release"
+                why = "this release answers otherwise; what was sent stands, and the books follow this one"
                 log.warning(why, file=str(journal.reading.path), offset=journal.reading.start)
         venue.outbox.publish(record[5])
     if journal.reading.end < held:
@@ -219,6 +220,7 @@ def _fitted(config: Config, head: Head, folder: Path) -> Config:
             "; and more" if len(differences) > _DIFFERENCES_SHOWN else ""
         )
         raise UserError(
-            f"the settings do not fit the day stored in {folder}: {shown}. Restore them, or use another --data-dir"
+            f"the settings do not fit the day stored in {folder}: {shown}. "
+            "Restore them, or use another --data-dir"
         )
     return amend_config(config, head.settings) if head.started_with else config

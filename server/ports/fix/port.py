@@ -31,6 +31,10 @@ _LONGEST_TEXT: Final = 128
 _LONGEST_ID: Final = 64
 
 
+def _echo(fields: Fields, wanted: tuple[str, ...]) -> str:
+    return codec.join({tag: fields[tag][:_LONGEST_ID] for tag in wanted if fields.get(tag)})
+
+
 class FixPort(Reports):
     def __init__(self, name: str, account: Account, firm: str, context: Context) -> None:
         super().__init__(name, account, firm, context)
@@ -134,7 +138,7 @@ class FixPort(Reports):
         echoed = (tags.CL_ORD_ID, *_OF_ANY, tags.CLIENT_ID, tags.ACCOUNT)
         self.send_fix(
             "8",
-            f"37=0\x01150=8\x0139=8\x01{codec.join({tag: fields[tag][:_LONGEST_ID] for tag in echoed if fields.get(tag)})}"
+            f"37=0\x01150=8\x0139=8\x01{_echo(fields, echoed)}"
             f"{NO_FILL}151=0\x0114=0\x016=0\x0176=INET\x0158={letter}\x01"
             f"22204={codes.reject_code(refusal.kind, 'ouch')}\x0160={self.context.market_utc()}\x01",
             refusal.why,
@@ -219,7 +223,7 @@ class FixPort(Reports):
     def _purge(self, fields: Fields) -> None:
         action = fields[tags.PURGE_REQUEST_TYPE]
         named = (tags.CL_ORD_ID, *_NEEDED["PQ"], tags.SYMBOL, tags.SIDE, tags.GROUP_ID)
-        echoed = codec.join({tag: fields[tag][:_LONGEST_ID] for tag in named if fields.get(tag)})
+        echoed = _echo(fields, named)
         group = codec.number(fields, tags.GROUP_ID) if tags.GROUP_ID in fields else -1
         try:
             firm = self.draft(fields[tags.CLIENT_ID]).firm

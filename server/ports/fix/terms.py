@@ -121,7 +121,7 @@ def echo_of(source: bytes) -> tuple[str, str]:
     """What an order's reports repeat: in the header, and in the body."""
     fields = codec.parse(source)
     sub_id = fields.get(tags.SENDER_SUB_ID)
-    echoed = {tag: fields[tag] for tag in _ECHOED if tag in fields}
+    echoed: Fields = {tag: fields[tag] for tag in _ECHOED if tag in fields}
     if echoed.get(tags.ORD_TYPE) == "1":  # reports list only 2 and P
         del echoed[tags.ORD_TYPE]
     instructions = [code for code in echoed.pop(tags.EXEC_INST, "").split() if code not in "Bb"]

@@ -1,0 +1,45 @@
+# Each target makes the virtual environment that it needs, under .venvs/.
+PYTHON ?= python3
+VENVS := .venvs
+SOURCE := pyproject.toml setup.py $(shell find protocol engine server clients -type f ! -name '*.pyc')
+
+.PHONY: run test lint bench clean
+
+run: $(VENVS)/run/ready
+	$(VENVS)/run/bin/afterbell serve --bots $(ARGS)
+
+test: $(VENVS)/test/ready
+	$(VENVS)/test/bin/pytest -n auto $(ARGS)
+
+lint: $(VENVS)/lint/ready
+	$(VENVS)/lint/bin/ruff check .
+	$(VENVS)/lint/bin/ruff format --check .
+	$(VENVS)/lint/bin/python -c "import setup; setup.make_tree()"
+	cd build/tree && ../../$(VENVS)/lint/bin/mypy --config-file ../../pyproject.toml -p afterbell
+	cd build/tree && ../../$(VENVS)/lint/bin/lint-imports --config ../../pyproject.toml
+
+bench: $(VENVS)/bench/ready
+	$(VENVS)/bench/bin/python -m benchmarks $(ARGS)
+
+clean:
+	rm -rf $(VENVS) build dist *.egg-info
+
+# These two hold a compiled copy of the source.
+$(VENVS)/run/ready: $(SOURCE)
+	$(PYTHON) -m venv $(@D)
+	@echo "Compiling afterbell, which takes a few minutes. AFTERBELL_COMPILE=0 skips that."
+	rm -rf build/lib*
+	$(@D)/bin/pip install --quiet .
+	touch $@
+
+$(VENVS)/bench/ready: $(SOURCE)
+	$(PYTHON) -m venv $(@D)
+	rm -rf build/lib*
+	AFTERBELL_COMPILE=1 $(@D)/bin/pip install --quiet ".[bench]"
+	touch $@
+
+# These two run the source in place.
+$(VENVS)/test/ready $(VENVS)/lint/ready: pyproject.toml setup.py
+	$(PYTHON) -m venv $(@D)
+	$(@D)/bin/pip install --quiet --editable ".[$(notdir $(@D))]"
+	touch $@

@@ -1,0 +1,107 @@
+"""Compiles the hot modules with mypyc. Where that cannot be done, the same source is installed as it is.
+
+AFTERBELL_COMPILE=0 skips the compiler, and AFTERBELL_COMPILE=1 makes a failure to compile an error.
+"""
+
+import os
+import sys
+from contextlib import chdir, suppress
+from pathlib import Path
+
+from setuptools import Extension, find_namespace_packages, setup
+from setuptools.command.build_ext import build_ext
+from setuptools.errors import BaseError, CCompilerError
+
+FOLDERS = ("protocol", "engine", "server", "clients")
+# mypyc cannot compile a module that declares a msgspec Struct, and gains nothing on a cold one.
+HOT = (
+    "engine/**/*.py",
+    "protocol/fix/codec.py",
+    "protocol/fix/session.py",
+    "protocol/fix/tags.py",
+    "protocol/soup/client.py",
+    "protocol/soup/framing.py",
+    "protocol/soup/server.py",
+    "server/account_log.py",
+    "server/bots.py",
+    "server/clock.py",
+    "server/directory.py",
+    "server/exchange.py",
+    "server/feed/itch.py",
+    "server/feed/tape.py",
+    "server/gateway/connection.py",
+    "server/gateway/fix.py",
+    "server/gateway/soup.py",
+    "server/ports/**/*.py",
+    "server/sequencer.py",
+    "server/store/snapshot.py",
+    "server/store/store.py",
+    "server/streams.py",
+    "server/venue.py",
+)
+WANTED = os.environ.get("AFTERBELL_COMPILE", "")
+
+
+def make_tree() -> Path:
+    """mypy and mypyc go by path, so they are shown the four folders under the name that they install as."""
+    package = Path("build/tree/afterbell").absolute()
+    package.mkdir(parents=True, exist_ok=True)
+    (package / "__init__.py").touch()
+    for folder in FOLDERS:
+        (package / folder).unlink(missing_ok=True)
+        (package / folder).symlink_to(Path("../../..") / folder)
+    return package.parent
+
+
+def fall_back(cause: BaseException) -> None:
+    if WANTED == "1":
+        raise cause
+    notice = f"NOTICE: afterbell is installed as plain Python, which is slower. It did not compile: {cause}"
+    print(notice, file=sys.stderr)
+    with suppress(OSError), Path("/dev/tty").open("w") as terminal:  # pip hides a build's output
+        print("\n" + notice, file=terminal)
+
+
+def extensions() -> list[Extension]:
+    if WANTED == "0" or "bdist_wheel" not in sys.argv:
+        return []
+    sources = [
+        f"afterbell/{path}" for hot in HOT for path in sorted(Path().glob(hot)) if path.stem != "__init__"
+    ]
+    try:
+        from mypyc.build import mypycify
+
+        target = os.path.relpath("build/c", tree := make_tree())
+        with chdir(tree):
+            found = mypycify(sources, group_name="afterbell.engine.hot", target_dir=target, debug_level="0")
+    except (ImportError, OSError, SystemExit) as cause:
+        fall_back(cause)
+        return []
+    for extension in found:  # their paths start from the tree
+        for paths in (extension.sources, extension.depends, extension.include_dirs):
+            paths[:] = [os.path.relpath(tree / path) for path in paths]
+    return found
+
+
+class BuildIfAble(build_ext):
+    def run(self) -> None:
+        try:
+            super().run()
+        except (BaseError, CCompilerError) as cause:
+            fall_back(cause)
+            for built in Path(self.build_lib).rglob("*.so"):
+                built.unlink()
+
+
+if __name__ == "__main__":
+    setup(
+        package_dir={f"afterbell.{folder}": folder for folder in FOLDERS},
+        packages=[
+            f"afterbell.{name}"
+            for name in find_namespace_packages(include=[f"{folder}*" for folder in FOLDERS])
+            if "__pycache__" not in name
+        ],
+        package_data={"": ["py.typed", "*.txt", "*.html", "*.css", "*.js", "*.xml"]},
+        ext_modules=extensions(),
+        cmdclass={"build_ext": BuildIfAble},
+    )
