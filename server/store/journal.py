@@ -35,7 +35,7 @@ def binding_settings(config: Config) -> dict[str, Any]:
     return {
         f"{name}.{key}": setting.kind.show(getattr(table, key))
         for name, table in tables.items()
-        for key, setting in settings_of(type(table)).items()
+        for key, setting in settings_of(table.__class__).items()
         if key not in _FREE and (name != "limits" or key in _BINDING_LIMITS)
     }
 

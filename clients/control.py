@@ -1,0 +1,163 @@
+"""The control API as methods. Each returns once all that it caused has been sent."""
+
+import http.client
+import json
+import os
+import selectors
+import threading
+from typing import Any, Final, Self
+from urllib.parse import quote, urlsplit
+
+from .errors import ControlError
+
+Json = dict[str, Any]
+DEFAULT_ADDRESS: Final = "127.0.0.1:15080"
+_TIMEOUT: Final = 600  # a jump of many days with bots takes minutes
+_KEEP: Final[Any] = object()
+
+
+def _path(*parts: str) -> str:
+    return "/v1/" + "/".join(quote(part, safe="") for part in parts)
+
+
+class Control:
+    """Its calls block, and are short enough to make from a coroutine. They raise `ControlError`."""
+
+    def __init__(self, address: str = DEFAULT_ADDRESS, token: str | None = None) -> None:
+        """`address` is a URL, HOST:PORT or a port. `token` defaults to $AFTERBELL_TOKEN."""
+        try:
+            url = urlsplit(
+                "//127.0.0.1:" + address
+                if address.isdigit()
+                else address
+                if "//" in address
+                else "//" + address
+            )
+            self.host, port = url.hostname or "127.0.0.1", url.port or 15080
+            self._connection = http.client.HTTPConnection(self.host, port, timeout=_TIMEOUT)
+        except (ValueError, http.client.InvalidURL):
+            raise ControlError(0, f"{address!r} is not an address such as {DEFAULT_ADDRESS}") from None
+        self.url = f"http://{self.host}:{port}"
+        token = os.environ.get("AFTERBELL_TOKEN", "") if token is None else token
+        self._headers = {"Authorization": f"Bearer {token}"} if token else {}
+        self._lock = threading.Lock()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self._connection.close()
+
+    def call(self, method: str, path: str, body: Json | None = None) -> Json:
+        """Any route."""
+        data = None if body is None else json.dumps(body, default=str).encode()
+        try:
+            with self._lock:
+                status, text = self._exchange(method, path, data)
+            answer: Json = json.loads(text)
+        except (OSError, http.client.HTTPException, ValueError) as error:
+            self.close()
+            cause = getattr(error, "strerror", None) or "that is not its control port"
+            raise ControlError(
+                0, f"cannot reach a venue at {self.url} ({cause}); is `afterbell serve` running?"
+            ) from None
+        if status >= 400:
+            raise ControlError(status, str(answer.get("error") or answer.get("failure")))
+        return answer
+
+    def _exchange(self, method: str, path: str, data: bytes | None) -> tuple[int, bytes]:
+        idle = self._connection.sock
+        if idle is not None:
+            with selectors.DefaultSelector() as selector:
+                selector.register(idle, selectors.EVENT_READ)
+                if selector.select(0):  # the venue has closed it
+                    self.close()
+        self._connection.request(method, path, data, self._headers)
+        response = self._connection.getresponse()
+        return response.status, response.read()
+
+    def status(self) -> Json:
+        return self.call("GET", "/v1/status")
+
+    def clock(self, to: str | None = None, *, by: str | None = None, speed: float | None = None) -> Json:
+        return self.call("POST", "/v1/clock", {"to": to, "by": by, "speed": speed})
+
+    def reset(self, settings: Json | None = None) -> Json:
+        """A fresh day, with settings such as {"rules.replenish_delay": "1ms"} on top of the venue's own."""
+        return self.call("POST", "/v1/reset", {"settings": settings or {}})
+
+    def symbol(self, symbol: str) -> Json:
+        return self.call("GET", _path("symbols", symbol))
+
+    def book(self, symbol: str) -> Json:
+        return self.call("GET", _path("symbols", symbol, "book"))
+
+    def log(self, account: str, after: int = 0) -> list[Json]:
+        entries: list[Json] = self.call("GET", f"{_path('accounts', account, 'log')}?after={after}")[
+            "entries"
+        ]
+        return entries
+
+    def away(self, symbol: str, bid: object = _KEEP, ask: object = _KEEP, last: object = _KEEP) -> Json:
+        """None clears a price; one that is left out stays."""
+        given = {"bid": bid, "ask": ask, "last": last}
+        prices = {name: price for name, price in given.items() if price is not _KEEP}
+        return self.call("PUT", _path("symbols", symbol, "away"), prices)
+
+    def halt(self, symbol: str, reason: str = "T1") -> Json:
+        return self.call("POST", _path("symbols", symbol, "halt"), {"reason": reason})
+
+    def resume(self, symbol: str, after: str = "0") -> Json:
+        return self.call("POST", _path("symbols", symbol, "resume"), {"after": after})
+
+    def pause(self, symbol: str, band: str | None = None) -> Json:
+        return self.call("POST", _path("symbols", symbol, "pause"), {"band": band})
+
+    def contingency(self, symbol: str) -> Json:
+        return self.call("POST", _path("symbols", symbol, "contingency"))
+
+    def short_sale_test(self, symbol: str, on: bool = True) -> Json:
+        return self.call("POST", _path("symbols", symbol, "short-sale-test"), {"on": on})
+
+    def break_trade(self, symbol: str, match: int, reason: str = "erroneous") -> Json:
+        return self.call("POST", _path("symbols", symbol, "breaks"), {"match": match, "reason": reason})
+
+    def place(self, side: str, quantity: int, symbol: str, price: object = None, **terms: object) -> str:
+        """An order from the venue's own desk: a ready counterparty. Returns its id in the account `_DESK`."""
+        ticket = {"side": side, "quantity": quantity, "price": None if price is None else str(price), **terms}
+        return str(self.call("POST", _path("symbols", symbol, "orders"), ticket)["order"])
+
+    def cancel(self, account: str, order: str, size: int = 0) -> Json:
+        return self.call("POST", _path("accounts", account, "cancel"), {"order": order, "size": size})
+
+    def announce(self, message: str, symbol: str = "", **fields: object) -> Json:
+        return self.call(
+            "POST", "/v1/feed/messages", {"message": message, "symbol": symbol, "fields": fields}
+        )
+
+    def cut(self, account: str, after: int = 0, mid_packet: bool = False) -> Json:
+        return self.call(
+            "POST", _path("accounts", account, "cut"), {"after": after, "mid_packet": mid_packet}
+        )
+
+    def line_faults(
+        self,
+        account: str,
+        delay: str | None = None,
+        fragment: int | None = None,
+        withhold_heartbeats: bool | None = None,
+    ) -> Json:
+        faults = {"delay": delay, "fragment": fragment, "withhold_heartbeats": withhold_heartbeats}
+        return self.call("PUT", _path("accounts", account, "faults"), faults)
+
+    def reject_next(self, account: str, code: str) -> Json:
+        return self.call("POST", _path("accounts", account, "reject-next"), {"code": code})
+
+    def skip_sequence(self, account: str) -> Json:
+        return self.call("POST", _path("accounts", account, "skip-sequence"))
+
+    def feed_faults(self, drop: float = 0, duplicate: float = 0, reorder: float = 0) -> Json:
+        return self.call("PUT", "/v1/feed/faults", {"drop": drop, "duplicate": duplicate, "reorder": reorder})

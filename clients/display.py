@@ -1,0 +1,98 @@
+"""Messages, events and books as lines for a person. A client's bytes never act on the terminal."""
+
+import re
+from collections.abc import Mapping
+from typing import Any, Final
+
+from msgspec import Struct, structs
+
+from ..engine.prices import MARKET, dollars
+from ..engine.times import time_of_day
+from .feed import events as feed_events
+
+_FRAMING: Final = {
+    "type",
+    "timestamp",
+    "begin_string",
+    "body_length",
+    "check_sum",
+    "msg_type",
+    "sending_time",
+    "sender_comp_id",
+    "target_comp_id",
+    "stock_locate",
+}
+_FIX_TYPES: Final = {
+    "0": "Heartbeat", "1": "TestRequest", "2": "ResendRequest", "3": "Reject", "4": "SequenceReset",
+    "5": "Logout", "8": "ExecutionReport", "9": "OrderCancelReject", "A": "Logon", "D": "NewOrderSingle",
+    "F": "OrderCancelRequest", "G": "OrderCancelReplaceRequest", "j": "BusinessMessageReject",
+}  # fmt: skip
+
+
+def harmless(text: str) -> str:
+    return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", lambda found: f"\\x{ord(found[0]):02x}", text)
+
+
+def _pairs(fields: Mapping[str, Any]) -> list[str]:
+    pairs: list[str] = []
+    for name, value in fields.items():
+        if isinstance(value, dict):
+            pairs += _pairs(value)
+        elif isinstance(value, int) and name.endswith(("price", "_collar")):
+            pairs.append(f"{name}={'market' if value == MARKET else dollars(value)}")
+        elif name not in _FRAMING and value not in (None, ""):
+            pairs.append(f"{name}={value}")
+    return pairs
+
+
+def message_line(message: Mapping[str, Any]) -> str:
+    """Of a decoded message in any protocol."""
+    kind = _FIX_TYPES.get(message["type"], message["type"])
+    return harmless(" ".join([kind, *_pairs(message)]).replace("\n", "\\n"))
+
+
+def log_line(entry: Mapping[str, Any]) -> str:
+    arrow = {"in": "->", "out": "<-", "note": "  "}[entry["direction"]]
+    parts = [message_line(entry["message"])] if entry["message"] else []
+    if entry["reason"]:
+        parts.append(harmless(f"({entry['reason']})" if parts else entry["reason"]).replace("\n", "\\n"))
+    return f"{entry['time']} {arrow} {' '.join(parts)}"
+
+
+def event_name(event: Struct) -> str:
+    return re.sub(r"(?<=.)([A-Z])", r"-\1", type(event).__name__).lower()
+
+
+def event_fields(event: Struct) -> dict[str, Any]:
+    return {
+        name: value
+        for name, value in structs.asdict(event).items()
+        if name not in ("id", "sequence", "message")
+    }
+
+
+def event_line(event: Struct) -> str:
+    """Of an order's event or the feed's, as in "executed 100 @ 10.00 liquidity=A match=7"."""
+    if type(event) is feed_events.Message:
+        return message_line(event.message.describe())
+    fields = event_fields(event)
+    lead = [fields.pop(name, None) for name in ("side", "quantity", "symbol")]
+    price = fields.pop("price", None)
+    words = [str(word) for word in lead if word not in (None, "")] + ([f"@ {price}"] if price else [])
+    return harmless(" ".join([event_name(event), *words, *_pairs(fields)]))
+
+
+def feed_line(event: feed_events.FeedEvent) -> str:
+    when = time_of_day(event.message.timestamp) if isinstance(event, feed_events.Message) else ""
+    return f"{event.sequence:>8} {when:<18} {event_line(event)}"
+
+
+def piece_line(side: str, piece: Mapping[str, Any]) -> str:
+    """As a scenario file writes it."""
+    shown = piece["display_price"]
+    note = " hidden" if shown is None else f" shown={shown}" if shown != piece["price"] else ""
+    return f"{side} {piece['shares']} @ {piece['price']}{note}"
+
+
+def book_lines(book: Mapping[str, Any]) -> list[str]:
+    return [piece_line(side, piece) for side in ("bid", "ask") for piece in book[side + "s"]]

@@ -1,0 +1,1 @@
+"""The feed's consumer: messages in order, typed events, and the book."""

@@ -1,0 +1,149 @@
+"""The feed consumer."""
+
+import asyncio
+from collections import deque
+from contextlib import suppress
+from typing import Final, Self
+
+from ...protocol import itch
+from ...protocol.layout import layout_of
+from ...server.config.settings import DEFAULT_PASSWORD
+from ..control import Control, Json
+from ..errors import ControlError, SessionError
+from .book import FeedBook
+from .events import FeedEvent, Gap
+from .sources import Address, MoldSource, SoupSource, Source
+
+_RENEW: Final = 2.0  # seconds; well within the lease, and soon enough after a venue's restart
+
+
+class FeedConsumer:
+    """Every message of the day in order, from its start or from a snapshot. Use it with `async with`.
+
+    It reads MoldUDP64: by a subscription, or at `listen`, which is one of the venue's `--feed`
+    destinations. With `tcp` it reads SoupBinTCP instead. At a new day it starts over, with a new book.
+    """
+
+    def __init__(
+        self,
+        control: Control,
+        *,
+        snapshot: bool = False,
+        tcp: bool = False,
+        listen: Address | None = None,
+        interface: str = "127.0.0.1",
+        account: str = "USER1",
+        password: str = DEFAULT_PASSWORD,
+    ) -> None:
+        if tcp and listen:
+            raise ValueError("give tcp or listen, not both")
+        self.book = FeedBook()  # as of the latest event that was handed over
+        self.session = ""
+        self.sequence = 0  # of that event
+        self._control = control
+        self._snapshot = snapshot
+        self._tcp = tcp
+        self._listen = listen
+        self._interface = interface
+        self._login = (account, password)
+        self._unread: deque[tuple[int, bytes]] = deque()  # one batch, or a snapshot
+        self._source: Source
+        self._renewing: asyncio.Task[None] | None = None
+
+    async def __aenter__(self) -> Self:
+        status = await asyncio.to_thread(self._control.status)
+        host, ports = self._control.host, status["ports"]
+        if self._tcp:
+            self._source = SoupSource((host, ports["itch"]), *self._login)
+        else:
+            listen = self._listen or ("127.0.0.1", 0)
+            self._source = MoldSource(listen, (host, ports["rerequest"]), self._interface)
+        try:
+            self._begin(status, await self._read_snapshot(status) if self._snapshot else 1)
+            if isinstance(self._source, MoldSource) and not self._listen:
+                await self._subscribe(self._source)
+                self._renewing = asyncio.create_task(self._renew(self._source))
+        except BaseException:
+            await self._source.close()
+            raise
+        return self
+
+    async def __aexit__(self, *_: object) -> None:
+        if self._renewing is not None and isinstance(self._source, MoldSource):
+            self._renewing.cancel()
+            with suppress(ControlError):
+                await asyncio.to_thread(
+                    self._control.call, "DELETE", f"/v1/feed/subscribers/{self._source.port}"
+                )
+        await self._source.close()
+
+    def _begin(self, status: Json, first: int) -> None:
+        self.session, self.sequence = status["session"], first - 1
+        self._source.start(self.session, first)
+        self._heard(status)
+
+    def _heard(self, status: Json) -> None:
+        if isinstance(self._source, MoldSource):
+            self._source.expect(status["session"], status["feed"]["sent"])
+
+    async def _read_snapshot(self, status: Json) -> int:
+        glimpse = SoupSource((self._control.host, status["ports"]["glimpse"]), *self._login)
+        glimpse.start(status["session"], 1)
+        try:
+            while (batch := await glimpse.next()) is not None:
+                self._unread.extend((0, message) for message in batch)
+        finally:
+            await glimpse.close()
+        return layout_of(itch.EndOfSnapshot).decode(self._unread.pop()[1]).sequence_number
+
+    async def _subscribe(self, source: MoldSource) -> None:
+        lease = await asyncio.to_thread(
+            self._control.call, "POST", "/v1/feed/subscribers", {"port": source.port}
+        )
+        source.expect(lease["session"], lease["next"] - 1)
+
+    async def _renew(self, source: MoldSource) -> None:
+        while True:
+            await asyncio.sleep(_RENEW)
+            with suppress(ControlError):  # the venue may be restarting
+                await self._subscribe(source)
+
+    async def next(self) -> FeedEvent:
+        """Raises `SessionError` once the venue has ended the day and has no other."""
+        while not self._unread:
+            batch = await self._source.next()
+            if batch is None:
+                await self._next_day()
+            elif isinstance(batch, int):
+                self.sequence += batch
+                return Gap(self.sequence + 1 - batch, "", batch)
+            else:
+                self._unread.extend(enumerate(batch, self.sequence + 1))
+        number, message = self._unread.popleft()
+        self.sequence = number or self.sequence
+        return self.book.apply(number, itch.decode(message))
+
+    async def _next_day(self) -> None:
+        try:
+            status = await asyncio.to_thread(self._control.status)
+        except ControlError:
+            status = {"session": self.session}
+        if status["session"] == self.session:
+            raise SessionError("the venue has stopped")
+        self.book = FeedBook()
+        self._begin(status, 1)
+
+    async def catch_up(self, status: Json | None = None) -> list[FeedEvent]:
+        """Every event up to now, or up to a status that is already at hand."""
+        status = status or await asyncio.to_thread(self._control.status)
+        self._heard(status)
+        found: list[FeedEvent] = []
+        while self._unread or (self.session, self.sequence) < (status["session"], status["feed"]["sent"]):
+            found.append(await self.next())
+        return found
+
+    def __aiter__(self) -> Self:
+        return self
+
+    async def __anext__(self) -> FeedEvent:
+        return await self.next()

@@ -1,0 +1,156 @@
+"""The two ways in which the feed arrives. Each hands over one session's messages in order."""
+
+import asyncio
+import ipaddress
+import socket
+from abc import ABC, abstractmethod
+from contextlib import suppress
+from typing import Final
+
+from ...protocol import mold
+from ...protocol.errors import ProtocolError
+from ...protocol.soup.client import ClientSession
+from ..errors import SessionError
+from ..link import SoupLink
+
+MAX_HELD: Final = 200_000  # messages that are ahead of their turn; later ones are asked for again
+_RETRY_AFTER: Final = 0.1  # seconds
+_TRIES: Final = 30
+_BATCHES: Final = 64  # that may wait unread, of at most 64 KiB each
+Address = tuple[str, int]
+
+
+class Source(ABC):
+    @abstractmethod
+    def start(self, session: str, sequence: int) -> None: ...
+
+    @abstractmethod
+    async def next(self) -> list[bytes] | int | None:
+        """The next messages; or how many are lost; or None at the end of the session."""
+
+    @abstractmethod
+    async def close(self) -> None: ...
+
+
+class SoupSource(Source):
+    def __init__(self, address: Address, account: str, password: str) -> None:
+        self._address = address
+        self._login = (account, password)
+        self._batches: asyncio.Queue[list[bytes] | SessionError | None] = asyncio.Queue(_BATCHES)
+        self._task: asyncio.Task[None] | None = None
+
+    def start(self, session: str, sequence: int) -> None:
+        state = ClientSession(*self._login, sequence)
+        state.session = session
+        self._task = asyncio.create_task(self._run(SoupLink(*self._address, 30, state)))
+
+    async def _run(self, link: SoupLink) -> None:
+        try:
+            await link.run(self._batches.put)
+        except SessionError as error:
+            await self._batches.put(error)
+        else:
+            await self._batches.put(None)
+
+    async def next(self) -> list[bytes] | None:
+        batch = await self._batches.get()
+        if isinstance(batch, SessionError):
+            raise batch
+        return batch
+
+    async def close(self) -> None:
+        if self._task is not None:
+            self._task.cancel()
+            await asyncio.gather(self._task, return_exceptions=True)
+
+
+class MoldSource(Source):
+    def __init__(self, listen: Address, rerequest: Address, interface: str) -> None:
+        self._rerequest = rerequest
+        self._session = ""
+        self._next = 1
+        self._end = 1  # one past the latest message that is known to exist
+        self._ended = False
+        self._held: dict[int, bytes] = {}
+        self._arrived = asyncio.Event()
+        self._sockets = [_listener(listen, interface)]
+        self._sockets.append(_listener((interface, 0), interface))  # a group's socket gets no unicast answers
+        self.port: int = self._sockets[0].getsockname()[1]
+        for sock in self._sockets:
+            asyncio.get_running_loop().add_reader(sock, self._read, sock)
+
+    def start(self, session: str, sequence: int) -> None:
+        self._session, self._next, self._end, self._ended = session, sequence, sequence, False
+        self._held.clear()
+
+    def expect(self, session: str, count: int) -> None:
+        """Word from elsewhere that this many have been sent, or that another day has begun."""
+        if session == self._session:
+            self._end = max(self._end, count + 1)
+        elif session > self._session:
+            self._ended = True
+        self._arrived.set()
+
+    def _read(self, sock: socket.socket) -> None:
+        with suppress(OSError, ProtocolError):  # a packet that cannot be read is as good as lost
+            for _ in range(256):
+                header, messages = mold.unpack(sock.recv(1 << 16))
+                self.expect(header.session, header.sequence_number + len(messages) - 1)
+                if header.session != self._session:
+                    continue
+                self._ended = self._ended or header.message_count == mold.END_OF_SESSION
+                for number, message in enumerate(messages, header.sequence_number):
+                    if self._next <= number < self._next + MAX_HELD:
+                        self._held[number] = message
+
+    async def next(self) -> list[bytes] | int | None:
+        tries = 0
+        while self._next not in self._held:
+            if self._next >= self._end:
+                if self._ended:
+                    return None
+                self._arrived.clear()
+                await self._arrived.wait()
+            elif tries < _TRIES:
+                tries += 1
+                await self._ask()
+            else:
+                lost = min(self._held, default=self._end) - self._next
+                self._next += lost
+                return lost
+        messages: list[bytes] = []
+        while self._next in self._held:
+            messages.append(self._held.pop(self._next))
+            self._next += 1
+        return messages
+
+    async def _ask(self) -> None:
+        request = mold.Header(self._session, self._next, min(self._end - self._next, 1000))
+        with suppress(OSError):
+            self._sockets[1].sendto(request.encode(), self._rerequest)
+        with suppress(TimeoutError):
+            async with asyncio.timeout(_RETRY_AFTER):
+                while self._next not in self._held:
+                    self._arrived.clear()
+                    await self._arrived.wait()
+
+    async def close(self) -> None:
+        for sock in self._sockets:
+            asyncio.get_running_loop().remove_reader(sock)
+            sock.close()
+
+
+def _listener(address: Address, interface: str) -> socket.socket:
+    sock = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
+    try:
+        sock.setblocking(False)
+        sock.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 1 << 22)
+        if ipaddress.ip_address(address[0]).is_multicast:
+            sock.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+            membership = socket.inet_aton(address[0]) + socket.inet_aton(interface)
+            sock.setsockopt(socket.IPPROTO_IP, socket.IP_ADD_MEMBERSHIP, membership)
+        sock.bind(address)
+    except (OSError, ValueError, OverflowError) as error:
+        sock.close()
+        raise SessionError(f"cannot listen on {address[0]}:{address[1]}: {error}") from None
+    return sock

@@ -1,0 +1,73 @@
+"""A venue in a process of its own, for tests and tools."""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from .control import Control
+from .errors import SessionError
+
+if TYPE_CHECKING:
+    from .feed.consumer import FeedConsumer
+    from .orders.client import OrderClient
+
+_STOP_WAIT = 10
+
+
+class Exchange(Control):
+    """Starts on free ports with a still clock. Use it with `with`; it also ends if this process dies."""
+
+    def __init__(self, settings: Mapping[str, object] | None = None, config: Path | None = None) -> None:
+        given = {"day.speed": 0, **(settings or {})}
+        command = [sys.executable, "-P", "-m", __package__, "serve", "--free-ports", "--exit-with-stdin"]
+        command += [] if config is None else ["--config", str(config)]
+        for key, value in given.items():
+            command += [
+                "--set",
+                f"{key}={value if isinstance(value, str) else json.dumps(value, default=str)}",
+            ]
+        self._log = tempfile.TemporaryFile()  # noqa: SIM115
+        self.process = subprocess.Popen(
+            command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=self._log
+        )
+        assert self.process.stdout is not None
+        line = self.process.stdout.readline()
+        if not line:
+            self.process.wait()
+            why = self.output().strip().removeprefix("error: ")
+            self.stop()
+            raise SessionError(f"the venue did not start: {why}")
+        self.ports: dict[str, int] = json.loads(line)["ports"]
+        super().__init__(str(self.ports["http"]), str(given.get("network.token", "")) or None)
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+        self.stop()
+
+    def output(self) -> str:
+        """What the venue has logged so far."""
+        descriptor = self._log.fileno()
+        return os.pread(descriptor, os.fstat(descriptor).st_size, 0).decode(errors="replace")
+
+    def stop(self) -> None:
+        try:
+            self.process.communicate(timeout=_STOP_WAIT)  # which closes its stdin
+        except subprocess.TimeoutExpired:
+            self.process.kill()
+            self.process.communicate()
+        self._log.close()
+
+    def client(self, protocol: str = "ouch", account: str = "USER1", **more: Any) -> "OrderClient":
+        from .orders.client import OrderClient
+
+        return OrderClient(protocol, port=self.ports.get(protocol), account=account, **more)
+
+    def feed(self, **options: Any) -> "FeedConsumer":
+        from .feed.consumer import FeedConsumer
+
+        return FeedConsumer(self, **options)

@@ -1,0 +1,235 @@
+"""The order client."""
+
+import asyncio
+from collections import deque
+from contextlib import suppress
+from typing import Any, Final, Self, TypeVar
+
+from msgspec import structs
+
+from ...protocol import ouch50
+from ...protocol.soup.client import ClientSession
+from ...server.config.settings import DEFAULT_PASSWORD, Ports
+from ..errors import SessionError
+from ..link import Link, SoupLink
+from . import events
+from .dialect import Dialect
+from .events import Event
+from .fix import Fix
+from .fix_link import FixLink
+from .order import Order, Side
+from .ouch42 import Ouch42
+from .ouch50 import Ouch50
+from .rash import Rash
+
+DIALECTS: Final[dict[str, type[Dialect]]] = {"ouch": Ouch50, "ouch42": Ouch42, "rash": Rash, "fix": Fix}
+MAX_UNREAD: Final = 100_000  # events; past that, the client stops reading its socket
+_LOGOUT_WAIT: Final = 1.0
+E = TypeVar("E", bound=Event)
+
+
+class OrderClient:
+    """One account's session, in any of the four protocols. Use it with `async with`.
+
+    It starts from the present: what the account was sent earlier in the day is not replayed. After a
+    lost connection it tries for `patience` seconds to resume, with no event lost and no order doubled.
+    """
+
+    def __init__(
+        self,
+        protocol: str = "ouch",
+        *,
+        host: str = "127.0.0.1",
+        port: int | None = None,
+        account: str = "USER1",
+        password: str = DEFAULT_PASSWORD,
+        patience: float = 30,
+    ) -> None:
+        if protocol not in DIALECTS:
+            raise ValueError(f"protocol {protocol!r} is not one of {', '.join(DIALECTS)}")
+        self.protocol = protocol
+        self.account = account.upper()
+        self.open: dict[str, int] = {}  # shares by id, as far as the events received so far say
+        self._settings = (host, getattr(Ports(), protocol) if port is None else port, patience)
+        self._password = password
+        self._dialect = DIALECTS[protocol]()
+        self._orders: dict[str, Order] = {}  # until they are finished
+        self._unread: deque[Event] = deque()
+        self._changed = asyncio.Event()
+        self._prefix = ""
+        self._count = 0
+        self._link: Link
+        self._task: asyncio.Task[None]
+
+    async def __aenter__(self) -> Self:
+        """Raises `SessionError`."""
+        if self.protocol == "fix":
+            self._link = FixLink(*self._settings, self.account, self._password)
+        else:
+            self._link = SoupLink(*self._settings, ClientSession(self.account, self._password, 0))
+        self._task = asyncio.create_task(self._link.run(self._deliver))
+        self._task.add_done_callback(lambda _: self._changed.set())
+        try:
+            while not self._link.logins:
+                await self._wait()
+            await self._choose_ids()
+        except BaseException:
+            await self.__aexit__()
+            raise
+        return self
+
+    async def _choose_ids(self) -> None:
+        """They must not repeat any of the day's, and every earlier order has moved the sequence on."""
+        if self.protocol != "ouch":
+            self._prefix = f"{self._link.position}-"
+            return
+        self._link.send(ouch50.AccountQuery().encode(), "query")
+        while "next_user_ref_num" not in (answer := (await self.wait_for(events.Notice)).message):
+            pass
+        self._confirm("query")
+        self._count = int(str(answer["next_user_ref_num"])) - 1
+
+    async def __aexit__(self, *_: object) -> None:
+        if self._link.live.is_set():  # wait for the venue, so that the account is free when this returns
+            self._link.log_out()
+            self._unread.clear()
+            self._changed.set()
+            with suppress(TimeoutError, SessionError):
+                async with asyncio.timeout(_LOGOUT_WAIT):
+                    await self._link.closed()
+        self._task.cancel()
+        await asyncio.gather(self._task, return_exceptions=True)
+
+    def enter(self, order: Order) -> str:
+        """Returns its id. Raises `Inexpressible`, or `ValueError` if a value does not fit its field."""
+        name = self._new_id()
+        self._send(self._dialect.enter(name, order), name)
+        self._orders[name] = order
+        return name
+
+    def replace(self, name: str, order: Order) -> str:
+        """Returns the new id. The quantity covers the chain, so earlier fills count against it."""
+        new_name = self._new_id()
+        self._send(self._dialect.replace(name, self._orders.get(name, order), new_name, order), new_name)
+        self._orders[new_name] = order
+        return new_name
+
+    def cancel(self, name: str, size: int = 0, *, order: Order | None = None) -> None:
+        """Cut it to `size` shares in all. FIX needs `order` for one that this client does not have open."""
+        order = self._orders.get(name, order)
+        if order is None and self.protocol == "fix":
+            raise ValueError(f"order {name} is not open here, and a FIX cancel needs its terms")
+        request = self._new_id() if self.protocol == "fix" else ""
+        self._send(
+            self._dialect.cancel(name, order or Order("buy", 0, ""), size, request), f"cancel {name} {size}"
+        )
+        if size and name in self._orders and size < self._orders[name].quantity:
+            self._orders[name] = structs.replace(self._orders[name], quantity=size)
+
+    def modify(self, name: str, side: Side, quantity: int) -> None:
+        """OUCH only: re-mark a sale or cut its size, keeping its place."""
+        self._send(self._dialect.modify(name, side, quantity), f"modify {name} {self._link.submitted}")
+
+    def cancel_all(self, symbol: str = "", firm: str = "") -> None:
+        """OUCH 5.0's Mass Cancel, or FIX's purge, which needs `firm`."""
+        request = self._new_id()
+        self._send(self._dialect.cancel_all(request, symbol, firm), request)
+
+    async def next(self) -> Event:
+        """Raises `SessionError` once the session is over."""
+        while not self._unread:
+            await self._wait()
+        if len(self._unread) == MAX_UNREAD:
+            self._changed.set()
+        return self._unread.popleft()
+
+    async def wait_for(self, kind: type[E], name: str | None = None, timeout: float = 10) -> E:
+        """The next event of a kind, for one order if `name` is given. Those before it are discarded."""
+        async with asyncio.timeout(timeout):
+            while True:
+                event = await self.next()
+                if isinstance(event, kind) and name in (None, event.id):
+                    return event
+
+    def take(self) -> list[Event]:
+        """All the events that have arrived, without waiting."""
+        taken = list(self._unread)
+        self._unread.clear()
+        self._changed.set()
+        return taken
+
+    def is_level_with(self, status: dict[str, Any]) -> bool:
+        """Whether, at that status, the venue had read all our requests and we have all its replies."""
+        if self._task.done():
+            self._task.result()
+            return True
+        account, link = status["accounts"].get(self.account), self._link
+        if account is None or not account["connected"] or not link.live.is_set():
+            return False
+        return bool(account["received"] == link.submitted and account["sent"] < link.position)
+
+    def reconnect(self) -> None:
+        """Drop the connection, as a network fault would."""
+        self._link.drop()
+
+    def __aiter__(self) -> Self:
+        return self
+
+    async def __anext__(self) -> Event:
+        try:
+            return await self.next()
+        except SessionError:
+            if self._link.over:
+                raise StopAsyncIteration from None
+            raise
+
+    def _new_id(self) -> str:
+        self._count += 1
+        return f"{self._prefix}{self._count}"
+
+    def _require_session(self) -> None:
+        if self._task.done():
+            self._task.result()
+            raise SessionError("the session has ended")
+
+    def _send(self, message: bytes, name: str) -> None:
+        self._require_session()
+        self._link.send(message, name)
+
+    async def _wait(self) -> None:
+        self._require_session()
+        self._changed.clear()
+        await self._changed.wait()
+
+    def _confirm(self, name: str) -> None:
+        if isinstance(self._link, SoupLink):
+            self._link.confirm(name)
+
+    async def _deliver(self, messages: list[bytes]) -> None:
+        for message in messages:
+            for event in self._dialect.read(message):
+                self._track(event)
+                self._unread.append(event)
+        self._changed.set()
+        while len(self._unread) >= MAX_UNREAD:
+            await self._wait()
+
+    def _track(self, event: Event) -> None:
+        if isinstance(event, events.Replaced):
+            self.open.pop(event.previous, None)
+            self._orders.pop(event.previous, None)
+        if isinstance(event, events.Accepted | events.Replaced | events.Modified):
+            left = event.quantity
+        elif isinstance(event, events.Executed | events.Canceled):
+            left = self.open.get(event.id, 0) - event.quantity
+        elif isinstance(event, events.Rejected):
+            left = 0
+        else:
+            return
+        if isinstance(event, events.Accepted | events.Replaced | events.Rejected):
+            self._confirm(event.id)
+        if left > 0:
+            self.open[event.id] = left
+        else:
+            self.open.pop(event.id, None)
+            self._orders.pop(event.id, None)

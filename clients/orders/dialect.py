@@ -1,0 +1,87 @@
+"""What each protocol's translation has to supply, and the spellings that several share."""
+
+from abc import ABC, abstractmethod
+from typing import ClassVar, Final
+
+from ...protocol import codes
+from ..errors import Inexpressible
+from .events import Canceled, Event
+from .order import Order
+
+SIDE_WORDS: Final = {letter: word for word, letter in codes.SIDES.items()}
+_SECONDS: Final = {
+    "day": codes.MARKET_HOURS_SECONDS,
+    "extended": codes.SYSTEM_HOURS_SECONDS,
+    "ioc": codes.IOC_SECONDS,
+    "on-open": codes.IOC_SECONDS,
+    "on-close": codes.IOC_SECONDS,
+    "etc": codes.ETC_SECONDS,
+}
+
+
+class Dialect(ABC):
+    """Requests to messages, and messages to events. It knows nothing of sockets or sessions."""
+
+    NAME: ClassVar[str]
+
+    @abstractmethod
+    def enter(self, name: str, order: Order) -> bytes: ...
+
+    @abstractmethod
+    def cancel(self, name: str, order: Order, size: int, request: str) -> bytes:
+        """`request` is an unused id, for a protocol in which a cancel needs its own."""
+
+    @abstractmethod
+    def read(self, message: bytes) -> list[Event]: ...
+
+    def replace(self, name: str, previous: Order, new_name: str, order: Order) -> bytes:
+        raise self.lacks("replace")
+
+    def modify(self, name: str, side: str, quantity: int) -> bytes:
+        raise self.lacks("modify")
+
+    def cancel_all(self, request: str, symbol: str, firm: str) -> bytes:
+        raise self.lacks("mass cancel")
+
+    def lacks(self, what: str) -> Inexpressible:
+        return Inexpressible(f"{self.NAME} has no {what}")
+
+    def refuse(self, order: Order, *fields: str) -> None:
+        for field in fields:
+            if getattr(order, field) not in (None, "", 0):
+                raise self.lacks(f"{field.replace('_', '-')} on an order")
+
+    def keep(self, previous: Order, order: Order, *changeable: str) -> None:
+        for field in Order.__struct_fields__:
+            if field not in changeable and getattr(previous, field) != getattr(order, field):
+                raise self.lacks(f"replace that changes {field.replace('_', '-')}")
+
+    def display_letter(self, order: Order) -> str:
+        """The one field in which OUCH 4.2, RASH and FIX name display, Post-Only and more."""
+        midpoint = order.peg.startswith("midpoint")
+        if order.post_only and (
+            order.imbalance_only or order.melo or (order.display == "hidden" and not midpoint)
+        ):
+            raise self.lacks("Post-Only order of that kind")
+        if order.imbalance_only and order.display != "anonymous":
+            raise self.lacks("imbalance-only order with that display")
+        if order.post_only:
+            return "W" if midpoint else "L" if order.display == "attributed" else "P"
+        if order.melo:
+            return "B" if order.melo == "melo-cb" else "N"
+        if order.imbalance_only:
+            return "I"
+        return "N" if midpoint else {"anonymous": "Y", "attributed": "A", "hidden": "N"}[order.display]
+
+    def seconds(self, order: Order) -> int:
+        if order.expire >= codes.ON_OPEN_SECONDS - 100:
+            raise self.lacks("life of that many seconds")
+        return order.expire or _SECONDS[order.time_in_force]
+
+
+def with_death(acknowledged: Event, quantity: int, state: str) -> list[Event]:
+    return (
+        [acknowledged, Canceled(acknowledged.id, quantity, "I")]
+        if state == "D" and quantity
+        else [acknowledged]
+    )

@@ -1,0 +1,138 @@
+"""FIX 4.2. An order's id is its ClOrdID. A request is its MsgType and then its body."""
+
+import datetime
+from decimal import Decimal
+from typing import Final
+
+from ...engine.prices import dollars
+from ...protocol import codes
+from ...protocol.fix import codec, tags
+from ...protocol.fix.codec import Fields
+from ..money import to_units
+from . import events
+from .dialect import Dialect
+from .events import Event
+from .order import Order
+from .rash import peg_letter
+
+_TIMES: Final = {"day": "0", "extended": "5", "ioc": "3", "on-open": "2", "on-close": "7", "etc": "E"}
+_SIDES: Final = {code: word for word, code in codes.FIX_SIDES.items()}
+
+
+def _request(kind: str, fields: Fields) -> bytes:
+    text = codec.join({tags.MSG_TYPE: kind} | {tag: value for tag, value in fields.items() if value})
+    if text.count(codec.SOH) != 1 + sum(map(bool, fields.values())):
+        raise ValueError("a FIX value cannot hold SOH")
+    return text.encode("latin-1")
+
+
+class Fix(Dialect):
+    """FIX cuts an order's size by a replace. That is hidden here, so that the order keeps its id."""
+
+    NAME = "FIX"
+
+    def __init__(self) -> None:
+        self._leaves: dict[str, int] = {}  # by OrderID, of open orders
+        self._cut_as: dict[str, str] = {}  # by id: its latest ClOrdID
+        self._cuts: dict[str, str] = {}  # by such a ClOrdID: the id
+
+    def _terms(self, order: Order) -> Fields:
+        if order.expire:
+            raise self.lacks("life in seconds; give expire_at")
+        peg, cross, offset = peg_letter(self, order), order.cross_type(), to_units(order.offset)
+        instructions = [peg * (peg != "N"), "f" * order.iso, "B" * order.trade_now]
+        expiry = order.expire_at.astimezone(datetime.UTC) if order.expire_at else None
+        return {
+            tags.HANDL_INST: "1",
+            tags.SYMBOL: order.symbol,
+            tags.SIDE: codes.FIX_SIDES[order.side],
+            tags.ORDER_QTY: str(order.quantity),
+            tags.ORD_TYPE: "P" if order.peg else "1" if order.price is None and not order.melo else "2",
+            tags.PRICE: "" if order.price is None else dollars(to_units(order.price)),
+            tags.TIME_IN_FORCE: "6" if expiry else _TIMES[order.time_in_force],
+            tags.EXPIRE_TIME: expiry.strftime("%Y%m%d-%H:%M:%S.%f")[:-3] if expiry else "",
+            tags.EXEC_INST: " ".join(filter(None, instructions)),
+            tags.PEG_DIFFERENCE: dollars(offset) if offset else "",
+            tags.DISPLAY_INST: self.display_letter(order),
+            tags.CROSS_TRADE_FLAG: "" if cross == "N" else cross,
+            tags.MIN_QTY: str(order.minimum or ""),
+            tags.MAX_FLOOR: str(order.reserve or ""),
+            tags.DISPLAY_RANGE: str(order.reserve_range or ""),
+            tags.LOCATE_REQD: "N" if order.side.startswith("short") else "",
+            tags.CLIENT_ID: order.firm,
+            tags.GROUP_ID: "" if order.group is None else str(order.group),
+        }
+
+    def _names(self, name: str, request: str) -> Fields:
+        return {tags.CL_ORD_ID: request, tags.ORIG_CL_ORD_ID: self._cut_as.get(name, name)}
+
+    def enter(self, name: str, order: Order) -> bytes:
+        return _request("D", {tags.CL_ORD_ID: name} | self._terms(order))
+
+    def replace(self, name: str, previous: Order, new_name: str, order: Order) -> bytes:
+        self.keep(previous, order, "quantity", "price", "reserve", "iso")
+        cleared = {tags.MAX_FLOOR: "0"} if previous.reserve and not order.reserve else {}
+        if previous.iso and not order.iso:
+            raise self.lacks("replace that clears iso")
+        return _request("G", self._names(name, new_name) | self._terms(order) | cleared)
+
+    def cancel(self, name: str, order: Order, size: int, request: str) -> bytes:
+        names, terms = self._names(name, request), self._terms(order)
+        if size == 0:
+            return _request(
+                "F", names | {tag: terms[tag] for tag in (tags.SYMBOL, tags.SIDE, tags.ORDER_QTY)}
+            )
+        if size >= order.quantity:
+            raise self.lacks("cancel that takes nothing off")
+        self._cuts[request] = name
+        return _request("G", names | terms | {tags.ORDER_QTY: str(size)})
+
+    def cancel_all(self, request: str, symbol: str, firm: str) -> bytes:
+        if not firm:
+            raise self.lacks("purge that does not name the firm")
+        purge = {tags.ACCOUNT: firm, tags.PURGE_REQUEST_TYPE: "1", tags.CLIENT_ID: firm, tags.SYMBOL: symbol}
+        return _request("PQ", {tags.CL_ORD_ID: request} | purge)
+
+    def read(self, message: bytes) -> list[Event]:
+        fields = codec.parse(message)
+        kind, request = fields[tags.MSG_TYPE], fields.get(tags.CL_ORD_ID, "")
+        original = fields.get(tags.ORIG_CL_ORD_ID, request)
+        name = self._cuts.get(original, original)
+        if kind == "8":
+            return [self._report(name, request, fields)]
+        if kind == "9" and fields[tags.CXL_REJ_RESPONSE_TO] == "2" and request not in self._cuts:
+            return [events.Rejected(request, fields[tags.TEXT])]
+        return [events.CancelRejected(name) if kind == "9" else events.Notice("", codec.describe(message))]
+
+    def _report(self, name: str, request: str, fields: Fields) -> Event:
+        kind, chain, text = fields[tags.EXEC_TYPE], fields[tags.ORDER_ID], fields.get(tags.TEXT, "")
+        if fields[tags.EXEC_TRANS_TYPE] == "1":
+            return events.Broken(name, int(fields[tags.EXEC_REF_ID]), text)
+        leaves, before = int(fields[tags.LEAVES_QTY]), self._leaves.pop(chain, 0)
+        if leaves:
+            self._leaves[chain] = leaves
+        price = Decimal(fields[tags.PRICE]) if tags.PRICE in fields else None
+        match kind:
+            case "0":
+                return events.Accepted(
+                    name, _SIDES[fields[tags.SIDE]], leaves, fields[tags.SYMBOL], price, int(chain)
+                )
+            case "1" | "2":
+                fill = (
+                    int(fields[tags.LAST_SHARES]),
+                    Decimal(fields[tags.LAST_PX]),
+                    fields[tags.LIQUIDITY_FLAG],
+                )
+                return events.Executed(name, *fill, int(fields[tags.EXEC_ID]))
+            case "4":
+                return events.Canceled(name, int(fields[tags.ORDER_QTY]) - int(fields[tags.CUM_QTY]), text)
+            case "5" if request in self._cuts:
+                self._cut_as[name] = request
+                return events.Canceled(name, before - leaves, "U")
+            case "5":
+                return events.Replaced(request, name, leaves, price)
+            case "6":
+                return events.CancelPending(name)
+            case "D":
+                return events.Canceled(name, before - leaves, text)
+        return events.Rejected(name, text)

@@ -1,0 +1,85 @@
+"""An order in the rulebook's words, whatever protocol will carry it."""
+
+import datetime
+from typing import Final, Literal, get_args
+
+from msgspec import Struct
+
+from ...engine.attributes import Kinship, Prevention
+from ..money import Price, to_units
+
+Side = Literal["buy", "sell", "short", "short-exempt"]
+TimeInForce = Literal["day", "extended", "ioc", "on-open", "on-close", "etc"]
+Display = Literal["anonymous", "attributed", "hidden"]
+Peg = Literal["", "midpoint", "midpoint-fixed", "primary", "market"]
+Cross = Literal["", "opening", "closing", "halt"]
+Melo = Literal["", "melo", "melo-cb"]
+CHOICES: Final[dict[str, tuple[str, ...]]] = {
+    "side": get_args(Side),
+    "time_in_force": get_args(TimeInForce),
+    "display": get_args(Display),
+    "peg": get_args(Peg),
+    "cross": get_args(Cross),
+    "melo": get_args(Melo),
+    "self_match": ("", *Prevention),
+    "self_match_level": tuple(Kinship),
+}
+
+
+class Order(Struct, frozen=True, omit_defaults=True, repr_omit_defaults=True):
+    """Raises `ValueError` for a word that it does not know. The venue judges the rest."""
+
+    side: Side
+    quantity: int
+    symbol: str
+    price: Price | None = None  # None is a market order, or a peg with no limit
+    time_in_force: TimeInForce = "day"
+    display: Display = "anonymous"
+    reserve: int = 0  # the display size
+    reserve_range: int = 0
+    minimum: int = 0
+    trade_now: bool = False
+    post_only: bool = False
+    iso: bool = False
+    peg: Peg = ""  # "midpoint" follows the quote; "midpoint-fixed" is priced once
+    offset: Price = "0"
+    melo: Melo = ""
+    cross: Cross = ""  # flags an order of any time in force for a cross
+    imbalance_only: bool = False
+    expire: int = 0  # seconds to live
+    expire_at: datetime.datetime | None = None  # FIX has this in place of `expire`
+    firm: str = ""
+    group: int | None = None  # for mass cancels
+    self_match: str = ""
+    self_match_level: str = "firm"
+    self_match_group: str = ""
+
+    def __post_init__(self) -> None:
+        for name, allowed in CHOICES.items():
+            if getattr(self, name) not in allowed:
+                raise ValueError(
+                    f"{name} {getattr(self, name)!r} is not one of {', '.join(filter(None, allowed))}"
+                )
+        if (self.expire or self.expire_at) and self.time_in_force != "day":
+            raise ValueError(f"an order that expires cannot also be {self.time_in_force}")
+        if self.cross and self.time_in_force in ("on-open", "on-close"):
+            raise ValueError(f"{self.time_in_force} already names a cross")
+        if self.melo and (self.cross or self.time_in_force in ("on-open", "on-close", "etc")):
+            raise ValueError("an M-ELO joins no cross")
+        if self.self_match_level != "firm" and not self.self_match:
+            raise ValueError("a self-match level needs a self-match strategy")
+
+    def limit(self, market: int) -> int:
+        """In $0.0001; `market` is the protocol's price for none."""
+        return market if self.price is None else to_units(self.price)
+
+    def cross_type(self) -> str:
+        """The letter is the same in all four protocols."""
+        if self.melo:
+            return "E"
+        letters = {"opening": "O", "on-open": "O", "closing": "C", "on-close": "C", "halt": "H", "etc": "A"}
+        return letters.get(self.cross or self.time_in_force, "N")
+
+    def is_market_order(self) -> bool:
+        """For the continuous book."""
+        return self.price is None and not self.peg and self.cross_type() == "N"

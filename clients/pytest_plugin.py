@@ -1,0 +1,68 @@
+"""The `exchange` fixture. Nothing of afterbell's is imported until a test asks for it."""
+
+from collections.abc import Generator, Iterator
+from typing import TYPE_CHECKING, Any
+
+import pytest
+
+if TYPE_CHECKING:
+    from .launch import Exchange
+
+_FIXED_AT_START = (
+    "network.",
+    "ports.",
+    "storage.",
+    "feed.destinations",
+    "feed.interface",
+    "feed.ttl",
+    "limits.request_bytes",
+)
+_REPORTED = 50  # of each account's latest log entries
+_IN_USE = pytest.StashKey["Exchange"]()
+
+
+def pytest_configure(config: pytest.Config) -> None:
+    config.addinivalue_line("markers", "afterbell(settings): settings for the `exchange` fixture, as a dict")
+
+
+@pytest.fixture(scope="session")
+def _afterbell_venues() -> Iterator[list["Exchange"]]:
+    venues: list[Exchange] = []
+    yield venues
+    for venue in venues:
+        venue.__exit__()
+
+
+@pytest.fixture
+def exchange(request: pytest.FixtureRequest, _afterbell_venues: list["Exchange"]) -> Iterator["Exchange"]:
+    """A fresh afterbell venue on free ports, with a still clock at 09:30."""
+    from .launch import Exchange
+
+    settings: dict[str, object] = {}
+    for marker in reversed(list(request.node.iter_markers("afterbell"))):
+        if marker.kwargs or len(marker.args) != 1 or not isinstance(marker.args[0], dict):
+            pytest.fail('write @pytest.mark.afterbell({"section.key": value})', pytrace=False)
+        settings |= marker.args[0]
+    if any(key.startswith(_FIXED_AT_START) for key in settings):
+        with Exchange(settings) as own:
+            request.node.stash[_IN_USE] = own
+            yield own
+        return
+    if not _afterbell_venues or _afterbell_venues[-1].process.poll() is not None:
+        _afterbell_venues.append(Exchange())
+    shared = request.node.stash[_IN_USE] = _afterbell_venues[-1]
+    shared.reset(settings)
+    yield shared
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item: pytest.Item) -> Generator[None, Any, Any]:
+    report = yield
+    venue = item.stash.get(_IN_USE, None)
+    if venue is not None and report.failed and report.when == "call" and venue.process.poll() is None:
+        from .display import log_line
+
+        for name, account in venue.status()["accounts"].items():
+            entries = venue.log(name, max(0, account["logged"] - _REPORTED))
+            report.sections.append((f"afterbell: {name}", "\n".join(map(log_line, entries))))
+    return report
