@@ -101,7 +101,7 @@ if __name__ == "__main__":
             for name in find_namespace_packages(include=[f"{folder}*" for folder in FOLDERS])
             if "__pycache__" not in name
         ],
-        package_data={"": ["py.typed", "*.txt", "*.html", "*.css", "*.js", "*.xml"]},
+        package_data={"": ["py.typed", "*.scenario", "*.html", "*.css", "*.js", "*.xml"]},
         ext_modules=extensions(),
         cmdclass={"build_ext": BuildIfAble},
     )

@@ -1,7 +1,7 @@
 """The displayed book, as the feed tells it."""
 
 from decimal import Decimal
-from typing import Final
+from typing import Any, Final
 
 from msgspec import Struct
 
@@ -40,7 +40,7 @@ class FeedBook:
             self._symbols[message.stock_locate] = symbol
         head = (sequence, symbol, message)
         if isinstance(message, itch.AddOrder | itch.AddOrderWithMpid):
-            terms = (
+            terms: tuple[Any, ...] = (
                 message.reference,
                 _SIDES.get(message.side, ""),
                 message.shares,
@@ -96,7 +96,12 @@ class FeedBook:
             del orders[order.reference]
         match message:
             case itch.OrderReplace():
-                terms = (message.reference, order.side, message.shares, to_decimal(message.price))
+                terms: tuple[Any, ...] = (
+                    message.reference,
+                    order.side,
+                    message.shares,
+                    to_decimal(message.price),
+                )
                 orders[message.reference] = Resting(*terms)
                 return events.Replaced(*head, *terms)
             case itch.OrderExecutedWithPrice():

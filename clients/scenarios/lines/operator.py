@@ -1,0 +1,168 @@
+"""Lines in which the operator acts. Each is one call of the control API."""
+
+from collections.abc import Callable
+from typing import Any, Final
+
+from ....protocol import codes
+from ....server.operator import RARE
+from ...control import Control
+from ...feed.events import Cross
+from ...orders.fix import Fix
+from ..failure import Failure
+from ..play import Play
+from ..script import Action, Script
+from ..words import FLAG, Words, on_or_off, plain, unknown
+
+
+def _call(method: Callable[..., object], *arguments: object, **named: Any) -> Action:
+    options = {name.replace("-", "_"): value for name, value in named.items()}
+    return lambda play: play.ask(method, play.control, *arguments, **options)
+
+
+def _advance(words: Words, script: Script) -> Action:
+    return _call(Control.clock, by=words.duration())
+
+
+def _away(words: Words, script: Script) -> Action:
+    symbol = words.symbol()
+    prices = dict(zip(("bid", "ask"), words.quote(), strict=True)) if words.peek(1) == "x" else {}
+    prices |= words.options(dict.fromkeys(["last"] if prices else ["bid", "ask", "last"], Words.price))
+    if not prices:
+        raise ValueError("the quote is missing: write 9.95 x 10.05, or any of bid=, ask= and last=")
+    return _call(Control.away, symbol, **prices)
+
+
+def _halt(words: Words, script: Script) -> Action:
+    return _call(
+        Control.halt, words.symbol(), **words.options({"reason": lambda value: plain(value).upper()})
+    )
+
+
+def _resume(words: Words, script: Script) -> Action:
+    return _call(Control.resume, words.symbol(), **words.options({"after": Words.duration}))
+
+
+def _pause(words: Words, script: Script) -> Action:
+    return _call(Control.pause, words.symbol(), words.sided("a band", ["upper", "lower"]) if words else None)
+
+
+def _contingency(words: Words, script: Script) -> Action:
+    return _call(Control.contingency, words.symbol())
+
+
+def _short_sale_test(words: Words, script: Script) -> Action:
+    return _call(Control.short_sale_test, words.symbol(), on_or_off(words) if words else True)
+
+
+def _break(words: Words, script: Script) -> Action:
+    """An order's latest fill, or a symbol's latest cross."""
+    name, symbol = ("", words.symbol()) if words.accept("cross") else (script.order_name(words), "")
+    reason = words.choice("a reason", codes.BREAK_REASONS) if words else "erroneous"
+
+    async def act(play: Play) -> None:
+        crosses = [
+            each.match
+            for each in play.feed
+            if isinstance(each, Cross) and each.symbol == symbol and each.quantity
+        ]
+        match = play.tracked(name).last_match if name else max(crosses, default=0)
+        if not match:
+            raise Failure("a trade to break", f"{name or symbol} has had none")
+        await play.ask(play.control.break_trade, symbol or play.tracked(name).order.symbol, match, reason)
+
+    return act
+
+
+def _operator(words: Words, script: Script) -> Action:
+    words.choice("what an operator does to an order", ["cancel"])
+    name = script.order_name(words)
+    size = words.shares() if words.accept("to") else 0
+    return lambda play: play.ask(play.control.cancel, play.tracked(name).account, play.tracked(name).id, size)
+
+
+def _announce(words: Words, script: Script) -> Action:
+    kind = words.word("an ITCH message type")
+    kind = kind if kind in RARE else kind.swapcase()
+    if kind not in RARE:
+        raise unknown(kind.swapcase(), "a rare ITCH type", RARE)
+    symbol = words.symbol() if words and "=" not in words.peek() else ""
+    return _call(
+        Control.announce,
+        kind,
+        symbol,
+        **words.options({name.replace("_", "-"): plain for name in RARE[kind]}),
+    )
+
+
+def _share(words: Words) -> float:
+    word = plain(words)
+    try:
+        share = float(word.removesuffix("%")) / (100 if word.endswith("%") else 1)
+    except ValueError:
+        share = -1
+    if not 0 <= share <= 1:
+        raise ValueError(f"{word!r} is not a share, such as 0.1 or 10%")
+    return share
+
+
+def _fault(words: Words, script: Script) -> Action:
+    if words.accept("feed"):
+        return _call(
+            Control.feed_faults, **words.options(dict.fromkeys(["drop", "duplicate", "reorder"], _share))
+        )
+    account = script.account(words)
+    if words.accept("cut"):
+        options = words.options({"after": Words.shares, "mid-packet": FLAG})
+        return _losing(account, options.get("after", 0), _call(Control.cut, account, **options))
+    if words.accept("reject-next"):
+        code = plain(words)
+        return _logged_in(
+            account, _call(Control.reject_next, account, code.lower() if len(code) > 1 else code)
+        )
+    if words.accept("skip-sequence"):
+        script.need_one_of(account, [Fix], "sequence numbers that can be skipped")
+        return _losing(account, 0, _call(Control.skip_sequence, account))
+    table = {"delay": Words.duration, "fragment": Words.shares, "withhold-heartbeats": on_or_off}
+    if "=" not in words.peek():
+        raise unknown(
+            words.word("a fault"),
+            "a fault",
+            ["cut", "reject-next", "skip-sequence", *[f"{name}=" for name in table]],
+        )
+    return _call(Control.line_faults, account, **words.options(table))
+
+
+def _logged_in(account: str, action: Action) -> Action:
+    async def act(play: Play) -> None:
+        if account != play.script.examined:
+            await play.client(account)
+        await action(play)
+
+    return act
+
+
+def _losing(account: str, after: int, fault: Action) -> Action:
+    """For a fault that keeps a message from a client: the examiner must know which."""
+
+    async def act(play: Play) -> None:
+        await play.settle()
+        if play.candidate is not None and account == play.candidate.account:
+            play.candidate.resume_at = play.candidate.state(play)["sent"] + after + 1
+        await fault(play)
+
+    return _logged_in(account, act)
+
+
+LINES: Final[dict[str, Callable[[Words, Script], Action]]] = {
+    "advance": _advance,
+    "away": _away,
+    "halt": _halt,
+    "resume": _resume,
+    "pause": _pause,
+    "contingency": _contingency,
+    "short-sale-test": _short_sale_test,
+    "break": _break,
+    "operator": _operator,
+    "announce": _announce,
+    "fault": _fault,
+}

@@ -1,0 +1,201 @@
+"""Lines in which an account trades."""
+
+import datetime
+from collections.abc import Callable
+from typing import Any, Final, cast
+
+from msgspec import structs
+
+from ....engine.times import MILLISECOND, SECOND
+from ....server.clock import midnight_ms
+from ....server.text import parse_duration
+from ...control import Json
+from ...orders.client import DIALECTS
+from ...orders.dialect import Dialect
+from ...orders.fix import Fix
+from ...orders.order import CHOICES, Order, Side
+from ..play import Play
+from ..script import Action, Named, Script
+from ..words import FLAG, Words, one_of, plain
+
+_RESERVED: Final = ("feed", "book", "nothing", "log", "nbbo", "bands", "close", "etc", "cross")
+# The words that stand for a value of a field.
+_SHORTHANDS: Final = {
+    word: field for field in ("time_in_force", "display", "melo") for word in CHOICES[field] if word
+}
+
+
+def _lifetime(words: Words) -> int:
+    nanoseconds = parse_duration(words.duration())
+    if nanoseconds % SECOND or not nanoseconds:
+        raise ValueError("expire is a whole number of seconds, from 1s")
+    return nanoseconds // SECOND
+
+
+_TERMS: Final[dict[str, Callable[[Words], Any] | None]] = {
+    **dict.fromkeys([*_SHORTHANDS, "trade-now", "post-only", "iso", "imbalance-only"], FLAG),
+    **dict.fromkeys(["reserve", "reserve-range", "minimum", "group"], Words.shares),
+    **{
+        name.replace("_", "-"): one_of(*filter(None, CHOICES[name]))
+        for name in ("peg", "cross", "self_match", "self_match_level")
+    },
+    "offset": Words.offset,
+    "expire": _lifetime,
+    "firm": lambda words: plain(words).upper(),
+    "self-match-group": plain,
+}
+
+
+def _terms(words: Words) -> dict[str, Any]:
+    terms: dict[str, Any] = {}
+    for word, value in words.options(_TERMS, until="as").items():
+        field = _SHORTHANDS.get(word, word.replace("-", "_"))
+        if field in terms:
+            raise ValueError(f"an order cannot be both {terms[field]} and {word}")
+        terms[field] = word if word in _SHORTHANDS else value
+    return terms
+
+
+def read_order(words: Words) -> Order:
+    """As in `buy 100 ZVZZT @ 10.00 hidden`."""
+    side, quantity, symbol = words.sided("a side", CHOICES["side"]), words.shares(), words.symbol()
+    priced = words.accept("@") or words.peek() == "market"
+    if not priced and words.peek().lstrip("$")[:1].isdigit():
+        raise ValueError("a price needs @ before it")
+    price = words.price() if priced else None
+    order = Order(cast(Side, side), quantity, symbol, price, **_terms(words))
+    if not priced and order.is_market_order():
+        raise ValueError("the price is missing: write `@ 10.00`, or `@ market`")
+    return order
+
+
+def read_replacement(words: Words, previous: Order) -> Order:
+    """As in `200 @ 10.01`. What it leaves out stays as it was."""
+    changes: dict[str, Any] = {"quantity": words.shares()} if words.has_number() else {}
+    if words.accept("@"):
+        changes["price"] = words.price()
+    return Order(**structs.asdict(previous) | changes | _terms(words))
+
+
+def name_it(words: Words, script: Script, account: str, order: Order, default: str = "") -> str:
+    name = default or f"number {len(script.orders) + 1}"
+    if words.accept("as"):
+        name = words.word("a name").lower()
+        if name in script.orders or name in _RESERVED or not name[0].isalnum():
+            raise ValueError(f"the name {name!r} is taken or cannot be used; choose another")
+    script.orders[name] = Named(account, order)
+    if order.side.startswith("short") and script.pivot and not script.mirrored:
+        script.pivot = 0  # buyers have nothing like it
+    return name
+
+
+def _fitted(order: Order, is_fix: bool, status: Json | None = None) -> Order:
+    """FIX gives an order's end as a time of day."""
+    if not (order.expire and is_fix):
+        return order
+    now_ms = (
+        midnight_ms(datetime.date.fromisoformat(status["date"])) + status["time_ns"] // MILLISECOND
+        if status
+        else 0
+    )
+    end = datetime.datetime.fromtimestamp(order.expire, datetime.UTC) + datetime.timedelta(
+        milliseconds=now_ms
+    )
+    return structs.replace(order, expire=0, expire_at=end)
+
+
+def need_order(script: Script, account: str, order: Order) -> None:
+    script.need(account, lambda dialect: dialect.enter("1", _fitted(order, isinstance(dialect, Fix))))
+
+
+def by_account(words: Words, script: Script) -> Action | None:
+    account = script.account(words)
+    if account == script.examined:
+        raise ValueError(f"{account} is the client under test; write `await client ...`")
+    if words.accept("via"):
+        if any(named.account == account for named in script.orders.values()):
+            raise ValueError(f"{account} has already traded, and an account keeps one protocol a day")
+        script.protocols[account] = words.choice("a protocol", DIALECTS)
+        return None
+    if words.accept("cancel-all"):
+        return _cancel_all(words.symbol() if words else "", account, script)
+    order = read_order(words)
+    name = name_it(words, script, account, order)
+    need_order(script, account, order)
+
+    async def enter(play: Play) -> None:
+        client = await play.client(account)
+        fitted = _fitted(order, client.protocol == "fix", play.status)
+        play.track(name, account, client.enter(fitted), fitted)
+
+    return enter
+
+
+def _cancel_all(symbol: str, account: str, script: Script) -> Action:
+    config = script.config or script.base
+    firm = config.firm_of(account) if config else ""
+    script.need(account, lambda dialect: dialect.cancel_all("1", symbol, firm))
+
+    async def act(play: Play) -> None:
+        (await play.client(account)).cancel_all(symbol, firm)
+
+    return act
+
+
+def _own(words: Words, script: Script) -> tuple[str, Named]:
+    name = script.order_name(words)
+    if script.orders[name].account == script.examined:
+        raise ValueError(f"{name} is the client's order; write `await client ...`")
+    return name, script.orders[name]
+
+
+def cancel(words: Words, script: Script) -> Action:
+    name, named = _own(words, script)
+    size = words.shares() if words.accept("to") else 0
+    script.need(
+        named.account,
+        lambda dialect: dialect.cancel("1", _fitted(named.order, isinstance(dialect, Fix)), size, "2"),
+    )
+
+    async def act(play: Play) -> None:
+        tracked = play.tracked(name)
+        (await play.client(named.account)).cancel(tracked.id, size, order=tracked.order)
+
+    return act
+
+
+def need_replace(script: Script, named: Named, order: Order) -> None:
+    def trial(dialect: Dialect) -> None:
+        is_fix = isinstance(dialect, Fix)
+        dialect.replace("1", _fitted(named.order, is_fix), "2", _fitted(order, is_fix))
+
+    script.need(named.account, trial)
+
+
+def replace(words: Words, script: Script) -> Action:
+    name, named = _own(words, script)
+    order = read_replacement(words, named.order)
+    new_name = name_it(words, script, named.account, order, default=name)
+    need_replace(script, named, order)
+
+    async def act(play: Play) -> None:
+        previous = play.tracked(name)
+        end = previous.order.expire_at
+        fitted = structs.replace(order, expire=0, expire_at=end) if end else order
+        play.track(
+            new_name, named.account, (await play.client(named.account)).replace(previous.id, fitted), fitted
+        )
+
+    return act
+
+
+def modify(words: Words, script: Script) -> Action:
+    name, named = _own(words, script)
+    side = cast(Side, named.order.side if words.has_number() else words.sided("a side", CHOICES["side"]))
+    quantity = words.shares()
+    script.need(named.account, lambda dialect: dialect.modify("1", side, quantity))
+
+    async def act(play: Play) -> None:
+        (await play.client(named.account)).modify(play.tracked(name).id, side, quantity)
+
+    return act

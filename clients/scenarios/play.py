@@ -1,0 +1,176 @@
+"""One playing of a script: its clients, and all that they and the feed have been told."""
+
+import asyncio
+from collections.abc import Callable
+from contextlib import AsyncExitStack
+from dataclasses import dataclass, field
+from typing import Any, Final, TypeVar
+
+from ...server.config.settings import DEFAULT_PASSWORD
+from ..control import Control, Json
+from ..display import event_line, feed_line, log_line
+from ..feed import events as feed_events
+from ..feed.consumer import FeedConsumer
+from ..orders import events
+from ..orders.client import OrderClient
+from ..orders.order import Order
+from .candidate import Candidate
+from .failure import Failure
+from .script import Script
+
+T = TypeVar("T")
+Narrator = Callable[[str, str], None]  # the kind of line, and its text
+_SETTLE_WAIT: Final = 20  # seconds
+
+
+@dataclass
+class Options:
+    password: str = DEFAULT_PASSWORD  # where the venue's settings are not known
+    wait: float = 30  # seconds, for each thing that a client under test must do
+    narrate: Narrator = lambda kind, text: None
+    instruct: Callable[[str, Json], None] = lambda text, instruction: None
+    gone: Callable[[], str] = str  # why the client under test will do no more, once that is known
+
+
+@dataclass
+class Tracked:
+    name: str
+    account: str
+    id: str
+    order: Order
+    unclaimed: list[tuple[int, events.Event]] = field(default_factory=list)  # each with its action's number
+    last_match: int = 0
+
+
+class Play:
+    def __init__(self, script: Script, protocol: str, control: Control, options: Options) -> None:
+        self.script = script
+        self.protocol = protocol
+        self.control = control
+        self.options = options
+        self.orders: dict[str, Tracked] = {}  # by name
+        self.feed: list[feed_events.FeedEvent] = []
+        self.feed_claimed = 0  # events before this place cannot meet an expectation
+        self.feed_recent = 0  # where the latest action's events start
+        self.actions = 0
+        self.status: Json = {}
+        self.candidate = Candidate(script.examined, protocol) if script.examined else None
+        self.stack = AsyncExitStack()
+        self._clients: dict[str, OrderClient] = {}
+        self._by_id: dict[tuple[str, str], Tracked] = {}
+        self._logged: dict[str, int] = {}
+        self._consumer: FeedConsumer
+
+    async def begin(self) -> None:
+        config = self.script.config or self.script.base
+        reader = (
+            next(iter(config.accounts))
+            if config
+            else next((named.account for named in self.script.orders.values()), "USER1")
+        )
+        consumer = FeedConsumer(self.control, tcp=True, account=reader, password=self._password(reader))
+        self._consumer = await self.stack.enter_async_context(consumer)
+        self.status = await self.ask(self.control.status)
+        self._logged = {name: account["logged"] for name, account in self.status["accounts"].items()}
+        await consumer.catch_up(self.status)
+
+    def _password(self, account: str) -> str:
+        config = self.script.config or self.script.base
+        given = {key.lower(): str(value) for key, value in self.script.settings.items()}
+        if config is None:
+            return given.get(f"accounts.{account.lower()}.password", self.options.password)
+        return config.accounts[account].password
+
+    async def ask(self, method: Callable[..., T], *arguments: Any, **named: Any) -> T:
+        """A control call, while the clients go on reading."""
+        return await asyncio.to_thread(method, *arguments, **named)
+
+    def protocol_of(self, account: str) -> str:
+        return self.script.protocol_of(account, self.protocol)
+
+    async def client(self, account: str) -> OrderClient:
+        if account not in self._clients:
+            protocol = self.protocol_of(account)
+            port, password = self.status["ports"][protocol], self._password(account)
+            client = OrderClient(
+                protocol, host=self.control.host, port=port, account=account, password=password
+            )
+            self._clients[account] = await self.stack.enter_async_context(client)
+        return self._clients[account]
+
+    def track(self, name: str, account: str, order_id: str, order: Order) -> None:
+        self.orders[name] = self._by_id[account, order_id] = Tracked(name, account, order_id, order)
+
+    def tracked(self, name: str) -> Tracked:
+        if name not in self.orders:
+            raise Failure(f"order {name} to have been entered", "its step was skipped")
+        return self.orders[name]
+
+    def record(self, account: str, event: events.Event) -> None:
+        tracked = self._by_id.get((account, event.id))
+        if tracked is not None:
+            tracked.unclaimed.append((self.actions, event))
+            tracked.last_match = event.match if isinstance(event, events.Executed) else tracked.last_match
+            label = account if " " in tracked.name else f"{account} {tracked.name}"
+            self.options.narrate("reply", f"{label}: {event_line(event)}")
+
+    def start_action(self) -> None:
+        self.refuse_stray_rejects()
+        self.actions += 1
+        self.feed_recent = len(self.feed)
+
+    def refuse_stray_rejects(self) -> None:
+        for tracked in self.orders.values():
+            for _, event in tracked.unclaimed:
+                if isinstance(event, events.Rejected):
+                    raise Failure(
+                        f"order {tracked.name} to be accepted, as no line expects a reject", event_line(event)
+                    )
+
+    async def settle(self) -> None:
+        """Wait until the venue has read all that we sent, and we have read all that it sent."""
+        session = self.status["session"]
+        try:
+            async with asyncio.timeout(_SETTLE_WAIT):
+                while True:
+                    self.status = await self.ask(self.control.status)
+                    await asyncio.sleep(0)
+                    if all(client.is_level_with(self.status) for client in self._clients.values()):
+                        break
+                news = await self._consumer.catch_up(self.status)
+        except TimeoutError:
+            raise Failure("the venue to answer", f"it had not caught up after {_SETTLE_WAIT} s") from None
+        for account, client in self._clients.items():
+            for event in client.take():
+                self.record(account, event)
+        if self.candidate is not None:
+            await self.candidate.follow(self)
+        if self.status["session"] != session:
+            self._clients.clear()
+            self._logged.clear()
+        self.feed += news
+        self._narrate_feed(news)
+
+    def symbols(self) -> list[str]:
+        return list(dict.fromkeys(tracked.order.symbol for tracked in self.orders.values()))
+
+    def _narrate_feed(self, news: list[feed_events.FeedEvent]) -> None:
+        """Of each kind of indicator, only the latest."""
+        symbols = self.symbols()
+        latest = {(each.symbol, each.cross): each for each in news if isinstance(each, feed_events.Imbalance)}
+        for event in news:
+            stale = (
+                isinstance(event, feed_events.Imbalance) and latest[event.symbol, event.cross] is not event
+            )
+            if event.symbol in symbols and not stale:
+                self.options.narrate("feed", feed_line(event).split(maxsplit=2)[2])
+
+    async def transcript(self) -> list[str]:
+        """The accounts' logs since the last call."""
+        lines: list[str] = []
+        for account in (await self.ask(self.control.status))["accounts"]:
+            if account in self._clients or account == self.script.examined:
+                entries = await self.ask(self.control.log, account, self._logged.get(account, 0))
+                self._logged[account] = entries[-1]["number"] if entries else self._logged.get(account, 0)
+                lines += [f"{account:<6} {log_line(entry)}" for entry in entries]
+        return lines

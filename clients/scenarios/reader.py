@@ -1,0 +1,156 @@
+"""From a file to a `Script`. A mistake is a `UserError` with its file and line."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Final
+
+from ...server.config import Config, amend_config, load_config
+from ...server.errors import UserError
+from ...server.text import decode_text, parse_price, parse_time
+from ..orders.client import DIALECTS
+from ..orders.order import CHOICES
+from .lines import examination, expectations, operator, orders, state
+from .script import Action, Line, Script, Step
+from .words import Words, split, unknown
+
+BUILTIN: Final = Path(__file__).with_name("rulebook")
+_SUFFIXES: Final = (".scenario", ".scn", ".txt")
+_LARGEST: Final = 16 << 20
+
+
+def find(paths: list[Path]) -> list[Path]:
+    """A folder stands for the scenario files below it."""
+    files: list[Path] = []
+    for path in paths:
+        found = (
+            sorted(each for each in path.rglob("*") if each.suffix.lower() in _SUFFIXES)
+            if path.is_dir()
+            else [path]
+        )
+        if not found:
+            raise UserError(f"{path} holds no file that ends in {', '.join(_SUFFIXES)}")
+        files += found
+    return files
+
+
+def read(path: Path, base: Config | None, mirrored: bool = False) -> Script:
+    shown = str(path.relative_to(BUILTIN.parent) if path.is_relative_to(BUILTIN.parent) else path)
+    try:
+        with path.open("rb") as file:
+            data = file.read(_LARGEST + 1)
+        if len(data) > _LARGEST:
+            raise ValueError(f"it is over {_LARGEST >> 20} MiB")
+        text = decode_text(data)
+    except (OSError, ValueError) as error:
+        raise UserError(f"{shown}: {getattr(error, 'strerror', error)}") from None
+    return parse(text, shown, base, mirrored)
+
+
+def parse(text: str, source: str, base: Config | None, mirrored: bool = False) -> Script:
+    script = Script(source, base, mirrored)
+    for number, line in enumerate(text.split("\n"), start=1):
+        try:
+            _read_line(script, number, line)
+        except (ValueError, UserError) as problem:
+            raise UserError(f"{source}:{number}: {problem}\n    {line.strip()[:200]}") from None
+    for step in script.steps[1:] or script.steps:
+        if not any(line.checks for line in step.lines):
+            which = f"step {step.name!r}" if step.name else "it"
+            raise UserError(f"{source}: {which} has no `expect` line, so it could never fail")
+    return script
+
+
+def _read_line(script: Script, number: int, text: str) -> None:
+    given, comment = split(text)
+    words = Words(given, script.pivot if script.mirrored else 0)
+    lines, first, second = script.steps[-1].lines, words.peek(), words.peek(1)
+    if not words:
+        lines.extend([Line(number, comment, None)] if comment else [])
+        return
+    if script.rows is not None and first in ("bid", "ask"):
+        script.rows.append(state.book_row(words))
+        return
+    script.rows = None
+    action: Action | None
+    if first not in _LINES and (second in CHOICES["side"] or _is_account(script, first)):
+        action = orders.by_account(words, script)
+    elif first in _LINES:
+        words.accept(first)
+        action = _LINES[first](words, script)
+    else:
+        config = script.config or script.base
+        raise unknown(given[0], "a word that starts a line", [*_LINES, *(config.accounts if config else [])])
+    words.end()
+    if action is not None:
+        lines.append(Line(number, text.strip(), action, first in ("expect", "await")))
+
+
+def _is_account(script: Script, word: str) -> bool:
+    config = script.config or script.base
+    return word.upper() in config.accounts if config else len(word) <= 6
+
+
+def _at_the_top(script: Script, what: str) -> None:
+    if script.has_begun():
+        raise ValueError(f"`{what}` belongs at the top, before anything happens")
+
+
+def _set(words: Words, script: Script) -> None:
+    _at_the_top(script, "set")
+    key, _, value = words.word("a setting").partition("=")
+    parts = [value]
+    while words:
+        parts.append(words.word("").strip('"'))
+    if not "".join(parts):
+        raise ValueError(f"the value of {key} is missing")
+    script.settings[key] = " ".join(parts).strip().removeprefix("=").strip()
+    config = amend_config(script.config or script.base or load_config(), {key: script.settings[key]})
+    script.config = config if script.base else None
+
+
+def _at(words: Words, script: Script) -> Action | None:
+    time = words.word("a time of day")
+    parse_time(time)
+    if script.has_begun() or script.start:
+        return lambda play: play.ask(play.control.clock, time)
+    script.start = time
+    return None
+
+
+def _only(words: Words, script: Script) -> None:
+    step = script.steps[-1]
+    step.only.append(words.choice("a protocol", DIALECTS))
+    while words and not words.peek().startswith('"'):
+        step.only.append(words.choice("a protocol", DIALECTS))
+    step.why_only = words.text() if words else ""
+
+
+def _mirror(words: Words, script: Script) -> None:
+    _at_the_top(script, "mirror")
+    script.pivot = 0 if words.accept("off") else parse_price(words.word("a price, or `off`,"))
+
+
+def _client(words: Words, script: Script) -> None:
+    _at_the_top(script, "client")
+    script.examined, script.pivot = script.account(words), 0
+
+
+def _step(words: Words, script: Script) -> None:
+    script.steps.append(Step(words.text(), words.text() if words else ""))
+
+
+_LINES: Final[dict[str, Callable[[Words, Script], Action | None]]] = {
+    "set": _set,
+    "at": _at,
+    "only": _only,
+    "mirror": _mirror,
+    "client": _client,
+    "step": _step,
+    "cancel": orders.cancel,
+    "replace": orders.replace,
+    "modify": orders.modify,
+    "expect": expectations.expect,
+    "await": examination.await_client,
+    "tell": examination.tell,
+    **operator.LINES,
+}

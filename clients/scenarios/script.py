@@ -1,0 +1,109 @@
+"""A scenario file, once it has been read."""
+
+from collections.abc import Awaitable, Callable
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Final
+
+from ...server.config import Config
+from ...server.config.kinds import ACCOUNT_NAME
+from ..errors import Inexpressible
+from ..orders.client import DIALECTS
+from ..orders.dialect import Dialect
+from ..orders.order import Order
+from .words import Words, unknown
+
+if TYPE_CHECKING:
+    from .play import Play
+
+Action = Callable[["Play"], Awaitable[object]]
+DEFAULT_PIVOT: Final = 100_000
+
+
+@dataclass
+class Line:
+    number: int
+    text: str
+    action: Action | None  # None for a comment
+    checks: bool = False  # as against doing something
+
+
+@dataclass
+class Step:
+    """A part that passes or fails by itself. A file with no `step` line is one."""
+
+    name: str
+    rule: str = ""
+    lines: list[Line] = field(default_factory=list)
+    only: list[str] = field(default_factory=list)
+    why_only: str = ""
+    needs: list[tuple[str, Callable[[Dialect], object]]] = field(default_factory=list)
+
+
+@dataclass
+class Named:
+    account: str
+    order: Order
+
+
+@dataclass
+class Script:
+    source: str
+    base: Config | None  # of the venue that will play it, if that is known
+    mirrored: bool = False
+    pivot: int = DEFAULT_PIVOT  # 0 if it has no mirror image
+    settings: dict[str, object] = field(default_factory=dict)
+    config: Config | None = None  # `base` with those
+    start: str = ""
+    examined: str = ""  # the account of the client under test
+    protocols: dict[str, str] = field(default_factory=dict)  # of the accounts that name their own
+    orders: dict[str, Named] = field(default_factory=dict)
+    steps: list[Step] = field(default_factory=lambda: [Step("")])
+    rows: list[str] | None = None  # of the `expect book` that is being read
+
+    def has_begun(self) -> bool:
+        return any(line.action for step in self.steps for line in step.lines)
+
+    def account(self, words: Words) -> str:
+        word = words.word("an account")
+        config = self.config or self.base
+        if config is not None and word.upper() not in config.accounts:
+            raise unknown(word, "an account", config.accounts)
+        try:
+            return str(ACCOUNT_NAME.parse(word))
+        except ValueError:
+            raise ValueError(f"{word!r} is not an account's name") from None
+
+    def order_name(self, words: Words) -> str:
+        word = words.word("an order's name")
+        if word.lower() not in self.orders:
+            raise unknown(
+                word, "an order named above with `as`", [name for name in self.orders if " " not in name]
+            )
+        return word.lower()
+
+    def need(self, account: str, trial: Callable[[Dialect], object]) -> None:
+        """The step is skipped on a protocol whose dialect refuses `trial`."""
+        self.steps[-1].needs.append((account, trial))
+
+    def need_one_of(self, account: str, dialects: list[type[Dialect]], what: str) -> None:
+        def trial(dialect: Dialect) -> None:
+            if type(dialect) not in dialects:
+                raise dialect.lacks(what)
+
+        self.need(account, trial)
+
+    def protocol_of(self, account: str, chosen: str) -> str:
+        """An examiner plays the other side over OUCH 5.0, which can express the most."""
+        other_side = self.examined and account != self.examined
+        return self.protocols.get(account, "ouch" if other_side else chosen)
+
+    def why_skipped(self, step: Step, protocol: str) -> str:
+        for part in (self.steps[0], step):
+            if part.only and protocol not in part.only:
+                return part.why_only or f"it is for {', '.join(part.only)} only"
+        for account, trial in step.needs:
+            try:
+                trial(DIALECTS[self.protocol_of(account, protocol)]())
+            except (Inexpressible, ValueError) as cause:
+                return str(cause)
+        return ""
