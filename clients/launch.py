@@ -43,7 +43,13 @@ class Exchange(Control):
             self.stop()
             raise SessionError(f"the venue did not start: {why}")
         self.ports: dict[str, int] = json.loads(line)["ports"]
-        super().__init__(str(self.ports["http"]), str(given.get("network.token", "")) or None)
+        host, token = "127.0.0.1", ""
+        if config is not None or any(key.startswith("network.") for key in given):
+            from ..server.config import load_config
+
+            network = load_config(config, given).network
+            host, token = host if network.host == "0.0.0.0" else network.host, network.token
+        super().__init__(f"{host}:{self.ports['http']}", token)
 
     def __exit__(self, *_: object) -> None:
         self.close()
@@ -65,7 +71,7 @@ class Exchange(Control):
     def client(self, protocol: str = "ouch", account: str = "USER1", **more: Any) -> "OrderClient":
         from .orders.client import OrderClient
 
-        return OrderClient(protocol, port=self.ports.get(protocol), account=account, **more)
+        return OrderClient(protocol, host=self.host, port=self.ports.get(protocol), account=account, **more)
 
     def feed(self, **options: Any) -> "FeedConsumer":
         from .feed.consumer import FeedConsumer

@@ -10,7 +10,7 @@ from construct import Bytes, Const, Int8ub, Int16ub, Int32ul, Struct
 from . import mold
 from .errors import ProtocolError
 
-END_OF_FILE: Final = b"\0\0"
+_END_OF_FILE: Final = b"\0\0"
 PCAP_PORT: Final = 26400
 
 _MAGICS: Final = {0xA1B2C3D4, 0xA1B23C4D}  # microsecond and nanosecond stamps
@@ -63,7 +63,7 @@ def read_messages(file: IO[bytes]) -> Iterator[bytes]:
         for packet in _udp_payloads(file, "<" if int.from_bytes(magic, "little") in _MAGICS else ">"):
             yield from mold.unpack(packet)[1]
         return
-    while (length := file.read(2)) not in (b"", END_OF_FILE):
+    while (length := file.read(2)) not in (b"", _END_OF_FILE):
         yield _exactly(file, int.from_bytes(length.ljust(2, b"\xff")))
 
 

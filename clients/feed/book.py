@@ -48,7 +48,8 @@ class FeedBook:
             )
             self._orders.setdefault(symbol, {})[message.reference] = Resting(*terms)
             if message.tracking_number in (itch.MARK_REPLENISHED, itch.MARK_REPLENISHED_REPRICED):
-                return events.Replenishment(*head, *terms, message.tracking_number != itch.MARK_REPLENISHED)
+                terms += (message.tracking_number == itch.MARK_REPLENISHED_REPRICED,)
+                return events.Replenishment(*head, *terms)
             return events.Added(*head, *terms)
         if isinstance(message, _Change):
             return self._change(sequence, symbol, message)

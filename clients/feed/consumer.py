@@ -108,6 +108,11 @@ class FeedConsumer:
             with suppress(ControlError):  # the venue may be restarting
                 await self._subscribe(source)
 
+    @property
+    def backlog(self) -> int:
+        """Events that are ready without waiting."""
+        return len(self._unread)
+
     async def next(self) -> FeedEvent:
         """Raises `SessionError` once the venue has ended the day and has no other."""
         while not self._unread:

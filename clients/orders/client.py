@@ -152,7 +152,9 @@ class OrderClient:
                     return event
 
     def take(self) -> list[Event]:
-        """All the events that have arrived, without waiting."""
+        """All the events that have arrived, without waiting. Raises `SessionError` if none can come."""
+        if not self._unread and self._task.done():
+            self._task.result()
         taken = list(self._unread)
         self._unread.clear()
         self._changed.set()

@@ -8,8 +8,9 @@ from xml.etree import ElementTree
 from ..display import harmless
 from .runner import Result
 
+_POLICY: Final = "default-src 'none'; style-src 'unsafe-inline'"
 _STYLE: Final = """
-body { font: 15px system-ui, sans-serif; margin: 2rem auto; max-width: 75rem; padding: 0 1rem; color: #1c2430 }
+body { font: 15px system-ui, sans-serif; margin: 2rem auto; max-width: 75rem; color: #1c2430 }
 details { border-left: 4px solid #2e9e5b; margin: .3rem 0; padding: .35rem .8rem; background: #f5f7fa }
 .failed { border-color: #d2372f } .skipped { border-color: #a9b0bb; color: #596273 }
 summary { cursor: pointer } summary b { display: inline-block; width: 5rem }
@@ -56,7 +57,7 @@ def junit(results: list[Result], name: str) -> str:
 def page(results: list[Result], name: str) -> str:
     parts = [
         '<!doctype html><html lang="en"><meta charset="utf-8">',
-        "<meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src 'unsafe-inline'\">",
+        f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">',
         f"<title>{html.escape(name)}</title><style>{_STYLE}</style>",
         f"<h1>{html.escape(name)}</h1><p>{summary(results)}</p>",
     ]

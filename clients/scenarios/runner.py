@@ -50,7 +50,7 @@ async def run(
     start: Callable[[], None],
     report: Callable[[Result], None],
 ) -> None:
-    """`start` is called once the script is known to have something to play. After a failure, the rest is skipped."""
+    """`start` is called only if there is something to play. After a failure, the rest is skipped."""
     variant = protocol + (", mirrored" if script.mirrored else "")
     opening, steps = (script.steps[0], script.steps[1:]) if script.steps[1:] else (Step(""), script.steps)
     play = Play(script, protocol, control, options)

@@ -89,7 +89,7 @@ def name_it(words: Words, script: Script, account: str, order: Order, default: s
     return name
 
 
-def _fitted(order: Order, is_fix: bool, status: Json | None = None) -> Order:
+def fitted(order: Order, is_fix: bool, status: Json | None = None) -> Order:
     """FIX gives an order's end as a time of day."""
     if not (order.expire and is_fix):
         return order
@@ -105,7 +105,7 @@ def _fitted(order: Order, is_fix: bool, status: Json | None = None) -> Order:
 
 
 def need_order(script: Script, account: str, order: Order) -> None:
-    script.need(account, lambda dialect: dialect.enter("1", _fitted(order, isinstance(dialect, Fix))))
+    script.need(account, lambda dialect: dialect.enter("1", fitted(order, isinstance(dialect, Fix))))
 
 
 def by_account(words: Words, script: Script) -> Action | None:
@@ -125,8 +125,8 @@ def by_account(words: Words, script: Script) -> Action | None:
 
     async def enter(play: Play) -> None:
         client = await play.client(account)
-        fitted = _fitted(order, client.protocol == "fix", play.status)
-        play.track(name, account, client.enter(fitted), fitted)
+        sent = fitted(order, client.protocol == "fix", play.status)
+        play.track(name, account, client.enter(sent), sent)
 
     return enter
 
@@ -154,7 +154,7 @@ def cancel(words: Words, script: Script) -> Action:
     size = words.shares() if words.accept("to") else 0
     script.need(
         named.account,
-        lambda dialect: dialect.cancel("1", _fitted(named.order, isinstance(dialect, Fix)), size, "2"),
+        lambda dialect: dialect.cancel("1", fitted(named.order, isinstance(dialect, Fix)), size, "2"),
     )
 
     async def act(play: Play) -> None:
@@ -167,7 +167,7 @@ def cancel(words: Words, script: Script) -> Action:
 def need_replace(script: Script, named: Named, order: Order) -> None:
     def trial(dialect: Dialect) -> None:
         is_fix = isinstance(dialect, Fix)
-        dialect.replace("1", _fitted(named.order, is_fix), "2", _fitted(order, is_fix))
+        dialect.replace("1", fitted(named.order, is_fix), "2", fitted(order, is_fix))
 
     script.need(named.account, trial)
 
@@ -181,7 +181,7 @@ def replace(words: Words, script: Script) -> Action:
     async def act(play: Play) -> None:
         previous = play.tracked(name)
         end = previous.order.expire_at
-        fitted = structs.replace(order, expire=0, expire_at=end) if end else order
+        sent = structs.replace(order, expire=0, expire_at=end) if end else order
         play.track(
             new_name, named.account, (await play.client(named.account)).replace(previous.id, fitted), fitted
         )

@@ -1,0 +1,103 @@
+"""Options and helpers that several commands share."""
+
+import json
+import signal
+from collections.abc import Coroutine, Iterator
+from contextlib import contextmanager
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, TypeVar
+
+from typer import Option
+
+from ...server.errors import UserError
+
+if TYPE_CHECKING:
+    from rich.console import Console
+
+    from ..control import Control
+
+T = TypeVar("T")
+LOCAL = "127.0.0.1:15080"
+
+
+class Protocol(StrEnum):
+    OUCH = "ouch"
+    OUCH42 = "ouch42"
+    RASH = "rash"
+    FIX = "fix"
+
+
+Connect = Annotated[
+    str,
+    Option(
+        envvar="AFTERBELL_CONNECT",
+        metavar="ADDRESS",
+        help="The venue's control port: a URL, HOST:PORT or PORT.",
+    ),
+]
+OwnOrConnect = Annotated[
+    str | None,
+    Option(metavar="ADDRESS", help="Use the running venue with this control port, not a fresh one."),
+]
+ConfigFile = Annotated[
+    Path | None, Option("--config", metavar="FILE", help="TOML settings; see `afterbell config`.")
+]
+Settings = Annotated[list[str] | None, Option("--set", metavar="KEY=VALUE", help="Any setting; repeatable.")]
+Account = Annotated[str, Option(help="The account to log in as.")]
+Password = Annotated[str, Option(envvar="AFTERBELL_PASSWORD", show_default=False, help="Its password.")]
+AsJson = Annotated[bool, Option("--json", help="Print JSON.")]
+
+
+def pairs(given: list[str] | None) -> dict[str, object]:
+    found: dict[str, object] = {}
+    for each in given or []:
+        key, equals, value = each.partition("=")
+        if not equals:
+            raise UserError(f"{each!r} is not KEY=VALUE")
+        found[key] = value
+    return found
+
+
+def control(address: str) -> "Control":
+    from ..control import Control
+
+    return Control(address)
+
+
+@contextmanager
+def venue(
+    address: str | None, settings: dict[str, object], config: Path | None = None
+) -> Iterator["Control"]:
+    """The running one at `address`, or else a fresh one."""
+    from ..launch import Exchange
+
+    with control(address) if address else Exchange(settings, config) as reached:
+        yield reached
+
+
+def console(stderr: bool = False) -> "Console":
+    """It shows text as it is: users' brackets and colons are not markup."""
+    from rich.console import Console
+
+    return Console(markup=False, emoji=False, highlight=False, soft_wrap=True, stderr=stderr)
+
+
+def print_json(value: object) -> None:
+    print(json.dumps(value, default=str))
+
+
+def run(work: Coroutine[Any, Any, T]) -> T:
+    """SIGTERM unwinds as Ctrl-C does, so that nothing is left running."""
+    import uvloop
+
+    signal.signal(signal.SIGTERM, lambda *_: signal.raise_signal(signal.SIGINT))
+    return uvloop.run(work)
+
+
+def write_file(path: Path, text: str) -> None:
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(text, encoding="utf-8")
+    except OSError as error:
+        raise UserError(f"cannot write {path}: {error.strerror}") from None

@@ -1,0 +1,197 @@
+"""The operator's commands. Each is one call of the control API."""
+
+from functools import partial
+from typing import Annotated, Any
+
+from typer import Argument, Option, Typer
+
+from .common import LOCAL, AsJson, Connect, Settings, console, control, pairs, print_json
+
+app = Typer()
+command = partial(app.command, rich_help_panel="Operate")
+Symbol = Annotated[str, Argument(metavar="SYMBOL")]
+AccountName = Annotated[str, Argument(metavar="ACCOUNT")]
+Quote = Annotated[str | None, Option(metavar="PRICE|none")]
+
+
+def _print_symbol(view: dict[str, Any]) -> None:
+    bid, ask = (price or "none" for price in view["nbbo"].values())
+    test = ", short sale price test on" if view["short_sale_test"] else ""
+    print(f"{view['symbol']} {view['state']}, NBBO {bid} x {ask}{test}")
+
+
+def _print_time(view: dict[str, Any]) -> None:
+    print(f"{view['date']} {view['time']} {view['phase']}, speed {view['speed']:g}")
+
+
+@command()
+def status(connect: Connect = LOCAL, as_json: AsJson = False) -> None:
+    """Show the time, the ports and who is connected."""
+    view = control(connect).status()
+    if as_json:
+        print_json(view)
+        return
+    _print_time(view)
+    print(f"session {view['session']}, {'compiled' if view['compiled'] else 'plain Python'}")
+    print("ports:", *[f"{name}={port}" for name, port in view["ports"].items()])
+    for session in view["sessions"]:
+        print(f"{session['account']:<6} {session['protocol']:<7} {session['peer']}")
+    if view["failure"]:
+        print(view["failure"])
+
+
+@command()
+def clock(
+    to: Annotated[str | None, Argument(metavar="[TIME]", help="Such as 15:50.")] = None,
+    by: Annotated[str | None, Option(metavar="DURATION", help="Such as 10ms.")] = None,
+    speed: Annotated[float | None, Option(help="Market seconds per real second; 0 stands still.")] = None,
+    connect: Connect = LOCAL,
+) -> None:
+    """Move the market clock forward, or show it."""
+    venue = control(connect)
+    _print_time(
+        venue.status() if (to, by, speed) == (None, None, None) else venue.clock(to, by=by, speed=speed)
+    )
+
+
+@command()
+def book(symbol: Symbol, connect: Connect = LOCAL, as_json: AsJson = False) -> None:
+    """Show a symbol's resting orders in priority, hidden ones too."""
+    from rich.table import Table
+
+    from ..display import harmless
+
+    view = control(connect).book(symbol)
+    if as_json:
+        print_json(view)
+        return
+    table = Table("side", "shares", "price", "shown at", "owner", "order", title=view["symbol"])
+    for side, style, pieces in (
+        ("ask", "red", view["asks"][::-1]),
+        ("bid", "green", view["bids"]),
+        ("", "", view["waiting"]),
+    ):
+        for piece in pieces:
+            shown = (
+                piece.get("for") or piece["display_price"] or ("reserve" if piece["reserve"] else "hidden")
+            )
+            cells = (
+                f"{piece['shares']:,}",
+                piece["price"] or "market",
+                shown,
+                piece["owner"],
+                harmless(piece["order"]),
+            )
+            table.add_row(side or piece["side"], *cells, style=style)
+        table.add_section()
+    console().print(table if table.rows else f"{view['symbol']} has no resting orders")
+
+
+@command()
+def log(account: AccountName, connect: Connect = LOCAL, as_json: AsJson = False) -> None:
+    """Show an account's messages, with the venue's reasons."""
+    from ..display import log_line
+
+    for entry in control(connect).log(account):
+        if as_json:
+            print_json(entry)
+        else:
+            print(log_line(entry))
+
+
+@command()
+def reset(settings: Settings = None, connect: Connect = LOCAL) -> None:
+    """End the day, and start a fresh one."""
+    _print_time(control(connect).reset(pairs(settings)))
+
+
+@command()
+def away(
+    symbol: Symbol, bid: Quote = None, ask: Quote = None, last: Quote = None, connect: Connect = LOCAL
+) -> None:
+    """Set other markets' bid, offer or last sale."""
+    given = {"bid": bid, "ask": ask, "last": last}
+    prices = {
+        name: None if price.lower() == "none" else price for name, price in given.items() if price is not None
+    }
+    _print_symbol(control(connect).away(symbol, **prices))
+
+
+@command()
+def halt(
+    symbol: Symbol,
+    reason: Annotated[str, Option(help="ITCH's reason code.")] = "T1",
+    connect: Connect = LOCAL,
+) -> None:
+    """Halt a symbol."""
+    _print_symbol(control(connect).halt(symbol, reason))
+
+
+@command()
+def resume(
+    symbol: Symbol,
+    after: Annotated[str, Option(help="A display-only period, such as 5m.")] = "0",
+    connect: Connect = LOCAL,
+) -> None:
+    """End a halt, with a Halt Cross."""
+    _print_symbol(control(connect).resume(symbol, after))
+
+
+@command()
+def pause(
+    symbol: Symbol,
+    band: Annotated[str | None, Option(metavar="upper|lower")] = None,
+    connect: Connect = LOCAL,
+) -> None:
+    """Start a five-minute LULD pause."""
+    _print_symbol(control(connect).pause(symbol, band))
+
+
+@command()
+def contingency(symbol: Symbol, connect: Connect = LOCAL) -> None:
+    """Invoke contingency procedures: no Closing Cross, and no ETC."""
+    _print_symbol(control(connect).contingency(symbol))
+
+
+@command()
+def short_sale_test(
+    symbol: Symbol, on: Annotated[bool, Option("--on/--off")] = True, connect: Connect = LOCAL
+) -> None:
+    """Turn the short sale price test on or off."""
+    _print_symbol(control(connect).short_sale_test(symbol, on))
+
+
+@command("break")
+def break_trade(
+    symbol: Symbol,
+    match: Annotated[int, Argument(help="The match number; a cross's breaks all its trades.")],
+    reason: Annotated[str, Option(metavar="erroneous|consent|supervisory|external")] = "erroneous",
+    connect: Connect = LOCAL,
+) -> None:
+    """Break a trade."""
+    control(connect).break_trade(symbol, match, reason)
+    print(f"trade {match} is broken")
+
+
+@command()
+def cancel(
+    account: AccountName,
+    order: str,
+    size: Annotated[int, Option(help="The size to leave.")] = 0,
+    connect: Connect = LOCAL,
+) -> None:
+    """Cancel an order as a supervisor, even one that is frozen for its cross."""
+    control(connect).cancel(account, order, size)
+    print(f"order {order} is {f'cut to {size:,}' if size else 'cancelled'}")
+
+
+@command()
+def announce(
+    message: Annotated[str, Argument(metavar="V|W|K|h|N|O")],
+    symbol: Annotated[str, Argument(metavar="[SYMBOL]")] = "",
+    fields: Annotated[list[str] | None, Option("--field", metavar="NAME=VALUE")] = None,
+    connect: Connect = LOCAL,
+) -> None:
+    """Send one of the rare ITCH types."""
+    control(connect).announce(message, symbol, **pairs(fields))
+    print(f"sent {message}")

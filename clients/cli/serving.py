@@ -1,0 +1,128 @@
+"""Starting a venue."""
+
+import json
+import os
+import signal
+import sys
+import threading
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option, Typer
+
+from .common import ConfigFile, Settings, console, pairs
+
+if TYPE_CHECKING:
+    from ...server.config import Config
+
+app = Typer()
+PLAIN_NOTICE = (
+    "running as plain Python, which is slower; `pip install .` with a C compiler builds the fast one"
+)
+_SPEAKS = {
+    "ouch": "OUCH 5.0",
+    "ouch42": "OUCH 4.2",
+    "rash": "RASH 1.1",
+    "fix": "FIX 4.2 (TargetCompID INET)",
+    "itch": "ITCH 5.0 over SoupBinTCP",
+    "glimpse": "GLIMPSE 5.0",
+    "rerequest": "MoldUDP64 re-requests (UDP)",
+    "http": "control API and console",
+}
+_LISTED = 12  # accounts or symbols
+
+
+@app.command(rich_help_panel="Start")
+def serve(
+    config: ConfigFile = None,
+    settings: Settings = None,
+    at: Annotated[
+        str | None, Option(metavar="HH:MM:SS|now", help="Market time at start; 09:30:00 by default.")
+    ] = None,
+    speed: Annotated[
+        str | None, Option(metavar="N", help="Market seconds per real second; 0 stands still.")
+    ] = None,
+    date: Annotated[str | None, Option(metavar="YYYY-MM-DD", help="The trading day.")] = None,
+    early_close: Annotated[bool, Option("--early-close", help="Close at 13:00.")] = False,
+    seed: Annotated[str | None, Option(metavar="N", help="For random reserves, bots and faults.")] = None,
+    free_ports: Annotated[bool, Option("--free-ports", help="Let the system pick every port.")] = False,
+    feed: Annotated[
+        list[str] | None, Option(metavar="HOST:PORT", help="A MoldUDP64 destination; repeatable.")
+    ] = None,
+    data_dir: Annotated[
+        str | None, Option(metavar="DIR", help="Keep the day on disk, and resume it.")
+    ] = None,
+    bots: Annotated[bool, Option("--bots", help="Seeded background trading.")] = False,
+    host: Annotated[str | None, Option(metavar="ADDRESS", help="Listen beyond loopback.")] = None,
+    insecure: Annotated[
+        bool, Option("--insecure", help="Allow that with default passwords or no token.")
+    ] = False,
+    exit_with_stdin: Annotated[bool, Option("--exit-with-stdin", hidden=True)] = False,
+) -> None:
+    """Run the exchange until Ctrl-C."""
+    from ...server import server
+    from ...server.config import load_config
+
+    flags = {
+        **{f"ports.{name}": 0 for name in _SPEAKS if free_ports},
+        "day.at": at,
+        "day.speed": speed,
+        "day.date": date,
+        "day.early_close": early_close or None,
+        "day.seed": seed,
+        "feed.destinations": feed or None,
+        "storage.data_dir": data_dir,
+        "bots.enabled": bots or None,
+        "network.host": host,
+        "network.insecure": insecure or None,
+    }
+    loaded = load_config(
+        config, {key: value for key, value in flags.items() if value is not None} | pairs(settings)
+    )
+    if exit_with_stdin:
+        threading.Thread(target=_stop_at_end_of_input, daemon=True).start()
+    server.serve(loaded, lambda ports: _announce(loaded, ports))
+
+
+def _stop_at_end_of_input() -> None:
+    while os.read(0, 4096):
+        pass
+    os.kill(os.getpid(), signal.SIGTERM)
+
+
+def _some(names: list[str]) -> str:
+    return ", ".join(names[:_LISTED]) + (
+        f" and {len(names) - _LISTED:,} more" if len(names) > _LISTED else ""
+    )
+
+
+def _announce(config: "Config", ports: dict[str, int]) -> None:
+    from ...server.config.settings import DEFAULT_PASSWORD
+    from ...server.control.views import is_compiled
+    from ...server.logs import log
+
+    if not is_compiled():
+        log.warning(PLAIN_NOTICE)
+    if not sys.stdout.isatty():
+        print(json.dumps({"ready": True, "ports": ports}), flush=True)
+        return
+    from rich.table import Table
+
+    table = Table("port", "address", "speaks", title="afterbell is open")
+    for name, port in ports.items():
+        table.add_row(name, f"{config.network.host}:{port}", _SPEAKS[name])
+    default = all(account.password == DEFAULT_PASSWORD for account in config.accounts.values())
+    out = console()
+    out.print(table)
+    out.print(
+        f"Logins:  {_some(list(config.accounts))}; password {DEFAULT_PASSWORD if default else 'as configured'}"
+    )
+    out.print(f"Symbols: {_some(list(config.symbols))}")
+    out.print(f"Console: http://{config.network.host}:{ports['http']}/")
+
+
+@app.command("config", rich_help_panel="Start")
+def print_config() -> None:
+    """Print the default settings, with comments."""
+    from ...server.config import default_config_text
+
+    print(default_config_text(), end="")

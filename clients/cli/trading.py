@@ -1,0 +1,217 @@
+"""Commands that are clients of a venue: order, feed, replay and load."""
+
+import asyncio
+import sys
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, cast
+
+from typer import Argument, Exit, Option, Typer
+
+from ...server.errors import UserError
+from .common import (
+    LOCAL,
+    Account,
+    AsJson,
+    Connect,
+    OwnOrConnect,
+    Password,
+    Protocol,
+    console,
+    control,
+    print_json,
+    run,
+    venue,
+)
+
+if TYPE_CHECKING:
+    from ..control import Control
+    from ..orders.client import OrderClient
+
+app = Typer()
+command = partial(app.command, rich_help_panel="Trade and watch")
+Symbols = Annotated[list[str] | None, Option("--symbol", help="Only this symbol; repeatable.")]
+Kinds = Annotated[
+    list[str] | None,
+    Option(
+        "--kind",
+        metavar="KIND",
+        help="Only executions, replenishments, imbalances, orders or other; repeatable.",
+    ),
+]
+
+
+def _client(reached: "Control", protocol: str, account: str, password: str) -> "OrderClient":
+    from ..orders.client import OrderClient
+
+    port = reached.status()["ports"][protocol]
+    return OrderClient(protocol, host=reached.host, port=port, account=account, password=password)
+
+
+@command()
+def order(
+    words: Annotated[
+        list[str], Argument(metavar="ORDER...", help="As in a scenario: buy 3100 ZVZZT @ 10.00 reserve=100")
+    ],
+    protocol: Protocol = Protocol.OUCH,
+    account: Account = "USER1",
+    password: Password = "secret",
+    wait: Annotated[float, Option(min=0, help="Seconds to stay for later fills.")] = 0,
+    connect: Connect = LOCAL,
+) -> None:
+    """Send one order, and show the replies with their reasons. Exits 1 if it is rejected."""
+    from ..display import log_line
+    from ..orders import events
+    from ..scenarios.lines.orders import fitted, read_order
+    from ..scenarios.words import Words, split
+
+    reached = control(connect)
+
+    async def send() -> bool:
+        given = Words(split(" ".join(words))[0])
+        wanted = read_order(given)
+        given.end()
+        async with _client(reached, protocol, account, password) as client:
+            status = reached.status()
+            name = client.enter(fitted(wanted, protocol is Protocol.FIX, status))
+            answer = await client.wait_for(events.Event, name)
+            with suppress(TimeoutError):
+                async with asyncio.timeout(wait):
+                    while client.open:
+                        await client.next()
+            for entry in reached.log(account, status["accounts"][client.account]["logged"]):
+                print(log_line(entry))
+        return isinstance(answer, events.Rejected)
+
+    try:
+        rejected = run(send())
+    except ValueError as problem:
+        raise UserError(str(problem)) from None
+    raise Exit(int(rejected))
+
+
+@command()
+def feed(
+    symbols: Symbols = None,
+    kinds: Kinds = None,
+    as_json: AsJson = False,
+    snapshot: Annotated[
+        bool, Option("--snapshot/--from-start", help="Join by GLIMPSE, or read the whole day.")
+    ] = False,
+    follow: Annotated[bool, Option(help="Go on with new messages.")] = True,
+    tcp: Annotated[
+        bool, Option("--tcp", help="Read SoupBinTCP, which also works from another machine.")
+    ] = False,
+    listen: Annotated[
+        str | None, Option(metavar="HOST:PORT", help="Read one of the venue's --feed destinations.")
+    ] = None,
+    interface: Annotated[str, Option(help="The local address for multicast and re-requests.")] = "127.0.0.1",
+    account: Account = "USER1",
+    password: Password = "secret",
+    connect: Connect = LOCAL,
+) -> None:
+    """Print the ITCH feed, with gaps filled."""
+    from ...server.config.kinds import DESTINATION
+    from ..feed.consumer import FeedConsumer
+    from ..feed.printer import Printer
+
+    reached, printer = control(connect), Printer(symbols or [], kinds or [], as_json)
+    for symbol in symbols or []:
+        reached.symbol(symbol)
+    try:
+        address = cast("tuple[str, int]", DESTINATION.parse(listen)) if listen else None
+    except ValueError:
+        raise UserError(f"--listen must be {DESTINATION.allowed}") from None
+    if tcp and listen:
+        raise UserError("give --tcp or --listen, not both")
+    consumer = FeedConsumer(
+        reached,
+        snapshot=snapshot,
+        tcp=tcp,
+        listen=address,
+        interface=interface,
+        account=account,
+        password=password,
+    )
+
+    async def read() -> None:
+        async with consumer:
+            last = (consumer.session, reached.status()["feed"]["sent"])
+            while follow or consumer.backlog or (consumer.session, consumer.sequence) < last:
+                printer.show(await consumer.next())
+                if not consumer.backlog:
+                    sys.stdout.flush()
+
+    run(read())
+
+
+@command()
+def replay(
+    file: Annotated[Path, Argument(help="A LOBSTER message file, plain or gzip.")],
+    orderbook: Annotated[
+        Path | None, Option(metavar="FILE", help="Its companion, which a level-1 sample needs.")
+    ] = None,
+    symbol: Annotated[str | None, Option(help="By default, from the file's name.")] = None,
+    account: Account = "USER1",
+    password: Password = "secret",
+    as_json: AsJson = False,
+    connect: OwnOrConnect = None,
+) -> None:
+    """Drive real order flow through OUCH, and count the executions that hit the same resting order."""
+    import msgspec
+    from rich.progress import Progress
+
+    from ..replay import lobster
+    from ..replay.driver import Replay
+
+    sample = lobster.read(file, orderbook)
+    name = (symbol or sample.symbol or "AAPL").upper()
+    errors = console(stderr=True)
+
+    async def drive(reached: "Control") -> Replay:
+        async with _client(reached, "ouch", account, password) as client:
+            with Progress(console=errors, transient=True, disable=not errors.is_terminal) as progress:
+                bar = progress.add_task("replaying", total=len(sample.rows))
+                replay = Replay(client, name, sample)
+                await replay.run(lambda done: progress.update(bar, completed=done))
+        return replay
+
+    with venue(connect, {f"symbols.{name}.round_lot": 100}) as reached:
+        resting = reached.book(name)
+        if resting["bids"] or resting["asks"]:
+            raise UserError(
+                f"{name} already has resting orders, which would spoil the count; `afterbell reset` clears them"
+            )
+        score = run(drive(reached)).score
+    if as_json:
+        print_json(msgspec.to_builtins(score))
+    else:
+        print("\n".join(score.lines()))
+
+
+@command()
+def load(
+    rate: Annotated[int, Option(min=1, help="Orders a second.")] = 5_000,
+    seconds: Annotated[float, Option(min=0.01, max=3600)] = 5,
+    symbol: str = "ZVZZT",
+    protocol: Protocol = Protocol.OUCH,
+    account: Account = "USER1",
+    password: Password = "secret",
+    as_json: AsJson = False,
+    connect: OwnOrConnect = None,
+) -> None:
+    """Offer orders at a fixed rate, and time each acknowledgement from when its order was due."""
+    from ..load import offer
+
+    async def drive(reached: "Control") -> dict[str, float]:
+        async with _client(reached, protocol, account, password) as client:
+            return await offer(client, symbol.upper(), rate, max(1, int(rate * seconds)))
+
+    with venue(connect, {}) as reached:
+        reached.symbol(symbol)
+        figures = run(drive(reached))
+    if as_json:
+        print_json(figures)
+    else:
+        print("\n".join(f"{name:<18}{value:>12,.0f}" for name, value in figures.items()))

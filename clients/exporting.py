@@ -1,0 +1,124 @@
+"""A day's feed as a file."""
+
+import datetime
+import gzip
+from collections.abc import Iterable, Iterator
+from contextlib import nullcontext, suppress
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
+
+import uvloop
+
+from ..engine.times import MILLISECOND, SECOND
+from ..protocol import captures, itch, mold
+from ..protocol.layout import layout_of
+from ..server.clock import midnight_ms
+from ..server.config import load_config
+from ..server.config.kinds import NOW
+from ..server.errors import UserError
+from ..server.opening import Opening
+from ..server.store.journal import Journal
+from ..server.streams import FEED, PACKET_HEADER, Output, split_packets
+from ..server.text import parse_time, parsed
+from ..server.venue import Venue
+from .feed.events import Message
+from .launch import Exchange
+from .scenarios import reader, runner
+from .scenarios.play import Options
+
+_STAMP = layout_of(itch.SystemEvent).offset("timestamp")
+
+
+class Day(NamedTuple):
+    session: str
+    date: datetime.date
+    batches: Iterable[list[bytes]]
+
+
+def _feed_in(outputs: list[Output]) -> list[bytes]:
+    return [
+        packet[PACKET_HEADER:] for name, _, data in outputs if name == FEED for packet in split_packets(data)
+    ]
+
+
+def stored_day(path: Path) -> Day:
+    journal = Journal(path)
+    return Day(
+        journal.head.opening.session,
+        journal.head.opening.date,
+        (_feed_in(record[5]) for record in journal.records()),
+    )
+
+
+def generated_day(config_file: Path | None, settings: dict[str, object], until: str | None) -> Day:
+    """It needs no sockets: the same venue, with time handed to it."""
+    config = load_config(config_file, {"day.at": "04:00", "bots.enabled": True} | settings)
+    if config.day.at == NOW:
+        raise UserError("a generated day starts at a time of day, not at `now`")
+    venue = Venue(
+        config, Opening(config.day.date or datetime.datetime.now(datetime.UTC).date(), 1, config.day.at)
+    )
+    end = venue.ends_at if until is None else min(venue.ends_at, parsed("--until", until, parse_time))
+    if end < config.day.at:
+        raise UserError("--until is before the day starts")
+
+    def batches() -> Iterator[list[bytes]]:
+        venue.start()
+        for now in [*range(config.day.at, end, SECOND), end]:
+            venue.sequencer.advance(now)
+            yield _feed_in(venue.outbox.collect())
+        venue.close()
+
+    return Day(venue.session, venue.opening.date, batches())
+
+
+def scenario_day(path: Path, config_file: Path | None, settings: dict[str, object]) -> Day:
+    script = reader.read(path, load_config(config_file, settings))
+    if script.examined:
+        raise UserError(f"{path} waits for a client, so it cannot be exported")
+    results: list[runner.Result] = []
+
+    async def play(venue: Exchange) -> list[list[bytes]]:
+        await runner.run(
+            script, "ouch", venue, Options(), partial(runner.prepare, script, venue, True, {}), results.append
+        )
+        account = next(iter((script.config or load_config(config_file, settings)).accounts.items()))
+        async with venue.feed(tcp=True, account=account[0], password=account[1].password) as feed:
+            return [[event.message.encode()] for event in await feed.catch_up() if isinstance(event, Message)]
+
+    with Exchange(settings, config_file) as venue:
+        batches, status = uvloop.run(play(venue)), venue.status()
+    for result in results:
+        if result.outcome != "passed":
+            raise UserError(
+                "\n".join(
+                    [f"the scenario was not exported, as it {result.outcome} over OUCH:", *result.detail]
+                )
+            )
+    return Day(status["session"], datetime.date.fromisoformat(status["date"]), batches)
+
+
+def write(path: Path, day: Day, as_pcap: bool) -> int:
+    """The file appears whole or not at all. Returns the number of messages."""
+    count, midnight = 0, midnight_ms(day.date) * MILLISECOND
+    draft = path.with_name(path.name + ".unfinished")
+    try:
+        with (
+            draft.open("wb") as raw,
+            gzip.GzipFile("", "wb", 3, raw, 0) if path.suffix == ".gz" else nullcontext(raw) as file,
+        ):
+            file.write(captures.PCAP_HEADER if as_pcap else b"")
+            for batch in day.batches:
+                for packet in mold.pack(day.session, count + 1, batch) if as_pcap else []:
+                    stamp = mold.unpack(packet)[1][-1][_STAMP : _STAMP + 6]
+                    file.write(captures.pcap_record(packet, midnight + int.from_bytes(stamp)))
+                file.write(b"" if as_pcap else b"".join(map(captures.record, batch)))
+                count += len(batch)
+        draft.replace(path)
+    except OSError as error:
+        raise UserError(f"cannot write {path}: {error.strerror}") from None
+    finally:
+        with suppress(OSError):
+            draft.unlink()
+    return count

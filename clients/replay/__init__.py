@@ -1,0 +1,1 @@
+"""Real order flow, from LOBSTER's files, driven through OUCH."""

@@ -1,0 +1,80 @@
+"""A stored day, for a person to read."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any, Final
+
+import msgspec
+
+from ..engine.times import time_of_day
+from ..server import commands
+from ..server.errors import UserError
+from ..server.reading import describe
+from ..server.store.journal import Journal, journals
+from ..server.store.records import Record
+from ..server.store.store import read_snapshot
+from ..server.streams import FEED, PACKET_HEADER, split_packets
+from .display import message_line
+
+_IDS: Final = (
+    "user_ref_num",
+    "orig_user_ref_num",
+    "token",
+    "existing_token",
+    "previous_token",
+    "cl_ord_id",
+    "orig_cl_ord_id",
+    "order",
+)
+Described = dict[str, Any]
+
+
+def verify(path: Path) -> Iterator[str]:
+    """Raises `UserError` at the first damage."""
+    for each in (journals(path) if path.is_dir() else []) or [path]:
+        journal = Journal(each)
+        count = sum(1 for _ in journal.records())
+        snapshot, reading = read_snapshot(journal), journal.reading
+        if snapshot is not None and snapshot.journal_end > reading.end:
+            raise UserError(f"{each} ends at offset {reading.end}, before its snapshot")
+        torn = f"; a torn last record of {reading.torn} bytes will be dropped" if reading.torn else ""
+        yield f"{each}: {count:,} records{' and the snapshot' if snapshot else ''} are sound{torn}"
+
+
+class Listing:
+    def __init__(self, account: str, symbol: str, order: str) -> None:
+        self._wanted = (account.upper(), symbol.upper(), order)
+        self._protocols = {FEED: "itch"}
+        self._symbols: dict[tuple[str, object], str] = {}  # by order or by locate; most messages name none
+
+    def lines(self, path: Path) -> Iterator[str]:
+        for record in Journal(path).records():
+            for account, arrow, message in self._messages(record):
+                if self._is_wanted(account, message):
+                    yield f"{time_of_day(record[0]):<18} {account.strip('_'):<6} {arrow} {message_line(message)}"
+
+    def _messages(self, record: Record) -> Iterator[tuple[str, str, Described]]:
+        _, _, account, messages, command, outputs = record
+        if isinstance(command, commands.Session) and command.event == "connected":
+            self._protocols[command.account] = command.detail
+        if command is not None:
+            fields: Described = msgspec.to_builtins(command)
+            yield fields.pop("account", "").upper(), "  ", fields
+        for message in messages:
+            yield account, "->", describe(self._protocols[account], False, message)
+        for name, _, data in outputs:
+            for packet in split_packets(data):  # only a drop copy is written to before it connects
+                yield name, "<-", describe(self._protocols.get(name, "fix"), True, packet[PACKET_HEADER:])
+
+    def _is_wanted(self, account: str, message: Described) -> bool:
+        ids = [str(message[name]) for name in (*_IDS, "stock_locate") if message.get(name)]
+        known = (self._symbols.get((account, each), "") for each in ids)
+        symbol = message.get("symbol") or message.get("stock") or next(filter(None, known), "")
+        if self._wanted[1] and symbol:
+            self._symbols.update({(account, each): symbol for each in ids})
+        by_account, by_symbol, by_order = self._wanted
+        return (
+            by_account in ("", account)
+            and by_symbol in ("", symbol.upper())
+            and (not by_order or (by_order in ids and account != FEED))
+        )
