@@ -1,4 +1,6 @@
-"""A load generator with a fixed schedule, so that a slow answer cannot hide the orders that wait behind it."""
+"""A load generator with a fixed schedule, so that a slow answer cannot hide the orders that wait
+behind it.
+"""
 
 import asyncio
 import time

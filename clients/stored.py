@@ -45,7 +45,7 @@ class Listing:
     def __init__(self, account: str, symbol: str, order: str) -> None:
         self._wanted = (account.upper(), symbol.upper(), order)
         self._protocols = {FEED: "itch"}
-        self._symbols: dict[tuple[str, object], str] = {}  # by order or by locate; most messages name none
+        self._symbols: dict[tuple[str, object], str] = {}
 
     def lines(self, path: Path) -> Iterator[str]:
         for record in Journal(path).records():

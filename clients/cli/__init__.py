@@ -9,7 +9,9 @@ from ...server.errors import UserError
 from . import faults, files, operating, scripts, serving, trading
 
 app = typer.Typer(
-    help="A self-hosted test exchange that behaves as Nasdaq's equity market does. Not affiliated with Nasdaq.",
+    help=(
+        "A self-hosted test exchange that behaves as Nasdaq's equity market does. Not affiliated with Nasdaq."
+    ),
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,

@@ -212,7 +212,8 @@ def certify(
         }
         password = "secret" if login["PASSWORD"] == "secret" else "as configured"
         screen.out.print(
-            f"Connect by {protocol} to {login['HOST']}:{login['PORT']} as {read.examined}, password {password}"
+            f"Connect by {protocol} to {login['HOST']}:{login['PORT']} as {read.examined}, password "
+            f"{password}"
         )
         options = Options(wait=wait or (10 if execute else 300), narrate=screen.narrate)
         if execute:

@@ -114,7 +114,8 @@ def _announce(config: "Config", ports: dict[str, int]) -> None:
     out = console()
     out.print(table)
     out.print(
-        f"Logins:  {_some(list(config.accounts))}; password {DEFAULT_PASSWORD if default else 'as configured'}"
+        f"Logins:  {_some(list(config.accounts))}; password "
+        f"{DEFAULT_PASSWORD if default else 'as configured'}"
     )
     out.print(f"Symbols: {_some(list(config.symbols))}")
     out.print(f"Console: http://{config.network.host}:{ports['http']}/")

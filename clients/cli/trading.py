@@ -181,7 +181,8 @@ def replay(
         resting = reached.book(name)
         if resting["bids"] or resting["asks"]:
             raise UserError(
-                f"{name} already has resting orders, which would spoil the count; `afterbell reset` clears them"
+                f"{name} already has resting orders, which would spoil the count; `afterbell reset` "
+                "clears them"
             )
         score = run(drive(reached)).score
     if as_json:

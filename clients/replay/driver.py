@@ -30,7 +30,8 @@ class Score(Struct):
     def lines(self) -> list[str]:
         hits = self.scored - len(self.missed_rows)
         lines = [
-            f"{hits:,} of {self.scored:,} executions hit the same resting order ({hits / max(1, self.scored):.2%})"
+            f"{hits:,} of {self.scored:,} executions hit the same resting order "
+            f"({hits / max(1, self.scored):.2%})"
         ]
         if self.missed_rows:
             more = ", ..." if len(self.missed_rows) > _MISSES_SHOWN else ""
@@ -38,7 +39,8 @@ class Score(Struct):
         lines.append(f"{self.unknown:,} more were of orders that the file does not show, and are not scored")
         if self.tops_agreeing is not None:
             lines.append(
-                f"the top of the book agrees with the orderbook file on {self.tops_agreeing:,} of {self.rows:,} rows"
+                f"the top of the book agrees with the orderbook file on {self.tops_agreeing:,} of "
+                f"{self.rows:,} rows"
             )
         rate = self.messages / self.seconds
         return [

@@ -63,7 +63,8 @@ def _numbers(path: Path, line: int, cells: list[str]) -> list[int]:
 def _row(path: Path, line: int, cells: list[str]) -> Row:
     if len(cells) not in (6, 7):  # some have the MPID as a seventh
         raise UserError(
-            f"{path}:{line}: it has {len(cells)} columns; a message has time, type, id, size, price, direction"
+            f"{path}:{line}: it has {len(cells)} columns; a message has time, type, id, size, "
+            "price, direction"
         )
     row = Row(*_numbers(path, line, cells[1:6]))
     if row.kind not in _KINDS or row.sign not in (1, -1):
@@ -86,6 +87,7 @@ def read(messages: Path, orderbook: Path | None) -> Sample:
     tops = [_numbers(orderbook, line, cells[:4]) for line, cells in _cells(orderbook)] if orderbook else []
     if orderbook and (len(tops) != len(rows) or any(len(top) < 4 for top in tops)):
         raise UserError(
-            f"{orderbook} has {len(tops):,} rows; it needs one of 4 or more columns for each of {len(rows):,} messages"
+            f"{orderbook} has {len(tops):,} rows; it needs one of 4 or more columns for each of "
+            f"{len(rows):,} messages"
         )
     return Sample(symbol[1] if symbol else "", rows, tops, top_only)

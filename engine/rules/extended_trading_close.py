@@ -4,6 +4,7 @@ from ..attributes import Cross
 from ..events import Indicator
 from ..market import Market
 from ..orders import Order, Piece, Side
+from ..pool import rank
 from ..prices import MARKET, dollars, within
 from ..reasons import Cancel, Liquidity, Refusal, Reject
 from ..schedule import ETC_INDICATOR_INTERVAL
@@ -103,15 +104,16 @@ def match(market: Market) -> None:
                 contra = pool.queue(-order.sign).first_for(order)
                 if contra is None:
                     break
-                _trade(market, contra, order)
+                # An earlier order on this side may have been waiting for the same contra order.
+                _trade(market, contra, pool.queue(order.sign).first_for(contra) or order)
 
 
-def _trade(market: Market, resting: Order, incoming: Order) -> None:
+def _trade(market: Market, one: Order, other: Order) -> None:
     """E12."""
-    shares = min(resting.open, incoming.open)
+    shares = min(one.open, other.open)
     price = market.crosses.official_close
     number = market.day.new_match()
-    for order in (resting, incoming):
+    for order in (one, other) if rank(one) < rank(other) else (other, one):
         assert order.piece is not None
         market.execute(order.piece, shares, price, Liquidity.ETC, number)
     market.feed.traded(market.security, shares, price, number, True)

@@ -93,7 +93,8 @@ def match(market: Market) -> bool:
             contra = _first_partner(market, order)
             if contra is None:
                 break
-            _trade(market, order, contra, midpoint)
+            # An earlier order on this side may have been waiting for the same partner.
+            _trade(market, _first_partner(market, contra) or order, contra, midpoint)
             traded = True
     return traded
 

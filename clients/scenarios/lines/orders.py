@@ -183,7 +183,7 @@ def replace(words: Words, script: Script) -> Action:
         end = previous.order.expire_at
         sent = structs.replace(order, expire=0, expire_at=end) if end else order
         play.track(
-            new_name, named.account, (await play.client(named.account)).replace(previous.id, fitted), fitted
+            new_name, named.account, (await play.client(named.account)).replace(previous.id, sent), sent
         )
 
     return act
