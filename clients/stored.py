@@ -51,7 +51,8 @@ class Listing:
         for record in Journal(path).records():
             for account, arrow, message in self._messages(record):
                 if self._is_wanted(account, message):
-                    yield f"{time_of_day(record[0]):<18} {account.strip('_'):<6} {arrow} {message_line(message)}"
+                    time = time_of_day(record[0])
+                    yield f"{time:<18} {account.strip('_'):<6} {arrow} {message_line(message)}"
 
     def _messages(self, record: Record) -> Iterator[tuple[str, str, Described]]:
         _, _, account, messages, command, outputs = record

@@ -29,10 +29,8 @@ class Score(Struct):
 
     def lines(self) -> list[str]:
         hits = self.scored - len(self.missed_rows)
-        lines = [
-            f"{hits:,} of {self.scored:,} executions hit the same resting order "
-            f"({hits / max(1, self.scored):.2%})"
-        ]
+        share = hits / max(1, self.scored)
+        lines = [f"{hits:,} of {self.scored:,} executions hit the same resting order ({share:.2%})"]
         if self.missed_rows:
             more = ", ..." if len(self.missed_rows) > _MISSES_SHOWN else ""
             lines.append(f"missed rows: {', '.join(map(str, self.missed_rows[:_MISSES_SHOWN]))}{more}")

@@ -20,7 +20,7 @@ from .bodies import read_body
 from .guard import errors_as_json, guard, is_loopback
 
 _CONSOLE: Final = Path(__file__).parent.with_name("console")
-_CONSOLE_FILES: Final = ("index.html", "console.css", "console.js", "charts.js")
+_CONSOLE_FILES: Final = ("index.html", "console.css", "console.js", "panels.js", "charts.js")
 _PAGE_POLICY: Final = "default-src 'self'; img-src 'self' data:; frame-ancestors 'none'"
 _ACTS: Final[dict[str, Any]] = {
     "PUT /v1/symbols/{symbol}/away": commands.SetAway,

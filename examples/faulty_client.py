@@ -1,0 +1,51 @@
+"""The example clients with one mistake each, to see certification catch it.
+
+afterbell certify --protocol ouch --exec "python examples/faulty_client.py wrong-sequence"
+"""
+
+import os
+import sys
+
+from fix_client import FixClient
+from ouch_client import OuchClient
+from rash_client import RashClient
+
+CLIENTS = {"ouch": OuchClient, "rash": RashClient, "fix": FixClient}
+Client = CLIENTS[os.environ["AFTERBELL_PROTOCOL"]]
+
+
+class NoHeartbeats(Client):
+    def heartbeat(self):
+        """It never sends one."""
+
+
+class WrongSequence(Client):
+    def log_in(self):
+        if self.orders:  # it counts the half message that it got
+            self.sequence += 1
+        super().log_in()
+
+
+class DoublesAnOrder(Client):
+    def log_in(self):
+        super().log_in()
+        if self.orders:  # it gives an unanswered order a new id
+            self.enter(self.orders[max(self.orders)])
+
+
+class CancelsAFilledOrder(Client):
+    def filled(self, number, shares):
+        """It takes no notice of an order's last fill, so it thinks that the order is still open."""
+        if shares < self.open[number]:
+            super().filled(number, shares)
+
+
+FAULTS = {
+    "no-heartbeats": NoHeartbeats,
+    "wrong-sequence": WrongSequence,
+    "doubles-an-order": DoublesAnOrder,
+    "cancels-a-filled-order": CancelsAFilledOrder,
+}
+
+if __name__ == "__main__":
+    FAULTS[sys.argv[1]]().run()

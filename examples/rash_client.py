@@ -1,0 +1,40 @@
+"""A RASH client that passes: afterbell certify --protocol rash --exec "python examples/rash_client.py" """
+
+from trader import SoupTrader, units
+
+# Time in force and cross type
+TIMES = {"day": (99998, ""), "extended": (99999, ""), "on-close": (99992, "C"), "etc": (99996, "A")}
+
+
+class RashClient(SoupTrader):
+    def send_order(self, number: int, replaces: int = 0) -> None:
+        order = self.orders[number]
+        seconds, cross = TIMES[order.get("time_in_force", "day")]
+        fields = [
+            f"{'Q' if cross else 'O'}{number:<14}{order['side'][0].upper()}",
+            f"{order['quantity']:06}{order['symbol']:<8}{units(order):010}{seconds}",
+            f"    {'N' if order.get('display') == 'hidden' else 'Y'}{0:06}{order.get('reserve', 0):06}",
+            f"N+{0:010}{0:010}N+{0:010}",  # no peg, and no discretion
+            f"A{0:06}INET{'':32}",
+            f"N{cross}" if cross else "",
+            "NB" if order.get("trade_now") else "",
+        ]
+        self.send(b"U", "".join(fields).encode())
+
+    def send_cancel(self, number: int) -> None:
+        self.send(b"U", f"X{number:<14}{0:06}".encode())
+
+    def on_message(self, message: bytes) -> None:
+        kind, token = message[8:9], message[9:23]
+        if kind in b"ARJ":
+            self.unanswered.discard(int(token))
+        if kind in b"AR":
+            self.open[int(token)] = int(message[24:30])
+        elif kind == b"E":
+            self.filled(int(token), int(message[23:29]))
+        elif kind == b"C":
+            self.take_off(int(token), int(message[23:29]))
+
+
+if __name__ == "__main__":
+    RashClient().run()

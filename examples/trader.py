@@ -1,0 +1,162 @@
+"""What the example clients share: following the examiner's instructions, and knowing what is open.
+
+They use only the standard library, as a firm's own client would use nothing of afterbell's.
+"""
+
+import json
+import os
+import select
+import socket
+import sys
+import time
+from abc import ABC, abstractmethod
+from decimal import Decimal
+from typing import Any
+
+Order = dict[str, Any]  # an instruction: side, quantity, symbol, price and so on
+
+
+def units(order: Order) -> int:
+    return int(Decimal(order["price"]) * 10_000)
+
+
+class Trader(ABC):
+    def __init__(self) -> None:
+        self.account = os.environ["AFTERBELL_ACCOUNT"]
+        self.password = os.environ["AFTERBELL_PASSWORD"]
+        self.orders: dict[int, Order] = {}  # by our own number
+        self.numbers: dict[str, int] = {}  # by the examiner's name
+        self.open: dict[int, int] = {}  # shares
+        self.last_number = 0
+        self.buffer = b""
+        self.sent_at = 0.0
+        self.leaving = False
+
+    @abstractmethod
+    def log_in(self) -> None: ...
+
+    @abstractmethod
+    def log_out(self) -> None: ...
+
+    @abstractmethod
+    def heartbeat(self) -> None: ...
+
+    @abstractmethod
+    def read_buffer(self) -> None: ...
+
+    @abstractmethod
+    def send_order(self, number: int, replaces: int = 0) -> None: ...
+
+    @abstractmethod
+    def send_cancel(self, number: int) -> None: ...
+
+    def connect(self) -> None:
+        self.socket = socket.create_connection(
+            (os.environ["AFTERBELL_HOST"], int(os.environ["AFTERBELL_PORT"]))
+        )
+        self.buffer = b""  # half a message is no message
+        self.log_in()
+
+    def write(self, data: bytes) -> None:
+        self.socket.sendall(data)
+        self.sent_at = time.monotonic()
+
+    def new_number(self) -> int:
+        self.last_number += 1
+        return self.last_number
+
+    def enter(self, order: Order, replaces: int = 0) -> None:
+        number = self.numbers[order.get("new_name", order["name"])] = self.new_number()
+        self.orders[number] = order
+        self.send_order(number, replaces)
+
+    def take_off(self, number: int, shares: int) -> None:
+        self.open[number] -= shares
+        if self.open[number] == 0:
+            del self.open[number]
+
+    def filled(self, number: int, shares: int) -> None:
+        self.take_off(number, shares)
+
+    def follow(self, instruction: Order) -> None:
+        match instruction["do"]:
+            case "enter":
+                self.enter(instruction)
+            case "replace":
+                self.enter(instruction, self.numbers[instruction["name"]])
+            case "cancel":
+                self.send_cancel(self.numbers[instruction["name"]])
+            case "cancel-open":
+                for number in self.open:
+                    self.send_cancel(number)
+            case "logout":
+                self.leaving = True
+                self.log_out()
+
+    def run(self) -> None:
+        self.connect()
+        with open(sys.stdin.fileno(), "rb", buffering=0) as instructions:
+            while True:
+                ready, _, _ = select.select([self.socket, instructions], [], [], 0.1)
+                if self.socket in ready:  # replies first, so that we act on the latest
+                    data = self.socket.recv(65536)
+                    if not data and self.leaving:
+                        return
+                    self.buffer += data
+                    self.read_buffer() if data else self.connect()
+                elif ready:
+                    line = instructions.readline()
+                    if not line:
+                        return
+                    self.follow(json.loads(line))
+                if time.monotonic() - self.sent_at >= 0.85:
+                    self.heartbeat()
+
+
+class SoupTrader(Trader):
+    def __init__(self) -> None:
+        super().__init__()
+        self.session = b""
+        self.sequence = 1  # of the next message that we need
+        self.unanswered: set[int] = set()
+
+    @abstractmethod
+    def on_message(self, message: bytes) -> None: ...
+
+    def send(self, kind: bytes, payload: bytes = b"") -> None:
+        self.write((1 + len(payload)).to_bytes(2) + kind + payload)
+
+    def log_in(self) -> None:
+        self.send(
+            b"L",
+            b"%-6s%-10s%10s%20d"
+            % (self.account.encode(), self.password.encode(), self.session, self.sequence),
+        )
+        self.resend()
+
+    def resend(self) -> None:
+        """Under the same number, so that the exchange ignores one that it already has."""
+        for number in sorted(self.unanswered):
+            self.send_order(number)
+
+    def log_out(self) -> None:
+        self.send(b"O")
+
+    def heartbeat(self) -> None:
+        self.send(b"R")
+
+    def enter(self, order: Order, replaces: int = 0) -> None:
+        super().enter(order, replaces)
+        if not replaces:
+            self.unanswered.add(self.last_number)
+
+    def read_buffer(self) -> None:
+        while len(self.buffer) >= (end := 2 + int.from_bytes(self.buffer[:2])):
+            kind, payload, self.buffer = self.buffer[2:3], self.buffer[3:end], self.buffer[end:]
+            if kind == b"A":
+                self.session, self.sequence = payload[:10], int(payload[10:])
+            elif kind == b"J":
+                sys.exit(f"login rejected: {payload.decode()}")
+            elif kind == b"S":
+                self.sequence += 1
+                self.on_message(payload)
