@@ -22,11 +22,6 @@ _FRAMING: Final = {
     "target_comp_id",
     "stock_locate",
 }
-_FIX_TYPES: Final = {
-    "0": "Heartbeat", "1": "TestRequest", "2": "ResendRequest", "3": "Reject", "4": "SequenceReset",
-    "5": "Logout", "8": "ExecutionReport", "9": "OrderCancelReject", "A": "Logon", "D": "NewOrderSingle",
-    "F": "OrderCancelRequest", "G": "OrderCancelReplaceRequest", "j": "BusinessMessageReject",
-}  # fmt: skip
 
 
 def harmless(text: str) -> str:
@@ -47,8 +42,7 @@ def _pairs(fields: Mapping[str, Any]) -> list[str]:
 
 def message_line(message: Mapping[str, Any]) -> str:
     """Of a decoded message in any protocol."""
-    kind = _FIX_TYPES.get(message["type"], message["type"])
-    return harmless(" ".join([kind, *_pairs(message)]).replace("\n", "\\n"))
+    return harmless(" ".join([message["type"], *_pairs(message)]).replace("\n", "\\n"))
 
 
 def log_line(entry: Mapping[str, Any]) -> str:

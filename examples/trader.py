@@ -95,7 +95,7 @@ class Trader(ABC):
 
     def run(self) -> None:
         self.connect()
-        with open(sys.stdin.fileno(), "rb", buffering=0) as instructions:
+        with os.fdopen(sys.stdin.fileno(), "rb", buffering=0) as instructions:
             while True:
                 ready, _, _ = select.select([self.socket, instructions], [], [], 0.1)
                 if self.socket in ready:  # replies first, so that we act on the latest

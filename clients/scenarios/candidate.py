@@ -49,9 +49,9 @@ class Candidate:
                     self._saw(play, event, entry)
             elif entry["direction"] == "in":
                 message = entry["message"]
-                if message["type"] == "A":
+                if message["type"] == "Logon" and str(message.get("heart_bt_int")).isdecimal():
                     self.heartbeat_interval = int(message["heart_bt_int"])
-                if message["type"] == "2" and str(message.get("begin_seq_no")).isdecimal():
+                if message["type"] == "ResendRequest" and str(message.get("begin_seq_no")).isdecimal():
                     self.resend_requests.append(int(message["begin_seq_no"]))
             else:
                 self._noted(entry["reason"])

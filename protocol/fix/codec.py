@@ -19,6 +19,12 @@ _DATA: Final = {
     "212": "213",
     **{str(tag): str(tag + 1) for tag in (348, 350, 352, 354, 356, 358, 360, 362, 364, 445)},
 }
+_TYPES: Final = {
+    "0": "Heartbeat", "1": "TestRequest", "2": "ResendRequest", "3": "Reject", "4": "SequenceReset",
+    "5": "Logout", "8": "ExecutionReport", "9": "OrderCancelReject", "A": "Logon", "D": "NewOrderSingle",
+    "F": "OrderCancelRequest", "G": "OrderCancelReplaceRequest", "j": "BusinessMessageReject",
+    "PQ": "PurgeRequest", "PR": "PurgeResponse",
+}  # fmt: skip
 _HEAD: Final = re.compile(rb"8=FIX[!-~]{1,8}\x019=(\d{1,9})\x0135=")
 _LONGEST_HEAD: Final = 29
 _DECIMAL: Final = re.compile(r"([+-]?)(?=\.?\d)(\d{0,15})(?:\.(\d{0,30}))?", re.ASCII)
@@ -79,7 +85,7 @@ def rewritten(fields: Fields) -> bytes:
 def describe(message: bytes) -> dict[str, object]:
     fields = parse(message)
     return {
-        "type": fields.get(tags.MSG_TYPE, ""),
+        "type": _TYPES.get(fields.get(tags.MSG_TYPE, ""), "Unknown"),
         **{tags.NAMES.get(tag, tag): fields[tag] for tag in fields},
     }
 

@@ -45,7 +45,7 @@ async function refresh() {
 }
 
 async function refreshMarket(watched) {
-  showSymbol(await call("GET", `${watched.path}?depth=10`));
+  showSymbol(await call("GET", `${watched.path}?depth=11`));
   const { entries } = await call("GET", `${watched.path}/tape?after=${watched.after}`);
   if (!entries.length && !watched.stale) return;
   for (const entry of entries) watched[entry.kind === "indicator" ? "indicators" : "prints"].push(entry);

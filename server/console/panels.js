@@ -5,7 +5,9 @@ import { clockTime, draw } from "./charts.js";
 export const $ = (id) => document.getElementById(id);
 const TAPE_ROWS = 120;
 const PRICES = /price$/;
-const UNSHOWN = new Set(["type", "timestamp", "begin_string", "body_length", "check_sum", "msg_type"]);
+const UNSHOWN = new Set(
+  "type timestamp begin_string body_length check_sum msg_type sending_time sender_comp_id target_comp_id".split(" "),
+);
 const count = (shares) => Math.round(shares).toLocaleString("en-US");
 const quote = ({ bid, ask }) => `${bid ?? "–"} × ${ask ?? "–"}`;
 const imbalance = (shares) => (shares ? `${count(Math.abs(shares))} ${shares > 0 ? "buy" : "sell"}` : "none");

@@ -1,0 +1,80 @@
+"""Properties of whole days, and proof that each can fail."""
+
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from support.invariants import Audit
+
+ROOT = Path(__file__).parents[2]
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_day_of_every_order_type_keeps_the_invariants(seed):
+    assert Audit(seed).run(1200).fills > 100
+
+
+BROKEN_RULES = {
+    "a fill beyond its limit": (
+        "matching.py",
+        "while maker is not None and taker.shares and within(order.sign, maker.price, reach):",
+        (
+            "reach += 100 * order.sign\n    while maker is not None and taker.shares and "
+            "within(order.sign, maker.price, reach):"
+        ),
+    ),
+    "a fill under its minimum": ("matching.py", "order.minimum() > size or ", ""),
+    "a fill through a protected quote": (
+        "pricing.py",
+        "return price if attributes.iso else",
+        "return price if True else",
+    ),
+    "a Trade Now order that could trade is left locked": (
+        "rules/trade_now.py",
+        "bid.price < ask.price",
+        "bid.price <= ask.price",
+    ),
+    "displayed prices lock or cross": (
+        "pricing.py",
+        "ranked = shown = tick_behind(sign, contra)",
+        "ranked = shown = contra",
+    ),
+    "the feed's book differs": ("market.py", "self.feed.reduced(piece, shares)", "pass"),
+    "shares are not conserved": (
+        "rules/reserve.py",
+        "market.shrink(reserve, piece.shares)",
+        "market.shrink(reserve, 1)",
+    ),
+    "a replenished piece took liquidity": (
+        "rules/reserve.py",
+        "    first = special.pieces_posted == 0\n",
+        (
+            "    first = special.pieces_posted == 0\n    from .. import matching\n    "
+            "matching.take(market, reserve, pricing.reach(market, order, price))\n    if not reserve.shares:\n        return\n"
+        ),
+    ),
+}
+
+
+@pytest.mark.parametrize("complaint", BROKEN_RULES)
+def test_a_rule_broken_on_purpose_is_caught(complaint, tmp_path):
+    file, right, wrong = BROKEN_RULES[complaint]
+    package = tmp_path / "afterbell"
+    for folder in ("engine", "protocol", "server", "clients"):
+        shutil.copytree(ROOT / folder, package / folder)
+    (package / "__init__.py").touch()
+    source = (package / "engine" / file).read_text()
+    assert source.count(right) == 1
+    (package / "engine" / file).write_text(source.replace(right, wrong))
+    (tmp_path / "support").symlink_to(ROOT / "tests" / "support")
+    run = subprocess.run(
+        [sys.executable, "-m", "support.invariants", "0", "12"],
+        cwd=tmp_path,
+        capture_output=True,
+        text=True,
+        check=False,
+    )
+    assert complaint in run.stderr

@@ -1,0 +1,263 @@
+"""A seeded day of every order type over every protocol, audited after each command."""
+
+import random
+import sys
+from collections import defaultdict
+from contextlib import suppress
+from decimal import Decimal
+
+from msgspec import structs
+
+from afterbell.clients import Inexpressible, events, feed_events
+from afterbell.clients.money import to_units
+from afterbell.server import commands
+from afterbell.server.errors import UserError
+from afterbell.server.text import parse_time
+
+from .flow import MOMENTS, cents, random_order
+from .rig import Rig
+
+PROTOCOLS = {
+    "USER1": "ouch",
+    "USER2": "ouch",
+    "USER3": "fix",
+    "USER4": "rash",
+    "USER5": "ouch42",
+    "USER6": "fix",
+}
+TAKER, MAKER, POOLED = "Rm3", "A78Juk259", "ni"
+
+
+class Audit:
+    def __init__(self, seed):
+        self.random = random.Random(seed)
+        settings = {
+            "day.at": "04:00",
+            "day.seed": seed,
+            "rules.replenish_delay": self.random.choice(["0", "0", "5ms"]),
+            "symbols.ZVZZT.luld_tier": self.random.choice([0, 0, 1]),
+            "accounts.USER2.minimum": "individual",
+            "accounts.USER2.repricing": self.random.choice(["show", "cancel"]),
+            "accounts.USER6.post_only": "cancel",
+        }
+        self.rig = Rig(settings)
+        self.lines = [self.rig.login(*each) for each in PROTOCOLS.items()]
+        self.orders = {}  # by account and id, as are the open shares
+        self.open = {}
+        self.count = self.feed_read = self.fills = 0
+        self.entering = None
+        self.reopening = False
+
+    @property
+    def market(self):
+        return self.rig.market()
+
+    def run(self, steps, after_step=lambda: None):
+        for moment in [*MOMENTS, "20:00"]:
+            self.checked(lambda moment=moment: self.move_to(max(parse_time(moment), self.rig.venue.day.now)))
+            for _ in range(steps // len(MOMENTS)):
+                self.checked(self.act)
+                after_step()
+        assert not self.open, "orders outlived the day"
+        return self
+
+    def move_to(self, time):
+        self.reopening = True  # a cross may let waiting orders in
+        self.rig.at(time)
+
+    def act(self):
+        draw, line = self.random.random(), self.random.choice(self.lines)
+        own = [key for key in self.open if key[0] == line.account]
+        self.count += 1
+        name = str(self.count)
+        with suppress(Inexpressible, UserError):
+            if draw < 0.55:
+                order = self.orders[line.account, name] = random_order(self.random)
+                self.entering = (line.account, name)
+                line.submit(line.dialect.enter(name, order))
+            elif draw < 0.73 and own:
+                key = self.random.choice(own)
+                line.submit(
+                    line.dialect.cancel(key[1], self.orders[key], self.random.choice([0, 0, 100]), name)
+                )
+            elif draw < 0.80 and own:
+                key = self.random.choice(own)
+                order = structs.replace(
+                    self.orders[key],
+                    quantity=self.random.choice([200, 500]),
+                    price=self.orders[key].price and cents(self.random),
+                )
+                self.orders[line.account, name], self.entering = order, (line.account, name)
+                line.submit(line.dialect.replace(key[1], self.orders[key], name, order))
+            elif draw < 0.88:
+                bid = cents(self.random, 5)
+                quote = [str(bid), str(bid + self.random.choice([1, 2, 2, 5, 9]) * Decimal("0.01"))]
+                self.rig.apply(
+                    commands.SetAway(
+                        "ZVZZT", *[self.random.choice([price, price, price, None]) for price in quote]
+                    )
+                )
+            elif draw < 0.985:
+                crossing = (
+                    self.market.day.schedule.next_after(self.market.day.now) - self.market.day.now < 2 * 10**9
+                )
+                self.reopening = crossing or not self.market.is_trading()
+                self.rig.at(self.market.day.now + self.random.choice([1, 5, 10, 1500]) * 10**6)
+            else:
+                self.operate()
+
+    def operate(self):
+        self.reopening = True
+        if not self.market.is_trading():
+            self.rig.apply(commands.Resume("ZVZZT"))
+        else:
+            rare = [
+                commands.Halt("ZVZZT"),
+                commands.Pause("ZVZZT"),
+                commands.ShortSaleTest("ZVZZT"),
+                *[commands.ShortSaleTest("ZVZZT", False)] * 4,
+            ]
+            self.rig.apply(self.random.choice(rare))
+
+    def checked(self, action):
+        self.entering, self.reopening = None, False
+        phase, crossed = self.market.phase, self.is_crossed()
+        action()
+        assert not self.market.halt.faulted, "the engine threw"
+        fills = self.follow_replies()
+        news, self.feed_read = self.rig.feed[self.feed_read :], len(self.rig.feed)
+        self.check_pairs(fills, news)
+        if phase == self.market.phase == "market-hours" and not (crossed or self.is_crossed()):
+            self.check_protected_quotes(fills)
+        self.check_shares()
+        self.check_display()
+        self.check_trade_now()
+
+    def is_crossed(self):
+        """Whether a displayed price is through the away quote, which Rule 611(b)(4) excuses."""
+        tape, book = self.market.tape, self.market.book
+        return (
+            book.bids.quote(1) > tape.away_ask > 0
+            or tape.away_bid > book.asks.quote(1) > 0
+            or tape.away_bid > tape.away_ask > 0
+        )
+
+    def follow_replies(self):
+        fills, taken, least = defaultdict(list), defaultdict(int), {}
+        for line in self.lines:
+            for event in [event for message in line.take_raw() for event in line.dialect.read(message)]:
+                key = (line.account, event.id)
+                if isinstance(event, events.Executed):
+                    self.check_fill(key, event)
+                    fills[event.match].append((self.orders[key], event))
+                    if event.liquidity in TAKER:
+                        least.setdefault(key, min(self.orders[key].minimum, self.open[key]))
+                        taken[key] += event.quantity
+                self.follow(key, event)
+        assert all(taken[key] >= least[key] for key in least), (
+            "a taker's fills add up to less than its minimum"
+        )
+        return fills
+
+    def follow(self, key, event):
+        if isinstance(event, events.Replaced):
+            del self.open[key[0], event.previous]
+        if isinstance(event, events.Accepted | events.Replaced):
+            self.open[key] = event.quantity
+        elif isinstance(event, events.Executed | events.Canceled):
+            self.open[key] -= event.quantity
+            assert self.open[key] >= 0, "more shares left an order than it had"
+        if self.open.get(key) == 0:
+            del self.open[key]
+
+    def check_fill(self, key, fill):
+        order = self.orders[key]
+        self.fills += 1
+        if order.price is not None:
+            assert fill.price <= order.price if order.side == "buy" else fill.price >= order.price, (
+                "a fill beyond its limit"
+            )
+        if fill.liquidity in MAKER + POOLED:
+            assert fill.quantity >= min(order.minimum, self.open[key]), "a fill under its minimum"
+        priced_once = key[0] == "USER1" and not (order.peg or order.trade_now or order.side == "short")
+        if order.reserve and priced_once and fill.liquidity in TAKER:
+            assert key == self.entering or self.reopening, "a replenished piece took liquidity"
+
+    def check_pairs(self, fills, news):
+        for (one, first), (other, second) in fills.values():
+            assert (one.side == "buy") != (other.side == "buy"), "shares are not conserved"
+            assert (first.quantity, first.price) == (second.quantity, second.price), (
+                "shares are not conserved"
+            )
+        traded = sum(pair[0][1].quantity for pair in fills.values())
+        prints = [
+            each
+            for each in news
+            if isinstance(each, feed_events.Cross)
+            or (isinstance(each, feed_events.Execution) and each.kind != "in-cross")
+        ]
+        assert traded == sum(each.quantity for each in prints), "the feed's volume differs from the fills"
+
+    def check_protected_quotes(self, fills):
+        tape = self.market.tape
+        for pair in fills.values():
+            if pair[0][1].liquidity in TAKER + MAKER + "n" and not any(order.iso for order, _ in pair):
+                price = to_units(pair[0][1].price)
+                assert tape.away_bid <= price <= (tape.away_ask or price), "a fill through a protected quote"
+
+    def check_shares(self):
+        resting = defaultdict(int)
+        for order in self.market.orders():
+            assert order.open == sum(piece.shares for piece in order.pieces()), "shares are not conserved"
+            resting[order.owner.name] += order.open
+        told = defaultdict(int)
+        for (account, _), shares in self.open.items():
+            told[account] += shares
+        assert resting == told, "shares are not conserved"
+
+    def check_display(self):
+        best = []
+        for side, pieces in (
+            ("buy", self.market.book.bids.pieces()),
+            ("sell", self.market.book.asks.pieces()),
+        ):
+            seen = self.rig.book.orders("ZVZZT", side)
+            shown = {
+                (piece.reference, piece.shares, piece.shown_price) for piece in pieces if piece.shown_price
+            }
+            assert {(each.reference, each.quantity, to_units(each.price)) for each in seen} == shown, (
+                "the feed's book differs"
+            )
+            best += seen[:1]
+        assert len(best) < 2 or best[0].price < best[1].price, "displayed prices lock or cross"
+
+    def check_trade_now(self):
+        """Where nothing but size could stand in its way: no halt, price test, away quote or self-match."""
+        market, tape = self.market, self.market.tape
+        if not market.is_trading() or tape.price_test or self.is_crossed():
+            return
+        pieces = market.book.bids.pieces() + market.book.asks.pieces()
+        for piece in pieces:
+            order = piece.order
+            if not order.attributes.trade_now or piece.shown_price == piece.price or order.piece is not piece:
+                continue
+            able = [
+                other.shares
+                for other in pieces
+                if other.order.sign != order.sign
+                and (piece.price - other.price) * order.sign >= 0
+                and tape.away_bid <= other.price <= (tape.away_ask or other.price)
+                and other.order.minimum() <= (piece.shares if order.minimum() == 0 else 0)
+            ]
+            if not (order.attributes.individual_minimum and order.minimum()):
+                assert sum(able) < max(1, order.minimum()), (
+                    "a Trade Now order that could trade is left locked"
+                )
+
+
+if __name__ == "__main__":
+    for seed in range(int(sys.argv[1]), int(sys.argv[2])):
+        try:
+            Audit(seed).run(1200)
+        except AssertionError as error:
+            sys.exit(f"seed {seed}: {error}")

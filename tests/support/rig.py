@@ -1,0 +1,108 @@
+"""A venue with no sockets, for tests of what it answers."""
+
+import datetime
+
+from afterbell.clients.feed.book import FeedBook
+from afterbell.clients.orders.client import DIALECTS
+from afterbell.protocol import itch, ouch42, ouch50, rash
+from afterbell.protocol.fix import codec
+from afterbell.server import commands
+from afterbell.server.config import load_config
+from afterbell.server.opening import Opening
+from afterbell.server.streams import FEED, split_packets
+from afterbell.server.text import parse_time
+from afterbell.server.venue import Venue
+
+DATE = datetime.date(2026, 3, 16)
+DECODERS = {
+    "ouch": ouch50.OUTBOUND.decode,
+    "ouch42": ouch42.OUTBOUND.decode,
+    "rash": rash.OUTBOUND.decode,
+    "fix": codec.parse,
+}
+
+
+def fix_message(account, number, body):
+    """`body` starts with MsgType, and has | for SOH."""
+    kind, _, rest = body.replace("|", "\x01").partition("\x01")
+    return codec.encode(f"{kind}\x0134={number}\x0149={account}\x0152=20260316-14:00:00\x0156=INET\x01{rest}")
+
+
+class Rig:
+    def __init__(self, settings=None):
+        self.config = load_config(None, settings or {})
+        self.venue = Venue(self.config, Opening(DATE, 1, self.config.day.at))
+        self.venue.context.complaints.muted = True
+        self.venue.start()
+        self.book = FeedBook()
+        self.feed = []  # events
+        self.sent = {}  # raw messages, by stream
+        self.lines = {}
+        self.flush()
+
+    def market(self, symbol="ZVZZT"):
+        return self.venue.directory.by_symbol[symbol].market
+
+    def flush(self):
+        outputs = self.venue.outbox.collect()
+        self.venue.outbox.publish(outputs)
+        for name, _, data in outputs:
+            messages = [packet[3:] for packet in split_packets(data)]
+            self.sent.setdefault(name, []).extend(messages)
+            for message in messages if name == FEED else []:
+                self.feed.append(self.book.apply(len(self.feed) + 1, itch.decode(message)))
+
+    def apply(self, command):
+        try:
+            self.venue.apply(command)
+        finally:
+            self.flush()
+
+    def at(self, time):
+        self.venue.sequencer.advance(parse_time(time) if isinstance(time, str) else time)
+        self.flush()
+
+    def login(self, account, protocol):
+        self.apply(commands.Session(account, "connected", protocol))
+        line = self.lines[account] = Line(self, account, protocol)
+        if protocol == "fix":
+            line.send("35=A|98=0|108=30|")
+        line.take_raw()
+        return line
+
+
+class Line:
+    def __init__(self, rig, account, protocol):
+        self.rig, self.account, self.protocol = rig, account, protocol
+        self.dialect = DIALECTS[protocol]()
+        self.read = self.number = 0
+
+    def submit(self, message):
+        if self.protocol == "fix":
+            self.number += 1
+            message = fix_message(
+                self.account, self.number, message if isinstance(message, str) else message.decode()
+            )
+        try:
+            self.rig.venue.submit(
+                self.rig.venue.ports[self.account],
+                [message if isinstance(message, bytes) else message.encode()],
+            )
+        finally:
+            self.rig.flush()
+
+    def send(self, message):
+        self.submit(message)
+        return self.take()
+
+    def take_raw(self):
+        messages = self.rig.sent.get(self.account, [])[self.read :]
+        self.read += len(messages)
+        return messages
+
+    def take(self):
+        return [DECODERS[self.protocol](message) for message in self.take_raw()]
+
+    def reasons(self):
+        entries = self.rig.venue.ports[self.account].log.after(0, 10_000)
+        return " / ".join(detail for *_, detail in entries if detail and isinstance(detail, str))
