@@ -1,6 +1,7 @@
 """The commands that one symbol takes. Each runs to its end, with all that it sets off."""
 
 from . import timetable
+from .attributes import Cross
 from .checks import check
 from .day import Day
 from .entry import admit
@@ -38,6 +39,8 @@ class Engine:
         frozen = cross_orders.why_frozen(self.market, previous)
         if frozen:
             return Refusal(Reject.FROZEN, frozen)
+        if order.attributes.cross is Cross.CLOSING and self.market.is_in(previous, Room.ETC):
+            extended_trading_close.convert(order)
         return _check_side(previous, order.side) or self._admit(order, previous)
 
     def cancel(
@@ -46,14 +49,15 @@ class Engine:
         """Cut an open order so that it executes at most `intended` shares in all.
 
         Shortly before its cross, a full cancel is `CANCEL_PENDING` until after it, and a partial one
-        is `FROZEN`. Only a supervisor's cancel goes through.
+        is `FROZEN`. A supervisor's cancel goes through for longer.
         """
         excess = _excess(order, intended)
         if excess <= 0:
             order.owner.noted(order, f"cancel ignored: a size of {intended:,} would take nothing off")
             return None
-        frozen = "" if kind is Cancel.SUPERVISORY else cross_orders.why_frozen(self.market, order)
-        if frozen and excess < order.open:
+        correction = kind is Cancel.SUPERVISORY
+        frozen = cross_orders.why_frozen(self.market, order, correction)
+        if frozen and (correction or excess < order.open):
             return Refusal(Reject.FROZEN, frozen)
         if frozen:
             order.more().cancel_pending = True
@@ -95,6 +99,8 @@ class Engine:
             tape.opened_bid = 0
         if bid != tape.away_bid:
             tape.opened_ask = 0
+        if bid != tape.away_bid or ask != tape.away_ask:
+            tape.away_since = market.day.last_reference
         tape.away_bid, tape.away_ask = bid, ask
         if last:
             record_sale(market, last, 0)
@@ -134,9 +140,13 @@ class Engine:
         if market.bands.review_due:
             luld.review(market)
         if market.is_trading():
+            # T1 says "at once": before the order that locks a peg has moved it. Other moves come first.
+            at_once = market.has_trade_now and not (market.review_due and market.followers)
+            if at_once and trade_now.fire(market):
+                return True
             if market.followers and repricing.follow(market):
                 return True
-            if market.has_trade_now and trade_now.fire(market):
+            if market.has_trade_now and not at_once and trade_now.fire(market):
                 return True
         if market.melo_orders:
             return melo.match(market) or market.tasks.next_due <= market.day.now

@@ -91,6 +91,8 @@ def _enter_book(market: Market, piece: Piece, previous: Order | None, vacated: P
             market.feed.deleted(vacated)
         if ioc and not trades:
             _accept_dead(market, order, previous, "nothing to trade with (IOC)")
+            if price:
+                posting.cancel_fixed_midpoints(market, piece, pricing.reach(market, order, price))
         else:
             order.owner.accepted(order, previous, order.limit, Standing.LIVE)
             posting.go_live(market, piece, order.limit)

@@ -70,6 +70,10 @@ class Market:
         """The away quote that binds us (Regulation NMS Rules 610 and 611), which is in Market Hours only."""
         return self.away(sign) if self.phase is Phase.MARKET_HOURS else 0
 
+    def has_swept(self, order: Order) -> bool:
+        """An ISO is free of the away quotes that it met on entry, not of later ones (Rule 4703(j))."""
+        return order.attributes.iso and order.reference > self.tape.away_since
+
     def own_quote(self, sign: int) -> int:
         """Nasdaq's best bid or offer. Odd lots set it only once they add up to a round lot."""
         return self.side(sign).quote(self.security.round_lot)

@@ -5,7 +5,7 @@ from .market import Market
 from .orders import Order, Piece
 from .prices import best_of, beyond, capped, within
 from .reasons import Liquidity
-from .rules import reserve, self_match, short_sale
+from .rules import pegging, reserve, self_match, short_sale
 from .sales import record_sale
 from .schedule import Phase
 
@@ -19,7 +19,7 @@ def trade_price(market: Market, taker: Order, size: int, maker: Piece, reach: in
     if order.minimum() > size or (order.attributes.peg is Peg.MIDPOINT and market.is_crossed()):
         return 0
     away = market.protected(taker.sign)
-    if away and beyond(order.sign, price, away) and not taker.attributes.iso:
+    if away and beyond(order.sign, price, away) and not market.has_swept(taker):
         # The away market has moved through a hidden price that is not repriced, such as a reserve's.
         # It trades at that quote, or at our own if the markets are crossed (Rule 611(b)(4)).
         price = capped(order.sign, price, best_of(order.sign, away, market.side(order.sign).quote(1)))
@@ -36,9 +36,10 @@ def can_take(market: Market, taker: Piece, reach: int) -> bool:
     needed = order.minimum()
     size = taker.shares
     while maker is not None and within(order.sign, maker.price, reach):
-        if trade_price(market, order, size, maker, reach):
-            if needed == 0:
-                return True
+        price = trade_price(market, order, size, maker, reach)
+        if price and needed == 0:
+            return True
+        if price and not pegging.is_beyond_collar(maker.order, price):
             if order.attributes.individual_minimum:
                 return maker.shares >= needed
             if not self_match.applies(order, maker.order):
@@ -56,26 +57,40 @@ def take(market: Market, taker: Piece, reach: int) -> None:
     order = taker.order
     contra = market.side(-order.sign)
     maker = contra.first()
+    # Its own fills move the quote. A minimum was judged at the prices before them, so those must hold.
+    agreed = _prices(market, taker, reach) if order.attributes.minimum else None
     while maker is not None and taker.shares and within(order.sign, maker.price, reach):
         following = contra.after(maker)
-        price = trade_price(market, order, taker.shares, maker, reach)
+        if agreed is None:
+            price = trade_price(market, order, taker.shares, maker, reach)
+        else:
+            price = (
+                agreed[maker]
+                if maker.shown_price == maker.price or maker.order.minimum() <= taker.shares
+                else 0
+            )
         if price and order.attributes.individual_minimum and maker.shares < order.minimum():
             return
         if price and self_match.applies(order, maker.order):
-            self_match.prevent(
-                market, order, maker.order, price, _removed(market, maker), _added(market, maker)
-            )
+            self_match.prevent(market, taker, maker, price, _removed(market, maker), _added(market, maker))
+            following = contra.first()
+        elif price and pegging.is_beyond_collar(maker.order, price):
+            pegging.cancel_at_collar(market, maker.order)
             following = contra.first()
         elif price:
             _fill(market, taker, maker, price)
         maker = following
 
 
-def reachable(market: Market, taker: Piece, reach: int) -> list[Piece]:
-    """The pieces that would trade with `taker`, were it not for its own minimum."""
+def _prices(market: Market, taker: Piece, reach: int) -> dict[Piece, int]:
     order = taker.order
     within_reach = market.side(-order.sign).pieces(reach)
-    return [maker for maker in within_reach if trade_price(market, order, taker.shares, maker, reach)]
+    return {maker: trade_price(market, order, taker.shares, maker, reach) for maker in within_reach}
+
+
+def reachable(market: Market, taker: Piece, reach: int) -> list[Piece]:
+    """The pieces that would trade with `taker`, were it not for its own minimum."""
+    return [maker for maker, price in _prices(market, taker, reach).items() if price]
 
 
 def _fill(market: Market, taker: Piece, maker: Piece, price: int) -> None:

@@ -5,7 +5,7 @@ from .attributes import Peg, TimeInForce
 from .events import Origin
 from .market import Market
 from .orders import Piece
-from .prices import any_price, beyond, capped, dollars, tick_behind
+from .prices import any_price, capped, tick_behind
 from .reasons import Cancel
 from .rules import pegging, post_only, reserve
 from .state import Room
@@ -22,8 +22,7 @@ def sweep(market: Market, piece: Piece, price: int) -> None:
     order = piece.order
     executed = order.executed
     reach = pricing.reach(market, order, price)
-    if market.followers and market.is_crossed():
-        _cancel_fixed_midpoints(market, piece, reach)
+    cancel_fixed_midpoints(market, piece, reach)
     if matching.can_take(market, piece, collared(piece, reach)):
         matching.take(market, piece, collared(piece, reach))
     if order.open and not order.attributes.plain:
@@ -32,7 +31,9 @@ def sweep(market: Market, piece: Piece, price: int) -> None:
         market.cancel(order, Cancel.IOC, "the rest of an IOC order (Rule 4703(a)(1))")
 
 
-def _cancel_fixed_midpoints(market: Market, taker: Piece, reach: int) -> None:
+def cancel_fixed_midpoints(market: Market, taker: Piece, reach: int) -> None:
+    if not market.followers or not market.is_crossed():
+        return
     for piece in market.side(-taker.order.sign).pieces(reach):
         if pegging.is_fixed(piece.order):
             market.cancel(
@@ -42,13 +43,10 @@ def _cancel_fixed_midpoints(market: Market, taker: Piece, reach: int) -> None:
 
 def _cancel_blocked(market: Market, piece: Piece, reach: int, traded: bool) -> None:
     order = piece.order
-    collar = 0 if order.special is None else order.special.collar
     if pegging.is_market_order(order):
         reach = capped(order.sign, any_price(order.sign), market.protected(-order.sign))
-    if collar and beyond(order.sign, reach, collar) and matching.can_take(market, piece, reach):
-        market.cancel(
-            order, Cancel.COLLAR, f"it would trade beyond its collar of {dollars(collar)} (Rule 4703(d))"
-        )
+    if pegging.is_beyond_collar(order, reach) and matching.can_take(market, piece, reach):
+        pegging.cancel_at_collar(market, order)
     elif pegging.is_market_order(order):
         market.cancel(order, Cancel.IOC, "a market order does not rest (Rule 4703(d))")
     elif order.attributes.minimum and order.attributes.individual_minimum:

@@ -12,8 +12,10 @@ from .schedule import Phase
 def working_price(market: Market, order: Order) -> int:
     """The limit, after its peg, the price bands and the short sale price test. 0 if a peg has no price."""
     price = order.limit if order.attributes.peg is Peg.NONE else pegging.price(market, order)
-    if price == 0:
-        return 0
+    return _restrained(market, order, price) if price else 0
+
+
+def _restrained(market: Market, order: Order, price: int) -> int:
     price = capped(order.sign, price, luld.band(market, order.sign))
     return short_sale.permitted(market, price) if short_sale.is_restricted(order, market) else price
 
@@ -22,7 +24,7 @@ def locked_away(market: Market, order: Order, price: int) -> int:
     """The protected quote that the order would lock or cross at `price`; 0 if there is none."""
     sign = order.sign
     away = market.protected(-sign)
-    if away == 0 or order.attributes.iso or beyond(sign, away, price):
+    if away == 0 or market.has_swept(order) or beyond(sign, away, price):
         return 0
     opened = market.tape.opened_bid if sign > 0 else market.tape.opened_ask
     return 0 if opened and within(sign, price, opened) else away
@@ -44,14 +46,14 @@ def reach(market: Market, order: Order, price: int) -> int:
     ):
         # It may take a hidden buyer anywhere above the bid, though it could rest only on a tick.
         price = max(capped(sign, order.limit, luld.band(market, sign)), market.national(1) + 1)
-    return price if attributes.iso else capped(sign, price, market.protected(-sign))
+    return price if market.has_swept(order) else capped(sign, price, market.protected(-sign))
 
 
 def resting_reach(market: Market, piece: Piece) -> int:
     """As `reach`, for a piece that takes from its place on the book."""
     order = piece.order
     furthest = capped(order.sign, piece.price, market.protected(-order.sign))
-    return capped(order.sign, furthest, working_price(market, order))
+    return capped(order.sign, furthest, _restrained(market, order, piece.price))
 
 
 def placement(market: Market, piece: Piece, price: int) -> tuple[int, int]:
@@ -86,7 +88,7 @@ def prepare(market: Market, piece: Piece, ranked: int, shown: int) -> None:
     piece.price = ranked
     piece.shown_price = shown
     piece.liquidity = _maker_flag(market, piece)
-    if order.attributes.iso and shown:  # a displayed ISO opens its price to later orders
+    if shown and market.has_swept(order):  # a displayed ISO opens its price to later orders
         tape = market.tape
         if order.sign > 0 and 0 < tape.away_ask <= shown:
             tape.opened_bid = best_of(1, tape.opened_bid, shown)

@@ -32,6 +32,7 @@ class Tape:
 
     away_bid: int = 0
     away_ask: int = 0
+    away_since: int = 0  # the latest order reference when they last changed
     opened_bid: int = 0  # a displayed ISO has cleared the away quote up to here
     opened_ask: int = 0
     last_sale: int = 0

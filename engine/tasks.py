@@ -66,6 +66,10 @@ class TaskQueue:
         self.next_due = self._heap[0][0] if self._heap else NEVER
         return task
 
+    def is_next(self, job: Job) -> bool:
+        """Whether a task is due, and the first of them is such a job."""
+        return self.next_due <= self._day.now and self._heap[0][2].job is job
+
     def waiting(self) -> list[tuple[int, Task]]:
         """Each wanted task with its due time, in the order in which they will run."""
         return [(due, task) for due, _, task in sorted(self._heap) if task.is_wanted()]

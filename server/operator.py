@@ -162,7 +162,9 @@ def _act_on_account(
             raise NotFoundError(f"{port.name} has no open order {command.order!r}")
         if command.size >= order.open + order.executed:
             raise ConflictError(f"a size of {command.size:,} would take nothing off")
-        port.cancel(order, command.size, Cancel.SUPERVISORY, "an operator cancelled it")
+        refusal = port.cancel(order, command.size, Cancel.SUPERVISORY, "an operator cancelled it")
+        if refusal is not None:
+            raise ConflictError(refusal.why)
     elif isinstance(command, commands.SkipSequence):
         if not isinstance(port, FixSessionPort):
             raise ConflictError(f"{port.name} trades by {port.protocol}; only FIX has numbers to skip")
@@ -195,6 +197,9 @@ def _announce(venue: "Venue", command: commands.Announce) -> None:
     elif command.symbol:
         raise UserError(f"{kind.__name__} is for the whole market, and takes no symbol")
     try:
-        venue.feed.send(msgspec.convert(values, kind, strict=False))
+        message = msgspec.convert(values, kind, strict=False)
+        venue.feed.send(message)
     except (msgspec.ValidationError, ValueError) as problem:
         raise UserError(str(problem)) from None
+    if isinstance(message, itch.OperationalHalt):
+        venue.operational_halts[f"{message.stock} {message.market_code}"] = message.encode()

@@ -54,6 +54,7 @@ class Venue:
         self.sequencer = sequencer.Sequencer(self.day, self.directory)
         self.sequencer.alarms[sequencer.VENUE] = self._mark_time
         self.ports: dict[str, Port] = {}  # by account, from its first login
+        self.operational_halts: dict[str, bytes] = {}  # the latest message for each symbol and market
         self.broken: set[int] = set()  # match numbers
         self.bots = Bots(self.house(BOTS), config) if config.bots.enabled else None
         if self.bots is not None:

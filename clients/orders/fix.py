@@ -72,8 +72,6 @@ class Fix(Dialect):
     def replace(self, name: str, previous: Order, new_name: str, order: Order) -> bytes:
         self.keep(previous, order, "quantity", "price", "reserve", "iso")
         cleared = {tags.MAX_FLOOR: "0"} if previous.reserve and not order.reserve else {}
-        if previous.iso and not order.iso:
-            raise self.lacks("replace that clears iso")
         return _request("G", self._names(name, new_name) | self._terms(order) | cleared)
 
     def cancel(self, name: str, order: Order, size: int, request: str) -> bytes:

@@ -21,7 +21,7 @@ def close_market(market: Market) -> None:
         indicator.cross_orders(market, Cross.CLOSING).add_book(Role.BOOK).add_room(Room.HELD, Role.BOOK)
     )
     clearing = _clearing(market, interest, reopening)
-    shorts_allowed = market.tape.price_test == 0 or clearing.price > market.national(1)  # E13
+    short_floor = market.national(1) if market.tape.price_test else 0  # E13
     fallback = _close_without_cross(market)
     price = execution.execute(market, Cross.CLOSING, interest, clearing)
     market.phase = Phase.POST_MARKET
@@ -31,7 +31,7 @@ def close_market(market: Market) -> None:
         halts.announce(market, Trading.TRADING, "")
     if price:
         crosses.closing_match = market.day.last_match
-        extended_trading_close.start(market, shorts_allowed)
+        extended_trading_close.start(market, price > short_floor)
     elif not crosses.contingency_at:
         market.etc.why_not = "there was no Closing Cross"
 
@@ -45,7 +45,7 @@ def close_market(market: Market) -> None:
         ):
             market.cancel(order, Cancel.TIMEOUT, "Market Hours have ended (Rule 4703(a))")
     if market.is_trading():
-        execution.resume_book(market, sorted(surviving + halts.outliving(market), key=age))
+        execution.resume_book(market, sorted(surviving + halts.outliving(market), key=age), price != 0)
         return
     for piece in surviving:
         market.lift(piece)

@@ -8,7 +8,7 @@ from ..market import Market
 from ..orders import Piece
 from ..prices import MARKET, any_price, beyond, shifted
 from ..reasons import Liquidity
-from ..rules import reserve
+from ..rules import reserve, short_sale
 from ..sales import record_sale
 from .interest import Interest, Role
 from .price import Clearing
@@ -21,16 +21,15 @@ _FLAGS: Final = {
 
 
 class Claim:
-    def __init__(self, market: Market, piece: Piece, role: Role, price: int, cross: Cross) -> None:
+    """`size` shares of a piece, which rank as one."""
+
+    def __init__(self, piece: Piece, size: int, hidden: bool, role: Role, price: int, cross: Cross) -> None:
         self.piece = piece
+        self.size = size
         self.role = role
         self.price = price
         self.shares = 0  # allocated
         order = piece.order
-        if piece.level is not None and piece.level.side is market.side(order.sign):
-            hidden = piece.shown_price != piece.price
-        else:
-            hidden = order.attributes.display is Display.HIDDEN and role is not Role.IMBALANCE_ONLY
         worse = MARKET - price if order.sign > 0 else price
         if price == any_price(order.sign):
             tier = 0
@@ -39,6 +38,19 @@ class Claim:
         else:  # displayed, LOC and imbalance-only orders by price and time; then hidden ones likewise
             tier = ((2 if hidden else 1) << 33) + worse
         self.priority = (tier, piece.reference)
+
+
+def _parts(market: Market, piece: Piece, role: Role) -> list[tuple[int, bool]]:
+    """Sizes, and whether each is hidden. An order that waits off the book counts as it would rest."""
+    order = piece.order
+    if piece.level is not None and piece.level.side is market.side(order.sign):
+        return [(piece.shares, piece.shown_price != piece.price)]
+    if role is Role.IMBALANCE_ONLY:
+        return [(piece.shares, False)]
+    shown = order.attributes.display_size
+    if 0 < shown < piece.shares:
+        return [(shown, False), (piece.shares - shown, True)]
+    return [(piece.shares, order.attributes.display is Display.HIDDEN)]
 
 
 def _priority(claim: Claim) -> tuple[int, int]:
@@ -66,8 +78,9 @@ def _allocate(cross: Cross, interest: Interest, clearing: Clearing) -> tuple[lis
     sides: list[list[Claim]] = []
     for sign in (1, -1):
         claims = [
-            Claim(interest.market, piece, role, own, cross)
+            Claim(piece, size, hidden, role, own, cross)
             for piece, role, own in interest.eligible(sign, clearing.price)
+            for size, hidden in _parts(interest.market, piece, role)
         ]
         sides.append(sorted(claims, key=_priority))
     buys, sells = sides
@@ -80,7 +93,7 @@ def _allocate(cross: Cross, interest: Interest, clearing: Clearing) -> tuple[lis
 
 
 def _on_cross(claims: list[Claim]) -> int:
-    return sum([claim.piece.shares for claim in claims if claim.role is Role.ON_CROSS])
+    return sum([claim.size for claim in claims if claim.role is Role.ON_CROSS])
 
 
 def _share_out(claims: list[Claim], shares: int, imbalance_only_cap: int, on_cross_floor: int) -> int:
@@ -88,9 +101,9 @@ def _share_out(claims: list[Claim], shares: int, imbalance_only_cap: int, on_cro
     shares -= on_cross_floor
     cap = imbalance_only_cap
     for claim in claims:
-        claim.shares = min(claim.piece.shares, on_cross_floor) if claim.role is Role.ON_CROSS else 0
+        claim.shares = min(claim.size, on_cross_floor) if claim.role is Role.ON_CROSS else 0
         on_cross_floor -= claim.shares
-        more = min(claim.piece.shares - claim.shares, shares)
+        more = min(claim.size - claim.shares, shares)
         if claim.role is Role.IMBALANCE_ONLY:
             more = min(more, cap)
             cap -= more
@@ -138,13 +151,17 @@ def _pair(market: Market, cross: Cross, buys: list[Claim], sells: list[Claim], p
                 next_sell += 1
 
 
-def resume_book(market: Market, waiting: list[Piece]) -> None:
+def resume_book(market: Market, waiting: list[Piece], traded: bool) -> None:
     """After a cross: uncross the book, refresh reserves, and let the orders that live on in, oldest first."""
-    for sign in (1, -1):
-        _uncross(market, sign)
+    if market.tape.price_test_due:
+        short_sale.set_price_test(market, 1)
+    if traded:
+        _uncross(market, 1)
+        _uncross(market, -1)
     for piece in market.book.by_age():
         reserve.after_fill(market, piece.order)
     for piece in waiting:
+        reserve.replenish_due(market)
         if piece.shares:
             market.lift(piece)
             attributes = piece.order.attributes

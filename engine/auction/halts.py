@@ -149,7 +149,7 @@ def reopen(market: Market) -> None:
     price = execution.execute(market, Cross.HALT, interest, clear(interest, market.halt.reference))
     announce(market, Trading.TRADING, "")
     luld.restart(market, price or market.halt.reference)
-    execution.resume_book(market, outliving(market))
+    execution.resume_book(market, outliving(market), price != 0)
 
 
 def outliving(market: Market) -> list[Piece]:

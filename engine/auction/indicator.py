@@ -25,6 +25,8 @@ def indicator(market: Market, cross: Cross, full: bool) -> Indicator:
     result = Indicator(cross, paired.shares, paired.imbalance, paired.price if marketable else 0)
     if full:
         result.far = _clearing_price(clear_within_threshold(interest))
+        if cross is Cross.CLOSING:  # orders that came during a pause
+            interest.add_room(Room.HELD, Role.BOOK)
         result.near = _clearing_price(clear_within_threshold(interest.add_book(Role.BOOK)))
     return result
 

@@ -44,7 +44,7 @@ def open_market(market: Market) -> None:
     for piece in waiting:
         _cancel_if_finished(market, piece.order, protected)
     if market.is_trading():
-        execution.resume_book(market, waiting)
+        execution.resume_book(market, waiting, price != 0)
         return
     for piece in waiting:
         if piece.shares and not market.is_in(piece.order, Room.HELD):

@@ -143,17 +143,17 @@ def opening_room(market: Market, order: Order) -> Room:
     return Room.OPEN_IMBALANCE if attributes.imbalance_only or now >= cutoff else Room.ON_OPEN
 
 
-def why_frozen(market: Market, order: Order) -> str:
+def why_frozen(market: Market, order: Order, correction: bool = False) -> str:
     """Why the order cannot be cancelled or changed until its cross; empty if it can (L2)."""
     if not market.rooms:
         return ""
     schedule = market.day.schedule
     if market.is_in(order, Room.ON_CLOSE) or market.is_in(order, Room.CLOSE_IMBALANCE):
-        freeze, rule = schedule.close_freeze, "4702(b)(12)"
+        freeze, rule = schedule.close_last_entry if correction else schedule.close_freeze, "4702(b)(12)"
     elif market.is_in(order, Room.ON_OPEN) or (
         market.is_in(order, Room.OPEN_IMBALANCE) and order.attributes.cross is Cross.OPENING
     ):
-        freeze, rule = schedule.open_freeze, "4702(b)(9)"
+        freeze, rule = schedule.open if correction else schedule.open_freeze, "4702(b)(9)"
     else:
         return ""
     if market.day.now < freeze:

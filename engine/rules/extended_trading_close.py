@@ -1,6 +1,8 @@
 """The Extended Trading Close (Rule 4755, as filed in SR-NASDAQ-2021-040). E1 to E14 are in our docs."""
 
-from ..attributes import Cross
+from dataclasses import replace
+
+from ..attributes import Cross, TimeInForce
 from ..events import Indicator
 from ..market import Market
 from ..orders import Order, Piece, Side
@@ -59,6 +61,13 @@ def why_not_rolled(market: Market, order: Order) -> str:
         return "a LOC rolls into the ETC only from RASH or FIX, and only if the account has not opted out"
     refusal = check(market, order)
     return "" if refusal is None else refusal.why
+
+
+def convert(order: Order) -> None:
+    """E7: what replaces a LOC that has rolled in is an ETC order."""
+    order.attributes = replace(
+        order.attributes, cross=Cross.ETC, time_in_force=TimeInForce.EXTENDED, display_size=0, display_range=0
+    )
 
 
 def join(market: Market, piece: Piece) -> None:

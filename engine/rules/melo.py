@@ -119,7 +119,9 @@ def _first_partner(market: Market, order: Order) -> Order | None:
 def _trade(market: Market, one: Order, other: Order, price: int) -> None:
     older, newer = (one, other) if rank(one) < rank(other) else (other, one)
     if self_match.applies(newer, older):
-        self_match.prevent(market, newer, older, price, Liquidity.MELO, Liquidity.MELO)
+        assert newer.piece is not None
+        assert older.piece is not None
+        self_match.prevent(market, newer.piece, older.piece, price, Liquidity.MELO, Liquidity.MELO)
         return
     shares = min(one.open, other.open)
     number = market.day.new_match()

@@ -6,7 +6,7 @@ from ..attributes import Display, Peg, Repricing
 from ..market import Market
 from ..orders import Order, Piece
 from ..prices import CENT, MARKET, MAX_PRICE, best_of, beyond, capped, dollars, passive_tick, shifted
-from ..reasons import Refusal, Reject
+from ..reasons import Cancel, Refusal, Reject
 from ..schedule import Phase
 from ..times import SECOND
 from . import post_only
@@ -84,6 +84,16 @@ def set_collar(market: Market, order: Order) -> None:
     contra = market.national(-order.sign)
     if contra and order.attributes.peg is not Peg.MIDPOINT:
         order.more().collar = _collar(order.sign, contra)
+
+
+def is_beyond_collar(order: Order, price: int) -> bool:
+    special = order.special
+    return special is not None and special.collar != 0 and beyond(order.sign, price, special.collar)
+
+
+def cancel_at_collar(market: Market, order: Order) -> None:
+    collar = dollars(order.more().collar)
+    market.cancel(order, Cancel.COLLAR, f"it would trade beyond its collar of {collar} (Rule 4703(d))")
 
 
 def why_stale(market: Market, piece: Piece) -> str:

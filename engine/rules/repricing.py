@@ -6,6 +6,7 @@ from ..market import Market
 from ..orders import Order, Piece
 from ..prices import DOLLAR, beyond, shifted
 from ..reasons import Cancel
+from ..state import Room
 from . import luld, pegging, short_sale
 from .updates import allow_update
 
@@ -148,5 +149,7 @@ def _is_overtaken(market: Market, piece: Piece, price: int) -> bool:
 
 def cancel_if_unpriced(market: Market, order: Order, reference: int) -> None:
     """A piece that found a price meanwhile has a new reference."""
-    if any(piece.reference == reference for piece in order.pieces()):
+    side = market.room(Room.UNPRICED).side(order.sign)
+    waiting = [piece for piece in order.pieces() if piece.level is not None and piece.level.side is side]
+    if any(piece.reference == reference for piece in waiting):
         market.cancel(order, Cancel.SYSTEM, "it has had nothing to peg to for a second (Rule 4703(d))")

@@ -66,6 +66,14 @@ def after_fill(market: Market, order: Order) -> None:
         market.tasks.add(market.day.now + market.day.parameters.replenish_delay, Job.REPLENISH, order)
 
 
+def replenish_due(market: Market) -> None:
+    """Between the orders that enter after a cross, as between any two commands."""
+    while market.tasks.is_next(Job.REPLENISH):
+        order = market.tasks.pop().order
+        if order is not None and order.open:
+            replenish(market, order)
+
+
 def replenish(market: Market, order: Order) -> None:
     """R5 to R9: post a piece without letting it take. The reserve keeps its price and its place."""
     special = order.more()

@@ -2,8 +2,9 @@
 
 from ..attributes import Attributes, Kinship, Prevention
 from ..market import Market
-from ..orders import Order
+from ..orders import Order, Piece
 from ..reasons import Liquidity
+from . import reserve
 
 
 def applies(taker: Order, maker: Order) -> bool:
@@ -29,20 +30,22 @@ def _are_kin(one: Attributes, other: Attributes, level: Kinship) -> bool:
 
 
 def prevent(
-    market: Market, taker: Order, maker: Order, price: int, removed: Liquidity, added: Liquidity
+    market: Market, taker: Piece, maker: Piece, price: int, removed: Liquidity, added: Liquidity
 ) -> None:
-    strategy = taker.attributes.prevention
-    overlap = min(taker.open, maker.open)
-    if strategy is not Prevention.CANCEL_NEWEST:
-        shares = maker.open if strategy is Prevention.CANCEL_OLDEST else overlap
-        _take_off(market, maker, shares)
-        maker.owner.prevented(maker, shares, overlap, price, added, strategy)
-    if strategy is not Prevention.CANCEL_OLDEST:
-        shares = taker.open if strategy is Prevention.CANCEL_NEWEST else overlap
-        _take_off(market, taker, shares)
-        taker.owner.prevented(taker, shares, overlap, price, removed, strategy)
-
-
-def _take_off(market: Market, order: Order, shares: int) -> None:
-    market.reduce(order, shares)
-    order.prevented += shares
+    """A decrement is of the piece that was met. A Trade Now order may be the taker and yet the older."""
+    strategy = taker.order.attributes.prevention
+    overlap = min(taker.shares, maker.shares)
+    taker_is_older = taker.level is not None and taker.reference < maker.reference
+    for piece, flag, older in ((maker, added, not taker_is_older), (taker, removed, taker_is_older)):
+        order = piece.order
+        if strategy is Prevention.DECREMENT or strategy is Prevention.DECREMENT_QUIETLY:
+            shares = overlap
+            market.trim(piece, shares)
+            reserve.after_fill(market, order)
+        elif older == (strategy is Prevention.CANCEL_OLDEST):
+            shares = order.open
+            market.reduce(order, shares)
+        else:
+            continue
+        order.prevented += shares
+        order.owner.prevented(order, shares, overlap, price, flag, strategy)

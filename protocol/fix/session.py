@@ -174,7 +174,8 @@ class Session:
             self._party.remark(
                 f"MsgSeqNum {number} came where {self.next_in} was expected; a resend is asked"
             )
-            self.send("2", f"7={self.next_in}\x0116=0\x01")
+            no_end = 0 if self.version == codec.VERSION else 999_999  # as FIX had it before 4.2
+            self.send("2", f"7={self.next_in}\x0116={no_end}\x01")
 
     def _too_low(self, number: int) -> None:
         self.log_out(f"MsgSeqNum too low, expecting {self.next_in} but received {number}")

@@ -48,6 +48,7 @@ class Options(msgspec.Struct, frozen=True, omit_defaults=True, repr_omit_default
 
 NO_OPTIONS: Final = Options()
 
+_USER_REF_IDX: Final = 28
 _OPTION: Final = Prefixed(Int8ub, Struct("tag" / Int8ub, "value" / GreedyBytes))
 _APPENDAGE: Final = Prefixed(Int16ub, GreedyBytes)
 _BY_TAG: Final = {
@@ -93,6 +94,16 @@ def write_options(options: Options) -> bytes:
         if value is not None
     )
     return _APPENDAGE.build(body)
+
+
+def channel_of(appendage: bytes) -> int:
+    """Its UserRefIdx, or 0. It is found even among bad options, so that their reject goes to its channel."""
+    start = 2
+    while start + 2 < len(appendage):
+        if appendage[start] == 2 and appendage[start + 1] == _USER_REF_IDX:
+            return appendage[start + 2]
+        start += 1 + appendage[start]
+    return 0
 
 
 def check_tags(options: Options, allowed: Container[int]) -> None:

@@ -128,7 +128,8 @@ class MoldPublisher(Reader):
             sent += len(packets)
 
     def _end_session(self) -> None:
-        self._announce(mold.END_OF_SESSION)
+        for _ in range(3):  # one may be lost, and the next day starts too soon to repeat it later
+            self._announce(mold.END_OF_SESSION)
 
     def _answer(self) -> None:
         try:

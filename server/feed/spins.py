@@ -35,11 +35,13 @@ def start_of_day(feed: ItchFeed, engines: list[Engine], market_makers: list[str]
     feed.send(itch.MwcbDeclineLevel(0, 0, now, *[_INDEX_LEVEL * (100 - fall) // 100 for fall in (7, 13, 20)]))
 
 
-def snapshot(feed: ItchFeed, engines: list[Engine], events: list[str]) -> None:
+def snapshot(feed: ItchFeed, engines: list[Engine], events: list[str], halts: list[bytes]) -> None:
     """All of GLIMPSE but its last message. Each side's orders come in their priority."""
     for code in ["O", *events]:
         feed.system_event(code)
     _list_symbols(feed, engines)
+    for halt in halts:
+        feed.send(itch.decode(halt))
     for engine in engines:
         book = engine.market.book
         for piece in book.bids.pieces() + book.asks.pieces():

@@ -64,16 +64,16 @@ class FixConnection(Connection):
         port = self._fix or self._log_on(codec.parse(messages[0]))
         self._tests = 0
         self.heartbeats += sum([b"\x0135=0\x01" in message for message in messages])
+        if any(b"\x0135=2\x01" in message for message in messages):
+            self.pump_soon()  # so that the resend leaves ahead of what this batch causes
         self.exchange.submit(port, [_without_secrets(message) for message in messages])
         self.received = port.session.next_in - 1
-        if port.resend is not None:
-            pending = self._resend[0] <= self._resend[1]
-            first, last = port.resend
-            self._resend = (
-                (min(first, self._resend[0]), max(last, self._resend[1])) if pending else port.resend
-            )
-            port.resend = None
-            self.pump_soon()
+        for first, last in port.resends:  # several become one range, which bounds them
+            if self._resend[0] <= self._resend[1]:
+                self._resend = (min(first, self._resend[0]), max(last, self._resend[1]))
+            else:
+                self._resend = (first, last)
+        port.resends.clear()
         if port.closing.startswith("Logout"):
             self.finish(port.closing)
         elif port.closing:
@@ -123,8 +123,9 @@ class FixConnection(Connection):
         return b"".join([packet[PACKET_HEADER:] for packet in split_packets(packets) if packet[2] != LOST[0]])
 
     def backlog(self) -> bytes:
-        first, last = self._resend
+        first, last = self._resend[0], min(self._resend[1], self.cursor - 1)  # the rest has yet to go
         if self._fix is None or first > last:
+            self._resend = (1, 0)
             return b""
         packets = self._fix.stream.read(first)[: last + 1 - first]
         self._resend = (first + len(packets), last)

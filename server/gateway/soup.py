@@ -101,7 +101,12 @@ class SoupConnection(Connection):
         """A stream of its own, held in memory until it has been sent."""
         venue = self.exchange.venue
         stream = Stream(venue.outbox, "")
-        spins.snapshot(ItchFeed(venue.day, stream, False), venue.directory.engines, venue.past_events())
+        spins.snapshot(
+            ItchFeed(venue.day, stream, False),
+            venue.directory.engines,
+            venue.past_events(),
+            list(venue.operational_halts.values()),
+        )
         last = itch.EndOfSnapshot(venue.feed.stream.count + 1).encode()
         stream.append((len(last) + 1).to_bytes(2, "big") + b"S" + last)
         ((_, count, data),) = venue.outbox.collect()

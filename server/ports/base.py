@@ -82,6 +82,9 @@ class Port(Owner):
     def report_modified(self, order: Order) -> None:
         """For the protocols that can modify an order."""
 
+    def report_renamed(self, order: Order, name: str) -> None:
+        """For drop copies: FIX has cut an order's size in place, and it will go by `name`."""
+
     def report_event(self, code: str) -> None:
         """For the protocols that mark the start (S) and the end (E) of the day."""
 
@@ -185,11 +188,11 @@ class Port(Owner):
             return _FAULT
 
     def selected(self, firm: str, symbol: str, side: Side | None, group: int) -> list[Order]:
-        """For a mass cancel. An empty symbol, no side and a group of -1 each mean any."""
+        """For a mass cancel. An empty firm or symbol, no side and a group of -1 each mean any."""
         return [
             order
             for order in sorted(self.orders.values(), key=_reference)
-            if order.attributes.firm == firm
+            if firm in ("", order.attributes.firm)
             and symbol in ("", order.security.symbol)
             and (side is None or side is order.side)
             and group in (-1, order.attributes.group)
@@ -247,14 +250,14 @@ class Port(Owner):
             self.orders[order.key] = order
         self.report_accepted(order, previous, price, standing)
         if self.context.copies:
-            for copy in self._copies(order):
+            for copy in self.copies(order):
                 copy.report_accepted(order, previous, price, standing)
 
     def executed(self, order: Order, shares: int, price: int, liquidity: Liquidity, match: int) -> None:
         order.value += shares * price
         self.report_executed(order, shares, price, liquidity, match)
         if self.context.copies:
-            for copy in self._copies(order):
+            for copy in self.copies(order):
                 copy.report_executed(order, shares, price, liquidity, match)
         if order.open == 0:
             del self.orders[order.key]
@@ -262,7 +265,7 @@ class Port(Owner):
     def canceled(self, order: Order, shares: int, kind: Cancel, why: str) -> None:
         self.report_canceled(order, shares, kind, why)
         if self.context.copies:
-            for copy in self._copies(order):
+            for copy in self.copies(order):
                 copy.report_canceled(order, shares, kind, why)
         if order.open == 0:
             del self.orders[order.key]
@@ -270,13 +273,13 @@ class Port(Owner):
     def prevented(
         self, order: Order, shares: int, overlap: int, price: int, liquidity: Liquidity, strategy: Prevention
     ) -> None:
-        for port in [self, *self._copies(order)]:
+        for port in [self, *self.copies(order)]:
             port.report_prevented(order, shares, overlap, price, liquidity, strategy)
         if order.open == 0:
             del self.orders[order.key]
 
     def modified(self, order: Order) -> None:
-        for port in [self, *self._copies(order)]:
+        for port in [self, *self.copies(order)]:
             port.report_modified(order)
         if order.open == 0:
             del self.orders[order.key]
@@ -293,7 +296,7 @@ class Port(Owner):
     def noted(self, order: Order, why: str) -> None:
         self.log.note(f"order {self.client_id(order)}: {why}")
 
-    def _copies(self, order: Order) -> list["Port"]:
+    def copies(self, order: Order) -> list["Port"]:
         return self.context.copies.get(order.attributes.firm, [])
 
 

@@ -1,5 +1,6 @@
 """OUCH 4.2. An order's `source` is its Enter Order with the token, side, size, stock and price left blank."""
 
+import dataclasses
 from typing import Any, Final
 
 from msgspec.structs import replace
@@ -132,6 +133,9 @@ class Ouch42Port(AnyOuchPort):
                 order.limit,
                 order.attributes,
             )
+            if order.attributes.lifetime_ns:
+                left = order.more().expires - self.day.now
+                larger.attributes = dataclasses.replace(order.attributes, lifetime_ns=left)
             refusal = self.replace(order, larger)
         if refusal is not None:
             self.ignore("modify", refusal.why)

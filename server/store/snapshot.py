@@ -65,6 +65,7 @@ def capture(venue: Venue, journal_end: int, speed: float) -> Snapshot:
         [_values(attributes) for attributes in places],
         markets,
         None if bots is None else bots.save(),
+        venue.operational_halts,
     )
 
 
@@ -123,6 +124,7 @@ def restore(venue: Venue, snapshot: Snapshot) -> None:
     day = venue.day
     day.now = snapshot.now
     venue.sequencer.inputs, day.last_reference, day.last_match = snapshot.counters
+    venue.operational_halts = snapshot.operational_halts
     venue.broken = set(snapshot.broken)
     for name, (protocol, connected, saved) in snapshot.ports.items():
         port = venue.add_port(name, protocol)

@@ -32,3 +32,4 @@ class Snapshot(Struct):
     attributes: list[dict[str, Any]]
     markets: dict[str, MarketState]
     bots: dict[str, Any] | None
+    operational_halts: dict[str, bytes]

@@ -12,7 +12,7 @@ from support.invariants import Audit
 ROOT = Path(__file__).parents[2]
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", [*range(10), 60, 74])
 def test_a_day_of_every_order_type_keeps_the_invariants(seed):
     assert Audit(seed).run(1200).fills > 100
 
@@ -22,14 +22,12 @@ BROKEN_RULES = {
         "matching.py",
         "while maker is not None and taker.shares and within(order.sign, maker.price, reach):",
         (
-            "reach += 100 * order.sign\n    while maker is not None and taker.shares and "
-            "within(order.sign, maker.price, reach):"
-        ),
+            "reach += 100 * order.sign\n    while maker and taker.shares:",
     ),
     "a fill under its minimum": ("matching.py", "order.minimum() > size or ", ""),
     "a fill through a protected quote": (
         "pricing.py",
-        "return price if attributes.iso else",
+        "return price if market.has_swept(order) else",
         "return price if True else",
     ),
     "a Trade Now order that could trade is left locked": (
@@ -52,8 +50,13 @@ BROKEN_RULES = {
         "rules/reserve.py",
         "    first = special.pieces_posted == 0\n",
         (
-            "    first = special.pieces_posted == 0\n    from .. import matching\n    "
-            "matching.take(market, reserve, pricing.reach(market, order, price))\n    if not reserve.shares:\n        return\n"
+            "    first = special.pieces_posted == 0\n    from .. import matching\n"
+            "    matching.take(market, reserve, pricing.reach(market, order, price))\n"
+            "    if not reserve.shares:\n        return\n",
+            (
+                "matching.take(market, reserve, pricing.reach(market, order, price))\n    if not "
+                "reserve.shares:\n        return\n"
+            ),
         ),
     ),
 }

@@ -121,26 +121,27 @@ class Audit:
 
     def checked(self, action):
         self.entering, self.reopening = None, False
-        phase, crossed = self.market.phase, self.is_crossed()
+        phase, crossed, shown = self.market.phase, self.is_crossed(), self.shown()
         action()
         assert not self.market.halt.faulted, "the engine threw"
         fills = self.follow_replies()
         news, self.feed_read = self.rig.feed[self.feed_read :], len(self.rig.feed)
         self.check_pairs(fills, news)
-        if phase == self.market.phase == "market-hours" and not (crossed or self.is_crossed()):
+        if phase == self.market.phase == "market-hours" and not (
+            crossed or self.is_crossed(shown) or self.is_crossed()
+        ):
             self.check_protected_quotes(fills)
         self.check_shares()
         self.check_display()
         self.check_trade_now()
 
-    def is_crossed(self):
+    def shown(self):
+        return self.market.book.bids.quote(1), self.market.book.asks.quote(1)
+
+    def is_crossed(self, shown=None):
         """Whether a displayed price is through the away quote, which Rule 611(b)(4) excuses."""
-        tape, book = self.market.tape, self.market.book
-        return (
-            book.bids.quote(1) > tape.away_ask > 0
-            or tape.away_bid > book.asks.quote(1) > 0
-            or tape.away_bid > tape.away_ask > 0
-        )
+        tape, (bid, ask) = self.market.tape, shown or self.shown()
+        return max(bid, tape.away_bid) > tape.away_ask > 0 or tape.away_bid > ask > 0
 
     def follow_replies(self):
         fills, taken, least = defaultdict(list), defaultdict(int), {}

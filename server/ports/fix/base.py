@@ -4,7 +4,7 @@ from abc import abstractmethod
 from typing import Any, Final
 
 from ....protocol.fix import codec, tags
-from ....protocol.fix.codec import Fields
+from ....protocol.fix.codec import Fields, Invalid
 from ....protocol.fix.session import Party, Session
 from ...config import Account
 from ..base import Port
@@ -25,17 +25,19 @@ class _Link(Party):
         self._port.transmit(message)
 
     def retransmit(self, first: int, last: int) -> None:
-        self._port.resend = (first + self._port.offset, last + self._port.offset)
+        self._port.resends.append((first + self._port.offset, last + self._port.offset))
 
     def handle(self, kind: str, fields: Fields) -> None:
-        if kind == "3":
+        if kind in ("3", "j"):
             self.remark(
                 f"the client rejected message {fields.get(tags.REF_SEQ_NUM)}: {fields.get(tags.TEXT, '')}"
             )
         elif not self._port.handle(kind, fields):
+            if kind != "PQ" and (len(kind) != 1 or not kind.isalnum()):
+                raise Invalid(11, tags.MSG_TYPE, f"MsgType {kind[:8]!r} is not one of FIX's")
             why = f"MsgType {kind[:8]!r} is not supported on this session"
             self._port.send_fix(
-                "j", f"45={fields[tags.MSG_SEQ_NUM]}\x01372={kind[:8] or '?'}\x01380=3\x0158={why}\x01", why
+                "j", f"45={fields[tags.MSG_SEQ_NUM]}\x01372={kind}\x01380=3\x0158={why}\x01", why
             )
 
     def hang_up(self, why: str) -> None:
@@ -51,7 +53,7 @@ class FixSessionPort(Port):
         self.session = Session(_Link(self), OUR_ID, name)
         self.offset = 0  # a message's place in the stream, less its MsgSeqNum; it grows at a reset
         self.closing = ""  # for the connection: why to close, and which places of the stream to resend
-        self.resend: tuple[int, int] | None = None
+        self.resends: list[tuple[int, int]] = []
         self._detail: Any = ""
         self._kind = b"S"
 
@@ -99,7 +101,7 @@ class FixSessionPort(Port):
 
     def disconnected(self) -> None:
         self.session.disconnected()
-        self.closing, self.resend = "", None
+        self.closing, self.resends = "", []
         super().disconnected()
 
     def send_fix(self, kind: str, body: str, detail: Any = "") -> None:

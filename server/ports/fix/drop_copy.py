@@ -6,7 +6,7 @@ from ....engine.reasons import Reject
 from ....protocol.fix.codec import Fields
 from ..base import Port
 from ..terms import Refused
-from .reports import Reports
+from .reports import Reports, client_id
 
 
 class DropCopy(Reports):
@@ -19,4 +19,14 @@ class DropCopy(Reports):
     def echo(self, order: Order) -> tuple[str, str]:
         owner = order.owner
         assert isinstance(owner, Port)
-        return f"128={owner.name}\x01", f"109={order.attributes.firm}\x01"
+        return (
+            f"50=INET\x0157={client_id(order)[:4]}\x01128={owner.name}\x01",
+            f"109={order.attributes.firm}\x01",
+        )
+
+    def report_modified(self, order: Order) -> None:
+        if not isinstance(order.owner, Reports):  # FIX's own is told by `report_renamed`
+            self.report_resized(order, f"{self.names(order)}378=1\x01")
+
+    def report_renamed(self, order: Order, name: str) -> None:
+        self.report_resized(order, f"11={name}\x0141={client_id(order)}\x01")

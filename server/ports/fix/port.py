@@ -35,6 +35,10 @@ def _echo(fields: Fields, wanted: tuple[str, ...]) -> str:
     return codec.join({tag: fields[tag][:_LONGEST_ID] for tag in wanted if fields.get(tag)})
 
 
+def _sub_id(fields: Fields) -> str:
+    return f"57={fields[tags.SENDER_SUB_ID][:_LONGEST_ID]}\x01" if fields.get(tags.SENDER_SUB_ID) else ""
+
+
 class FixPort(Reports):
     def __init__(self, name: str, account: Account, firm: str, context: Context) -> None:
         super().__init__(name, account, firm, context)
@@ -138,7 +142,7 @@ class FixPort(Reports):
         echoed = (tags.CL_ORD_ID, *_OF_ANY, tags.CLIENT_ID, tags.ACCOUNT)
         self.send_fix(
             "8",
-            f"37=0\x01150=8\x0139=8\x01{_echo(fields, echoed)}"
+            f"{_sub_id(fields)}37=0\x01150=8\x0139=8\x01{_echo(fields, echoed)}"
             f"{NO_FILL}151=0\x0114=0\x016=0\x0176=INET\x0158={letter}\x01"
             f"22204={codes.reject_code(refusal.kind, 'ouch')}\x0160={self.context.market_utc()}\x01",
             refusal.why,
@@ -179,7 +183,7 @@ class FixPort(Reports):
             )
 
     def _refuse_change(self, fields: Fields, replaces: bool, state: str, refusal: Refusal) -> None:
-        names = f"11={fields[tags.CL_ORD_ID]}\x0141={fields[tags.ORIG_CL_ORD_ID]}\x01"
+        names = _sub_id(fields) + _echo(fields, (tags.CL_ORD_ID, tags.ORIG_CL_ORD_ID, tags.CLIENT_ID))
         letter = codes.reject_code(refusal.kind, self.protocol)
         self.send_fix("9", f"{names}{state}\x01434={2 if replaces else 1}\x0158={letter}\x01", refusal.why)
 
@@ -194,11 +198,10 @@ class FixPort(Reports):
         return None
 
     def _replace(self, token: str, fields: Fields, previous: Order) -> Refusal | None:
-        kept = codec.parse(previous.attributes.source)
-        if fields[tags.ORD_TYPE] != kept[tags.ORD_TYPE]:
-            raise Refused(Reject.OTHER, "a replace cannot change OrdType")
-        changed = kept | {tag: fields[tag] for tag in terms.CHANGEABLE if tag in fields}
-        order = self._order(token, fields, terms.source_of(changed))
+        source = terms.replacing(previous.attributes.source, fields)
+        order = self._order(token, fields, source)
+        was, wanted = self.attributes_for(previous.attributes.source), self.attributes_for(source)
+        same = (was.trade_now, was.display_size) == (wanted.trade_now, wanted.display_size)
         if order.attributes.peg is not previous.attributes.peg:
             raise Refused(Reject.PEG, "a replace cannot change the peg")
         if order.open <= previous.executed:
@@ -206,7 +209,8 @@ class FixPort(Reports):
                 Reject.QUANTITY, f"{previous.executed:,} shares have executed; cancel the rest with F"
             )
         if (
-            changed == kept
+            same
+            and (was.iso or not wanted.iso)
             and order.limit == previous.limit
             and order.open < previous.open + previous.executed
         ):
@@ -241,7 +245,7 @@ class FixPort(Reports):
             self.disabled.add(firm)
         elif action == "3":
             self.disabled.discard(firm)
-        for order in self.selected(firm, symbol, side, group) if action == "1" else []:
+        for order in self.selected("", symbol, side, group) if action == "1" else []:
             refusal = self.cancel(order, 0, Cancel.USER, "purge") if order.open else None
             if refusal is not None:
                 self.noted(order, refusal.why)
@@ -277,7 +281,9 @@ class FixPort(Reports):
     def report_modified(self, order: Order) -> None:
         """A replace that only lowered the size: the order keeps its place, under the new ClOrdID."""
         token = self._requests[order.key]
-        super().report_modified(order)
+        self.report_resized(order, self.names(order))
+        for copy in self.copies(order):
+            copy.report_renamed(order, token)
         del self.orders[order.key]
         order.key, order.label = self._tokens.next_key(), token.encode("latin-1")
         self.orders[order.key] = order

@@ -107,11 +107,9 @@ class Reports(FixSessionPort):
                 order, "4", "4", shares + order.executed, 0, order.limit, self.names(order) + reason, why
             )
 
-    def report_modified(self, order: Order) -> None:
+    def report_resized(self, order: Order, names: str) -> None:
         quantity = order.open + order.executed
-        self.report(
-            order, "5", "5", quantity, order.open, order.limit, self.names(order) + NO_FILL, order.attributes
-        )
+        self.report(order, "5", "5", quantity, order.open, order.limit, names + NO_FILL, order.attributes)
 
     def match_of(self, message: bytes) -> int:
         if b"\x0120=0\x01" not in message or b"\x019882=" not in message:

@@ -11,7 +11,6 @@ from .. import terms
 from ..terms import Refused, look_up, one_of, unsupported
 
 _DISCRETION: Final = (tags.DISPLAY_PRICE, tags.DISPLAY_EXEC_INST, tags.DISPLAY_PEG_DIFFERENCE)
-CHANGEABLE: Final = (tags.EXEC_INST, tags.MAX_FLOOR, *_DISCRETION)  # by a replace, beside price and size
 _ECHOED: Final = (
     tags.ACCOUNT,
     tags.CLIENT_ID,
@@ -52,6 +51,27 @@ _LONGEST: Final = 32  # of any of these values
 
 def source_of(fields: Fields) -> bytes:
     return "".join([f"{tag}={value}\x01" for tag, value in fields.items() if tag in _TERMS]).encode("latin-1")
+
+
+def replacing(source: bytes, request: Fields) -> bytes:
+    """The source of a replacement. It keeps its peg and Trade Now unless it names them, but is no ISO."""
+    kept = codec.parse(source)
+    display = kept.get(tags.DISPLAY_INST, "Y")
+    offset = tags.PEG_DIFFERENCE in request and price(request, tags.PEG_DIFFERENCE) != price(
+        kept, tags.PEG_DIFFERENCE
+    )
+    if (
+        request[tags.ORD_TYPE] != kept[tags.ORD_TYPE]
+        or request.get(tags.DISPLAY_INST, display) != display
+        or offset
+    ):
+        raise Refused(Reject.OTHER, "a replace cannot change OrdType, DisplayInst or PegDifference")
+    old, new = kept.pop(tags.EXEC_INST, "").split(), request.get(tags.EXEC_INST, "").split()
+    for group in ("NMPRQI", "Bb"):
+        if not any(code in group for code in new):
+            new += [code for code in old if code in group]
+    changes = {tag: request[tag] for tag in (tags.MAX_FLOOR, *_DISCRETION) if tag in request}
+    return source_of(kept | changes | ({tags.EXEC_INST: " ".join(new)} if new else {}))
 
 
 def shares(fields: Fields, tag: str, kind: Reject) -> int:

@@ -8,7 +8,7 @@ from ....engine.reasons import Refusal, Reject
 from ....protocol import hot, ouch50
 from ....protocol.layout import layout_of
 from ....protocol.ouch50.inbound import ALLOWED_TAGS
-from ....protocol.ouch50.options import NO_OPTIONS, check_tags
+from ....protocol.ouch50.options import NO_OPTIONS, channel_of, check_tags
 from ...config import Account
 from ..context import Context
 from ..terms import SIDES, Refused, binary_limit, look_up
@@ -60,7 +60,7 @@ class OuchPort(Replies):
             self._receive_rare(message)
 
     def _key(self, number: int, appendage: bytes) -> int:
-        return number if len(appendage) <= 2 else terms.channel_of(appendage) << 32 | number
+        return number if len(appendage) <= 2 else channel_of(appendage) << 32 | number
 
     def _is_new(self, key: int, request: str) -> bool:
         last = self._last_numbers[key >> 32]
@@ -165,7 +165,7 @@ class OuchPort(Replies):
 
     def _refuse_options(self, message: bytes, why: str) -> None:
         """Only a request that takes a new number can be rejected."""
-        key = int.from_bytes(message[1:5], "big")
+        key = self._key(int.from_bytes(message[1:5], "big"), message[ouch50.INBOUND.layout(message).size :])
         if message[0] not in b"CDE":
             self.ignore("request", why)
         elif self._is_new(key, "request"):

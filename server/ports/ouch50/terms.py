@@ -43,14 +43,6 @@ def options_of(source: bytes) -> Options:
     return options
 
 
-def channel_of(appendage: bytes) -> int:
-    """Its UserRefIdx; 0 if it has none, or cannot be read."""
-    try:
-        return read_options(appendage).user_ref_idx or 0
-    except OptionError:
-        return 0
-
-
 def replacing(source: bytes, flags: bytes, appendage: bytes) -> tuple[bytes, str]:
     """The source of a replacement, which inherits what it leaves out, and the side that it names."""
     try:
