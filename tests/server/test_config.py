@@ -1,0 +1,55 @@
+import codecs
+
+import pytest
+
+from afterbell.server.config import default_config_text, load_config
+from afterbell.server.errors import UserError
+
+TEXT = '# caf\xe9\n[rules]\nreplenish_delay = "1ms"\n\n[symbols."BRK.A"]\nprior_close = "$1,250.50"\n'
+
+
+def loaded(tmp_path, data):
+    (tmp_path / "venue.toml").write_bytes(data)
+    return load_config(tmp_path / "venue.toml")
+
+
+def test_the_printed_default_is_the_default(tmp_path):
+    assert loaded(tmp_path, default_config_text().encode()) == load_config()
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        TEXT.encode(),
+        codecs.BOM_UTF8 + TEXT.encode(),
+        TEXT.encode("utf-16"),
+        TEXT.encode("utf-16-be"),
+        TEXT.encode("cp1252"),
+        TEXT.replace("\n", "\r\n").encode(),
+    ],
+)
+def test_a_file_reads_the_same_however_it_was_saved(tmp_path, data):
+    config = loaded(tmp_path, data)
+    assert config.rules.replenish_delay == 1_000_000
+    assert {name: each.prior_close for name, each in config.symbols.items()} == {"BRK.A": 12_505_000}
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        (
+            "[rules]\nreplenish_dely = 1",
+            r"venue.toml: rules.replenish_dely is not a setting \(did you mean replenish_delay",
+        ),
+        ("[day]\nspeed = -1", "venue.toml: day.speed cannot be -1; allowed: a number from 0"),
+        ("[rule]\nx = 1", "venue.toml: rule is not a section"),
+        ("[accounts.TOOLONGNAME]", "allowed: 1 to 6 letters"),
+        ('[accounts.A]\npassword = "far too long a one"', "password cannot be that value"),
+        ("[day\n", "venue.toml: cannot be read as TOML.*line 1"),
+        ('[network]\nhost = "0.0.0.0"', "default password and the control API has no token"),
+        ('[day]\nat = "now"\nspeed = 2', "follows the real clock"),
+    ],
+)
+def test_a_mistake_names_the_file_the_key_and_what_is_allowed(tmp_path, text, words):
+    with pytest.raises(UserError, match=words):
+        loaded(tmp_path, text.encode())

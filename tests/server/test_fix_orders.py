@@ -1,0 +1,129 @@
+import pytest
+
+from afterbell.protocol import ouch50
+from afterbell.server import commands
+from support.rig import Rig
+from support.wire import has
+
+ORDER = "21=1|55=ZVZZT|54=1|38=500|40=2|44=10.00|"
+
+
+@pytest.fixture
+def line():
+    return Rig({"accounts.DROP.drop_copy": "FRM1,FRM2", "accounts.USER1.other_firms": "FRM9"}).login(
+        "USER1", "fix"
+    )
+
+
+def sell(line, shares, name="S", price="10"):
+    return line.send(f"35=D|11={name}|21=1|55=ZVZZT|54=2|38={shares}|40=2|44={price}|")
+
+
+def test_an_order_is_acknowledged_filled_and_cancelled(line):
+    (new,) = line.send(f"35=D|50=DESK|11=A|{ORDER}7777=unknown|")
+    assert has(
+        new,
+        "35=8|57=DESK|11=A|37=1|150=0|39=0|20=0|17=0|38=500|151=500|14=0|44=10.00|60=20260316-13:30:00.000",
+    )
+    _, maker, taker = sell(line, 200)
+    assert has(maker, "11=A|150=1|39=1|17=1|32=200|31=10.00|151=300|14=200|6=10.00|9882=A")
+    assert has(taker, "11=S|150=2|39=2|17=1|151=0|9882=R")
+    assert has(*line.send("35=F|11=C|41=A|55=ZVZZT|54=1|38=500|"), "150=4|39=4|11=C|41=A|151=0|14=200")
+    assert has(
+        *line.send("35=F|11=D|41=A|55=ZVZZT|54=1|38=500|109=FRM1|"), "35=9|37=1|39=4|102=0|434=1|109=FRM1"
+    )
+    assert has(*line.send("35=F|11=E|41=Z|55=ZVZZT|54=1|38=500|"), "35=9|37=Unknown|39=8|102=1")
+
+
+def test_a_repeated_cl_ord_id_is_ignored(line):
+    line.send(f"35=D|11=A|{ORDER}")
+    assert line.send(f"35=D|11=A|{ORDER}") == []
+    assert "counts as a resend" in line.reasons()
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "letter"),
+    [
+        ("ZVZZT", "NOSUCH", "S"),
+        ("54=1", "54=5", "Y"),
+        ("38=500", "38=1000000", "Z"),
+        ("10.00", "10.001", "X"),
+        ("21=1", "21=1|76=SCAN", "R"),
+        ("21=1", "21=1|9392=9.99", "A"),
+    ],
+)
+def test_a_reject_has_nasdaqs_letter(line, old, new, letter):
+    assert has(
+        *line.send(f"35=D|50=DESK|11=A|{ORDER.replace(old, new)}"), f"150=8|39=8|151=0|57=DESK|58={letter}"
+    )
+
+
+@pytest.mark.parametrize(
+    ("entered", "replaced", "first"),
+    [
+        ("", "38=300|", "G"),
+        ("18=N B|", "38=300|18=N|", "G"),
+        ("111=100|", "38=300|111=100.0|", "G"),
+        ("", "38=600|", "B"),
+        ("", "38=300|111=100|", "B"),
+    ],
+)
+def test_a_replace_keeps_its_place_only_if_it_just_lowers_the_size(line, entered, replaced, first):
+    line.send(f"35=D|11=A|{ORDER}{entered}")
+    line.send(f"35=D|11=B|{ORDER}")
+    assert has(*line.send(f"35=G|11=G|41=A|{replaced}{ORDER}"), "150=5|39=5|11=G|41=A|37=1")
+    assert sell(line, 100)[1]["11"] == first
+
+
+def test_a_replace_is_no_iso_unless_it_says_so(line):
+    sell(line, 100, price="10.10")
+    line.rig.apply(commands.SetAway("ZVZZT", ask="10.05"))
+    line.send(f"35=D|11=A|{ORDER}18=f|")
+    assert [reply["150"] for reply in line.send(f"35=G|11=G|41=A|44=10.10|{ORDER}")] == ["5"]
+
+
+@pytest.mark.parametrize("change", ["9140=N|", "211=0.01|", "54=2|", "18=M|", "44=10.001|"])
+def test_a_replace_that_may_not_be_made_is_refused_and_changes_nothing(line, change):
+    line.send(f"35=D|11=A|{ORDER}")
+    assert has(*line.send(f"35=G|11=G|41=A|{change}{ORDER}"), "35=9|434=2|39=0|11=G|41=A")
+    assert [order.quantity for order in line.rig.book.orders("ZVZZT", "buy")] == [500]
+
+
+def test_a_self_match_decrement_is_a_restatement():
+    line = Rig({"accounts.USER1.self_match": "decrement"}).login("USER1", "fix")
+    line.send(f"35=D|11=A|{ORDER}")
+    assert has(sell(line, 300)[1], "11=A|150=D|39=0|378=5|38=200|151=200")
+
+
+def test_a_purge_cancels_blocks_and_unblocks(line):
+    line.send(f"35=D|11=A|{ORDER}109=FRM9|")
+    answer, canceled = line.send("35=PQ|11=P|1=X|22202=1|109=FRM1|")
+    assert has(answer, "35=PR|22203=1")
+    assert has(canceled, "11=A|150=4")
+    line.send("35=PQ|11=Q|1=X|22202=2|109=FRM1|")
+    assert has(*line.send(f"35=D|11=B|{ORDER}"), "150=8|58=L")
+    line.send("35=PQ|11=R|1=X|22202=3|109=FRM1|")
+    assert has(*line.send(f"35=D|11=C|{ORDER}"), "150=0")
+    assert has(*line.send("35=PQ|11=T|1=X|22202=1|109=FRM2|"), "35=PR|22203=0")
+
+
+def test_a_drop_copy_hears_its_firms_from_every_protocol_and_takes_no_orders(line):
+    rig = line.rig
+    rig.login("DROP", "fix")
+    drop = rig.lines["DROP"]
+    line.send(f"35=D|11=A|{ORDER}")
+    line.send(f"35=G|11=G|41=A|38=300|{ORDER}")
+    rig.login("USER2", "ouch").send(ouch50.EnterOrder(7, "S", 100, "ZVZZT", 100_000))
+    rig.login("USER3", "ouch").send(ouch50.EnterOrder(8, "S", 100, "ZVZZT", 110_000))
+    rig.apply(commands.BreakTrade("ZVZZT", 1))
+    wanted = [
+        "11=A|150=0|128=USER1",
+        "11=G|41=A|150=5|38=300",
+        "11=7|150=0|128=USER2|109=FRM2",
+        "11=G|150=1|17=1",
+        "11=7|150=2|17=1",
+        "11=G|20=1|19=1",
+        "11=7|20=1|19=1",
+    ]
+    assert all(has(*pair) for pair in zip(drop.take(), wanted, strict=True))
+    assert has(*drop.send(f"35=D|11=X|{ORDER}"), "35=j|380=3")

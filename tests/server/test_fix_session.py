@@ -1,0 +1,206 @@
+"""One test or more for each row of FIX 4.2's session rules, over a socket."""
+
+import pytest
+
+from afterbell.protocol.fix import codec
+from support.rig import fix_message
+from support.wire import Fix, eventually, has, login, reasons
+
+ORDER = "21=1|55=ZVZZT|54=1|38=100|40=2|44=10.00|"
+
+
+@pytest.fixture
+def port(exchange):
+    return exchange.ports["fix"]
+
+
+@pytest.fixture
+def fix(port):
+    with Fix(port) as client:
+        assert has(client.log_on(), "35=A|34=1|49=INET|56=USER1|98=0|108=30")
+        yield client
+
+
+def is_alive(fix):
+    fix.send("35=1|112=there|")
+    return has(fix.next(), "35=0|112=there")
+
+
+@pytest.mark.parametrize(
+    "garble",
+    [
+        lambda m: m[:-4] + b"999\x01",
+        lambda m: m.replace(b"\x019=", b"\x019=0", 1).replace(b"112=x", b"112=xx"),
+        lambda m: m[10:],
+    ],
+)
+def test_a_garbled_message_is_discarded_and_takes_no_number(fix, exchange, garble):
+    fix.socket.sendall(garble(fix_message("USER1", 2, "35=1|112=x|")))
+    assert is_alive(fix)
+    assert "garbled" in reasons(exchange)
+
+
+@pytest.mark.parametrize(
+    ("account", "first"),
+    [
+        ("USER1", "35=0|"),
+        ("USER1", "35=A|98=0|"),
+        ("NOBODY", "35=A|108=30|"),
+        ("USER1", "35=A|108=30|554=wrong|"),
+    ],
+)
+def test_a_first_message_that_is_no_valid_logon_drops_the_connection(port, account, first):
+    with Fix(port, account) as client:
+        client.send(first)
+        assert client.rest() == b""
+
+
+def test_a_second_logon_is_dropped_and_the_first_goes_on(fix, port):
+    with Fix(port) as second:
+        assert not second.log_on(number=2)
+    assert is_alive(fix)
+
+
+def test_a_number_too_high_asks_for_a_resend_and_waits_for_it(fix):
+    fix.send(f"35=D|11=B|{ORDER}", 3)
+    assert has(fix.next(), "35=2|7=2|16=0")
+    fix.send(f"35=D|43=Y|122=20260316-14:00:00|11=A|{ORDER}", 2)
+    assert [fix.next()["11"], fix.next()["11"]] == ["A", "B"]
+
+
+def test_a_logon_that_is_too_high_is_answered_first(port):
+    with Fix(port) as client:
+        assert has(client.log_on(number=5), "35=A")
+        assert has(client.next(), "35=2|7=1")
+        client.send("35=4|43=Y|123=Y|36=6|", 1)
+        client.number = 5
+        assert is_alive(client)
+
+
+def test_with_gaps_both_ways_the_resend_is_served_first(fix):
+    fix.send(f"35=D|11=A|{ORDER}")
+    fix.next()
+    fix.send("35=2|7=2|16=0|", 9)
+    assert has(fix.next(), "35=8|34=2|43=Y")
+    assert has(fix.next(), "35=2|34=3|7=3")
+
+
+def test_a_number_too_low_is_discarded_as_a_duplicate_or_ends_the_session(fix):
+    fix.send("35=1|43=Y|122=20260316-14:00:00|112=x|", 1)
+    assert is_alive(fix)
+    fix.send("35=0|", 1)
+    assert has(fix.next(), "35=5|58=MsgSeqNum too low, expecting 3 but received 1")
+    assert fix.rest() == b""
+
+
+def test_poss_dup_needs_orig_sending_time(fix):
+    fix.send(f"35=D|43=Y|11=A|{ORDER}")
+    assert has(fix.next(), "35=3|45=2|371=122|373=1")
+
+
+def test_orig_sending_time_after_sending_time_is_a_reject_and_a_logout(fix):
+    fix.send(f"35=D|43=Y|122=20260316-14:00:01|11=A|{ORDER}")
+    assert has(fix.next(), "35=3|373=10")
+    assert has(fix.next(), "35=5")
+
+
+def test_a_wrong_comp_id_is_a_reject_and_a_logout(fix):
+    fix.account = "USER2"
+    fix.send("35=0|")
+    assert has(fix.next(), "35=3|373=9")
+    assert has(fix.next(), "35=5")
+
+
+def test_a_wrong_begin_string_is_a_logout(fix):
+    fix.socket.sendall(codec.rewritten(codec.parse(fix_message("USER1", 2, "35=0|")) | {"8": "FIX.4.1"}))
+    assert has(fix.next(), "35=5")
+
+
+@pytest.mark.parametrize(
+    ("body", "reason"),
+    [
+        (f"35=D|{ORDER}", "373=1|371=11"),
+        (f"35=D|11=|{ORDER}", "373=4"),
+        (f"35=D|11=A|38=x|{ORDER}", "373=6|371=38"),
+        ("35=0|x=1|", "373=0"),
+        ("35=??|", "373=11"),
+    ],
+)
+def test_an_invalid_message_is_rejected_and_takes_its_number(fix, body, reason):
+    fix.send(body)
+    assert has(fix.next(), f"35=3|45=2|{reason}")
+    assert is_alive(fix)
+
+
+def test_an_unsupported_message_gets_a_business_reject_and_one_of_those_gets_none(fix):
+    fix.send("35=H|11=A|")
+    assert has(fix.next(), "35=j|45=2|372=H|380=3")
+    fix.send("35=j|45=2|372=8|380=3|")
+    assert is_alive(fix)
+
+
+def test_a_resend_repeats_orders_and_fills_the_rest(fix):
+    assert is_alive(fix)
+    fix.send(f"35=D|11=A|{ORDER}")
+    report = fix.next()
+    assert is_alive(fix)
+    fix.send("35=2|7=1|16=0|")
+    assert has(fix.next(), "35=4|34=1|43=Y|123=Y|36=3")
+    assert has(fix.next(), f"35=8|34=3|43=Y|122={report['52']}|11=A")
+    assert has(fix.next(), "35=4|34=4|36=5")
+
+
+def test_two_resend_requests_in_one_read_are_both_served(fix):
+    for name in "AB":
+        fix.send(f"35=D|11={name}|{ORDER}")
+        fix.next()
+    fix.socket.sendall(fix_message("USER1", 4, "35=2|7=2|16=2|") + fix_message("USER1", 5, "35=2|7=3|16=3|"))
+    assert [fix.next()["11"], fix.next()["11"]] == ["A", "B"]
+
+
+def test_a_sequence_reset_ignores_its_own_number_and_cannot_go_down(fix):
+    fix.send("35=4|36=50|", 999)
+    fix.number = 49
+    assert is_alive(fix)
+    fix.send("35=4|36=10|")
+    assert has(fix.next(), "35=3|373=5")
+
+
+def test_a_logout_is_answered_and_numbers_carry_on(fix, port):
+    fix.send("35=5|")
+    assert has(fix.next(), "35=5|34=2")
+    assert fix.rest() == b""
+    with Fix(port) as again:
+        assert has(again.log_on("108=30|141=Y|", 3), "35=A|34=3")
+
+
+@pytest.mark.afterbell({"accounts.USER1.fix_reset": True})
+def test_an_account_may_honour_reset_seq_num_flag(fix, port):
+    fix.send("35=5|")
+    fix.rest()
+    with Fix(port) as again:
+        assert has(again.log_on("108=30|141=Y|"), "35=A|34=1|141=Y")
+        assert is_alive(again)
+
+
+def test_long_text_on_an_order_drops_the_connection(fix):
+    fix.send(f"35=D|11=A|{ORDER}58={'x' * 129}|")
+    assert fix.rest() == b""
+
+
+def test_a_data_field_may_hold_soh(fix):
+    fix.send(f"35=D|11=A|354=6|355=a|38=7|{ORDER}")
+    assert has(fix.next(), "150=0|38=100")
+
+
+@pytest.mark.afterbell({"accounts.USER1.fix_addresses": "192.0.2.0/24"})
+def test_an_address_list_is_kept_to(port):
+    with Fix(port) as client:
+        assert not client.log_on()
+
+
+def test_a_soup_client_on_the_fix_port_is_told_so_in_the_log(port, exchange):
+    with Fix(port) as client:
+        client.socket.sendall(login())
+        assert client.rest() == b""
+    assert eventually(lambda: "seems to speak Soup" in exchange.output())

@@ -1,0 +1,147 @@
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+
+from afterbell.protocol import ouch50, rash
+from support.wire import Raw, Soup, eventually, login, metrics, packet, reasons
+
+
+def buy(number, **more):
+    return ouch50.EnterOrder(number, "B", 100, "ZVZZT", 100_000, **more)
+
+
+def trading(exchange, account="USER1", sequence=0):
+    client = Soup(exchange.ports["ouch"], login(account, sequence=sequence))
+    assert client.next()[:1] == b"A"
+    return client
+
+
+@pytest.mark.parametrize(
+    ("request_", "answer"),
+    [(login(password="wrong"), b"JA"), (login("NOBODY"), b"JA"), (login(session="YESTERDAY"), b"JS")],
+)
+def test_a_bad_login_gets_soups_reject(exchange, request_, answer):
+    with Soup(exchange.ports["ouch"], request_) as client:
+        assert client.next() == answer
+        assert client.rest() == b""
+
+
+def test_an_account_has_one_connection_and_one_protocol_a_day(exchange):
+    with trading(exchange) as first:
+        with Soup(exchange.ports["ouch"], login()) as second:
+            assert second.next() == b"JS"
+        first.socket.sendall(packet(b"O"))
+        first.rest()
+    with Soup(exchange.ports["rash"], login()) as other:
+        assert other.next() == b"JS"
+    assert "keeps one protocol a day" in reasons(exchange)
+
+
+def test_any_part_of_the_day_can_be_replayed(exchange):
+    with trading(exchange) as client:
+        client.send(*map(buy, range(1, 2001)))
+        replies = [client.next() for _ in range(2000)]
+    for sequence in (2, 700, 2001):
+        eventually(lambda: not exchange.status()["sessions"])
+        with trading(exchange, sequence=sequence) as again:
+            assert [again.next() for _ in replies[sequence - 2 :]] == replies[sequence - 2 :]
+
+
+def test_a_login_and_an_order_may_come_a_byte_at_a_time(exchange):
+    with Soup(exchange.ports["ouch"]) as client:
+        for byte in login() + packet(b"U", buy(1).encode()):
+            client.socket.sendall(bytes([byte]))
+        assert [client.next()[:2] for _ in range(3)][1:] == [b"SS", b"SA"]
+
+
+@pytest.mark.parametrize(
+    ("garbage", "why"),
+    [
+        (b"\0\0", "empty"),
+        (packet(b"?"), "not a Soup packet type"),
+        (packet(b"U", b"O1"), "takes 45"),
+        (b"\xff\xff", "over the limit"),
+        (login(), "second Login"),
+    ],
+)
+def test_broken_framing_closes_that_connection_only(exchange, garbage, why):
+    with trading(exchange) as bad, trading(exchange, "USER2") as good:
+        bad.socket.sendall(packet(b"U", buy(1).encode()) + garbage)
+        assert bad.next()[:2] == b"SA"
+        assert bad.rest() == b""
+        good.send(buy(1))
+        assert good.next()[:2] == b"SA"
+    assert why in reasons(exchange)
+
+
+def test_rash_also_speaks_in_lines(exchange):
+    with Raw(exchange.ports["rash"], b"LUSER1 secret    " + b" " * 19 + b"1\n") as client:
+        client.socket.sendall(b"U" + rash.EnterOrder("A", "B", 100, "ZVZZT", 100_000).encode() + b"\n")
+        lines = [client.file.readline() for _ in range(3)]
+        assert [len(lines[0]), lines[1], lines[2][:11]] == [22, b"S34200000SS\n", b"S34200000AA"]
+        exchange.reset()
+        assert client.rest().endswith(b"S\n")
+
+
+def test_a_fix_client_on_a_soup_port_is_told_so_in_the_log(exchange):
+    with Raw(exchange.ports["ouch"], b"8=FIX.4.2\x01") as client:
+        assert client.rest() == b""
+    assert "seems to speak FIX" in exchange.output()
+
+
+def test_the_day_ends_with_an_event_and_end_of_session(exchange):
+    with trading(exchange) as client:
+        exchange.clock("20:05")
+        assert [client.next()[-1:], client.next()] == [b"E", b"Z"]
+
+
+@pytest.mark.afterbell({"accounts.USER1.cancel_on_disconnect": True})
+def test_cancel_on_disconnect_is_by_account(exchange):
+    for account in ("USER1", "USER2"):
+        with trading(exchange, account) as client:
+            client.send(buy(1))
+            client.next()
+    eventually(lambda: not exchange.status()["sessions"])
+    assert [piece["owner"] for piece in exchange.book("ZVZZT")["bids"]] == ["USER2"]
+
+
+@pytest.mark.afterbell({"limits.open_orders": 2})
+def test_the_limit_on_open_orders(exchange):
+    with trading(exchange) as client:
+        client.send(buy(1), buy(2), buy(3))
+        assert [client.next()[:2] for _ in range(3)] == [b"SA", b"SA", b"SJ"]
+    assert "limits.open_orders" in reasons(exchange)
+
+
+@pytest.mark.afterbell({"limits.message_rate": 2})
+def test_the_limit_on_message_rate_spares_cancels(exchange):
+    with trading(exchange) as client:
+        client.send(buy(1), buy(2), buy(3), ouch50.CancelOrder(1))
+        assert [client.next()[:2] for _ in range(4)] == [b"SA", b"SA", b"SJ", b"SC"]
+
+
+@pytest.mark.afterbell({"limits.connections": 1})
+def test_the_limit_on_connections(exchange):
+    eventually(lambda: "afterbell_connections 0.0" in metrics(exchange))
+    with trading(exchange), Raw(exchange.ports["ouch"]) as second:
+        assert second.rest() == b""
+    assert "limits.connections" in exchange.output()
+
+
+@pytest.mark.afterbell({"limits.account_log": 3})
+def test_an_accounts_log_keeps_its_latest_entries(exchange):
+    with trading(exchange) as client:
+        client.send(buy(1), buy(2))
+        client.next(), client.next()
+        assert [entry["number"] for entry in exchange.log("USER1")] == [4, 5, 6]
+
+
+def test_a_fast_sender_does_not_starve_another(exchange):
+    flood = packet(b"U", ouch50.CancelOrder(1).encode()) * 200_000
+    with trading(exchange) as fast, trading(exchange, "USER2") as other, ThreadPoolExecutor() as threads:
+        sending = threads.submit(fast.socket.sendall, flood)
+        eventually(lambda: exchange.status()["accounts"]["USER1"]["received"])
+        other.send(buy(1))
+        assert other.next()[:2] == b"SA"
+        assert exchange.status()["accounts"]["USER1"]["received"] < 200_000
+        sending.result()

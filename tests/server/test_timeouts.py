@@ -1,0 +1,100 @@
+"""What depends on real time, with the gateway told the time instead of waiting for it."""
+
+import asyncio
+import socket
+from contextlib import asynccontextmanager
+
+from afterbell.protocol import ouch50
+from afterbell.protocol.fix import codec
+from afterbell.server.config import load_config
+from afterbell.server.exchange import Exchange
+from afterbell.server.gateway.gateway import Gateway
+from afterbell.server.sockets import bind_all
+from support.rig import fix_message
+from support.wire import login, packet
+
+PORTS = ("ouch", "ouch42", "rash", "fix", "itch", "glimpse", "rerequest", "http")
+
+
+@asynccontextmanager
+async def connected(protocol, first, settings=None):
+    config = load_config(None, {"day.speed": 0, **{f"ports.{name}": 0 for name in PORTS}, **(settings or {})})
+    sockets, gateway = bind_all(config), Gateway(Exchange(config, None))
+    sockets[protocol].setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, 4096)
+    await gateway.listen(sockets)
+    reader, writer = await asyncio.open_connection(*sockets[protocol].getsockname())
+    writer.write(first)
+    await until(lambda: gateway.trading if first else gateway.connections)
+    try:
+        yield gateway, reader, writer
+    finally:
+        writer.close()
+        await gateway.stop()
+        gateway.exchange.close()
+        for sock in sockets.values():
+            sock.close()
+
+
+async def until(condition):
+    while not condition():  # noqa: ASYNC110
+        await asyncio.sleep(0)
+
+
+def last_note(gateway):
+    return gateway.exchange.venue.ports["USER1"].log.after(0, 1 << 20)[-1][-1]
+
+
+async def test_soup_beats_after_a_second_and_hangs_up_after_fifteen():
+    async with connected("ouch", login(sequence=0)) as (gateway, reader, _):
+        await reader.readexactly(33)
+        start = gateway.time
+        gateway.tick(start + 1)
+        assert await reader.readexactly(3) == packet(b"H")
+        gateway.tick(start + 15.1)
+        assert await reader.read() == b""
+        assert "limits.idle_timeout" in last_note(gateway)
+
+
+async def test_withheld_heartbeats_do_not_come():
+    async with connected("ouch", login(sequence=0)) as (gateway, reader, _):
+        await reader.readexactly(33)
+        gateway.faults_of("USER1").withhold_heartbeats = True
+        start = gateway.time
+        for seconds in (2, 16):
+            gateway.tick(start + seconds)
+        assert await reader.read() == b""
+
+
+async def test_a_connection_must_log_in_in_time():
+    async with connected("ouch", b"") as (gateway, reader, _):
+        gateway.tick(gateway.time + 30.1)
+        assert await reader.read() == b""
+
+
+async def test_fix_beats_then_tests_three_times_and_hangs_up():
+    async with connected("fix", fix_message("USER1", 1, "35=A|108=30|")) as (gateway, reader, _):
+        start = gateway.time
+        for seconds in (30, 31.1, 62.2, 93.3, 124.4):
+            gateway.tick(start + seconds)
+        framer = codec.Framer(8192)
+        framer.receive(await reader.read())
+        assert [codec.parse(message)["35"] for message in framer.messages(10)] == ["A", "0", "1", "1", "1"]
+
+
+async def test_a_client_that_stops_reading_is_cut_off_and_can_resume():
+    async with connected("ouch", login(), {"limits.unsent_bytes": 1000}) as (gateway, _, writer):
+        writer.transport.pause_reading()
+        writer.write(
+            b"".join(
+                packet(b"U", ouch50.EnterOrder(number, "B", 1, "ZVZZT", 100).encode())
+                for number in range(1, 10_001)
+            )
+        )
+        stream = gateway.exchange.venue.ports["USER1"].stream
+        await until(lambda: stream.count == 10_001)
+        gateway.tick(gateway.time + 2)
+        assert "limits.unsent_bytes" in last_note(gateway)
+        reader, again = await asyncio.open_connection(*writer.get_extra_info("peername"))
+        again.write(login(sequence=10_001))
+        assert ouch50.OUTBOUND.decode((await reader.readexactly(33 + 73))[36:]).user_ref_num == 10_000
+        again.close()

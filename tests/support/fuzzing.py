@@ -1,0 +1,178 @@
+"""A target for each parser. Each may refuse its input, but only with the error that its caller handles.
+
+With atheris installed, `make fuzz` runs each under coverage guidance, from the samples here.
+"""
+
+import io
+import sys
+import tempfile
+import zlib
+from contextlib import nullcontext, suppress
+from pathlib import Path
+
+if __name__ == "__main__":
+    import atheris
+
+with atheris.instrument_imports(include=["afterbell"]) if __name__ == "__main__" else nullcontext():
+    import msgspec
+
+    from afterbell.clients import Order, stored
+    from afterbell.clients.orders.client import DIALECTS
+    from afterbell.clients.replay import lobster
+    from afterbell.clients.scenarios import reader
+    from afterbell.protocol import captures, itch, mold
+    from afterbell.protocol.errors import ProtocolError
+    from afterbell.protocol.fix import codec
+    from afterbell.protocol.soup.client import ClientSession, LoginRejected
+    from afterbell.protocol.soup.server import ServerSession
+    from afterbell.server.config import default_config_text, load_config
+    from afterbell.server.errors import UserError
+    from afterbell.server.reading import describe
+    from afterbell.server.store.journal import Journal
+    from afterbell.server.text import decode_text
+
+    from .rig import Rig, fix_message
+    from .wire import login, packet
+
+FOLDER = tempfile.TemporaryDirectory()
+CONFIG = load_config()
+APART = b"\xfe\xfe"  # between the messages of one input
+STORED_DAY = next((Path(__file__).parents[1] / "fixtures" / "format-1").glob("*.journal"), None)
+
+
+def as_file(data):
+    path = Path(FOLDER.name) / "input"
+    path.write_bytes(data)
+    return path
+
+
+def soup(data):
+    server, client = ServerSession(256, lines_allowed=True), ClientSession("USER1", "secret")
+    with suppress(ProtocolError):
+        server.receive(data)
+        if server.login():
+            server.messages(100)
+    with suppress(ProtocolError, LoginRejected):
+        client.receive(data)
+
+
+def port(protocol):
+    def target(data):
+        rig = Rig({"accounts.USER1.other_firms": "FRM2"})
+        line = rig.login("USER1", protocol)
+        with suppress(ProtocolError):
+            for message in data.split(APART):
+                if protocol == "fix":
+                    message = f"35={message.decode('latin-1')}\x01"  # noqa: PLW2901
+                else:
+                    describe(protocol, False, message)
+                line.send(message)
+        assert not any(engine.market.halt.faulted for engine in rig.venue.directory.engines)
+
+    return target
+
+
+def fix_framing(data):
+    framer = codec.Framer(256)
+    framer.receive(data)
+    with suppress(ProtocolError):
+        for message in framer.messages(100):
+            codec.describe(message)
+
+
+def feed(data):
+    with suppress(ProtocolError):
+        for message in mold.unpack(data)[1]:
+            itch.decode(message)
+    with suppress(ProtocolError):
+        for message in captures.read_messages(io.BytesIO(data)):
+            itch.decode(message)
+
+
+def journal(data):
+    """As it is, and with sound checksums, so that the decoders behind them are reached."""
+    sized = [(len(payload).to_bytes(4), payload) for payload in data.split(APART)]
+    sound = b"".join(
+        size + zlib.crc32(size).to_bytes(4) + zlib.crc32(payload).to_bytes(4) + payload
+        for size, payload in sized
+    )
+    for body in (data, sound):
+        with suppress(UserError):
+            list(stored.verify(as_file(b"afterbell journal 1\n" + body)))
+
+
+def scenario(data):
+    with suppress(UserError):
+        try:
+            text = decode_text(data)
+        except ValueError:
+            return
+        for mirrored in (False, True):
+            script = reader.parse(text, "input", CONFIG, mirrored)
+            for protocol in DIALECTS:
+                script.why_skipped(script.steps[-1], protocol)
+
+
+def config(data):
+    with suppress(UserError):
+        load_config(as_file(data))
+
+
+def flow(data):
+    with suppress(UserError):
+        lobster.read(as_file(data), None)
+
+
+def requests(protocol):
+    dialect, order = (
+        DIALECTS[protocol](),
+        Order("buy", 300, "ZVZZT", "10.00", display="hidden", minimum=100, trade_now=True),
+    )
+    messages = [
+        dialect.enter("1", order),
+        dialect.enter("2", Order("sell", 100, "ZVZZT", "10.00", "on-close")),
+    ]
+    messages += [dialect.replace("1", order, "3", order)] if protocol != "rash" else []
+    messages += [dialect.cancel("3", order, 100, "4")]
+    messages += [dialect.cancel_all("5", "ZVZZT", "FRM1")] if protocol in ("ouch", "fix") else []
+    return APART.join(message[3:-1] if protocol == "fix" else message for message in messages)
+
+
+def journal_payloads():
+    day = Journal(STORED_DAY)
+    return APART.join(map(msgspec.msgpack.encode, [day.head, *list(day.records())[1:6]]))
+
+
+TARGETS = {
+    "soup": (
+        soup,
+        lambda: [
+            login() + packet(b"U", b"abc") + packet(b"O"),
+            packet(b"A", b"%30d" % 1) + packet(b"S", b"x"),
+        ],
+    ),
+    **{name: (port(name), lambda name=name: [requests(name)]) for name in DIALECTS},
+    "fix-framing": (fix_framing, lambda: [fix_message("USER1", 1, "35=A|95=1|96=||108=30|") * 2]),
+    "mold": (
+        feed,
+        lambda: [
+            packet := mold.pack("DAY", 1, [itch.OrderDelete(1, 0, 2, 3).encode()])[0],
+            captures.PCAP_HEADER + captures.pcap_record(packet, 0),
+        ],
+    ),
+    "journal": (journal, lambda: [journal_payloads()]),
+    "scenario": (scenario, lambda: [path.read_bytes() for path in reader.find([reader.BUILTIN.parent])]),
+    "config": (config, lambda: [default_config_text().encode()]),
+    "lobster": (flow, lambda: [b"34200.1,1,7,100,100000,1\n34200.2,4,7,100,100000,1\n"]),
+}
+
+if __name__ == "__main__":
+    run, samples = TARGETS[sys.argv[1]]
+    corpus = Path(FOLDER.name) / "corpus"
+    corpus.mkdir()
+    for number, sample in enumerate(samples()):
+        (corpus / str(number)).write_bytes(sample)
+    atheris.Setup(
+        [sys.argv[0], str(corpus), f"-artifact_prefix={tempfile.gettempdir()}/", *sys.argv[2:]], run
+    )
+    atheris.Fuzz()
