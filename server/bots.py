@@ -17,7 +17,7 @@ from .ports.house import HousePort
 _DEFAULT_PRICE: Final = 100 * DOLLAR  # for a symbol with no prior close
 _DEPTH: Final = 60  # resting orders in one symbol, about
 _LEVELS: Final = 12
-_TAKES: Final = 0.04  # of all actions. With the two below, it gives about the mix of the AAPL sample
+_TAKES: Final = 0.06  # of all actions. With the two below, it gives about the mix of the AAPL sample
 _CUTS: Final = 0.005
 _DRIFTS: Final = 0.01
 _FOR_CROSS: Final = 0.02  # while a cross or the ETC takes orders

@@ -19,10 +19,9 @@ def test_a_day_of_every_order_type_keeps_the_invariants(seed):
 
 BROKEN_RULES = {
     "a fill beyond its limit": (
-        "matching.py",
-        "while maker is not None and taker.shares and within(order.sign, maker.price, reach):",
-        (
-            "reach += 100 * order.sign\n    while maker and taker.shares:",
+        "pricing.py",
+        "    if attributes.post_only:\n",
+        "    price += 100 * sign\n    if attributes.post_only:\n",
     ),
     "a fill under its minimum": ("matching.py", "order.minimum() > size or ", ""),
     "a fill through a protected quote": (

@@ -12,7 +12,8 @@ from afterbell.protocol.ouch50.options import Options, read_options, write_optio
 
 # With OUCH 5.0's AppendageLength left out.
 SIZES = {
-    itch.MESSAGES: "S12 R39 H25 Y20 L26 V35 W12 K28 J35 h21 A36 F40 E31 C36 X23 D19 U35 P44 Q40 B19 I50 N20 O48",
+    itch.MESSAGES: "S12 R39 H25 Y20 L26 V35 W12 K28 J35 h21 A36 F40 "
+    "E31 C36 X23 D19 U35 P44 Q40 B19 I50 N20 O48",
     ouch50.INBOUND: "O45 U38 X9 M10 C17 D9 E9 Q1",
     ouch50.OUTBOUND: "S10 A62 U66 C18 D32 E34 B36 J29 P13 I13 T30 M18 R14 X25 G17 K17 Q13",
     ouch42.INBOUND: "O49 U47 X19 M20",
@@ -22,12 +23,33 @@ SIZES = {
 }
 MESSAGES = [(codec, message) for codec in SIZES for message in codec.messages.values()]
 OPTIONS = {
-    1: "secondary_ord_ref_num 8", 2: "firm 4", 3: "min_qty 4", 4: "customer_type 1", 5: "max_floor 4", 6: "price_type 1",
-    7: "peg_offset 4", 9: "discretion_price 8", 10: "discretion_price_type 1", 11: "discretion_peg_offset 4",
-    12: "post_only 1", 13: "random_reserves 4", 14: "route 4", 15: "expire_time 4", 16: "trade_now 1", 17: "handle_inst 1",
-    18: "bbo_weight_indicator 1", 22: "display_quantity 4", 23: "display_price 8", 24: "group_id 2", 25: "shares_located 1",
-    26: "locate_broker 4", 27: "side 1", 28: "user_ref_idx 1", 29: "aiq_strategy 1", 30: "aiq_group_id 2",
-}  # fmt: skip
+    1: "secondary_ord_ref_num 8",
+    2: "firm 4",
+    3: "min_qty 4",
+    4: "customer_type 1",
+    5: "max_floor 4",
+    6: "price_type 1",
+    7: "peg_offset 4",
+    9: "discretion_price 8",
+    10: "discretion_price_type 1",
+    11: "discretion_peg_offset 4",
+    12: "post_only 1",
+    13: "random_reserves 4",
+    14: "route 4",
+    15: "expire_time 4",
+    16: "trade_now 1",
+    17: "handle_inst 1",
+    18: "bbo_weight_indicator 1",
+    22: "display_quantity 4",
+    23: "display_price 8",
+    24: "group_id 2",
+    25: "shares_located 1",
+    26: "locate_broker 4",
+    27: "side 1",
+    28: "user_ref_idx 1",
+    29: "aiq_strategy 1",
+    30: "aiq_group_id 2",
+}
 
 
 @pytest.mark.parametrize("codec", SIZES, ids=lambda codec: codec.name)

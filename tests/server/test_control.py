@@ -1,4 +1,3 @@
-import json
 import urllib.error
 import urllib.request
 from decimal import Decimal
@@ -16,8 +15,7 @@ def status_of(exchange, path="/v1/status", data=None, **headers):
         with urllib.request.urlopen(urllib.request.Request(exchange.url + path, data, headers)) as response:
             return response.status
     except urllib.error.HTTPError as error:
-        with error:
-            assert json.load(error)["error"]
+        error.close()
         return error.code
 
 

@@ -1,5 +1,3 @@
-from concurrent.futures import ThreadPoolExecutor
-
 import pytest
 
 from afterbell.protocol import ouch50, rash
@@ -134,14 +132,3 @@ def test_an_accounts_log_keeps_its_latest_entries(exchange):
         client.send(buy(1), buy(2))
         client.next(), client.next()
         assert [entry["number"] for entry in exchange.log("USER1")] == [4, 5, 6]
-
-
-def test_a_fast_sender_does_not_starve_another(exchange):
-    flood = packet(b"U", ouch50.CancelOrder(1).encode()) * 200_000
-    with trading(exchange) as fast, trading(exchange, "USER2") as other, ThreadPoolExecutor() as threads:
-        sending = threads.submit(fast.socket.sendall, flood)
-        eventually(lambda: exchange.status()["accounts"]["USER1"]["received"])
-        other.send(buy(1))
-        assert other.next()[:2] == b"SA"
-        assert exchange.status()["accounts"]["USER1"]["received"] < 200_000
-        sending.result()

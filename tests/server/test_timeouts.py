@@ -98,3 +98,17 @@ async def test_a_client_that_stops_reading_is_cut_off_and_can_resume():
         again.write(login(sequence=10_001))
         assert ouch50.OUTBOUND.decode((await reader.readexactly(33 + 73))[36:]).user_ref_num == 10_000
         again.close()
+
+
+async def test_a_fast_sender_does_not_starve_another():
+    async with connected("ouch", login()) as (gateway, _, fast):
+        _, other = await asyncio.open_connection(*fast.get_extra_info("peername"))
+        other.write(login("USER2"))
+        await until(lambda: "USER2" in gateway.trading)
+        cancel = packet(b"U", ouch50.CancelOrder(1).encode())
+        fast.write(cancel * 100_000)
+        await until(lambda: gateway.trading["USER1"].received)
+        other.write(cancel)
+        await until(lambda: gateway.trading["USER2"].received)
+        assert gateway.trading["USER1"].received < 10_000
+        other.close()

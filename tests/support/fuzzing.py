@@ -37,7 +37,7 @@ with atheris.instrument_imports(include=["afterbell"]) if __name__ == "__main__"
 FOLDER = tempfile.TemporaryDirectory()
 CONFIG = load_config()
 APART = b"\xfe\xfe"  # between the messages of one input
-STORED_DAY = next((Path(__file__).parents[1] / "fixtures" / "format-1").glob("*.journal"), None)
+STORED_DAY = next((Path(__file__).parents[1] / "fixtures" / "format-1").glob("*.journal"))
 
 
 def as_file(data):

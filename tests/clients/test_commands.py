@@ -1,0 +1,123 @@
+import json
+import signal
+import subprocess
+import sys
+
+import pytest
+
+from afterbell.clients import Exchange
+from afterbell.clients.orders.client import DIALECTS
+from support.wire import Soup, afterbell, login
+
+
+@pytest.fixture
+def command(exchange):
+    def run(text, code=0):
+        done = afterbell(*text.split(), "--connect", exchange.url)
+        assert done.returncode == code, done.stderr
+        assert "Traceback" not in done.stderr
+        return done.stdout + done.stderr
+
+    return run
+
+
+@pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGTERM])
+def test_serve_announces_its_ports_and_stops_cleanly(ending):
+    arguments = [sys.executable, "-P", "-m", "afterbell.clients", "serve", "--free-ports", "--at", "now"]
+    with subprocess.Popen(arguments, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as venue:
+        ports = json.loads(venue.stdout.readline())["ports"]
+        with Soup(ports["ouch"], login()) as client:
+            client.next()
+            venue.send_signal(ending)
+            assert client.rest().endswith(b"\0\x01Z")
+        logged = [json.loads(line)["event"] for line in venue.stderr]
+    assert list(ports) == ["ouch", "ouch42", "rash", "fix", "itch", "glimpse", "rerequest", "http"]
+    assert (venue.returncode, logged[-1]) == (0, "stopped")
+
+
+def test_a_port_in_use_names_the_port_and_the_flag(exchange):
+    port = exchange.ports["fix"]
+    run = afterbell("serve", "--free-ports", "--set", f"ports.fix={port}")
+    assert (run.returncode, run.stderr) == (
+        2,
+        f"error: port {port} (fix) is in use; choose another with --set ports.fix=N, or pass --free-ports\n",
+    )
+
+
+def test_no_venue_is_a_clear_error():
+    with Exchange() as gone:
+        address = gone.url
+    assert "is `afterbell serve` running?" in afterbell("book", "ZVZZT", "--connect", address).stderr
+
+
+@pytest.mark.parametrize("protocol", DIALECTS)
+def test_order_shows_the_replies_and_their_reasons(command, protocol):
+    assert "ZVZZT" in command(f"order buy 100 ZVZZT @ 10.00 --protocol {protocol}")
+    assert "did you mean ZVZZT" in command(f"order buy 100 ZVZT @ 10.00 --protocol {protocol}", 1)
+
+
+def test_the_operators_commands(command, exchange):
+    assert "NBBO 9.95 x 10.05" in command("away ZVZZT --bid 9.95 --ask 10.05")
+    assert "did you mean hidden" in command("order buy 300 ZVZZT @ 10.00 hiden", 2)
+    command("order buy 300 ZVZZT @ 10.00 reserve=100")
+    assert "reserve" in command("book ZVZZT")
+    exchange.place("sell", 100, "ZVZZT", "10.00")
+    command("break ZVZZT 1")
+    command("cancel USER1 1")
+    assert "an operator broke the trade" in command("log USER1")
+    assert "halted" in command("halt ZVZZT")
+    assert "trading" in command("resume ZVZZT")
+    assert "paused" in command("pause ZVZZT")
+    assert "price test on" in command("short-sale-test ZXZZT")
+    command("contingency ZXZZT")
+    command("announce N ZVZZT")
+    for fault in (
+        "line USER1 --delay 1ms",
+        "reject-next USER1 halted",
+        "cut USER1 --after 1",
+        "feed --drop 0.5",
+    ):
+        command(f"fault {fault}")
+    assert "only FIX" in command("fault skip-sequence USER1", 2)
+    assert "15:50:00 market-hours" in command("clock 15:50")
+    assert "only forward" in command("clock 10:00", 2)
+    assert "09:30:00" in command("reset")
+    assert "ouch42=" in command("status")
+
+
+def test_feed_filters_by_symbol_and_kind(command, exchange):
+    for symbol in ("ZVZZT", "ZXZZT"):
+        exchange.place("buy", 300, symbol, "10.00", reserve=100)
+        exchange.place("sell", 100, symbol, "10.00")
+    lines = map(
+        json.loads,
+        command("feed --no-follow --json --symbol zvzzt --kind executions,replenishments").splitlines(),
+    )
+    assert [(each["event"], each["symbol"], each["price"]) for each in lines] == [
+        ("execution", "ZVZZT", "10.00"),
+        ("replenishment", "ZVZZT", "10.00"),
+    ]
+    assert command("feed --no-follow --snapshot --tcp --kind orders").count("added buy 100") == 2
+
+
+def test_load_answers_for_every_order(command):
+    figures = json.loads(command("load --rate 1000 --seconds 0.1 --json"))
+    assert (figures["orders"], figures["rejected"]) == (100, 0)
+
+
+def test_the_tour_tells_of_all_three_rules():
+    run = afterbell("tour")
+    assert run.returncode == 0
+    for words in ("replenishment buy 100 ZVZZT @ 9.99", "TRADE NOW", "kind=etc"):
+        assert words in run.stdout
+
+
+def test_export_and_decode_a_scenario(tmp_path):
+    (tmp_path / "s").write_text("USER1 buy 100 ZVZZT @ 10.00\nexpect feed added ZVZZT\n")
+    for name in ("day.itch", "day.pcap.gz"):
+        assert afterbell("export", name, "--scenario", "s", cwd=tmp_path).returncode == 0
+        assert afterbell("decode", name, "--kind", "orders", cwd=tmp_path).stdout.endswith(
+            "added buy 100 ZVZZT @ 10.00 reference=1\n"
+        )
+    assert "--force" in afterbell("export", "day.itch", cwd=tmp_path).stderr
+    assert "cut short or damaged" in afterbell("decode", "s", cwd=tmp_path).stderr

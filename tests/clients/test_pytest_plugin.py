@@ -1,0 +1,45 @@
+import os
+import subprocess
+import sys
+
+import pytest
+
+TESTS = """
+import pathlib, pytest
+
+@pytest.mark.parametrize("turn", range(4))
+def test_fresh(exchange, turn):
+    pathlib.Path(f"{exchange.process.pid}.pid").touch()
+    assert exchange.book("ZVZZT")["bids"] == [] and exchange.status()["time"] == "09:30:00"
+    exchange.place("buy", 100, "ZVZZT", "10.00")
+    exchange.clock("10:00")
+
+@pytest.mark.afterbell({"day.at": "15:00"})
+def test_fails(exchange):
+    assert exchange.status()["time"] == "15:00:00"
+    exchange.place("buy", 100, "ZVZZT", "10.00", reserve=50)
+    assert False
+"""
+
+
+def run_pytest(folder, *arguments):
+    return subprocess.run(
+        [sys.executable, "-m", "pytest", *arguments], cwd=folder, capture_output=True, text=True, check=False
+    ).stdout
+
+
+def test_under_xdist_each_venue_is_fresh_reports_its_reasons_and_is_gone_afterwards(tmp_path):
+    (tmp_path / "test_it.py").write_text(TESTS)
+    output = run_pytest(tmp_path, "-n", "2")
+    assert "1 failed, 4 passed" in output
+    assert "is an odd lot, so all of it shows" in output
+    for path in tmp_path.glob("*.pid"):
+        with pytest.raises(ProcessLookupError):
+            os.kill(int(path.stem), 0)
+
+
+def test_a_run_that_does_not_use_it_imports_nothing_else_of_ours(tmp_path):
+    (tmp_path / "test_it.py").write_text(
+        "import sys\ndef test_it():\n    print(sorted(m for m in sys.modules if 'afterbell.' in m))"
+    )
+    assert "['afterbell.clients', 'afterbell.clients.pytest_plugin']" in run_pytest(tmp_path, "-s")

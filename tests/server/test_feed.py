@@ -1,0 +1,139 @@
+import shutil
+import socket
+import subprocess
+import sys
+
+import pytest
+
+from afterbell.clients import ControlError
+from afterbell.clients.feed.sources import MoldSource
+from afterbell.protocol import itch, mold
+from support.wire import Soup, eventually, login
+
+BUSY = {"bots.enabled": True, "day.at": "15:45"}
+
+
+@pytest.fixture
+def udp():
+    with socket.socket(type=socket.SOCK_DGRAM) as sock:
+        sock.bind(("127.0.0.1", 0))
+        sock.settimeout(10)
+        yield sock
+
+
+def books(consumer, symbols=("AAPL", "ZVZZT", "NTEST")):
+    return [consumer.book.orders(symbol, side) for symbol in symbols for side in ("buy", "sell")]
+
+
+@pytest.mark.afterbell(BUSY)
+async def test_mold_and_soup_number_alike_and_build_the_displayed_book(exchange):
+    async with exchange.feed() as by_udp, exchange.feed(tcp=True) as by_tcp:
+        exchange.clock("15:51")
+        assert await by_udp.catch_up() == await by_tcp.catch_up()
+    shown = [
+        (piece["reference"], piece["shares"], piece["display_price"])
+        for piece in exchange.book("ZVZZT")["bids"]
+        if piece["displayed"]
+    ]
+    assert sorted(shown) == sorted(
+        (order.reference, order.quantity, str(order.price)) for order in by_udp.book.orders("ZVZZT", "buy")
+    )
+
+
+@pytest.mark.afterbell(BUSY | {"day.speed": 100})
+async def test_a_snapshot_under_load_and_the_feed_from_its_number_give_the_whole_book(exchange):
+    exchange.clock("15:47")
+    exchange.announce("h", "AAPL")
+    async with exchange.feed(snapshot=True) as late, exchange.feed() as early:
+        assert late.sequence > 1000
+        exchange.clock(by="1m", speed=0)
+        joined = await late.catch_up()
+        await early.catch_up()
+    assert sum(isinstance(event.message, itch.OperationalHalt) for event in joined) == 1
+    assert [sorted(map(repr, side)) for side in books(late)] == [
+        sorted(map(repr, side)) for side in books(early)
+    ]
+
+
+@pytest.mark.afterbell(BUSY)
+@pytest.mark.parametrize("faults", [{"drop": 0.3}, {"duplicate": 0.5}, {"reorder": 0.5}, {"drop": 1}])
+async def test_the_consumer_comes_through_packet_faults(exchange, faults):
+    async with exchange.feed() as faulty, exchange.feed(tcp=True) as sound:
+        exchange.feed_faults(**faults)
+        for _ in range(20):
+            exchange.clock(by="2s")
+        assert await faulty.catch_up() == await sound.catch_up()
+
+
+def test_a_dropped_packet_does_not_come_but_a_heartbeat_tells_of_it(exchange, udp):
+    first = exchange.call("POST", "/v1/feed/subscribers", {"port": udp.getsockname()[1]})["next"]
+    exchange.feed_faults(drop=1)
+    exchange.place("buy", 100, "ZVZZT", "10.00")
+    while (header := mold.unpack(udp.recv(2000))[0]).sequence_number == first:
+        assert header.message_count == 0
+    assert (header.sequence_number, header.message_count) == (first + 1, 0)
+    exchange.call("DELETE", f"/v1/feed/subscribers/{udp.getsockname()[1]}")
+
+
+async def test_what_cannot_be_filled_is_reported(udp):
+    source = MoldSource(("127.0.0.1", 0), udp.getsockname(), "127.0.0.1")  # no one answers there
+    source.start("DAY", 1)
+    udp.sendto(mold.pack("DAY", 4, [b"fourth"])[0], ("127.0.0.1", source.port))
+    assert [await source.next(), await source.next()] == [3, [b"fourth"]]
+    await source.close()
+
+
+async def test_the_consumer_goes_on_into_the_next_day(exchange):
+    async with exchange.feed() as consumer:
+        exchange.place("buy", 100, "ZVZZT", "10.00", time_in_force="extended")
+        exchange.clock("20:05")
+        news = await consumer.catch_up()
+    assert (
+        "".join(event.message.event_code for event in news if isinstance(event.message, itch.SystemEvent))
+        == "OSQMECOS"
+    )
+
+
+@pytest.mark.afterbell({"limits.rerequest_rate": 2, "ports.rerequest": 0})
+def test_re_requests_are_answered_up_to_their_limit(exchange, udp):
+    request = mold.Header(exchange.status()["session"], 2, 3).encode()
+    for _ in range(20):
+        udp.sendto(request, ("127.0.0.1", exchange.ports["rerequest"]))
+    with Soup(exchange.ports["itch"], login(sequence=2)) as tcp:
+        assert mold.unpack(udp.recv(2000))[1] == [tcp.next()[1:] for _ in range(4)][1:]
+    assert eventually(lambda: "limits.rerequest_rate" in exchange.output())
+
+
+@pytest.mark.afterbell({"limits.feed_subscribers": 0})
+def test_the_limit_on_subscribers(exchange, udp):
+    with pytest.raises(ControlError, match=r"limits\.feed_subscribers"):
+        exchange.call("POST", "/v1/feed/subscribers", {"port": udp.getsockname()[1]})
+
+
+MULTICAST = """
+import asyncio, fcntl, socket, struct
+from afterbell.clients import Exchange
+fcntl.ioctl(socket.socket(), 0x8914, struct.pack("16sH22x", b"lo", 0x1041))  # up, with multicast
+
+async def main():
+    with Exchange({"feed.destinations": "239.1.1.1:26400"}) as exchange:
+        async with exchange.feed(listen=("239.1.1.1", 26400)) as one, exchange.feed(listen=("239.1.1.1", 26400)) as other:
+            await one.catch_up(), await other.catch_up()
+            exchange.place("buy", 100, "ZVZZT", "10.00")
+            print((await one.next()).quantity, (await other.next()).quantity)
+
+asyncio.run(main())
+"""
+
+
+def test_two_consumers_hear_one_multicast_group():
+    if not shutil.which("unshare") or subprocess.run(["unshare", "-rn", "true"], check=False).returncode:
+        pytest.skip("cannot make a network namespace")
+    run = subprocess.run(
+        ["unshare", "-rn", sys.executable, "-P", "-c", MULTICAST],
+        capture_output=True,
+        text=True,
+        check=False,
+        timeout=60,
+    )
+    assert run.stdout == "100 100\n", run.stderr

@@ -1,0 +1,196 @@
+"""Many clients on all protocols over a whole day, with cuts, resends and crashes, audited from outside.
+
+A crash is a real one: the venue's files are limited to a random size, which tears a journal record at that
+offset, and then it is killed. `make simulate ARGS="FIRST_SEED LAST_SEED STEPS CRASHES"` runs long ones.
+"""
+
+import asyncio
+import random
+import resource
+import sys
+import tempfile
+from collections import Counter, defaultdict
+from contextlib import AsyncExitStack, suppress
+from pathlib import Path
+
+from afterbell.clients import ControlError, Exchange, Inexpressible, events, feed_events
+from afterbell.clients.money import to_decimal
+from afterbell.clients.orders.client import DIALECTS
+from afterbell.server.store.journal import Journal, journals
+from afterbell.server.streams import FEED, split_packets
+
+from .flow import MOMENTS, cents, random_order
+
+ACCOUNTS = {f"USER{number}": protocol for number, protocol in enumerate([*DIALECTS] * 2, start=1)}
+
+
+class Restartable:
+    """A venue that comes back on the same ports."""
+
+    def __init__(self, folder, settings=None):
+        self.folder = Path(folder)
+        self.settings = {"storage.data_dir": str(folder), **(settings or {})}
+        self.exchange = Exchange(self.settings)
+        self.settings |= {f"ports.{name}": port for name, port in self.exchange.ports.items()}
+
+    def kill(self):
+        self.exchange.process.kill()
+        self.exchange.__exit__()
+
+    def start(self):
+        self.exchange = Exchange(self.settings)
+
+    def limit_files(self, more):
+        size = journals(self.folder)[-1].stat().st_size + more
+        resource.prlimit(self.exchange.process.pid, resource.RLIMIT_FSIZE, (size, size))
+
+    def streams(self):
+        found = defaultdict(list)
+        for record in Journal(self.folder).records():
+            for name, _, data in record[5]:
+                found[name] += [packet[3:] for packet in split_packets(data)]
+        return found
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        self.exchange.__exit__()
+
+
+class Simulation:
+    def __init__(self, seed, venue):
+        self.random, self.venue = random.Random(seed), venue
+        self.clients, self.entered = {}, {}
+        self.heard = defaultdict(list)
+        self.crashes = self.crashes_in_etc = 0
+
+    async def run(self, steps, crashes):
+        doomed = set(self.random.sample(range(steps), crashes))
+        async with AsyncExitStack() as stack:
+            for account, protocol in ACCOUNTS.items():
+                self.clients[account] = await stack.enter_async_context(
+                    self.venue.exchange.client(protocol, account)
+                )
+            feed = await stack.enter_async_context(self.venue.exchange.feed())
+            for step in range(steps):
+                moment = MOMENTS[step * len(MOMENTS) // steps]
+                await self.operate(self.act(moment if step % 10 == 0 else None))
+                if step in doomed or (moment == "16:00" and not self.crashes_in_etc):
+                    await self.crash(tear=self.random.random() < 0.7, moment=moment)
+            await self.settle()
+            news = await feed.catch_up()
+            self.audit(news, feed.book)
+
+    def act(self, moment):
+        """Returns a control call to make, if any."""
+        exchange, draw = self.venue.exchange, self.random.random()
+        client = self.random.choice(list(self.clients.values()))
+        self.heard[client.account] += client.take()
+        if moment:
+            return lambda: (
+                exchange.clock(moment) if exchange.status()["time"] < moment else exchange.clock(by="300ms")
+            )
+        if draw < 0.7:
+            with suppress(Inexpressible):
+                order = random_order(self.random, self.random.choice(["ZVZZT", "ZXZZT"]))
+                self.entered[client.account, client.enter(order)] = order
+        elif draw < 0.93 and client.open:
+            client.cancel(self.random.choice(list(client.open)))
+        elif 0.93 <= draw < 0.96:
+            bid = cents(self.random)
+            return lambda: exchange.away("ZVZZT", bid, bid + to_decimal(300))
+        elif 0.96 <= draw < 0.97:
+            client.reconnect()
+        elif draw >= 0.985:
+            after, mid_packet = self.random.randrange(3), self.random.random() < 0.5
+            return lambda: exchange.cut(client.account, after, mid_packet)
+        return None
+
+    async def operate(self, call):
+        await asyncio.sleep(0)
+        if call:
+            with suppress(ControlError):  # the account may not be connected just then
+                await asyncio.to_thread(call)
+
+    async def crash(self, tear, moment):
+        """With orders in flight."""
+        await self.settle()
+        if tear:
+            self.venue.limit_files(self.random.randrange(3000))
+        for _ in range(30):
+            await self.operate(self.act(None))
+        self.venue.kill()
+        await asyncio.to_thread(self.venue.start)
+        self.crashes += 1
+        self.crashes_in_etc += moment == "16:00"
+
+    async def settle(self):
+        async with asyncio.timeout(60):
+            while True:
+                status = await asyncio.to_thread(self.venue.exchange.status)
+                if all(client.is_level_with(status) for client in self.clients.values()):
+                    break
+        for account, client in self.clients.items():
+            self.heard[account] += client.take()
+
+    def audit(self, news, book):
+        streams, fills = self.venue.streams(), defaultdict(list)
+        answers = Counter(
+            (account, event.id)
+            for account in ACCOUNTS
+            for event in self.heard[account]
+            if isinstance(event, events.Accepted | events.Rejected)
+        )
+        assert answers == Counter(list(self.entered)), "an order was lost or doubled"
+        for account, protocol in ACCOUNTS.items():
+            dialect = DIALECTS[protocol]()
+            journaled = [event for message in streams[account] for event in dialect.read(message) if event.id]
+            assert [event for event in self.heard[account] if event.id] == journaled, (
+                f"{account} heard otherwise"
+            )
+            for event in journaled:
+                if isinstance(event, events.Executed):
+                    fills[event.match].append(
+                        event.quantity * (1 if self.entered[account, event.id].side == "buy" else -1)
+                    )
+        assert fills
+        assert all(len(pair) == 2 and sum(pair) == 0 for pair in fills.values()), (
+            "a fill lacks its other side"
+        )
+        assert not any(isinstance(event, feed_events.Gap) for event in news)
+        assert [event.message.encode() for event in news] == streams[FEED], (
+            "the feed differs from the journal"
+        )
+        for symbol in ("ZVZZT", "ZXZZT"):
+            resting = self.venue.exchange.book(symbol)
+            shown = {
+                (each["reference"], each["shares"])
+                for each in resting["bids"] + resting["asks"]
+                if each["displayed"]
+            }
+            assert shown == {
+                (each.reference, each.quantity)
+                for side in ("buy", "sell")
+                for each in book.orders(symbol, side)
+            }
+
+
+async def simulate(seed, steps, crashes):
+    settings = {
+        "day.at": "04:00",
+        "day.seed": seed,
+        "storage.snapshot_every": 150,
+        "rules.replenish_delay": "100ms",
+    }
+    with tempfile.TemporaryDirectory() as folder, Restartable(folder, settings) as venue:
+        simulation = Simulation(seed, venue)
+        await simulation.run(steps, crashes)
+    return simulation
+
+
+if __name__ == "__main__":
+    first, last, length, count = map(int, sys.argv[1:] or [1, 10, 5000, 20])
+    for each in range(first, last + 1):
+        done = asyncio.run(simulate(each, length, count))
+        print(f"seed {each}: {len(done.entered):,} orders, {done.crashes} crashes, audit passed", flush=True)
