@@ -3,7 +3,7 @@ PYTHON ?= python3
 VENVS := .venvs
 SOURCE := pyproject.toml setup.py $(shell find protocol engine server clients -type f ! -name '*.pyc')
 
-.PHONY: run test lint bench clean
+.PHONY: run test lint bench simulate fuzz clean
 
 run: $(VENVS)/run/ready
 	$(VENVS)/run/bin/afterbell serve --bots $(ARGS)
@@ -20,6 +20,16 @@ lint: $(VENVS)/lint/ready
 
 bench: $(VENVS)/bench/ready
 	$(VENVS)/bench/bin/python -m benchmarks $(ARGS)
+
+simulate: $(VENVS)/test/ready
+	PYTHONPATH=tests $(VENVS)/test/bin/python -m support.simulation $(ARGS)
+
+FUZZ_SECONDS ?= 120
+FUZZ_TARGETS ?= soup ouch ouch42 rash fix fix-framing mold journal scenario config lobster
+fuzz: $(VENVS)/fuzz/ready
+	for target in $(FUZZ_TARGETS); do \
+	  PYTHONPATH=tests $(VENVS)/fuzz/bin/python -m support.fuzzing $$target -max_total_time=$(FUZZ_SECONDS) || exit; \
+	done
 
 clean:
 	rm -rf $(VENVS) build dist *.egg-info
@@ -38,8 +48,8 @@ $(VENVS)/bench/ready: $(SOURCE)
 	AFTERBELL_COMPILE=1 $(@D)/bin/pip install --quiet ".[bench]"
 	touch $@
 
-# These two run the source in place.
-$(VENVS)/test/ready $(VENVS)/lint/ready: pyproject.toml setup.py
+# These run the source in place.
+$(VENVS)/test/ready $(VENVS)/lint/ready $(VENVS)/fuzz/ready: pyproject.toml setup.py
 	$(PYTHON) -m venv $(@D)
 	$(@D)/bin/pip install --quiet --editable ".[$(notdir $(@D))]"
 	touch $@

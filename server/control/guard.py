@@ -21,6 +21,11 @@ def is_loopback(host: str | None) -> bool:
         return False
 
 
+def _is_private_name(host: str) -> bool:
+    """An address, or a name with no dot such as a container's: no web site can be served under either."""
+    return "." not in host or host.replace(".", "").isdigit()
+
+
 def guard(network: Network, public: set[str]) -> Middleware:
     """The `public` paths tell nothing of the market, and need no token."""
     local_only = is_loopback(network.host)
@@ -29,8 +34,9 @@ def guard(network: Network, public: set[str]) -> Middleware:
     @web.middleware
     async def check(request: web.Request, handler: Handler) -> web.StreamResponse:
         # A web page can reach loopback directly (its Origin shows) or under its own name (its Host shows).
-        if local_only and not is_loopback(request.host.rsplit(":", 1)[0]):
-            return error(403, f"the Host {request.host!r} is not this machine; use 127.0.0.1 or localhost")
+        host = request.host.rsplit(":", 1)[0]
+        if not (is_loopback(host) if local_only else network.token or _is_private_name(host)):
+            return error(403, f"the Host {request.host!r} is not this machine; use its address or localhost")
         if request.headers.get("Origin", f"http://{request.host}") != f"http://{request.host}":
             return error(403, "requests from other sites' pages are refused")
         given = request.headers.get("Authorization", "").encode(errors="replace")

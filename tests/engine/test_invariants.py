@@ -17,6 +17,12 @@ def test_a_day_of_every_order_type_keeps_the_invariants(seed):
     assert Audit(seed).run(1200).fills > 100
 
 
+FIRST = "    first = special.pieces_posted == 0\n"
+TAKE = """    from .. import matching
+    matching.take(market, reserve, pricing.reach(market, order, price))
+    if not reserve.shares:
+        return
+"""
 BROKEN_RULES = {
     "a fill beyond its limit": (
         "pricing.py",
@@ -45,19 +51,7 @@ BROKEN_RULES = {
         "market.shrink(reserve, piece.shares)",
         "market.shrink(reserve, 1)",
     ),
-    "a replenished piece took liquidity": (
-        "rules/reserve.py",
-        "    first = special.pieces_posted == 0\n",
-        (
-            "    first = special.pieces_posted == 0\n    from .. import matching\n"
-            "    matching.take(market, reserve, pricing.reach(market, order, price))\n"
-            "    if not reserve.shares:\n        return\n",
-            (
-                "matching.take(market, reserve, pricing.reach(market, order, price))\n    if not "
-                "reserve.shares:\n        return\n"
-            ),
-        ),
-    ),
+    "a replenished piece took liquidity": ("rules/reserve.py", FIRST, TAKE + FIRST),
 }
 
 

@@ -1,13 +1,11 @@
-import shutil
 import socket
-import subprocess
-import sys
 
 import pytest
 
 from afterbell.clients import ControlError
 from afterbell.clients.feed.sources import MoldSource
 from afterbell.protocol import itch, mold
+from support.namespace import in_own_network
 from support.wire import Soup, eventually, login
 
 BUSY = {"bots.enabled": True, "day.at": "15:45"}
@@ -111,13 +109,13 @@ def test_the_limit_on_subscribers(exchange, udp):
 
 
 MULTICAST = """
-import asyncio, fcntl, socket, struct
+import asyncio
 from afterbell.clients import Exchange
-fcntl.ioctl(socket.socket(), 0x8914, struct.pack("16sH22x", b"lo", 0x1041))  # up, with multicast
 
 async def main():
     with Exchange({"feed.destinations": "239.1.1.1:26400"}) as exchange:
-        async with exchange.feed(listen=("239.1.1.1", 26400)) as one, exchange.feed(listen=("239.1.1.1", 26400)) as other:
+        group = ("239.1.1.1", 26400)
+        async with exchange.feed(listen=group) as one, exchange.feed(listen=group) as other:
             await one.catch_up(), await other.catch_up()
             exchange.place("buy", 100, "ZVZZT", "10.00")
             print((await one.next()).quantity, (await other.next()).quantity)
@@ -127,13 +125,5 @@ asyncio.run(main())
 
 
 def test_two_consumers_hear_one_multicast_group():
-    if not shutil.which("unshare") or subprocess.run(["unshare", "-rn", "true"], check=False).returncode:
-        pytest.skip("cannot make a network namespace")
-    run = subprocess.run(
-        ["unshare", "-rn", sys.executable, "-P", "-c", MULTICAST],
-        capture_output=True,
-        text=True,
-        check=False,
-        timeout=60,
-    )
+    run = in_own_network(MULTICAST)
     assert run.stdout == "100 100\n", run.stderr

@@ -125,6 +125,7 @@ class Audit:
         action()
         assert not self.market.halt.faulted, "the engine threw"
         fills = self.follow_replies()
+        crossed = crossed or (self.entering and self.orders[self.entering].iso)  # it may cross for a moment
         news, self.feed_read = self.rig.feed[self.feed_read :], len(self.rig.feed)
         self.check_pairs(fills, news)
         if phase == self.market.phase == "market-hours" and not (
