@@ -34,7 +34,7 @@ class Audit:
         settings = {
             "day.at": "04:00",
             "day.seed": seed,
-            "rules.replenish_delay": self.random.choice(["0", "0", "5ms"]),
+            "rules.replenish_delay": self.random.choice(["0", "5ms", "1s"]),
             "symbols.ZVZZT.luld_tier": self.random.choice([0, 0, 1]),
             "accounts.USER2.minimum": "individual",
             "accounts.USER2.repricing": self.random.choice(["show", "cancel"]),

@@ -1,0 +1,53 @@
+"""A venue in this process, entered through its own desk: the engine and the feed's encoding, with no wire."""
+
+import datetime
+import time
+
+from afterbell.engine.attributes import Attributes
+from afterbell.engine.orders import Side
+from afterbell.server.config import load_config
+from afterbell.server.opening import Opening
+from afterbell.server.ports.house import BOTS
+from afterbell.server.text import parse_time
+from afterbell.server.venue import Venue
+
+PLAIN = Attributes()
+SIDES = {1: Side.BUY, -1: Side.SELL}
+BATCH = 512
+
+
+class Desk:
+    def __init__(self, at="10:00"):
+        config = load_config(None, {"day.at": at})
+        self.venue = Venue(config, Opening(datetime.date(2026, 3, 16), 1, config.day.at))
+        self.venue.start()
+        self.engine, self.port = self.venue.directory.by_symbol["AAPL"], self.venue.house(BOTS)
+
+    def place(self, sign, shares, price, attributes=PLAIN):
+        refusal = self.port.place(self.engine, SIDES[sign], shares, price, attributes)
+        assert refusal is None, refusal.why
+
+    def at(self, time_of_day):
+        self.venue.sequencer.advance(parse_time(time_of_day))
+
+    def rate(self, flow):
+        """Commands a second."""
+        engine, port, collect = self.engine, self.port, self.venue.outbox.collect
+        place, cancel, orders, keys = port.place, engine.cancel, port.orders, {}
+        key = port.last_key
+        for number, _, shares, _ in flow.commands:
+            if shares:
+                keys[number] = key = key + 1
+        commands = [
+            (keys[number], SIDES[sign], shares, price) for number, sign, shares, price in flow.commands
+        ]
+        batches = [commands[start : start + BATCH] for start in range(0, len(commands), BATCH)]
+        start = time.perf_counter()
+        for batch in batches:
+            for key, side, shares, price in batch:
+                if shares:
+                    place(engine, side, shares, price, PLAIN)
+                else:
+                    cancel(orders[key])
+            collect()
+        return len(commands) / (time.perf_counter() - start)

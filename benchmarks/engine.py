@@ -1,0 +1,89 @@
+"""The engine beside two C++ books, through their Python bindings. Ours also encodes the ITCH feed."""
+
+import time
+from functools import partial
+
+import liquibook
+from limit_order_book import LimitOrderBook
+
+from afterbell.server.collector import hold_off_full_collections
+
+from . import flows
+from .desk import Desk
+from .measuring import interleaved, notice, row
+
+
+def play_liquibook(flow, listener=None):
+    book, orders = liquibook.DepthOrderBook(), {}
+    if listener:
+        book.set_order_listener(listener)
+    add, cancel, make = book.add, book.cancel, liquibook.SimpleOrder
+    start = time.perf_counter()
+    for number, sign, shares, price in flow.commands:
+        if shares:
+            order = orders[number] = make(sign > 0, price, shares)
+            add(order)
+        else:
+            cancel(orders.pop(number))
+    return len(flow.commands) / (time.perf_counter() - start)
+
+
+def play_limit_order_book(flow):
+    book = LimitOrderBook()
+    limit, cancel = book.limit, book.cancel
+    start = time.perf_counter()
+    for number, sign, shares, price in flow.commands:
+        if shares:
+            limit(sign > 0, number, shares, price)
+        else:
+            cancel(number)
+    return len(flow.commands) / (time.perf_counter() - start)
+
+
+class Fills(liquibook.OrderListener):
+    volume = 0
+
+    def on_fill(self, passive, aggressive, shares, cost):
+        self.volume += shares
+
+    def ignore(self, *_):
+        """It must have them all."""
+
+    on_accept = on_cancel = on_reject = on_cancel_reject = ignore
+
+
+def check_volumes(flow):
+    """Untimed. limit-order-book reports no fills, so its volume is what left its book."""
+    fills, book, left = Fills(), LimitOrderBook(), 0
+    play_liquibook(flow, fills)
+    for number, sign, shares, price in flow.commands:
+        before = book.volume()
+        book.limit(sign > 0, number, shares, price) if shares else book.cancel(number)
+        left += before + shares - book.volume() if shares else 0
+    desk = Desk(at="15:55:01")  # from 15:55 the engine adds up what it trades
+    desk.rate(flow)
+    volumes = {
+        "afterbell": desk.engine.market.tape.late_shares,
+        "liquibook": fills.volume,
+        "limit-order-book": left // 2,
+    }
+    assert set(volumes.values()) == {flow.volume}, f"traded volumes differ from {flow.volume}: {volumes}"
+
+
+def run():
+    hold_off_full_collections()
+    for name, flow in {"seeded flow": flows.seeded(200_000), "AAPL": flows.aapl()}.items():
+        if flow is None:
+            notice("AAPL; set AFTERBELL_TEST_DATA to the folder with LOBSTER's sample")
+            continue
+        check_volumes(flow)
+        rates = interleaved(
+            {
+                "ours": lambda flow=flow: Desk().rate(flow),
+                "liquibook": partial(play_liquibook, flow),
+                "other": partial(play_limit_order_book, flow),
+            }
+        )
+        row(f"{name}: commands; all agree on {flow.volume:,} shares traded", rates["ours"], "/s")
+        row(f"{name}: against liquibook", rates["ours"] / rates["liquibook"], "x", at_least=2.5)
+        row(f"{name}: against limit-order-book", rates["ours"] / rates["other"], "x", at_least=1)

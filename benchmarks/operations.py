@@ -1,0 +1,94 @@
+"""Starting, restarting, the fixture, fsync, the console and the bots."""
+
+import tempfile
+import threading
+import time
+from functools import partial
+
+from afterbell.clients import Exchange
+
+from . import flows, traffic, wire
+from .measuring import interleaved, row, timed
+from .traffic import Script
+
+
+def start(settings=None):
+    began = time.perf_counter()
+    with Exchange(settings) as exchange:
+        ready = time.perf_counter() - began
+        exchange.process.kill()
+    return ready
+
+
+def restart_after(count):
+    script, flow = Script("ouch"), flows.seeded(count)
+    with tempfile.TemporaryDirectory() as folder:
+        settings = {"storage.data_dir": folder}
+        with Exchange(settings) as exchange, traffic.connect(exchange.ports["ouch"], script.login) as sock:
+            traffic.pump({sock: b"".join(script.packets(flow.commands)) + script.end()})
+            exchange.process.kill()
+        return start(settings)
+
+
+def poll_as_the_console_does(exchange, stop):
+    """The four calls of server/console/console.js, at its pace."""
+    after = 0
+    while not stop.is_set():
+        logged = exchange.status()["accounts"]["USER1"]["logged"]
+        exchange.call("GET", "/v1/symbols/AAPL?depth=11")
+        after = max(
+            [
+                after,
+                *[
+                    each["number"]
+                    for each in exchange.call("GET", f"/v1/symbols/AAPL/tape?after={after}")["entries"]
+                ],
+            ]
+        )
+        exchange.call("GET", f"/v1/accounts/USER1/log?after={max(0, logged - 150)}&limit=150")
+        stop.wait(0.4)
+
+
+def watched(script, data, console):
+    stop = threading.Event()
+    with traffic.venue() as exchange, traffic.connect(exchange.ports["ouch"], script.login) as sock:
+        watcher = threading.Thread(target=poll_as_the_console_does, args=(exchange, stop))
+        if not console:
+            stop.set()
+        watcher.start()
+        seconds = traffic.pump({sock: data})
+        stop.set()
+        watcher.join()
+    return seconds
+
+
+def run():
+    row("a venue is ready in", interleaved({"start": start})["start"], "s", at_most=0.7)
+    with Exchange() as exchange:
+        row(
+            "the fixture, for each further test",
+            1000 * interleaved({"reset": partial(timed, exchange.reset)}, 50)["reset"],
+            "ms",
+            at_most=20,
+        )
+    row("restart after a kill at 1,000,000 messages", restart_after(1_000_000), "s", at_most=5)
+
+    script = Script("ouch")
+    data = b"".join(script.packets(flows.seeded(600_000).commands)) + script.end()
+    times = interleaved(
+        {console: partial(watched, script, data, console) for console in (False, True)}, turns=7
+    )
+    row("an open console costs, of throughput", 100 * (1 - times[False] / times[True]), "%", at_most=5)
+
+    servers = {fsync: partial(wire.ours, "ouch", {"storage.fsync": fsync}) for fsync in (False, True)}
+    flow = flows.seeded(150_000)
+    rates = interleaved(
+        {fsync: wire.throughput(server, "ouch", flow) for fsync, server in servers.items()}, turns=3
+    )
+    row("with fsync: throughput, of that without", 100 * rates[True] / rates[False], "%")
+    times = interleaved(
+        {fsync: partial(wire.round_trip, server, "ouch") for fsync, server in servers.items()}, turns=1
+    )
+    row("with fsync: round trip, against that without", times[True] / times[False], "x")
+    with traffic.venue({"bots.enabled": True, "day.speed": 0}) as exchange:
+        row("an hour of bots, in a jump", timed(partial(exchange.clock, by="1h")), "s", at_most=5)

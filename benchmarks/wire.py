@@ -1,0 +1,114 @@
+"""Throughput and round trips over TCP, beside a bare uvloop server and QuickFIX's ordermatch."""
+
+import os
+import re
+import subprocess
+import sys
+import tempfile
+from contextlib import contextmanager
+from functools import partial
+from pathlib import Path
+
+import uvloop
+
+from afterbell.clients.load import offer
+from afterbell.clients.orders.client import DIALECTS
+
+from . import flows, ordermatch, traffic
+from .measuring import interleaved, notice, row
+from .traffic import Script
+
+isolated = False  # ordermatch listens on every address
+
+
+@contextmanager
+def ours(protocol, settings=None):
+    with traffic.venue(settings) as exchange:
+        yield exchange.ports[protocol], exchange.process.pid
+
+
+@contextmanager
+def bare():
+    with subprocess.Popen([sys.executable, "-m", "benchmarks.bare"], stdout=subprocess.PIPE) as process:
+        try:
+            yield int(process.stdout.readline()), process.pid
+        finally:
+            process.kill()
+
+
+def throughput(server, protocol, flow):
+    """A function that measures once. Over FIX it also checks the volume that was traded."""
+    script = Script(protocol)
+    data = b"".join(script.packets(flow.commands)) + script.end()
+
+    def measure():
+        received = [] if protocol == "fix" else None
+        with server() as (port, _), traffic.connect(port, script.login) as sock:
+            seconds = traffic.pump({sock: data}, received)
+        if received:
+            assert sum(map(int, re.findall(rb"\x0132=(\d+)", b"".join(received)))) == 2 * flow.volume
+        return len(flow.commands) / seconds
+
+    return measure
+
+
+def round_trip(server, protocol):
+    script, cores = Script(protocol), os.sched_getaffinity(0)
+    packets = script.packets(traffic.add_and_cancel(6_000))
+    with server() as (port, pid), traffic.connect(port, script.login) as sock:
+        for task in [0, *map(int, os.listdir(f"/proc/{pid}/task"))]:  # noqa: PTH208
+            os.sched_setaffinity(task, {min(cores)})
+        try:
+            return traffic.round_trip(sock, packets)
+        finally:
+            os.sched_setaffinity(0, cores)
+
+
+def compare_throughput(name, flow, peer):
+    contenders = {protocol: throughput(partial(ours, protocol), protocol, flow) for protocol in DIALECTS}
+    contenders["bare"] = throughput(bare, "ouch", flow)
+    rates = interleaved(contenders | ({"peer": throughput(peer, "fix", flow)} if peer else {}), turns=3)
+    for protocol in DIALECTS:
+        row(
+            f"{name}: {protocol}, one connection",
+            rates[protocol],
+            "/s",
+            at_least=100_000 if protocol == "ouch" else None,
+        )
+    row(f"{name}: a bare uvloop server", rates["bare"], "/s")
+    if peer:
+        row(f"{name}: ordermatch", rates["peer"], "/s")
+        row(f"{name}: ouch against ordermatch", rates["ouch"] / rates["peer"], "x", at_least=8)
+        row(f"{name}: fix against ordermatch", rates["fix"] / rates["peer"], "x", at_least=2)
+
+
+def compare_round_trips(peer):
+    contenders = {protocol: partial(round_trip, partial(ours, protocol), protocol) for protocol in DIALECTS}
+    contenders["bare"] = partial(round_trip, bare, "ouch")
+    times = interleaved(contenders | ({"peer": partial(round_trip, peer, "fix")} if peer else {}))
+    for protocol in DIALECTS:
+        row(f"median round trip, same core: {protocol}", times[protocol], "us")
+    row("ouch round trip against a bare uvloop server's", times["ouch"] / times["bare"], "x", at_most=2)
+    if peer:
+        row("ouch round trip against ordermatch's", times["ouch"] / times["peer"], "x", at_most=1)
+
+
+async def at_a_fixed_rate():
+    with traffic.venue() as exchange:
+        async with exchange.client() as client:
+            figures = await offer(client, "ZVZZT", 10_000, 50_000)
+    for name in ("p50", "p99", "p99.9"):
+        row(f"{name} at 10,000 orders a second, from when each was due", figures[f"{name}_us"], "us")
+
+
+def run():
+    with tempfile.TemporaryDirectory() as folder:
+        program = ordermatch.build(Path(folder)) if isolated else None
+        if program is None:
+            notice("ordermatch needs a network namespace, g++, libquickfix-doc and libquickfix-dev")
+        peer = program and partial(ordermatch.running, program)
+        for name, flow in {"seeded flow": flows.seeded(150_000), "AAPL": flows.aapl()}.items():
+            if flow is not None:
+                compare_throughput(name, flow, peer)
+        compare_round_trips(peer)
+    uvloop.run(at_a_fixed_rate())
