@@ -25,6 +25,7 @@ HOT = (
     "server/account_log.py",
     "server/bots.py",
     "server/clock.py",
+    "server/control/views.py",
     "server/directory.py",
     "server/exchange.py",
     "server/feed/itch.py",

@@ -1,4 +1,4 @@
-"""The engine beside two C++ books, through their Python bindings. Ours also encodes the ITCH feed."""
+"""The engine beside two C++ books, through their Python bindings: alone, and with its events heard."""
 
 import time
 from functools import partial
@@ -6,11 +6,33 @@ from functools import partial
 import liquibook
 from limit_order_book import LimitOrderBook
 
+from afterbell.engine.day import Day, Parameters
+from afterbell.engine.engine import Engine
+from afterbell.engine.events import Feed, Owner
+from afterbell.engine.orders import Order, Side
+from afterbell.engine.security import Security
+from afterbell.engine.times import HOUR
 from afterbell.server.collector import hold_off_full_collections
 
 from . import flows
-from .desk import Desk
+from .desk import PLAIN, Desk
 from .measuring import interleaved, notice, row
+
+
+def play_alone(flow):
+    day, security, owner, orders = Day(10 * HOUR, Parameters()), Security("AAPL", 1), Owner(), {}
+    engine = Engine(security, day, Feed())
+    enter, cancel, buy, sell = engine.enter, engine.cancel, Side.BUY, Side.SELL
+    start = time.perf_counter()
+    for number, sign, shares, price in flow.commands:
+        if shares:
+            order = orders[number] = Order(
+                owner, number, b"", security, buy if sign > 0 else sell, shares, price, PLAIN
+            )
+            enter(order)
+        else:
+            cancel(orders.pop(number))
+    return len(flow.commands) / (time.perf_counter() - start)
 
 
 def play_liquibook(flow, listener=None):
@@ -77,13 +99,18 @@ def run():
             notice("AAPL; set AFTERBELL_TEST_DATA to the folder with LOBSTER's sample")
             continue
         check_volumes(flow)
-        rates = interleaved(
-            {
-                "ours": lambda flow=flow: Desk().rate(flow),
-                "liquibook": partial(play_liquibook, flow),
-                "other": partial(play_limit_order_book, flow),
-            }
+        contenders = {
+            "alone": partial(play_alone, flow),
+            "liquibook": partial(play_liquibook, flow),
+            "limit-order-book": partial(play_limit_order_book, flow),
+            "heard": lambda flow=flow: Desk().rate(flow),
+            "liquibook heard": partial(play_liquibook, flow, Fills()),
+        }
+        rates = interleaved(contenders, turns=9)
+        row(f"{name}: commands; all agree on {flow.volume:,} shares traded", rates["alone"], "/s")
+        row(f"{name}: against liquibook", rates["alone"] / rates["liquibook"], "x", at_least=2.5)
+        row(f"{name}: against limit-order-book", rates["alone"] / rates["limit-order-book"], "x", at_least=1)
+        row(f"{name}: with a port and ITCH encoding", rates["heard"], "/s")
+        row(
+            f"{name}: that, against liquibook with a listener", rates["heard"] / rates["liquibook heard"], "x"
         )
-        row(f"{name}: commands; all agree on {flow.volume:,} shares traded", rates["ours"], "/s")
-        row(f"{name}: against liquibook", rates["ours"] / rates["liquibook"], "x", at_least=2.5)
-        row(f"{name}: against limit-order-book", rates["ours"] / rates["other"], "x", at_least=1)

@@ -1,5 +1,6 @@
 """Starting, restarting, the fixture, fsync, the console and the bots."""
 
+import itertools
 import tempfile
 import threading
 import time
@@ -49,17 +50,27 @@ def poll_as_the_console_does(exchange, stop):
         stop.wait(0.4)
 
 
-def watched(script, data, console):
-    stop = threading.Event()
+def console_cost():
+    """One venue, watched on every other turn."""
+    script, turns = Script("ouch"), itertools.count(1, 300_001)
     with traffic.venue() as exchange, traffic.connect(exchange.ports["ouch"], script.login) as sock:
-        watcher = threading.Thread(target=poll_as_the_console_does, args=(exchange, stop))
-        if not console:
+
+        def turn(watched):
+            data, stop = traffic.ouch_adds_and_cancels(next(turns), 300_000), threading.Event()
+            watcher = threading.Thread(target=poll_as_the_console_does, args=(exchange, stop))
+            if not watched:
+                stop.set()
+            watcher.start()
+            seconds = traffic.pump({sock: data})
             stop.set()
-        watcher.start()
-        seconds = traffic.pump({sock: data})
-        stop.set()
-        watcher.join()
-    return seconds
+            watcher.join()
+            return seconds
+
+        fill_the_book = script.packets(flows.seeded(20_000).commands)
+        traffic.pump({sock: b"".join(fill_the_book) + script.end(20_001)})
+        next(turns)
+        times = interleaved({watched: partial(turn, watched) for watched in (False, True)}, turns=11)
+    return 100 * (1 - times[False] / times[True])
 
 
 def run():
@@ -73,12 +84,7 @@ def run():
         )
     row("restart after a kill at 1,000,000 messages", restart_after(1_000_000), "s", at_most=5)
 
-    script = Script("ouch")
-    data = b"".join(script.packets(flows.seeded(600_000).commands)) + script.end()
-    times = interleaved(
-        {console: partial(watched, script, data, console) for console in (False, True)}, turns=7
-    )
-    row("an open console costs, of throughput", 100 * (1 - times[False] / times[True]), "%", at_most=5)
+    row("an open console costs, of throughput", console_cost(), "%", at_most=5)
 
     servers = {fsync: partial(wire.ours, "ouch", {"storage.fsync": fsync}) for fsync in (False, True)}
     flow = flows.seeded(150_000)

@@ -8,8 +8,6 @@ from contextlib import ExitStack
 from pathlib import Path
 
 from afterbell.clients import Exchange
-from afterbell.protocol import ouch50
-from afterbell.protocol.soup.framing import frame
 from afterbell.server.collector import hold_off_full_collections
 
 from . import flows, traffic
@@ -85,18 +83,10 @@ def collector():
 
 
 def memory_over_messages():
-    enter, cancel = (
-        frame(b"U" + each.encode())
-        for each in (ouch50.EnterOrder(0, "B", 100, "AAPL", 990_000), ouch50.CancelOrder(0))
-    )
     script, sizes = Script("ouch"), []
     with traffic.venue() as exchange, traffic.connect(exchange.ports["ouch"], script.login) as sock:
         for first in range(1, 5_000_011, 500_001):
-            numbers = [number.to_bytes(4) for number in range(first, first + 500_000)]
-            data = b"".join(
-                [enter[:4] + each + enter[8:] + cancel[:4] + each + cancel[8:] for each in numbers]
-            )
-            traffic.pump({sock: data + script.end(first + 500_000)})
+            traffic.pump({sock: traffic.ouch_adds_and_cancels(first, 500_000)})
             sizes.append(resident_bytes(exchange.process.pid))
     return sizes[-1] / sizes[0]
 

@@ -120,3 +120,12 @@ def add_and_cancel(count, first=1):
     return [
         (number, 1, shares, 990_000) for number in range(first, first + count // 2) for shares in (100, 0)
     ]
+
+
+def ouch_adds_and_cancels(first, orders):
+    """With its end. It is stamped from two samples, as millions are too slow to encode one by one."""
+    script = Script("ouch")
+    enter, cancel = script.packets(add_and_cancel(2))
+    numbers = [number.to_bytes(4) for number in range(first, first + orders)]
+    pairs = [enter[:4] + each + enter[8:] + cancel[:4] + each + cancel[8:] for each in numbers]
+    return b"".join(pairs) + script.end(first + orders)

@@ -2,12 +2,10 @@
 
 Events are calls, not objects, because that measured several times faster. The engine's state is
 already updated when a call is made, and the receiver must not call back into the engine.
+As they stand, `Owner` and `Feed` hear nothing, so an engine can run by itself.
 """
 
-from abc import ABC, abstractmethod
 from enum import StrEnum
-
-from mypy_extensions import mypyc_attr
 
 from .attributes import Cross, Prevention
 from .orders import Order, Piece
@@ -42,82 +40,60 @@ class Indicator:
         self.far = 0
 
 
-@mypyc_attr(allow_interpreted_subclasses=True)
-class Owner(ABC):
+class Owner:
     """Hears about its own orders. An order is finished once `order.open` is 0."""
 
-    @abstractmethod
     def accepted(self, order: Order, previous: Order | None, price: int, standing: Standing) -> None:
         """The first event of every order. `previous` is the order that it replaces, now finished."""
 
-    @abstractmethod
     def executed(self, order: Order, shares: int, price: int, liquidity: Liquidity, match: int) -> None: ...
 
-    @abstractmethod
     def canceled(self, order: Order, shares: int, kind: Cancel, why: str) -> None:
         """`shares` were taken off; the order may live on."""
 
-    @abstractmethod
     def prevented(
         self, order: Order, shares: int, overlap: int, price: int, liquidity: Liquidity, strategy: Prevention
     ) -> None:
         """`shares` were taken off, so that `overlap` shares would not trade with the same party."""
 
-    @abstractmethod
     def modified(self, order: Order) -> None: ...
 
-    @abstractmethod
     def replenished(self, piece: Piece, why: str) -> None:
         """A reserve order shows a new piece, other than its first."""
 
-    @abstractmethod
     def repriced(self, piece: Piece, why: str) -> None:
         """A piece rests at another price than its owner was last told."""
 
-    @abstractmethod
     def reprioritized(self, order: Order, why: str) -> None:
         """The order now shows at its limit, under a new reference."""
 
-    @abstractmethod
     def noted(self, order: Order, why: str) -> None:
         """Something that Nasdaq would do without a word."""
 
 
-@mypyc_attr(allow_interpreted_subclasses=True)
-class Feed(ABC):
+class Feed:
     """Hears about displayed pieces and trades, never about hidden size."""
 
-    @abstractmethod
     def added(self, piece: Piece, origin: Origin) -> None: ...
 
-    @abstractmethod
     def replaced(self, old: Piece, piece: Piece) -> None: ...
 
-    @abstractmethod
     def reduced(self, piece: Piece, shares: int) -> None: ...
 
-    @abstractmethod
     def deleted(self, piece: Piece) -> None: ...
 
-    @abstractmethod
     def executed(self, piece: Piece, shares: int, price: int, match: int, in_cross: bool) -> None:
         """A displayed piece traded."""
 
-    @abstractmethod
     def traded(self, security: Security, shares: int, price: int, match: int, in_etc: bool) -> None:
         """Hidden shares traded."""
 
-    @abstractmethod
     def crossed(self, security: Security, cross: Cross, shares: int, price: int, match: int) -> None: ...
 
-    @abstractmethod
     def indicated(self, security: Security, indicator: Indicator) -> None: ...
 
-    @abstractmethod
     def trading_changed(self, security: Security, halt: Halt) -> None: ...
 
-    @abstractmethod
     def collars_changed(self, security: Security, halt: Halt) -> None: ...
 
-    @abstractmethod
     def price_test_changed(self, security: Security, action: int) -> None: ...

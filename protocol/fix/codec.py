@@ -2,6 +2,7 @@
 
 import datetime
 import re
+import zlib
 from typing import Final
 
 from ..errors import ProtocolError, printable
@@ -41,7 +42,12 @@ class Invalid(Exception):
 
 
 def _checksum(data: bytes, start: int, end: int) -> int:
-    return sum(data[start:end]) & 0xFF
+    """Adler-32's low half is one more than the sum, for up to 256 bytes. It is ten times as fast as `sum`."""
+    total = 0
+    while start < end:
+        total += (zlib.adler32(data[start : min(start + 256, end)]) & 0xFFFF) - 1
+        start += 256
+    return total & 0xFF
 
 
 def encode(body: str, version: str = VERSION) -> bytes:
