@@ -1,6 +1,7 @@
 """Starting, restarting, the fixture, fsync, the console and the bots."""
 
 import itertools
+import statistics
 import tempfile
 import threading
 import time
@@ -69,8 +70,7 @@ def console_cost():
         fill_the_book = script.packets(flows.seeded(20_000).commands)
         traffic.pump({sock: b"".join(fill_the_book) + script.end(20_001)})
         next(turns)
-        times = interleaved({watched: partial(turn, watched) for watched in (False, True)}, turns=11)
-    return 100 * (1 - times[False] / times[True])
+        return statistics.median(100 * (1 - turn(False) / turn(True)) for _ in range(15))
 
 
 def run():
