@@ -34,21 +34,19 @@ fuzz: $(VENVS)/fuzz/ready
 clean:
 	rm -rf $(VENVS) build dist *.egg-info
 
-# These two hold a compiled copy of the source.
-$(VENVS)/run/ready: $(SOURCE)
-	$(PYTHON) -m venv $(@D)
-	@echo "Compiling afterbell, which takes a few minutes. AFTERBELL_COMPILE=0 skips that."
-	rm -rf build/lib*
-	$(@D)/bin/pip install --quiet .
-	touch $@
-
+# This one holds a compiled copy of the source.
 $(VENVS)/bench/ready: $(SOURCE)
 	$(PYTHON) -m venv $(@D)
 	rm -rf build/lib*
 	AFTERBELL_COMPILE=1 $(@D)/bin/pip install --quiet ".[bench]"
 	touch $@
 
-# These run the source in place.
+# These run the source in place, so they are ready in seconds.
+$(VENVS)/run/ready: pyproject.toml setup.py
+	$(PYTHON) -m venv $(@D)
+	$(@D)/bin/pip install --quiet --editable .
+	touch $@
+
 $(VENVS)/test/ready $(VENVS)/lint/ready $(VENVS)/fuzz/ready: pyproject.toml setup.py
 	$(PYTHON) -m venv $(@D)
 	$(@D)/bin/pip install --quiet --editable ".[$(notdir $(@D))]"

@@ -124,7 +124,7 @@ class Exchange:
         self._cancel_timer()
         if self._store is not None and not self.failure:
             self._flush("", [], commands.SetSpeed(self.clock.speed))
-            self._store.snapshot(self.venue, self.clock.speed)
+            self._store.snapshot(self.venue, self.clock.speed, last=True)
         self.venue.close()
         if self._yesterday is not None:
             self._yesterday.close()

@@ -35,7 +35,7 @@ class Sample:
 
 
 def _cells(path: Path) -> Iterator[tuple[int, list[str]]]:
-    """With each line's number. A first line of words is a header."""
+    """With each line's number. A first line without numbers is a header."""
     try:
         with path.open("rb") as file:
             data = (gzip.open(file) if file.peek(2)[:2] == b"\x1f\x8b" else file).read(_LARGEST + 1)  # noqa: SIM115
@@ -49,8 +49,9 @@ def _cells(path: Path) -> Iterator[tuple[int, list[str]]]:
         if not line.strip(' \t,;"') or line.startswith(("#", "sep=")):
             continue
         first, separator = not separator, separator or next((mark for mark in ";\t" if mark in line), ",")
-        if not (first and re.match(r'[\s"]*[A-Za-z]', line)):
-            yield number, [cell.strip(' \t"') for cell in line.split(separator)]
+        cells = [cell.strip(' \t"') for cell in line.split(separator)]
+        if not first or any(cell[:1].isdigit() for cell in cells):
+            yield number, cells
 
 
 def _numbers(path: Path, line: int, cells: list[str]) -> list[int]:

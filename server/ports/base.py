@@ -15,6 +15,7 @@ from ..config import Account
 from ..streams import PACKET_HEADER
 from . import terms
 from .context import Context
+from .tokens import Tokens
 
 MAX_PROFILES: Final = 4096
 BROKEN: Final = "an operator broke the trade (Rule 11890)"
@@ -37,6 +38,7 @@ class Port(Owner):
         self.stream = context.outbox.stream(name)
         self.log = AccountLog(context.day, limits.account_log)
         self.orders: dict[int, Order] = {}  # the open ones, by key
+        self.tokens = Tokens(self.orders, self.log)  # stays empty where orders go by number
         self.connected = False
         self.disabled: set[str] = set()  # firms
         self.next_reject = ""  # a code that an operator has chosen
@@ -93,7 +95,7 @@ class Port(Owner):
 
     def weight(self) -> int:
         """About how much a snapshot has to hold for it, in orders."""
-        return len(self.orders)
+        return len(self.orders) + len(self.tokens.keys) // 8
 
     def realign(self) -> None:
         """After a replay, for a protocol whose own numbers must agree with what was really sent."""
@@ -101,10 +103,16 @@ class Port(Owner):
     def save(self) -> dict[str, Any]:
         """All but its orders and its stream, as plain values."""
         rate = [self._second, self._this_second]
-        return {"disabled": sorted(self.disabled), "next_reject": self.next_reject, "rate": rate}
+        return {
+            "disabled": sorted(self.disabled),
+            "next_reject": self.next_reject,
+            "rate": rate,
+            "tokens": self.tokens.save(),
+        }
 
     def load(self, saved: dict[str, Any]) -> None:
         self.disabled = set(saved["disabled"])
+        self.tokens.load(saved["tokens"])
         self.next_reject = saved["next_reject"]
         self._second, self._this_second = saved["rate"]
 

@@ -1,7 +1,7 @@
 """OUCH 4.2. An order's `source` is its Enter Order with the token, side, size, stock and price left blank."""
 
 import dataclasses
-from typing import Any, Final
+from typing import Final
 
 from msgspec.structs import replace
 
@@ -16,7 +16,7 @@ from . import terms
 from .base import BROKEN, SELF_MATCH
 from .context import Context
 from .ouch import AnyOuchPort
-from .tokens import NOT_OPEN, Sources, Tokens
+from .tokens import NOT_OPEN, Sources
 
 _SOURCES: Final = Sources(ouch42.EnterOrder("", "", 0, "", 0), "time_in_force")
 
@@ -24,14 +24,6 @@ _SOURCES: Final = Sources(ouch42.EnterOrder("", "", 0, "", 0), "time_in_force")
 class Ouch42Port(AnyOuchPort):
     def __init__(self, name: str, account: Account, firm: str, context: Context) -> None:
         super().__init__("ouch42", name, account, firm, context)
-        self._tokens = Tokens(self)
-
-    def save(self) -> dict[str, Any]:
-        return super().save() | {"tokens": self._tokens.save()}
-
-    def load(self, saved: dict[str, Any]) -> None:
-        super().load(saved)
-        self._tokens.load(saved["tokens"])
 
     def translate(self, source: bytes) -> Attributes:
         entered = _SOURCES.read(source)
@@ -56,16 +48,16 @@ class Ouch42Port(AnyOuchPort):
         elif isinstance(request, ouch42.ModifyOrder):
             self._modify(request)
         elif isinstance(request, ouch42.CancelOrder):
-            order = self._tokens.order(request.token)
+            order = self.tokens.order(request.token)
             if order is None:
                 self.ignore("cancel", NOT_OPEN)
             else:
                 self.request_cancel(order, request.shares)
 
     def _enter(self, request: ouch42.EnterOrder, source: bytes) -> None:
-        if not self._tokens.is_new(request.token, "order"):
+        if not self.tokens.is_new(request.token, "order"):
             return
-        key = self._tokens.use(request.token)
+        key = self.tokens.use(request.token)
         try:
             side = terms.look_up(terms.SIDES, request.side, "side", Reject.SIDE)
             engine = self.engine_for(request.stock)
@@ -81,9 +73,9 @@ class Ouch42Port(AnyOuchPort):
             self._send(ouch42.Rejected(self.day.now, request.token, "Z" if too_many else code), refusal.why)
 
     def _replace(self, request: ouch42.ReplaceOrder) -> None:
-        if not self._tokens.is_new(request.token, "replace"):
+        if not self.tokens.is_new(request.token, "replace"):
             return
-        previous = self._tokens.order(request.existing_token)
+        previous = self.tokens.order(request.existing_token)
         if previous is None:
             self.ignore("replace", NOT_OPEN)
             return
@@ -97,7 +89,7 @@ class Ouch42Port(AnyOuchPort):
         try:
             attributes = self.attributes_for(entered.encode())
             key, label, limit = (
-                self._tokens.next_key(),
+                self.tokens.next_key(),
                 request.token.encode("latin-1"),
                 terms.binary_limit(request.price),
             )
@@ -108,14 +100,14 @@ class Ouch42Port(AnyOuchPort):
         except terms.Refused as refused:
             refusal = refused.refusal
         if refusal is None:
-            self._tokens.use(request.token)
+            self.tokens.use(request.token)
         elif not self.cancels_original(previous, refusal):
-            self._tokens.use(request.token)
+            self.tokens.use(request.token)
             code = self.reject_code(Refusal(Reject.FROZEN, refusal.why))
             self._send(ouch42.Rejected(self.day.now, request.token, code), refusal.why)
 
     def _modify(self, request: ouch42.ModifyOrder) -> None:
-        order = self._tokens.order(request.token)
+        order = self.tokens.order(request.token)
         side = terms.SIDES.get(request.side)
         if order is None or side is None or not 1 <= request.shares <= MAX_QUANTITY:
             self.ignore("modify", NOT_OPEN if order is None else "its side or its size is invalid")

@@ -1,6 +1,6 @@
 """RASH 1.1. An order's `source` is 0 or 1, for a price of zero or not, then its bytes with a blank head."""
 
-from typing import Any, Final
+from typing import Final
 
 from ...engine.attributes import Attributes, Cross, Melo, Peg
 from ...engine.events import Standing
@@ -15,7 +15,7 @@ from ..config import Account
 from . import terms
 from .base import BROKEN, Port
 from .context import Context
-from .tokens import NOT_OPEN, Sources, Tokens
+from .tokens import NOT_OPEN, Sources
 
 _PLAIN: Final = Sources(rash.EnterOrder("", "", 0, "", 0), "time_in_force")
 _WITH_CROSS: Final = Sources(rash.EnterOrderWithCross("", "", 0, "", 0), "time_in_force")
@@ -31,14 +31,6 @@ def _entered(source: bytes) -> rash.EnterOrder | rash.EnterOrderWithCross:
 class RashPort(Port):
     def __init__(self, name: str, account: Account, firm: str, context: Context) -> None:
         super().__init__("rash", name, account, firm, context)
-        self._tokens = Tokens(self)
-
-    def save(self) -> dict[str, Any]:
-        return super().save() | {"tokens": self._tokens.save()}
-
-    def load(self, saved: dict[str, Any]) -> None:
-        super().load(saved)
-        self._tokens.load(saved["tokens"])
 
     def translate(self, source: bytes) -> Attributes:
         entered = _entered(source)
@@ -75,7 +67,7 @@ class RashPort(Port):
             source = _PLAIN.of(message) if isinstance(request, rash.EnterOrder) else _WITH_CROSS.of(message)
             self._enter(request, (b"1" if request.price else b"0") + source)
         elif isinstance(request, rash.CancelOrder):
-            order = self._tokens.order(request.token)
+            order = self.tokens.order(request.token)
             refusal = None if order is None else self.cancel(order, request.shares)
             if order is None:
                 self.ignore("cancel", NOT_OPEN)
@@ -83,9 +75,9 @@ class RashPort(Port):
                 self.noted(order, "RASH has no reply for a cancel that cannot be done now: " + refusal.why)
 
     def _enter(self, request: rash.Entry, source: bytes) -> None:
-        if not self._tokens.is_new(request.token, "order"):
+        if not self.tokens.is_new(request.token, "order"):
             return
-        key = self._tokens.use(request.token)
+        key = self.tokens.use(request.token)
         try:
             side = terms.look_up(terms.SIDES, request.side, "side", Reject.SIDE)
             engine = self.engine_for(request.symbol)

@@ -5,7 +5,7 @@ from typing import Final, Generic, TypeVar
 
 from ...engine.orders import Order
 from ...protocol.layout import Message, layout_of
-from .base import Port
+from ..account_log import AccountLog
 
 NOT_OPEN: Final = "no order with that token is open"
 
@@ -15,13 +15,14 @@ M = TypeVar("M", bound=Message)
 class Tokens:
     """Every token of the day, since a repeat must be ignored however late it comes."""
 
-    def __init__(self, port: Port) -> None:
+    def __init__(self, orders: dict[int, Order], log: AccountLog) -> None:
         self.keys: dict[str, int] = {}
-        self._port = port
+        self._orders = orders
+        self._log = log
 
     def is_new(self, token: str, request: str) -> bool:
         if token in self.keys:
-            self._port.ignore(request, f"{token!r} has been used today, so it counts as a resend")
+            self._log.note(f"{request} ignored: {token!r} has been used today, so it counts as a resend")
         return token not in self.keys
 
     def next_key(self) -> int:
@@ -32,7 +33,7 @@ class Tokens:
         return key
 
     def order(self, token: str) -> Order | None:
-        return self._port.orders.get(self.keys.get(token, 0))
+        return self._orders.get(self.keys.get(token, 0))
 
     def save(self) -> list[str]:
         return list(self.keys)

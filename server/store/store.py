@@ -2,6 +2,7 @@
 
 import fcntl
 import os
+import signal
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, Final
@@ -19,6 +20,7 @@ from .records import Decoder, Input, Reading, Record, framed, header
 from .state import Snapshot
 
 _DIFFERENCES_SHOWN: Final = 10
+_LARGE: Final = 10_000  # orders, from which a snapshot would hold the market up for too long
 
 
 class Store:
@@ -30,6 +32,7 @@ class Store:
         self._path = self._folder
         self._journal = -1
         self._end = 0
+        self._writer = 0  # the process that is writing a snapshot
         try:
             self._folder.mkdir(parents=True, exist_ok=True)
             self._lock = os.open(self._folder, os.O_RDONLY)
@@ -79,12 +82,35 @@ class Store:
             os.fsync(self._journal)
         self._end += written
 
-    def snapshot(self, venue: Venue, speed: float) -> None:
+    def snapshot(self, venue: Venue, speed: float, last: bool = False) -> None:
         """The wait until the next grows with the book, so snapshots take a bounded share of the time."""
         size = sum([port.weight() for port in venue.ports.values()]) + len(venue.directory.engines)
         self.snapshot_due = venue.sequencer.inputs + max(self._every, 2 * size)
         if any(engine.market.halt.faulted for engine in venue.directory.engines):
             return  # its state is in doubt, so a restart replays the journal from the last snapshot
+        if self._writer and os.waitpid(self._writer, 0 if last else os.WNOHANG)[0] == 0:
+            return
+        self._writer = 0
+        if last or size < _LARGE:
+            self._write_snapshot(venue, speed)
+            return
+        with suppress(OSError):  # with no memory for a second process, the journal must do
+            self._writer = os.fork()
+            if self._writer == 0:
+                self._write_as_child(venue, speed)
+
+    def _write_as_child(self, venue: Venue, speed: float) -> None:
+        """It has the state as of the fork. It must hold no socket and no lock, as it may outlive
+        the venue.
+        """
+        try:
+            signal.set_wakeup_fd(-1)
+            os.closerange(3, os.sysconf("SC_OPEN_MAX"))
+            self._write_snapshot(venue, speed)
+        finally:
+            os._exit(0)
+
+    def _write_snapshot(self, venue: Venue, speed: float) -> None:
         try:
             state = snapshots.capture(venue, self._end, speed)
             self._replace(self._path.with_suffix(".snapshot"), header("snapshot") + framed(state))
@@ -111,6 +137,8 @@ class Store:
                 bytes=reading.torn,
             )
         self._open(reading.path, reading.end)
+        for draft in self._folder.glob("unfinished-*"):
+            draft.unlink(missing_ok=True)
         self.snapshot_due = venue.sequencer.inputs + self._every
         log.info("resumed", session=venue.session, file=str(reading.path))
         return venue, speed
@@ -127,7 +155,7 @@ class Store:
         self._journal = -1
 
     def _replace(self, path: Path, data: bytes) -> None:
-        draft = self._folder / "unfinished"
+        draft = self._folder / f"unfinished-{os.getpid()}"
         try:
             with draft.open("wb") as file:
                 file.write(data)
@@ -138,7 +166,11 @@ class Store:
         finally:
             draft.unlink(missing_ok=True)
         if self._fsync:
-            os.fsync(self._lock)
+            folder = os.open(self._folder, os.O_RDONLY)
+            try:
+                os.fsync(folder)
+            finally:
+                os.close(folder)
 
 
 def read_snapshot(journal: Journal) -> Snapshot | None:

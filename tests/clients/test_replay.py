@@ -38,6 +38,7 @@ def test_a_day_of_goog(test_data):
         CLEAN.encode("utf-8-sig"),
         CLEAN.encode("utf-16"),
         CLEAN.replace("\n", "\r\n\r\n").encode(),
+        CLEAN.replace("34200.004", "n/a").encode(),
         b"Time,Type,Order ID,Size,Price,Direction\n" + CLEAN.encode(),
         CLEAN.replace(",", ";").replace(".", ",").encode(),
     ],

@@ -15,7 +15,7 @@ from afterbell.server.venue import Venue
 from support.invariants import Audit
 from support.rig import Rig
 from support.simulation import Restartable, simulate
-from support.wire import Fix, Soup, afterbell, has, login
+from support.wire import Fix, Soup, afterbell, eventually, has, login
 
 FORMAT_1 = Path(__file__).parents[1] / "fixtures" / "format-1"
 
@@ -90,6 +90,19 @@ async def test_a_kill_under_load_during_the_etc(tmp_path):
             ]
         assert matches[0] == matches[1] == sorted(set(matches[0]))
         assert venue.exchange.symbol("ZVZZT")["etc"]["executed"] == 300_000
+
+
+def test_a_large_books_snapshot_is_written_aside_and_restores(tmp_path):
+    with Restartable(tmp_path, {"storage.snapshot_every": 11_000}) as venue:
+        with Soup(venue.exchange.ports["ouch"], login(sequence=0)) as client:
+            client.send(
+                *[ouch50.EnterOrder(number, "B", number, "ZVZZT", 100) for number in range(1, 12_001)]
+            )
+            assert [client.next()[:2] for _ in range(12_001)][-1] == b"SA"
+        assert eventually(lambda: list(tmp_path.glob("*.snapshot")))
+        venue.kill()
+        venue.start()
+        assert [piece["shares"] for piece in venue.exchange.book("ZVZZT")["bids"]] == list(range(1, 12_001))
 
 
 def test_a_torn_last_record_is_dropped_with_a_notice(venue):

@@ -15,7 +15,6 @@ from ....protocol.fix.codec import Fields, Invalid, required
 from ...config import Account
 from ..context import Context
 from ..terms import Refused, for_size, look_up, text_limit
-from ..tokens import Tokens
 from . import terms
 from .reports import NO_FILL, Reports, status_of
 
@@ -42,20 +41,17 @@ def _sub_id(fields: Fields) -> str:
 class FixPort(Reports):
     def __init__(self, name: str, account: Account, firm: str, context: Context) -> None:
         super().__init__(name, account, firm, context)
-        self._tokens = Tokens(self)
         self._finished: dict[int, int] = {}  # by key: 10 * OrderID + OrdStatus, for "too late"
         self._requests: dict[int, str] = {}  # by key: the ClOrdID of a request that awaits its answer
 
     def save(self) -> dict[str, Any]:
         return super().save() | {
-            "tokens": self._tokens.save(),
             "finished": self._finished,
             "requests": self._requests,
         }
 
     def load(self, saved: dict[str, Any]) -> None:
         super().load(saved)
-        self._tokens.load(saved["tokens"])
         self._finished, self._requests = saved["finished"], saved["requests"]
 
     def translate(self, source: bytes) -> Attributes:
@@ -76,14 +72,14 @@ class FixPort(Reports):
             raise Invalid(5, tags.CL_ORD_ID, f"ClOrdID is longer than {_LONGEST_ID} characters")
         if kind == "D" and len(fields.get(tags.TEXT, "")) > _LONGEST_TEXT:
             self.session.close(f"tag 58 is over {_LONGEST_TEXT} bytes, on which Nasdaq drops the connection")
-        elif self._tokens.is_new(token, "request"):
+        elif self.tokens.is_new(token, "request"):
             if kind == "D":
                 self._enter(token, fields)
             elif kind == "PQ":
                 self._purge(fields)
             else:
                 self._change(token, fields, kind == "G")
-            self._tokens.use(token)  # not reached after a session Reject
+            self.tokens.use(token)  # not reached after a session Reject
         return True
 
     def _order(self, token: str, fields: Fields, source: bytes) -> Order:
@@ -103,7 +99,7 @@ class FixPort(Reports):
             raise Refused(Reject.PRICE, "a limit order needs a price")
         return Order(
             self,
-            self._tokens.next_key(),
+            self.tokens.next_key(),
             token.encode("latin-1"),
             security,
             side,
@@ -149,7 +145,7 @@ class FixPort(Reports):
         )
 
     def _change(self, token: str, fields: Fields, replaces: bool) -> None:
-        key = self._tokens.keys.get(fields[tags.ORIG_CL_ORD_ID], 0)
+        key = self.tokens.keys.get(fields[tags.ORIG_CL_ORD_ID], 0)
         order = self.orders.get(key)
         if order is None:
             finished = self._finished.get(key, 0)
@@ -285,5 +281,5 @@ class FixPort(Reports):
         for copy in self.copies(order):
             copy.report_renamed(order, token)
         del self.orders[order.key]
-        order.key, order.label = self._tokens.next_key(), token.encode("latin-1")
+        order.key, order.label = self.tokens.next_key(), token.encode("latin-1")
         self.orders[order.key] = order
