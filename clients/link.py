@@ -4,7 +4,6 @@ import asyncio
 from abc import ABC, abstractmethod
 from collections import OrderedDict
 from collections.abc import Awaitable, Callable
-from contextlib import suppress
 from itertools import takewhile
 from typing import Final
 
@@ -135,8 +134,7 @@ class Link(ABC):
         finally:
             beating.cancel()
             self.drop()
-            with suppress(OSError):
-                await self._writer.wait_closed()
+            self._writer.transport.abort()  # what the venue has not taken by now is sent again, or not at all
 
     async def _keep_alive(self) -> None:
         while True:
@@ -174,6 +172,9 @@ class SoupLink(Link):
             for earlier in list(takewhile(name.__ne__, self._unconfirmed)):
                 del self._unconfirmed[earlier]
             del self._unconfirmed[name]
+
+    def forget(self, name: str) -> None:
+        self._unconfirmed.pop(name, None)
 
     def _greet(self) -> None:
         self.write(self.session.login())

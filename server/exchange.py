@@ -8,7 +8,7 @@ from typing import Final
 from ..engine.times import HOUR, NEVER, SECOND, time_of_day
 from . import commands
 from .clock import MarketClock, WallClock, eastern, next_weekday
-from .config import Config, amend_config
+from .config import Account, Config, amend_config
 from .config.kinds import NOW
 from .errors import ConflictError, UserError
 from .logs import Complaints, log
@@ -20,6 +20,8 @@ from .streams import Stream
 from .venue import Venue
 
 _ALARMS_PER_FLUSH: Final = 2_000
+_TURN: Final = 0.25  # seconds of passing time, after which the sockets get a turn
+_FOLLOWS: Final = -1.0  # stored in place of a speed, for a clock that follows Eastern time
 _LONGEST_JUMP: Final = 31 * 24 * HOUR
 
 
@@ -36,12 +38,13 @@ class Exchange:
         self._timer: asyncio.TimerHandle | None = None
         self._timer_for = NEVER
         self._journaled_ms = 0
+        self._jumping = False
         resumed = None if store is None else store.resume(config)
         if resumed is None:
             self._start_day(config, _opening(config, 1), config.day.speed, config.day.at == NOW)
             return
         self.venue, speed = resumed
-        follows = config.day.at == NOW and speed == 1
+        follows = speed == _FOLLOWS
         self.clock = WallClock(self.venue.opening.date) if follows else MarketClock(self.venue.day.now, speed)
         for port in [port for port in self.venue.ports.values() if port.connected]:
             self.keep_session(commands.Session(port.name, "disconnected", "the venue stopped"))
@@ -80,9 +83,10 @@ class Exchange:
         """Run whatever has fallen due."""
         self._advance(self.clock.now())
 
-    def move_clock(self, to: int | None = None, by: int = 0, speed: float | None = None) -> None:
+    async def move_clock(self, to: int | None = None, by: int = 0, speed: float | None = None) -> None:
         self.catch_up()
         self._require_health()
+        self._require_no_jump()
         now = self.venue.day.now
         if to is not None and to < now:
             raise ConflictError(
@@ -91,21 +95,30 @@ class Exchange:
         if by > _LONGEST_JUMP:
             raise UserError("the clock moves at most 31 days at a time")
         speed = self.clock.speed if speed is None else speed
-        self.clock = MarketClock(now, 0)
-        self._advance(now if to is None else to)
-        while by and not self.failure:  # nights are skipped, and do not count
-            step = min(by, self.venue.ends_at - self.venue.day.now)
-            self._advance(self.venue.day.now + step)
-            by -= step
-        self.clock = MarketClock(self.venue.day.now, speed)
+        self.clock, self._jumping = MarketClock(now, 0), True
+        try:
+            await self._jump(now if to is None else to)
+            while by and not self.failure:  # nights are skipped, and do not count
+                step = min(by, self.venue.ends_at - self.venue.day.now)
+                await self._jump(self.venue.day.now + step)
+                by -= step
+        finally:
+            self.clock, self._jumping = MarketClock(self.venue.day.now, speed), False
         self._flush("", [], commands.SetSpeed(speed))
         self._set_timer()
         self._require_health()
 
+    async def _jump(self, to: int) -> None:
+        while not self._advance(to):  # noqa: ASYNC110 - it gives way, and waits for nothing
+            await asyncio.sleep(0.001)
+
     def reset(self, settings: Mapping[str, object]) -> None:
         """A fresh day, with the settings that the venue started with and then `settings`."""
         self._require_health()
+        self._require_no_jump()
         config = amend_config(self._config, settings) if settings else self._config
+        if self._store is not None:
+            _require_same_access(self._config, config)
         self._next_day(
             config, _opening(config, self.venue.opening.number + 1), config.day.speed, config.day.at == NOW
         )
@@ -123,8 +136,8 @@ class Exchange:
     def close(self) -> None:
         self._cancel_timer()
         if self._store is not None and not self.failure:
-            self._flush("", [], commands.SetSpeed(self.clock.speed))
-            self._store.snapshot(self.venue, self.clock.speed, last=True)
+            self._flush("", [], commands.SetSpeed(self._stored_speed()))
+            self._store.snapshot(self.venue, self._stored_speed(), last=True)
         self.venue.close()
         if self._yesterday is not None:
             self._yesterday.close()
@@ -133,8 +146,17 @@ class Exchange:
         if self.failure:
             raise ConflictError(self.failure)
 
-    def _advance(self, time_ns: int) -> None:
+    def _require_no_jump(self) -> None:
+        if self._jumping:
+            raise ConflictError("the clock is in the middle of a jump; wait for it to end")
+
+    def _stored_speed(self) -> float:
+        return _FOLLOWS if isinstance(self.clock, WallClock) else self.clock.speed
+
+    def _advance(self, time_ns: int) -> bool:
+        """False if it ran out of real time first. A clock that is too fast for the work then falls behind."""
         venue = self.venue
+        give_up = time.monotonic() + _TURN
         venue.context.wall_ms = time.time_ns() // 1_000_000
         done = False
         while not done and not self.failure:
@@ -142,12 +164,16 @@ class Exchange:
             done = venue.sequencer.advance(min(time_ns, venue.ends_at), _ALARMS_PER_FLUSH)
             if rang or (self.clock.speed and venue.context.wall_ms - self._journaled_ms >= 1000):
                 self._flush("", [], None)
+            if not done and time.monotonic() > give_up and not isinstance(self.clock, WallClock):
+                self.clock = MarketClock(venue.day.now, self.clock.speed)
+                return False
         if time_ns >= venue.ends_at and not self.failure:
             follows = isinstance(self.clock, WallClock)
             date = venue.opening.date
             date = date.fromordinal(date.toordinal() + 1) if follows else next_weekday(date)
             opening = venue.next_opening(date, 0 if follows else venue.day.schedule.start)
             self._next_day(venue.config, opening, self.clock.speed, follows)
+        return True
 
     def _flush(self, account: str, messages: list[bytes], command: Input) -> None:
         """Journal first, then replies and feed."""
@@ -162,7 +188,7 @@ class Exchange:
             self._fail(error)
             return
         if store is not None and venue.sequencer.inputs >= store.snapshot_due:
-            store.snapshot(venue, self.clock.speed)
+            store.snapshot(venue, self._stored_speed())
         if venue.day.next_alarm != self._timer_for:
             self._set_timer()
 
@@ -192,7 +218,7 @@ class Exchange:
         self.clock = WallClock(opening.date) if follows else MarketClock(opening.at, speed)
         try:
             if self._store is not None:
-                self._store.begin(self.venue, self._config, speed)
+                self._store.begin(self.venue, self._config, self._stored_speed())
         except OSError as error:
             self._fail(error)
             return
@@ -218,6 +244,16 @@ class Exchange:
     def _on_timer(self) -> None:
         self.catch_up()
         self._set_timer()
+
+
+def _require_same_access(started: Config, config: Config) -> None:
+    for name, account in config.accounts.items():
+        was = started.accounts.get(name, Account())
+        if (account.password, account.fix_addresses) != (was.password, was.fix_addresses):
+            raise UserError(
+                "a password or fix_addresses is not stored, so a restart would undo it; set "
+                f"{name}'s at the start"
+            )
 
 
 def _opening(config: Config, number: int) -> Opening:

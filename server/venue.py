@@ -83,6 +83,7 @@ class Venue:
         self.plan_next_event()
         if self.bots is not None:
             self.bots.start()
+        self.sequencer.advance(self.day.now)
 
     def past_events(self) -> list[str]:
         return [code for due, code in self._events.items() if due <= self.day.now]

@@ -137,8 +137,8 @@ def feed(
 
     async def read() -> None:
         async with consumer:
-            last = (consumer.session, reached.status()["feed"]["sent"])
-            while follow or consumer.backlog or (consumer.session, consumer.sequence) < last:
+            status = reached.status()
+            while follow or consumer.is_behind(status):
                 printer.show(await consumer.next())
                 if not consumer.backlog:
                     sys.stdout.flush()

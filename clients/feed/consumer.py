@@ -12,7 +12,7 @@ from ..control import Control, Json
 from ..errors import ControlError, SessionError
 from .book import FeedBook
 from .events import FeedEvent, Gap
-from .sources import Address, MoldSource, SoupSource, Source
+from .sources import Address, MoldSource, SoupSource, Source, is_later
 
 _RENEW: Final = 2.0  # seconds; well within the lease, and soon enough after a venue's restart
 
@@ -34,6 +34,7 @@ class FeedConsumer:
         interface: str = "127.0.0.1",
         account: str = "USER1",
         password: str = DEFAULT_PASSWORD,
+        patience: float = 30,
     ) -> None:
         if tcp and listen:
             raise ValueError("give tcp or listen, not both")
@@ -43,6 +44,7 @@ class FeedConsumer:
         self._control = control
         self._snapshot = snapshot
         self._tcp = tcp
+        self._patience = patience  # seconds of trying to fill a gap, or to reconnect
         self._listen = listen
         self._interface = interface
         self._login = (account, password)
@@ -54,10 +56,10 @@ class FeedConsumer:
         status = await asyncio.to_thread(self._control.status)
         host, ports = self._control.host, status["ports"]
         if self._tcp:
-            self._source = SoupSource((host, ports["itch"]), *self._login)
+            self._source = SoupSource((host, ports["itch"]), *self._login, self._patience)
         else:
             listen = self._listen or ("127.0.0.1", 0)
-            self._source = MoldSource(listen, (host, ports["rerequest"]), self._interface)
+            self._source = MoldSource(listen, (host, ports["rerequest"]), self._interface, self._patience)
         try:
             self._begin(status, await self._read_snapshot(status) if self._snapshot else 1)
             if isinstance(self._source, MoldSource) and not self._listen:
@@ -87,7 +89,8 @@ class FeedConsumer:
             self._source.expect(status["session"], status["feed"]["sent"])
 
     async def _read_snapshot(self, status: Json) -> int:
-        glimpse = SoupSource((self._control.host, status["ports"]["glimpse"]), *self._login)
+        """It never resumes, as another login would get another snapshot."""
+        glimpse = SoupSource((self._control.host, status["ports"]["glimpse"]), *self._login, 0)
         glimpse.start(status["session"], 1)
         try:
             while (batch := await glimpse.next()) is not None:
@@ -138,12 +141,17 @@ class FeedConsumer:
         self.book = FeedBook()
         self._begin(status, 1)
 
+    def is_behind(self, status: Json) -> bool:
+        if self._unread or is_later(status["session"], self.session):
+            return True
+        return bool(status["session"] == self.session and self.sequence < status["feed"]["sent"])
+
     async def catch_up(self, status: Json | None = None) -> list[FeedEvent]:
         """Every event up to now, or up to a status that is already at hand."""
         status = status or await asyncio.to_thread(self._control.status)
         self._heard(status)
         found: list[FeedEvent] = []
-        while self._unread or (self.session, self.sequence) < (status["session"], status["feed"]["sent"]):
+        while self.is_behind(status):
             found.append(await self.next())
         return found
 

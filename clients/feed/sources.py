@@ -15,9 +15,14 @@ from ..link import SoupLink
 
 MAX_HELD: Final = 200_000  # messages that are ahead of their turn; later ones are asked for again
 _RETRY_AFTER: Final = 0.1  # seconds
-_TRIES: Final = 30
 _BATCHES: Final = 64  # that may wait unread, of at most 64 KiB each
 Address = tuple[str, int]
+
+
+def is_later(session: str, other: str) -> bool:
+    """A session's name ends in a count of the venue's days, which wraps."""
+    counts = session[-4:], other[-4:]
+    return all(map(str.isdecimal, counts)) and 0 < (int(counts[0]) - int(counts[1])) % 10_000 < 5_000
 
 
 class Source(ABC):
@@ -33,7 +38,8 @@ class Source(ABC):
 
 
 class SoupSource(Source):
-    def __init__(self, address: Address, account: str, password: str) -> None:
+    def __init__(self, address: Address, account: str, password: str, patience: float) -> None:
+        self._patience = patience
         self._address = address
         self._login = (account, password)
         self._batches: asyncio.Queue[list[bytes] | SessionError | None] = asyncio.Queue(_BATCHES)
@@ -42,7 +48,7 @@ class SoupSource(Source):
     def start(self, session: str, sequence: int) -> None:
         state = ClientSession(*self._login, sequence)
         state.session = session
-        self._task = asyncio.create_task(self._run(SoupLink(*self._address, 30, state)))
+        self._task = asyncio.create_task(self._run(SoupLink(*self._address, self._patience, state)))
 
     async def _run(self, link: SoupLink) -> None:
         try:
@@ -65,7 +71,8 @@ class SoupSource(Source):
 
 
 class MoldSource(Source):
-    def __init__(self, listen: Address, rerequest: Address, interface: str) -> None:
+    def __init__(self, listen: Address, rerequest: Address, interface: str, patience: float) -> None:
+        self._patience = patience
         self._rerequest = rerequest
         self._session = ""
         self._next = 1
@@ -87,7 +94,7 @@ class MoldSource(Source):
         """Word from elsewhere that this many have been sent, or that another day has begun."""
         if session == self._session:
             self._end = max(self._end, count + 1)
-        elif session > self._session:
+        elif is_later(session, self._session):
             self._ended = True
         self._arrived.set()
 
@@ -111,7 +118,7 @@ class MoldSource(Source):
                     return None
                 self._arrived.clear()
                 await self._arrived.wait()
-            elif tries < _TRIES:
+            elif tries * _RETRY_AFTER < self._patience:
                 tries += 1
                 await self._ask()
             else:

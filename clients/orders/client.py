@@ -235,3 +235,5 @@ class OrderClient:
         else:
             self.open.pop(event.id, None)
             self._orders.pop(event.id, None)
+            if isinstance(self._link, SoupLink):
+                self._link.forget(f"cancel {event.id} 0")

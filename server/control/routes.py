@@ -105,7 +105,7 @@ class ControlApi:
             raise UserError('give "to" or "by", not both')
         if body == bodies.MoveClock():
             raise UserError('give "to", "by" or "speed", as in {"to": "15:50:00"}')
-        self._exchange.move_clock(
+        await self._exchange.move_clock(
             to=None if body.to is None else parsed("to", body.to, parse_time),
             by=0 if body.by is None else parsed("by", body.by, parse_duration),
             speed=body.speed,

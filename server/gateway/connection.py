@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 BATCH: Final = 512  # messages from one client before the others get a turn
 _LARGEST_WRITE: Final = 256 * 1024
 _STALL: Final = 1.0  # seconds without reading a byte, after which a client counts as having stopped
-_LINGER: Final = 2.0  # seconds that a closed connection has to take what is left
+_LINGER: Final = 2.0  # seconds without reading, after which a closed connection loses what is left
 
 
 class Connection(Reader):
@@ -46,6 +46,8 @@ class Connection(Reader):
         self._slow: SlowLine | None = None
         self._full_since = 0.0  # while the socket takes no more
         self._lag = 0  # bytes published since then
+        self._unsent = 0  # in the socket's buffer, when we last looked
+        self._history = 0  # how much of the stream there was when it logged in
         self._reading = True
         self._pumping = False
         self._farewell: bytes | None = (
@@ -147,7 +149,7 @@ class Connection(Reader):
     # Writing.
 
     def follow(self, stream: Stream, sequence: int) -> None:
-        self._stream, self.cursor = stream, sequence
+        self._stream, self.cursor, self._history = stream, sequence, stream.count
         stream.join(self)
         self._pump()
 
@@ -177,7 +179,9 @@ class Connection(Reader):
             self._transport.write(data)
 
     def is_sending(self) -> bool:
-        """Whether something is on its way that needs nothing from the client."""
+        """Whether something is on its way that needs nothing from the client. A replay does not count."""
+        if self.cursor <= self._history or self.protocol == "glimpse":
+            return False
         return (self._pumping or self._transport.get_write_buffer_size() > 0) and not self.has_stalled()
 
     def has_stalled(self) -> bool:
@@ -230,6 +234,9 @@ class Connection(Reader):
 
     def tick(self, now: float) -> None:
         if self.closed:
+            unsent = self._transport.get_write_buffer_size()
+            if unsent != self._unsent and not self.gateway.stopping:  # it is still reading
+                self._unsent, self.wrote_at = unsent, now
             if now - self.wrote_at >= _LINGER:
                 self._transport.abort()
         elif not self.account and now - self.opened_at >= self.limits.login_timeout / SECOND:

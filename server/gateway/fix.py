@@ -63,7 +63,7 @@ class FixConnection(Connection):
             return False
         port = self._fix or self._log_on(codec.parse(messages[0]))
         self._tests = 0
-        self.heartbeats += sum([b"\x0135=0\x01" in message for message in messages])
+        self.heartbeats += sum([b"\x0135=0\x01" in each and b"\x01112=" not in each for each in messages])
         if any(b"\x0135=2\x01" in message for message in messages):
             self.pump_soon()  # so that the resend leaves ahead of what this batch causes
         self.exchange.submit(port, [_without_secrets(message) for message in messages])

@@ -13,6 +13,7 @@ from .fix import FixConnection
 from .soup import SoupConnection
 
 _TICK: Final = 0.1
+_DEAF: Final = 1.0  # seconds between ticks, past which it is we who were not listening
 _LONGEST_DRAIN: Final = 5.0
 _KINDS: Final[dict[str, Any]] = {
     **dict.fromkeys(("ouch", "ouch42", "rash", "itch", "glimpse"), SoupConnection),
@@ -25,9 +26,11 @@ class Gateway:
         self.exchange = exchange
         self.connections: dict[Connection, None] = {}
         self.trading: dict[str, Connection] = {}  # by account
+        self.stopping = False
         self.faults: dict[str, Faults] = {}
         self._loop = asyncio.get_running_loop()
         self.time = self._loop.time()  # as of the last tick, which spares each message a look at the clock
+        self._ticked_at = self.time
         self._servers: list[asyncio.Server] = []
         self._timer: asyncio.TimerHandle | None = None
         exchange.day_ending.append(self._end_sessions)
@@ -46,6 +49,7 @@ class Gateway:
         await self.drained()
         self.drop_all("the venue is stopping")
         await asyncio.sleep(0)
+        self.stopping = True
         self.tick(float("inf"))
         if self._timer is not None:
             self._timer.cancel()
@@ -101,4 +105,9 @@ class Gateway:
 
     def _on_timer(self) -> None:
         self._timer = self._loop.call_later(_TICK, self._on_timer) if self.connections else None
-        self.tick(self._loop.time())
+        now = self._loop.time()
+        if now - self._ticked_at > _DEAF:
+            for connection in self.connections:
+                connection.heard_at = now
+        self._ticked_at = now
+        self.tick(now)

@@ -225,7 +225,7 @@ def _rerun(venue: Venue, record: Record) -> None:
 
 
 def _fitted(config: Config, head: Head, folder: Path) -> Config:
-    """The stored day's settings, if `config` is what its venue was started with. Accounts may be added."""
+    """The stored day's settings, if `config` is what its venue was started with."""
     stored: dict[str, Any] = head.started_with or head.settings
     given = binding_settings(config)
     differences = [
@@ -241,9 +241,7 @@ def _fitted(config: Config, head: Head, folder: Path) -> Config:
             f"the symbols were {', '.join(symbols[:20])} and are {', '.join(list(config.symbols)[:20])}"
         )
     differences += [
-        f"{key} is new"
-        for key, value in given.items()
-        if key.endswith(".drop_copy") and value and key not in stored
+        f"account {name} is new" for name in config.accounts if f"accounts.{name}.firm" not in stored
     ]
     if config.day.date not in (None, head.opening.date) and head.opening.number == 1:
         differences.append(f"day.date was {head.opening.date} and is {config.day.date}")

@@ -91,3 +91,8 @@ def test_eastern_time_follows_daylight_saving(utc, date):
     )
     assert eastern(epoch_ns) == (day, parse_time("09:30"))
     assert midnight_ms(day) * 10**6 + parse_time("09:30") == epoch_ns
+
+
+@pytest.mark.afterbell({"bots.enabled": True, "bots.rate": 10_000, "day.speed": 100_000})
+def test_a_clock_too_fast_for_the_work_falls_behind_and_the_venue_still_answers(exchange):
+    assert exchange.clock(speed=0)["phase"] == "market-hours"

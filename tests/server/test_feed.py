@@ -74,7 +74,9 @@ def test_a_dropped_packet_does_not_come_but_a_heartbeat_tells_of_it(exchange, ud
 
 
 async def test_what_cannot_be_filled_is_reported(udp):
-    source = MoldSource(("127.0.0.1", 0), udp.getsockname(), "127.0.0.1")  # no one answers there
+    source = MoldSource(
+        ("127.0.0.1", 0), udp.getsockname(), "127.0.0.1", patience=0.1
+    )  # no one answers there
     source.start("DAY", 1)
     udp.sendto(mold.pack("DAY", 4, [b"fourth"])[0], ("127.0.0.1", source.port))
     assert [await source.next(), await source.next()] == [3, [b"fourth"]]
@@ -127,3 +129,12 @@ asyncio.run(main())
 def test_two_consumers_hear_one_multicast_group():
     run = in_own_network(MULTICAST)
     assert run.stdout == "100 100\n", run.stderr
+
+
+async def test_the_consumer_follows_a_reset_to_an_earlier_date(exchange):
+    exchange.clock("20:05")
+    async with exchange.feed() as consumer:
+        await consumer.catch_up()
+        session = exchange.reset()["session"]
+        assert await consumer.catch_up()
+        assert consumer.session == session

@@ -105,6 +105,32 @@ def test_a_large_books_snapshot_is_written_aside_and_restores(tmp_path):
         assert [piece["shares"] for piece in venue.exchange.book("ZVZZT")["bids"]] == list(range(1, 12_001))
 
 
+def test_bots_go_on_after_a_kill_as_if_nothing_had_happened(tmp_path):
+    feeds = []
+    for kills in (0, 1):
+        with Restartable(tmp_path / str(kills), {"bots.enabled": True}) as venue:
+            for _ in range(2):
+                if kills:
+                    venue.kill()
+                    venue.start()
+                venue.exchange.clock(by="10s")
+            assert "answers otherwise" not in venue.exchange.output()
+            feeds.append(venue.streams())
+    assert feeds[0] == feeds[1]
+
+
+def test_a_reset_cannot_set_a_password_that_a_restart_would_lose(venue):
+    with pytest.raises(ControlError, match="a restart would undo it"):
+        venue.exchange.reset({"accounts.NEW1.password": "strong"})
+
+
+def test_at_now_does_not_move_a_stored_day(venue):
+    venue.kill()
+    venue.settings |= {"day.at": "now", "day.speed": 1}
+    venue.start()
+    assert venue.exchange.status()["time"] == "09:30:00"
+
+
 def test_a_torn_last_record_is_dropped_with_a_notice(venue):
     venue.kill()
     (journal,) = journals(venue.folder)
@@ -138,6 +164,8 @@ def test_settings_that_no_longer_fit_are_refused_with_the_difference(venue):
     venue.kill()
     with pytest.raises(SessionError, match=r"rules\.replenish_delay was '1s' and is '0s'"):
         Exchange({"storage.data_dir": str(venue.folder)})
+    with pytest.raises(SessionError, match="account NEW1 is new"):
+        Exchange(venue.settings | {"accounts.NEW1.firm": "NEW1"})
     venue.start()
 
 

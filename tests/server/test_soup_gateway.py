@@ -45,6 +45,13 @@ def test_any_part_of_the_day_can_be_replayed(exchange):
             assert [again.next() for _ in replies[sequence - 2 :]] == replies[sequence - 2 :]
 
 
+def test_a_login_beyond_the_stream_waits_for_it_and_is_warned_of(exchange):
+    with trading(exchange, sequence=3) as client:
+        client.send(buy(1), buy(2))
+        assert ouch50.OUTBOUND.decode(client.next()[1:]).user_ref_num == 2
+    assert "gets nothing until then" in reasons(exchange)
+
+
 def test_a_login_and_an_order_may_come_a_byte_at_a_time(exchange):
     with Soup(exchange.ports["ouch"]) as client:
         for byte in login() + packet(b"U", buy(1).encode()):

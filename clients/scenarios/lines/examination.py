@@ -3,6 +3,7 @@
 import asyncio
 from collections import deque
 from collections.abc import Awaitable, Callable
+from functools import partial
 from typing import Final
 
 import msgspec
@@ -22,7 +23,7 @@ from ..words import Words
 from . import orders
 
 Check = Callable[[Play, Candidate], Awaitable[object]]
-_BEAT_WAIT: Final = 2.5  # seconds for each Soup heartbeat, which is due after one
+_BEAT_SLACK: Final = 0.7  # seconds
 _GRACE: Final = 0.3  # seconds in which a request too many would show
 _CROSSES: Final = {"N": "none", "O": "opening", "C": "closing", "H": "halt", "A": "etc", "E": "none"}
 
@@ -74,16 +75,15 @@ def _heartbeats(words: Words, script: Script) -> Check:
             if each["account"] == client.account and each["protocol"] == play.protocol
         )
 
+    def has_beaten(play: Play, client: Candidate, before: int) -> bool | None:
+        return beats(play, client) > before or None
+
     async def check(play: Play, client: Candidate) -> None:
         play.options.instruct("Stay idle, and send heartbeats", {"do": "idle"})
-        enough = beats(play, client) + count
-        seconds = count * (client.heartbeat_interval + _BEAT_WAIT - 1)
-        await client.until(
-            play,
-            f"{count} heartbeats from an idle client",
-            lambda: beats(play, client) >= enough or None,
-            seconds,
-        )
+        wanted = f"{count} heartbeats from an idle client, each within its interval"
+        for _ in range(count):
+            seconds, before = 1.2 * client.heartbeat_interval + _BEAT_SLACK, beats(play, client)
+            await client.until(play, wanted, partial(has_beaten, play, client, before), seconds)
 
     return check
 

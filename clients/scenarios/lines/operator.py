@@ -148,6 +148,8 @@ def _losing(account: str, after: int, fault: Action) -> Action:
         await play.settle()
         if play.candidate is not None and account == play.candidate.account:
             play.candidate.resume_at = play.candidate.state(play)["sent"] + after + 1
+            play.candidate.logins.clear()
+            play.candidate.resend_requests.clear()
         await fault(play)
 
     return _logged_in(account, act)
