@@ -11,7 +11,7 @@ from ouch_client import OuchClient
 from rash_client import RashClient
 
 CLIENTS = {"ouch": OuchClient, "rash": RashClient, "fix": FixClient}
-Client = CLIENTS[os.environ["AFTERBELL_PROTOCOL"]]
+Client = CLIENTS[os.environ.get("AFTERBELL_PROTOCOL", "ouch")]
 
 
 class NoHeartbeats(Client):

@@ -22,6 +22,8 @@ def units(order: Order) -> int:
 
 class Trader(ABC):
     def __init__(self) -> None:
+        if "AFTERBELL_PORT" not in os.environ:
+            sys.exit(f'run it as: afterbell certify --protocol PROTOCOL --exec "python {sys.argv[0]}"')
         self.account = os.environ["AFTERBELL_ACCOUNT"]
         self.password = os.environ["AFTERBELL_PASSWORD"]
         self.orders: dict[int, Order] = {}  # by our own number

@@ -1,6 +1,7 @@
 """Commands that read and write files: journal, export and decode."""
 
 import gzip
+import sys
 import zlib
 from enum import StrEnum
 from functools import partial
@@ -15,6 +16,7 @@ from .trading import Kinds, Symbols
 
 app = Typer()
 command = partial(app.command, rich_help_panel="Files")
+_NO_MATCH = "no message matches"
 
 
 class Format(StrEnum):
@@ -37,8 +39,11 @@ def journal(
 
     if verify and (account or symbol or order):
         raise UserError("--verify checks everything, so it takes no filter")
+    line = ""
     for line in stored.verify(path) if verify else stored.Listing(account, symbol, order).lines(path):
         print(line)
+    if not line:
+        print(_NO_MATCH, file=sys.stderr)
 
 
 @command()
@@ -67,6 +72,8 @@ def export(
         raise UserError(
             "--data-dir takes no other source and no settings, and --until is for a generated day"
         )
+    if ".pcapng" in file.suffixes:
+        raise UserError("pcapng is not written; name the file .pcap")
     if file.exists() and not force:
         raise UserError(f"{file} exists; pass --force to overwrite it")
     if data_dir:
@@ -102,5 +109,9 @@ def decode(
                 printer.show(book.apply(number, itch.decode(message)))
     except BrokenPipeError:
         raise
-    except (OSError, ProtocolError, EOFError, zlib.error) as error:
-        raise UserError(f"{file}: {getattr(error, 'strerror', None) or error}") from None
+    except OSError as error:
+        raise UserError(f"{file}: {error.strerror or error}") from None
+    except (ProtocolError, EOFError, zlib.error) as error:
+        raise UserError(f"{file}: {error}; decode reads ITCH BinaryFILEs and pcaps of MoldUDP64") from None
+    if not printer.shown:
+        print(_NO_MATCH, file=sys.stderr)

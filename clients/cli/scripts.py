@@ -1,5 +1,6 @@
 """Commands that play scenario files: run, tour and certify."""
 
+import json
 from contextlib import ExitStack
 from enum import StrEnum
 from functools import partial
@@ -24,6 +25,7 @@ from .common import (
 
 if TYPE_CHECKING:
     from ..control import Control
+    from ..launch import Exchange
     from ..scenarios.runner import Result
     from ..scenarios.script import Script
 
@@ -187,6 +189,7 @@ def certify(
 ) -> None:
     """Examine your own client, step by step. Exits 0 if it passes and 1 if it fails."""
     from ...server.config import load_config
+    from ..launch import Exchange
     from ..scenarios import reader, runner
     from ..scenarios.launched import LaunchedClient
     from ..scenarios.play import Options
@@ -202,7 +205,7 @@ def certify(
         | {f"ports.{protocol}": port}
         | ({"day.at": read.start} if read.start else {})
     )
-    with venue(None, given, config) as reached, ExitStack() as stack:
+    with Exchange(given, config) as reached, ExitStack() as stack:
         login = {
             "HOST": "127.0.0.1" if base.network.host == "0.0.0.0" else base.network.host,
             "PORT": str(reached.status()["ports"][protocol]),
@@ -216,6 +219,7 @@ def certify(
             f"{password}"
         )
         options = Options(wait=wait or (10 if execute else 300), narrate=screen.narrate)
+        options.venue_said = partial(_last_warning, reached)
         if execute:
             launched = stack.enter_context(LaunchedClient(execute, login))
             options.instruct, options.gone = launched.instruct, launched.gone
@@ -223,3 +227,9 @@ def certify(
             options.instruct = lambda text, _: screen.out.print(f"  -> {text}", style="cyan")
         run(runner.run(read, protocol.value, reached, options, lambda: None, screen.report))
     raise screen.finish(f"afterbell certification: {protocol}", junit, html)
+
+
+def _last_warning(exchange: "Exchange") -> str:
+    """A connection that never logged in is in no account's log."""
+    closed = [line for line in exchange.output().splitlines() if '"connection closed"' in line]
+    return str(json.loads(closed[-1])["reason"]) if closed else ""

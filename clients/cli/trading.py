@@ -45,7 +45,11 @@ Kinds = Annotated[
 def _client(reached: "Control", protocol: str, account: str, password: str) -> "OrderClient":
     from ..orders.client import OrderClient
 
-    port = reached.status()["ports"][protocol]
+    status = reached.status()
+    port, known = status["ports"][protocol], status["accounts"].get(account.upper())
+    if known and (known["connected"] or known["protocol"] != protocol):
+        why = "is already logged in" if known["connected"] else f"trades by {known['protocol']} today"
+        raise UserError(f"{account.upper()} {why}; choose another with --account, or `afterbell reset`")
     return OrderClient(protocol, host=reached.host, port=port, account=account, password=password)
 
 
@@ -63,6 +67,7 @@ def order(
     """Send one order, and show the replies with their reasons. Exits 1 if it is rejected."""
     from ..display import log_line
     from ..orders import events
+    from ..orders.client import DIALECTS
     from ..scenarios.lines.orders import fitted, read_order
     from ..scenarios.words import Words, split
 
@@ -72,6 +77,7 @@ def order(
         given = Words(split(" ".join(words))[0])
         wanted = read_order(given)
         given.end()
+        DIALECTS[protocol]().enter("1", fitted(wanted, protocol is Protocol.FIX))  # before it takes a login
         async with _client(reached, protocol, account, password) as client:
             status = reached.status()
             name = client.enter(fitted(wanted, protocol is Protocol.FIX, status))

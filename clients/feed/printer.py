@@ -25,6 +25,7 @@ class Printer:
         self._symbols = {symbol.upper() for each in symbols for symbol in each.split(",")}
         self._types: set[type[events.FeedEvent]] = set()
         self._as_json = as_json
+        self.shown = 0
         for kind in [kind.lower() for each in kinds for kind in each.split(",")]:
             if kind not in _KINDS:
                 raise UserError(
@@ -42,12 +43,15 @@ class Printer:
             self._types and type(event) not in self._types
         ):
             return
-        elif self._as_json:
-            head = {
-                "sequence": event.sequence,
-                "time": time_of_day(event.message.timestamp),
-                "event": event_name(event),
-            }
-            print(json.dumps(head | event_fields(event) | {"itch": event.message.describe()}, default=str))
         else:
-            print(feed_line(event))
+            self.shown += 1
+            print(_as_json(event) if self._as_json else feed_line(event))
+
+
+def _as_json(event: events.Message) -> str:
+    head = {
+        "sequence": event.sequence,
+        "time": time_of_day(event.message.timestamp),
+        "event": event_name(event),
+    }
+    return json.dumps(head | event_fields(event) | {"itch": event.message.describe()}, default=str)

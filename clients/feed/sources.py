@@ -116,8 +116,7 @@ class MoldSource(Source):
             if self._next >= self._end:
                 if self._ended:
                     return None
-                self._arrived.clear()
-                await self._arrived.wait()
+                await self._hear_something()
             elif tries * _RETRY_AFTER < self._patience:
                 tries += 1
                 await self._ask()
@@ -130,6 +129,14 @@ class MoldSource(Source):
             messages.append(self._held.pop(self._next))
             self._next += 1
         return messages
+
+    async def _hear_something(self) -> None:
+        self._arrived.clear()
+        try:
+            async with asyncio.timeout(self._patience):
+                await self._arrived.wait()
+        except TimeoutError:
+            raise SessionError(f"the feed has been silent for {self._patience:g} s, heartbeats too") from None
 
     async def _ask(self) -> None:
         request = mold.Header(self._session, self._next, min(self._end - self._next, 1000))

@@ -145,11 +145,17 @@ class OrderClient:
 
     async def wait_for(self, kind: type[E], name: str | None = None, timeout: float = 10) -> E:
         """The next event of a kind, for one order if `name` is given. Those before it are discarded."""
-        async with asyncio.timeout(timeout):
-            while True:
-                event = await self.next()
-                if isinstance(event, kind) and name in (None, event.id):
-                    return event
+        event: Event | None = None
+        try:
+            async with asyncio.timeout(timeout):
+                while True:
+                    event = await self.next()
+                    if isinstance(event, kind) and name in (None, event.id):
+                        return event
+        except TimeoutError:
+            raise TimeoutError(
+                f"no {kind.__name__} came in {timeout:g} s; the last event was {event}"
+            ) from None
 
     def take(self) -> list[Event]:
         """All the events that have arrived, without waiting. Raises `SessionError` if none can come."""
@@ -192,7 +198,7 @@ class OrderClient:
     def _require_session(self) -> None:
         if self._task.done():
             self._task.result()
-            raise SessionError("the session has ended")
+            raise SessionError("the venue has ended the session: it was stopped or reset, or its day is over")
 
     def _send(self, message: bytes, name: str) -> None:
         self._require_session()

@@ -92,10 +92,7 @@ class Candidate:
             if (result := found()) is not None:
                 return result
             if gone or asyncio.get_running_loop().time() >= give_up:
-                absent = (
-                    ""
-                    if self.state(play)["connected"]
-                    else f"; it is not connected ({self.last_words or 'it has never logged in'})"
-                )
+                why = self.last_words or play.options.venue_said() or "it has never logged in"
+                absent = "" if self.state(play)["connected"] else f"; it is not connected ({why})"
                 raise Failure(wanted, (gone or f"that did not happen within {seconds:g} s") + absent)
             await asyncio.sleep(_POLL)

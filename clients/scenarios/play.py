@@ -29,6 +29,7 @@ class Options:
     wait: float = 30  # seconds, for each thing that a client under test must do
     narrate: Narrator = lambda kind, text: None
     instruct: Callable[[str, Json], None] = lambda text, instruction: None
+    venue_said: Callable[[], str] = str  # why it last refused a connection
     gone: Callable[[], str] = str  # why the client under test will do no more, once that is known
 
 

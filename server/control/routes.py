@@ -14,7 +14,7 @@ from ..feed.publisher import LEASE_SECONDS, MoldPublisher
 from ..gateway.gateway import Gateway
 from ..logs import log
 from ..ports.house import DESK
-from ..text import parse_duration, parse_shares, parse_time, parsed
+from ..text import parse_duration, parse_time, parsed
 from . import bodies, views
 from .bodies import read_body
 from .guard import errors_as_json, guard, is_loopback
@@ -43,7 +43,10 @@ def _json(value: object, status: int = 200) -> web.Response:
 
 
 def _count(request: web.Request, name: str, default: int) -> int:
-    return parsed(name, request.query[name], parse_shares) if name in request.query else default
+    given = request.match_info.get(name) or request.query.get(name, str(default))
+    if not (given.isascii() and given.isdigit() and len(given) < 19):
+        raise UserError(f"{name}: {given!r} is not a whole number")
+    return int(given)
 
 
 class ControlApi:
@@ -205,9 +208,7 @@ class ControlApi:
         )
 
     async def _unsubscribe(self, request: web.Request) -> web.Response:
-        self._publisher.unsubscribe(
-            _local_peer(request), parsed("port", request.match_info["port"], parse_shares)
-        )
+        self._publisher.unsubscribe(_local_peer(request), _count(request, "port", 0))
         return _json({})
 
 

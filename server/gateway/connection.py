@@ -86,8 +86,7 @@ class Connection(Reader):
     def data_received(self, data: bytes) -> None:
         self.heard_at = self.gateway.time
         if not self.closed:
-            self.feed(data)
-            self._work()
+            self._work(data)
 
     def eof_received(self) -> bool:
         self.finish("the client closed the connection")
@@ -109,8 +108,10 @@ class Connection(Reader):
 
     # Reading.
 
-    def _work(self) -> None:
+    def _work(self, data: bytes = b"") -> None:
         try:
+            if data:
+                self.feed(data)
             more = not self.closed and self.work()
         except ProtocolError as error:
             self.refuse(str(error))

@@ -93,7 +93,7 @@ class SoupConnection(Connection):
         self.account = login.username
         first = self.asked_for or (1 if self.protocol == "glimpse" else stream.count + 1)
         if first > stream.count + 1:
-            why = f"it asks for message {first}, and gets nothing until then; only {stream.count} have been sent"
+            why = f"it asks for message {first}, and gets nothing until then; the latest is {stream.count}"
             self.gateway.note(self.account, why)
             self.exchange.complaints.report("login beyond the stream", account=self.account, reason=why)
         self.write(session.accept(venue.session, first))

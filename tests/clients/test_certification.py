@@ -56,6 +56,11 @@ def test_a_client_that_never_connects_fails_at_the_login(tmp_path, command, wait
     assert words in run.stdout
 
 
+def test_a_client_that_speaks_another_protocol_is_told_so(tmp_path):
+    run, _ = certify(tmp_path, "fix", f"{sys.executable} {EXAMPLES}/ouch_client.py", "--wait", 3)
+    assert "seems to speak Soup" in run.stdout
+
+
 def test_a_teams_own_script_judges_an_orders_terms(tmp_path):
     (tmp_path / "own").write_text(
         "client USER3\nawait client login\nawait client buy 100 ZVZZT @ 10.00 post-only\n"

@@ -80,6 +80,8 @@ async def test_what_cannot_be_filled_is_reported(udp):
     source.start("DAY", 1)
     udp.sendto(mold.pack("DAY", 4, [b"fourth"])[0], ("127.0.0.1", source.port))
     assert [await source.next(), await source.next()] == [3, [b"fourth"]]
+    with pytest.raises(SessionError, match="silent"):
+        await source.next()
     await source.close()
 
 

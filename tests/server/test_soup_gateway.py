@@ -1,3 +1,5 @@
+import json
+
 import pytest
 
 from afterbell.protocol import ouch50, rash
@@ -88,10 +90,15 @@ def test_rash_also_speaks_in_lines(exchange):
         assert client.rest().endswith(b"S\n")
 
 
-def test_a_fix_client_on_a_soup_port_is_told_so_in_the_log(exchange):
-    with Raw(exchange.ports["ouch"], b"8=FIX.4.2\x01") as client:
+@pytest.mark.parametrize(
+    ("first", "speaks"), [(b"8=FIX.4.2", "FIX"), (b"GET / HTTP/1.1", "HTTP"), (b"LUSER1", "line-based")]
+)
+def test_a_client_on_the_wrong_port_is_told_so_in_the_log(exchange, first, speaks):
+    before = len(exchange.output())
+    with Raw(exchange.ports["ouch"], first) as client:
         assert client.rest() == b""
-    assert "seems to speak FIX" in exchange.output()
+    (line,) = [json.loads(line) for line in exchange.output()[before:].splitlines() if speaks in line]
+    assert line["event"] == "connection closed"
 
 
 def test_the_day_ends_with_an_event_and_end_of_session(exchange):
