@@ -74,7 +74,9 @@ def extensions() -> list[Extension]:
 
         target = os.path.relpath("build/c", tree := make_tree())
         with chdir(tree):
-            found = mypycify(sources, group_name="afterbell.engine.hot", target_dir=target, debug_level="0")
+            found = mypycify(
+                sources, group_name="afterbell.engine.hot", target_dir=target, opt_level="2", debug_level="0"
+            )
     except (ImportError, OSError, SystemExit) as cause:
         fall_back(cause)
         return []

@@ -231,5 +231,5 @@ def certify(
 
 def _last_warning(exchange: "Exchange") -> str:
     """A connection that never logged in is in no account's log."""
-    closed = [line for line in exchange.output().splitlines() if '"connection closed"' in line]
+    closed = [line for line in exchange.output().splitlines() if '"event": "connection closed"' in line]
     return str(json.loads(closed[-1])["reason"]) if closed else ""

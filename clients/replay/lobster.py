@@ -13,7 +13,7 @@ from ...engine.prices import MAX_PRICE
 from ...server.errors import UserError
 from ...server.text import decode_text
 
-ADD, REDUCE, DELETE, EXECUTE = 1, 2, 3, 4
+ADD, DELETE, EXECUTE = 1, 3, 4  # 2 is a partial cancel
 _KINDS: Final = range(1, 8)  # the rest leave the displayed book alone
 _LARGEST: Final = 1 << 30
 

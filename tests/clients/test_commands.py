@@ -2,6 +2,7 @@ import json
 import signal
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -121,3 +122,15 @@ def test_export_and_decode_a_scenario(tmp_path):
         )
     assert "--force" in afterbell("export", "day.itch", cwd=tmp_path).stderr
     assert "cut short or damaged" in afterbell("decode", "s", cwd=tmp_path).stderr
+
+
+def test_export_a_stored_day(tmp_path):
+    stored = Path(__file__).parents[1] / "fixtures" / "format-1"
+    assert afterbell("export", tmp_path / "day", "--data-dir", stored).returncode == 0
+    lines = afterbell(
+        "decode", tmp_path / "day", "--symbol", "ZVZZT", "--kind", "executions"
+    ).stdout.splitlines()
+    assert [" ".join(line.split()[2:7]) for line in lines] == [
+        "execution 100 ZVZZT @ 9.90",
+        "cross 100 ZVZZT @ 10.00",
+    ]

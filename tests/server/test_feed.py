@@ -2,7 +2,7 @@ import socket
 
 import pytest
 
-from afterbell.clients import ControlError
+from afterbell.clients import ControlError, SessionError
 from afterbell.clients.feed.sources import MoldSource
 from afterbell.protocol import itch, mold
 from support.namespace import in_own_network
