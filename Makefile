@@ -16,7 +16,7 @@ lint: $(VENVS)/lint/ready
 	$(VENVS)/lint/bin/ruff format --check .
 	$(VENVS)/lint/bin/python -c "import setup; setup.make_tree()"
 	cd build/tree && ../../$(VENVS)/lint/bin/mypy --config-file ../../pyproject.toml -p afterbell
-	cd build/tree && ../../$(VENVS)/lint/bin/lint-imports --config ../../pyproject.toml
+	cd build/tree && ../../$(VENVS)/lint/bin/lint-imports --no-logo ../../pyproject.toml
 
 bench: $(VENVS)/bench/ready
 	$(VENVS)/bench/bin/python -m benchmarks $(ARGS)
