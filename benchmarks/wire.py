@@ -2,6 +2,7 @@
 
 import os
 import re
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -93,12 +94,24 @@ def compare_round_trips(peer):
         row("ouch round trip against ordermatch's", times["ouch"] / times["peer"], "x", at_most=1)
 
 
-async def at_a_fixed_rate():
+async def offer_once():
+    """The generator spins, so it and the venue each get a core."""
+    cores = os.sched_getaffinity(0)
     with traffic.venue() as exchange:
-        async with exchange.client() as client:
-            figures = await offer(client, "ZVZZT", 10_000, 50_000)
+        os.sched_setaffinity(exchange.process.pid, {min(cores)})
+        os.sched_setaffinity(0, {max(cores)})
+        try:
+            async with exchange.client() as client:
+                return await offer(client, "ZVZZT", 10_000, 30_000)
+        finally:
+            os.sched_setaffinity(0, cores)
+
+
+def at_a_fixed_rate():
+    turns = [uvloop.run(offer_once()) for _ in range(5)]
     for name in ("p50", "p99", "p99.9"):
-        row(f"{name} at 10,000 orders a second, from when each was due", figures[f"{name}_us"], "us")
+        median = statistics.median(turn[f"{name}_us"] for turn in turns)
+        row(f"{name} at 10,000 orders a second, from when each was due", median, "us")
 
 
 def run():
@@ -111,4 +124,4 @@ def run():
             if flow is not None:
                 compare_throughput(name, flow, peer)
         compare_round_trips(peer)
-    uvloop.run(at_a_fixed_rate())
+    at_a_fixed_rate()
