@@ -3,7 +3,7 @@
 from .book import Book, BookSide
 from .day import Day
 from .events import Feed, Origin
-from .orders import Order, Piece
+from .orders import Order, Piece, entered
 from .pool import Pool
 from .prices import best_of
 from .reasons import Cancel, Liquidity
@@ -55,7 +55,7 @@ class Market:
     def orders(self) -> list[Order]:
         """Every open order, oldest first."""
         pieces = [piece for book in [self.book, *self.rooms.values()] for piece in book.by_age()]
-        return sorted(dict.fromkeys(piece.order for piece in pieces), key=_reference)
+        return sorted(dict.fromkeys(piece.order for piece in pieces), key=entered)
 
     def side(self, sign: int) -> BookSide:
         return self.book.bids if sign > 0 else self.book.asks
@@ -183,7 +183,3 @@ class Market:
         self.consume(piece, shares)
         order.executed += shares
         order.owner.executed(order, shares, price, liquidity, match)
-
-
-def _reference(order: Order) -> int:
-    return order.reference

@@ -106,3 +106,8 @@ class Piece:
         self.counted = attributes.minimum == 0 and not (
             attributes.post_only and attributes.peg is Peg.MIDPOINT
         )
+
+
+def entered(order: Order) -> int:
+    """Sorts orders oldest first."""
+    return order.reference

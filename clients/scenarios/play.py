@@ -63,7 +63,7 @@ class Play:
         self._consumer: FeedConsumer
 
     async def begin(self) -> None:
-        config = self.script.config or self.script.base
+        config = self.script.config
         reader = (
             next(iter(config.accounts))
             if config
@@ -76,7 +76,7 @@ class Play:
         await consumer.catch_up(self.status)
 
     def _password(self, account: str) -> str:
-        config = self.script.config or self.script.base
+        config = self.script.config
         given = {key.lower(): str(value) for key, value in self.script.settings.items()}
         if config is None:
             return given.get(f"accounts.{account.lower()}.password", self.options.password)

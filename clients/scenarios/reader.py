@@ -78,7 +78,7 @@ def _read_line(script: Script, number: int, text: str) -> None:
         words.accept(first)
         action = _LINES[first](words, script)
     else:
-        config = script.config or script.base
+        config = script.config
         raise unknown(given[0], "a word that starts a line", [*_LINES, *(config.accounts if config else [])])
     words.end()
     if action is not None:
@@ -86,7 +86,7 @@ def _read_line(script: Script, number: int, text: str) -> None:
 
 
 def _is_account(script: Script, word: str) -> bool:
-    config = script.config or script.base
+    config = script.config
     return word.upper() in config.accounts if config else len(word) <= 6
 
 
@@ -104,8 +104,8 @@ def _set(words: Words, script: Script) -> None:
     if not "".join(parts):
         raise ValueError(f"the value of {key} is missing")
     script.settings[key] = " ".join(parts).strip().removeprefix("=").strip()
-    config = amend_config(script.config or script.base or load_config(), {key: script.settings[key]})
-    script.config = config if script.base else None
+    config = amend_config(script.config or load_config(), {key: script.settings[key]})
+    script.config = config if script.config else None
 
 
 def _at(words: Words, script: Script) -> Action | None:

@@ -48,11 +48,10 @@ class Named:
 @dataclass
 class Script:
     source: str
-    base: Config | None  # of the venue that will play it, if that is known
+    config: Config | None  # of the venue that will play it, with its `set` lines; None if that is not known
     mirrored: bool = False
     pivot: int = DEFAULT_PIVOT  # 0 if it has no mirror image
     settings: dict[str, object] = field(default_factory=dict)
-    config: Config | None = None  # `base` with those
     start: str = ""
     examined: str = ""  # the account of the client under test
     protocols: dict[str, str] = field(default_factory=dict)  # of the accounts that name their own
@@ -65,7 +64,7 @@ class Script:
 
     def account(self, words: Words) -> str:
         word = words.word("an account")
-        config = self.config or self.base
+        config = self.config
         if config is not None and word.upper() not in config.accounts:
             raise unknown(word, "an account", config.accounts)
         try:

@@ -6,7 +6,7 @@ from typing import Any, Final
 from ...engine.attributes import Attributes, Prevention
 from ...engine.engine import Engine
 from ...engine.events import Owner, Standing
-from ...engine.orders import Order, Piece, Side
+from ...engine.orders import Order, Piece, Side, entered
 from ...engine.prices import dollars
 from ...engine.reasons import Cancel, Liquidity, Refusal, Reject
 from ...protocol import codes
@@ -199,7 +199,7 @@ class Port(Owner):
         """For a mass cancel. An empty firm or symbol, no side and a group of -1 each mean any."""
         return [
             order
-            for order in sorted(self.orders.values(), key=_reference)
+            for order in sorted(self.orders.values(), key=entered)
             if firm in ("", order.attributes.firm)
             and symbol in ("", order.security.symbol)
             and (side is None or side is order.side)
@@ -208,9 +208,7 @@ class Port(Owner):
 
     def disconnected(self) -> None:
         self.connected = False
-        for order in (
-            sorted(self.orders.values(), key=_reference) if self.account.cancel_on_disconnect else []
-        ):
+        for order in sorted(self.orders.values(), key=entered) if self.account.cancel_on_disconnect else []:
             refusal = self.cancel(order, 0, Cancel.DISCONNECT, "cancel on disconnect") if order.open else None
             if refusal is not None:
                 self.noted(order, refusal.why)
@@ -306,7 +304,3 @@ class Port(Owner):
 
     def copies(self, order: Order) -> list["Port"]:
         return self.context.copies.get(order.attributes.firm, [])
-
-
-def _reference(order: Order) -> int:
-    return order.reference

@@ -132,7 +132,7 @@ def by_account(words: Words, script: Script) -> Action | None:
 
 
 def _cancel_all(symbol: str, account: str, script: Script) -> Action:
-    config = script.config or script.base
+    config = script.config
     firm = config.firm_of(account) if config else ""
     script.need(account, lambda dialect: dialect.cancel_all("1", symbol, firm))
 
