@@ -3,8 +3,8 @@
 import datetime
 import time
 
-from afterbell.engine.attributes import Attributes
-from afterbell.engine.orders import Side
+from afterbell.engine.model.attributes import Attributes
+from afterbell.engine.model.orders import Side
 from afterbell.server.config import load_config
 from afterbell.server.opening import Opening
 from afterbell.server.ports.house import BOTS

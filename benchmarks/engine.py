@@ -6,12 +6,12 @@ from functools import partial
 import liquibook
 from limit_order_book import LimitOrderBook
 
-from afterbell.engine.day import Day, Parameters
 from afterbell.engine.engine import Engine
-from afterbell.engine.events import Feed, Owner
-from afterbell.engine.orders import Order, Side
-from afterbell.engine.security import Security
-from afterbell.engine.times import HOUR
+from afterbell.engine.model.day import Day, Parameters
+from afterbell.engine.model.events import Feed, Owner
+from afterbell.engine.model.orders import Order, Side
+from afterbell.engine.model.security import Security
+from afterbell.engine.model.times import HOUR
 from afterbell.server.collector import hold_off_full_collections
 
 from . import flows

@@ -3,8 +3,8 @@
 import random
 from functools import partial
 
-from afterbell.engine.attributes import Attributes, Cross, Display, Peg, Repricing, TimeInForce
-from afterbell.engine.prices import MARKET
+from afterbell.engine.model.attributes import Attributes, Cross, Display, Peg, Repricing, TimeInForce
+from afterbell.engine.model.prices import MARKET
 from afterbell.server.collector import hold_off_full_collections
 
 from . import flows, traffic

@@ -6,8 +6,8 @@ from typing import Any, Final
 
 from msgspec import Struct, structs
 
-from ..engine.prices import MARKET, dollars
-from ..engine.times import time_of_day
+from ..engine.model.prices import MARKET, dollars
+from ..engine.model.times import time_of_day
 from .feed import events as feed_events
 
 _FRAMING: Final = {

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import uvloop
 
-from ..engine.times import MILLISECOND, SECOND
+from ..engine.model.times import MILLISECOND, SECOND
 from ..protocol import captures, itch, mold
 from ..protocol.layout import layout_of
 from ..server.clock import midnight_ms

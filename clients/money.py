@@ -3,7 +3,7 @@
 from decimal import Decimal
 from functools import lru_cache
 
-from ..engine.prices import MARKET, dollars
+from ..engine.model.prices import MARKET, dollars
 from ..server.text import parse_price
 
 Price = Decimal | str

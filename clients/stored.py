@@ -6,7 +6,7 @@ from typing import Any, Final
 
 import msgspec
 
-from ..engine.times import time_of_day
+from ..engine.model.times import time_of_day
 from ..server import commands
 from ..server.errors import UserError
 from ..server.reading import describe

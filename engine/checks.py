@@ -2,11 +2,13 @@
 
 from dataclasses import replace
 
-from .attributes import Cross, Display, Melo, Peg, TimeInForce
-from .market import Market
-from .orders import MAX_QUANTITY, Order
-from .prices import MARKET, MAX_PRICE, dollars, on_tick
-from .reasons import Refusal, Reject
+from .model.attributes import Cross, Display, Melo, Peg, TimeInForce
+from .model.market import Market
+from .model.orders import MAX_QUANTITY, Order
+from .model.prices import MARKET, MAX_PRICE, dollars, on_tick
+from .model.reasons import Refusal, Reject
+from .model.schedule import Phase
+from .model.times import time_of_day
 from .rules import (
     cross_orders,
     extended_trading_close,
@@ -16,8 +18,6 @@ from .rules import (
     reserve,
     trade_now,
 )
-from .schedule import Phase
-from .times import time_of_day
 
 
 def check(market: Market, order: Order, notes: list[str]) -> Refusal | None:

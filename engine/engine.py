@@ -1,18 +1,18 @@
 """The commands that one symbol takes. Each runs to its end, with all that it sets off."""
 
 from . import timetable
-from .attributes import Cross
 from .checks import check
-from .day import Day
 from .entry import admit
-from .events import Feed
-from .market import Market
-from .orders import Order, Side
-from .reasons import Cancel, Refusal, Reject
+from .model.attributes import Cross
+from .model.day import Day
+from .model.events import Feed
+from .model.market import Market
+from .model.orders import Order, Side
+from .model.reasons import Cancel, Refusal, Reject
+from .model.security import Security
+from .model.state import Room
 from .rules import cross_orders, extended_trading_close, luld, melo, repricing, short_sale, trade_now
 from .sales import record_sale
-from .security import Security
-from .state import Room
 
 
 class Engine:

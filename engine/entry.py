@@ -1,16 +1,16 @@
 """The way of an accepted order: acknowledge it, then send it to the book or to wait for its turn."""
 
 from . import matching, posting, pricing
-from .attributes import Cross, Display, Melo, Peg, TimeInForce
-from .events import Standing
-from .market import Market
-from .orders import Order, Piece
-from .prices import MARKET, any_price
-from .reasons import Cancel
+from .model.attributes import Cross, Display, Melo, Peg, TimeInForce
+from .model.events import Standing
+from .model.market import Market
+from .model.orders import Order, Piece
+from .model.prices import MARKET, any_price
+from .model.reasons import Cancel
+from .model.schedule import Phase
+from .model.state import Room
+from .model.tasks import Job
 from .rules import cross_orders, extended_trading_close, melo, pegging, reserve
-from .schedule import Phase
-from .state import Room
-from .tasks import Job
 
 
 def admit(market: Market, order: Order, previous: Order | None) -> None:

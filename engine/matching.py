@@ -1,13 +1,13 @@
 """Taking liquidity from the continuous book (Rule 4757), with Minimum Quantity (Rule 4703(e))."""
 
-from .attributes import Peg, Prevention
-from .market import Market
-from .orders import Order, Piece
-from .prices import best_of, beyond, capped, within
-from .reasons import Liquidity
+from .model.attributes import Peg, Prevention
+from .model.market import Market
+from .model.orders import Order, Piece
+from .model.prices import best_of, beyond, capped, within
+from .model.reasons import Liquidity
+from .model.schedule import Phase
 from .rules import pegging, reserve, self_match, short_sale
 from .sales import record_sale
-from .schedule import Phase
 
 
 def trade_price(market: Market, taker: Order, size: int, maker: Piece, reach: int) -> int:

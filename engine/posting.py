@@ -1,15 +1,15 @@
 """A piece's way onto the continuous book: take what it may, then rest or be cancelled."""
 
 from . import matching, pricing
-from .attributes import Peg, TimeInForce
-from .events import Origin
-from .market import Market
-from .orders import Piece
-from .prices import any_price, capped, tick_behind
-from .reasons import Cancel
+from .model.attributes import Peg, TimeInForce
+from .model.events import Origin
+from .model.market import Market
+from .model.orders import Piece
+from .model.prices import any_price, capped, tick_behind
+from .model.reasons import Cancel
+from .model.state import Room
+from .model.tasks import Job
 from .rules import pegging, post_only, reserve
-from .state import Room
-from .tasks import Job
 
 
 def collared(piece: Piece, reach: int) -> int:

@@ -1,12 +1,12 @@
 """Where an order may trade and where it rests: Rule 4702(b)(1) to (3), and the limits on them."""
 
-from .attributes import Display, Peg, Repricing
-from .market import Market
-from .orders import Order, Piece
-from .prices import MAX_PRICE, best_of, beyond, capped, dollars, tick_behind, within
-from .reasons import Liquidity
+from .model.attributes import Display, Peg, Repricing
+from .model.market import Market
+from .model.orders import Order, Piece
+from .model.prices import MAX_PRICE, best_of, beyond, capped, dollars, tick_behind, within
+from .model.reasons import Liquidity
+from .model.schedule import Phase
 from .rules import luld, pegging, post_only, short_sale
-from .schedule import Phase
 
 
 def working_price(market: Market, order: Order) -> int:

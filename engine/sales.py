@@ -1,8 +1,8 @@
 """The last sale, and the rules that listen to it."""
 
-from .market import Market
+from .model.market import Market
+from .model.schedule import Phase
 from .rules import luld, short_sale
-from .schedule import Phase
 
 
 def record_sale(market: Market, price: int, shares: int) -> None:

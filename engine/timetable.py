@@ -1,14 +1,14 @@
 """What a symbol does when a task falls due."""
 
-from .attributes import Cross, Melo, TimeInForce
 from .auction import closing, halts, indicator, opening
-from .market import Market
-from .orders import Order
-from .reasons import Cancel
+from .model.attributes import Cross, Melo, TimeInForce
+from .model.market import Market
+from .model.orders import Order
+from .model.reasons import Cancel
+from .model.schedule import Phase
+from .model.tasks import Job, Task
+from .model.times import NEVER
 from .rules import extended_trading_close, luld, melo, repricing, reserve
-from .schedule import Phase
-from .tasks import Job, Task
-from .times import NEVER
 
 
 def plan_next(market: Market) -> None:

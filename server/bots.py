@@ -4,12 +4,12 @@ import random
 from dataclasses import replace
 from typing import Any, Final
 
-from ..engine.attributes import Attributes, Cross, Display, Peg, Repricing, TimeInForce
 from ..engine.engine import Engine
-from ..engine.orders import Order, Side
-from ..engine.prices import CENT, DOLLAR, MARKET, MAX_PRICE
-from ..engine.schedule import Phase
-from ..engine.times import SECOND
+from ..engine.model.attributes import Attributes, Cross, Display, Peg, Repricing, TimeInForce
+from ..engine.model.orders import Order, Side
+from ..engine.model.prices import CENT, DOLLAR, MARKET, MAX_PRICE
+from ..engine.model.schedule import Phase
+from ..engine.model.times import SECOND
 from . import sequencer
 from .config import Config
 from .ports.house import HousePort

@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING, Final
 
 from ..engine.auction import closing
-from ..engine.market import Market
+from ..engine.model.market import Market
 from ..protocol import itch
 from .errors import ConflictError, NotFoundError
 from .streams import PACKET_HEADER, Stream

@@ -5,7 +5,7 @@ import time
 from typing import Final
 from zoneinfo import ZoneInfo
 
-from ..engine.times import HOUR, MINUTE, SECOND
+from ..engine.model.times import HOUR, MINUTE, SECOND
 
 EASTERN: Final = ZoneInfo("America/New_York")
 MIDNIGHT: Final = 24 * HOUR

@@ -1,12 +1,12 @@
 """The venue's symbols, and the engine of each."""
 
 from ..engine.auction import halts
-from ..engine.day import Day
 from ..engine.engine import Engine
-from ..engine.events import Feed
-from ..engine.orders import Order
-from ..engine.security import Security
-from ..engine.state import Trading
+from ..engine.model.day import Day
+from ..engine.model.events import Feed
+from ..engine.model.orders import Order
+from ..engine.model.security import Security
+from ..engine.model.state import Trading
 from .config import Config
 from .errors import NotFoundError
 from .logs import log

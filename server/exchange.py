@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable, Mapping
 from typing import Final
 
-from ..engine.times import HOUR, NEVER, SECOND, time_of_day
+from ..engine.model.times import HOUR, NEVER, SECOND, time_of_day
 from . import commands
 from .clock import MarketClock, WallClock, eastern, next_weekday
 from .config import Account, Config, amend_config

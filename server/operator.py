@@ -5,16 +5,16 @@ from typing import TYPE_CHECKING, Final
 
 import msgspec
 
-from ..engine.attributes import Attributes, Cross, Display, Peg, Repricing, TimeInForce
 from ..engine.auction import closing, halts
 from ..engine.engine import Engine
-from ..engine.market import Market
-from ..engine.orders import Side
-from ..engine.prices import MARKET, MAX_PRICE, dollars
-from ..engine.reasons import Cancel
+from ..engine.model.attributes import Attributes, Cross, Display, Peg, Repricing, TimeInForce
+from ..engine.model.market import Market
+from ..engine.model.orders import Side
+from ..engine.model.prices import MARKET, MAX_PRICE, dollars
+from ..engine.model.reasons import Cancel
+from ..engine.model.schedule import Phase
+from ..engine.model.state import Trading
 from ..engine.rules import short_sale
-from ..engine.schedule import Phase
-from ..engine.state import Trading
 from ..protocol import codes, itch
 from . import commands
 from .breaks import break_trade

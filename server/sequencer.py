@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Final
 
-from ..engine.day import Day
+from ..engine.model.day import Day
 from .directory import Directory
 
 # An alarm belongs to a symbol's locate, or to one of these. At one instant the lower goes first.

@@ -6,8 +6,8 @@ import re
 from collections.abc import Callable, Iterable
 from decimal import Decimal
 
-from ..engine.prices import DOLLAR
-from ..engine.times import HOUR, MILLISECOND, MINUTE, SECOND
+from ..engine.model.prices import DOLLAR
+from ..engine.model.times import HOUR, MILLISECOND, MINUTE, SECOND
 from .errors import UserError
 
 _UNITS = {"h": HOUR, "m": MINUTE, "s": SECOND, "ms": MILLISECOND, "us": 1000, "ns": 1}

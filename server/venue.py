@@ -5,8 +5,8 @@ import hmac
 from collections.abc import Callable
 from typing import Final
 
-from ..engine.day import Day, Parameters
-from ..engine.times import NEVER
+from ..engine.model.day import Day, Parameters
+from ..engine.model.times import NEVER
 from . import commands, operator, sequencer
 from .bots import Bots
 from .clock import MIDNIGHT, midnight_ms

@@ -4,7 +4,7 @@ import json
 import sys
 from typing import Final
 
-from ...engine.times import time_of_day
+from ...engine.model.times import time_of_day
 from ...server.errors import UserError
 from ...server.text import suggest
 from ..display import event_fields, event_name, feed_line

@@ -4,7 +4,7 @@ import datetime
 from decimal import Decimal
 from typing import Final
 
-from ...engine.prices import dollars
+from ...engine.model.prices import dollars
 from ...protocol import codes
 from ...protocol.fix import codec, tags
 from ...protocol.fix.codec import Fields

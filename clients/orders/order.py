@@ -5,7 +5,7 @@ from typing import Final, Literal, get_args
 
 from msgspec import Struct
 
-from ...engine.attributes import Kinship, Prevention
+from ...engine.model.attributes import Kinship, Prevention
 from ..money import Price, to_units
 
 Side = Literal["buy", "sell", "short", "short-exempt"]

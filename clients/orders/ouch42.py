@@ -1,6 +1,6 @@
 """OUCH 4.2. An order's id is its token."""
 
-from ...engine.prices import MARKET
+from ...engine.model.prices import MARKET
 from ...protocol import codes, ouch42
 from ..money import optional, to_decimal, to_units
 from . import events

@@ -2,7 +2,7 @@
 
 from typing import Final
 
-from ...engine.prices import MARKET
+from ...engine.model.prices import MARKET
 from ...protocol import codes, ouch50
 from ...protocol.ouch50 import Options
 from ..money import optional, to_decimal, to_units

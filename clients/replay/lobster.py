@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Final, NamedTuple
 
-from ...engine.orders import MAX_QUANTITY
-from ...engine.prices import MAX_PRICE
+from ...engine.model.orders import MAX_QUANTITY
+from ...engine.model.prices import MAX_PRICE
 from ...server.errors import UserError
 from ...server.text import decode_text
 

@@ -1,14 +1,14 @@
 """The Closing Cross (Rule 4754), the LULD Closing Cross, and contingency procedures."""
 
-from ..attributes import Cross, Melo, Peg, TimeInForce
-from ..book import age
-from ..market import Market
-from ..orders import Piece
-from ..reasons import Cancel
+from ..model.attributes import Cross, Melo, Peg, TimeInForce
+from ..model.book import age
+from ..model.market import Market
+from ..model.orders import Piece
+from ..model.reasons import Cancel
+from ..model.schedule import Phase
+from ..model.state import Room, Trading
+from ..model.times import HOUR
 from ..rules import cross_orders, extended_trading_close, luld
-from ..schedule import Phase
-from ..state import Room, Trading
-from ..times import HOUR
 from . import execution, halts, indicator
 from .interest import Interest, Role
 from .price import Clearing, clear, clear_within_threshold

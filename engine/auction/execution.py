@@ -3,11 +3,11 @@
 from typing import Final
 
 from .. import matching, posting, pricing
-from ..attributes import Cross, Display
-from ..market import Market
-from ..orders import Piece
-from ..prices import MARKET, any_price, beyond, shifted
-from ..reasons import Liquidity
+from ..model.attributes import Cross, Display
+from ..model.market import Market
+from ..model.orders import Piece
+from ..model.prices import MARKET, any_price, beyond, shifted
+from ..model.reasons import Liquidity
 from ..rules import reserve, short_sale
 from ..sales import record_sale
 from .interest import Interest, Role

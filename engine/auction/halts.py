@@ -2,17 +2,17 @@
 
 from typing import Final
 
-from ..attributes import Cross, Melo, Peg, TimeInForce
-from ..events import Indicator
-from ..market import Market
-from ..orders import Piece
-from ..prices import CENT, DOLLAR, MARKET, MAX_PRICE, nearest_tick
-from ..reasons import Cancel
+from ..model.attributes import Cross, Melo, Peg, TimeInForce
+from ..model.events import Indicator
+from ..model.market import Market
+from ..model.orders import Piece
+from ..model.prices import CENT, DOLLAR, MARKET, MAX_PRICE, nearest_tick
+from ..model.reasons import Cancel
+from ..model.schedule import Phase
+from ..model.state import Room, Trading
+from ..model.tasks import Job
+from ..model.times import MINUTE, SECOND
 from ..rules import luld
-from ..schedule import Phase
-from ..state import Room, Trading
-from ..tasks import Job
-from ..times import MINUTE, SECOND
 from . import execution
 from .interest import Interest, Role
 from .price import Clearing, clear

@@ -1,10 +1,10 @@
 """The early and the full order imbalance indicator, before the open and the close (Rules 4752, 4754)."""
 
-from ..attributes import Cross
-from ..events import Indicator
-from ..market import Market
-from ..prices import nearest_tick, passive_tick
-from ..state import Room
+from ..model.attributes import Cross
+from ..model.events import Indicator
+from ..model.market import Market
+from ..model.prices import nearest_tick, passive_tick
+from ..model.state import Room
 from .interest import Interest, Role
 from .price import Clearing, clear, clear_within_threshold, inside
 

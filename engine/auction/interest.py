@@ -2,13 +2,13 @@
 
 from enum import StrEnum
 
-from ..attributes import Peg
-from ..book import Book
-from ..market import Market
-from ..orders import Piece
-from ..prices import any_price, capped, tick_behind, within
+from ..model.attributes import Peg
+from ..model.book import Book
+from ..model.market import Market
+from ..model.orders import Piece
+from ..model.prices import any_price, capped, tick_behind, within
+from ..model.state import Room
 from ..rules import short_sale
-from ..state import Room
 
 
 class Role(StrEnum):

@@ -3,16 +3,16 @@
 from dataclasses import replace
 from typing import Final
 
-from ..attributes import Cross, Peg, TimeInForce
-from ..book import age
-from ..market import Market
-from ..orders import Order
-from ..prices import CENT, MARKET
-from ..reasons import Cancel
+from ..model.attributes import Cross, Peg, TimeInForce
+from ..model.book import age
+from ..model.market import Market
+from ..model.orders import Order
+from ..model.prices import CENT, MARKET
+from ..model.reasons import Cancel
+from ..model.schedule import Phase
+from ..model.state import Room
+from ..model.times import MINUTE
 from ..rules import luld, repricing
-from ..schedule import Phase
-from ..state import Room
-from ..times import MINUTE
 from . import execution, indicator
 from .interest import Role
 from .price import Clearing, clear_within_threshold

@@ -2,8 +2,8 @@
 
 from typing import Final
 
-from ..market import Market
-from ..prices import CENT, MARKET, MAX_PRICE, on_tick, passive_tick, tick_behind
+from ..model.market import Market
+from ..model.prices import CENT, MARKET, MAX_PRICE, on_tick, passive_tick, tick_behind
 from .interest import Interest, Role
 
 _ROLES: Final = (Role.ON_CROSS, Role.BOOK, Role.IMBALANCE_ONLY)

@@ -2,14 +2,14 @@
 
 from dataclasses import replace
 
-from ..attributes import Cross, Peg, TimeInForce
-from ..market import Market
-from ..orders import Order
-from ..prices import MARKET, beyond, dollars
-from ..reasons import Refusal, Reject
-from ..schedule import Phase
-from ..state import Room
-from ..times import time_of_day
+from ..model.attributes import Cross, Peg, TimeInForce
+from ..model.market import Market
+from ..model.orders import Order
+from ..model.prices import MARKET, beyond, dollars
+from ..model.reasons import Refusal, Reject
+from ..model.schedule import Phase
+from ..model.state import Room
+from ..model.times import time_of_day
 from .pegging import is_market_order
 
 

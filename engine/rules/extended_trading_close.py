@@ -2,17 +2,17 @@
 
 from dataclasses import replace
 
-from ..attributes import Cross, TimeInForce
-from ..events import Indicator
-from ..market import Market
-from ..orders import Order, Piece, Side
-from ..pool import rank
-from ..prices import MARKET, dollars, within
-from ..reasons import Cancel, Liquidity, Refusal, Reject
-from ..schedule import ETC_INDICATOR_INTERVAL
-from ..state import Room
-from ..tasks import Job
-from ..times import time_of_day
+from ..model.attributes import Cross, TimeInForce
+from ..model.events import Indicator
+from ..model.market import Market
+from ..model.orders import Order, Piece, Side
+from ..model.pool import rank
+from ..model.prices import MARKET, dollars, within
+from ..model.reasons import Cancel, Liquidity, Refusal, Reject
+from ..model.schedule import ETC_INDICATOR_INTERVAL
+from ..model.state import Room
+from ..model.tasks import Job
+from ..model.times import time_of_day
 
 
 def start(market: Market, shorts_allowed: bool) -> None:

@@ -1,9 +1,9 @@
 """Limit Order Protection (Rule 4757(c))."""
 
-from ..market import Market
-from ..orders import Order
-from ..prices import CENT, beyond, dollars, shifted
-from ..reasons import Refusal, Reject
+from ..model.market import Market
+from ..model.orders import Order
+from ..model.prices import CENT, beyond, dollars, shifted
+from ..model.reasons import Refusal, Reject
 
 
 def check(market: Market, order: Order) -> Refusal | None:

@@ -2,11 +2,11 @@
 
 from typing import Final
 
-from ..market import Market
-from ..prices import CENT, DOLLAR, MAX_PRICE, nearest_tick
-from ..schedule import Phase
-from ..tasks import Job
-from ..times import SECOND
+from ..model.market import Market
+from ..model.prices import CENT, DOLLAR, MAX_PRICE, nearest_tick
+from ..model.schedule import Phase
+from ..model.tasks import Job
+from ..model.times import SECOND
 
 _WINDOW_SECONDS: Final = 300
 _REVIEW_INTERVAL: Final = 30 * SECOND

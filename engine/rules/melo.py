@@ -2,15 +2,15 @@
 
 from typing import Final
 
-from ..attributes import Melo, Peg, TimeInForce
-from ..market import Market
-from ..orders import Order
-from ..pool import rank
-from ..prices import MARKET, within
-from ..reasons import Cancel, Liquidity, Refusal, Reject
+from ..model.attributes import Melo, Peg, TimeInForce
+from ..model.market import Market
+from ..model.orders import Order
+from ..model.pool import rank
+from ..model.prices import MARKET, within
+from ..model.reasons import Cancel, Liquidity, Refusal, Reject
+from ..model.schedule import Phase
+from ..model.tasks import Job
 from ..sales import record_sale
-from ..schedule import Phase
-from ..tasks import Job
 from . import luld, self_match, short_sale
 
 # Whom each kind may trade with. A Trade Now midpoint peg is the kind that is no M-ELO.

@@ -2,13 +2,13 @@
 
 from typing import Final
 
-from ..attributes import Display, Peg, Repricing
-from ..market import Market
-from ..orders import Order, Piece
-from ..prices import CENT, MARKET, MAX_PRICE, best_of, beyond, capped, dollars, passive_tick, shifted
-from ..reasons import Cancel, Refusal, Reject
-from ..schedule import Phase
-from ..times import SECOND
+from ..model.attributes import Display, Peg, Repricing
+from ..model.market import Market
+from ..model.orders import Order, Piece
+from ..model.prices import CENT, MARKET, MAX_PRICE, best_of, beyond, capped, dollars, passive_tick, shifted
+from ..model.reasons import Cancel, Refusal, Reject
+from ..model.schedule import Phase
+from ..model.times import SECOND
 from . import post_only
 
 UNPRICED_WAIT: Final = SECOND

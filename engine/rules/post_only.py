@@ -2,11 +2,11 @@
 
 from typing import Final
 
-from ..attributes import Peg
-from ..market import Market
-from ..orders import Order
-from ..prices import CENT, DOLLAR, capped, dollars, shifted, within
-from ..reasons import Cancel, Refusal, Reject
+from ..model.attributes import Peg
+from ..model.market import Market
+from ..model.orders import Order
+from ..model.prices import CENT, DOLLAR, capped, dollars, shifted, within
+from ..model.reasons import Cancel, Refusal, Reject
 
 _TAKE_FEE_THOUSANDTHS: Final = 3  # of the value, under $1.00
 

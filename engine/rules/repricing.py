@@ -1,12 +1,12 @@
 """What resting orders do when the quote moves (Rules 4702(b), 4703(d), 4763 and the price bands)."""
 
 from .. import posting, pricing
-from ..attributes import Display, Peg, Repricing
-from ..market import Market
-from ..orders import Order, Piece
-from ..prices import DOLLAR, beyond, shifted
-from ..reasons import Cancel
-from ..state import Room
+from ..model.attributes import Display, Peg, Repricing
+from ..model.market import Market
+from ..model.orders import Order, Piece
+from ..model.prices import DOLLAR, beyond, shifted
+from ..model.reasons import Cancel
+from ..model.state import Room
 from . import luld, pegging, short_sale
 from .updates import allow_update
 

@@ -4,12 +4,12 @@ from dataclasses import replace
 from typing import Final
 
 from .. import pricing
-from ..attributes import Display, TimeInForce
-from ..events import Origin
-from ..market import Market
-from ..orders import Order, Piece
-from ..reasons import Cancel, Refusal, Reject
-from ..tasks import Job
+from ..model.attributes import Display, TimeInForce
+from ..model.events import Origin
+from ..model.market import Market
+from ..model.orders import Order, Piece
+from ..model.reasons import Cancel, Refusal, Reject
+from ..model.tasks import Job
 from .updates import allow_update
 
 _MASK: Final = (1 << 64) - 1

@@ -1,9 +1,9 @@
 """Self-match prevention, or anti-internalization (Rule 4757(a)(4))."""
 
-from ..attributes import Attributes, Kinship, Prevention
-from ..market import Market
-from ..orders import Order, Piece
-from ..reasons import Liquidity
+from ..model.attributes import Attributes, Kinship, Prevention
+from ..model.market import Market
+from ..model.orders import Order, Piece
+from ..model.reasons import Liquidity
 from . import reserve
 
 

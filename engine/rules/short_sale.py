@@ -1,9 +1,9 @@
 """The short sale price test (Regulation SHO Rule 201; Rule 4763)."""
 
-from ..attributes import Display
-from ..market import Market
-from ..orders import Order, Side
-from ..prices import CENT, DOLLAR, tick_behind
+from ..model.attributes import Display
+from ..model.market import Market
+from ..model.orders import Order, Side
+from ..model.prices import CENT, DOLLAR, tick_behind
 
 
 def note_sale(market: Market, price: int) -> None:

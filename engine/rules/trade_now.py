@@ -7,9 +7,9 @@ locks or crosses it. So it is a standing condition (T4), tested after every chan
 from dataclasses import replace
 
 from .. import matching, pricing
-from ..market import Market
-from ..orders import Order, Piece
-from ..prices import within
+from ..model.market import Market
+from ..model.orders import Order, Piece
+from ..model.prices import within
 
 
 def conform(order: Order, notes: list[str]) -> None:

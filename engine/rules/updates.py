@@ -1,9 +1,9 @@
 """The cap on how often the system reprices or refreshes one order (Equity Trader Alert 2016-110)."""
 
-from ..attributes import Peg
-from ..market import Market
-from ..orders import Order
-from ..reasons import Cancel
+from ..model.attributes import Peg
+from ..model.market import Market
+from ..model.orders import Order
+from ..model.reasons import Cancel
 
 
 def allow_update(market: Market, order: Order) -> bool:

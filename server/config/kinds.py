@@ -10,8 +10,8 @@ from typing import Any, Final
 
 import msgspec
 
-from ...engine.prices import MAX_PRICE, dollars
-from ...engine.times import HOUR, time_of_day
+from ...engine.model.prices import MAX_PRICE, dollars
+from ...engine.model.times import HOUR, time_of_day
 from ..text import parse_duration, parse_price, parse_time, show_duration
 
 NOW: Final = -1  # in place of a time of day

@@ -8,9 +8,9 @@ from typing import Annotated, Final
 
 from msgspec import Struct
 
-from ...engine.attributes import Kinship, Prevention
-from ...engine.prices import CENT
-from ...engine.times import HOUR, MILLISECOND, MINUTE, SECOND
+from ...engine.model.attributes import Kinship, Prevention
+from ...engine.model.prices import CENT
+from ...engine.model.times import HOUR, MILLISECOND, MINUTE, SECOND
 from . import kinds
 from .kinds import FLAG, PORT, choice, duration, number, pattern, several, whole
 

@@ -6,7 +6,7 @@ from prometheus_client import CollectorRegistry, ProcessCollector, generate_late
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
 
-from ...engine.times import SECOND
+from ...engine.model.times import SECOND
 from ..gateway.gateway import Gateway
 
 

@@ -7,7 +7,7 @@ from typing import Any, Final
 import msgspec
 from aiohttp import web
 
-from ...engine.times import SECOND
+from ...engine.model.times import SECOND
 from .. import commands
 from ..errors import ConflictError, UserError
 from ..feed.publisher import LEASE_SECONDS, MoldPublisher

@@ -3,14 +3,14 @@
 import dataclasses
 from typing import Final
 
-from ...engine import book
-from ...engine.attributes import Attributes
-from ...engine.book import BookSide
-from ...engine.market import Market
-from ...engine.orders import Piece
-from ...engine.prices import MARKET, dollars
+from ...engine.model import book
+from ...engine.model.attributes import Attributes
+from ...engine.model.book import BookSide
+from ...engine.model.market import Market
+from ...engine.model.orders import Piece
+from ...engine.model.prices import MARKET, dollars
+from ...engine.model.times import time_of_day
 from ...engine.rules import extended_trading_close
-from ...engine.times import time_of_day
 from ..account_log import OUT
 from ..exchange import Exchange
 from ..feed.tape import RecentTape

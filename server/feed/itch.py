@@ -2,12 +2,12 @@
 
 from typing import Final
 
-from ...engine.attributes import Cross, Display
-from ...engine.day import Day
-from ...engine.events import Feed, Indicator, Origin
-from ...engine.orders import Piece
-from ...engine.security import Security
-from ...engine.state import Halt, Trading
+from ...engine.model.attributes import Cross, Display
+from ...engine.model.day import Day
+from ...engine.model.events import Feed, Indicator, Origin
+from ...engine.model.orders import Piece
+from ...engine.model.security import Security
+from ...engine.model.state import Halt, Trading
 from ...protocol import hot, itch
 from ..streams import Stream
 from .tape import RecentTape

@@ -3,8 +3,8 @@
 from typing import Final
 
 from ...engine.engine import Engine
-from ...engine.events import Origin
-from ...engine.schedule import Schedule
+from ...engine.model.events import Origin
+from ...engine.model.schedule import Schedule
 from ...protocol import itch
 from .itch import ItchFeed
 

@@ -3,7 +3,7 @@
 from collections import deque
 from typing import Final
 
-from ...engine.events import Indicator
+from ...engine.model.events import Indicator
 
 KEPT: Final = 400  # prints, and as many indicators: enough for a whole close
 

@@ -4,7 +4,7 @@ import asyncio
 from abc import abstractmethod
 from typing import TYPE_CHECKING, Any, Final
 
-from ...engine.times import SECOND
+from ...engine.model.times import SECOND
 from ...protocol.errors import ProtocolError
 from .. import commands
 from ..logs import log

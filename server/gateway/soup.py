@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING, Final
 
-from ...engine.times import SECOND
+from ...engine.model.times import SECOND
 from ...protocol import itch
 from ...protocol.soup import packets
 from ...protocol.soup.server import Credentials, ServerSession

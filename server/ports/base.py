@@ -3,12 +3,12 @@
 from abc import abstractmethod
 from typing import Any, Final
 
-from ...engine.attributes import Attributes, Prevention
 from ...engine.engine import Engine
-from ...engine.events import Owner, Standing
-from ...engine.orders import Order, Piece, Side, entered
-from ...engine.prices import dollars
-from ...engine.reasons import Cancel, Liquidity, Refusal, Reject
+from ...engine.model.attributes import Attributes, Prevention
+from ...engine.model.events import Owner, Standing
+from ...engine.model.orders import Order, Piece, Side, entered
+from ...engine.model.prices import dollars
+from ...engine.model.reasons import Cancel, Liquidity, Refusal, Reject
 from ...protocol import codes
 from ..account_log import IN, OUT, AccountLog
 from ..config import Account

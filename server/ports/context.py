@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from ...engine.day import Day
+from ...engine.model.day import Day
 from ...protocol.fix.codec import TimeWriter
 from ..config import Config
 from ..directory import Directory

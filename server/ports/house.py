@@ -2,12 +2,12 @@
 
 from typing import Any, Final
 
-from ...engine.attributes import Attributes
 from ...engine.engine import Engine
-from ...engine.events import Standing
-from ...engine.orders import Order, Side
-from ...engine.prices import MARKET, dollars
-from ...engine.reasons import Cancel, Liquidity, Refusal, Reject
+from ...engine.model.attributes import Attributes
+from ...engine.model.events import Standing
+from ...engine.model.orders import Order, Side
+from ...engine.model.prices import MARKET, dollars
+from ...engine.model.reasons import Cancel, Liquidity, Refusal, Reject
 from ...protocol.errors import ProtocolError
 from ..config import Account
 from .base import Port

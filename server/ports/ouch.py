@@ -3,8 +3,8 @@
 from abc import abstractmethod
 from typing import Any
 
-from ...engine.orders import Order
-from ...engine.reasons import Cancel, Refusal, Reject
+from ...engine.model.orders import Order
+from ...engine.model.reasons import Cancel, Refusal, Reject
 from ..config import Account
 from .base import Port
 from .context import Context

@@ -5,10 +5,10 @@ from typing import Final
 
 from msgspec.structs import replace
 
-from ...engine.attributes import Attributes, Peg, Prevention, Repricing
-from ...engine.events import Standing
-from ...engine.orders import MAX_QUANTITY, Order
-from ...engine.reasons import Cancel, Liquidity, Refusal, Reject
+from ...engine.model.attributes import Attributes, Peg, Prevention, Repricing
+from ...engine.model.events import Standing
+from ...engine.model.orders import MAX_QUANTITY, Order
+from ...engine.model.reasons import Cancel, Liquidity, Refusal, Reject
 from ...protocol import codes, ouch42
 from ...protocol.layout import layout_of
 from ..config import Account

@@ -2,12 +2,12 @@
 
 from typing import Final
 
-from ...engine.attributes import Attributes, Cross, Melo, Peg
-from ...engine.events import Standing
-from ...engine.orders import Order
-from ...engine.prices import MARKET
-from ...engine.reasons import Cancel, Liquidity, Reject
-from ...engine.times import MILLISECOND
+from ...engine.model.attributes import Attributes, Cross, Melo, Peg
+from ...engine.model.events import Standing
+from ...engine.model.orders import Order
+from ...engine.model.prices import MARKET
+from ...engine.model.reasons import Cancel, Liquidity, Reject
+from ...engine.model.times import MILLISECOND
 from ...protocol import codes, rash
 from ...protocol.errors import ProtocolError
 from ...protocol.layout import layout_of

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Final, TypeVar
 
-from ...engine.attributes import (
+from ...engine.model.attributes import (
     Attributes,
     Cross,
     Display,
@@ -14,10 +14,10 @@ from ...engine.attributes import (
     Repricing,
     TimeInForce,
 )
-from ...engine.orders import Order, Side
-from ...engine.prices import MARKET, MAX_PRICE
-from ...engine.reasons import Refusal, Reject
-from ...engine.times import SECOND
+from ...engine.model.orders import Order, Side
+from ...engine.model.prices import MARKET, MAX_PRICE
+from ...engine.model.reasons import Refusal, Reject
+from ...engine.model.times import SECOND
 from ...protocol import codes
 from ..config import Account
 

@@ -3,7 +3,7 @@
 from functools import lru_cache
 from typing import Final, Generic, TypeVar
 
-from ...engine.orders import Order
+from ...engine.model.orders import Order
 from ...protocol.layout import Message, layout_of
 from ..account_log import AccountLog
 

@@ -8,15 +8,15 @@ import dataclasses
 from enum import Enum
 from typing import Any, Final
 
-from ...engine.attributes import Attributes
-from ...engine.book import Book
-from ...engine.market import Market
-from ...engine.orders import Order, Piece, Side
-from ...engine.pool import Pool
-from ...engine.reasons import Liquidity
-from ...engine.schedule import Phase
-from ...engine.state import Room
-from ...engine.tasks import Job
+from ...engine.model.attributes import Attributes
+from ...engine.model.book import Book
+from ...engine.model.market import Market
+from ...engine.model.orders import Order, Piece, Side
+from ...engine.model.pool import Pool
+from ...engine.model.reasons import Liquidity
+from ...engine.model.schedule import Phase
+from ...engine.model.state import Room
+from ...engine.model.tasks import Job
 from ..ports.base import Port
 from ..sequencer import BOTS
 from ..venue import Venue

@@ -45,7 +45,7 @@ BROKEN_RULES = {
         "ranked = shown = tick_behind(sign, contra)",
         "ranked = shown = contra",
     ),
-    "the feed's book differs": ("market.py", "self.feed.reduced(piece, shares)", "pass"),
+    "the feed's book differs": ("model/market.py", "self.feed.reduced(piece, shares)", "pass"),
     "shares are not conserved": (
         "rules/reserve.py",
         "market.shrink(reserve, piece.shares)",

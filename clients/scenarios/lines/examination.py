@@ -8,7 +8,7 @@ from typing import Final
 
 import msgspec
 
-from ....engine.times import SECOND
+from ....engine.model.times import SECOND
 from ....server.text import parse_duration
 from ...control import Json
 from ...display import event_line

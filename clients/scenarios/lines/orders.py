@@ -6,7 +6,7 @@ from typing import Any, Final, cast
 
 from msgspec import structs
 
-from ....engine.times import MILLISECOND, SECOND
+from ....engine.model.times import MILLISECOND, SECOND
 from ....server.clock import midnight_ms
 from ....server.text import parse_duration
 from ...control import Json

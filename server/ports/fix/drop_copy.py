@@ -1,8 +1,8 @@
 """A read-only FIX session that hears of a firm's orders, from every protocol."""
 
-from ....engine.attributes import Attributes
-from ....engine.orders import Order
-from ....engine.reasons import Reject
+from ....engine.model.attributes import Attributes
+from ....engine.model.orders import Order
+from ....engine.model.reasons import Reject
 from ....protocol.fix.codec import Fields
 from ..base import Port
 from ..terms import Refused

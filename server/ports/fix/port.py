@@ -3,12 +3,12 @@
 from dataclasses import replace
 from typing import Any, Final
 
-from ....engine.attributes import Attributes, Melo, Peg, TimeInForce
-from ....engine.events import Standing
-from ....engine.orders import MAX_QUANTITY, Order, Side
-from ....engine.prices import MARKET
-from ....engine.reasons import Cancel, Liquidity, Refusal, Reject
-from ....engine.times import MILLISECOND
+from ....engine.model.attributes import Attributes, Melo, Peg, TimeInForce
+from ....engine.model.events import Standing
+from ....engine.model.orders import MAX_QUANTITY, Order, Side
+from ....engine.model.prices import MARKET
+from ....engine.model.reasons import Cancel, Liquidity, Refusal, Reject
+from ....engine.model.times import MILLISECOND
 from ....protocol import codes
 from ....protocol.fix import codec, tags
 from ....protocol.fix.codec import Fields, Invalid, required

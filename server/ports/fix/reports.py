@@ -3,10 +3,10 @@
 from abc import abstractmethod
 from typing import Any, Final
 
-from ....engine.events import Standing
-from ....engine.orders import Order, Side
-from ....engine.prices import MARKET, dollars
-from ....engine.reasons import Cancel, Liquidity
+from ....engine.model.events import Standing
+from ....engine.model.orders import Order, Side
+from ....engine.model.prices import MARKET, dollars
+from ....engine.model.reasons import Cancel, Liquidity
 from ....protocol import codes
 from ....protocol.fix import codec, tags
 from ..base import BROKEN, Port

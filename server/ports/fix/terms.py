@@ -3,8 +3,8 @@
 from functools import lru_cache
 from typing import Final
 
-from ....engine.attributes import Attributes, Cross, Peg, TimeInForce
-from ....engine.reasons import Reject
+from ....engine.model.attributes import Attributes, Cross, Peg, TimeInForce
+from ....engine.model.reasons import Reject
 from ....protocol.fix import codec, tags
 from ....protocol.fix.codec import Fields
 from .. import terms

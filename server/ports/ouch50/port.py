@@ -2,9 +2,9 @@
 
 from typing import Any, Final
 
-from ....engine.attributes import Attributes
-from ....engine.orders import Order, Side
-from ....engine.reasons import Refusal, Reject
+from ....engine.model.attributes import Attributes
+from ....engine.model.orders import Order, Side
+from ....engine.model.reasons import Refusal, Reject
 from ....protocol import hot, ouch50
 from ....protocol.layout import layout_of
 from ....protocol.ouch50.inbound import ALLOWED_TAGS

@@ -2,10 +2,10 @@
 
 from typing import Final
 
-from ....engine.attributes import Attributes, Peg, Prevention
-from ....engine.events import Standing
-from ....engine.orders import Order, Piece, Side
-from ....engine.reasons import Cancel, Liquidity, Refusal
+from ....engine.model.attributes import Attributes, Peg, Prevention
+from ....engine.model.events import Standing
+from ....engine.model.orders import Order, Piece, Side
+from ....engine.model.reasons import Cancel, Liquidity, Refusal
 from ....protocol import codes, hot, ouch50
 from ....protocol.layout import layout_of
 from ....protocol.ouch50 import Options

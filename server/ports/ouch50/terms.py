@@ -4,9 +4,18 @@ from typing import Final
 
 import msgspec
 
-from ....engine.attributes import Attributes, Cross, Kinship, Melo, Peg, Prevention, Repricing, TimeInForce
-from ....engine.reasons import Reject
-from ....engine.times import SECOND
+from ....engine.model.attributes import (
+    Attributes,
+    Cross,
+    Kinship,
+    Melo,
+    Peg,
+    Prevention,
+    Repricing,
+    TimeInForce,
+)
+from ....engine.model.reasons import Reject
+from ....engine.model.times import SECOND
 from ....protocol import codes
 from ....protocol.hot import head
 from ....protocol.ouch50 import Accepted, EnterOrder, OptionError, Options, Replaced, ReplaceOrder

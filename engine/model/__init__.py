@@ -1,0 +1,1 @@
+"""What the rules act on: orders, books, prices, time and the task queue."""
