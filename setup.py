@@ -22,11 +22,8 @@ HOT = (
     "protocol/soup/client.py",
     "protocol/soup/framing.py",
     "protocol/soup/server.py",
-    "server/account_log.py",
-    "server/bots.py",
     "server/clock.py",
     "server/control/views.py",
-    "server/directory.py",
     "server/exchange.py",
     "server/feed/itch.py",
     "server/feed/tape.py",
@@ -34,11 +31,12 @@ HOT = (
     "server/gateway/fix.py",
     "server/gateway/soup.py",
     "server/ports/**/*.py",
-    "server/sequencer.py",
     "server/store/snapshot.py",
     "server/store/store.py",
     "server/streams.py",
-    "server/venue.py",
+    "server/venue/bots.py",
+    "server/venue/day.py",
+    "server/venue/sequencer.py",
 )
 WANTED = os.environ.get("AFTERBELL_COMPILE", "")
 

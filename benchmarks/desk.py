@@ -6,10 +6,10 @@ import time
 from afterbell.engine.model.attributes import Attributes
 from afterbell.engine.model.orders import Side
 from afterbell.server.config import load_config
-from afterbell.server.opening import Opening
+from afterbell.server.config.text import parse_time
 from afterbell.server.ports.house import BOTS
-from afterbell.server.text import parse_time
-from afterbell.server.venue import Venue
+from afterbell.server.venue.day import Venue
+from afterbell.server.venue.opening import Opening
 
 PLAIN = Attributes()
 SIDES = {1: Side.BUY, -1: Side.SELL}

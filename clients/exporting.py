@@ -13,15 +13,15 @@ import uvloop
 from ..engine.model.times import MILLISECOND, SECOND
 from ..protocol import captures, itch, mold
 from ..protocol.layout import layout_of
-from ..server.clock import midnight_ms
 from ..server.config import load_config
 from ..server.config.kinds import NOW
+from ..server.config.text import parse_time, parsed
+from ..server.dates import midnight_ms
 from ..server.errors import UserError
-from ..server.opening import Opening
 from ..server.store.journal import Journal
 from ..server.streams import FEED, PACKET_HEADER, Output, split_packets
-from ..server.text import parse_time, parsed
-from ..server.venue import Venue
+from ..server.venue.day import Venue
+from ..server.venue.opening import Opening
 from .feed.events import Message
 from .launch import Exchange
 from .scenarios import reader, runner

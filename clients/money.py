@@ -4,7 +4,7 @@ from decimal import Decimal
 from functools import lru_cache
 
 from ..engine.model.prices import MARKET, dollars
-from ..server.text import parse_price
+from ..server.config.text import parse_price
 
 Price = Decimal | str
 

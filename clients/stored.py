@@ -7,13 +7,13 @@ from typing import Any, Final
 import msgspec
 
 from ..engine.model.times import time_of_day
-from ..server import commands
 from ..server.errors import UserError
-from ..server.reading import describe
+from ..server.ports.reading import describe
 from ..server.store.journal import Journal, journals
 from ..server.store.records import Record
 from ..server.store.store import read_snapshot
 from ..server.streams import FEED, PACKET_HEADER, split_packets
+from ..server.venue import commands
 from .display import message_line
 
 _IDS: Final = (

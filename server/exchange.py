@@ -6,18 +6,19 @@ from collections.abc import Callable, Mapping
 from typing import Final
 
 from ..engine.model.times import HOUR, NEVER, SECOND, time_of_day
-from . import commands
-from .clock import MarketClock, WallClock, eastern, next_weekday
+from .clock import MarketClock, WallClock
 from .config import Account, Config, amend_config
 from .config.kinds import NOW
+from .dates import eastern, next_weekday
 from .errors import ConflictError, UserError
 from .logs import Complaints, log
-from .opening import Opening
 from .ports.base import Port
 from .store.records import Input
 from .store.store import Store
 from .streams import Stream
-from .venue import Venue
+from .venue import commands
+from .venue.day import Venue
+from .venue.opening import Opening
 
 _ALARMS_PER_FLUSH: Final = 2_000
 _TURN: Final = 0.25  # seconds of passing time, after which the sockets get a turn

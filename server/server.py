@@ -13,10 +13,10 @@ from .collector import collect_if_due, hold_off_full_collections
 from .config import Config
 from .control.routes import ControlApi
 from .exchange import Exchange
-from .feed.publisher import MoldPublisher
 from .gateway.gateway import Gateway
+from .gateway.publisher import MoldPublisher
+from .gateway.sockets import bind_all
 from .logs import configure_logging, log
-from .sockets import bind_all
 from .store.store import Store
 
 

@@ -5,8 +5,8 @@ import sys
 from typing import Final
 
 from ...engine.model.times import time_of_day
+from ...server.config.text import suggest
 from ...server.errors import UserError
-from ...server.text import suggest
 from ..display import event_fields, event_name, feed_line
 from . import events
 

@@ -10,8 +10,8 @@ from typing import Final, NamedTuple
 
 from ...engine.model.orders import MAX_QUANTITY
 from ...engine.model.prices import MAX_PRICE
+from ...server.config.text import decode_text
 from ...server.errors import UserError
-from ...server.text import decode_text
 
 ADD, DELETE, EXECUTE = 1, 3, 4  # 2 is a partial cancel
 _KINDS: Final = range(1, 8)  # the rest leave the displayed book alone

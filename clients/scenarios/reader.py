@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import Final
 
 from ...server.config import Config, amend_config, load_config
+from ...server.config.text import decode_text, parse_price, parse_time
 from ...server.errors import UserError
-from ...server.text import decode_text, parse_price, parse_time
 from ..orders.client import DIALECTS
 from ..orders.order import CHOICES
 from .lines import examination, expectations, operator, orders, state

@@ -6,7 +6,7 @@ from decimal import Decimal
 from typing import Any, Final
 
 from ...server.config.kinds import SYMBOL_NAME
-from ...server.text import parse_duration, parse_price, parse_shares, suggest
+from ...server.config.text import parse_duration, parse_price, parse_shares, suggest
 from ..money import to_decimal
 
 _WORD: Final = re.compile(r'\s*(?:(#.*)|("[^"]*")|(@|[^\s"@][^\s"@]*)|("))')

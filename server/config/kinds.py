@@ -12,7 +12,7 @@ import msgspec
 
 from ...engine.model.prices import MAX_PRICE, dollars
 from ...engine.model.times import HOUR, time_of_day
-from ..text import parse_duration, parse_price, parse_time, show_duration
+from .text import parse_duration, parse_price, parse_time, show_duration
 
 NOW: Final = -1  # in place of a time of day
 

@@ -9,10 +9,10 @@ from typing import Any
 from msgspec import Struct, structs
 
 from ..errors import UserError
-from ..text import decode_text, suggest
 from .kinds import NOW
 from .schema import LISTINGS, SECTIONS, settings_of
 from .settings import DEFAULT_PASSWORD, MAX_SYMBOLS, Config
+from .text import decode_text, suggest
 
 
 def load_config(

@@ -8,13 +8,13 @@ import msgspec
 from aiohttp import web
 
 from ...engine.model.times import SECOND
-from .. import commands
+from ..config.text import parse_duration, parse_time, parsed
 from ..errors import ConflictError, UserError
-from ..feed.publisher import LEASE_SECONDS, MoldPublisher
 from ..gateway.gateway import Gateway
+from ..gateway.publisher import LEASE_SECONDS, MoldPublisher
 from ..logs import log
 from ..ports.house import DESK
-from ..text import parse_duration, parse_time, parsed
+from ..venue import commands
 from . import bodies, views
 from .bodies import read_body
 from .guard import errors_as_json, guard, is_loopback

@@ -11,13 +11,13 @@ from ...engine.model.orders import Piece
 from ...engine.model.prices import MARKET, dollars
 from ...engine.model.times import time_of_day
 from ...engine.rules import extended_trading_close
-from ..account_log import OUT
 from ..exchange import Exchange
 from ..feed.tape import RecentTape
 from ..gateway.gateway import Gateway
+from ..ports.account_log import OUT
 from ..ports.base import Port
 from ..ports.fix.base import FixSessionPort
-from ..reading import describe
+from ..ports.reading import describe
 from ..streams import PACKET_HEADER
 
 Json = dict[str, object]

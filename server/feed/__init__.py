@@ -1,1 +1,1 @@
-"""The one TotalView-ITCH 5.0 stream, and the ways in which it leaves."""
+"""The one TotalView-ITCH 5.0 stream."""

@@ -1,1 +1,1 @@
-"""The sockets that clients connect to, and the sessions on them."""
+"""The sockets of order entry and of the feed, and the sessions on them."""

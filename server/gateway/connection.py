@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Any, Final
 
 from ...engine.model.times import SECOND
 from ...protocol.errors import ProtocolError
-from .. import commands
 from ..logs import log
 from ..ports.base import Port
 from ..streams import Reader, Stream, split_packets
+from ..venue import commands
 from .faults import Faults, SlowLine
 
 if TYPE_CHECKING:

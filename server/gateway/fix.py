@@ -7,10 +7,10 @@ from ...protocol.errors import ProtocolError
 from ...protocol.fix import codec, tags
 from ...protocol.fix.codec import Fields, Framer
 from ...protocol.fix.session import resent
-from .. import commands
 from ..errors import ConflictError
 from ..ports.fix.base import LOST, OUR_ID, FixSessionPort
 from ..streams import PACKET_HEADER, split_packets
+from ..venue import commands
 from .connection import BATCH, Connection
 
 if TYPE_CHECKING:

@@ -6,10 +6,10 @@ from functools import partial
 from typing import Any, Final
 
 from ..exchange import Exchange
-from ..sockets import BACKLOG
 from .connection import Connection
 from .faults import Faults
 from .fix import FixConnection
+from .sockets import BACKLOG
 from .soup import SoupConnection
 
 _TICK: Final = 0.1

@@ -10,10 +10,10 @@ from ...engine.model.orders import Order, Piece, Side, entered
 from ...engine.model.prices import dollars
 from ...engine.model.reasons import Cancel, Liquidity, Refusal, Reject
 from ...protocol import codes
-from ..account_log import IN, OUT, AccountLog
 from ..config import Account
 from ..streams import PACKET_HEADER
 from . import terms
+from .account_log import IN, OUT, AccountLog
 from .context import Context
 from .tokens import Tokens
 

@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING
 from ...engine.model.day import Day
 from ...protocol.fix.codec import TimeWriter
 from ..config import Config
-from ..directory import Directory
 from ..logs import Complaints
 from ..streams import Outbox
+from .directory import Directory
 
 if TYPE_CHECKING:
     from .base import Port

@@ -5,7 +5,7 @@ from typing import Final, Generic, TypeVar
 
 from ...engine.model.orders import Order
 from ...protocol.layout import Message, layout_of
-from ..account_log import AccountLog
+from .account_log import AccountLog
 
 NOT_OPEN: Final = "no order with that token is open"
 

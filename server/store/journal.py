@@ -9,7 +9,7 @@ from msgspec import Struct
 from ..config import Config
 from ..config.schema import LISTINGS, SECTIONS, settings_of
 from ..errors import UserError
-from ..opening import Opening
+from ..venue.opening import Opening
 from .records import Decoder, Reading, Record
 
 # These may differ from one run to the next, since a day's course does not depend on them.

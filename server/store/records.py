@@ -8,9 +8,9 @@ from typing import Any, Final, Generic, TypeVar
 
 import msgspec
 
-from .. import commands
 from ..errors import UserError
 from ..streams import Output
+from ..venue import commands
 
 VERSION: Final = 1
 MAGIC: Final = b"afterbell "

@@ -18,8 +18,8 @@ from ...engine.model.schedule import Phase
 from ...engine.model.state import Room
 from ...engine.model.tasks import Job
 from ..ports.base import Port
-from ..sequencer import BOTS
-from ..venue import Venue
+from ..venue.day import Venue
+from ..venue.sequencer import BOTS
 from .state import MarketState, OrderRow, PieceRow, Snapshot
 
 _STATES: Final = ("tape", "bands", "halt", "crosses", "etc")

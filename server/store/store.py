@@ -8,12 +8,12 @@ from pathlib import Path
 from typing import Any, Final
 
 from ...protocol.errors import ProtocolError
-from .. import commands
 from ..config import Config, amend_config
 from ..errors import UserError
 from ..logs import log
 from ..streams import Output
-from ..venue import Venue
+from ..venue import commands
+from ..venue.day import Venue
 from . import snapshot as snapshots
 from .journal import Head, Journal, binding_settings, journals
 from .records import Decoder, Input, Reading, Record, framed, header

@@ -7,8 +7,8 @@ import pytest
 
 from afterbell.clients import feed_events
 from afterbell.protocol import captures
-from afterbell.server import commands
-from afterbell.server.operator import RARE
+from afterbell.server.venue import commands
+from afterbell.server.venue.operator import RARE
 from support.invariants import Audit
 from support.rig import Rig
 from support.wire import afterbell

@@ -6,8 +6,8 @@ from collections import Counter
 import pytest
 
 from afterbell.clients import feed_events
-from afterbell.server.clock import eastern, midnight_ms
-from afterbell.server.text import parse_time
+from afterbell.server.config.text import parse_time
+from afterbell.server.dates import eastern, midnight_ms
 from support.rig import Rig
 
 BOTS = {"bots.enabled": True, "day.at": "15:45", "day.seed": 5}

@@ -1,7 +1,7 @@
 import pytest
 
 from afterbell.protocol import ouch50
-from afterbell.server import commands
+from afterbell.server.venue import commands
 from support.rig import Rig
 from support.wire import has
 

@@ -5,7 +5,7 @@ import pytest
 from afterbell.protocol import ouch50 as o
 from afterbell.protocol.errors import ProtocolError
 from afterbell.protocol.ouch50 import Options
-from afterbell.server import commands
+from afterbell.server.venue import commands
 from support.rig import Rig
 
 NOW = 34_200 * 10**9

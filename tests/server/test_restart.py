@@ -11,7 +11,7 @@ from afterbell.server.store import snapshot
 from afterbell.server.store.journal import Journal, journals
 from afterbell.server.store.records import framed, header
 from afterbell.server.store.state import Snapshot
-from afterbell.server.venue import Venue
+from afterbell.server.venue.day import Venue
 from support.invariants import Audit
 from support.rig import Rig
 from support.simulation import Restartable, simulate

@@ -9,7 +9,7 @@ from afterbell.protocol.fix import codec
 from afterbell.server.config import load_config
 from afterbell.server.exchange import Exchange
 from afterbell.server.gateway.gateway import Gateway
-from afterbell.server.sockets import bind_all
+from afterbell.server.gateway.sockets import bind_all
 from support.rig import fix_message
 from support.wire import login, packet
 

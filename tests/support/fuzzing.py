@@ -26,10 +26,10 @@ with atheris.instrument_imports(include=["afterbell"]) if __name__ == "__main__"
     from afterbell.protocol.soup.client import ClientSession, LoginRejected
     from afterbell.protocol.soup.server import ServerSession
     from afterbell.server.config import default_config_text, load_config
+    from afterbell.server.config.text import decode_text
     from afterbell.server.errors import UserError
-    from afterbell.server.reading import describe
+    from afterbell.server.ports.reading import describe
     from afterbell.server.store.journal import Journal
-    from afterbell.server.text import decode_text
 
     from .rig import Rig, fix_message
     from .wire import login, packet

@@ -10,9 +10,9 @@ from msgspec import structs
 
 from afterbell.clients import Inexpressible, events, feed_events
 from afterbell.clients.money import to_units
-from afterbell.server import commands
+from afterbell.server.config.text import parse_time
 from afterbell.server.errors import UserError
-from afterbell.server.text import parse_time
+from afterbell.server.venue import commands
 
 from .flow import MOMENTS, cents, random_order
 from .rig import Rig

@@ -6,12 +6,12 @@ from afterbell.clients.feed.book import FeedBook
 from afterbell.clients.orders.client import DIALECTS
 from afterbell.protocol import itch, ouch42, ouch50, rash
 from afterbell.protocol.fix import codec
-from afterbell.server import commands
 from afterbell.server.config import load_config
-from afterbell.server.opening import Opening
+from afterbell.server.config.text import parse_time
 from afterbell.server.streams import FEED, split_packets
-from afterbell.server.text import parse_time
-from afterbell.server.venue import Venue
+from afterbell.server.venue import commands
+from afterbell.server.venue.day import Venue
+from afterbell.server.venue.opening import Opening
 
 DATE = datetime.date(2026, 3, 16)
 DECODERS = {

@@ -9,7 +9,7 @@ from typing import Final
 import msgspec
 
 from ....engine.model.times import SECOND
-from ....server.text import parse_duration
+from ....server.config.text import parse_duration
 from ...control import Json
 from ...display import event_line
 from ...orders import events

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any, Final
 
 from ....protocol import codes
-from ....server.operator import RARE
+from ....server.venue.operator import RARE
 from ...control import Control
 from ...feed.events import Cross
 from ...orders.fix import Fix

@@ -7,8 +7,8 @@ from typing import Any, Final, cast
 from msgspec import structs
 
 from ....engine.model.times import MILLISECOND, SECOND
-from ....server.clock import midnight_ms
-from ....server.text import parse_duration
+from ....server.config.text import parse_duration
+from ....server.dates import midnight_ms
 from ...control import Json
 from ...orders.client import DIALECTS
 from ...orders.dialect import Dialect

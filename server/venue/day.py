@@ -5,28 +5,28 @@ import hmac
 from collections.abc import Callable
 from typing import Final
 
-from ..engine.model.day import Day, Parameters
-from ..engine.model.times import NEVER
+from ...engine.model.day import Day, Parameters
+from ...engine.model.times import NEVER
+from ..config import Account, Config
+from ..config.text import suggest
+from ..dates import MIDNIGHT, midnight_ms
+from ..errors import ConflictError, NotFoundError
+from ..feed import spins
+from ..feed.itch import ItchFeed
+from ..ports.base import Port
+from ..ports.context import Context
+from ..ports.directory import Directory
+from ..ports.fix.base import FixSessionPort
+from ..ports.fix.drop_copy import DropCopy
+from ..ports.fix.port import FixPort
+from ..ports.house import BOTS, DESK, HousePort
+from ..ports.ouch42 import Ouch42Port
+from ..ports.ouch50.port import OuchPort
+from ..ports.rash import RashPort
+from ..streams import FEED, Outbox
 from . import commands, operator, sequencer
 from .bots import Bots
-from .clock import MIDNIGHT, midnight_ms
-from .config import Account, Config
-from .directory import Directory
-from .errors import ConflictError, NotFoundError
-from .feed import spins
-from .feed.itch import ItchFeed
 from .opening import Opening
-from .ports.base import Port
-from .ports.context import Context
-from .ports.fix.base import FixSessionPort
-from .ports.fix.drop_copy import DropCopy
-from .ports.fix.port import FixPort
-from .ports.house import BOTS, DESK, HousePort
-from .ports.ouch42 import Ouch42Port
-from .ports.ouch50.port import OuchPort
-from .ports.rash import RashPort
-from .streams import FEED, Outbox
-from .text import suggest
 
 _PORTS: Final[dict[str, Callable[[str, Account, str, Context], Port]]] = {
     "ouch": OuchPort,

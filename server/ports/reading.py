@@ -2,10 +2,10 @@
 
 from typing import Any, Final
 
-from ..protocol import itch, ouch42, ouch50, rash
-from ..protocol.errors import ProtocolError
-from ..protocol.fix import codec
-from ..protocol.layout import Codec
+from ...protocol import itch, ouch42, ouch50, rash
+from ...protocol.errors import ProtocolError
+from ...protocol.fix import codec
+from ...protocol.layout import Codec
 
 _CODECS: Final[dict[str, tuple[Codec[Any], Codec[Any]]]] = {
     "ouch": (ouch50.INBOUND, ouch50.OUTBOUND),

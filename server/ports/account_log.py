@@ -2,8 +2,8 @@
 
 from typing import Final
 
-from ..engine.model.attributes import Attributes
-from ..engine.model.day import Day
+from ...engine.model.attributes import Attributes
+from ...engine.model.day import Day
 
 IN: Final = "in"
 OUT: Final = "out"

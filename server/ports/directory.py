@@ -1,16 +1,16 @@
 """The venue's symbols, and the engine of each."""
 
-from ..engine.auction import halts
-from ..engine.engine import Engine
-from ..engine.model.day import Day
-from ..engine.model.events import Feed
-from ..engine.model.orders import Order
-from ..engine.model.security import Security
-from ..engine.model.state import Trading
-from .config import Config
-from .errors import NotFoundError
-from .logs import log
-from .text import suggest
+from ...engine.auction import halts
+from ...engine.engine import Engine
+from ...engine.model.day import Day
+from ...engine.model.events import Feed
+from ...engine.model.orders import Order
+from ...engine.model.security import Security
+from ...engine.model.state import Trading
+from ..config import Config
+from ..config.text import suggest
+from ..errors import NotFoundError
+from ..logs import log
 
 
 class Directory:

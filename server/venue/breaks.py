@@ -2,14 +2,14 @@
 
 from typing import TYPE_CHECKING, Final
 
-from ..engine.auction import closing
-from ..engine.model.market import Market
-from ..protocol import itch
-from .errors import ConflictError, NotFoundError
-from .streams import PACKET_HEADER, Stream
+from ...engine.auction import closing
+from ...engine.model.market import Market
+from ...protocol import itch
+from ..errors import ConflictError, NotFoundError
+from ..streams import PACKET_HEADER, Stream
 
 if TYPE_CHECKING:
-    from .venue import Venue
+    from .day import Venue
 
 _PRINTS: Final = (itch.OrderExecuted, itch.OrderExecutedWithPrice, itch.Trade, itch.CrossTrade)
 _PRINT_TYPES: Final = b"".join(kind.TYPE for kind in _PRINTS)

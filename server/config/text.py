@@ -6,9 +6,9 @@ import re
 from collections.abc import Callable, Iterable
 from decimal import Decimal
 
-from ..engine.model.prices import DOLLAR
-from ..engine.model.times import HOUR, MILLISECOND, MINUTE, SECOND
-from .errors import UserError
+from ...engine.model.prices import DOLLAR
+from ...engine.model.times import HOUR, MILLISECOND, MINUTE, SECOND
+from ..errors import UserError
 
 _UNITS = {"h": HOUR, "m": MINUTE, "s": SECOND, "ms": MILLISECOND, "us": 1000, "ns": 1}
 _UNIT_ALIASES = {"min": "m", "sec": "s", "\N{MICRO SIGN}s": "us", "\N{GREEK SMALL LETTER MU}s": "us"}

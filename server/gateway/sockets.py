@@ -6,8 +6,8 @@ from typing import Final
 
 from msgspec import structs
 
-from .config import Config
-from .errors import UserError
+from ..config import Config
+from ..errors import UserError
 
 _DATAGRAM_PORTS: Final = {"rerequest"}
 BACKLOG: Final = 1024

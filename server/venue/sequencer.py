@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from typing import Final
 
-from ..engine.model.day import Day
-from .directory import Directory
+from ...engine.model.day import Day
+from ..ports.directory import Directory
 
 # An alarm belongs to a symbol's locate, or to one of these. At one instant the lower goes first.
 VENUE: Final = 0

@@ -4,15 +4,15 @@ import random
 from dataclasses import replace
 from typing import Any, Final
 
-from ..engine.engine import Engine
-from ..engine.model.attributes import Attributes, Cross, Display, Peg, Repricing, TimeInForce
-from ..engine.model.orders import Order, Side
-from ..engine.model.prices import CENT, DOLLAR, MARKET, MAX_PRICE
-from ..engine.model.schedule import Phase
-from ..engine.model.times import SECOND
+from ...engine.engine import Engine
+from ...engine.model.attributes import Attributes, Cross, Display, Peg, Repricing, TimeInForce
+from ...engine.model.orders import Order, Side
+from ...engine.model.prices import CENT, DOLLAR, MARKET, MAX_PRICE
+from ...engine.model.schedule import Phase
+from ...engine.model.times import SECOND
+from ..config import Config
+from ..ports.house import HousePort
 from . import sequencer
-from .config import Config
-from .ports.house import HousePort
 
 _DEFAULT_PRICE: Final = 100 * DOLLAR  # for a symbol with no prior close
 _DEPTH: Final = 60  # resting orders in one symbol, about

@@ -5,27 +5,27 @@ from typing import TYPE_CHECKING, Final
 
 import msgspec
 
-from ..engine.auction import closing, halts
-from ..engine.engine import Engine
-from ..engine.model.attributes import Attributes, Cross, Display, Peg, Repricing, TimeInForce
-from ..engine.model.market import Market
-from ..engine.model.orders import Side
-from ..engine.model.prices import MARKET, MAX_PRICE, dollars
-from ..engine.model.reasons import Cancel
-from ..engine.model.schedule import Phase
-from ..engine.model.state import Trading
-from ..engine.rules import short_sale
-from ..protocol import codes, itch
+from ...engine.auction import closing, halts
+from ...engine.engine import Engine
+from ...engine.model.attributes import Attributes, Cross, Display, Peg, Repricing, TimeInForce
+from ...engine.model.market import Market
+from ...engine.model.orders import Side
+from ...engine.model.prices import MARKET, MAX_PRICE, dollars
+from ...engine.model.reasons import Cancel
+from ...engine.model.schedule import Phase
+from ...engine.model.state import Trading
+from ...engine.rules import short_sale
+from ...protocol import codes, itch
+from ..config.text import parse_duration, parse_price, parsed
+from ..errors import ConflictError, NotFoundError, UserError
+from ..ports import terms
+from ..ports.fix.base import FixSessionPort
+from ..ports.house import DESK
 from . import commands
 from .breaks import break_trade
-from .errors import ConflictError, NotFoundError, UserError
-from .ports import terms
-from .ports.fix.base import FixSessionPort
-from .ports.house import DESK
-from .text import parse_duration, parse_price, parsed
 
 if TYPE_CHECKING:
-    from .venue import Venue
+    from .day import Venue
 
 # The ITCH types that only an operator sends, with the values that they have unless others are given.
 RARE: Final[dict[str, dict[str, object]]] = {

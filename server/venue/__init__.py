@@ -1,0 +1,1 @@
+"""What a venue does in one trading day, with no socket and no wall clock."""
