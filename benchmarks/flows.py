@@ -5,7 +5,7 @@ import random
 from collections import defaultdict
 from pathlib import Path
 
-from afterbell.clients.replay import lobster
+from afterbell.clients.files import lobster
 
 
 class Flow:

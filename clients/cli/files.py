@@ -1,12 +1,10 @@
 """Commands that read and write files: journal, export and decode."""
 
-import gzip
 import sys
-import zlib
 from enum import StrEnum
 from functools import partial
 from pathlib import Path
-from typing import IO, Annotated, cast
+from typing import Annotated
 
 from typer import Argument, Option, Typer
 
@@ -24,8 +22,8 @@ class Format(StrEnum):
     PCAP = "pcap"
 
 
-@command()
-def journal(
+@command("journal")
+def print_journal(
     path: Annotated[Path, Argument(help="A data directory for its latest day, or one .journal file.")],
     account: Annotated[str, Option(help="Only this account's messages.")] = "",
     symbol: Annotated[str, Option(help="Only this symbol's.")] = "",
@@ -35,19 +33,19 @@ def journal(
     ] = False,
 ) -> None:
     """Print a stored day, or verify it."""
-    from .. import stored
+    from ..files import journal
 
     if verify and (account or symbol or order):
         raise UserError("--verify checks everything, so it takes no filter")
     line = ""
-    for line in stored.verify(path) if verify else stored.Listing(account, symbol, order).lines(path):
+    for line in journal.verify(path) if verify else journal.Listing(account, symbol, order).lines(path):
         print(line)
     if not line:
         print(_NO_MATCH, file=sys.stderr)
 
 
-@command()
-def export(
+@command("export")
+def write_export(
     file: Annotated[Path, Argument(help="What to write; gzip if it ends in .gz.")],
     kind: Annotated[
         Format | None,
@@ -64,7 +62,7 @@ def export(
     force: Annotated[bool, Option("--force", help="Overwrite FILE.")] = False,
 ) -> None:
     """Write a feed to a file: of a stored day, a scenario, or by default a day of bots."""
-    from .. import exporting
+    from ..files import export
 
     flags = {"day.at": at, "day.seed": seed, "day.date": date}
     given = {key: value for key, value in flags.items() if value is not None} | pairs(settings)
@@ -77,41 +75,30 @@ def export(
     if file.exists() and not force:
         raise UserError(f"{file} exists; pass --force to overwrite it")
     if data_dir:
-        day = exporting.stored_day(data_dir)
+        day = export.stored_day(data_dir)
     else:
         day = (
-            exporting.scenario_day(scenario, config, given)
+            export.scenario_day(scenario, config, given)
             if scenario
-            else exporting.generated_day(config, given, until)
+            else export.generated_day(config, given, until)
         )
-    count = exporting.write(file, day, kind is Format.PCAP if kind else ".pcap" in file.suffixes)
+    count = export.write(file, day, kind is Format.PCAP if kind else ".pcap" in file.suffixes)
     print(f"wrote {count:,} messages to {file}")
 
 
-@command()
-def decode(
+@command("decode")
+def print_capture(
     file: Annotated[Path, Argument(help="An ITCH BinaryFILE, or a pcap of MoldUDP64; plain or gzip.")],
     symbols: Symbols = None,
     kinds: Kinds = None,
     as_json: AsJson = False,
 ) -> None:
     """Print the ITCH messages in a file."""
-    from ...protocol import captures, itch
-    from ...protocol.errors import ProtocolError
-    from ..feed.book import FeedBook
     from ..feed.printer import Printer
+    from ..files import decode
 
-    printer, book = Printer(symbols or [], kinds or [], as_json), FeedBook()
-    try:
-        with file.open("rb") as raw:
-            opened = cast("IO[bytes]", gzip.GzipFile(fileobj=raw)) if raw.peek(2)[:2] == b"\x1f\x8b" else raw
-            for number, message in enumerate(captures.read_messages(opened), start=1):
-                printer.show(book.apply(number, itch.decode(message)))
-    except BrokenPipeError:
-        raise
-    except OSError as error:
-        raise UserError(f"{file}: {error.strerror or error}") from None
-    except (ProtocolError, EOFError, zlib.error) as error:
-        raise UserError(f"{file}: {error}; decode reads ITCH BinaryFILEs and pcaps of MoldUDP64") from None
+    printer = Printer(symbols or [], kinds or [], as_json)
+    for event in decode.events_in(file):
+        printer.show(event)
     if not printer.shown:
         print(_NO_MATCH, file=sys.stderr)

@@ -168,8 +168,8 @@ def replay(
     import msgspec
     from rich.progress import Progress
 
-    from ..replay import lobster
-    from ..replay.driver import Replay
+    from ..files import lobster
+    from ..replay import Replay
 
     sample = lobster.read(file, orderbook)
     name = (symbol or sample.symbol or "AAPL").upper()

@@ -16,9 +16,10 @@ if __name__ == "__main__":
 with atheris.instrument_imports(include=["afterbell"]) if __name__ == "__main__" else nullcontext():
     import msgspec
 
-    from afterbell.clients import Order, stored
+    from afterbell.clients import Order
+    from afterbell.clients.files import lobster
+    from afterbell.clients.files.journal import verify
     from afterbell.clients.orders.client import DIALECTS
-    from afterbell.clients.replay import lobster
     from afterbell.clients.scenarios import reader
     from afterbell.protocol import captures, itch, mold
     from afterbell.protocol.errors import ProtocolError
@@ -98,7 +99,7 @@ def journal(data):
     )
     for body in (data, sound):
         with suppress(UserError):
-            list(stored.verify(as_file(b"afterbell journal 1\n" + body)))
+            list(verify(as_file(b"afterbell journal 1\n" + body)))
 
 
 def scenario(data):

@@ -6,15 +6,15 @@ from typing import Any, Final
 
 import msgspec
 
-from ..engine.model.times import time_of_day
-from ..server.errors import UserError
-from ..server.ports.reading import describe
-from ..server.store.journal import Journal, journals
-from ..server.store.records import Record
-from ..server.store.store import read_snapshot
-from ..server.streams import FEED, PACKET_HEADER, split_packets
-from ..server.venue import commands
-from .display import message_line
+from ...engine.model.times import time_of_day
+from ...server.errors import UserError
+from ...server.ports.reading import describe
+from ...server.store.journal import Journal, journals
+from ...server.store.records import Record
+from ...server.store.store import read_snapshot
+from ...server.streams import FEED, PACKET_HEADER, split_packets
+from ...server.venue import commands
+from ..display import message_line
 
 _IDS: Final = (
     "user_ref_num",

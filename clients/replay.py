@@ -7,12 +7,12 @@ from typing import Final
 
 from msgspec import Struct
 
-from ...server.errors import UserError
-from ..money import to_decimal
-from ..orders import events
-from ..orders.client import OrderClient
-from ..orders.order import Order
-from .lobster import ADD, DELETE, EXECUTE, Row, Sample
+from ..server.errors import UserError
+from .files.lobster import ADD, DELETE, EXECUTE, Row, Sample
+from .money import to_decimal
+from .orders import events
+from .orders.client import OrderClient
+from .orders.order import Order
 
 _BATCH: Final = 2_000  # rows between waits, at the most
 _MISSES_SHOWN: Final = 50

@@ -10,22 +10,22 @@ from typing import NamedTuple
 
 import uvloop
 
-from ..engine.model.times import MILLISECOND, SECOND
-from ..protocol import captures, itch, mold
-from ..protocol.layout import layout_of
-from ..server.config import load_config
-from ..server.config.kinds import NOW
-from ..server.config.text import parse_time, parsed
-from ..server.dates import midnight_ms
-from ..server.errors import UserError
-from ..server.store.journal import Journal
-from ..server.streams import FEED, PACKET_HEADER, Output, split_packets
-from ..server.venue.day import Venue
-from ..server.venue.opening import Opening
-from .feed.events import Message
-from .launch import Exchange
-from .scenarios import reader, runner
-from .scenarios.play import Options
+from ...engine.model.times import MILLISECOND, SECOND
+from ...protocol import captures, itch, mold
+from ...protocol.layout import layout_of
+from ...server.config import load_config
+from ...server.config.kinds import NOW
+from ...server.config.text import parse_time, parsed
+from ...server.dates import midnight_ms
+from ...server.errors import UserError
+from ...server.store.journal import Journal
+from ...server.streams import FEED, PACKET_HEADER, Output, split_packets
+from ...server.venue.day import Venue
+from ...server.venue.opening import Opening
+from ..feed.events import Message
+from ..launch import Exchange
+from ..scenarios import reader, runner
+from ..scenarios.play import Options
 
 _STAMP = layout_of(itch.SystemEvent).offset("timestamp")
 

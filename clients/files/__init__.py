@@ -1,0 +1,1 @@
+"""What reads or writes a file: stored days, captures and LOBSTER's order flow."""

@@ -1,1 +1,0 @@
-"""Real order flow, from LOBSTER's files, driven through OUCH."""
