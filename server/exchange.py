@@ -13,7 +13,6 @@ from .dates import eastern, next_weekday
 from .errors import ConflictError, UserError
 from .logs import Complaints, log
 from .ports.base import Port
-from .store.records import Input
 from .store.store import Store
 from .streams import Stream
 from .venue import commands
@@ -176,7 +175,7 @@ class Exchange:
             self._next_day(venue.config, opening, self.clock.speed, follows)
         return True
 
-    def _flush(self, account: str, messages: list[bytes], command: Input) -> None:
+    def _flush(self, account: str, messages: list[bytes], command: commands.Input | None) -> None:
         """Journal first, then replies and feed."""
         venue, store = self.venue, self._store
         outputs = venue.outbox.collect()

@@ -45,9 +45,9 @@ def _feed_in(outputs: list[Output]) -> list[bytes]:
 def stored_day(path: Path) -> Day:
     journal = Journal(path)
     return Day(
-        journal.head.opening.session,
-        journal.head.opening.date,
-        (_feed_in(record[5]) for record in journal.records()),
+        journal.start.session,
+        journal.start.date,
+        (_feed_in(record.outputs) for record in journal.records()),
     )
 
 

@@ -4,13 +4,11 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, Final
 
-import msgspec
-
 from ...engine.model.times import time_of_day
 from ...server.errors import UserError
 from ...server.ports.reading import describe
-from ...server.store.journal import Journal, journals
-from ...server.store.records import Record
+from ...server.store.journal import Journal, Record, journals
+from ...server.store.names import stored_command
 from ...server.store.store import read_snapshot
 from ...server.streams import FEED, PACKET_HEADER, split_packets
 from ...server.venue import commands
@@ -51,7 +49,7 @@ class Listing:
         for record in Journal(path).records():
             for account, arrow, message in self._messages(record):
                 if self._is_wanted(account, message):
-                    time = time_of_day(record[0])
+                    time = time_of_day(record.now)
                     yield f"{time:<18} {account.strip('_'):<6} {arrow} {message_line(message)}"
 
     def _messages(self, record: Record) -> Iterator[tuple[str, str, Described]]:
@@ -59,7 +57,7 @@ class Listing:
         if isinstance(command, commands.Session) and command.event == "connected":
             self._protocols[command.account] = command.detail
         if command is not None:
-            fields: Described = msgspec.to_builtins(command)
+            fields = stored_command(command)
             yield fields.pop("account", "").upper(), "  ", fields
         for message in messages:
             yield account, "->", describe(self._protocols[account], False, message)

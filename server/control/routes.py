@@ -126,7 +126,7 @@ class ControlApi:
         if isinstance(command, commands.Ticket):
             return await self._done({"account": DESK, "order": str(venue.house(DESK).last_key)})
         if isinstance(command, commands.RejectNext | commands.SkipSequence):
-            log.info("fault", **msgspec.to_builtins(command))
+            log.info("fault", type=kind.__name__, **msgspec.to_builtins(command))
         symbol = request.match_info.get("symbol")
         return await self._done(views.symbol_view(venue.directory.find(symbol).market) if symbol else {})
 

@@ -2,15 +2,18 @@
 
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any, Final
+from typing import Any, Final, NamedTuple
 
-from msgspec import Struct
+from msgspec import Struct, msgpack
 
 from ..config import Config
 from ..config.schema import LISTINGS, SECTIONS, settings_of
 from ..errors import UserError
+from ..streams import Output
+from ..venue.commands import Input
 from ..venue.opening import Opening
-from .records import Decoder, Reading, Record
+from . import names
+from .records import Reading, framed
 
 # These may differ from one run to the next, since a day's course does not depend on them.
 _FREE_SECTIONS: Final = {"network", "ports", "storage"}
@@ -21,10 +24,44 @@ _BINDING_LIMITS: Final = {"open_orders", "message_rate"}
 class Head(Struct):
     """A journal's first record."""
 
-    opening: Opening
+    opening: dict[str, Any]  # how the day starts
     speed: float
     settings: dict[str, Any]  # of the day, as `--set` takes them
     started_with: dict[str, Any] | None = None  # of the venue, if a reset changed them
+
+
+class Record(NamedTuple):
+    """Each later one: an account's messages or a command, and all that was sent as a result."""
+
+    now: int  # market time
+    wall_ms: int
+    account: str
+    messages: list[bytes]
+    command: Input | None
+    outputs: list[Output]
+
+
+_decode_record: Final = msgpack.Decoder(
+    tuple[int, int, str, list[bytes], dict[str, Any] | None, list[Output]]
+).decode
+
+
+def framed_record(
+    now: int, wall_ms: int, account: str, messages: list[bytes], command: Input | None, outputs: list[Output]
+) -> bytes:
+    stored = None if command is None else names.stored_command(command)
+    return framed((now, wall_ms, account, messages, stored, outputs))
+
+
+def _read_record(payload: bytes) -> Record:
+    now, wall_ms, account, messages, stored, outputs = _decode_record(payload)
+    command = None if stored is None else names.read_command(stored)
+    return Record(now, wall_ms, account, messages, command, outputs)
+
+
+def _read_head(payload: bytes) -> tuple[Head, Opening]:
+    head = msgpack.decode(payload, type=Head)
+    return head, names.read_day_start(head.opening)
 
 
 def binding_settings(config: Config) -> dict[str, Any]:
@@ -56,7 +93,7 @@ class Journal:
         first = next(self._payloads, None)
         if first is None:
             raise self.reading.damaged("its first record is missing")
-        self.head = Decoder[Head](self.reading, Head).decode(first)
+        self.head, self.start = self.reading.decoded(first, _read_head)
 
     def records(self) -> Iterator[Record]:
-        return map(Decoder[Record](self.reading, Record).decode, self._payloads)
+        return (self.reading.decoded(payload, _read_record) for payload in self._payloads)

@@ -2,22 +2,16 @@
 
 import struct
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import Any, Final, Generic, TypeVar
+from typing import Any, Final, TypeVar
 
 import msgspec
 
 from ..errors import UserError
-from ..streams import Output
-from ..venue import commands
 
 VERSION: Final = 1
 MAGIC: Final = b"afterbell "
-
-Input = commands.Session | commands.SetSpeed | commands.Act | None
-# Market time, real time in ms, an account and its messages, a command, and all that was sent as a result.
-Record = tuple[int, int, str, list[bytes], Input, list[Output]]
 
 _FRAME: Final = struct.Struct(">III")  # length, its checksum, and the payload's
 _encode: Final = msgspec.msgpack.Encoder().encode
@@ -77,6 +71,12 @@ class Reading:
                 yield payload
             self.torn = total - self.end
 
+    def decoded(self, payload: bytes, decode: Callable[[bytes], T]) -> T:
+        try:
+            return decode(payload)
+        except (msgspec.MsgspecError, UnicodeDecodeError, RecursionError) as error:
+            raise self.damaged(f"a record cannot be read ({error})") from None
+
     def _check_header(self, line: bytes) -> None:
         version = line.removeprefix(MAGIC + self._kind.encode() + b" ").removesuffix(b"\n")
         if not version.isdigit() or not line.startswith(MAGIC):
@@ -85,16 +85,3 @@ class Reading:
             raise UserError(
                 f"{self.path} has format {int(version)}, and this afterbell reads {VERSION}; upgrade it"
             )
-
-
-class Decoder(Generic[T]):
-    def __init__(self, reading: Reading, kind: Any) -> None:
-        self._reading = reading
-        self._decode = msgspec.msgpack.Decoder(kind).decode
-
-    def decode(self, payload: bytes) -> T:
-        try:
-            value: T = self._decode(payload)
-        except (msgspec.MsgspecError, UnicodeDecodeError, RecursionError) as error:
-            raise self._reading.damaged(f"a record cannot be read ({error})") from None
-        return value

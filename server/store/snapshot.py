@@ -1,11 +1,5 @@
-"""A venue's state as plain values, and back. Streams are not in it: the journal has what was sent.
+"""A day's state as plain values, and back. Streams are not in it: the journal has what was sent."""
 
-The names here are the stored format. The engine's small state classes are stored by field name, so a
-field that is added needs only a default, and one that is renamed needs a migration.
-"""
-
-import dataclasses
-from enum import Enum
 from typing import Any, Final
 
 from ...engine.model.attributes import Attributes
@@ -18,35 +12,14 @@ from ...engine.model.schedule import Phase
 from ...engine.model.state import Room
 from ...engine.model.tasks import Job
 from ..ports.base import Port
+from ..venue.bots import Bots
 from ..venue.day import Venue
 from ..venue.sequencer import BOTS
+from . import names
+from .names import fill, values_of
 from .state import MarketState, OrderRow, PieceRow, Snapshot
 
-_STATES: Final = ("tape", "bands", "halt", "crosses", "etc")
-_SCALARS: Final = ("melo_midpoint", "review_due", "has_trade_now")
-_SPECIAL: Final = (
-    "pieces_posted",
-    "piece_pending",
-    "updates",
-    "collar",
-    "expires",
-    "cancel_pending",
-    "rank",
-    "asleep",
-)
 _CONTINUOUS: Final = ""
-
-
-def _values(state: Any) -> dict[str, Any]:
-    values = {field.name: getattr(state, field.name) for field in dataclasses.fields(state)}
-    return {name: value.value if isinstance(value, Enum) else value for name, value in values.items()}
-
-
-def _fill(state: Any, values: dict[str, Any]) -> Any:
-    for name, value in values.items():
-        default = getattr(state, name)
-        setattr(state, name, type(default)(value) if isinstance(default, Enum) else value)
-    return state
 
 
 def capture(venue: Venue, journal_end: int, speed: float) -> Snapshot:
@@ -62,11 +35,15 @@ def capture(venue: Venue, journal_end: int, speed: float) -> Snapshot:
         (venue.sequencer.inputs, venue.day.last_reference, venue.day.last_match),
         sorted(venue.broken),
         {name: (port.protocol, port.connected, port.save()) for name, port in venue.ports.items()},
-        [_values(attributes) for attributes in places],
+        [values_of(attributes, names.ATTRIBUTES) for attributes in places],
         markets,
-        None if bots is None else bots.save(),
+        None if bots is None else _capture_bots(bots),
         venue.operational_halts,
     )
+
+
+def _capture_bots(bots: Bots) -> dict[str, Any]:
+    return values_of(bots, names.BOTS) | {"random": bots.random.getstate()[1]}
 
 
 def _capture(market: Market, places: dict[Attributes, int]) -> MarketState:
@@ -75,10 +52,10 @@ def _capture(market: Market, places: dict[Attributes, int]) -> MarketState:
     }
     pieces = {name: book.bids.pieces() + book.asks.pieces() for name, book in books.items()}
     orders = dict.fromkeys([piece.order for row in pieces.values() for piece in row])
-    values = {name: _values(getattr(market, name)) for name in _STATES}
+    parts = {name: values_of(getattr(market, part), its) for name, (part, its) in names.MARKET_PARTS.items()}
     return MarketState(
         market.phase.value,
-        values | {name: getattr(market, name) for name in (*_SCALARS, "followed")},
+        values_of(market, names.MARKET) | parts,
         [_order_row(order, places.setdefault(order.attributes, len(places))) for order in orders],
         {order.reference: _special(order) for order in orders if order.special is not None},
         {name: [_piece_row(piece) for piece in row] for name, row in pieces.items()},
@@ -106,9 +83,7 @@ def _piece_row(piece: Piece) -> PieceRow:
 
 def _special(order: Order) -> dict[str, Any]:
     special = order.more()
-    return {name: getattr(special, name) for name in _SPECIAL} | {
-        "shown": [piece.reference for piece in special.shown]
-    }
+    return values_of(special, names.EXTRAS) | {"shown": [piece.reference for piece in special.shown]}
 
 
 def _pool(pool: Pool) -> tuple[int, list[int], list[tuple[int, str, list[int]]]]:
@@ -130,12 +105,15 @@ def restore(venue: Venue, snapshot: Snapshot) -> None:
         port = venue.add_port(name, protocol)
         port.connected = connected
         port.load(saved)
-    attributes = [_fill(Attributes(), values) for values in snapshot.attributes]
+    attributes = [Attributes() for _ in snapshot.attributes]
+    for each, values in zip(attributes, snapshot.attributes, strict=True):
+        fill(each, names.ATTRIBUTES, values)
     for symbol, state in snapshot.markets.items():
         _restore(venue.directory.by_symbol[symbol].market, state, attributes, venue.ports)
     venue.plan_next_event()
     if venue.bots is not None and snapshot.bots is not None:
-        venue.bots.load(snapshot.bots)
+        fill(venue.bots, names.BOTS, snapshot.bots)
+        venue.bots.random.setstate((3, tuple(snapshot.bots["random"]), None))
         if venue.bots.next_due < day.schedule.end:
             day.set_alarm(venue.bots.next_due, BOTS)
 
@@ -167,9 +145,8 @@ def _restore(
             market.book if name == _CONTINUOUS else market.room(Room(name)), rows, orders, state.specials
         )
     for reference, values in state.specials.items():
-        special = _fill(
-            orders[reference].more(), {name: value for name, value in values.items() if name != "shown"}
-        )
+        special = orders[reference].more()
+        fill(special, names.EXTRAS, values)
         special.shown = [
             piece for number in values["shown"] for piece in special.shown if piece.reference == number
         ]
@@ -186,12 +163,9 @@ def _restore(
     for due, job, reference, token in state.tasks:
         market.tasks.add(due, Job(job), orders.get(reference), token)
     market.phase = Phase(state.phase)
-    for name in _STATES:
-        _fill(getattr(market, name), state.values[name])
-    _fill(
-        market,
-        {name: state.values[name] for name in _SCALARS} | {"followed": tuple(state.values["followed"])},
-    )
+    for name, (part, its) in names.MARKET_PARTS.items():
+        fill(getattr(market, part), its, state.values[name])
+    fill(market, names.MARKET, state.values)
     if not market.halt.faulted:
         market.tasks.set_alarm()
 

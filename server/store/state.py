@@ -1,8 +1,8 @@
 """The shape of a snapshot, which is part of the stored format."""
 
-from typing import Any
+from typing import Any, Final
 
-from msgspec import Struct
+from msgspec import Struct, msgpack
 
 # Owner, key, label, side, limit, place of its attributes, reference, open, executed, prevented, chain, value.
 OrderRow = tuple[str, int, bytes, str, int, int, int, int, int, int, int, int]
@@ -33,3 +33,6 @@ class Snapshot(Struct):
     markets: dict[str, MarketState]
     bots: dict[str, Any] | None
     operational_halts: dict[str, bytes]
+
+
+decode_snapshot: Final = msgpack.Decoder(Snapshot).decode

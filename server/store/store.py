@@ -14,10 +14,11 @@ from ..logs import log
 from ..streams import Output
 from ..venue import commands
 from ..venue.day import Venue
+from . import names
 from . import snapshot as snapshots
-from .journal import Head, Journal, binding_settings, journals
-from .records import Decoder, Input, Reading, Record, framed, header
-from .state import Snapshot
+from .journal import Head, Journal, Record, binding_settings, framed_record, journals
+from .records import Reading, framed, header
+from .state import Snapshot, decode_snapshot
 
 _DIFFERENCES_SHOWN: Final = 10
 _LARGE: Final = 10_000  # orders, from which a snapshot would hold the market up for too long
@@ -58,23 +59,33 @@ class Store:
     def begin(self, venue: Venue, started_with: Config, speed: float) -> None:
         """A day's journal appears whole, with its opening messages, or not at all."""
         settings, base = binding_settings(venue.config), binding_settings(started_with)
-        head = Head(venue.opening, speed, settings, None if base == settings else base)
+        head = Head(
+            names.values_of(venue.opening, names.DAY_START),
+            speed,
+            settings,
+            None if base == settings else base,
+        )
         outputs = [
             (stream.name, len(stream.unsent), b"".join(stream.unsent)) for stream in venue.outbox.waiting
         ]
-        first: Record = (venue.day.now, venue.context.wall_ms, "", [], None, outputs)
+        first = framed_record(venue.day.now, venue.context.wall_ms, "", [], None, outputs)
         path = self._folder / f"{venue.opening.number:06d}-{venue.opening.date}.journal"
-        data = header("journal") + framed(head) + framed(first)
+        data = header("journal") + framed(head) + first
         self._replace(path, data)
         self._open(path, len(data))
         self.snapshot_due = self._every
         venue.outbox.publish(venue.outbox.collect())
 
     def append(
-        self, venue: Venue, account: str, messages: list[bytes], command: Input, outputs: list[Output]
+        self,
+        venue: Venue,
+        account: str,
+        messages: list[bytes],
+        command: commands.Input | None,
+        outputs: list[Output],
     ) -> None:
         """Raises `OSError`, and leaves at worst a torn record."""
-        data = framed((venue.day.now, venue.context.wall_ms, account, messages, command, outputs))
+        data = framed_record(venue.day.now, venue.context.wall_ms, account, messages, command, outputs)
         written = os.write(self._journal, data)
         while written < len(data):
             written += os.write(self._journal, data[written:])
@@ -122,7 +133,7 @@ class Store:
         if not journals(self._folder):
             return None
         journal = Journal(self._folder)
-        venue = Venue(_fitted(config, journal.head, self._folder), journal.head.opening)
+        venue = Venue(_fitted(config, journal, self._folder), journal.start)
         try:
             speed = replay(journal, venue)
         except BaseException:
@@ -180,7 +191,7 @@ def read_snapshot(journal: Journal) -> Snapshot | None:
     payloads = list(reading.payloads())
     if len(payloads) != 1 or reading.torn:
         raise reading.damaged("it is not one whole record")
-    return Decoder[Snapshot](reading, Snapshot).decode(payloads[0])
+    return reading.decoded(payloads[0], decode_snapshot)
 
 
 def replay(journal: Journal, venue: Venue) -> float:
@@ -197,12 +208,12 @@ def replay(journal: Journal, venue: Venue) -> float:
     for record in journal.records():
         if journal.reading.start >= held:
             _rerun(venue, record)
-            speed = record[4].speed if isinstance(record[4], commands.SetSpeed) else speed
-            if venue.outbox.collect() != record[5] and not differs:
+            speed = record.command.speed if isinstance(record.command, commands.SetSpeed) else speed
+            if venue.outbox.collect() != record.outputs and not differs:
                 differs = True
                 why = "this release answers otherwise; what was sent stands, and the books follow this one"
                 log.warning(why, file=str(journal.reading.path), offset=journal.reading.start)
-        venue.outbox.publish(record[5])
+        venue.outbox.publish(record.outputs)
     if journal.reading.end < held:
         journal.reading.start = journal.reading.end
         raise journal.reading.damaged(
@@ -224,8 +235,9 @@ def _rerun(venue: Venue, record: Record) -> None:
             venue.apply(command)
 
 
-def _fitted(config: Config, head: Head, folder: Path) -> Config:
+def _fitted(config: Config, journal: Journal, folder: Path) -> Config:
     """The stored day's settings, if `config` is what its venue was started with."""
+    head, start = journal.head, journal.start
     stored: dict[str, Any] = head.started_with or head.settings
     given = binding_settings(config)
     differences = [
@@ -243,8 +255,8 @@ def _fitted(config: Config, head: Head, folder: Path) -> Config:
     differences += [
         f"account {name} is new" for name in config.accounts if f"accounts.{name}.firm" not in stored
     ]
-    if config.day.date not in (None, head.opening.date) and head.opening.number == 1:
-        differences.append(f"day.date was {head.opening.date} and is {config.day.date}")
+    if config.day.date not in (None, start.date) and start.number == 1:
+        differences.append(f"day.date was {start.date} and is {config.day.date}")
     if differences:
         shown = "; ".join(differences[:_DIFFERENCES_SHOWN]) + (
             "; and more" if len(differences) > _DIFFERENCES_SHOWN else ""

@@ -2,7 +2,7 @@
 
 import random
 from dataclasses import replace
-from typing import Any, Final
+from typing import Final
 
 from ...engine.engine import Engine
 from ...engine.model.attributes import Attributes, Cross, Display, Peg, Repricing, TimeInForce
@@ -57,20 +57,6 @@ class Bots:
     def start(self) -> None:
         self.next_due = max(self._day.now, self._day.schedule.start)
         self._day.set_alarm(self.next_due, sequencer.BOTS)
-
-    def save(self) -> dict[str, Any]:
-        state = {
-            "next_due": self.next_due,
-            "prices": self.prices,
-            "resting": self.resting,
-            "pushed": self.pushed,
-        }
-        return state | {"random": self.random.getstate()[1]}
-
-    def load(self, saved: dict[str, Any]) -> None:
-        self.next_due, self.prices = saved["next_due"], saved["prices"]
-        self.resting, self.pushed = saved["resting"], saved["pushed"]
-        self.random.setstate((3, tuple(saved["random"]), None))
 
     def act(self) -> None:
         engines = self._port.directory.engines

@@ -1,7 +1,4 @@
-"""The inputs that are not a client's messages. The journal stores these, and most are request bodies too.
-
-Their tags and fields are part of the stored format.
-"""
+"""The inputs that are not a client's messages. The journal stores these, and most are request bodies too."""
 
 from typing import Annotated, Literal
 
@@ -11,7 +8,7 @@ from msgspec import UNSET, Meta, Struct, UnsetType
 PriceText = str | float | None | UnsetType
 
 
-class Command(Struct, tag=True, forbid_unknown_fields=True):
+class Command(Struct, forbid_unknown_fields=True):
     pass
 
 
@@ -118,3 +115,4 @@ Act = (
     | Announce
     | Ticket
 )
+Input = Session | SetSpeed | Act

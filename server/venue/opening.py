@@ -6,7 +6,7 @@ from msgspec import Struct
 
 
 class Opening(Struct, frozen=True):
-    """How a day begins, beside its settings. Part of the stored format."""
+    """How a day begins, beside its settings."""
 
     date: datetime.date
     number: int  # of the days that this venue has had

@@ -8,7 +8,7 @@ import pytest
 from afterbell.clients import ControlError, Exchange, Order, SessionError, events
 from afterbell.protocol import ouch50
 from afterbell.server.store import snapshot
-from afterbell.server.store.journal import Journal, journals
+from afterbell.server.store.journal import Journal, framed_record, journals
 from afterbell.server.store.records import framed, header
 from afterbell.server.store.state import Snapshot
 from afterbell.server.venue.day import Venue
@@ -216,12 +216,13 @@ def test_a_day_stored_in_format_1_opens_whole(tmp_path, without_snapshot):
 def test_what_was_sent_stands_when_a_release_would_answer_otherwise(tmp_path):
     day = Journal(FORMAT_1)
     records = [
-        (*record[:5], [(name, count, data.replace(b"FRM1", b"OLD1")) for name, count, data in record[5]])
+        framed_record(
+            *record[:5],
+            [(name, count, data.replace(b"FRM1", b"OLD1")) for name, count, data in record.outputs],
+        )
         for record in day.records()
     ]
-    (tmp_path / day.reading.path.name).write_bytes(
-        header("journal") + b"".join(map(framed, [day.head, *records]))
-    )
+    (tmp_path / day.reading.path.name).write_bytes(header("journal") + framed(day.head) + b"".join(records))
     with (
         Exchange({"storage.data_dir": str(tmp_path)}) as exchange,
         Soup(exchange.ports["ouch"], login()) as client,

@@ -14,8 +14,6 @@ if __name__ == "__main__":
     import atheris
 
 with atheris.instrument_imports(include=["afterbell"]) if __name__ == "__main__" else nullcontext():
-    import msgspec
-
     from afterbell.clients import Order
     from afterbell.clients.files import lobster
     from afterbell.clients.files.journal import verify
@@ -30,7 +28,7 @@ with atheris.instrument_imports(include=["afterbell"]) if __name__ == "__main__"
     from afterbell.server.config.text import decode_text
     from afterbell.server.errors import UserError
     from afterbell.server.ports.reading import describe
-    from afterbell.server.store.journal import Journal
+    from afterbell.server.store.records import Reading
 
     from .rig import Rig, fix_message
     from .wire import login, packet
@@ -140,8 +138,8 @@ def requests(protocol):
 
 
 def journal_payloads():
-    day = Journal(STORED_DAY)
-    return APART.join(map(msgspec.msgpack.encode, [day.head, *list(day.records())[1:6]]))
+    head, _opening_messages, *records = Reading(STORED_DAY, "journal").payloads()
+    return APART.join([head, *records[:5]])
 
 
 TARGETS = {

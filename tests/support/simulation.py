@@ -47,7 +47,7 @@ class Restartable:
     def streams(self):
         found = defaultdict(list)
         for record in Journal(self.folder).records():
-            for name, _, data in record[5]:
+            for name, _, data in record.outputs:
                 found[name] += [packet[3:] for packet in split_packets(data)]
         return found
 

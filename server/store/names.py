@@ -1,0 +1,119 @@
+"""The names under which state and commands are stored, each with the attribute that holds it.
+
+A stored name never changes, so a rename in the code changes only the right-hand side here. A field that is
+added needs a name here, and a default for the days that were stored without it.
+"""
+
+from enum import Enum
+from typing import Any, Final
+
+import msgspec
+
+from ..venue import commands
+from ..venue.opening import Opening
+
+Names = dict[str, str]
+
+
+def _same(names: str) -> Names:
+    return {name: name for name in names.split()}
+
+
+DAY_START: Final = _same("date number at closes price_tests")
+BOTS: Final = _same("next_due prices resting pushed")
+ATTRIBUTES: Final = _same(
+    """display time_in_force lifetime_ns cross imbalance_only post_only iso trade_now peg peg_offset melo
+    minimum display_size display_range prevention prevention_group repricing individual_minimum
+    cancel_post_only reject_late rolls_into_etc firm organization affiliate market_maker group source plain"""
+) | {"kinship": "kinship"}
+EXTRAS: Final = _same("pieces_posted piece_pending updates collar expires cancel_pending rank") | {
+    "asleep": "asleep"
+}
+MARKET: Final = _same("melo_midpoint review_due has_trade_now followed")
+MARKET_PARTS: Final[dict[str, tuple[str, Names]]] = {
+    "tape": (
+        "tape",
+        _same(
+            """away_bid away_ask away_since opened_bid opened_ask last_sale own_last_sale own_last_sale_time
+            late_value late_shares price_test price_test_due"""
+        ),
+    ),
+    "bands": (
+        "bands",
+        _same("reference lower upper limit_state_since review_due review_planned seconds totals counts"),
+    ),
+    "halt": (
+        "halt",
+        _same(
+            "trading reason number reopens_at reference lower_collar upper_collar pressure extensions faulted"
+        ),
+    ),
+    "crosses": (
+        "crosses",
+        _same(
+            "references official_open official_close contingency_at first_matches bulk_matches closing_match"
+        ),
+    ),
+    "etc": ("etc", _same("running suspension why_not shorts_allowed last_sale executed matches")),
+}
+COMMANDS: Final[dict[str, tuple[type[commands.Input], Names]]] = {
+    "Session": (commands.Session, _same("account event detail")),
+    "SetSpeed": (commands.SetSpeed, _same("speed")),
+    "SetAway": (commands.SetAway, _same("symbol bid ask last")),
+    "Halt": (commands.Halt, _same("symbol reason")),
+    "Resume": (commands.Resume, _same("symbol after")),
+    "Pause": (commands.Pause, _same("symbol band")),
+    "Contingency": (commands.Contingency, _same("symbol")),
+    "ShortSaleTest": (commands.ShortSaleTest, _same("symbol on")),
+    "BreakTrade": (commands.BreakTrade, _same("symbol match reason")),
+    "CancelOrder": (commands.CancelOrder, _same("account order size")),
+    "RejectNext": (commands.RejectNext, _same("account code")),
+    "SkipSequence": (commands.SkipSequence, _same("account")),
+    "Announce": (commands.Announce, _same("message symbol fields")),
+    "Ticket": (
+        commands.Ticket,
+        _same("symbol side quantity price time_in_force hidden reserve minimum trade_now post_only"),
+    ),
+}
+_TAGS: Final = {kind: tag for tag, (kind, _) in COMMANDS.items()}
+
+
+def values_of(state: object, names: Names) -> dict[str, Any]:
+    values = {stored: getattr(state, attribute) for stored, attribute in names.items()}
+    return {
+        stored: value.value if isinstance(value, Enum) else value
+        for stored, value in values.items()
+        if value is not msgspec.UNSET
+    }
+
+
+def fill(state: object, names: Names, values: dict[str, Any]) -> None:
+    """What `values` lacks keeps its default."""
+    for stored, attribute in names.items():
+        if stored in values:
+            default, value = getattr(state, attribute), values[stored]
+            setattr(state, attribute, type(default)(value) if isinstance(default, Enum | tuple) else value)
+
+
+def _renamed(values: dict[str, Any], names: Names) -> dict[str, Any]:
+    return {names.get(stored, stored): value for stored, value in values.items()}
+
+
+def stored_command(command: commands.Input) -> dict[str, Any]:
+    tag = _TAGS[type(command)]
+    return {"type": tag, **values_of(command, COMMANDS[tag][1])}
+
+
+def read_command(values: dict[str, Any]) -> commands.Input:
+    """Raises `msgspec.ValidationError`."""
+    fields = dict(values)
+    tag = str(fields.pop("type", ""))
+    if tag not in COMMANDS:
+        raise msgspec.ValidationError(f"this afterbell has no command {tag[:40]!r}")
+    kind, names = COMMANDS[tag]
+    return msgspec.convert(_renamed(fields, names), kind)
+
+
+def read_day_start(values: dict[str, Any]) -> Opening:
+    """Raises `msgspec.ValidationError`."""
+    return msgspec.convert(_renamed(values, DAY_START), Opening)
