@@ -85,7 +85,7 @@ def check_volumes(flow):
     desk = Desk(at="15:55:01")  # from 15:55 the engine adds up what it trades
     desk.rate(flow)
     volumes = {
-        "afterbell": desk.engine.market.tape.late_shares,
+        "afterbell": desk.engine.market.data.late_shares,
         "liquibook": fills.volume,
         "limit-order-book": left // 2,
     }

@@ -10,7 +10,7 @@ from .model.market import Market
 from .model.orders import Order, Side
 from .model.reasons import Cancel, Refusal, Reject
 from .model.security import Security
-from .model.state import Room
+from .model.state import OffBook
 from .rules import cross_orders, extended_trading_close, luld, melo, repricing, short_sale, trade_now
 from .sales import record_sale
 
@@ -39,7 +39,7 @@ class Engine:
         frozen = cross_orders.why_frozen(self.market, previous)
         if frozen:
             return Refusal(Reject.FROZEN, frozen)
-        if order.attributes.cross is Cross.CLOSING and self.market.is_in(previous, Room.ETC):
+        if order.attributes.cross is Cross.CLOSING and self.market.is_in(previous, OffBook.ETC):
             extended_trading_close.convert(order)
         return _check_side(previous, order.side) or self._admit(order, previous)
 
@@ -60,7 +60,7 @@ class Engine:
         if frozen and (correction or excess < order.open):
             return Refusal(Reject.FROZEN, frozen)
         if frozen:
-            order.more().cancel_pending = True
+            order.ensure_extras().cancel_pending = True
             return Refusal(Reject.CANCEL_PENDING, frozen + "; what is left will be cancelled after the cross")
         self.market.cancel(order, kind, why, excess)
         self.settle()
@@ -76,7 +76,7 @@ class Engine:
             return refusal
         if excess < 0:
             return Refusal(Reject.QUANTITY, f"a size of {intended:,} is an increase")
-        if side is Side.SHORT and market.is_in(order, Room.ETC) and not market.etc.shorts_allowed:
+        if side is Side.SHORT and market.is_in(order, OffBook.ETC) and not market.etc.shorts_allowed:
             return Refusal(Reject.SHORT_SALE, "short sales are not allowed in this ETC (Rule 4755)")
         remarked = side is not order.side
         order.side = side
@@ -94,14 +94,14 @@ class Engine:
     def set_away(self, bid: int, ask: int, last: int) -> None:
         """Other markets' best bid and offer, where 0 is none, and a sale there unless `last` is 0."""
         market = self.market
-        tape = market.tape
-        if ask != tape.away_ask:
-            tape.opened_bid = 0
-        if bid != tape.away_bid:
-            tape.opened_ask = 0
-        if bid != tape.away_bid or ask != tape.away_ask:
-            tape.away_since = market.day.last_reference
-        tape.away_bid, tape.away_ask = bid, ask
+        data = market.data
+        if ask != data.away_ask:
+            data.opened_bid = 0
+        if bid != data.away_bid:
+            data.opened_ask = 0
+        if bid != data.away_bid or ask != data.away_ask:
+            data.away_since = market.day.last_reference
+        data.away_bid, data.away_ask = bid, ask
         if last:
             record_sale(market, last, 0)
         repricing.away_moved(market)
@@ -110,10 +110,10 @@ class Engine:
     def forget_away_sale(self) -> None:
         """The last sale is our own again."""
         market = self.market
-        tape = market.tape
-        tape.last_sale = tape.own_last_sale
+        data = market.data
+        data.last_sale = data.own_last_sale
         market.etc.last_sale = (
-            tape.own_last_sale if tape.own_last_sale_time >= market.day.schedule.close else 0
+            data.own_last_sale if data.own_last_sale_time >= market.day.schedule.close else 0
         )
 
     def settle(self) -> None:
@@ -135,7 +135,7 @@ class Engine:
 
     def _apply_standing_rule(self) -> bool:
         market = self.market
-        if market.tape.price_test_due:
+        if market.data.price_test_due:
             short_sale.set_price_test(market, 1)
         if market.bands.review_due:
             luld.review(market)

@@ -2,13 +2,13 @@
 
 from . import matching, posting, pricing
 from .model.attributes import Cross, Display, Melo, Peg, TimeInForce
-from .model.events import Standing
+from .model.events import OrderState
 from .model.market import Market
 from .model.orders import Order, Piece
 from .model.prices import MARKET, any_price
 from .model.reasons import Cancel
 from .model.schedule import Phase
-from .model.state import Room
+from .model.state import OffBook
 from .model.tasks import Job
 from .rules import cross_orders, extended_trading_close, melo, pegging, reserve
 
@@ -19,19 +19,19 @@ def admit(market: Market, order: Order, previous: Order | None) -> None:
     order.reference = market.day.new_reference()
     piece = order.piece = Piece(order, order.open, order.reference)
     vacated = None if previous is None else _withdraw(market, previous)
-    room = _room(market, order)
+    off_book = _off_book_for(market, order)
     after_close = market.phase is Phase.POST_MARKET and attributes.time_in_force is TimeInForce.DAY
-    if room is None and order.open and not after_close and market.is_trading():
+    if off_book is None and order.open and not after_close and market.is_trading():
         _enter_book(market, piece, previous, vacated)
     else:
         if vacated is not None:
             market.feed.deleted(vacated)
-        _enter_aside(market, piece, previous, room)
+        _enter_off_book(market, piece, previous, off_book)
     if attributes.plain and attributes.time_in_force is not TimeInForce.TIMED:
         return
     if order.open and attributes.time_in_force is TimeInForce.TIMED:
-        order.more().expires = market.day.now + attributes.lifetime_ns
-        market.tasks.add(order.more().expires, Job.EXPIRE, order)
+        order.ensure_extras().expires = market.day.now + attributes.lifetime_ns
+        market.tasks.add(order.ensure_extras().expires, Job.EXPIRE, order)
     if order.open and melo.takes_part(order):
         melo.join(market, order)
     if attributes.trade_now:
@@ -48,25 +48,25 @@ def _withdraw(market: Market, previous: Order) -> Piece | None:
     return piece
 
 
-def _room(market: Market, order: Order) -> Room | None:
+def _off_book_for(market: Market, order: Order) -> OffBook | None:
     attributes = order.attributes
     cross = attributes.cross
     if cross is Cross.NONE:
         if attributes.melo is not Melo.NONE:
-            return Room.MELO
+            return OffBook.MELO
         if market.phase is Phase.PRE_MARKET and attributes.time_in_force is TimeInForce.DAY:
-            return cross_orders.opening_room(market, order)
-        return None if market.is_trading() or attributes.time_in_force is TimeInForce.IOC else Room.HELD
+            return cross_orders.opening_book(market, order)
+        return None if market.is_trading() or attributes.time_in_force is TimeInForce.IOC else OffBook.HELD
     if cross is Cross.CLOSING:
-        return Room.CLOSE_IMBALANCE if attributes.imbalance_only else Room.ON_CLOSE
+        return OffBook.CLOSE_IMBALANCE if attributes.imbalance_only else OffBook.ON_CLOSE
     if cross is Cross.OPENING:
-        return cross_orders.opening_room(market, order)
-    return Room.ETC if cross is Cross.ETC else Room.HELD
+        return cross_orders.opening_book(market, order)
+    return OffBook.ETC if cross is Cross.ETC else OffBook.HELD
 
 
 def _accept_dead(market: Market, order: Order, previous: Order | None, why: str) -> None:
     assert order.piece is not None
-    order.owner.accepted(order, previous, order.limit, Standing.DEAD)
+    order.owner.accepted(order, previous, order.limit, OrderState.DEAD)
     market.consume(order.piece, order.open)
     order.owner.noted(order, "accepted dead: " + why)
 
@@ -82,7 +82,7 @@ def _enter_book(market: Market, piece: Piece, previous: Order | None, vacated: P
     if attributes.plain and not (trades or ioc or market.followers):
         ranked, shown = pricing.placement(market, piece, price)
         if ranked == order.limit and shown in (0, ranked):  # most orders: straight onto the book
-            order.owner.accepted(order, previous, ranked, Standing.LIVE)
+            order.owner.accepted(order, previous, ranked, OrderState.LIVE)
             pricing.prepare(market, piece, ranked, shown)
             _post_in_place_of(market, piece, vacated)
             return
@@ -94,7 +94,7 @@ def _enter_book(market: Market, piece: Piece, previous: Order | None, vacated: P
             if price:
                 posting.cancel_fixed_midpoints(market, piece, pricing.reach(market, order, price))
         else:
-            order.owner.accepted(order, previous, order.limit, Standing.LIVE)
+            order.owner.accepted(order, previous, order.limit, OrderState.LIVE)
             posting.go_live(market, piece, order.limit)
         return
     _rest_as_told(market, piece, previous, vacated, price)
@@ -116,8 +116,8 @@ def _rest_as_told(
             and order.attributes.peg is Peg.NONE
         )
     )
-    standing = Standing.SLID if stays and shown not in (0, ranked) else Standing.LIVE
-    order.owner.accepted(order, previous, ranked if stays else order.limit, standing)
+    state = OrderState.SLID if stays and shown not in (0, ranked) else OrderState.LIVE
+    order.owner.accepted(order, previous, ranked if stays else order.limit, state)
     posting.sweep(market, piece, price)
     if order.open and posting.settle_price(market, piece, price):
         _post_in_place_of(market, piece, vacated)
@@ -143,30 +143,36 @@ def _post_in_place_of(market: Market, piece: Piece, vacated: Piece | None) -> No
     posting.post(market, piece)
 
 
-def _enter_aside(market: Market, piece: Piece, previous: Order | None, room: Room | None) -> None:
+def _enter_off_book(market: Market, piece: Piece, previous: Order | None, off_book: OffBook | None) -> None:
     order = piece.order
     time_in_force = order.attributes.time_in_force
     if order.open == 0:
         _accept_dead(market, order, previous, "the chain has already executed its new quantity")
-    elif time_in_force is TimeInForce.IOC and room is None:
+    elif time_in_force is TimeInForce.IOC and off_book is None:
         _accept_dead(market, order, previous, "an IOC order cannot trade during a halt (Rule 4120)")
-    elif time_in_force is TimeInForce.IOC and room is Room.MELO and not melo.is_marketable(market, order):
+    elif (
+        time_in_force is TimeInForce.IOC
+        and off_book is OffBook.MELO
+        and not melo.is_marketable(market, order)
+    ):
         _accept_dead(
             market, order, previous, "an IOC M-ELO needs a midpoint within its limit (Rule 4702(b)(14))"
         )
-    elif room is Room.ETC:
-        order.owner.accepted(order, previous, market.crosses.official_close, Standing.LIVE)
+    elif off_book is OffBook.ETC:
+        order.owner.accepted(order, previous, market.crosses.official_close, OrderState.LIVE)
         extended_trading_close.join(market, piece)
         if market.etc.suspension:
             order.owner.noted(order, f"ETC matching is suspended: {market.etc.suspension} (Rule 4755(b))")
     else:
-        order.owner.accepted(order, previous, order.limit, Standing.LIVE)
-        if room is None or (market.phase is Phase.POST_MARKET and time_in_force is TimeInForce.DAY):
+        order.owner.accepted(order, previous, order.limit, OrderState.LIVE)
+        if off_book is None or (market.phase is Phase.POST_MARKET and time_in_force is TimeInForce.DAY):
             market.cancel(
                 order, Cancel.CLOSED, "a Market Hours order came after the Closing Cross (Rule 4703(a))"
             )
             return
         piece.counted = piece.counted and (not piece.pegged or pegging.is_market_order(order))
-        market.park(piece, room, any_price(order.sign) if order.limit == MARKET else order.limit)
-        if room is Room.HELD or (room is not Room.MELO and order.attributes.cross is Cross.NONE):
+        market.park(piece, off_book, any_price(order.sign) if order.limit == MARKET else order.limit)
+        if off_book is OffBook.HELD or (
+            off_book is not OffBook.MELO and order.attributes.cross is Cross.NONE
+        ):
             order.owner.noted(order, "it waits off the book until the symbol opens (Rules 4752, 4753)")

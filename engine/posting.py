@@ -7,14 +7,14 @@ from .model.market import Market
 from .model.orders import Piece
 from .model.prices import any_price, capped, tick_behind
 from .model.reasons import Cancel
-from .model.state import Room
+from .model.state import OffBook
 from .model.tasks import Job
 from .rules import pegging, post_only, reserve
 
 
 def collared(piece: Piece, reach: int) -> int:
-    special = piece.order.special
-    return reach if special is None else capped(piece.order.sign, reach, special.collar)
+    extras = piece.order.extras
+    return reach if extras is None else capped(piece.order.sign, reach, extras.collar)
 
 
 def sweep(market: Market, piece: Piece, price: int) -> None:
@@ -93,7 +93,7 @@ def post(market: Market, piece: Piece, by_age: bool = False) -> None:
 
 def hold_unpriced(market: Market, piece: Piece) -> None:
     order = piece.order
-    market.park(piece, Room.UNPRICED, 1)
+    market.park(piece, OffBook.UNPRICED, 1)
     market.set_following(piece, True)
     market.tasks.add(market.day.now + pegging.UNPRICED_WAIT, Job.CANCEL_UNPRICED, order, piece.reference)
     order.owner.noted(

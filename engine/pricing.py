@@ -26,7 +26,7 @@ def locked_away(market: Market, order: Order, price: int) -> int:
     away = market.protected(-sign)
     if away == 0 or market.has_swept(order) or beyond(sign, away, price):
         return 0
-    opened = market.tape.opened_bid if sign > 0 else market.tape.opened_ask
+    opened = market.data.opened_bid if sign > 0 else market.data.opened_ask
     return 0 if opened and within(sign, price, opened) else away
 
 
@@ -89,11 +89,11 @@ def prepare(market: Market, piece: Piece, ranked: int, shown: int) -> None:
     piece.shown_price = shown
     piece.liquidity = _maker_flag(market, piece)
     if shown and market.has_swept(order):  # a displayed ISO opens its price to later orders
-        tape = market.tape
-        if order.sign > 0 and 0 < tape.away_ask <= shown:
-            tape.opened_bid = best_of(1, tape.opened_bid, shown)
-        elif order.sign < 0 and shown <= tape.away_bid:
-            tape.opened_ask = best_of(-1, tape.opened_ask, shown)
+        data = market.data
+        if order.sign > 0 and 0 < data.away_ask <= shown:
+            data.opened_bid = best_of(1, data.opened_bid, shown)
+        elif order.sign < 0 and shown <= data.away_bid:
+            data.opened_ask = best_of(-1, data.opened_ask, shown)
     market.set_following(piece, piece.pegged or _is_held_back(market, piece))
 
 

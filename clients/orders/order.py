@@ -5,7 +5,7 @@ from typing import Final, Literal, get_args
 
 from msgspec import Struct
 
-from ...engine.model.attributes import Kinship, Prevention
+from ...engine.model.attributes import Prevention, PreventionLevel
 from ..money import Price, to_units
 
 Side = Literal["buy", "sell", "short", "short-exempt"]
@@ -22,7 +22,7 @@ CHOICES: Final[dict[str, tuple[str, ...]]] = {
     "cross": get_args(Cross),
     "melo": get_args(Melo),
     "self_match": ("", *Prevention),
-    "self_match_level": tuple(Kinship),
+    "self_match_level": tuple(PreventionLevel),
 }
 
 

@@ -6,7 +6,7 @@ from ..model.market import Market
 from ..model.orders import Piece
 from ..model.reasons import Cancel
 from ..model.schedule import Phase
-from ..model.state import Room, Trading
+from ..model.state import OffBook, Trading
 from ..model.times import HOUR
 from ..rules import cross_orders, extended_trading_close, luld
 from . import execution, halts, indicator
@@ -18,10 +18,12 @@ def close_market(market: Market) -> None:
     crosses = market.crosses
     reopening = market.halt.trading in (Trading.PAUSED, Trading.QUOTING)
     interest = (
-        indicator.cross_orders(market, Cross.CLOSING).add_book(Role.BOOK).add_room(Room.HELD, Role.BOOK)
+        indicator.cross_orders(market, Cross.CLOSING)
+        .add_book(Role.BOOK)
+        .add_off_book(OffBook.HELD, Role.BOOK)
     )
     clearing = _clearing(market, interest, reopening)
-    short_floor = market.national(1) if market.tape.price_test else 0  # E13
+    short_floor = market.national(1) if market.data.price_test else 0  # E13
     fallback = _close_without_cross(market)
     price = execution.execute(market, Cross.CLOSING, interest, clearing)
     market.phase = Phase.POST_MARKET
@@ -41,7 +43,7 @@ def close_market(market: Market) -> None:
         attributes = order.attributes
         market_hours = attributes.peg is not Peg.NONE or attributes.melo is not Melo.NONE
         if (market_hours or attributes.time_in_force is TimeInForce.DAY) and not market.is_in(
-            order, Room.ETC
+            order, OffBook.ETC
         ):
             market.cancel(order, Cancel.TIMEOUT, "Market Hours have ended (Rule 4703(a))")
     if market.is_trading():
@@ -49,7 +51,7 @@ def close_market(market: Market) -> None:
         return
     for piece in surviving:
         market.lift(piece)
-        market.park(piece, Room.HELD, piece.price)
+        market.park(piece, OffBook.HELD, piece.price)
 
 
 def _clearing(market: Market, interest: Interest, reopening: bool) -> Clearing:
@@ -63,20 +65,20 @@ def _clearing(market: Market, interest: Interest, reopening: bool) -> Clearing:
 
 def _close_without_cross(market: Market) -> int:
     """After a failure in the last hour, the average price of the last five minutes; else the last sale."""
-    tape = market.tape
-    if market.crosses.contingency_at > market.day.schedule.close - HOUR and tape.late_shares:
-        return (2 * tape.late_value + tape.late_shares) // (2 * tape.late_shares)
-    return tape.last_sale or market.security.prior_close
+    data = market.data
+    if market.crosses.contingency_at > market.day.schedule.close - HOUR and data.late_shares:
+        return (2 * data.late_value + data.late_shares) // (2 * data.late_shares)
+    return data.last_sale or market.security.prior_close
 
 
 def _on_close_orders(market: Market) -> list[Piece]:
-    return sorted(market.waiting_in(Room.ON_CLOSE) + market.waiting_in(Room.CLOSE_IMBALANCE), key=age)
+    return sorted(market.waiting_in(OffBook.ON_CLOSE) + market.waiting_in(OffBook.CLOSE_IMBALANCE), key=age)
 
 
 def _dispose(market: Market, piece: Piece) -> bool:
     """Cancel or roll what the cross left of an order. True if it trades on after hours instead (L5)."""
     order = piece.order
-    if order.special is not None and order.special.cancel_pending:
+    if order.extras is not None and order.extras.cancel_pending:
         market.cancel(order, Cancel.USER, "as requested before the cross")
         return False
     if cross_orders.outlives_close(order) and not order.attributes.imbalance_only:

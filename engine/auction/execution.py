@@ -153,7 +153,7 @@ def _pair(market: Market, cross: Cross, buys: list[Claim], sells: list[Claim], p
 
 def resume_book(market: Market, waiting: list[Piece], traded: bool) -> None:
     """After a cross: uncross the book, refresh reserves, and let the orders that live on in, oldest first."""
-    if market.tape.price_test_due:
+    if market.data.price_test_due:
         short_sale.set_price_test(market, 1)
     if traded:
         _uncross(market, 1)

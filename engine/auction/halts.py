@@ -9,7 +9,7 @@ from ..model.orders import Piece
 from ..model.prices import CENT, DOLLAR, MARKET, MAX_PRICE, nearest_tick
 from ..model.reasons import Cancel
 from ..model.schedule import Phase
-from ..model.state import Room, Trading
+from ..model.state import OffBook, Trading
 from ..model.tasks import Job
 from ..model.times import MINUTE, SECOND
 from ..rules import luld
@@ -31,7 +31,7 @@ def announce(market: Market, trading: Trading, reason: str) -> None:
 def stop(market: Market, trading: Trading, reason: str) -> None:
     announce(market, trading, reason)
     market.bands.limit_state_since = 0
-    market.halt.reference = market.tape.last_sale or market.security.prior_close
+    market.halt.reference = market.data.last_sale or market.security.prior_close
     market.halt.extensions = market.halt.pressure = 0
     for order in market.orders():
         if order.attributes.peg is Peg.MIDPOINT and order.attributes.melo is Melo.NONE:
@@ -93,7 +93,7 @@ def closing_benchmarks(market: Market) -> tuple[int, int]:
 
 
 def _interest(market: Market) -> Interest:
-    return Interest(market).add_book(Role.ON_CROSS).add_room(Room.HELD, Role.ON_CROSS)
+    return Interest(market).add_book(Role.ON_CROSS).add_off_book(OffBook.HELD, Role.ON_CROSS)
 
 
 def tick(market: Market, number: int) -> None:
@@ -155,7 +155,7 @@ def reopen(market: Market) -> None:
 def outliving(market: Market) -> list[Piece]:
     """Cancel the held orders that were for the cross alone, and return those that may trade now."""
     live: list[Piece] = []
-    for piece in market.waiting_in(Room.HELD):
+    for piece in market.waiting_in(OffBook.HELD):
         order = piece.order
         attributes = order.attributes
         if attributes.time_in_force is TimeInForce.IOC or (

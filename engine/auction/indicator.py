@@ -4,15 +4,17 @@ from ..model.attributes import Cross
 from ..model.events import Indicator
 from ..model.market import Market
 from ..model.prices import nearest_tick, passive_tick
-from ..model.state import Room
+from ..model.state import OffBook
 from .interest import Interest, Role
 from .price import Clearing, clear, clear_within_threshold, inside
 
 
 def cross_orders(market: Market, cross: Cross) -> Interest:
     opening = cross is Cross.OPENING
-    interest = Interest(market).add_room(Room.ON_OPEN if opening else Room.ON_CLOSE, Role.ON_CROSS)
-    return interest.add_room(Room.OPEN_IMBALANCE if opening else Room.CLOSE_IMBALANCE, Role.IMBALANCE_ONLY)
+    interest = Interest(market).add_off_book(OffBook.ON_OPEN if opening else OffBook.ON_CLOSE, Role.ON_CROSS)
+    return interest.add_off_book(
+        OffBook.OPEN_IMBALANCE if opening else OffBook.CLOSE_IMBALANCE, Role.IMBALANCE_ONLY
+    )
 
 
 def indicator(market: Market, cross: Cross, full: bool) -> Indicator:
@@ -26,7 +28,7 @@ def indicator(market: Market, cross: Cross, full: bool) -> Indicator:
     if full:
         result.far = _clearing_price(clear_within_threshold(interest))
         if cross is Cross.CLOSING:  # orders that came during a pause
-            interest.add_room(Room.HELD, Role.BOOK)
+            interest.add_off_book(OffBook.HELD, Role.BOOK)
         result.near = _clearing_price(clear_within_threshold(interest.add_book(Role.BOOK)))
     return result
 

@@ -7,7 +7,7 @@ from ..model.book import Book
 from ..model.market import Market
 from ..model.orders import Piece
 from ..model.prices import any_price, capped, tick_behind, within
-from ..model.state import Room
+from ..model.state import OffBook
 from ..rules import short_sale
 
 
@@ -35,13 +35,13 @@ class Interest:
         self.deemed: dict[Piece, int] = {}  # pieces that are counted at another price than their own
         self.locked: list[Piece] = []  # those of them that a Post-Only order locks
 
-    def add_room(self, room: Room, role: Role) -> "Interest":
+    def add_off_book(self, kind: OffBook, role: Role) -> "Interest":
         market = self.market
-        if room in market.rooms:
+        if kind in market.off_books:
             for sign in (1, -1):
                 # An imbalance-only buy works at Nasdaq's best bid, if that is below its limit.
                 cap = market.own_quote(sign) if role is Role.IMBALANCE_ONLY else 0
-                self._add(Group(market.rooms[room], sign, role, cap))
+                self._add(Group(market.off_books[kind], sign, role, cap))
         return self
 
     def add_book(self, role: Role) -> "Interest":
@@ -54,7 +54,7 @@ class Interest:
     def _add(self, group: Group) -> None:
         self.groups.append(group)
         market = self.market
-        floor = short_sale.permitted_in_cross(market) if market.tape.price_test and group.side.sign < 0 else 0
+        floor = short_sale.permitted_in_cross(market) if market.data.price_test and group.side.sign < 0 else 0
         for piece in group.side.pieces(floor - 1) if floor else []:
             if piece.counted and piece.shown_price == 0 and short_sale.is_restricted(piece.order, market):
                 self.deemed[piece] = floor

@@ -10,7 +10,7 @@ from ..model.orders import Order
 from ..model.prices import CENT, MARKET
 from ..model.reasons import Cancel
 from ..model.schedule import Phase
-from ..model.state import Room
+from ..model.state import OffBook
 from ..model.times import MINUTE
 from ..rules import luld, repricing
 from . import execution, indicator
@@ -35,28 +35,30 @@ def open_market(market: Market) -> None:
     luld.restart(market, price or market.security.prior_close)
     repricing.away_moved(market)  # it binds from now on
 
-    early = market.waiting_in(Room.ON_OPEN)
+    early = market.waiting_in(OffBook.ON_OPEN)
     for piece in early if protected else []:
         market.cancel(
             piece.order, Cancel.OPEN_PROTECTION, "the cross price failed every price test (Rule 4752(d)(2))"
         )
-    waiting = sorted(early + market.waiting_in(Room.OPEN_IMBALANCE) + market.waiting_in(Room.HELD), key=age)
+    waiting = sorted(
+        early + market.waiting_in(OffBook.OPEN_IMBALANCE) + market.waiting_in(OffBook.HELD), key=age
+    )
     for piece in waiting:
         _cancel_if_finished(market, piece.order, protected)
     if market.is_trading():
         execution.resume_book(market, waiting, price != 0)
         return
     for piece in waiting:
-        if piece.shares and not market.is_in(piece.order, Room.HELD):
+        if piece.shares and not market.is_in(piece.order, OffBook.HELD):
             market.lift(piece)
-            market.park(piece, Room.HELD, piece.price)
+            market.park(piece, OffBook.HELD, piece.price)
 
 
 def _passes_price_tests(market: Market, price: int) -> bool:
     """Within 10% or $0.50 of the prior close, of our last trade after 09:15, or of our quote."""
     close = market.security.prior_close
-    tape = market.tape
-    recent = tape.own_last_sale if tape.own_last_sale_time >= market.day.schedule.open - _RECENT else 0
+    data = market.data
+    recent = data.own_last_sale if data.own_last_sale_time >= market.day.schedule.open - _RECENT else 0
     bases = [base for base in (close, recent, market.own_quote(1 if price > close else -1)) if base]
     return not bases or any(abs(price - base) <= max(50 * CENT, base // 10) for base in bases)
 
@@ -64,7 +66,7 @@ def _passes_price_tests(market: Market, price: int) -> bool:
 def _cancel_if_finished(market: Market, order: Order, protected: bool) -> None:
     attributes = order.attributes
     cross_only = attributes.time_in_force is TimeInForce.IOC or attributes.imbalance_only
-    if order.special is not None and order.special.cancel_pending:
+    if order.extras is not None and order.extras.cancel_pending:
         market.cancel(order, Cancel.USER, "as requested before the cross")
     elif attributes.cross is not Cross.OPENING:
         return

@@ -24,7 +24,7 @@ def inside(market: Market) -> tuple[int, int]:
     bid, ask = market.own_quote(1), market.own_quote(-1)
     if bid and ask:
         return bid, ask
-    last = market.tape.last_sale or market.security.prior_close
+    last = market.data.last_sale or market.security.prior_close
     return last, last
 
 

@@ -61,7 +61,7 @@ class Prevention(StrEnum):
     USE_REMOVER = "use-remover"
 
 
-class Kinship(StrEnum):
+class PreventionLevel(StrEnum):
     """The level at which two orders count as one party's."""
 
     FIRM = "firm"
@@ -89,7 +89,7 @@ class Attributes:
     display_size: int = 0  # Reserve Size; 0 shows the whole order
     display_range: int = 0
     prevention: Prevention = Prevention.NONE
-    kinship: Kinship = Kinship.FIRM
+    prevention_level: PreventionLevel = PreventionLevel.FIRM
     prevention_group: str = ""
 
     # Where the rules depend on the protocol or the account, the port says so here.

@@ -14,7 +14,7 @@ from .security import Security
 from .state import Halt
 
 
-class Standing(StrEnum):
+class OrderState(StrEnum):
     LIVE = "live"
     SLID = "slid"  # live, and hidden at its ranked price to comply with Regulation NMS
     DEAD = "dead"  # accepted and cancelled in one step; nothing follows
@@ -43,7 +43,7 @@ class Indicator:
 class Owner:
     """Hears about its own orders. An order is finished once `order.open` is 0."""
 
-    def accepted(self, order: Order, previous: Order | None, price: int, standing: Standing) -> None:
+    def accepted(self, order: Order, previous: Order | None, price: int, state: OrderState) -> None:
         """The first event of every order. `previous` is the order that it replaces, now finished."""
 
     def executed(self, order: Order, shares: int, price: int, liquidity: Liquidity, match: int) -> None: ...

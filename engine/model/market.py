@@ -9,7 +9,7 @@ from .prices import best_of
 from .reasons import Cancel, Liquidity
 from .schedule import Phase
 from .security import Security
-from .state import Bands, Crosses, EtcState, Halt, Room, Tape, Trading
+from .state import Bands, Crosses, EtcState, Halt, MarketData, OffBook, Trading
 from .tasks import TaskQueue
 
 
@@ -21,8 +21,8 @@ class Market:
         self.phase = day.schedule.phase(day.now)
         self.tasks = TaskQueue(day, security.locate)
         self.book = Book()  # the continuous one
-        self.rooms: dict[Room, Book] = {}
-        self.tape = Tape()
+        self.off_books: dict[OffBook, Book] = {}
+        self.data = MarketData()
         self.bands = Bands()
         self.halt = Halt()
         self.crosses = Crosses()
@@ -36,25 +36,25 @@ class Market:
         self.review_due = False  # something else that prices them has changed
         self.has_trade_now = False
 
-    def room(self, room: Room) -> Book:
-        book = self.rooms.get(room)
+    def off_book(self, kind: OffBook) -> Book:
+        book = self.off_books.get(kind)
         if book is None:
-            book = self.rooms[room] = Book()
+            book = self.off_books[kind] = Book()
         return book
 
-    def waiting_in(self, room: Room) -> list[Piece]:
+    def waiting_in(self, kind: OffBook) -> list[Piece]:
         """Oldest first."""
-        return self.rooms[room].by_age() if room in self.rooms else []
+        return self.off_books[kind].by_age() if kind in self.off_books else []
 
-    def is_in(self, order: Order, room: Room) -> bool:
+    def is_in(self, order: Order, kind: OffBook) -> bool:
         piece = order.piece
-        if piece is None or piece.level is None or room not in self.rooms:
+        if piece is None or piece.level is None or kind not in self.off_books:
             return False
-        return piece.level.side is self.rooms[room].side(order.sign)
+        return piece.level.side is self.off_books[kind].side(order.sign)
 
     def orders(self) -> list[Order]:
         """Every open order, oldest first."""
-        pieces = [piece for book in [self.book, *self.rooms.values()] for piece in book.by_age()]
+        pieces = [piece for book in [self.book, *self.off_books.values()] for piece in book.by_age()]
         return sorted(dict.fromkeys(piece.order for piece in pieces), key=entered)
 
     def side(self, sign: int) -> BookSide:
@@ -64,7 +64,7 @@ class Market:
         return self.halt.trading is Trading.TRADING
 
     def away(self, sign: int) -> int:
-        return self.tape.away_bid if sign > 0 else self.tape.away_ask
+        return self.data.away_bid if sign > 0 else self.data.away_ask
 
     def protected(self, sign: int) -> int:
         """The away quote that binds us (Regulation NMS Rules 610 and 611), which is in Market Hours only."""
@@ -72,7 +72,7 @@ class Market:
 
     def has_swept(self, order: Order) -> bool:
         """An ISO is free of the away quotes that it met on entry, not of later ones (Rule 4703(j))."""
-        return order.attributes.iso and order.reference > self.tape.away_since
+        return order.attributes.iso and order.reference > self.data.away_since
 
     def own_quote(self, sign: int) -> int:
         """Nasdaq's best bid or offer. Odd lots set it only once they add up to a round lot."""
@@ -97,10 +97,10 @@ class Market:
         if piece.shown_price:
             self.feed.added(piece, origin)
 
-    def park(self, piece: Piece, room: Room, price: int) -> None:
+    def park(self, piece: Piece, kind: OffBook, price: int) -> None:
         piece.price = price
         piece.shown_price = 0
-        self.room(room).side(piece.order.sign).add(piece)
+        self.off_book(kind).side(piece.order.sign).add(piece)
 
     def lift(self, piece: Piece) -> None:
         """Take a piece off whichever book it is on, keeping its shares."""
@@ -135,17 +135,17 @@ class Market:
         if order.piece is piece:
             order.piece = None
         else:
-            order.more().shown.remove(piece)
+            order.ensure_extras().shown.remove(piece)
 
     def consume(self, piece: Piece, shares: int) -> None:
         """As `shrink`, and off its order too."""
         self.shrink(piece, shares)
         order = piece.order
         order.open -= shares
-        special = order.special
-        if special is not None:
-            if special.queue is not None:
-                special.queue.shrunk(order)
+        extras = order.extras
+        if extras is not None:
+            if extras.queue is not None:
+                extras.queue.shrunk(order)
             if order.open == 0:
                 self.melo_orders.pop(order, None)
 
@@ -160,7 +160,7 @@ class Market:
 
     def reduce(self, order: Order, shares: int) -> None:
         """Take shares off an order. What is left keeps its place (Rule 4756)."""
-        if order.special is None:
+        if order.extras is None:
             assert order.piece is not None
             self.trim(order.piece, shares)
             return

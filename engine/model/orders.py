@@ -10,7 +10,7 @@ from .security import Security
 if TYPE_CHECKING:
     from .book import Level
     from .events import Owner
-    from .pool import Queue
+    from .pool import PoolSide
 
 MAX_QUANTITY: Final = 999_999
 
@@ -51,7 +51,7 @@ class Order:
         self.chain = 0  # the owner's too: the first link's reference, and the chain's executed value
         self.value = 0
         self.piece: Piece | None = None  # the whole order, or its reserve
-        self.special: Special | None = None
+        self.extras: Extras | None = None
 
     def minimum(self) -> int:
         """Rule 4703(e): a minimum falls to the remainder."""
@@ -60,15 +60,15 @@ class Order:
     def pieces(self) -> list["Piece"]:
         """In the order in which a size reduction takes from them: the reserve, then the newest."""
         pieces = [] if self.piece is None else [self.piece]
-        return pieces if self.special is None else pieces + self.special.shown[::-1]
+        return pieces if self.extras is None else pieces + self.extras.shown[::-1]
 
-    def more(self) -> "Special":
-        if self.special is None:
-            self.special = Special()
-        return self.special
+    def ensure_extras(self) -> "Extras":
+        if self.extras is None:
+            self.extras = Extras()
+        return self.extras
 
 
-class Special:
+class Extras:
     """State that most orders never need, and so do not pay for."""
 
     def __init__(self) -> None:
@@ -79,10 +79,10 @@ class Special:
         self.collar = 0
         self.expires = 0
         self.cancel_pending = False
-        self.queue: Queue | None = None  # its place among M-ELO or ETC orders
-        self.seat = 0
+        self.queue: PoolSide | None = None  # its place among M-ELO or ETC orders
+        self.slot = 0
         self.rank = 0
-        self.asleep = False
+        self.ineligible = False
 
 
 class Piece:

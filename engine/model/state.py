@@ -13,7 +13,7 @@ class Trading(StrEnum):
     PAUSED = "P"
 
 
-class Room(StrEnum):
+class OffBook(StrEnum):
     """Where an order waits while it is not on the continuous book."""
 
     ON_OPEN = "on-open"
@@ -27,7 +27,7 @@ class Room(StrEnum):
 
 
 @dataclass
-class Tape:
+class MarketData:
     """Prices from here and from other markets. 0 is no price."""
 
     away_bid: int = 0

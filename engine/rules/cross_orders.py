@@ -8,7 +8,7 @@ from ..model.orders import Order
 from ..model.prices import MARKET, beyond, dollars
 from ..model.reasons import Refusal, Reject
 from ..model.schedule import Phase
-from ..model.state import Room
+from ..model.state import OffBook
 from ..model.times import time_of_day
 from .pegging import is_market_order
 
@@ -132,26 +132,26 @@ def _hold_to(references: list[int], order: Order, notes: list[str], rule: str) -
     return None
 
 
-def opening_room(market: Market, order: Order) -> Room:
+def opening_book(market: Market, order: Order) -> OffBook:
     """Market Hours orders count as on-open orders if they are early, and as imbalance-only if late."""
     schedule = market.day.schedule
     attributes = order.attributes
     now = market.day.now
     if attributes.minimum or (order.limit == MARKET and now >= schedule.open_late):
-        return Room.HELD
+        return OffBook.HELD
     cutoff = schedule.open_last_entry if attributes.cross is Cross.OPENING else schedule.open_late
-    return Room.OPEN_IMBALANCE if attributes.imbalance_only or now >= cutoff else Room.ON_OPEN
+    return OffBook.OPEN_IMBALANCE if attributes.imbalance_only or now >= cutoff else OffBook.ON_OPEN
 
 
 def why_frozen(market: Market, order: Order, correction: bool = False) -> str:
     """Why the order cannot be cancelled or changed until its cross; empty if it can (L2)."""
-    if not market.rooms:
+    if not market.off_books:
         return ""
     schedule = market.day.schedule
-    if market.is_in(order, Room.ON_CLOSE) or market.is_in(order, Room.CLOSE_IMBALANCE):
+    if market.is_in(order, OffBook.ON_CLOSE) or market.is_in(order, OffBook.CLOSE_IMBALANCE):
         freeze, rule = schedule.close_last_entry if correction else schedule.close_freeze, "4702(b)(12)"
-    elif market.is_in(order, Room.ON_OPEN) or (
-        market.is_in(order, Room.OPEN_IMBALANCE) and order.attributes.cross is Cross.OPENING
+    elif market.is_in(order, OffBook.ON_OPEN) or (
+        market.is_in(order, OffBook.OPEN_IMBALANCE) and order.attributes.cross is Cross.OPENING
     ):
         freeze, rule = schedule.open if correction else schedule.open_freeze, "4702(b)(9)"
     else:

@@ -10,7 +10,7 @@ from ..model.pool import rank
 from ..model.prices import MARKET, dollars, within
 from ..model.reasons import Cancel, Liquidity, Refusal, Reject
 from ..model.schedule import ETC_INDICATOR_INTERVAL
-from ..model.state import Room
+from ..model.state import OffBook
 from ..model.tasks import Job
 from ..model.times import time_of_day
 
@@ -72,8 +72,8 @@ def convert(order: Order) -> None:
 
 def join(market: Market, piece: Piece) -> None:
     order = piece.order
-    market.park(piece, Room.ETC, market.crosses.official_close)
-    order.more().rank = market.etc_pool.new_rank()
+    market.park(piece, OffBook.ETC, market.crosses.official_close)
+    order.ensure_extras().rank = market.etc_pool.new_rank()
     market.etc_pool.queue(order.sign).append(order)
 
 
@@ -132,7 +132,7 @@ def _trade(market: Market, one: Order, other: Order) -> None:
 
 def indicator(market: Market) -> Indicator:
     """E11: orders with a minimum are left out of the imbalance."""
-    book = market.room(Room.ETC)
+    book = market.off_book(OffBook.ETC)
     buying = sum([level.counted for level in book.bids.levels()])
     selling = sum([level.counted for level in book.asks.levels()])
     return Indicator(Cross.ETC, market.etc.executed, buying - selling, market.crosses.official_close)
@@ -152,5 +152,5 @@ def end(market: Market, kind: Cancel, why: str) -> None:
     market.etc.running = False
     market.etc.suspension = ""
     market.etc.why_not = why
-    for piece in market.waiting_in(Room.ETC):
+    for piece in market.waiting_in(OffBook.ETC):
         market.cancel(piece.order, kind, f"the ETC is over: {why} (Rule 4755)")

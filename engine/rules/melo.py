@@ -52,25 +52,25 @@ def join(market: Market, order: Order) -> None:
 
 def _review(market: Market, order: Order) -> None:
     """The holding period starts when the midpoint is first within the limit."""
-    special = order.more()
+    extras = order.ensure_extras()
     marketable = is_marketable(market, order)
-    if special.rank == 0 and marketable:
-        special.rank = market.melo_pool.new_rank()
+    if extras.rank == 0 and marketable:
+        extras.rank = market.melo_pool.new_rank()
         due = market.day.now + market.day.parameters.melo_holding_period
-        market.tasks.add(due, Job.END_HOLDING, order, special.rank)
+        market.tasks.add(due, Job.END_HOLDING, order, extras.rank)
     elif not marketable and order.attributes.melo is Melo.NONE:  # T7: a peg must rest all over again
-        special.rank = 0
-        if special.queue is not None:
-            special.queue.remove(order)
-    elif special.queue is not None:
-        special.queue.set_asleep(order, not marketable)
+        extras.rank = 0
+        if extras.queue is not None:
+            extras.queue.remove(order)
+    elif extras.queue is not None:
+        extras.queue.set_ineligible(order, not marketable)
 
 
 def end_holding(market: Market, order: Order, token: int) -> None:
-    special = order.more()
-    if special.rank != token:
+    extras = order.ensure_extras()
+    if extras.rank != token:
         return
-    special.asleep = not is_marketable(market, order)
+    extras.ineligible = not is_marketable(market, order)
     market.melo_pool.queue(order.sign, order.attributes.melo).append(order)
     if order.attributes.time_in_force is TimeInForce.IOC:  # one try, after all that end at this instant
         market.tasks.add(market.day.now, Job.EXPIRE, order)
@@ -80,7 +80,7 @@ def match(market: Market) -> bool:
     """False if nothing traded."""
     midpoint = _midpoint(market)
     spread = market.national(-1) - market.national(1)
-    seen = -midpoint if spread == 0 and market.tape.price_test else midpoint  # a lock stops short sales
+    seen = -midpoint if spread == 0 and market.data.price_test else midpoint  # a lock stops short sales
     if seen != market.melo_midpoint:
         market.melo_midpoint = seen
         for order in market.melo_orders:
@@ -89,7 +89,7 @@ def match(market: Market) -> bool:
         return False
     traded = False
     for order in market.melo_pool.take_pending():
-        while order.open and not order.more().asleep:
+        while order.open and not order.ensure_extras().ineligible:
             contra = _first_partner(market, order)
             if contra is None:
                 break

@@ -83,16 +83,16 @@ def set_collar(market: Market, order: Order) -> None:
     """A primary or market peg never trades more than $0.25 or 5% beyond the NBBO at its arrival."""
     contra = market.national(-order.sign)
     if contra and order.attributes.peg is not Peg.MIDPOINT:
-        order.more().collar = _collar(order.sign, contra)
+        order.ensure_extras().collar = _collar(order.sign, contra)
 
 
 def is_beyond_collar(order: Order, price: int) -> bool:
-    special = order.special
-    return special is not None and special.collar != 0 and beyond(order.sign, price, special.collar)
+    extras = order.extras
+    return extras is not None and extras.collar != 0 and beyond(order.sign, price, extras.collar)
 
 
 def cancel_at_collar(market: Market, order: Order) -> None:
-    collar = dollars(order.more().collar)
+    collar = dollars(order.ensure_extras().collar)
     market.cancel(order, Cancel.COLLAR, f"it would trade beyond its collar of {collar} (Rule 4703(d))")
 
 

@@ -6,7 +6,7 @@ from ..model.market import Market
 from ..model.orders import Order, Piece
 from ..model.prices import DOLLAR, beyond, shifted
 from ..model.reasons import Cancel
-from ..model.state import Room
+from ..model.state import OffBook
 from . import luld, pegging, short_sale
 from .updates import allow_update
 
@@ -109,7 +109,7 @@ def _must_move(market: Market, piece: Piece) -> bool:
     if piece.pegged or _is_beyond_band(market, piece):
         return True
     if beyond(order.sign, shown or ranked, piece.shown_price or piece.price):
-        return _has_room(market, piece)
+        return _may_improve(market, piece)
     if piece.shown_price:  # the market that came to it is the one that locks
         return False
     return _is_overtaken(market, piece, price)
@@ -120,7 +120,7 @@ def _is_beyond_band(market: Market, piece: Piece) -> bool:
     return band != 0 and beyond(piece.order.sign, piece.price, band)
 
 
-def _has_room(market: Market, piece: Piece) -> bool:
+def _may_improve(market: Market, piece: Piece) -> bool:
     order = piece.order
     repricing = order.attributes.repricing
     if repricing is Repricing.FOLLOW or short_sale.is_restricted(order, market) or _shows_when_free(piece):
@@ -149,7 +149,7 @@ def _is_overtaken(market: Market, piece: Piece, price: int) -> bool:
 
 def cancel_if_unpriced(market: Market, order: Order, reference: int) -> None:
     """A piece that found a price meanwhile has a new reference."""
-    side = market.room(Room.UNPRICED).side(order.sign)
+    side = market.off_book(OffBook.UNPRICED).side(order.sign)
     waiting = [piece for piece in order.pieces() if piece.level is not None and piece.level.side is side]
     if any(piece.reference == reference for piece in waiting):
         market.cancel(order, Cancel.SYSTEM, "it has had nothing to peg to for a second (Rule 4703(d))")

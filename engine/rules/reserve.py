@@ -57,12 +57,9 @@ def after_fill(market: Market, order: Order) -> None:
     reserve = order.piece
     if reserve is None or not reserve.is_reserve:
         return
-    special = order.more()
-    if (
-        not special.piece_pending
-        and sum([piece.shares for piece in special.shown]) < order.security.round_lot
-    ):
-        special.piece_pending = True
+    extras = order.ensure_extras()
+    if not extras.piece_pending and sum([piece.shares for piece in extras.shown]) < order.security.round_lot:
+        extras.piece_pending = True
         market.tasks.add(market.day.now + market.day.parameters.replenish_delay, Job.REPLENISH, order)
 
 
@@ -76,13 +73,13 @@ def replenish_due(market: Market) -> None:
 
 def replenish(market: Market, order: Order) -> None:
     """R5 to R9: post a piece without letting it take. The reserve keeps its price and its place."""
-    special = order.more()
-    special.piece_pending = False
+    extras = order.ensure_extras()
+    extras.piece_pending = False
     reserve = order.piece
     price = pricing.working_price(market, order)
     if reserve is None or price == 0 or not market.is_trading():  # it is called for again when that ends
         return
-    first = special.pieces_posted == 0
+    first = extras.pieces_posted == 0
     if not first and not allow_update(market, order):
         return
     reference = order.reference if first else market.day.new_reference()
@@ -91,8 +88,8 @@ def replenish(market: Market, order: Order) -> None:
     if not pricing.is_valid(shown):
         market.cancel(order, Cancel.REGULATORY, "there is no price left at which to show it (Rule 4703(h))")
         return
-    special.pieces_posted += 1
-    special.shown.append(piece)
+    extras.pieces_posted += 1
+    extras.shown.append(piece)
     market.shrink(reserve, piece.shares)
     pricing.prepare(market, piece, ranked, shown)
     if shown != price and not (piece.pegged or pricing.locked_away(market, order, price)):
@@ -114,7 +111,9 @@ def _display_size(market: Market, order: Order) -> int:
     if attributes.display_range == 0:
         return attributes.display_size
     lot = order.security.round_lot
-    draw = _mix(_mix(_mix(market.day.parameters.seed) + order.reference) + order.more().pieces_posted)
+    draw = _mix(
+        _mix(_mix(market.day.parameters.seed) + order.reference) + order.ensure_extras().pieces_posted
+    )
     return (
         attributes.display_size
         - attributes.display_range

@@ -1,6 +1,6 @@
 """Self-match prevention, or anti-internalization (Rule 4757(a)(4))."""
 
-from ..model.attributes import Attributes, Kinship, Prevention
+from ..model.attributes import Attributes, Prevention, PreventionLevel
 from ..model.market import Market
 from ..model.orders import Order, Piece
 from ..model.reasons import Liquidity
@@ -14,19 +14,25 @@ def applies(taker: Order, maker: Order) -> bool:
         return False
     if other.prevention is Prevention.NONE or one.prevention_group != other.prevention_group:
         return False
-    if one.kinship is Kinship.ANY:
-        return _are_kin(one, other, other.kinship)
-    return other.kinship in (one.kinship, Kinship.ANY) and _are_kin(one, other, one.kinship)
+    if one.prevention_level is PreventionLevel.ANY:
+        return _are_one_party(one, other, other.prevention_level)
+    return other.prevention_level in (one.prevention_level, PreventionLevel.ANY) and _are_one_party(
+        one, other, one.prevention_level
+    )
 
 
-def _are_kin(one: Attributes, other: Attributes, level: Kinship) -> bool:
+def _are_one_party(one: Attributes, other: Attributes, level: PreventionLevel) -> bool:
     if one.firm == other.firm:
         return True
     organization = one.organization != "" and one.organization == other.organization
     affiliate = one.affiliate != "" and one.affiliate == other.affiliate
-    if level is Kinship.ANY:
+    if level is PreventionLevel.ANY:
         return organization or affiliate
-    return organization if level is Kinship.ORGANIZATION else level is Kinship.AFFILIATE and affiliate
+    return (
+        organization
+        if level is PreventionLevel.ORGANIZATION
+        else level is PreventionLevel.AFFILIATE and affiliate
+    )
 
 
 def prevent(

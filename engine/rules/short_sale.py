@@ -8,16 +8,16 @@ from ..model.prices import CENT, DOLLAR, tick_behind
 
 def note_sale(market: Market, price: int) -> None:
     """A fall of 10% from the prior close sets it off, once the order that caused it has finished."""
-    if market.tape.price_test != 1 and 10 * price <= 9 * market.security.prior_close:
-        market.tape.price_test_due = True
+    if market.data.price_test != 1 and 10 * price <= 9 * market.security.prior_close:
+        market.data.price_test_due = True
 
 
 def set_price_test(market: Market, action: int) -> None:
-    tape = market.tape
-    tape.price_test_due = False
-    if tape.price_test == action:
+    data = market.data
+    data.price_test_due = False
+    if data.price_test == action:
         return
-    tape.price_test = action
+    data.price_test = action
     market.feed.price_test_changed(market.security, action)
     market.review_due = True
     market.melo_midpoint = -1
@@ -27,7 +27,7 @@ def set_price_test(market: Market, action: int) -> None:
 
 
 def is_restricted(order: Order, market: Market) -> bool:
-    return market.tape.price_test != 0 and order.side is Side.SHORT
+    return market.data.price_test != 0 and order.side is Side.SHORT
 
 
 def must_stay_above_bid(order: Order, market: Market) -> bool:

@@ -8,10 +8,10 @@ from ..model.reasons import Cancel
 
 def allow_update(market: Market, order: Order) -> bool:
     """Count one more. If the order has had its share, cancel it instead."""
-    special = order.more()
+    extras = order.ensure_extras()
     cap = 1_000 if order.attributes.peg is Peg.PRIMARY else 10_000
-    if special.updates >= cap:
+    if extras.updates >= cap:
         market.cancel(order, Cancel.SYSTEM, f"it has been repriced or refreshed {cap:,} times (Rule 4703)")
         return False
-    special.updates += 1
+    extras.updates += 1
     return True

@@ -8,7 +8,7 @@ from typing import Annotated, Final
 
 from msgspec import Struct
 
-from ...engine.model.attributes import Kinship, Prevention
+from ...engine.model.attributes import Prevention, PreventionLevel
 from ...engine.model.prices import CENT
 from ...engine.model.times import HOUR, MILLISECOND, MINUTE, SECOND
 from . import kinds
@@ -102,11 +102,15 @@ class Account(Struct, frozen=True):
     etc_roll: Annotated[bool, FLAG, "What is left of a RASH or FIX LOC rolls into the ETC."] = True
     trade_now: Annotated[bool, FLAG, "Trade Now on orders that do not say."] = False
     post_only: Annotated[str, choice("slide", "cancel"), "A Post-Only order that would lock."] = "slide"
-    repricing: Annotated[str, choice("stay", "cancel", "show"), "A slid OUCH order with room again."] = "stay"
+    repricing: Annotated[
+        str,
+        choice("stay", "cancel", "show"),
+        "What a slid OUCH order does once the away quote has moved off.",
+    ] = "stay"
     minimum: Annotated[str, choice("aggregate", "individual"), "The kind of Minimum Quantity."] = "aggregate"
     late_orders: Annotated[str, choice("reprice", "reject"), "A late LOC or LOO priced too far."] = "reprice"
     self_match: Annotated[str, choice(*Prevention), "Self-match prevention, unless an order says."] = "off"
-    self_match_level: Annotated[str, choice(*Kinship), "Whose orders count as its own."] = "firm"
+    self_match_level: Annotated[str, choice(*PreventionLevel), "Whose orders count as its own."] = "firm"
     organization: Annotated[str, _NAME, "Shared by accounts under common ownership."] = ""
     affiliate: Annotated[str, _NAME, "Shared by affiliated accounts."] = ""
     fix_reset: Annotated[bool, FLAG, "Honour ResetSeqNumFlag, which Nasdaq ignores."] = False

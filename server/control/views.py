@@ -12,7 +12,7 @@ from ...engine.model.prices import MARKET, dollars
 from ...engine.model.times import time_of_day
 from ...engine.rules import extended_trading_close
 from ..exchange import Exchange
-from ..feed.tape import RecentTape
+from ..feed.tape import Tape
 from ..gateway.gateway import Gateway
 from ..ports.account_log import OUT
 from ..ports.base import Port
@@ -24,6 +24,7 @@ Json = dict[str, object]
 
 _LADDER_PIECES: Final = 2_000  # of one side, which bounds the cost of a console
 _PLAIN: Final = Attributes()
+_PUBLISHED_AS: Final = {"prevention_level": "kinship"}  # an answer keeps its keys in later releases
 _TERMS: Final = [
     field.name for field in dataclasses.fields(Attributes) if field.name not in ("source", "plain")
 ]
@@ -81,7 +82,7 @@ def _account_view(gateway: Gateway, port: Port) -> Json:
 
 
 def symbol_view(market: Market) -> Json:
-    tape, etc, close = market.tape, market.etc, market.crosses.official_close
+    data, etc, close = market.data, market.etc, market.crosses.official_close
     indicator, band = (
         extended_trading_close.indicator(market) if etc.running else None,
         extended_trading_close.band(market),
@@ -93,11 +94,11 @@ def symbol_view(market: Market) -> Json:
         "prior_close": _price(market.security.prior_close),
         "official_open": _price(market.crosses.official_open),
         "official_close": _price(close),
-        "last": _price(tape.last_sale),
+        "last": _price(data.last_sale),
         "nbbo": {"bid": _price(market.national(1)), "ask": _price(market.national(-1))},
-        "away": {"bid": _price(tape.away_bid), "ask": _price(tape.away_ask)},
+        "away": {"bid": _price(data.away_bid), "ask": _price(data.away_ask)},
         "bands": {"lower": _price(market.bands.lower), "upper": _price(market.bands.upper)},
-        "short_sale_test": tape.price_test != 0,
+        "short_sale_test": data.price_test != 0,
         "etc": {
             "running": etc.running,
             "why_not": None if etc.running else etc.why_not,
@@ -116,9 +117,9 @@ def book_view(market: Market) -> Json:
         "bids": [_piece_view(piece) for piece in market.book.bids.pieces()],
         "asks": [_piece_view(piece) for piece in market.book.asks.pieces()],
         "waiting": [
-            _piece_view(piece) | {"for": room, "side": piece.order.side}
-            for room in market.rooms
-            for piece in market.waiting_in(room)
+            _piece_view(piece) | {"for": kind, "side": piece.order.side}
+            for kind in market.off_books
+            for piece in market.waiting_in(kind)
         ],
     }
 
@@ -154,7 +155,7 @@ def ladder_view(side: BookSide, depth: int) -> list[Json]:
     return [{"price": dollars(price), **shares} for price, shares in levels.items()]
 
 
-def tape_view(tape: RecentTape, after: int) -> list[Json]:
+def tape_view(tape: Tape, after: int) -> list[Json]:
     entries: dict[int, Json] = {
         number: {
             "time_ns": now,
@@ -188,7 +189,7 @@ def log_view(port: Port, after: int, limit: int) -> list[Json]:
         }
         if isinstance(detail, Attributes):
             entry["terms"] = {
-                name: getattr(detail, name)
+                _PUBLISHED_AS.get(name, name): getattr(detail, name)
                 for name in _TERMS
                 if getattr(detail, name) != getattr(_PLAIN, name)
             }

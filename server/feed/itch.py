@@ -10,7 +10,7 @@ from ...engine.model.security import Security
 from ...engine.model.state import Halt, Trading
 from ...protocol import hot, itch
 from ..streams import Stream
-from .tape import RecentTape
+from .tape import Tape
 
 _STAMP: Final = ("tracking_number", "timestamp", "Q")
 _write_add: Final = hot.writer(itch.AddOrder, _STAMP)
@@ -44,12 +44,12 @@ class ItchFeed(Feed):
         self.stream = stream
         self._day = day
         self._marks = marks
-        self._tapes: dict[int, RecentTape] = {}
+        self._tapes: dict[int, Tape] = {}
 
-    def tape_of(self, security: Security) -> RecentTape:
+    def tape_of(self, security: Security) -> Tape:
         tape = self._tapes.get(security.locate)
         if tape is None:
-            tape = self._tapes[security.locate] = RecentTape()
+            tape = self._tapes[security.locate] = Tape()
         return tape
 
     def send(self, message: itch.ItchMessage) -> None:

@@ -23,7 +23,7 @@ def _list_symbols(feed: ItchFeed, engines: list[Engine]) -> None:
     for engine in engines:
         market = engine.market
         feed.trading_changed(market.security, market.halt)
-        feed.price_test_changed(market.security, market.tape.price_test)
+        feed.price_test_changed(market.security, market.data.price_test)
 
 
 def start_of_day(feed: ItchFeed, engines: list[Engine], market_makers: list[str], now: int) -> None:

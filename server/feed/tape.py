@@ -8,7 +8,7 @@ from ...engine.model.events import Indicator
 KEPT: Final = 400  # prints, and as many indicators: enough for a whole close
 
 
-class RecentTape:
+class Tape:
     def __init__(self) -> None:
         self.count = 0
         # Each starts with its number and its time. Then: kind, shares, price and match number.

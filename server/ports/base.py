@@ -5,7 +5,7 @@ from typing import Any, Final
 
 from ...engine.engine import Engine
 from ...engine.model.attributes import Attributes, Prevention
-from ...engine.model.events import Owner, Standing
+from ...engine.model.events import OrderState, Owner
 from ...engine.model.orders import Order, Piece, Side, entered
 from ...engine.model.prices import dollars
 from ...engine.model.reasons import Cancel, Liquidity, Refusal, Reject
@@ -60,7 +60,7 @@ class Port(Owner):
 
     @abstractmethod
     def report_accepted(
-        self, order: Order, previous: Order | None, price: int, standing: Standing
+        self, order: Order, previous: Order | None, price: int, state: OrderState
     ) -> None: ...
 
     @abstractmethod
@@ -247,17 +247,17 @@ class Port(Owner):
 
     # The engine's events.
 
-    def accepted(self, order: Order, previous: Order | None, price: int, standing: Standing) -> None:
+    def accepted(self, order: Order, previous: Order | None, price: int, state: OrderState) -> None:
         order.chain = order.reference
         if previous is not None:
             order.chain, order.value = previous.chain, previous.value
             del self.orders[previous.key]
-        if standing is not Standing.DEAD:
+        if state is not OrderState.DEAD:
             self.orders[order.key] = order
-        self.report_accepted(order, previous, price, standing)
+        self.report_accepted(order, previous, price, state)
         if self.context.copies:
             for copy in self.copies(order):
-                copy.report_accepted(order, previous, price, standing)
+                copy.report_accepted(order, previous, price, state)
 
     def executed(self, order: Order, shares: int, price: int, liquidity: Liquidity, match: int) -> None:
         order.value += shares * price

@@ -4,7 +4,7 @@ from typing import Any, Final
 
 from ...engine.engine import Engine
 from ...engine.model.attributes import Attributes
-from ...engine.model.events import Standing
+from ...engine.model.events import OrderState
 from ...engine.model.orders import Order, Side
 from ...engine.model.prices import MARKET, dollars
 from ...engine.model.reasons import Cancel, Liquidity, Refusal, Reject
@@ -48,7 +48,7 @@ class HousePort(Port):
     def translate(self, source: bytes) -> Attributes:
         raise Refused(Reject.OTHER, "the venue's own accounts take no messages")
 
-    def report_accepted(self, order: Order, previous: Order | None, price: int, standing: Standing) -> None:
+    def report_accepted(self, order: Order, previous: Order | None, price: int, state: OrderState) -> None:
         if self._tells:
             at = "market" if price == MARKET else dollars(price)
             self.noted(order, f"accepted: {order.side} {order.open:,} {order.security.symbol} at {at}")

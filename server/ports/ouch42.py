@@ -6,7 +6,7 @@ from typing import Final
 from msgspec.structs import replace
 
 from ...engine.model.attributes import Attributes, Peg, Prevention, Repricing
-from ...engine.model.events import Standing
+from ...engine.model.events import OrderState
 from ...engine.model.orders import MAX_QUANTITY, Order
 from ...engine.model.reasons import Cancel, Liquidity, Refusal, Reject
 from ...protocol import codes, ouch42
@@ -126,7 +126,7 @@ class Ouch42Port(AnyOuchPort):
                 order.attributes,
             )
             if order.attributes.lifetime_ns:
-                left = order.more().expires - self.day.now
+                left = order.ensure_extras().expires - self.day.now
                 larger.attributes = dataclasses.replace(order.attributes, lifetime_ns=left)
             refusal = self.replace(order, larger)
         if refusal is not None:
@@ -138,7 +138,7 @@ class Ouch42Port(AnyOuchPort):
     def report_event(self, code: str) -> None:
         self._send(ouch42.SystemEvent(self.day.now, code))
 
-    def report_accepted(self, order: Order, previous: Order | None, price: int, standing: Standing) -> None:
+    def report_accepted(self, order: Order, previous: Order | None, price: int, state: OrderState) -> None:
         if previous is not None and previous.key == order.key:
             self.report_modified(order)
             self.reprioritized(order, "an increase in size loses priority (Rule 4756)")
@@ -155,13 +155,13 @@ class Ouch42Port(AnyOuchPort):
             price,
             terms.accepted_seconds(attributes, entered.time_in_force),
             attributes.firm,
-            "Z" if standing is Standing.SLID else display,
+            "Z" if state is OrderState.SLID else display,
             order.reference,
             entered.capacity if entered.capacity in ("A", "P", "R") else "O",
             entered.iso,
             attributes.minimum,
             entered.cross_type,
-            "D" if standing is Standing.DEAD else "L",
+            "D" if state is OrderState.DEAD else "L",
         )
         if previous is None:
             self._send(ouch42.Accepted(*fields), attributes)

@@ -3,7 +3,7 @@
 from typing import Final
 
 from ...engine.model.attributes import Attributes, Cross, Melo, Peg
-from ...engine.model.events import Standing
+from ...engine.model.events import OrderState
 from ...engine.model.orders import Order
 from ...engine.model.prices import MARKET
 from ...engine.model.reasons import Cancel, Liquidity, Reject
@@ -101,7 +101,7 @@ class RashPort(Port):
     def report_event(self, code: str) -> None:
         self._send(rash.SystemEvent(self._now(), code))
 
-    def report_accepted(self, order: Order, previous: Order | None, price: int, standing: Standing) -> None:
+    def report_accepted(self, order: Order, previous: Order | None, price: int, state: OrderState) -> None:
         attributes = order.attributes
         entered = _entered(attributes.source)
         seconds = entered.time_in_force
@@ -134,7 +134,7 @@ class RashPort(Port):
             self._send(rash.AcceptedWithCross(*fields, entered.iso, entered.cross_type), attributes)
         else:
             self._send(rash.Accepted(*fields), attributes)
-        if standing is Standing.DEAD:
+        if state is OrderState.DEAD:
             self.report_canceled(order, order.open, Cancel.IOC, "")
 
     def report_executed(self, order: Order, shares: int, price: int, flag: Liquidity, match: int) -> None:

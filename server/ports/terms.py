@@ -7,10 +7,10 @@ from ...engine.model.attributes import (
     Attributes,
     Cross,
     Display,
-    Kinship,
     Melo,
     Peg,
     Prevention,
+    PreventionLevel,
     Repricing,
     TimeInForce,
 )
@@ -69,7 +69,7 @@ def draft(account: Account, own_firm: str, firm: str, managed: bool) -> Attribut
     return Attributes(
         trade_now=account.trade_now,
         prevention=Prevention(account.self_match),
-        kinship=Kinship(account.self_match_level),
+        prevention_level=PreventionLevel(account.self_match_level),
         repricing=Repricing.FOLLOW if managed else Repricing(account.repricing),
         individual_minimum=account.minimum == "individual",
         cancel_post_only=account.post_only == "cancel",
@@ -193,4 +193,4 @@ def managed_price(order: Order, accepted: int) -> int:
 
 
 def strategy_letter(attributes: Attributes, strategy: Prevention) -> str:
-    return codes.STRATEGY_LETTERS[attributes.kinship][codes.STRATEGIES.index(strategy)]
+    return codes.STRATEGY_LETTERS[attributes.prevention_level][codes.STRATEGIES.index(strategy)]

@@ -25,14 +25,14 @@ ATTRIBUTES: Final = _same(
     """display time_in_force lifetime_ns cross imbalance_only post_only iso trade_now peg peg_offset melo
     minimum display_size display_range prevention prevention_group repricing individual_minimum
     cancel_post_only reject_late rolls_into_etc firm organization affiliate market_maker group source plain"""
-) | {"kinship": "kinship"}
+) | {"kinship": "prevention_level"}
 EXTRAS: Final = _same("pieces_posted piece_pending updates collar expires cancel_pending rank") | {
-    "asleep": "asleep"
+    "asleep": "ineligible"
 }
 MARKET: Final = _same("melo_midpoint review_due has_trade_now followed")
 MARKET_PARTS: Final[dict[str, tuple[str, Names]]] = {
     "tape": (
-        "tape",
+        "data",
         _same(
             """away_bid away_ask away_since opened_bid opened_ask last_sale own_last_sale own_last_sale_time
             late_value late_shares price_test price_test_due"""

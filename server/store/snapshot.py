@@ -9,7 +9,7 @@ from ...engine.model.orders import Order, Piece, Side
 from ...engine.model.pool import Pool
 from ...engine.model.reasons import Liquidity
 from ...engine.model.schedule import Phase
-from ...engine.model.state import Room
+from ...engine.model.state import OffBook
 from ...engine.model.tasks import Job
 from ..ports.base import Port
 from ..venue.bots import Bots
@@ -48,7 +48,7 @@ def _capture_bots(bots: Bots) -> dict[str, Any]:
 
 def _capture(market: Market, places: dict[Attributes, int]) -> MarketState:
     books: dict[str, Book] = {_CONTINUOUS: market.book} | {
-        room.value: book for room, book in market.rooms.items()
+        kind.value: book for kind, book in market.off_books.items()
     }
     pieces = {name: book.bids.pieces() + book.asks.pieces() for name, book in books.items()}
     orders = dict.fromkeys([piece.order for row in pieces.values() for piece in row])
@@ -57,7 +57,7 @@ def _capture(market: Market, places: dict[Attributes, int]) -> MarketState:
         market.phase.value,
         values_of(market, names.MARKET) | parts,
         [_order_row(order, places.setdefault(order.attributes, len(places))) for order in orders],
-        {order.reference: _special(order) for order in orders if order.special is not None},
+        {order.reference: _extras(order) for order in orders if order.extras is not None},
         {name: [_piece_row(piece) for piece in row] for name, row in pieces.items()},
         [(piece.order.reference, piece.order.pieces().index(piece)) for piece in market.followers],
         [order.reference for order in market.melo_orders],
@@ -81,9 +81,9 @@ def _piece_row(piece: Piece) -> PieceRow:
     return (*place, str(piece.liquidity), piece.is_reserve, piece.counted, piece.pegged)
 
 
-def _special(order: Order) -> dict[str, Any]:
-    special = order.more()
-    return values_of(special, names.EXTRAS) | {"shown": [piece.reference for piece in special.shown]}
+def _extras(order: Order) -> dict[str, Any]:
+    extras = order.ensure_extras()
+    return values_of(extras, names.EXTRAS) | {"shown": [piece.reference for piece in extras.shown]}
 
 
 def _pool(pool: Pool) -> tuple[int, list[int], list[tuple[int, str, list[int]]]]:
@@ -142,13 +142,16 @@ def _restore(
         orders[reference] = ports[owner].orders[key] = order
     for name, rows in state.books.items():
         _restore_book(
-            market.book if name == _CONTINUOUS else market.room(Room(name)), rows, orders, state.specials
+            market.book if name == _CONTINUOUS else market.off_book(OffBook(name)),
+            rows,
+            orders,
+            state.specials,
         )
     for reference, values in state.specials.items():
-        special = orders[reference].more()
-        fill(special, names.EXTRAS, values)
-        special.shown = [
-            piece for number in values["shown"] for piece in special.shown if piece.reference == number
+        extras = orders[reference].ensure_extras()
+        fill(extras, names.EXTRAS, values)
+        extras.shown = [
+            piece for number in values["shown"] for piece in extras.shown if piece.reference == number
         ]
     for reference, place in state.followers:
         market.set_following(orders[reference].pieces()[place], True)
@@ -171,15 +174,15 @@ def _restore(
 
 
 def _restore_book(
-    book: Book, rows: list[PieceRow], orders: dict[int, Order], specials: dict[int, dict[str, Any]]
+    book: Book, rows: list[PieceRow], orders: dict[int, Order], extras: dict[int, dict[str, Any]]
 ) -> None:
     for owner, reference, shares, price, shown, flag, is_reserve, counted, pegged in rows:
         order = orders[owner]
         piece = Piece(order, shares, reference)
         piece.price, piece.shown_price, piece.liquidity = price, shown, Liquidity(flag)
         piece.is_reserve, piece.counted, piece.pegged = is_reserve, counted, pegged
-        if owner in specials and reference in specials[owner]["shown"] and not is_reserve:
-            order.more().shown.append(piece)
+        if owner in extras and reference in extras[owner]["shown"] and not is_reserve:
+            order.ensure_extras().shown.append(piece)
         else:
             order.piece = piece
         book.side(order.sign).add(piece)

@@ -14,7 +14,7 @@ class MarketState(Struct):
     phase: str
     values: dict[str, Any]
     orders: list[OrderRow]
-    specials: dict[int, dict[str, Any]]  # by the order's reference, as are the rest
+    specials: dict[int, dict[str, Any]]  # the orders' extras, by reference, as are the rest
     books: dict[str, list[PieceRow]]  # in priority
     followers: list[tuple[int, int]]  # the order, and the piece's place in `Order.pieces()`
     melo_orders: list[int]

@@ -64,7 +64,7 @@ class Venue:
     def start(self) -> None:
         config, engines = self.config, self.directory.engines
         for symbol in self.opening.price_tests:
-            self.directory.by_symbol[symbol].market.tape.price_test = 2
+            self.directory.by_symbol[symbol].market.data.price_test = 2
         makers = [
             name
             for name, account in config.accounts.items()
@@ -106,7 +106,7 @@ class Venue:
             symbol: market.crosses.official_close or market.security.prior_close
             for symbol, market in markets.items()
         }
-        tests = [symbol for symbol, market in markets.items() if market.tape.price_test == 1]
+        tests = [symbol for symbol, market in markets.items() if market.data.price_test == 1]
         return Opening(date, self.opening.number + 1, at, closes, tests)
 
     def account_name(self, given: str) -> str:

@@ -105,8 +105,8 @@ def _price(name: str, text: commands.PriceText, unchanged: int) -> int:
 
 
 def _set_away(engine: Engine, command: commands.SetAway) -> None:
-    tape = engine.market.tape
-    bid, ask = _price("bid", command.bid, tape.away_bid), _price("ask", command.ask, tape.away_ask)
+    data = engine.market.data
+    bid, ask = _price("bid", command.bid, data.away_bid), _price("ask", command.ask, data.away_ask)
     last = _price("last", command.last, 0)
     if command.last is None:
         engine.forget_away_sale()

@@ -141,8 +141,8 @@ class Audit:
 
     def is_crossed(self, shown=None):
         """Whether a displayed price is through the away quote, which Rule 611(b)(4) excuses."""
-        tape, (bid, ask) = self.market.tape, shown or self.shown()
-        return max(bid, tape.away_bid) > tape.away_ask > 0 or tape.away_bid > ask > 0
+        data, (bid, ask) = self.market.data, shown or self.shown()
+        return max(bid, data.away_bid) > data.away_ask > 0 or data.away_bid > ask > 0
 
     def follow_replies(self):
         fills, taken, least = defaultdict(list), defaultdict(int), {}
@@ -201,11 +201,11 @@ class Audit:
         assert traded == sum(each.quantity for each in prints), "the feed's volume differs from the fills"
 
     def check_protected_quotes(self, fills):
-        tape = self.market.tape
+        data = self.market.data
         for pair in fills.values():
             if pair[0][1].liquidity in TAKER + MAKER + "n" and not any(order.iso for order, _ in pair):
                 price = to_units(pair[0][1].price)
-                assert tape.away_bid <= price <= (tape.away_ask or price), "a fill through a protected quote"
+                assert data.away_bid <= price <= (data.away_ask or price), "a fill through a protected quote"
 
     def check_shares(self):
         resting = defaultdict(int)
@@ -235,8 +235,8 @@ class Audit:
 
     def check_trade_now(self):
         """Where nothing but size could stand in its way: no halt, price test, away quote or self-match."""
-        market, tape = self.market, self.market.tape
-        if not market.is_trading() or tape.price_test or self.is_crossed():
+        market, data = self.market, self.market.data
+        if not market.is_trading() or data.price_test or self.is_crossed():
             return
         pieces = market.book.bids.pieces() + market.book.asks.pieces()
         for piece in pieces:
@@ -248,7 +248,7 @@ class Audit:
                 for other in pieces
                 if other.order.sign != order.sign
                 and (piece.price - other.price) * order.sign >= 0
-                and tape.away_bid <= other.price <= (tape.away_ask or other.price)
+                and data.away_bid <= other.price <= (data.away_ask or other.price)
                 and other.order.minimum() <= (piece.shares if order.minimum() == 0 else 0)
             ]
             if not (order.attributes.individual_minimum and order.minimum()):

@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import Any, Final
 
 from ....engine.model.attributes import Attributes, Melo, Peg, TimeInForce
-from ....engine.model.events import Standing
+from ....engine.model.events import OrderState
 from ....engine.model.orders import MAX_QUANTITY, Order, Side
 from ....engine.model.prices import MARKET
 from ....engine.model.reasons import Cancel, Liquidity, Refusal, Reject
@@ -216,7 +216,7 @@ class FixPort(Reports):
                 self._requests.pop(previous.key, None)
             return refusal
         if order.attributes.time_in_force is TimeInForce.TIMED:
-            self._set_expiry(order, previous.more().expires)
+            self._set_expiry(order, previous.ensure_extras().expires)
         order.open += previous.prevented  # a restatement has already taken those off OrderQty
         return self.replace(previous, order)
 
@@ -254,9 +254,9 @@ class FixPort(Reports):
         own = self.client_id(order)
         return f"11={request}\x0141={own}\x01" if request else f"11={own}\x01"
 
-    def report_accepted(self, order: Order, previous: Order | None, price: int, standing: Standing) -> None:
-        super().report_accepted(order, previous, price, standing)
-        if standing is Standing.DEAD:
+    def report_accepted(self, order: Order, previous: Order | None, price: int, state: OrderState) -> None:
+        super().report_accepted(order, previous, price, state)
+        if state is OrderState.DEAD:
             self._finished[order.key] = 10 * order.chain + 4
 
     def report_executed(self, order: Order, shares: int, price: int, flag: Liquidity, match: int) -> None:

@@ -3,7 +3,7 @@
 from abc import abstractmethod
 from typing import Any, Final
 
-from ....engine.model.events import Standing
+from ....engine.model.events import OrderState
 from ....engine.model.orders import Order, Side
 from ....engine.model.prices import MARKET, dollars
 from ....engine.model.reasons import Cancel, Liquidity
@@ -26,7 +26,7 @@ def client_id(order: Order) -> str:
 
 def status_of(order: Order) -> str:
     """Of an open order."""
-    if order.special is not None and order.special.cancel_pending:
+    if order.extras is not None and order.extras.cancel_pending:
         return "6"
     return "1" if order.executed else "0"
 
@@ -72,7 +72,7 @@ class Reports(FixSessionPort):
             detail,
         )
 
-    def report_accepted(self, order: Order, previous: Order | None, price: int, standing: Standing) -> None:
+    def report_accepted(self, order: Order, previous: Order | None, price: int, state: OrderState) -> None:
         quantity, kind = order.open + order.executed, "0" if previous is None else "5"
         names = f"11={client_id(order)}\x01" + ("" if previous is None else f"41={client_id(previous)}\x01")
         self.report(
@@ -85,7 +85,7 @@ class Reports(FixSessionPort):
             names + NO_FILL,
             order.attributes,
         )
-        if standing is Standing.DEAD:
+        if state is OrderState.DEAD:
             rest = f"11={client_id(order)}\x01{NO_FILL}58={codes.CANCEL_REASONS[Cancel.IOC]}\x01"
             self.report(order, "4", "4", quantity, 0, order.limit, rest, "")
 

@@ -3,7 +3,7 @@
 from typing import Final
 
 from ....engine.model.attributes import Attributes, Peg, Prevention
-from ....engine.model.events import Standing
+from ....engine.model.events import OrderState
 from ....engine.model.orders import Order, Piece, Side
 from ....engine.model.reasons import Cancel, Liquidity, Refusal
 from ....protocol import codes, hot, ouch50
@@ -47,7 +47,7 @@ class Replies(AnyOuchPort):
     def report_event(self, code: str) -> None:
         self.send_message(ouch50.SystemEvent(self.day.now, code).encode())
 
-    def report_accepted(self, order: Order, previous: Order | None, price: int, standing: Standing) -> None:
+    def report_accepted(self, order: Order, previous: Order | None, price: int, state: OrderState) -> None:
         attributes = order.attributes
         echo = self._echoes.get(attributes)
         if echo is None:
@@ -55,21 +55,21 @@ class Replies(AnyOuchPort):
                 self._echoes.clear()
             echo = self._echoes[attributes] = Echo(attributes)
         side = b"B" if order.sign > 0 else _SIDES[order.side]
-        display = echo.slid if standing is Standing.SLID else echo.shown
-        state = echo.dead if standing is Standing.DEAD else echo.live
+        display = echo.slid if state is OrderState.SLID else echo.shown
+        flags = echo.dead if state is OrderState.DEAD else echo.live
         now, number, symbol = self.day.now, order.key & NUMBER, order.security.field
         packet: bytes
         # fmt: off
         if previous is None:
             packet = _write_accepted(
                 echo.accepted_head, now, number,
-                side, order.open, symbol, price, display, order.reference, state, order.label,
+                side, order.open, symbol, price, display, order.reference, flags, order.label,
             )
             self.send(packet + echo.accepted_tail, attributes)
         else:
             packet = _write_replaced(
                 echo.replaced_head, now, previous.key & NUMBER, number,
-                side, order.open, symbol, price, display, order.reference, state, order.label,
+                side, order.open, symbol, price, display, order.reference, flags, order.label,
             )
             self.send(packet + echo.replaced_tail, attributes)
         # fmt: on

@@ -7,10 +7,10 @@ import msgspec
 from ....engine.model.attributes import (
     Attributes,
     Cross,
-    Kinship,
     Melo,
     Peg,
     Prevention,
+    PreventionLevel,
     Repricing,
     TimeInForce,
 )
@@ -36,7 +36,7 @@ _TIMES: Final = {
 }
 _PRICE_TYPES: Final = {"L": Peg.NONE, **terms.PEGS, "m": Peg.MIDPOINT}
 _STRATEGIES: Final = {
-    letter: (Kinship(level), Prevention(strategy))
+    letter: (PreventionLevel(level), Prevention(strategy))
     for level, letters in codes.STRATEGY_LETTERS.items()
     for letter, strategy in zip(letters, codes.STRATEGIES, strict=True)
 }
@@ -121,7 +121,7 @@ def _read_options(attributes: Attributes, options: Options) -> None:
         attributes.prevention = Prevention.NONE
     elif options.aiq_strategy not in (None, "", "*"):
         level, strategy = look_up(_STRATEGIES, options.aiq_strategy or "", "AIQStrategy", Reject.SELF_MATCH)
-        attributes.kinship, attributes.prevention = level, strategy
+        attributes.prevention_level, attributes.prevention = level, strategy
     attributes.prevention_group = options.aiq_group_id or ""
 
 
