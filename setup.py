@@ -31,6 +31,8 @@ HOT = (
     "server/gateway/fix.py",
     "server/gateway/soup.py",
     "server/ports/**/*.py",
+    "server/store/names.py",
+    "server/store/ports.py",
     "server/store/snapshot.py",
     "server/store/store.py",
     "server/streams.py",

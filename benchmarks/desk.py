@@ -33,7 +33,7 @@ class Desk:
     def rate(self, flow):
         """Commands a second."""
         engine, port, collect = self.engine, self.port, self.venue.outbox.collect
-        place, cancel, orders, keys = port.place, engine.cancel, port.orders, {}
+        place, cancel, orders, keys = port.place, engine.cancel, port.blotter.orders, {}
         key = port.last_key
         for number, _, shares, _ in flow.commands:
             if shares:

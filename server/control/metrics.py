@@ -28,7 +28,7 @@ class _Figures(Collector):
         open_orders = GaugeMetricFamily("afterbell_open_orders", "By account", labels=["account"])
         sent = CounterMetricFamily("afterbell_replies", "Sent today, by account", labels=["account"])
         for name, port in venue.ports.items():
-            open_orders.add_metric([name], len(port.orders))
+            open_orders.add_metric([name], len(port.blotter.orders))
             sent.add_metric([name], port.stream.count)
         yield from (open_orders, sent)
 

@@ -16,6 +16,7 @@ from ..feed.tape import Tape
 from ..gateway.gateway import Gateway
 from ..ports.account_log import OUT
 from ..ports.base import Port
+from ..ports.blotter import blotter_of
 from ..ports.fix.base import FixSessionPort
 from ..ports.reading import describe
 from ..streams import PACKET_HEADER
@@ -74,7 +75,7 @@ def _account_view(gateway: Gateway, port: Port) -> Json:
     return {
         "protocol": port.protocol,
         "connected": connection is not None,
-        "open_orders": len(port.orders),
+        "open_orders": len(port.blotter.orders),
         "received": 0 if connection is None else connection.received,
         "sent": port.stream.count - (port.offset if isinstance(port, FixSessionPort) else 0),
         "logged": port.log.count,
@@ -126,16 +127,15 @@ def book_view(market: Market) -> Json:
 
 def _piece_view(piece: Piece) -> Json:
     order = piece.order
-    port = order.owner
-    assert isinstance(port, Port)
+    blotter = blotter_of(order)
     return {
         "price": _price(piece.price),
         "shares": piece.shares,
         "displayed": piece.shown_price != 0,
         "display_price": _price(piece.shown_price),
         "reserve": piece.is_reserve,
-        "owner": port.name,
-        "order": port.client_id(order),
+        "owner": blotter.account,
+        "order": blotter.port.client_id(order),
         "reference": piece.reference,
     }
 

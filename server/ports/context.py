@@ -1,16 +1,12 @@
 """What the ports of one day share."""
 
-from typing import TYPE_CHECKING
-
 from ...engine.model.day import Day
 from ...protocol.fix.codec import TimeWriter
 from ..config import Config
 from ..logs import Complaints
 from ..streams import Outbox
 from .directory import Directory
-
-if TYPE_CHECKING:
-    from .base import Port
+from .listener import Listener
 
 
 class Context:
@@ -24,7 +20,7 @@ class Context:
         self.complaints = Complaints()
         self.midnight_ms = midnight_ms  # since 1970: where market time counts from
         self.wall_ms = 0  # real time is part of an input's stamp, so that a replay gives the same bytes
-        self.copies: dict[str, list[Port]] = {}  # drop copies, by firm
+        self.drop_copies: dict[str, list[Listener]] = {}  # by firm
         self._wall = TimeWriter()
         self._market = TimeWriter()
 

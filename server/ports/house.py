@@ -1,6 +1,6 @@
 """Orders from inside the venue, which have no wire: the bots', and the console's ticket."""
 
-from typing import Any, Final
+from typing import Final
 
 from ...engine.engine import Engine
 from ...engine.model.attributes import Attributes
@@ -28,16 +28,12 @@ class HousePort(Port):
         self, engine: Engine, side: Side, quantity: int, limit: int, attributes: Attributes
     ) -> Refusal | None:
         self.last_key += 1
-        return self.enter(
-            engine, Order(self, self.last_key, b"", engine.market.security, side, quantity, limit, attributes)
+        return self.blotter.enter(
+            engine,
+            Order(
+                self.blotter, self.last_key, b"", engine.market.security, side, quantity, limit, attributes
+            ),
         )
-
-    def save(self) -> dict[str, Any]:
-        return super().save() | {"last_key": self.last_key}
-
-    def load(self, saved: dict[str, Any]) -> None:
-        super().load(saved)
-        self.last_key = saved["last_key"]
 
     def client_id(self, order: Order) -> str:
         return str(order.key)
@@ -51,19 +47,19 @@ class HousePort(Port):
     def report_accepted(self, order: Order, previous: Order | None, price: int, state: OrderState) -> None:
         if self._tells:
             at = "market" if price == MARKET else dollars(price)
-            self.noted(order, f"accepted: {order.side} {order.open:,} {order.security.symbol} at {at}")
+            self.note(order, f"accepted: {order.side} {order.open:,} {order.security.symbol} at {at}")
 
     def report_executed(self, order: Order, shares: int, price: int, flag: Liquidity, match: int) -> None:
         if self._tells:
-            self.noted(order, f"executed {shares:,} at {dollars(price)}, flag {flag}, match {match}")
+            self.note(order, f"executed {shares:,} at {dollars(price)}, flag {flag}, match {match}")
 
     def report_canceled(self, order: Order, shares: int, kind: Cancel, why: str) -> None:
         if self._tells:
-            self.noted(order, f"canceled {shares:,}: {why}")
+            self.note(order, f"canceled {shares:,}: {why}")
 
-    def noted(self, order: Order, why: str) -> None:
+    def note(self, order: Order, why: str) -> None:
         if self._tells:
-            super().noted(order, why)
+            super().note(order, why)
 
     def match_of(self, message: bytes) -> int:
         return 0

@@ -1,7 +1,6 @@
 """What OUCH 4.2 and 5.0 do alike: the outcomes of a cancel and of a replace."""
 
 from abc import abstractmethod
-from typing import Any
 
 from ...engine.model.orders import Order
 from ...engine.model.reasons import Cancel, Refusal, Reject
@@ -13,24 +12,23 @@ from .context import Context
 class AnyOuchPort(Port):
     def __init__(self, protocol: str, name: str, account: Account, firm: str, context: Context) -> None:
         super().__init__(protocol, name, account, firm, context)
-        self._told_frozen: set[int] = (
-            set()
-        )  # 2 * key, plus 1 for Cancel Pending; as many as orders for a cross
+        # 2 * key, plus 1 for Cancel Pending. It holds at most two for each order for a cross.
+        self.told_frozen: set[int] = set()
 
     @abstractmethod
     def report_frozen(self, order: Order, pending: bool, why: str) -> None:
         """Cancel Pending, or Cancel Reject."""
 
     def request_cancel(self, order: Order, intended: int, why: str = "as requested") -> None:
-        refusal = self.cancel(order, intended, Cancel.USER, why)
+        refusal = self.blotter.cancel(order, intended, Cancel.USER, why)
         if refusal is None:
             return
         pending = refusal.kind is Reject.CANCEL_PENDING
         mark = 2 * order.key + pending
-        if mark in self._told_frozen:
-            self.noted(order, "cancel ignored, as its answer goes out only once: " + refusal.why)
+        if mark in self.told_frozen:
+            self.note(order, "cancel ignored, as its answer goes out only once: " + refusal.why)
         else:
-            self._told_frozen.add(mark)
+            self.told_frozen.add(mark)
             self.report_frozen(order, pending, refusal.why)
 
     def cancels_original(self, previous: Order, refusal: Refusal) -> bool:
@@ -38,12 +36,7 @@ class AnyOuchPort(Port):
         engine = self.directory.engine_of(previous)
         if refusal.kind is Reject.FROZEN or engine.is_frozen(previous) or previous.open == 0:
             return False
-        self.cancel(previous, 0, Cancel.USER, "an invalid replace cancels the original: " + refusal.why)
+        self.blotter.cancel(
+            previous, 0, Cancel.USER, "an invalid replace cancels the original: " + refusal.why
+        )
         return True
-
-    def save(self) -> dict[str, Any]:
-        return super().save() | {"told_frozen": sorted(self._told_frozen)}
-
-    def load(self, saved: dict[str, Any]) -> None:
-        super().load(saved)
-        self._told_frozen = set(saved["told_frozen"])

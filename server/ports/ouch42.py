@@ -13,8 +13,9 @@ from ...protocol import codes, ouch42
 from ...protocol.layout import layout_of
 from ..config import Account
 from . import terms
-from .base import BROKEN, SELF_MATCH
+from .base import BROKEN
 from .context import Context
+from .listener import SELF_MATCH
 from .ouch import AnyOuchPort
 from .tokens import NOT_OPEN, Sources
 
@@ -63,8 +64,10 @@ class Ouch42Port(AnyOuchPort):
             engine = self.engine_for(request.stock)
             label, limit = request.token.encode("latin-1"), terms.binary_limit(request.price)
             attributes = self.attributes_for(source)
-            order = Order(self, key, label, engine.market.security, side, request.shares, limit, attributes)
-            refusal = self.enter(engine, order)
+            order = Order(
+                self.blotter, key, label, engine.market.security, side, request.shares, limit, attributes
+            )
+            refusal = self.blotter.enter(engine, order)
         except terms.Refused as refused:
             refusal = refused.refusal
         if refusal is not None:
@@ -94,9 +97,9 @@ class Ouch42Port(AnyOuchPort):
                 terms.binary_limit(request.price),
             )
             order = Order(
-                self, key, label, previous.security, previous.side, request.shares, limit, attributes
+                self.blotter, key, label, previous.security, previous.side, request.shares, limit, attributes
             )
-            refusal = self.replace(previous, order)
+            refusal = self.blotter.replace(previous, order)
         except terms.Refused as refused:
             refusal = refused.refusal
         if refusal is None:
@@ -113,10 +116,10 @@ class Ouch42Port(AnyOuchPort):
             self.ignore("modify", NOT_OPEN if order is None else "its side or its size is invalid")
             return
         if request.shares - order.prevented <= order.open + order.executed:
-            refusal = self.modify(order, side, request.shares - order.prevented)
+            refusal = self.blotter.modify(order, side, request.shares - order.prevented)
         else:  # an increase loses its place, as a replace does, and keeps its token
             larger = Order(
-                self,
+                self.blotter,
                 order.key,
                 order.label,
                 order.security,
@@ -128,7 +131,7 @@ class Ouch42Port(AnyOuchPort):
             if order.attributes.lifetime_ns:
                 left = order.ensure_extras().expires - self.day.now
                 larger.attributes = dataclasses.replace(order.attributes, lifetime_ns=left)
-            refusal = self.replace(order, larger)
+            refusal = self.blotter.replace(order, larger)
         if refusal is not None:
             self.ignore("modify", refusal.why)
 
@@ -141,7 +144,7 @@ class Ouch42Port(AnyOuchPort):
     def report_accepted(self, order: Order, previous: Order | None, price: int, state: OrderState) -> None:
         if previous is not None and previous.key == order.key:
             self.report_modified(order)
-            self.reprioritized(order, "an increase in size loses priority (Rule 4756)")
+            self.report_reprioritized(order, "an increase in size loses priority (Rule 4756)")
             return
         attributes = order.attributes
         entered = _SOURCES.read(attributes.source)
@@ -193,7 +196,7 @@ class Ouch42Port(AnyOuchPort):
         reply = ouch42.CancelPending if pending else ouch42.CancelReject
         self._send(reply(self.day.now, self.client_id(order)), why)
 
-    def reprioritized(self, order: Order, why: str) -> None:
+    def report_reprioritized(self, order: Order, why: str) -> None:
         self._send(
             ouch42.PriorityUpdate(self.day.now, self.client_id(order), order.limit, "Y", order.reference), why
         )

@@ -68,11 +68,11 @@ class RashPort(Port):
             self._enter(request, (b"1" if request.price else b"0") + source)
         elif isinstance(request, rash.CancelOrder):
             order = self.tokens.order(request.token)
-            refusal = None if order is None else self.cancel(order, request.shares)
+            refusal = None if order is None else self.blotter.cancel(order, request.shares)
             if order is None:
                 self.ignore("cancel", NOT_OPEN)
             elif refusal is not None:
-                self.noted(order, "RASH has no reply for a cancel that cannot be done now: " + refusal.why)
+                self.note(order, "RASH has no reply for a cancel that cannot be done now: " + refusal.why)
 
     def _enter(self, request: rash.Entry, source: bytes) -> None:
         if not self.tokens.is_new(request.token, "order"):
@@ -84,8 +84,8 @@ class RashPort(Port):
             security = engine.market.security
             attributes = terms.for_size(self.attributes_for(source), request.shares, security.round_lot)
             label, limit = request.token.encode("latin-1"), terms.text_limit(request.price)
-            refusal = self.enter(
-                engine, Order(self, key, label, security, side, request.shares, limit, attributes)
+            refusal = self.blotter.enter(
+                engine, Order(self.blotter, key, label, security, side, request.shares, limit, attributes)
             )
         except terms.Refused as refused:
             refusal = refused.refusal

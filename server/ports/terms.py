@@ -62,7 +62,7 @@ def text_limit(price: int) -> int:
     return MARKET if price == 0 else price + 1 if price == MARKET else min(price, 1 << 60)
 
 
-def draft(account: Account, own_firm: str, firm: str, managed: bool) -> Attributes:
+def draft(account: Account, own_firm: str, firm: str, *, managed: bool) -> Attributes:
     """An order's terms before its own fields are read. `managed` is for RASH and FIX."""
     if firm and firm != own_firm and firm not in account.other_firms:
         raise Refused(Reject.FIRM, f"the account may not act for firm {firm!r}; see its other_firms setting")

@@ -35,12 +35,6 @@ class Tokens:
     def order(self, token: str) -> Order | None:
         return self._orders.get(self.keys.get(token, 0))
 
-    def save(self) -> list[str]:
-        return list(self.keys)
-
-    def load(self, tokens: list[str]) -> None:
-        self.keys = {token: key for key, token in enumerate(tokens, start=1)}
-
 
 class Sources(Generic[M]):
     """Cuts a fixed-width order down to its terms, which start at one field and run to its end."""

@@ -12,10 +12,12 @@ from ...engine.model.schedule import Phase
 from ...engine.model.state import OffBook
 from ...engine.model.tasks import Job
 from ..ports.base import Port
+from ..ports.blotter import blotter_of
 from ..venue.bots import Bots
 from ..venue.day import Venue
 from ..venue.sequencer import BOTS
 from . import names
+from . import ports as stored_ports
 from .names import fill, values_of
 from .state import MarketState, OrderRow, PieceRow, Snapshot
 
@@ -34,7 +36,10 @@ def capture(venue: Venue, journal_end: int, speed: float) -> Snapshot:
         venue.day.now,
         (venue.sequencer.inputs, venue.day.last_reference, venue.day.last_match),
         sorted(venue.broken),
-        {name: (port.protocol, port.connected, port.save()) for name, port in venue.ports.items()},
+        {
+            name: (port.protocol, port.connected, stored_ports.capture(port))
+            for name, port in venue.ports.items()
+        },
         [values_of(attributes, names.ATTRIBUTES) for attributes in places],
         markets,
         None if bots is None else _capture_bots(bots),
@@ -70,9 +75,8 @@ def _capture(market: Market, places: dict[Attributes, int]) -> MarketState:
 
 
 def _order_row(order: Order, attributes: int) -> OrderRow:
-    owner = order.owner
-    assert isinstance(owner, Port)
-    head = (owner.name, order.key, order.label, str(order.side), order.limit, attributes, order.reference)
+    owner = blotter_of(order).account
+    head = (owner, order.key, order.label, str(order.side), order.limit, attributes, order.reference)
     return (*head, order.open, order.executed, order.prevented, order.chain, order.value)
 
 
@@ -104,7 +108,7 @@ def restore(venue: Venue, snapshot: Snapshot) -> None:
     for name, (protocol, connected, saved) in snapshot.ports.items():
         port = venue.add_port(name, protocol)
         port.connected = connected
-        port.load(saved)
+        stored_ports.restore(port, saved)
     attributes = [Attributes() for _ in snapshot.attributes]
     for each, values in zip(attributes, snapshot.attributes, strict=True):
         fill(each, names.ATTRIBUTES, values)
@@ -136,10 +140,11 @@ def _restore(
         chain,
         value,
     ) in state.orders:
-        order = Order(ports[owner], key, label, market.security, Side(side), shares, limit, attributes[place])
+        blotter = ports[owner].blotter
+        order = Order(blotter, key, label, market.security, Side(side), shares, limit, attributes[place])
         order.reference, order.executed, order.prevented = reference, executed, prevented
         order.chain, order.value = chain, value
-        orders[reference] = ports[owner].orders[key] = order
+        orders[reference] = blotter.orders[key] = order
     for name, rows in state.books.items():
         _restore_book(
             market.book if name == _CONTINUOUS else market.off_book(OffBook(name)),

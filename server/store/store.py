@@ -17,6 +17,7 @@ from ..venue.day import Venue
 from . import names
 from . import snapshot as snapshots
 from .journal import Head, Journal, Record, binding_settings, framed_record, journals
+from .ports import weight
 from .records import Reading, framed, header
 from .state import Snapshot, decode_snapshot
 
@@ -95,7 +96,7 @@ class Store:
 
     def snapshot(self, venue: Venue, speed: float, last: bool = False) -> None:
         """The wait until the next grows with the book, so snapshots take a bounded share of the time."""
-        size = sum([port.weight() for port in venue.ports.values()]) + len(venue.directory.engines)
+        size = sum([weight(port) for port in venue.ports.values()]) + len(venue.directory.engines)
         self.snapshot_due = venue.sequencer.inputs + max(self._every, 2 * size)
         if any(engine.market.halt.faulted for engine in venue.directory.engines):
             return  # its state is in doubt, so a restart replays the journal from the last snapshot

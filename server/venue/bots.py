@@ -105,9 +105,9 @@ class Bots:
         locate = engine.market.security.locate
         self.prices[locate] = max(100, price // _tick(price) * _tick(price))
         for key in self.resting.setdefault(locate, []):
-            order = self._port.orders.get(key)
+            order = self._port.blotter.orders.get(key)
             if order is not None and order.sign * (order.limit - self._price(engine, order.sign, 0)) > 0:
-                self._port.cancel(order)
+                self._port.blotter.cancel(order)
         engine.set_away(self._price(engine, 1, 2), self._price(engine, -1, 2), 0)
 
     def _add(self, engine: Engine, sign: int) -> None:
@@ -123,11 +123,11 @@ class Bots:
         order: Order | None = None
         while keys and order is None:
             place = self._below(len(keys))
-            order = self._port.orders.get(keys[place])
+            order = self._port.blotter.orders.get(keys[place])
             if order is None or not leave:
                 del keys[place]
         if order is not None:
-            self._port.cancel(order, leave + order.executed if leave else 0)
+            self._port.blotter.cancel(order, leave + order.executed if leave else 0)
 
     def _join_cross(self, engine: Engine, sign: int) -> bool:
         """A first pair of unequal orders makes sure of a cross with an imbalance, and of an ETC trade."""

@@ -1,4 +1,4 @@
-"""Broken trades (Rule 11890). Trades are not kept in memory, so they are found in the feed's history."""
+"""Broken trades (Rule 11890). Trades are not kept in memory, so they are found in what was sent."""
 
 from typing import TYPE_CHECKING, Final
 
@@ -6,6 +6,7 @@ from ...engine.auction import closing
 from ...engine.model.market import Market
 from ...protocol import itch
 from ..errors import ConflictError, NotFoundError
+from ..ports.base import Port
 from ..streams import PACKET_HEADER, Stream
 
 if TYPE_CHECKING:
@@ -28,6 +29,19 @@ def _printed(feed: Stream, locate: int, earliest: int) -> set[int]:
     return found
 
 
+def _fills(port: Port, matches: set[int]) -> list[bytes]:
+    """Its reports of those trades, oldest first. In a stream, match numbers rise."""
+    fills: list[bytes] = []
+    earliest = min(matches)
+    for packet in port.stream.backward():
+        match = port.match_of(packet[PACKET_HEADER:])
+        if match in matches:
+            fills.append(packet[PACKET_HEADER:])
+        elif 0 < match < earliest:
+            break
+    return fills[::-1]
+
+
 def break_trade(venue: "Venue", market: Market, match: int, reason: str) -> None:
     crosses = zip(market.crosses.first_matches, market.crosses.bulk_matches, strict=True)
     cross = next((first for first, bulk in crosses if first <= match <= bulk), 0)
@@ -39,6 +53,7 @@ def break_trade(venue: "Venue", market: Market, match: int, reason: str) -> None
     matches = set(closing.trades_broken_with(market, match)) - venue.broken
     venue.broken |= matches
     for port in venue.ports.values():
-        port.break_trades(matches, reason)
+        if fills := _fills(port, matches):
+            port.report_broken(fills, reason)
     for number in sorted(matches & printed):
         venue.feed.send(itch.BrokenTrade(market.security.locate, 0, venue.day.now, number))

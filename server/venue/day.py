@@ -129,7 +129,7 @@ class Venue:
         kind = DropCopy if account.drop_copy else _PORTS[protocol]
         port = self.ports[name] = kind(name, account, self.config.firm_of(name), self.context)
         for firm in set(account.drop_copy):
-            self.context.copies.setdefault(firm, []).append(port)
+            self.context.drop_copies.setdefault(firm, []).append(port)
         return port
 
     def house(self, name: str) -> HousePort:

@@ -156,13 +156,18 @@ def _act_on_account(
         raise ConflictError(f"{command.account} has not logged in today")
     if isinstance(command, commands.CancelOrder):
         order = next(
-            (order for order in port.orders.values() if port.client_id(order).strip() == command.order), None
+            (
+                order
+                for order in port.blotter.orders.values()
+                if port.client_id(order).strip() == command.order
+            ),
+            None,
         )
         if order is None:
             raise NotFoundError(f"{port.name} has no open order {command.order!r}")
         if command.size >= order.open + order.executed:
             raise ConflictError(f"a size of {command.size:,} would take nothing off")
-        refusal = port.cancel(order, command.size, Cancel.SUPERVISORY, "an operator cancelled it")
+        refusal = port.blotter.cancel(order, command.size, Cancel.SUPERVISORY, "an operator cancelled it")
         if refusal is not None:
             raise ConflictError(refusal.why)
     elif isinstance(command, commands.SkipSequence):
@@ -170,9 +175,9 @@ def _act_on_account(
             raise ConflictError(f"{port.name} trades by {port.protocol}; only FIX has numbers to skip")
         port.skip_number()
     elif command.code in codes.REJECTS and port.protocol != "house":
-        port.next_reject = codes.reject_code(command.code, port.protocol)
+        port.limits.next_reject = codes.reject_code(command.code, port.protocol)
     elif re.fullmatch(r"0x[0-9A-Fa-f]{1,4}" if port.protocol == "ouch" else r"[A-Za-z]", command.code):
-        port.next_reject = command.code
+        port.limits.next_reject = command.code
     else:
         form = "a code such as 0x0017" if port.protocol == "ouch" else "one letter"
         raise UserError(f"code must be {form}, or one of: {', '.join(codes.REJECTS)}")

@@ -211,7 +211,7 @@ class Audit:
         resting = defaultdict(int)
         for order in self.market.orders():
             assert order.open == sum(piece.shares for piece in order.pieces()), "shares are not conserved"
-            resting[order.owner.name] += order.open
+            resting[order.owner.account] += order.open
         told = defaultdict(int)
         for (account, _), shares in self.open.items():
             told[account] += shares

@@ -61,22 +61,6 @@ class FixSessionPort(Port):
     def handle(self, kind: str, fields: Fields) -> bool:
         """False if the message is of a type that this session does not take."""
 
-    def save(self) -> dict[str, Any]:
-        session = self.session
-        numbers = [self.offset, session.next_in, session.next_out, session.gap_end]
-        state = {"version": session.version, "logged_on": session.logged_on, "early": session.early}
-        return super().save() | state | {"numbers": numbers}
-
-    def load(self, saved: dict[str, Any]) -> None:
-        super().load(saved)
-        session = self.session
-        self.offset, session.next_in, session.next_out, session.gap_end = saved["numbers"]
-        session.version, session.logged_on, session.early = (
-            saved["version"],
-            saved["logged_on"],
-            saved["early"],
-        )
-
     def realign(self) -> None:
         self.session.next_out = self.stream.count + 1 - self.offset
 

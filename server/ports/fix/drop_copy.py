@@ -4,7 +4,7 @@ from ....engine.model.attributes import Attributes
 from ....engine.model.orders import Order
 from ....engine.model.reasons import Reject
 from ....protocol.fix.codec import Fields
-from ..base import Port
+from ..blotter import blotter_of
 from ..terms import Refused
 from .reports import Reports, client_id
 
@@ -17,15 +17,13 @@ class DropCopy(Reports):
         raise Refused(Reject.OTHER, "a drop copy takes no orders")
 
     def echo(self, order: Order) -> tuple[str, str]:
-        owner = order.owner
-        assert isinstance(owner, Port)
         return (
-            f"50=INET\x0157={client_id(order)[:4]}\x01128={owner.name}\x01",
+            f"50=INET\x0157={client_id(order)[:4]}\x01128={blotter_of(order).account}\x01",
             f"109={order.attributes.firm}\x01",
         )
 
     def report_modified(self, order: Order) -> None:
-        if not isinstance(order.owner, Reports):  # FIX's own is told by `report_renamed`
+        if not isinstance(blotter_of(order).port, Reports):  # FIX's own is told by `report_renamed`
             self.report_resized(order, f"{self.names(order)}378=1\x01")
 
     def report_renamed(self, order: Order, name: str) -> None:

@@ -1,7 +1,7 @@
 """FIX orders, cancels, replaces and purges as the engine's commands."""
 
 from dataclasses import replace
-from typing import Any, Final
+from typing import Final
 
 from ....engine.model.attributes import Attributes, Melo, Peg, TimeInForce
 from ....engine.model.events import OrderState
@@ -41,18 +41,8 @@ def _sub_id(fields: Fields) -> str:
 class FixPort(Reports):
     def __init__(self, name: str, account: Account, firm: str, context: Context) -> None:
         super().__init__(name, account, firm, context)
-        self._finished: dict[int, int] = {}  # by key: 10 * OrderID + OrdStatus, for "too late"
-        self._requests: dict[int, str] = {}  # by key: the ClOrdID of a request that awaits its answer
-
-    def save(self) -> dict[str, Any]:
-        return super().save() | {
-            "finished": self._finished,
-            "requests": self._requests,
-        }
-
-    def load(self, saved: dict[str, Any]) -> None:
-        super().load(saved)
-        self._finished, self._requests = saved["finished"], saved["requests"]
+        self.finished: dict[int, int] = {}  # by key: 10 * OrderID + OrdStatus, for "too late"
+        self.pending: dict[int, str] = {}  # by key: the ClOrdID of a request that awaits its answer
 
     def translate(self, source: bytes) -> Attributes:
         fields = codec.parse(source)
@@ -98,7 +88,7 @@ class FixPort(Reports):
         ):
             raise Refused(Reject.PRICE, "a limit order needs a price")
         return Order(
-            self,
+            self.blotter,
             self.tokens.next_key(),
             token.encode("latin-1"),
             security,
@@ -116,7 +106,7 @@ class FixPort(Reports):
             if order.attributes.time_in_force is TimeInForce.TIMED:
                 expires = codec.read_time(fields, tags.EXPIRE_TIME) - self.context.midnight_ms * MILLISECOND
                 self._set_expiry(order, expires)
-            refusal = self.enter(self.directory.engine_of(order), order)
+            refusal = self.blotter.enter(self.directory.engine_of(order), order)
         except Refused as refused:
             refusal = refused.refusal
         if refusal is not None:
@@ -146,9 +136,9 @@ class FixPort(Reports):
 
     def _change(self, token: str, fields: Fields, replaces: bool) -> None:
         key = self.tokens.keys.get(fields[tags.ORIG_CL_ORD_ID], 0)
-        order = self.orders.get(key)
+        order = self.blotter.orders.get(key)
         if order is None:
-            finished = self._finished.get(key, 0)
+            finished = self.finished.get(key, 0)
             state = (
                 f"37={finished // 10}\x0139={finished % 10}\x01102=0"
                 if finished
@@ -167,7 +157,7 @@ class FixPort(Reports):
                 or _SIDES.get(fields[tags.SIDE]) is not order.side
             ):
                 raise Refused(Reject.SIDE, "Symbol and Side must be those of the order")
-            if key in self._requests:
+            if key in self.pending:
                 raise Refused(Reject.CANCEL_PENDING, "a cancel is already pending")
             refusal = self._replace(token, fields, order) if replaces else self._cancel(token, order)
         except Refused as refused:
@@ -184,8 +174,8 @@ class FixPort(Reports):
         self.send_fix("9", f"{names}{state}\x01434={2 if replaces else 1}\x0158={letter}\x01", refusal.why)
 
     def _cancel(self, token: str, order: Order) -> Refusal | None:
-        self._requests[order.key] = token
-        refusal = self.cancel(order)
+        self.pending[order.key] = token
+        refusal = self.blotter.cancel(order)
         if refusal is not None:  # the cancel waits for the cross
             rest = f"11={token}\x0141={self.client_id(order)}\x01{NO_FILL}"
             self.report(
@@ -210,15 +200,15 @@ class FixPort(Reports):
             and order.limit == previous.limit
             and order.open < previous.open + previous.executed
         ):
-            self._requests[previous.key] = token
-            refusal = self.modify(previous, previous.side, order.open)
+            self.pending[previous.key] = token
+            refusal = self.blotter.modify(previous, previous.side, order.open)
             if refusal is not None:
-                self._requests.pop(previous.key, None)
+                self.pending.pop(previous.key, None)
             return refusal
         if order.attributes.time_in_force is TimeInForce.TIMED:
             self._set_expiry(order, previous.ensure_extras().expires)
         order.open += previous.prevented  # a restatement has already taken those off OrderQty
-        return self.replace(previous, order)
+        return self.blotter.replace(previous, order)
 
     def _purge(self, fields: Fields) -> None:
         action = fields[tags.PURGE_REQUEST_TYPE]
@@ -238,32 +228,30 @@ class FixPort(Reports):
             return
         self.send_fix("PR", f"{echoed}22203={action}\x01")
         if action == "2":
-            self.disabled.add(firm)
+            self.limits.disabled.add(firm)
         elif action == "3":
-            self.disabled.discard(firm)
-        for order in self.selected("", symbol, side, group) if action == "1" else []:
-            refusal = self.cancel(order, 0, Cancel.USER, "purge") if order.open else None
-            if refusal is not None:
-                self.noted(order, refusal.why)
+            self.limits.disabled.discard(firm)
+        elif action == "1":
+            self.blotter.cancel_each(self.blotter.selected("", symbol, side, group), Cancel.USER, "purge")
 
     def echo(self, order: Order) -> tuple[str, str]:
         return terms.echo_of(order.attributes.source)
 
     def names(self, order: Order) -> str:
-        request = self._requests.pop(order.key, "")
+        request = self.pending.pop(order.key, "")
         own = self.client_id(order)
         return f"11={request}\x0141={own}\x01" if request else f"11={own}\x01"
 
     def report_accepted(self, order: Order, previous: Order | None, price: int, state: OrderState) -> None:
         super().report_accepted(order, previous, price, state)
         if state is OrderState.DEAD:
-            self._finished[order.key] = 10 * order.chain + 4
+            self.finished[order.key] = 10 * order.chain + 4
 
     def report_executed(self, order: Order, shares: int, price: int, flag: Liquidity, match: int) -> None:
         super().report_executed(order, shares, price, flag, match)
         if order.open == 0:
-            self._finished[order.key] = 10 * order.chain + 2
-            request = self._requests.pop(order.key, "")
+            self.finished[order.key] = 10 * order.chain + 2
+            request = self.pending.pop(order.key, "")
             if request:
                 names = {tags.CL_ORD_ID: request, tags.ORIG_CL_ORD_ID: self.client_id(order)}
                 refusal = Refusal(Reject.OTHER, "the cross filled the order while its cancel was pending")
@@ -272,14 +260,10 @@ class FixPort(Reports):
     def report_canceled(self, order: Order, shares: int, kind: Cancel, why: str) -> None:
         super().report_canceled(order, shares, kind, why)
         if order.open == 0:
-            self._finished[order.key] = 10 * order.chain + 4
+            self.finished[order.key] = 10 * order.chain + 4
 
     def report_modified(self, order: Order) -> None:
         """A replace that only lowered the size: the order keeps its place, under the new ClOrdID."""
-        token = self._requests[order.key]
+        token = self.pending[order.key]
         self.report_resized(order, self.names(order))
-        for copy in self.copies(order):
-            copy.report_renamed(order, token)
-        del self.orders[order.key]
-        order.key, order.label = self.tokens.next_key(), token.encode("latin-1")
-        self.orders[order.key] = order
+        self.blotter.rename(order, self.tokens.next_key(), token)

@@ -9,7 +9,8 @@ from ....engine.model.prices import MARKET, dollars
 from ....engine.model.reasons import Cancel, Liquidity
 from ....protocol import codes
 from ....protocol.fix import codec, tags
-from ..base import BROKEN, Port
+from ..base import BROKEN
+from ..blotter import blotter_of
 from ..terms import managed_price
 from .base import FixSessionPort
 
@@ -19,9 +20,7 @@ _ENVELOPE: Final = frozenset({"8", "9", "35", "34", "49", "52", "56", "10"})
 
 
 def client_id(order: Order) -> str:
-    owner = order.owner
-    assert isinstance(owner, Port)
-    return owner.client_id(order).replace(codec.SOH, "?") or "?"
+    return blotter_of(order).port.client_id(order).replace(codec.SOH, "?") or "?"
 
 
 def status_of(order: Order) -> str:

@@ -31,15 +31,8 @@ Numbered = ouch50.MassCancel | ouch50.DisableOrderEntry | ouch50.EnableOrderEntr
 class OuchPort(Replies):
     def __init__(self, name: str, account: Account, firm: str, context: Context) -> None:
         super().__init__(name, account, firm, context)
-        self._last_numbers = [0] * 256  # by UserRefIdx
+        self.last_numbers = [0] * 256  # by UserRefIdx
         self._replacements: dict[tuple[bytes, bytes], tuple[bytes, str]] = {}
-
-    def save(self) -> dict[str, Any]:
-        return super().save() | {"last_numbers": self._last_numbers}
-
-    def load(self, saved: dict[str, Any]) -> None:
-        super().load(saved)
-        self._last_numbers = saved["last_numbers"]
 
     def translate(self, source: bytes) -> Attributes:
         options = terms.options_of(source)
@@ -63,14 +56,14 @@ class OuchPort(Replies):
         return number if len(appendage) <= 2 else channel_of(appendage) << 32 | number
 
     def _is_new(self, key: int, request: str) -> bool:
-        last = self._last_numbers[key >> 32]
+        last = self.last_numbers[key >> 32]
         if key & NUMBER > last:
             return True
         self.ignore(request, f"UserRefNum {key & NUMBER} is not above {last}, so it counts as a resend")
         return False
 
     def _use(self, key: int) -> None:
-        self._last_numbers[key >> 32] = key & NUMBER
+        self.last_numbers[key >> 32] = key & NUMBER
 
     def _enter(self, message: bytes) -> None:
         label: bytes
@@ -89,9 +82,16 @@ class OuchPort(Replies):
             attributes = self.attributes_for(flags + appendage)
             label = _BLANK if label == _BLANK else label  # one copy serves all the orders that have none
             order = Order(
-                self, key, label, engine.market.security, side, quantity, binary_limit(price), attributes
+                self.blotter,
+                key,
+                label,
+                engine.market.security,
+                side,
+                quantity,
+                binary_limit(price),
+                attributes,
             )
-            refusal = _check_minimum(order) or self.enter(engine, order)
+            refusal = _check_minimum(order) or self.blotter.enter(engine, order)
         except Refused as refused:
             refusal = refused.refusal
         if refusal is not None:
@@ -103,7 +103,7 @@ class OuchPort(Replies):
         key = self._key(number, appendage)
         if not self._is_new(key, "replace"):
             return
-        previous = self.orders.get(self._key(original, appendage))
+        previous = self.blotter.orders.get(self._key(original, appendage))
         if previous is None:
             self.ignore("replace", _NOT_OPEN)
             return
@@ -112,9 +112,9 @@ class OuchPort(Replies):
             side = look_up(SIDES, letter, "Side", Reject.SIDE) if letter else previous.side
             attributes = self.attributes_for(source)
             order = Order(
-                self, key, label, previous.security, side, quantity, binary_limit(price), attributes
+                self.blotter, key, label, previous.security, side, quantity, binary_limit(price), attributes
             )
-            refusal = _check_minimum(order) or self.replace(previous, order)
+            refusal = _check_minimum(order) or self.blotter.replace(previous, order)
         except Refused as refused:
             refusal = refused.refusal
         if refusal is None:
@@ -132,7 +132,7 @@ class OuchPort(Replies):
         return known
 
     def _cancel(self, key: int, intended: int) -> None:
-        order = self.orders.get(key)
+        order = self.blotter.orders.get(key)
         if order is None:
             self.ignore("cancel", _NOT_OPEN)
         else:
@@ -148,7 +148,7 @@ class OuchPort(Replies):
             return
         index = options.user_ref_idx or 0
         if isinstance(request, ouch50.AccountQuery):
-            free = min(self._last_numbers[index] + 1, NUMBER)
+            free = min(self.last_numbers[index] + 1, NUMBER)
             self.send_message(ouch50.AccountQueryResponse(self.day.now, free, channel(index << 32)).encode())
             return
         key = index << 32 | request.user_ref_num
@@ -173,12 +173,12 @@ class OuchPort(Replies):
             self.report_rejected(key, b"", Refusal(Reject.OTHER, why))
 
     def _modify(self, key: int, request: ouch50.ModifyOrder) -> None:
-        order = self.orders.get(key)
+        order = self.blotter.orders.get(key)
         side = SIDES.get(request.side)
         if order is None or side is None:
             self.ignore("modify", _NOT_OPEN if order is None else f"{request.side!r} is no side")
             return
-        refusal = self.modify(order, side, request.quantity)
+        refusal = self.blotter.modify(order, side, request.quantity)
         if refusal is not None:
             self.ignore("modify", refusal.why)
 
@@ -186,10 +186,10 @@ class OuchPort(Replies):
         firm = self.draft(request.firm).firm
         now, number, options = self.day.now, request.user_ref_num, request.options
         if isinstance(request, ouch50.DisableOrderEntry):
-            self.disabled.add(firm)
+            self.limits.disabled.add(firm)
             self.send_message(ouch50.DisableOrderEntryResponse(now, number, request.firm, options).encode())
         elif isinstance(request, ouch50.EnableOrderEntry):
-            self.disabled.discard(firm)
+            self.limits.disabled.discard(firm)
             self.send_message(ouch50.EnableOrderEntryResponse(now, number, request.firm, options).encode())
         else:
             side: Side | None = look_up(SIDES, options.side, "Side", Reject.SIDE) if options.side else None
@@ -199,7 +199,7 @@ class OuchPort(Replies):
                 ouch50.MassCancelResponse(now, number, request.firm, request.symbol, options).encode()
             )
             group = -1 if options.group_id is None else options.group_id
-            for order in self.selected(firm, request.symbol, side, group):
+            for order in self.blotter.selected(firm, request.symbol, side, group):
                 if order.open:
                     self.request_cancel(order, 0, "mass cancel")
 

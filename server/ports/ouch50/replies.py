@@ -12,8 +12,9 @@ from ....protocol.ouch50 import Options
 from ...config import Account
 from ...streams import PACKET_HEADER
 from .. import terms
-from ..base import BROKEN, MAX_PROFILES, SELF_MATCH
+from ..base import BROKEN, MAX_PROFILES
 from ..context import Context
+from ..listener import SELF_MATCH
 from ..ouch import AnyOuchPort
 from .terms import Echo
 
@@ -120,7 +121,7 @@ class Replies(AnyOuchPort):
         reply = ouch50.Rejected(self.day.now, key & NUMBER, code, label.decode("latin-1"), channel(key))
         self.send_message(reply.encode(), refusal.why)
 
-    def replenished(self, piece: Piece, why: str) -> None:
+    def report_replenished(self, piece: Piece, why: str) -> None:
         order = piece.order
         options = Options(
             secondary_ord_ref_num=piece.reference,
@@ -130,10 +131,10 @@ class Replies(AnyOuchPort):
         )
         self.send_message(ouch50.Restated(self.day.now, order.key & NUMBER, "R", options).encode(), why)
 
-    def repriced(self, piece: Piece, why: str) -> None:
+    def report_repriced(self, piece: Piece, why: str) -> None:
         order = piece.order
         if piece.shown_price == 0 and (piece.is_reserve or order.attributes.peg in (Peg.NONE, Peg.MIDPOINT)):
-            self.noted(order, why)
+            self.note(order, why)
             return
         options = Options(
             secondary_ord_ref_num=None if piece.reference == order.reference else piece.reference,
@@ -142,7 +143,7 @@ class Replies(AnyOuchPort):
         )
         self.send_message(ouch50.Restated(self.day.now, order.key & NUMBER, "P", options).encode(), why)
 
-    def reprioritized(self, order: Order, why: str) -> None:
+    def report_reprioritized(self, order: Order, why: str) -> None:
         key = order.key
         reply = ouch50.PriorityUpdate(
             self.day.now, key & NUMBER, order.limit, "Y", order.reference, channel(key)

@@ -1,0 +1,156 @@
+"""An account's open orders. It takes them to their engines, and tells its listeners what becomes of them."""
+
+from typing import Final
+
+from ...engine.engine import Engine
+from ...engine.model.attributes import Prevention
+from ...engine.model.events import OrderState, Owner
+from ...engine.model.orders import Order, Piece, Side, entered
+from ...engine.model.reasons import Cancel, Liquidity, Refusal, Reject
+from .context import Context
+from .limits import EntryLimits
+from .listener import Listener, OwnListener
+
+_FAULT: Final = Refusal(Reject.PROCESSING, "the venue failed on this request and has halted the symbol")
+
+
+class Blotter(Owner):
+    """No account can reach another's orders."""
+
+    def __init__(self, account: str, port: OwnListener, limits: EntryLimits, context: Context) -> None:
+        self.account = account
+        self.port = port
+        self.orders: dict[int, Order] = {}  # by key
+        self._limits = limits
+        self._directory = context.directory
+        self._drop_copies = context.drop_copies
+
+    # To the engine. A fault of ours there stops one symbol, not the venue.
+
+    def enter(self, engine: Engine, order: Order) -> Refusal | None:
+        refusal = self._limits.check_entry(order, len(self.orders))
+        try:
+            return engine.enter(order) if refusal is None else refusal
+        except Exception:  # noqa: BLE001
+            self._directory.quarantine(engine)
+            return None if order.chain else _FAULT
+
+    def replace(self, previous: Order, order: Order) -> Refusal | None:
+        engine = self._directory.engine_of(order)
+        refusal = self._limits.check_replace(order)
+        try:
+            return engine.replace(previous, order) if refusal is None else refusal
+        except Exception:  # noqa: BLE001
+            self._directory.quarantine(engine)
+            return None if order.chain else _FAULT
+
+    def cancel(
+        self, order: Order, intended: int = 0, kind: Cancel = Cancel.USER, why: str = "as requested"
+    ) -> Refusal | None:
+        engine = self._directory.engine_of(order)
+        try:
+            return engine.cancel(order, intended, kind, why)
+        except Exception:  # noqa: BLE001
+            self._directory.quarantine(engine)
+            return None
+
+    def modify(self, order: Order, side: Side, intended: int) -> Refusal | None:
+        engine = self._directory.engine_of(order)
+        try:
+            return engine.modify(order, side, intended)
+        except Exception:  # noqa: BLE001
+            self._directory.quarantine(engine)
+            return _FAULT
+
+    def cancel_each(self, orders: list[Order], kind: Cancel, why: str) -> None:
+        """Where no reply is owed for an order that cannot be cancelled now."""
+        for order in orders:
+            refusal = self.cancel(order, 0, kind, why) if order.open else None
+            if refusal is not None:
+                self.port.note(order, refusal.why)
+
+    def selected(
+        self, firm: str = "", symbol: str = "", side: Side | None = None, group: int = -1
+    ) -> list[Order]:
+        """Oldest first. What is left out means any."""
+        return [
+            order
+            for order in sorted(self.orders.values(), key=entered)
+            if firm in ("", order.attributes.firm)
+            and symbol in ("", order.security.symbol)
+            and (side is None or side is order.side)
+            and group in (-1, order.attributes.group)
+        ]
+
+    def rename(self, order: Order, key: int, name: str) -> None:
+        for copy in self._copies(order):
+            copy.report_renamed(order, name)
+        del self.orders[order.key]
+        order.key, order.label = key, name.encode("latin-1")
+        self.orders[key] = order
+
+    # From the engine.
+
+    def accepted(self, order: Order, previous: Order | None, price: int, state: OrderState) -> None:
+        order.chain = order.reference
+        if previous is not None:
+            order.chain, order.value = previous.chain, previous.value
+            del self.orders[previous.key]
+        if state is not OrderState.DEAD:
+            self.orders[order.key] = order
+        self.port.report_accepted(order, previous, price, state)
+        if self._drop_copies:
+            for copy in self._copies(order):
+                copy.report_accepted(order, previous, price, state)
+
+    def executed(self, order: Order, shares: int, price: int, liquidity: Liquidity, match: int) -> None:
+        order.value += shares * price
+        self.port.report_executed(order, shares, price, liquidity, match)
+        if self._drop_copies:
+            for copy in self._copies(order):
+                copy.report_executed(order, shares, price, liquidity, match)
+        if order.open == 0:
+            del self.orders[order.key]
+
+    def canceled(self, order: Order, shares: int, kind: Cancel, why: str) -> None:
+        self.port.report_canceled(order, shares, kind, why)
+        if self._drop_copies:
+            for copy in self._copies(order):
+                copy.report_canceled(order, shares, kind, why)
+        if order.open == 0:
+            del self.orders[order.key]
+
+    def prevented(
+        self, order: Order, shares: int, overlap: int, price: int, liquidity: Liquidity, strategy: Prevention
+    ) -> None:
+        for listener in [self.port, *self._copies(order)]:
+            listener.report_prevented(order, shares, overlap, price, liquidity, strategy)
+        if order.open == 0:
+            del self.orders[order.key]
+
+    def modified(self, order: Order) -> None:
+        for listener in [self.port, *self._copies(order)]:
+            listener.report_modified(order)
+        if order.open == 0:
+            del self.orders[order.key]
+
+    def replenished(self, piece: Piece, why: str) -> None:
+        self.port.report_replenished(piece, why)
+
+    def repriced(self, piece: Piece, why: str) -> None:
+        self.port.report_repriced(piece, why)
+
+    def reprioritized(self, order: Order, why: str) -> None:
+        self.port.report_reprioritized(order, why)
+
+    def noted(self, order: Order, why: str) -> None:
+        self.port.note(order, why)
+
+    def _copies(self, order: Order) -> list[Listener]:
+        return self._drop_copies.get(order.attributes.firm, [])
+
+
+def blotter_of(order: Order) -> Blotter:
+    owner = order.owner
+    assert isinstance(owner, Blotter)
+    return owner

@@ -1,0 +1,59 @@
+"""What a port keeps, by its stored names. Its orders are with their symbols, its stream in the journal."""
+
+from typing import Any
+
+from ..ports.base import Port
+from ..ports.fix.base import FixSessionPort
+from ..ports.fix.port import FixPort
+from ..ports.house import HousePort
+from ..ports.ouch import AnyOuchPort
+from ..ports.ouch50.port import OuchPort
+
+
+def weight(port: Port) -> int:
+    """About how much a snapshot has to hold for it, in orders."""
+    return len(port.blotter.orders) + len(port.tokens.keys) // 8
+
+
+def capture(port: Port) -> dict[str, Any]:
+    limits = port.limits
+    saved: dict[str, Any] = {
+        "disabled": sorted(limits.disabled),
+        "next_reject": limits.next_reject,
+        "rate": [limits.second, limits.this_second],
+        "tokens": list(port.tokens.keys),
+    }
+    if isinstance(port, HousePort):
+        saved["last_key"] = port.last_key
+    if isinstance(port, AnyOuchPort):
+        saved["told_frozen"] = sorted(port.told_frozen)
+    if isinstance(port, OuchPort):
+        saved["last_numbers"] = port.last_numbers
+    if isinstance(port, FixSessionPort):
+        session = port.session
+        saved["numbers"] = [port.offset, session.next_in, session.next_out, session.gap_end]
+        saved |= {"version": session.version, "logged_on": session.logged_on, "early": session.early}
+    if isinstance(port, FixPort):
+        saved |= {"finished": port.finished, "requests": port.pending}
+    return saved
+
+
+def restore(port: Port, saved: dict[str, Any]) -> None:
+    limits = port.limits
+    limits.disabled, limits.next_reject = set(saved["disabled"]), saved["next_reject"]
+    limits.second, limits.this_second = saved["rate"]
+    for token in saved["tokens"]:
+        port.tokens.use(token)
+    if isinstance(port, HousePort):
+        port.last_key = saved["last_key"]
+    if isinstance(port, AnyOuchPort):
+        port.told_frozen = set(saved["told_frozen"])
+    if isinstance(port, OuchPort):
+        port.last_numbers = saved["last_numbers"]
+    if isinstance(port, FixSessionPort):
+        session = port.session
+        port.offset, session.next_in, session.next_out, session.gap_end = saved["numbers"]
+        session.version, session.logged_on = saved["version"], saved["logged_on"]
+        session.early = saved["early"]
+    if isinstance(port, FixPort):
+        port.finished, port.pending = saved["finished"], saved["requests"]
