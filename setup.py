@@ -24,13 +24,13 @@ HOT = (
     "protocol/soup/server.py",
     "server/clock.py",
     "server/control/views.py",
-    "server/exchange.py",
     "server/feed/itch.py",
     "server/feed/tape.py",
     "server/gateway/connection.py",
     "server/gateway/fix.py",
     "server/gateway/soup.py",
     "server/ports/**/*.py",
+    "server/running.py",
     "server/store/names.py",
     "server/store/ports.py",
     "server/store/snapshot.py",
@@ -38,6 +38,7 @@ HOT = (
     "server/streams.py",
     "server/venue/bots.py",
     "server/venue/day.py",
+    "server/venue/inputs.py",
     "server/venue/sequencer.py",
 )
 WANTED = os.environ.get("AFTERBELL_COMPILE", "")

@@ -15,8 +15,8 @@ from afterbell.engine.model.times import HOUR
 from afterbell.server.collector import hold_off_full_collections
 
 from . import flows
-from .desk import PLAIN, Desk
 from .measuring import interleaved, notice, row
+from .offline import PLAIN, OfflineDay
 
 
 def play_alone(flow):
@@ -82,10 +82,10 @@ def check_volumes(flow):
         before = book.volume()
         book.limit(sign > 0, number, shares, price) if shares else book.cancel(number)
         left += before + shares - book.volume() if shares else 0
-    desk = Desk(at="15:55:01")  # from 15:55 the engine adds up what it trades
-    desk.rate(flow)
+    offline = OfflineDay(at="15:55:01")  # from 15:55 the engine adds up what it trades
+    offline.rate(flow)
     volumes = {
-        "afterbell": desk.engine.market.data.late_shares,
+        "afterbell": offline.engine.market.data.late_shares,
         "liquibook": fills.volume,
         "limit-order-book": left // 2,
     }
@@ -103,7 +103,7 @@ def run():
             "alone": partial(play_alone, flow),
             "liquibook": partial(play_liquibook, flow),
             "limit-order-book": partial(play_limit_order_book, flow),
-            "heard": lambda flow=flow: Desk().rate(flow),
+            "heard": lambda flow=flow: OfflineDay().rate(flow),
             "liquibook heard": partial(play_liquibook, flow, Fills()),
         }
         rates = interleaved(contenders, turns=9)

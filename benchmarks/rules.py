@@ -8,8 +8,8 @@ from afterbell.engine.model.prices import MARKET
 from afterbell.server.collector import hold_off_full_collections
 
 from . import flows, traffic
-from .desk import Desk
 from .measuring import interleaved, row, timed
+from .offline import OfflineDay
 
 ON_CLOSE = Attributes(time_in_force=TimeInForce.IOC, cross=Cross.CLOSING)
 ETC = Attributes(time_in_force=TimeInForce.EXTENDED, cross=Cross.ETC)
@@ -22,31 +22,31 @@ SPECIAL = (
 
 
 def plain_orders_among(specials):
-    desk, flow = Desk(), flows.Flow()
-    desk.place(1, 100, 999_900)
-    desk.place(-1, 100, 1_000_100)
+    offline, flow = OfflineDay(), flows.Flow()
+    offline.place(1, 100, 999_900)
+    offline.place(-1, 100, 1_000_100)
     for count in range(specials):
-        desk.place(1, 300, 900_000 - 100 * (count % 100), SPECIAL[count % len(SPECIAL)])
+        offline.place(1, 300, 900_000 - 100 * (count % 100), SPECIAL[count % len(SPECIAL)])
     flow.commands = traffic.add_and_cancel(100_000)
-    return desk.rate(flow)
+    return offline.rate(flow)
 
 
 def closing_book(orders):
-    desk, draws = Desk("15:54:58"), random.Random(1)
+    offline, draws = OfflineDay("15:54:58"), random.Random(1)
     for _ in range(orders):
-        desk.place(
+        offline.place(
             draws.choice((1, -1)),
             100 * draws.randint(1, 9),
             1_000_000 + 100 * draws.randint(-50, 50),
             ON_CLOSE,
         )
-    return desk
+    return offline
 
 
 def cross(orders):
-    desk = closing_book(orders)
-    desk.at("15:59:59")
-    return timed(partial(desk.at, "16:00"))
+    offline = closing_book(orders)
+    offline.at("15:59:59")
+    return timed(partial(offline.at, "16:00"))
 
 
 def indicators(orders):
@@ -54,12 +54,12 @@ def indicators(orders):
 
 
 def etc_trades_past(minimums):
-    desk = closing_book(100)
-    desk.at("16:00")
+    offline = closing_book(100)
+    offline.at("16:00")
     picky = Attributes(time_in_force=TimeInForce.EXTENDED, cross=Cross.ETC, minimum=500)
     for _ in range(minimums):
-        desk.place(1, 500, MARKET, picky)
-    return timed(lambda: [desk.place(sign, 100, MARKET, ETC) for sign in (1, -1) * 20_000])
+        offline.place(1, 500, MARKET, picky)
+    return timed(lambda: [offline.place(sign, 100, MARKET, ETC) for sign in (1, -1) * 20_000])
 
 
 def jump():

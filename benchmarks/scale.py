@@ -11,8 +11,8 @@ from afterbell.clients import Exchange
 from afterbell.server.collector import hold_off_full_collections
 
 from . import flows, traffic
-from .desk import Desk
 from .measuring import cpu_seconds, interleaved, resident_bytes, row
+from .offline import OfflineDay
 from .traffic import Script
 
 
@@ -69,15 +69,15 @@ def over_resting(count, sizes):
 
 def collector():
     """The longest pause while a million orders come to rest and trade goes on; and the cycles left behind."""
-    desk, flow, marks = Desk(), flows.seeded(300_000), []
+    offline, flow, marks = OfflineDay(), flows.seeded(300_000), []
     gc.collect()
     hold_off_full_collections()
     gc.callbacks.append(lambda *_: marks.append(time.perf_counter()))
     for number in range(1_000_000):
-        desk.place(1, 100, 500_000 + 100 * (number % 2000))
+        offline.place(1, 100, 500_000 + 100 * (number % 2000))
         if number % 512 == 0:
-            desk.venue.outbox.collect()
-    desk.rate(flow)
+            offline.day.outbox.collect()
+    offline.rate(flow)
     gc.callbacks.pop()
     return max(end - start for start, end in zip(marks[::2], marks[1::2], strict=True)), gc.collect()
 

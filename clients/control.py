@@ -126,7 +126,7 @@ class Control:
         return self.call("POST", _path("symbols", symbol, "breaks"), {"match": match, "reason": reason})
 
     def place(self, side: str, quantity: int, symbol: str, price: object = None, **terms: object) -> str:
-        """An order from the venue's own desk: a ready counterparty. Returns its id in the account `_DESK`."""
+        """An order from the operator's own account, `_DESK`: a ready counterparty. Returns its id."""
         ticket = {"side": side, "quantity": quantity, "price": None if price is None else str(price), **terms}
         return str(self.call("POST", _path("symbols", symbol, "orders"), ticket)["order"])
 

@@ -8,7 +8,7 @@ from .dates import midnight_ms
 
 
 class MarketClock:
-    """Runs on past midnight; the exchange ends the day."""
+    """Runs on past midnight; the venue ends the day."""
 
     def __init__(self, at: int, speed: float) -> None:
         self.speed = speed

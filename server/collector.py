@@ -8,7 +8,7 @@ import gc
 from typing import Final
 
 _NEVER: Final = 1 << 30
-_LITTER: Final = 200_000  # about how many objects may have grown old before a new day collects them
+_GARBAGE: Final = 200_000  # about how many objects may have grown old before a new day collects them
 
 
 def hold_off_full_collections() -> None:
@@ -18,5 +18,5 @@ def hold_off_full_collections() -> None:
 
 def collect_if_due() -> None:
     young, middle, old = gc.get_threshold()
-    if old == _NEVER and gc.get_count()[2] * young * middle >= _LITTER:
+    if old == _NEVER and gc.get_count()[2] * young * middle >= _GARBAGE:
         gc.collect()

@@ -38,7 +38,7 @@ class _Stderr:
     warning = error = exception = info
 
 
-class Complaints:
+class ThrottledLog:
     """Logs what clients got wrong, but only so often that one of them cannot flood the log."""
 
     def __init__(self) -> None:
@@ -46,7 +46,7 @@ class Complaints:
         self._second = 0
         self._count = 0
 
-    def report(self, event: str, **details: object) -> None:
+    def warn(self, event: str, **details: object) -> None:
         if self.muted:
             return
         second = int(time.monotonic())

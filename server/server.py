@@ -12,11 +12,11 @@ from aiohttp import web
 from .collector import collect_if_due, hold_off_full_collections
 from .config import Config
 from .control.routes import ControlApi
-from .exchange import Exchange
 from .gateway.gateway import Gateway
 from .gateway.publisher import MoldPublisher
 from .gateway.sockets import bind_all
 from .logs import configure_logging, log
+from .running import RunningVenue
 from .store.store import Store
 
 
@@ -29,16 +29,16 @@ async def running(config: Config) -> AsyncIterator[dict[str, int]]:
         store = Store(config) if config.storage.data_dir else None
         if store is not None:
             stack.callback(store.close)
-        exchange = Exchange(config, store)
-        stack.callback(exchange.close)
-        exchange.day_starting.append(collect_if_due)
-        publisher = MoldPublisher(exchange, sockets["rerequest"])
+        venue = RunningVenue(config, store)
+        stack.callback(venue.close)
+        venue.day_starting.append(collect_if_due)
+        publisher = MoldPublisher(venue, sockets["rerequest"])
         stack.callback(publisher.stop)
-        gateway = Gateway(exchange)
+        gateway = Gateway(venue)
         stack.push_async_callback(gateway.stop)
         await gateway.listen(sockets)
         if store is None:  # a stored day goes on after a restart, so its sessions do not end
-            stack.callback(exchange.end_day)
+            stack.callback(venue.end_day)
         runner = web.AppRunner(
             ControlApi(gateway, publisher, ports).application(), access_log=None, shutdown_timeout=1
         )

@@ -38,7 +38,9 @@ def print_journal(
     if verify and (account or symbol or order):
         raise UserError("--verify checks everything, so it takes no filter")
     line = ""
-    for line in journal.verify(path) if verify else journal.Listing(account, symbol, order).lines(path):
+    for line in (
+        journal.verify(path) if verify else journal.JournalPrinter(account, symbol, order).lines(path)
+    ):
         print(line)
     if not line:
         print(_NO_MATCH, file=sys.stderr)

@@ -20,8 +20,8 @@ from ...server.dates import midnight_ms
 from ...server.errors import UserError
 from ...server.store.journal import Journal
 from ...server.streams import FEED, PACKET_HEADER, Output, split_packets
-from ...server.venue.day import Venue
-from ...server.venue.opening import Opening
+from ...server.venue.day import TradingDay
+from ...server.venue.day_start import DayStart
 from ..feed.events import Message
 from ..launch import Exchange
 from ..scenarios import reader, runner
@@ -30,7 +30,7 @@ from ..scenarios.play import Options
 _STAMP = layout_of(itch.SystemEvent).offset("timestamp")
 
 
-class Day(NamedTuple):
+class DayFeed(NamedTuple):
     session: str
     date: datetime.date
     batches: Iterable[list[bytes]]
@@ -42,38 +42,38 @@ def _feed_in(outputs: list[Output]) -> list[bytes]:
     ]
 
 
-def stored_day(path: Path) -> Day:
+def stored_day(path: Path) -> DayFeed:
     journal = Journal(path)
-    return Day(
+    return DayFeed(
         journal.start.session,
         journal.start.date,
         (_feed_in(record.outputs) for record in journal.records()),
     )
 
 
-def generated_day(config_file: Path | None, settings: dict[str, object], until: str | None) -> Day:
+def generated_day(config_file: Path | None, settings: dict[str, object], until: str | None) -> DayFeed:
     """It needs no sockets: the same venue, with time handed to it."""
     config = load_config(config_file, {"day.at": "04:00", "bots.enabled": True} | settings)
     if config.day.at == NOW:
         raise UserError("a generated day starts at a time of day, not at `now`")
-    venue = Venue(
-        config, Opening(config.day.date or datetime.datetime.now(datetime.UTC).date(), 1, config.day.at)
+    day = TradingDay(
+        config, DayStart(config.day.date or datetime.datetime.now(datetime.UTC).date(), 1, config.day.at)
     )
-    end = venue.ends_at if until is None else min(venue.ends_at, parsed("--until", until, parse_time))
+    end = day.ends_at if until is None else min(day.ends_at, parsed("--until", until, parse_time))
     if end < config.day.at:
         raise UserError("--until is before the day starts")
 
     def batches() -> Iterator[list[bytes]]:
-        venue.start()
+        day.begin()
         for now in [*range(config.day.at, end, SECOND), end]:
-            venue.sequencer.advance(now)
-            yield _feed_in(venue.outbox.collect())
-        venue.close()
+            day.sequencer.advance(now)
+            yield _feed_in(day.outbox.collect())
+        day.close()
 
-    return Day(venue.session, venue.opening.date, batches())
+    return DayFeed(day.session, day.start.date, batches())
 
 
-def scenario_day(path: Path, config_file: Path | None, settings: dict[str, object]) -> Day:
+def scenario_day(path: Path, config_file: Path | None, settings: dict[str, object]) -> DayFeed:
     script = reader.read(path, load_config(config_file, settings))
     if script.examined:
         raise UserError(f"{path} waits for a client, so it cannot be exported")
@@ -96,10 +96,10 @@ def scenario_day(path: Path, config_file: Path | None, settings: dict[str, objec
                     [f"the scenario was not exported, as it {result.outcome} over OUCH:", *result.detail]
                 )
             )
-    return Day(status["session"], datetime.date.fromisoformat(status["date"]), batches)
+    return DayFeed(status["session"], datetime.date.fromisoformat(status["date"]), batches)
 
 
-def write(path: Path, day: Day, as_pcap: bool) -> int:
+def write(path: Path, day: DayFeed, as_pcap: bool) -> int:
     """The file appears whole or not at all. Returns the number of messages."""
     count, midnight = 0, midnight_ms(day.date) * MILLISECOND
     draft = path.with_name(path.name + ".unfinished")

@@ -6,7 +6,7 @@ from typing import Any, Final
 
 from ...engine.model.times import time_of_day
 from ...server.errors import UserError
-from ...server.ports.reading import describe
+from ...server.ports.decoding import describe
 from ...server.store.journal import Journal, Record, journals
 from ...server.store.names import stored_command
 from ...server.store.store import read_snapshot
@@ -32,14 +32,14 @@ def verify(path: Path) -> Iterator[str]:
     for each in (journals(path) if path.is_dir() else []) or [path]:
         journal = Journal(each)
         count = sum(1 for _ in journal.records())
-        snapshot, reading = read_snapshot(journal), journal.reading
-        if snapshot is not None and snapshot.journal_end > reading.end:
-            raise UserError(f"{each} ends at offset {reading.end}, before its snapshot")
-        torn = f"; a torn last record of {reading.torn} bytes will be dropped" if reading.torn else ""
+        snapshot, reader = read_snapshot(journal), journal.reader
+        if snapshot is not None and snapshot.journal_end > reader.end:
+            raise UserError(f"{each} ends at offset {reader.end}, before its snapshot")
+        torn = f"; a torn last record of {reader.torn} bytes will be dropped" if reader.torn else ""
         yield f"{each}: {count:,} records{' and the snapshot' if snapshot else ''} are sound{torn}"
 
 
-class Listing:
+class JournalPrinter:
     def __init__(self, account: str, symbol: str, order: str) -> None:
         self._wanted = (account.upper(), symbol.upper(), order)
         self._protocols = {FEED: "itch"}
@@ -54,7 +54,7 @@ class Listing:
 
     def _messages(self, record: Record) -> Iterator[tuple[str, str, Described]]:
         _, _, account, messages, command, outputs = record
-        if isinstance(command, commands.Session) and command.event == "connected":
+        if isinstance(command, commands.SessionEvent) and command.event == "connected":
             self._protocols[command.account] = command.detail
         if command is not None:
             fields = stored_command(command)

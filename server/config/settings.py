@@ -26,7 +26,7 @@ _COUNT = whole(1, 1 << 40)
 _WAIT = duration(MILLISECOND)
 
 
-class TradingDay(Struct, frozen=True):
+class DaySettings(Struct, frozen=True):
     at: Annotated[int, kinds.START, 'Market time at start, Eastern, or "now".'] = 9 * HOUR + 30 * MINUTE
     speed: Annotated[float, number(0, MAX_SPEED), "Market seconds per real second; 0 stands still."] = 1
     date: Annotated[datetime.date | None, kinds.DATE, "The trading day."] = None
@@ -128,7 +128,7 @@ class Symbol(Struct, frozen=True):
 
 
 class Config(Struct, frozen=True):
-    day: TradingDay
+    day: DaySettings
     rules: Rules
     network: Network
     ports: Ports

@@ -15,19 +15,19 @@ class _Figures(Collector):
         self._gateway = gateway
 
     def collect(self) -> Iterator[Metric]:
-        exchange = self._gateway.exchange
-        venue = exchange.venue
-        faulted = sum(engine.market.halt.faulted for engine in venue.directory.engines)
-        yield GaugeMetricFamily("afterbell_healthy", "0 once order entry has stopped", not exchange.failure)
-        yield GaugeMetricFamily("afterbell_market_time_seconds", "Since midnight", venue.day.now / SECOND)
+        venue = self._gateway.venue
+        day = venue.day
+        faulted = sum(engine.market.halt.faulted for engine in day.directory.engines)
+        yield GaugeMetricFamily("afterbell_healthy", "0 once order entry has stopped", not venue.failure)
+        yield GaugeMetricFamily("afterbell_market_time_seconds", "Since midnight", day.now / SECOND)
         yield GaugeMetricFamily("afterbell_connections", "Client sockets", len(self._gateway.connections))
         yield GaugeMetricFamily("afterbell_faulted_symbols", "Halted by an error in the venue", faulted)
-        yield CounterMetricFamily("afterbell_inputs", "Sequenced today", venue.sequencer.inputs)
-        yield CounterMetricFamily("afterbell_matches", "Match numbers given today", venue.day.last_match)
-        yield CounterMetricFamily("afterbell_feed_messages", "Sent today", venue.feed.stream.count)
+        yield CounterMetricFamily("afterbell_inputs", "Sequenced today", day.sequencer.inputs)
+        yield CounterMetricFamily("afterbell_matches", "Match numbers given today", day.last_match)
+        yield CounterMetricFamily("afterbell_feed_messages", "Sent today", day.feed.stream.count)
         open_orders = GaugeMetricFamily("afterbell_open_orders", "By account", labels=["account"])
         sent = CounterMetricFamily("afterbell_replies", "Sent today, by account", labels=["account"])
-        for name, port in venue.ports.items():
+        for name, port in day.ports.items():
             open_orders.add_metric([name], len(port.blotter.orders))
             sent.add_metric([name], port.stream.count)
         yield from (open_orders, sent)

@@ -13,7 +13,7 @@ from ..errors import ConflictError, UserError
 from ..gateway.gateway import Gateway
 from ..gateway.publisher import LEASE_SECONDS, MoldPublisher
 from ..logs import log
-from ..ports.house import DESK
+from ..ports.house import OPERATOR
 from ..venue import commands
 from . import bodies, views
 from .bodies import read_body
@@ -22,7 +22,7 @@ from .guard import errors_as_json, guard, is_loopback
 _CONSOLE: Final = Path(__file__).parent.with_name("console")
 _CONSOLE_FILES: Final = ("index.html", "console.css", "console.js", "panels.js", "charts.js")
 _PAGE_POLICY: Final = "default-src 'self'; img-src 'self' data:; frame-ancestors 'none'"
-_ACTS: Final[dict[str, Any]] = {
+_COMMANDS: Final[dict[str, Any]] = {
     "PUT /v1/symbols/{symbol}/away": commands.SetAway,
     "POST /v1/symbols/{symbol}/halt": commands.Halt,
     "POST /v1/symbols/{symbol}/resume": commands.Resume,
@@ -30,7 +30,7 @@ _ACTS: Final[dict[str, Any]] = {
     "POST /v1/symbols/{symbol}/contingency": commands.Contingency,
     "POST /v1/symbols/{symbol}/short-sale-test": commands.ShortSaleTest,
     "POST /v1/symbols/{symbol}/breaks": commands.BreakTrade,
-    "POST /v1/symbols/{symbol}/orders": commands.Ticket,
+    "POST /v1/symbols/{symbol}/orders": commands.PlaceOrder,
     "POST /v1/accounts/{account}/cancel": commands.CancelOrder,
     "POST /v1/accounts/{account}/reject-next": commands.RejectNext,
     "POST /v1/accounts/{account}/skip-sequence": commands.SkipSequence,
@@ -51,13 +51,13 @@ def _count(request: web.Request, name: str, default: int) -> int:
 
 class ControlApi:
     def __init__(self, gateway: Gateway, publisher: MoldPublisher, ports: dict[str, int]) -> None:
-        self._exchange = gateway.exchange
+        self._venue = gateway.venue
         self._gateway = gateway
         self._publisher = publisher
         self._ports = ports
 
     def application(self) -> web.Application:
-        config = self._exchange.venue.config
+        config = self._venue.day.config
         pages = {"/" + name.removesuffix("index.html"): _CONSOLE / name for name in _CONSOLE_FILES}
         checks = [guard(config.network, {"/health", *pages}), errors_as_json]
         app = web.Application(middlewares=checks, client_max_size=config.limits.request_bytes)
@@ -78,7 +78,7 @@ class ControlApi:
             "POST /v1/feed/subscribers": self._subscribe,
             "DELETE /v1/feed/subscribers/{port}": self._unsubscribe,
         }
-        handlers |= {route: partial(self._act, command) for route, command in _ACTS.items()}
+        handlers |= {route: partial(self._act, command) for route, command in _COMMANDS.items()}
         handlers |= {f"GET {path}": partial(_page, file) for path, file in pages.items()}
         for route, handler in handlers.items():
             method, path = route.split()
@@ -90,7 +90,7 @@ class ControlApi:
         return _json(value)
 
     async def _health(self, _: web.Request) -> web.Response:
-        failure = self._exchange.failure
+        failure = self._venue.failure
         return _json({"healthy": not failure, "failure": failure or None}, 503 if failure else 200)
 
     async def _metrics(self, _: web.Request) -> web.Response:
@@ -99,7 +99,7 @@ class ControlApi:
         return web.Response(body=render(self._gateway), content_type="text/plain", charset="utf-8")
 
     async def _status(self, _: web.Request) -> web.Response:
-        self._exchange.catch_up()
+        self._venue.catch_up()
         return _json(views.status_view(self._gateway, self._ports))
 
     async def _clock(self, request: web.Request) -> web.Response:
@@ -108,34 +108,34 @@ class ControlApi:
             raise UserError('give "to" or "by", not both')
         if body == bodies.MoveClock():
             raise UserError('give "to", "by" or "speed", as in {"to": "15:50:00"}')
-        await self._exchange.move_clock(
+        await self._venue.move_clock(
             to=None if body.to is None else parsed("to", body.to, parse_time),
             by=0 if body.by is None else parsed("by", body.by, parse_duration),
             speed=body.speed,
         )
-        return await self._done(views.clock_view(self._exchange))
+        return await self._done(views.clock_view(self._venue))
 
     async def _reset(self, request: web.Request) -> web.Response:
-        self._exchange.reset((await read_body(request, bodies.Reset)).settings)
+        self._venue.reset((await read_body(request, bodies.Reset)).settings)
         return await self._done(views.status_view(self._gateway, self._ports))
 
     async def _act(self, kind: Any, request: web.Request) -> web.Response:
         command = await read_body(request, kind)
-        self._exchange.apply(command)
-        venue = self._exchange.venue
-        if isinstance(command, commands.Ticket):
-            return await self._done({"account": DESK, "order": str(venue.house(DESK).last_key)})
+        self._venue.apply(command)
+        day = self._venue.day
+        if isinstance(command, commands.PlaceOrder):
+            return await self._done({"account": OPERATOR, "order": str(day.house(OPERATOR).last_key)})
         if isinstance(command, commands.RejectNext | commands.SkipSequence):
             log.info("fault", type=kind.__name__, **msgspec.to_builtins(command))
         symbol = request.match_info.get("symbol")
-        return await self._done(views.symbol_view(venue.directory.find(symbol).market) if symbol else {})
+        return await self._done(views.symbol_view(day.directory.find(symbol).market) if symbol else {})
 
     async def _symbols(self, _: web.Request) -> web.Response:
-        return _json({"symbols": list(self._exchange.venue.directory.by_symbol)})
+        return _json({"symbols": list(self._venue.day.directory.by_symbol)})
 
     async def _symbol(self, request: web.Request) -> web.Response:
-        self._exchange.catch_up()
-        market = self._exchange.venue.directory.find(request.match_info["symbol"]).market
+        self._venue.catch_up()
+        market = self._venue.day.directory.find(request.match_info["symbol"]).market
         depth = _count(request, "depth", 10)
         ladder = {
             "bids": views.ladder_view(market.book.bids, depth),
@@ -144,28 +144,24 @@ class ControlApi:
         return _json(views.symbol_view(market) | ladder)
 
     async def _book(self, request: web.Request) -> web.Response:
-        self._exchange.catch_up()
-        return _json(
-            views.book_view(self._exchange.venue.directory.find(request.match_info["symbol"]).market)
-        )
+        self._venue.catch_up()
+        return _json(views.book_view(self._venue.day.directory.find(request.match_info["symbol"]).market))
 
     async def _log(self, request: web.Request) -> web.Response:
-        self._exchange.catch_up()
-        name = self._exchange.venue.account_name(request.match_info["name"])
-        port = self._exchange.venue.ports.get(name)
+        self._venue.catch_up()
+        name = self._venue.day.account_name(request.match_info["name"])
+        port = self._venue.day.ports.get(name)
         after, limit = _count(request, "after", 0), _count(request, "limit", 10_000)
         return _json({"account": name, "entries": [] if port is None else views.log_view(port, after, limit)})
 
     async def _tape(self, request: web.Request) -> web.Response:
-        venue = self._exchange.venue
-        tape = venue.feed.tape_of(venue.directory.find(request.match_info["symbol"]).market.security)
-        return _json(
-            {"session": venue.session, "entries": views.tape_view(tape, _count(request, "after", 0))}
-        )
+        day = self._venue.day
+        tape = day.feed.tape_of(day.directory.find(request.match_info["symbol"]).market.security)
+        return _json({"session": day.session, "entries": views.tape_view(tape, _count(request, "after", 0))})
 
     async def _cut(self, request: web.Request) -> web.Response:
         body = await read_body(request, bodies.Cut)
-        name = self._exchange.venue.account_name(body.account)
+        name = self._venue.day.account_name(body.account)
         if body.after or body.mid_packet:
             faults = self._gateway.faults_of(name)
             faults.cut_after, faults.mid_packet = body.after, body.mid_packet
@@ -177,7 +173,7 @@ class ControlApi:
 
     async def _line_faults(self, request: web.Request) -> web.Response:
         body = await read_body(request, bodies.LineFaults)
-        name = self._exchange.venue.account_name(body.account)
+        name = self._venue.day.account_name(body.account)
         delay = None if body.delay is None else parsed("delay", body.delay, parse_duration) / SECOND
         faults = self._gateway.faults_of(name)
         faults.delay = faults.delay if delay is None else delay
@@ -196,15 +192,15 @@ class ControlApi:
 
     async def _feed_faults(self, request: web.Request) -> web.Response:
         body = await read_body(request, bodies.FeedFaults)
-        self._publisher.misbehave(body.drop, body.duplicate, body.reorder)
+        self._publisher.set_faults(body.drop, body.duplicate, body.reorder)
         return _json({})
 
     async def _subscribe(self, request: web.Request) -> web.Response:
         body = await read_body(request, bodies.Subscribe)
         self._publisher.subscribe(_local_peer(request), body.port)
-        venue = self._exchange.venue
+        day = self._venue.day
         return _json(
-            {"session": venue.session, "next": venue.feed.stream.count + 1, "lease_seconds": LEASE_SECONDS}
+            {"session": day.session, "next": day.feed.stream.count + 1, "lease_seconds": LEASE_SECONDS}
         )
 
     async def _unsubscribe(self, request: web.Request) -> web.Response:

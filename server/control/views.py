@@ -11,14 +11,14 @@ from ...engine.model.orders import Piece
 from ...engine.model.prices import MARKET, dollars
 from ...engine.model.times import time_of_day
 from ...engine.rules import extended_trading_close
-from ..exchange import Exchange
 from ..feed.tape import Tape
 from ..gateway.gateway import Gateway
 from ..ports.account_log import OUT
 from ..ports.base import Port
 from ..ports.blotter import blotter_of
+from ..ports.decoding import describe
 from ..ports.fix.base import FixSessionPort
-from ..ports.reading import describe
+from ..running import RunningVenue
 from ..streams import PACKET_HEADER
 
 Json = dict[str, object]
@@ -39,34 +39,34 @@ def _price(price: int) -> str | None:
     return dollars(price) if 0 < price < MARKET else None
 
 
-def clock_view(exchange: Exchange) -> Json:
-    day = exchange.venue.day
+def clock_view(venue: RunningVenue) -> Json:
+    day = venue.day
     return {
-        "date": str(exchange.venue.opening.date),
+        "date": str(day.start.date),
         "time": time_of_day(day.now),
         "time_ns": day.now,
-        "speed": exchange.clock.speed,
+        "speed": venue.clock.speed,
         "phase": day.schedule.phase(day.now),
     }
 
 
 def status_view(gateway: Gateway, ports: dict[str, int]) -> Json:
-    venue = gateway.exchange.venue
+    day = gateway.venue.day
     sessions = [
         {"account": each.account, "protocol": each.protocol, "peer": each.peer, "heartbeats": each.heartbeats}
         for each in gateway.connections
         if each.account and not each.closed
     ]
     return {
-        **clock_view(gateway.exchange),
-        "session": venue.session,
-        "close": time_of_day(venue.day.schedule.close),
+        **clock_view(gateway.venue),
+        "session": day.session,
+        "close": time_of_day(day.schedule.close),
         "compiled": is_compiled(),
-        "failure": gateway.exchange.failure or None,
+        "failure": gateway.venue.failure or None,
         "ports": ports,
         "sessions": sessions,
-        "accounts": {name: _account_view(gateway, port) for name, port in venue.ports.items()},
-        "feed": {"sent": venue.feed.stream.count},
+        "accounts": {name: _account_view(gateway, port) for name, port in day.ports.items()},
+        "feed": {"sent": day.feed.stream.count},
     }
 
 

@@ -36,8 +36,8 @@ class Connection(Reader):
         self.asked_for = 0  # the sequence number in its login
         self.closed = False
         self.gateway = gateway
-        self.exchange = gateway.exchange
-        self.limits = gateway.exchange.venue.config.limits
+        self.venue = gateway.venue
+        self.limits = gateway.venue.day.config.limits
         self.heard_at = self.wrote_at = self.opened_at = gateway.now()
         self.cursor = 0  # the next number to send
         self._stream: Stream | None = None
@@ -136,13 +136,13 @@ class Connection(Reader):
 
     def attach(self, account: str) -> Port:
         """Raises `ConflictError` if the account is in use, or keeps another protocol today."""
-        self.exchange.keep_session(commands.Session(account, "connected", self.protocol))
-        if self.exchange.failure:
-            raise ProtocolError(self.exchange.failure)
+        self.venue.keep_session(commands.SessionEvent(account, "connected", self.protocol))
+        if self.venue.failure:
+            raise ProtocolError(self.venue.failure)
         self.account = account
         self.faults = self.gateway.faults.get(account)
         self.gateway.trading[account] = self
-        port = self.port = self.exchange.venue.ports[account]
+        port = self.port = self.venue.day.ports[account]
         port.log.note(f"logged in from {self.peer}, at sequence number {self.asked_for}")
         log.info("logged in", account=account, protocol=self.protocol, peer=self.peer)
         return port
@@ -254,7 +254,7 @@ class Connection(Reader):
 
     def refuse(self, why: str, farewell: bytes = b"") -> None:
         details = {"protocol": self.protocol, "peer": self.peer, "account": self.account, "reason": why}
-        self.exchange.complaints.report("connection closed", **details)
+        self.venue.warnings.warn("connection closed", **details)
         self.finish(why, farewell)
 
     def cut(self, last: bytes = b"") -> None:
@@ -282,4 +282,4 @@ class Connection(Reader):
         if self.port is not None:
             del self.gateway.trading[self.account]
             log.info("disconnected", account=self.account, reason=why)
-            self.exchange.keep_session(commands.Session(self.account, "disconnected", why))
+            self.venue.keep_session(commands.SessionEvent(self.account, "disconnected", why))

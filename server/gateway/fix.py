@@ -57,7 +57,7 @@ class FixConnection(Connection):
             if self._fix is None:
                 raise ProtocolError(f"the first message is garbled: {why}")
             self._fix.log.note(f"a garbled message was discarded: {why}")
-            self.exchange.complaints.report("garbled message discarded", account=self.account, reason=why)
+            self.venue.warnings.warn("garbled message discarded", account=self.account, reason=why)
         self._framer.garbled.clear()
         if not messages:
             return False
@@ -66,7 +66,7 @@ class FixConnection(Connection):
         self.heartbeats += sum([b"\x0135=0\x01" in each and b"\x01112=" not in each for each in messages])
         if any(b"\x0135=2\x01" in message for message in messages):
             self.pump_soon()  # so that the resend leaves ahead of what this batch causes
-        self.exchange.submit(port, [_without_secrets(message) for message in messages])
+        self.venue.submit(port, [_without_secrets(message) for message in messages])
         self.received = port.session.next_in - 1
         for first, last in port.resends:  # several become one range, which bounds them
             if self._resend[0] <= self._resend[1]:
@@ -81,7 +81,7 @@ class FixConnection(Connection):
         return len(messages) == limit or self._framer.is_stuck()
 
     def _log_on(self, logon: Fields) -> FixSessionPort:
-        self.exchange.catch_up()
+        self.venue.catch_up()
         name = logon.get(tags.SENDER_COMP_ID, "")
         try:
             self._check(name, logon)
@@ -96,8 +96,8 @@ class FixConnection(Connection):
         return port
 
     def _check(self, name: str, logon: Fields) -> None:
-        venue = self.exchange.venue
-        account = venue.config.accounts.get(name)
+        day = self.venue.day
+        account = day.config.accounts.get(name)
         if logon[tags.MSG_TYPE] != "A" or logon[tags.BEGIN_STRING] not in _VERSIONS:
             raise ConflictError("the first message must be a Logon, in FIX 4.0 to 4.2")
         if not all(codec.is_number(logon.get(tag, "")) for tag in (tags.MSG_SEQ_NUM, tags.HEART_BT_INT)):
@@ -109,13 +109,13 @@ class FixConnection(Connection):
             address in ipaddress.ip_network(net) for net in account.fix_addresses
         ):
             raise ConflictError(f"{self.host} is not among accounts.{name}.fix_addresses")
-        if tags.PASSWORD in logon and venue.authenticate(name, logon[tags.PASSWORD]):
+        if tags.PASSWORD in logon and day.authenticate(name, logon[tags.PASSWORD]):
             raise ConflictError("wrong password in tag 554")
         if not (
             address.is_loopback
             or account.fix_addresses
             or tags.PASSWORD in logon
-            or venue.config.network.insecure
+            or day.config.network.insecure
         ):
             raise ConflictError(f"beyond loopback, FIX needs tag 554 or accounts.{name}.fix_addresses")
 
@@ -139,11 +139,11 @@ class FixConnection(Connection):
             if self._tests > _TEST_REQUESTS:
                 self.refuse(f"it left {_TEST_REQUESTS} Test Requests unanswered")
             else:
-                self.exchange.keep_session(commands.Session(self.account, "test-request"))
+                self.venue.keep_session(commands.SessionEvent(self.account, "test-request"))
         elif now - self.wrote_at >= self._interval - 0.15 and self.is_quiet():
-            self.exchange.keep_session(commands.Session(self.account, "heartbeat"))
+            self.venue.keep_session(commands.SessionEvent(self.account, "heartbeat"))
 
     def end_session(self) -> None:
         if self._fix is not None and not self.closed:
-            self.exchange.keep_session(commands.Session(self.account, "logout", "the session has ended"))
+            self.venue.keep_session(commands.SessionEvent(self.account, "logout", "the session has ended"))
         self.finish("the session has ended")

@@ -5,7 +5,7 @@ import socket
 from functools import partial
 from typing import Any, Final
 
-from ..exchange import Exchange
+from ..running import RunningVenue
 from .connection import Connection
 from .faults import Faults
 from .fix import FixConnection
@@ -13,7 +13,7 @@ from .sockets import BACKLOG
 from .soup import SoupConnection
 
 _TICK: Final = 0.1
-_DEAF: Final = 1.0  # seconds between ticks, past which it is we who were not listening
+_MISSED_TICKS: Final = 1.0  # seconds between ticks, past which it is we who were not listening
 _LONGEST_DRAIN: Final = 5.0
 _KINDS: Final[dict[str, Any]] = {
     **dict.fromkeys(("ouch", "ouch42", "rash", "itch", "glimpse"), SoupConnection),
@@ -22,8 +22,8 @@ _KINDS: Final[dict[str, Any]] = {
 
 
 class Gateway:
-    def __init__(self, exchange: Exchange) -> None:
-        self.exchange = exchange
+    def __init__(self, venue: RunningVenue) -> None:
+        self.venue = venue
         self.connections: dict[Connection, None] = {}
         self.trading: dict[str, Connection] = {}  # by account
         self.stopping = False
@@ -33,8 +33,8 @@ class Gateway:
         self._ticked_at = self.time
         self._servers: list[asyncio.Server] = []
         self._timer: asyncio.TimerHandle | None = None
-        exchange.day_ending.append(self._end_sessions)
-        exchange.failing.append(lambda: self.drop_all(exchange.failure))
+        venue.day_ending.append(self._end_sessions)
+        venue.failing.append(lambda: self.drop_all(venue.failure))
 
     async def listen(self, sockets: dict[str, socket.socket]) -> None:
         for name, kind in _KINDS.items():
@@ -59,23 +59,23 @@ class Gateway:
         return self.time
 
     def admit(self, connection: Connection) -> None:
-        limit = self.exchange.venue.config.limits.connections
+        limit = self.venue.day.config.limits.connections
         self.connections[connection] = None
         if self._timer is None:
             self._timer = self._loop.call_later(_TICK, self._on_timer)
         if len(self.connections) > limit:
             connection.refuse(f"there are already {limit} connections (limits.connections)")
-        elif self.exchange.failure:
-            connection.refuse(self.exchange.failure)
+        elif self.venue.failure:
+            connection.refuse(self.venue.failure)
 
     def note(self, account: str, why: str) -> None:
-        port = self.exchange.venue.ports.get(account)
+        port = self.venue.day.ports.get(account)
         if port is not None:
             port.log.note(why)
 
     def faults_of(self, account: str) -> Faults:
         if account not in self.faults:
-            self.faults[account] = Faults(self.exchange.venue.config.day.seed)
+            self.faults[account] = Faults(self.venue.day.config.day.seed)
         if account in self.trading:
             self.trading[account].faults = self.faults[account]
         return self.faults[account]
@@ -106,7 +106,7 @@ class Gateway:
     def _on_timer(self) -> None:
         self._timer = self._loop.call_later(_TICK, self._on_timer) if self.connections else None
         now = self._loop.time()
-        if now - self._ticked_at > _DEAF:
+        if now - self._ticked_at > _MISSED_TICKS:
             for connection in self.connections:
                 connection.heard_at = now
         self._ticked_at = now

@@ -9,8 +9,8 @@ from typing import Final
 
 from ...protocol import mold
 from ..errors import ConflictError, UserError
-from ..exchange import Exchange
 from ..logs import log
+from ..running import RunningVenue
 from ..streams import PACKET_HEADER, Reader, split_packets
 
 LEASE_SECONDS: Final = 30  # a subscriber that does not renew is forgotten
@@ -20,7 +20,7 @@ _MOST_IN_PACKET: Final = 100
 Address = tuple[str, int]
 
 
-class Mischief:
+class PacketFaults:
     """The share of live packets to drop, to send twice, and to hold back behind the next one."""
 
     def __init__(self, seed: int, drop: float, duplicate: float, reorder: float) -> None:
@@ -43,20 +43,20 @@ class Mischief:
 
 
 class MoldPublisher(Reader):
-    def __init__(self, exchange: Exchange, requests: socket.socket) -> None:
-        self.mischief: Mischief | None = None
-        self._exchange = exchange
+    def __init__(self, venue: RunningVenue, requests: socket.socket) -> None:
+        self.faults: PacketFaults | None = None
+        self._venue = venue
         self._requests = requests
         self._leases: dict[Address, float] = {}
         self._targets: list[Address] = []
         self._asked: dict[str, int] = {}  # this second, by source
         self._sent = False  # since the last beat
-        self._socket = _sender(exchange.venue.config.feed.interface, exchange.venue.config.feed.ttl)
+        self._socket = _sender(venue.day.config.feed.interface, venue.day.config.feed.ttl)
         self._loop = asyncio.get_running_loop()
         self._loop.add_reader(requests, self._answer)
         self._timer = self._loop.call_later(0.5, self._beat, True)
-        exchange.day_ending.append(self._end_session)
-        exchange.day_starting.append(self._start_session)
+        venue.day_ending.append(self._end_session)
+        venue.day_starting.append(self._start_session)
         self._start_session()
 
     def stop(self) -> None:
@@ -65,7 +65,7 @@ class MoldPublisher(Reader):
         self._socket.close()
 
     def subscribe(self, host: str, port: int) -> None:
-        limit = self._exchange.venue.config.limits.feed_subscribers
+        limit = self._venue.day.config.limits.feed_subscribers
         if (host, port) not in self._leases and len(self._leases) >= limit:
             raise ConflictError(f"the feed has its {limit} subscribers (limits.feed_subscribers)")
         self._leases[host, port] = time.monotonic() + LEASE_SECONDS
@@ -79,16 +79,16 @@ class MoldPublisher(Reader):
         self._send_messages(first, split_packets(data))
 
     def _send_messages(self, first: int, messages: list[bytes]) -> None:
-        packets = mold.pack(self._exchange.venue.session, first, messages, PACKET_HEADER)
-        self._send(packets if self.mischief is None else self.mischief.apply(packets))
+        packets = mold.pack(self._venue.day.session, first, messages, PACKET_HEADER)
+        self._send(packets if self.faults is None else self.faults.apply(packets))
         self._sent = True
 
     def _retarget(self) -> None:
-        venue = self._exchange.venue
-        self._targets = list(dict.fromkeys([*venue.config.feed.destinations, *self._leases]))
-        venue.feed.stream.leave(self)
+        day = self._venue.day
+        self._targets = list(dict.fromkeys([*day.config.feed.destinations, *self._leases]))
+        day.feed.stream.leave(self)
         if self._targets:
-            venue.feed.stream.join(self)
+            day.feed.stream.join(self)
 
     def _send(self, packets: list[bytes]) -> None:
         for packet in packets:
@@ -99,11 +99,11 @@ class MoldPublisher(Reader):
                     pass  # as on a real network; consumers ask again
                 except OSError as error:
                     where = f"{target[0]}:{target[1]}"
-                    self._exchange.complaints.report("cannot send the feed", to=where, reason=error.strerror)
+                    self._venue.warnings.warn("cannot send the feed", to=where, reason=error.strerror)
 
     def _announce(self, count: int) -> None:
-        venue = self._exchange.venue
-        self._send([mold.Header(venue.session, venue.feed.stream.count + 1, count).encode()])
+        day = self._venue.day
+        self._send([mold.Header(day.session, day.feed.stream.count + 1, count).encode()])
 
     def _beat(self, second: bool) -> None:
         self._timer = self._loop.call_later(0.5, self._beat, not second)
@@ -118,12 +118,12 @@ class MoldPublisher(Reader):
         self._sent = False
 
     def _start_session(self) -> None:
-        self.mischief = None
+        self.faults = None
         self._retarget()
-        venue = self._exchange.venue
-        sent = 0 if self._targets and not venue.resumed else venue.feed.stream.count
-        while sent < venue.feed.stream.count:
-            packets = venue.feed.stream.read(sent + 1)
+        day = self._venue.day
+        sent = 0 if self._targets and not day.resumed else day.feed.stream.count
+        while sent < day.feed.stream.count:
+            packets = day.feed.stream.read(sent + 1)
             self._send_messages(sent + 1, packets)
             sent += len(packets)
 
@@ -136,18 +136,18 @@ class MoldPublisher(Reader):
             request, source = self._requests.recvfrom(64)
         except OSError:
             return
-        venue = self._exchange.venue
+        day = self._venue.day
         asked = self._asked.get(source[0], 0) + 1
-        if asked > venue.config.limits.rerequest_rate or (asked == 1 and len(self._asked) >= _MAX_SOURCES):
-            self._exchange.complaints.report("re-request dropped (limits.rerequest_rate)", source=source[0])
+        if asked > day.config.limits.rerequest_rate or (asked == 1 and len(self._asked) >= _MAX_SOURCES):
+            self._venue.warnings.warn("re-request dropped (limits.rerequest_rate)", source=source[0])
             return
         self._asked[source[0]] = asked
         header = mold.HEADER.decode(request) if len(request) == mold.HEADER.size else mold.Header("", 0, 0)
-        stream = self._exchange.feed_of(header.session)
+        stream = self._venue.feed_of(header.session)
         first = header.sequence_number
         if stream is None or not header.message_count or not 1 <= first <= stream.count:
             why = "it is malformed, for another session, or for messages not yet sent"
-            self._exchange.complaints.report("re-request ignored", source=source[0], reason=why)
+            self._venue.warnings.warn("re-request ignored", source=source[0], reason=why)
             return
         wanted = min(header.message_count, _MOST_IN_PACKET, stream.count + 1 - first)
         messages = stream.read(first)[:wanted]
@@ -156,9 +156,9 @@ class MoldPublisher(Reader):
         with suppress(OSError):
             self._requests.sendto(mold.pack(header.session, first, messages, PACKET_HEADER)[0], source)
 
-    def misbehave(self, drop: float, duplicate: float, reorder: float) -> None:
-        seed = self._exchange.venue.config.day.seed
-        self.mischief = Mischief(seed, drop, duplicate, reorder) if drop or duplicate or reorder else None
+    def set_faults(self, drop: float, duplicate: float, reorder: float) -> None:
+        seed = self._venue.day.config.day.seed
+        self.faults = PacketFaults(seed, drop, duplicate, reorder) if drop or duplicate or reorder else None
         log.info("fault", feed=True, drop=drop, duplicate=duplicate, reorder=reorder, seed=seed)
 
 

@@ -45,7 +45,7 @@ class SoupConnection(Connection):
             )
         elif messages and self.port is not None:
             self.received += len(messages)
-            self.exchange.submit(self.port, messages)
+            self.venue.submit(self.port, messages)
         if session.logged_out:
             self.finish("Logout Request")
         return len(messages) == BATCH or session.has_fault()
@@ -69,21 +69,21 @@ class SoupConnection(Connection):
         self.finish("the session has ended", self._session.end_of_session() if self.account else b"")
 
     def _log_in(self, login: Credentials) -> None:
-        self.exchange.catch_up()
-        venue, session = self.exchange.venue, self._session
+        self.venue.catch_up()
+        day, session = self.venue.day, self._session
         self._lines, self.asked_for = session.lines, min(login.sequence, 1 << 60)
         if login.timeout_ms:
             self._timeout = login.timeout_ms / 1000 + _SLACK
-        wrong = venue.authenticate(login.username, login.password)
+        wrong = day.authenticate(login.username, login.password)
         if wrong:
-            known = f" for {login.username}" if login.username in venue.config.accounts else ""
+            known = f" for {login.username}" if login.username in day.config.accounts else ""
             self.refuse(f"login refused{known}: {wrong}", session.reject(packets.NOT_AUTHORIZED))
             return
         try:
-            if login.session not in ("", venue.session):
-                raise ConflictError(f"session {login.session!r} is not today's, {venue.session}")
+            if login.session not in ("", day.session):
+                raise ConflictError(f"session {login.session!r} is not today's, {day.session}")
             if self.protocol in ("itch", "glimpse"):
-                stream = venue.feed.stream if self.protocol == "itch" else self._snapshot()
+                stream = day.feed.stream if self.protocol == "itch" else self._snapshot()
             else:
                 stream = self.attach(login.username).stream
         except ConflictError as conflict:
@@ -95,24 +95,24 @@ class SoupConnection(Connection):
         if first > stream.count + 1:
             why = f"it asks for message {first}, and gets nothing until then; the latest is {stream.count}"
             self.gateway.note(self.account, why)
-            self.exchange.complaints.report("login beyond the stream", account=self.account, reason=why)
-        self.write(session.accept(venue.session, first))
+            self.venue.warnings.warn("login beyond the stream", account=self.account, reason=why)
+        self.write(session.accept(day.session, first))
         self.follow(stream, first)
         if self.protocol == "glimpse":
             self.end_session()
 
     def _snapshot(self) -> Stream:
         """A stream of its own, held in memory until it has been sent."""
-        venue = self.exchange.venue
-        stream = Stream(venue.outbox, "")
+        day = self.venue.day
+        stream = Stream(day.outbox, "")
         spins.snapshot(
-            ItchFeed(venue.day, stream, False),
-            venue.directory.engines,
-            venue.past_events(),
-            list(venue.operational_halts.values()),
+            ItchFeed(day, stream, False),
+            day.directory.engines,
+            day.past_events(),
+            list(day.operational_halts.values()),
         )
-        last = itch.EndOfSnapshot(venue.feed.stream.count + 1).encode()
+        last = itch.EndOfSnapshot(day.feed.stream.count + 1).encode()
         stream.append((len(last) + 1).to_bytes(2, "big") + b"S" + last)
-        ((_, count, data),) = venue.outbox.collect()
+        ((_, count, data),) = day.outbox.collect()
         stream.publish(count, data)
         return stream

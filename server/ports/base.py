@@ -112,7 +112,7 @@ class Port(OwnListener):
         """Also puts the reason in the venue's log."""
         code = self.limits.next_reject or codes.reject_code(refusal.kind, self.protocol)
         self.limits.next_reject = ""
-        self.context.complaints.report("rejected", account=self.name, code=code, reason=refusal.why)
+        self.context.warnings.warn("rejected", account=self.name, code=code, reason=refusal.why)
         return code
 
     def ignore(self, request: str, why: str) -> None:

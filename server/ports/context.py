@@ -3,7 +3,7 @@
 from ...engine.model.day import Day
 from ...protocol.fix.codec import TimeWriter
 from ..config import Config
-from ..logs import Complaints
+from ..logs import ThrottledLog
 from ..streams import Outbox
 from .directory import Directory
 from .listener import Listener
@@ -17,7 +17,7 @@ class Context:
         self.day = day
         self.directory = directory
         self.outbox = outbox
-        self.complaints = Complaints()
+        self.warnings = ThrottledLog()
         self.midnight_ms = midnight_ms  # since 1970: where market time counts from
         self.wall_ms = 0  # real time is part of an input's stamp, so that a replay gives the same bytes
         self.drop_copies: dict[str, list[Listener]] = {}  # by firm

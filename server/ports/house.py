@@ -1,4 +1,4 @@
-"""Orders from inside the venue, which have no wire: the bots', and the console's ticket."""
+"""Orders from inside the venue, which have no wire: the bots', and the operator's."""
 
 from typing import Final
 
@@ -15,14 +15,14 @@ from .context import Context
 from .terms import Refused
 
 BOTS: Final = "_BOTS"  # no account's name can start so
-DESK: Final = "_DESK"
+OPERATOR: Final = "_DESK"
 
 
 class HousePort(Port):
     def __init__(self, name: str, context: Context) -> None:
         super().__init__("house", name, Account(), name[1:], context)
         self.last_key = 0
-        self._tells = name == DESK
+        self._is_logged = name == OPERATOR
 
     def place(
         self, engine: Engine, side: Side, quantity: int, limit: int, attributes: Attributes
@@ -45,20 +45,20 @@ class HousePort(Port):
         raise Refused(Reject.OTHER, "the venue's own accounts take no messages")
 
     def report_accepted(self, order: Order, previous: Order | None, price: int, state: OrderState) -> None:
-        if self._tells:
+        if self._is_logged:
             at = "market" if price == MARKET else dollars(price)
             self.note(order, f"accepted: {order.side} {order.open:,} {order.security.symbol} at {at}")
 
     def report_executed(self, order: Order, shares: int, price: int, flag: Liquidity, match: int) -> None:
-        if self._tells:
+        if self._is_logged:
             self.note(order, f"executed {shares:,} at {dollars(price)}, flag {flag}, match {match}")
 
     def report_canceled(self, order: Order, shares: int, kind: Cancel, why: str) -> None:
-        if self._tells:
+        if self._is_logged:
             self.note(order, f"canceled {shares:,}: {why}")
 
     def note(self, order: Order, why: str) -> None:
-        if self._tells:
+        if self._is_logged:
             super().note(order, why)
 
     def match_of(self, message: bytes) -> int:

@@ -11,9 +11,9 @@ from ..config.schema import LISTINGS, SECTIONS, settings_of
 from ..errors import UserError
 from ..streams import Output
 from ..venue.commands import Input
-from ..venue.opening import Opening
+from ..venue.day_start import DayStart
 from . import names
-from .records import Reading, framed
+from .records import RecordReader, framed
 
 # These may differ from one run to the next, since a day's course does not depend on them.
 _FREE_SECTIONS: Final = {"network", "ports", "storage"}
@@ -24,7 +24,7 @@ _BINDING_LIMITS: Final = {"open_orders", "message_rate"}
 class Head(Struct):
     """A journal's first record."""
 
-    opening: dict[str, Any]  # how the day starts
+    opening: dict[str, Any]  # the day's start
     speed: float
     settings: dict[str, Any]  # of the day, as `--set` takes them
     started_with: dict[str, Any] | None = None  # of the venue, if a reset changed them
@@ -59,7 +59,7 @@ def _read_record(payload: bytes) -> Record:
     return Record(now, wall_ms, account, messages, command, outputs)
 
 
-def _read_head(payload: bytes) -> tuple[Head, Opening]:
+def _read_head(payload: bytes) -> tuple[Head, DayStart]:
     head = msgpack.decode(payload, type=Head)
     return head, names.read_day_start(head.opening)
 
@@ -88,12 +88,12 @@ class Journal:
         found = journals(path) if path.is_dir() else [path]
         if not found:
             raise UserError(f"{path} holds no stored day")
-        self.reading = Reading(found[-1], "journal")
-        self._payloads = self.reading.payloads()
+        self.reader = RecordReader(found[-1], "journal")
+        self._payloads = self.reader.payloads()
         first = next(self._payloads, None)
         if first is None:
-            raise self.reading.damaged("its first record is missing")
-        self.head, self.start = self.reading.decoded(first, _read_head)
+            raise self.reader.damaged("its first record is missing")
+        self.head, self.start = self.reader.decoded(first, _read_head)
 
     def records(self) -> Iterator[Record]:
-        return (self.reading.decoded(payload, _read_record) for payload in self._payloads)
+        return (self.reader.decoded(payload, _read_record) for payload in self._payloads)

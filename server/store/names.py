@@ -10,7 +10,7 @@ from typing import Any, Final
 import msgspec
 
 from ..venue import commands
-from ..venue.opening import Opening
+from ..venue.day_start import DayStart
 
 Names = dict[str, str]
 
@@ -57,7 +57,7 @@ MARKET_PARTS: Final[dict[str, tuple[str, Names]]] = {
     "etc": ("etc", _same("running suspension why_not shorts_allowed last_sale executed matches")),
 }
 COMMANDS: Final[dict[str, tuple[type[commands.Input], Names]]] = {
-    "Session": (commands.Session, _same("account event detail")),
+    "Session": (commands.SessionEvent, _same("account event detail")),
     "SetSpeed": (commands.SetSpeed, _same("speed")),
     "SetAway": (commands.SetAway, _same("symbol bid ask last")),
     "Halt": (commands.Halt, _same("symbol reason")),
@@ -71,7 +71,7 @@ COMMANDS: Final[dict[str, tuple[type[commands.Input], Names]]] = {
     "SkipSequence": (commands.SkipSequence, _same("account")),
     "Announce": (commands.Announce, _same("message symbol fields")),
     "Ticket": (
-        commands.Ticket,
+        commands.PlaceOrder,
         _same("symbol side quantity price time_in_force hidden reserve minimum trade_now post_only"),
     ),
 }
@@ -114,6 +114,6 @@ def read_command(values: dict[str, Any]) -> commands.Input:
     return msgspec.convert(_renamed(fields, names), kind)
 
 
-def read_day_start(values: dict[str, Any]) -> Opening:
+def read_day_start(values: dict[str, Any]) -> DayStart:
     """Raises `msgspec.ValidationError`."""
-    return msgspec.convert(_renamed(values, DAY_START), Opening)
+    return msgspec.convert(_renamed(values, DAY_START), DayStart)

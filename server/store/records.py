@@ -31,7 +31,7 @@ def framed(value: Any) -> bytes:
     return frame + payload
 
 
-class Reading:
+class RecordReader:
     """One pass over a file. Afterwards `end` is where its whole records end."""
 
     def __init__(self, path: Path, kind: str) -> None:

@@ -14,7 +14,7 @@ from ...engine.model.tasks import Job
 from ..ports.base import Port
 from ..ports.blotter import blotter_of
 from ..venue.bots import Bots
-from ..venue.day import Venue
+from ..venue.day import TradingDay
 from ..venue.sequencer import BOTS
 from . import names
 from . import ports as stored_ports
@@ -24,26 +24,24 @@ from .state import MarketState, OrderRow, PieceRow, Snapshot
 _CONTINUOUS: Final = ""
 
 
-def capture(venue: Venue, journal_end: int, speed: float) -> Snapshot:
+def capture(day: TradingDay, journal_end: int, speed: float) -> Snapshot:
     places: dict[Attributes, int] = {}
-    markets = {
-        symbol: _capture(engine.market, places) for symbol, engine in venue.directory.by_symbol.items()
-    }
-    bots = venue.bots
+    markets = {symbol: _capture(engine.market, places) for symbol, engine in day.directory.by_symbol.items()}
+    bots = day.bots
     return Snapshot(
         journal_end,
         speed,
-        venue.day.now,
-        (venue.sequencer.inputs, venue.day.last_reference, venue.day.last_match),
-        sorted(venue.broken),
+        day.now,
+        (day.sequencer.inputs, day.last_reference, day.last_match),
+        sorted(day.broken),
         {
             name: (port.protocol, port.connected, stored_ports.capture(port))
-            for name, port in venue.ports.items()
+            for name, port in day.ports.items()
         },
         [values_of(attributes, names.ATTRIBUTES) for attributes in places],
         markets,
         None if bots is None else _capture_bots(bots),
-        venue.operational_halts,
+        day.operational_halts,
     )
 
 
@@ -98,28 +96,27 @@ def _pool(pool: Pool) -> tuple[int, list[int], list[tuple[int, str, list[int]]]]
     return pool.ranked, [order.reference for order in pool.pending], queues
 
 
-def restore(venue: Venue, snapshot: Snapshot) -> None:
+def restore(day: TradingDay, snapshot: Snapshot) -> None:
     """Into a venue that has not been started."""
-    day = venue.day
     day.now = snapshot.now
-    venue.sequencer.inputs, day.last_reference, day.last_match = snapshot.counters
-    venue.operational_halts = snapshot.operational_halts
-    venue.broken = set(snapshot.broken)
+    day.sequencer.inputs, day.last_reference, day.last_match = snapshot.counters
+    day.operational_halts = snapshot.operational_halts
+    day.broken = set(snapshot.broken)
     for name, (protocol, connected, saved) in snapshot.ports.items():
-        port = venue.add_port(name, protocol)
+        port = day.add_port(name, protocol)
         port.connected = connected
         stored_ports.restore(port, saved)
     attributes = [Attributes() for _ in snapshot.attributes]
     for each, values in zip(attributes, snapshot.attributes, strict=True):
         fill(each, names.ATTRIBUTES, values)
     for symbol, state in snapshot.markets.items():
-        _restore(venue.directory.by_symbol[symbol].market, state, attributes, venue.ports)
-    venue.plan_next_event()
-    if venue.bots is not None and snapshot.bots is not None:
-        fill(venue.bots, names.BOTS, snapshot.bots)
-        venue.bots.random.setstate((3, tuple(snapshot.bots["random"]), None))
-        if venue.bots.next_due < day.schedule.end:
-            day.set_alarm(venue.bots.next_due, BOTS)
+        _restore(day.directory.by_symbol[symbol].market, state, attributes, day.ports)
+    day.plan_next_event()
+    if day.bots is not None and snapshot.bots is not None:
+        fill(day.bots, names.BOTS, snapshot.bots)
+        day.bots.random.setstate((3, tuple(snapshot.bots["random"]), None))
+        if day.bots.next_due < day.schedule.end:
+            day.set_alarm(day.bots.next_due, BOTS)
 
 
 def _restore(

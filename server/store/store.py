@@ -12,13 +12,13 @@ from ..config import Config, amend_config
 from ..errors import UserError
 from ..logs import log
 from ..streams import Output
-from ..venue import commands
-from ..venue.day import Venue
+from ..venue import commands, inputs
+from ..venue.day import TradingDay
 from . import names
 from . import snapshot as snapshots
 from .journal import Head, Journal, Record, binding_settings, framed_record, journals
 from .ports import weight
-from .records import Reading, framed, header
+from .records import RecordReader, framed, header
 from .state import Snapshot, decode_snapshot
 
 _DIFFERENCES_SHOWN: Final = 10
@@ -57,36 +57,36 @@ class Store:
         self._close_journal()
         os.close(self._lock)
 
-    def begin(self, venue: Venue, started_with: Config, speed: float) -> None:
+    def begin(self, day: TradingDay, started_with: Config, speed: float) -> None:
         """A day's journal appears whole, with its opening messages, or not at all."""
-        settings, base = binding_settings(venue.config), binding_settings(started_with)
+        settings, base = binding_settings(day.config), binding_settings(started_with)
         head = Head(
-            names.values_of(venue.opening, names.DAY_START),
+            names.values_of(day.start, names.DAY_START),
             speed,
             settings,
             None if base == settings else base,
         )
         outputs = [
-            (stream.name, len(stream.unsent), b"".join(stream.unsent)) for stream in venue.outbox.waiting
+            (stream.name, len(stream.unsent), b"".join(stream.unsent)) for stream in day.outbox.waiting
         ]
-        first = framed_record(venue.day.now, venue.context.wall_ms, "", [], None, outputs)
-        path = self._folder / f"{venue.opening.number:06d}-{venue.opening.date}.journal"
+        first = framed_record(day.now, day.context.wall_ms, "", [], None, outputs)
+        path = self._folder / f"{day.start.number:06d}-{day.start.date}.journal"
         data = header("journal") + framed(head) + first
         self._replace(path, data)
         self._open(path, len(data))
         self.snapshot_due = self._every
-        venue.outbox.publish(venue.outbox.collect())
+        day.outbox.publish(day.outbox.collect())
 
     def append(
         self,
-        venue: Venue,
+        day: TradingDay,
         account: str,
         messages: list[bytes],
         command: commands.Input | None,
         outputs: list[Output],
     ) -> None:
         """Raises `OSError`, and leaves at worst a torn record."""
-        data = framed_record(venue.day.now, venue.context.wall_ms, account, messages, command, outputs)
+        data = framed_record(day.now, day.context.wall_ms, account, messages, command, outputs)
         written = os.write(self._journal, data)
         while written < len(data):
             written += os.write(self._journal, data[written:])
@@ -94,66 +94,66 @@ class Store:
             os.fsync(self._journal)
         self._end += written
 
-    def snapshot(self, venue: Venue, speed: float, last: bool = False) -> None:
+    def snapshot(self, day: TradingDay, speed: float, last: bool = False) -> None:
         """The wait until the next grows with the book, so snapshots take a bounded share of the time."""
-        size = sum([weight(port) for port in venue.ports.values()]) + len(venue.directory.engines)
-        self.snapshot_due = venue.sequencer.inputs + max(self._every, 2 * size)
-        if any(engine.market.halt.faulted for engine in venue.directory.engines):
+        size = sum([weight(port) for port in day.ports.values()]) + len(day.directory.engines)
+        self.snapshot_due = day.sequencer.inputs + max(self._every, 2 * size)
+        if any(engine.market.halt.faulted for engine in day.directory.engines):
             return  # its state is in doubt, so a restart replays the journal from the last snapshot
         if self._writer and os.waitpid(self._writer, 0 if last else os.WNOHANG)[0] == 0:
             return
         self._writer = 0
         if last or size < _LARGE:
-            self._write_snapshot(venue, speed)
+            self._write_snapshot(day, speed)
             return
         with suppress(OSError):  # with no memory for a second process, the journal must do
             self._writer = os.fork()
             if self._writer == 0:
-                self._write_as_child(venue, speed)
+                self._write_as_child(day, speed)
 
-    def _write_as_child(self, venue: Venue, speed: float) -> None:
+    def _write_as_child(self, day: TradingDay, speed: float) -> None:
         """It has the state as of the fork. It must hold no socket and no lock, as it may outlive
         the venue.
         """
         try:
             signal.set_wakeup_fd(-1)
             os.closerange(3, os.sysconf("SC_OPEN_MAX"))
-            self._write_snapshot(venue, speed)
+            self._write_snapshot(day, speed)
         finally:
             os._exit(0)
 
-    def _write_snapshot(self, venue: Venue, speed: float) -> None:
+    def _write_snapshot(self, day: TradingDay, speed: float) -> None:
         try:
-            state = snapshots.capture(venue, self._end, speed)
+            state = snapshots.capture(day, self._end, speed)
             self._replace(self._path.with_suffix(".snapshot"), header("snapshot") + framed(state))
         except OSError as error:
             log.warning("no snapshot was taken; the journal still holds the day", reason=error.strerror)
 
-    def resume(self, config: Config) -> tuple[Venue, float] | None:
+    def resume(self, config: Config) -> tuple[TradingDay, float] | None:
         """The latest stored day and its clock's speed. Nothing is written until all has been read."""
         if not journals(self._folder):
             return None
         journal = Journal(self._folder)
-        venue = Venue(_fitted(config, journal, self._folder), journal.start)
+        day = TradingDay(_fitted(config, journal, self._folder), journal.start)
         try:
-            speed = replay(journal, venue)
+            speed = replay(journal, day)
         except BaseException:
-            venue.close()
+            day.close()
             raise
-        reading = journal.reading
-        if reading.torn:
+        reader = journal.reader
+        if reader.torn:
             log.warning(
                 "a torn last record was dropped",
-                file=str(reading.path),
-                offset=reading.end,
-                bytes=reading.torn,
+                file=str(reader.path),
+                offset=reader.end,
+                bytes=reader.torn,
             )
-        self._open(reading.path, reading.end)
+        self._open(reader.path, reader.end)
         for draft in self._folder.glob("unfinished-*"):
             draft.unlink(missing_ok=True)
-        self.snapshot_due = venue.sequencer.inputs + self._every
-        log.info("resumed", session=venue.session, file=str(reading.path))
-        return venue, speed
+        self.snapshot_due = day.sequencer.inputs + self._every
+        log.info("resumed", session=day.session, file=str(reader.path))
+        return day, speed
 
     def _open(self, path: Path, end: int) -> None:
         self._close_journal()
@@ -186,54 +186,54 @@ class Store:
 
 
 def read_snapshot(journal: Journal) -> Snapshot | None:
-    reading = Reading(journal.reading.path.with_suffix(".snapshot"), "snapshot")
-    if not reading.path.exists():
+    reader = RecordReader(journal.reader.path.with_suffix(".snapshot"), "snapshot")
+    if not reader.path.exists():
         return None
-    payloads = list(reading.payloads())
-    if len(payloads) != 1 or reading.torn:
-        raise reading.damaged("it is not one whole record")
-    return reading.decoded(payloads[0], decode_snapshot)
+    payloads = list(reader.payloads())
+    if len(payloads) != 1 or reader.torn:
+        raise reader.damaged("it is not one whole record")
+    return reader.decoded(payloads[0], decode_snapshot)
 
 
-def replay(journal: Journal, venue: Venue) -> float:
+def replay(journal: Journal, day: TradingDay) -> float:
     """Streams get what was really sent. Only the inputs after the snapshot are run again."""
     state = read_snapshot(journal)
     speed = journal.head.speed if state is None else state.speed
     if state is None:
-        venue.start()
+        day.begin()
     else:
-        snapshots.restore(venue, state)
-    venue.resumed = venue.context.complaints.muted = True
+        snapshots.restore(day, state)
+    day.resumed = day.context.warnings.muted = True
     held = 0 if state is None else state.journal_end
     differs = False
     for record in journal.records():
-        if journal.reading.start >= held:
-            _rerun(venue, record)
+        if journal.reader.start >= held:
+            _rerun(day, record)
             speed = record.command.speed if isinstance(record.command, commands.SetSpeed) else speed
-            if venue.outbox.collect() != record.outputs and not differs:
+            if day.outbox.collect() != record.outputs and not differs:
                 differs = True
                 why = "this release answers otherwise; what was sent stands, and the books follow this one"
-                log.warning(why, file=str(journal.reading.path), offset=journal.reading.start)
-        venue.outbox.publish(record.outputs)
-    if journal.reading.end < held:
-        journal.reading.start = journal.reading.end
-        raise journal.reading.damaged(
+                log.warning(why, file=str(journal.reader.path), offset=journal.reader.start)
+        day.outbox.publish(record.outputs)
+    if journal.reader.end < held:
+        journal.reader.start = journal.reader.end
+        raise journal.reader.damaged(
             "it ends before its snapshot; remove the snapshot to resume from what is left"
         )
-    for port in venue.ports.values():
+    for port in day.ports.values():
         port.realign()
-    venue.context.complaints.muted = False
+    day.context.warnings.muted = False
     return speed
 
 
-def _rerun(venue: Venue, record: Record) -> None:
-    now, venue.context.wall_ms, account, messages, command, _ = record
-    venue.sequencer.advance(now)
+def _rerun(day: TradingDay, record: Record) -> None:
+    now, day.context.wall_ms, account, messages, command, _ = record
+    day.sequencer.advance(now)
     with suppress(ProtocolError, UserError):
         if messages:
-            venue.submit(venue.ports[account], messages)
+            inputs.submit(day, day.ports[account], messages)
         elif command is not None and not isinstance(command, commands.SetSpeed):
-            venue.apply(command)
+            inputs.apply(day, command)
 
 
 def _fitted(config: Config, journal: Journal, folder: Path) -> Config:

@@ -1,6 +1,6 @@
 """Broken trades (Rule 11890). Trades are not kept in memory, so they are found in what was sent."""
 
-from typing import TYPE_CHECKING, Final
+from typing import Final
 
 from ...engine.auction import closing
 from ...engine.model.market import Market
@@ -8,9 +8,7 @@ from ...protocol import itch
 from ..errors import ConflictError, NotFoundError
 from ..ports.base import Port
 from ..streams import PACKET_HEADER, Stream
-
-if TYPE_CHECKING:
-    from .day import Venue
+from .day import TradingDay
 
 _PRINTS: Final = (itch.OrderExecuted, itch.OrderExecutedWithPrice, itch.Trade, itch.CrossTrade)
 _PRINT_TYPES: Final = b"".join(kind.TYPE for kind in _PRINTS)
@@ -42,18 +40,18 @@ def _fills(port: Port, matches: set[int]) -> list[bytes]:
     return fills[::-1]
 
 
-def break_trade(venue: "Venue", market: Market, match: int, reason: str) -> None:
+def break_trade(day: TradingDay, market: Market, match: int, reason: str) -> None:
     crosses = zip(market.crosses.first_matches, market.crosses.bulk_matches, strict=True)
     cross = next((first for first, bulk in crosses if first <= match <= bulk), 0)
-    printed = _printed(venue.feed.stream, market.security.locate, cross or match)
+    printed = _printed(day.feed.stream, market.security.locate, cross or match)
     if match not in printed and not cross:
         raise NotFoundError(f"{market.security.symbol} has no trade with match number {match} today")
-    if match in venue.broken:
+    if match in day.broken:
         raise ConflictError(f"the trade with match number {match} is already broken")
-    matches = set(closing.trades_broken_with(market, match)) - venue.broken
-    venue.broken |= matches
-    for port in venue.ports.values():
+    matches = set(closing.trades_broken_with(market, match)) - day.broken
+    day.broken |= matches
+    for port in day.ports.values():
         if fills := _fills(port, matches):
             port.report_broken(fills, reason)
     for number in sorted(matches & printed):
-        venue.feed.send(itch.BrokenTrade(market.security.locate, 0, venue.day.now, number))
+        day.feed.send(itch.BrokenTrade(market.security.locate, 0, day.now, number))

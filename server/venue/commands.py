@@ -12,7 +12,7 @@ class Command(Struct, forbid_unknown_fields=True):
     pass
 
 
-class Session(Command):
+class SessionEvent(Command):
     """What the gateway has seen of a connection, or wants said on it."""
 
     account: str
@@ -86,8 +86,8 @@ class Announce(Command):
     fields: dict[str, str | int] = msgspec.field(default_factory=dict)
 
 
-class Ticket(Command):
-    """An order from the venue's own desk."""
+class PlaceOrder(Command):
+    """An order from the operator's own account."""
 
     symbol: str
     side: Literal["buy", "sell", "short"]
@@ -101,7 +101,7 @@ class Ticket(Command):
     post_only: bool = False
 
 
-Act = (
+OperatorCommand = (
     SetAway
     | Halt
     | Resume
@@ -113,6 +113,6 @@ Act = (
     | RejectNext
     | SkipSequence
     | Announce
-    | Ticket
+    | PlaceOrder
 )
-Input = Session | SetSpeed | Act
+Input = SessionEvent | SetSpeed | OperatorCommand

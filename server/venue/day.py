@@ -10,23 +10,22 @@ from ...engine.model.times import NEVER
 from ..config import Account, Config
 from ..config.text import suggest
 from ..dates import MIDNIGHT, midnight_ms
-from ..errors import ConflictError, NotFoundError
+from ..errors import NotFoundError
 from ..feed import spins
 from ..feed.itch import ItchFeed
 from ..ports.base import Port
 from ..ports.context import Context
 from ..ports.directory import Directory
-from ..ports.fix.base import FixSessionPort
 from ..ports.fix.drop_copy import DropCopy
 from ..ports.fix.port import FixPort
-from ..ports.house import BOTS, DESK, HousePort
+from ..ports.house import BOTS, OPERATOR, HousePort
 from ..ports.ouch42 import Ouch42Port
 from ..ports.ouch50.port import OuchPort
 from ..ports.rash import RashPort
 from ..streams import FEED, Outbox
-from . import commands, operator, sequencer
+from . import sequencer
 from .bots import Bots
-from .opening import Opening
+from .day_start import DayStart
 
 _PORTS: Final[dict[str, Callable[[str, Account, str, Context], Port]]] = {
     "ouch": OuchPort,
@@ -36,22 +35,22 @@ _PORTS: Final[dict[str, Callable[[str, Account, str, Context], Port]]] = {
 }
 
 
-class Venue:
-    """Made empty. `start` begins a new day, and `store.snapshot.restore` brings one back."""
+class TradingDay(Day):
+    """Made empty. `begin` starts a new day, and `store.snapshot.restore` brings one back."""
 
-    def __init__(self, config: Config, opening: Opening) -> None:
+    def __init__(self, config: Config, start: DayStart) -> None:
+        super().__init__(start.at, _parameters(config))
         self.config = config
-        self.opening = opening
-        self.session = opening.session
+        self.start = start
+        self.session = start.session
         self.resumed = False
-        self.day = Day(opening.at, _parameters(config))
-        end = self.day.schedule.end_of_messages
-        self.ends_at = end if opening.at < end else MIDNIGHT - 1
+        end = self.schedule.end_of_messages
+        self.ends_at = end if start.at < end else MIDNIGHT - 1
         self.outbox = Outbox(config.storage.data_dir or None)
-        self.feed = ItchFeed(self.day, self.outbox.stream(FEED), config.feed.marks)
-        self.directory = Directory(config, opening.closes, self.day, self.feed)
-        self.context = Context(config, self.day, self.directory, self.outbox, midnight_ms(opening.date))
-        self.sequencer = sequencer.Sequencer(self.day, self.directory)
+        self.feed = ItchFeed(self, self.outbox.stream(FEED), config.feed.marks)
+        self.directory = Directory(config, start.closes, self, self.feed)
+        self.context = Context(config, self, self.directory, self.outbox, midnight_ms(start.date))
+        self.sequencer = sequencer.Sequencer(self, self.directory)
         self.sequencer.alarms[sequencer.VENUE] = self._mark_time
         self.ports: dict[str, Port] = {}  # by account, from its first login
         self.operational_halts: dict[str, bytes] = {}  # the latest message for each symbol and market
@@ -59,20 +58,18 @@ class Venue:
         self.bots = Bots(self.house(BOTS), config) if config.bots.enabled else None
         if self.bots is not None:
             self.sequencer.alarms[sequencer.BOTS] = self.bots.act
-        self._events = spins.system_events(self.day.schedule)
+        self._events = spins.system_events(self.schedule)
 
-    def start(self) -> None:
+    def begin(self) -> None:
         config, engines = self.config, self.directory.engines
-        for symbol in self.opening.price_tests:
+        for symbol in self.start.price_tests:
             self.directory.by_symbol[symbol].market.data.price_test = 2
         makers = [
             name
             for name, account in config.accounts.items()
             if account.market_maker and not account.drop_copy
         ]
-        spins.start_of_day(
-            self.feed, engines, sorted({config.firm_of(name) for name in makers}), self.day.now
-        )
+        spins.start_of_day(self.feed, engines, sorted({config.firm_of(name) for name in makers}), self.now)
         for code in self.past_events():
             self.feed.system_event(code)
         for name, account in config.accounts.items():
@@ -83,35 +80,35 @@ class Venue:
         self.plan_next_event()
         if self.bots is not None:
             self.bots.start()
-        self.sequencer.advance(self.day.now)
+        self.sequencer.advance(self.now)
 
     def past_events(self) -> list[str]:
-        return [code for due, code in self._events.items() if due <= self.day.now]
+        return [code for due, code in self._events.items() if due <= self.now]
 
     def plan_next_event(self) -> None:
-        due = min([due for due in self._events if due > self.day.now], default=NEVER)
+        due = min([due for due in self._events if due > self.now], default=NEVER)
         if due != NEVER:
-            self.day.set_alarm(due, sequencer.VENUE)
+            self.set_alarm(due, sequencer.VENUE)
 
     def _mark_time(self) -> None:
-        code = self._events[self.day.now]
+        code = self._events[self.now]
         self.feed.system_event(code)
         for port in self.ports.values() if code == "E" else []:
             port.report_event(code)
         self.plan_next_event()
 
-    def next_opening(self, date: datetime.date, at: int) -> Opening:
+    def next_start(self, date: datetime.date, at: int) -> DayStart:
         markets = {symbol: engine.market for symbol, engine in self.directory.by_symbol.items()}
         closes = {
             symbol: market.crosses.official_close or market.security.prior_close
             for symbol, market in markets.items()
         }
         tests = [symbol for symbol, market in markets.items() if market.data.price_test == 1]
-        return Opening(date, self.opening.number + 1, at, closes, tests)
+        return DayStart(date, self.start.number + 1, at, closes, tests)
 
     def account_name(self, given: str) -> str:
         name = given.upper()
-        if name not in self.config.accounts and name not in (BOTS, DESK):
+        if name not in self.config.accounts and name not in (BOTS, OPERATOR):
             raise NotFoundError(f"there is no account {given!r}{suggest(given, self.config.accounts)}")
         return name
 
@@ -137,48 +134,6 @@ class Venue:
         if not isinstance(port, HousePort):
             port = self.ports[name] = HousePort(name, self.context)
         return port
-
-    def submit(self, port: Port, messages: list[bytes]) -> None:
-        """Raises `ProtocolError` at a message that cannot be read; those before it stand."""
-        self.sequencer.inputs += len(messages)
-        port.take(messages)
-
-    def apply(self, command: commands.Session | commands.Act) -> None:
-        """Raises `UserError`, and then has changed nothing."""
-        if isinstance(command, commands.Session):
-            self._keep_session(command)
-        else:
-            operator.act(self, command)
-        self.sequencer.inputs += 1
-
-    def _keep_session(self, command: commands.Session) -> None:
-        if command.event == "connected":
-            self._connect(command.account, command.detail)
-            return
-        port = self.ports[command.account]
-        if command.event == "disconnected":
-            port.log.note(f"disconnected: {command.detail}")
-            port.disconnected()
-        elif isinstance(port, FixSessionPort) and command.event == "logout":
-            port.session.log_out(command.detail)
-        elif isinstance(port, FixSessionPort):
-            beat = command.event == "heartbeat"
-            port.send_fix("0" if beat else "1", "" if beat else f"112={port.session.next_out}\x01")
-
-    def _connect(self, name: str, protocol: str) -> None:
-        port = self.ports.get(name)
-        if port is None:
-            port = self.add_port(name, protocol)
-            port.report_event("S")
-            if self.day.now >= self.day.schedule.end:
-                port.report_event("E")
-        if port.protocol != protocol:
-            raise ConflictError(
-                f"{name} trades by {port.protocol} today; an account keeps one protocol a day"
-            )
-        if port.connected:
-            raise ConflictError(f"{name} is already logged in")
-        port.connected = True
 
     def close(self) -> None:
         self.outbox.close()

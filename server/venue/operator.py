@@ -1,7 +1,7 @@
 """What an operator can do to the market. An act that is refused raises `UserError` and changes nothing."""
 
 import re
-from typing import TYPE_CHECKING, Final
+from typing import Final
 
 import msgspec
 
@@ -20,15 +20,13 @@ from ..config.text import parse_duration, parse_price, parsed
 from ..errors import ConflictError, NotFoundError, UserError
 from ..ports import terms
 from ..ports.fix.base import FixSessionPort
-from ..ports.house import DESK
+from ..ports.house import OPERATOR
 from . import commands
 from .breaks import break_trade
-
-if TYPE_CHECKING:
-    from .day import Venue
+from .day import TradingDay
 
 # The ITCH types that only an operator sends, with the values that they have unless others are given.
-RARE: Final[dict[str, dict[str, object]]] = {
+RARE_MESSAGES: Final[dict[str, dict[str, object]]] = {
     "V": {"level_1": 4650 * 10**8, "level_2": 4350 * 10**8, "level_3": 4000 * 10**8},
     "W": {"breached_level": "1"},
     "K": {"release_time": 36_000, "release_qualifier": "A", "ipo_price": 100_000},
@@ -47,25 +45,25 @@ RARE: Final[dict[str, dict[str, object]]] = {
 _FOR_CROSS: Final = {"on-open": Cross.OPENING, "on-close": Cross.CLOSING, "etc": Cross.ETC}
 
 
-def act(venue: "Venue", command: commands.Act) -> None:
+def act(day: TradingDay, command: commands.OperatorCommand) -> None:
     if isinstance(command, commands.Announce):
-        _announce(venue, command)
+        _announce(day, command)
     elif isinstance(command, commands.CancelOrder | commands.RejectNext | commands.SkipSequence):
-        _act_on_account(venue, command)
+        _act_on_account(day, command)
     else:
-        engine = venue.directory.find(command.symbol)
+        engine = day.directory.find(command.symbol)
         if engine.market.halt.faulted:
             raise ConflictError(f"{command.symbol} is halted for the day after an error in the venue")
         try:
-            _act_on_symbol(venue, engine, command)
+            _act_on_symbol(day, engine, command)
             engine.settle()
         except UserError:
             raise
         except Exception:  # noqa: BLE001 - a fault of ours stops one symbol, not the venue
-            venue.directory.quarantine(engine)
+            day.directory.quarantine(engine)
 
 
-def _act_on_symbol(venue: "Venue", engine: Engine, command: commands.Act) -> None:
+def _act_on_symbol(day: TradingDay, engine: Engine, command: commands.OperatorCommand) -> None:
     market = engine.market
     if isinstance(command, commands.SetAway):
         _set_away(engine, command)
@@ -85,9 +83,9 @@ def _act_on_symbol(venue: "Venue", engine: Engine, command: commands.Act) -> Non
     elif isinstance(command, commands.ShortSaleTest):
         short_sale.set_price_test(market, int(command.on))
     elif isinstance(command, commands.BreakTrade):
-        break_trade(venue, market, command.match, codes.BREAK_REASONS[command.reason])
-    elif isinstance(command, commands.Ticket):
-        _enter(venue, engine, command)
+        break_trade(day, market, command.match, codes.BREAK_REASONS[command.reason])
+    elif isinstance(command, commands.PlaceOrder):
+        _enter(day, engine, command)
 
 
 def _require(condition: bool, market: Market, otherwise: str) -> None:
@@ -122,36 +120,36 @@ def _resume(market: Market, period: int) -> None:
         halts.reopen(market)
 
 
-def _enter(venue: "Venue", engine: Engine, ticket: commands.Ticket) -> None:
-    port = venue.house(DESK)
-    limit = _price("price", ticket.price, 0) or MARKET
+def _enter(day: TradingDay, engine: Engine, placed: commands.PlaceOrder) -> None:
+    port = day.house(OPERATOR)
+    limit = _price("price", placed.price, 0) or MARKET
     attributes = Attributes(
-        display=Display.HIDDEN if ticket.hidden else Display.ANONYMOUS,
-        post_only=ticket.post_only,
-        trade_now=ticket.trade_now,
-        minimum=ticket.minimum,
-        display_size=ticket.reserve,
+        display=Display.HIDDEN if placed.hidden else Display.ANONYMOUS,
+        post_only=placed.post_only,
+        trade_now=placed.trade_now,
+        minimum=placed.minimum,
+        display_size=placed.reserve,
         repricing=Repricing.FOLLOW,
         rolls_into_etc=True,
         firm=port.firm,
     )
-    if ticket.time_in_force in _FOR_CROSS:
-        terms.set_for_cross(attributes, _FOR_CROSS[ticket.time_in_force])
+    if placed.time_in_force in _FOR_CROSS:
+        terms.set_for_cross(attributes, _FOR_CROSS[placed.time_in_force])
         terms.set_cross(attributes, "N", "N")
     else:
-        attributes.time_in_force = TimeInForce(ticket.time_in_force)
+        attributes.time_in_force = TimeInForce(placed.time_in_force)
         attributes.peg = Peg.MARKET if limit == MARKET else Peg.NONE
     attributes.seal()
-    refusal = port.place(engine, Side(ticket.side), ticket.quantity, limit, attributes)
+    refusal = port.place(engine, Side(placed.side), placed.quantity, limit, attributes)
     if refusal is not None:
         port.last_key -= 1
         raise ConflictError(f"rejected: {refusal.why}")
 
 
 def _act_on_account(
-    venue: "Venue", command: commands.CancelOrder | commands.RejectNext | commands.SkipSequence
+    day: TradingDay, command: commands.CancelOrder | commands.RejectNext | commands.SkipSequence
 ) -> None:
-    port = venue.ports.get(venue.account_name(command.account))
+    port = day.ports.get(day.account_name(command.account))
     if port is None:
         raise ConflictError(f"{command.account} has not logged in today")
     if isinstance(command, commands.CancelOrder):
@@ -183,28 +181,30 @@ def _act_on_account(
         raise UserError(f"code must be {form}, or one of: {', '.join(codes.REJECTS)}")
 
 
-def _announce(venue: "Venue", command: commands.Announce) -> None:
-    if command.message not in RARE:
-        raise UserError(f"message must be one of {', '.join(RARE)}; the market itself causes the others")
-    kind, defaults = itch.MESSAGES.messages[command.message.encode()], RARE[command.message]
+def _announce(day: TradingDay, command: commands.Announce) -> None:
+    if command.message not in RARE_MESSAGES:
+        raise UserError(
+            f"message must be one of {', '.join(RARE_MESSAGES)}; the market itself causes the others"
+        )
+    kind, defaults = itch.MESSAGES.messages[command.message.encode()], RARE_MESSAGES[command.message]
     if not command.fields.keys() <= defaults.keys():
         raise UserError(f"the fields of {kind.__name__} are: {', '.join(defaults)}")
     values = {
         "stock_locate": 0,
         "tracking_number": 0,
-        "timestamp": venue.day.now,
+        "timestamp": day.now,
         **defaults,
         **command.fields,
     }
     if "stock" in kind.__struct_fields__:
-        security = venue.directory.find(command.symbol).market.security
+        security = day.directory.find(command.symbol).market.security
         values |= {"stock": security.symbol, "stock_locate": 0 if command.message == "K" else security.locate}
     elif command.symbol:
         raise UserError(f"{kind.__name__} is for the whole market, and takes no symbol")
     try:
         message = msgspec.convert(values, kind, strict=False)
-        venue.feed.send(message)
+        day.feed.send(message)
     except (msgspec.ValidationError, ValueError) as problem:
         raise UserError(str(problem)) from None
     if isinstance(message, itch.OperationalHalt):
-        venue.operational_halts[f"{message.stock} {message.market_code}"] = message.encode()
+        day.operational_halts[f"{message.stock} {message.market_code}"] = message.encode()

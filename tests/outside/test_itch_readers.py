@@ -8,7 +8,7 @@ import pytest
 from afterbell.clients import feed_events
 from afterbell.protocol import captures
 from afterbell.server.venue import commands
-from afterbell.server.venue.operator import RARE
+from afterbell.server.venue.operator import RARE_MESSAGES
 from support.invariants import Audit
 from support.rig import Rig
 from support.wire import afterbell
@@ -25,7 +25,7 @@ def test_itchfeed_reads_every_type_that_we_send():
             "ZVZZT", next(each.match for each in rig.feed if isinstance(each, feed_events.Execution))
         )
     )
-    for kind in RARE:
+    for kind in RARE_MESSAGES:
         rig.apply(commands.Announce(kind, "" if kind in "VW" else "ZVZZT"))
     theirs = list(parser.MessageParser().parse_stream(b"".join(map(captures.record, rig.sent["_FEED"]))))
     ours = [event.message for event in rig.feed]

@@ -11,7 +11,7 @@ from afterbell.server.store import snapshot
 from afterbell.server.store.journal import Journal, framed_record, journals
 from afterbell.server.store.records import framed, header
 from afterbell.server.store.state import Snapshot
-from afterbell.server.venue.day import Venue
+from afterbell.server.venue.day import TradingDay
 from support.invariants import Audit
 from support.rig import Rig
 from support.simulation import Restartable, simulate
@@ -21,11 +21,11 @@ FORMAT_1 = Path(__file__).parents[1] / "fixtures" / "format-1"
 
 
 def swap_for_its_snapshot(rig):
-    state = msgspec.msgpack.decode(msgspec.msgpack.encode(snapshot.capture(rig.venue, 0, 0)), type=Snapshot)
-    rig.venue.close()
-    rig.venue = Venue(rig.config, rig.venue.opening)
-    rig.venue.context.complaints.muted = True
-    snapshot.restore(rig.venue, state)
+    state = msgspec.msgpack.decode(msgspec.msgpack.encode(snapshot.capture(rig.day, 0, 0)), type=Snapshot)
+    rig.day.close()
+    rig.day = TradingDay(rig.config, rig.day.start)
+    rig.day.context.warnings.muted = True
+    snapshot.restore(rig.day, state)
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -222,7 +222,7 @@ def test_what_was_sent_stands_when_a_release_would_answer_otherwise(tmp_path):
         )
         for record in day.records()
     ]
-    (tmp_path / day.reading.path.name).write_bytes(header("journal") + framed(day.head) + b"".join(records))
+    (tmp_path / day.reader.path.name).write_bytes(header("journal") + framed(day.head) + b"".join(records))
     with (
         Exchange({"storage.data_dir": str(tmp_path)}) as exchange,
         Soup(exchange.ports["ouch"], login()) as client,

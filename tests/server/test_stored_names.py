@@ -8,7 +8,7 @@ import pytest
 from afterbell.engine.model.attributes import Attributes
 from afterbell.server.store import names
 from afterbell.server.venue import commands
-from afterbell.server.venue.opening import Opening
+from afterbell.server.venue.day_start import DayStart
 from support.rig import Rig
 
 
@@ -27,5 +27,7 @@ def test_all_that_a_symbol_remembers_has_one(stored):
 
 
 def test_every_command_and_the_days_start_have_theirs():
-    stored = {kind: set(its.values()) for kind, its in [*names.COMMANDS.values(), (Opening, names.DAY_START)]}
-    assert stored == {kind: set(kind.__struct_fields__) for kind in [*get_args(commands.Input), Opening]}
+    stored = {
+        kind: set(its.values()) for kind, its in [*names.COMMANDS.values(), (DayStart, names.DAY_START)]
+    }
+    assert stored == {kind: set(kind.__struct_fields__) for kind in [*get_args(commands.Input), DayStart]}

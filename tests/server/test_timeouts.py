@@ -7,9 +7,9 @@ from contextlib import asynccontextmanager
 from afterbell.protocol import ouch50
 from afterbell.protocol.fix import codec
 from afterbell.server.config import load_config
-from afterbell.server.exchange import Exchange
 from afterbell.server.gateway.gateway import Gateway
 from afterbell.server.gateway.sockets import bind_all
+from afterbell.server.running import RunningVenue
 from support.rig import fix_message
 from support.wire import login, packet
 
@@ -19,7 +19,7 @@ PORTS = ("ouch", "ouch42", "rash", "fix", "itch", "glimpse", "rerequest", "http"
 @asynccontextmanager
 async def connected(protocol, first, settings=None):
     config = load_config(None, {"day.speed": 0, **{f"ports.{name}": 0 for name in PORTS}, **(settings or {})})
-    sockets, gateway = bind_all(config), Gateway(Exchange(config, None))
+    sockets, gateway = bind_all(config), Gateway(RunningVenue(config, None))
     sockets[protocol].setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, 4096)
     await gateway.listen(sockets)
     reader, writer = await asyncio.open_connection(*sockets[protocol].getsockname())
@@ -30,7 +30,7 @@ async def connected(protocol, first, settings=None):
     finally:
         writer.close()
         await gateway.stop()
-        gateway.exchange.close()
+        gateway.venue.close()
         for sock in sockets.values():
             sock.close()
 
@@ -41,7 +41,7 @@ async def until(condition):
 
 
 def last_note(gateway):
-    return gateway.exchange.venue.ports["USER1"].log.after(0, 1 << 20)[-1][-1]
+    return gateway.venue.day.ports["USER1"].log.after(0, 1 << 20)[-1][-1]
 
 
 async def test_soup_beats_after_a_second_and_hangs_up_after_fifteen():
@@ -90,7 +90,7 @@ async def test_a_client_that_stops_reading_is_cut_off_and_can_resume():
                 for number in range(1, 10_001)
             )
         )
-        stream = gateway.exchange.venue.ports["USER1"].stream
+        stream = gateway.venue.day.ports["USER1"].stream
         await until(lambda: stream.count == 10_001)
         gateway.tick(gateway.time + 2)
         assert "limits.unsent_bytes" in last_note(gateway)

@@ -27,8 +27,8 @@ with atheris.instrument_imports(include=["afterbell"]) if __name__ == "__main__"
     from afterbell.server.config import default_config_text, load_config
     from afterbell.server.config.text import decode_text
     from afterbell.server.errors import UserError
-    from afterbell.server.ports.reading import describe
-    from afterbell.server.store.records import Reading
+    from afterbell.server.ports.decoding import describe
+    from afterbell.server.store.records import RecordReader
 
     from .rig import Rig, fix_message
     from .wire import login, packet
@@ -66,7 +66,7 @@ def port(protocol):
                 else:
                     describe(protocol, False, message)
                 line.send(message)
-        assert not any(engine.market.halt.faulted for engine in rig.venue.directory.engines)
+        assert not any(engine.market.halt.faulted for engine in rig.day.directory.engines)
 
     return target
 
@@ -138,7 +138,7 @@ def requests(protocol):
 
 
 def journal_payloads():
-    head, _opening_messages, *records = Reading(STORED_DAY, "journal").payloads()
+    head, _opening_messages, *records = RecordReader(STORED_DAY, "journal").payloads()
     return APART.join([head, *records[:5]])
 
 

@@ -54,7 +54,7 @@ class Audit:
 
     def run(self, steps, after_step=lambda: None):
         for moment in [*MOMENTS, "20:00"]:
-            self.checked(lambda moment=moment: self.move_to(max(parse_time(moment), self.rig.venue.day.now)))
+            self.checked(lambda moment=moment: self.move_to(max(parse_time(moment), self.rig.day.now)))
             for _ in range(steps // len(MOMENTS)):
                 self.checked(self.act)
                 after_step()

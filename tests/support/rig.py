@@ -1,4 +1,4 @@
-"""A venue with no sockets, for tests of what it answers."""
+"""A trading day with no sockets, for tests of what it answers."""
 
 import datetime
 
@@ -9,9 +9,9 @@ from afterbell.protocol.fix import codec
 from afterbell.server.config import load_config
 from afterbell.server.config.text import parse_time
 from afterbell.server.streams import FEED, split_packets
-from afterbell.server.venue import commands
-from afterbell.server.venue.day import Venue
-from afterbell.server.venue.opening import Opening
+from afterbell.server.venue import commands, inputs
+from afterbell.server.venue.day import TradingDay
+from afterbell.server.venue.day_start import DayStart
 
 DATE = datetime.date(2026, 3, 16)
 DECODERS = {
@@ -31,9 +31,9 @@ def fix_message(account, number, body):
 class Rig:
     def __init__(self, settings=None):
         self.config = load_config(None, settings or {})
-        self.venue = Venue(self.config, Opening(DATE, 1, self.config.day.at))
-        self.venue.context.complaints.muted = True
-        self.venue.start()
+        self.day = TradingDay(self.config, DayStart(DATE, 1, self.config.day.at))
+        self.day.context.warnings.muted = True
+        self.day.begin()
         self.book = FeedBook()
         self.feed = []  # events
         self.sent = {}  # raw messages, by stream
@@ -41,11 +41,11 @@ class Rig:
         self.flush()
 
     def market(self, symbol="ZVZZT"):
-        return self.venue.directory.by_symbol[symbol].market
+        return self.day.directory.by_symbol[symbol].market
 
     def flush(self):
-        outputs = self.venue.outbox.collect()
-        self.venue.outbox.publish(outputs)
+        outputs = self.day.outbox.collect()
+        self.day.outbox.publish(outputs)
         for name, _, data in outputs:
             messages = [packet[3:] for packet in split_packets(data)]
             self.sent.setdefault(name, []).extend(messages)
@@ -54,16 +54,16 @@ class Rig:
 
     def apply(self, command):
         try:
-            self.venue.apply(command)
+            inputs.apply(self.day, command)
         finally:
             self.flush()
 
     def at(self, time):
-        self.venue.sequencer.advance(parse_time(time) if isinstance(time, str) else time)
+        self.day.sequencer.advance(parse_time(time) if isinstance(time, str) else time)
         self.flush()
 
     def login(self, account, protocol):
-        self.apply(commands.Session(account, "connected", protocol))
+        self.apply(commands.SessionEvent(account, "connected", protocol))
         line = self.lines[account] = Line(self, account, protocol)
         if protocol == "fix":
             line.send("35=A|98=0|108=30|")
@@ -84,8 +84,9 @@ class Line:
                 self.account, self.number, message if isinstance(message, str) else message.decode()
             )
         try:
-            self.rig.venue.submit(
-                self.rig.venue.ports[self.account],
+            inputs.submit(
+                self.rig.day,
+                self.rig.day.ports[self.account],
                 [message if isinstance(message, bytes) else message.encode()],
             )
         finally:
@@ -104,5 +105,5 @@ class Line:
         return [DECODERS[self.protocol](message) for message in self.take_raw()]
 
     def reasons(self):
-        entries = self.rig.venue.ports[self.account].log.after(0, 10_000)
+        entries = self.rig.day.ports[self.account].log.after(0, 10_000)
         return " / ".join(detail for *_, detail in entries if detail and isinstance(detail, str))

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any, Final
 
 from ....protocol import codes
-from ....server.venue.operator import RARE
+from ....server.venue.operator import RARE_MESSAGES
 from ...control import Control
 from ...feed.events import Cross
 from ...orders.fix import Fix
@@ -82,15 +82,15 @@ def _operator(words: Words, script: Script) -> Action:
 
 def _announce(words: Words, script: Script) -> Action:
     kind = words.word("an ITCH message type")
-    kind = kind if kind in RARE else kind.swapcase()
-    if kind not in RARE:
-        raise unknown(kind.swapcase(), "a rare ITCH type", RARE)
+    kind = kind if kind in RARE_MESSAGES else kind.swapcase()
+    if kind not in RARE_MESSAGES:
+        raise unknown(kind.swapcase(), "a rare ITCH type", RARE_MESSAGES)
     symbol = words.symbol() if words and "=" not in words.peek() else ""
     return _call(
         Control.announce,
         kind,
         symbol,
-        **words.options({name.replace("_", "-"): plain for name in RARE[kind]}),
+        **words.options({name.replace("_", "-"): plain for name in RARE_MESSAGES[kind]}),
     )
 
 

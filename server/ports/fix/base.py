@@ -14,7 +14,7 @@ OUR_ID: Final = "INET"
 LOST: Final = b"K"  # in place of a packet's type: the message takes a number and is not sent
 
 
-class _Link(Party):
+class _Acceptor(Party):
     def __init__(self, port: "FixSessionPort") -> None:
         self._port = port
 
@@ -50,7 +50,7 @@ class _Link(Party):
 class FixSessionPort(Port):
     def __init__(self, name: str, account: Account, firm: str, context: Context) -> None:
         super().__init__("fix", name, account, firm, context)
-        self.session = Session(_Link(self), OUR_ID, name)
+        self.session = Session(_Acceptor(self), OUR_ID, name)
         self.offset = 0  # a message's place in the stream, less its MsgSeqNum; it grows at a reset
         self.closing = ""  # for the connection: why to close, and which places of the stream to resend
         self.resends: list[tuple[int, int]] = []

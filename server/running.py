@@ -11,13 +11,13 @@ from .config import Account, Config, amend_config
 from .config.kinds import NOW
 from .dates import eastern, next_weekday
 from .errors import ConflictError, UserError
-from .logs import Complaints, log
+from .logs import ThrottledLog, log
 from .ports.base import Port
 from .store.store import Store
 from .streams import Stream
-from .venue import commands
-from .venue.day import Venue
-from .venue.opening import Opening
+from .venue import commands, inputs
+from .venue.day import TradingDay
+from .venue.day_start import DayStart
 
 _ALARMS_PER_FLUSH: Final = 2_000
 _TURN: Final = 0.25  # seconds of passing time, after which the sockets get a turn
@@ -25,58 +25,58 @@ _FOLLOWS: Final = -1.0  # stored in place of a speed, for a clock that follows E
 _LONGEST_JUMP: Final = 31 * 24 * HOUR
 
 
-class Exchange:
+class RunningVenue:
     def __init__(self, config: Config, store: Store | None) -> None:
-        self.complaints = Complaints()
+        self.warnings = ThrottledLog()
         self.day_ending: list[Callable[[], None]] = []  # called while the old day can still be read
         self.day_starting: list[Callable[[], None]] = []
         self.failing: list[Callable[[], None]] = []
         self.failure = ""  # why nothing more can be accepted
         self._config = config
         self._store = store
-        self._yesterday: Venue | None = None  # kept for re-requests
+        self._yesterday: TradingDay | None = None  # kept for re-requests
         self._timer: asyncio.TimerHandle | None = None
         self._timer_for = NEVER
         self._journaled_ms = 0
         self._jumping = False
         resumed = None if store is None else store.resume(config)
         if resumed is None:
-            self._start_day(config, _opening(config, 1), config.day.speed, config.day.at == NOW)
+            self._start_day(config, _day_start(config, 1), config.day.speed, config.day.at == NOW)
             return
-        self.venue, speed = resumed
+        self.day, speed = resumed
         follows = speed == _FOLLOWS
-        self.clock = WallClock(self.venue.opening.date) if follows else MarketClock(self.venue.day.now, speed)
-        for port in [port for port in self.venue.ports.values() if port.connected]:
-            self.keep_session(commands.Session(port.name, "disconnected", "the venue stopped"))
+        self.clock = WallClock(self.day.start.date) if follows else MarketClock(self.day.now, speed)
+        for port in [port for port in self.day.ports.values() if port.connected]:
+            self.keep_session(commands.SessionEvent(port.name, "disconnected", "the venue stopped"))
         self._set_timer()
 
     def submit(self, port: Port, messages: list[bytes]) -> None:
         """One batch from one client, and one flush. Raises `ProtocolError`."""
-        venue = self.venue
+        day = self.day
         now = self.clock.now()
-        if now >= venue.day.next_alarm or now >= venue.ends_at:
+        if now >= day.next_alarm or now >= day.ends_at:
             self._advance(now)
-        elif now > venue.day.now:
-            venue.day.now = now
-        if venue is self.venue and not self.failure:
-            venue.context.wall_ms = time.time_ns() // 1_000_000
+        elif now > day.now:
+            day.now = now
+        if day is self.day and not self.failure:
+            day.context.wall_ms = time.time_ns() // 1_000_000
             try:
-                venue.submit(port, messages)
+                inputs.submit(day, port, messages)
             finally:
                 self._flush(port.name, messages, None)
 
-    def apply(self, command: commands.Act) -> None:
+    def apply(self, command: commands.OperatorCommand) -> None:
         self.catch_up()
         self._require_health()
-        self.venue.apply(command)
+        inputs.apply(self.day, command)
         self._flush("", [], command)
         self._require_health()
 
-    def keep_session(self, command: commands.Session) -> None:
+    def keep_session(self, command: commands.SessionEvent) -> None:
         """At the time of the latest input, so that the day cannot end under the gateway's feet."""
         if not self.failure:
-            self.venue.context.wall_ms = time.time_ns() // 1_000_000
-            self.venue.apply(command)
+            self.day.context.wall_ms = time.time_ns() // 1_000_000
+            inputs.apply(self.day, command)
             self._flush("", [], command)
 
     def catch_up(self) -> None:
@@ -87,7 +87,7 @@ class Exchange:
         self.catch_up()
         self._require_health()
         self._require_no_jump()
-        now = self.venue.day.now
+        now = self.day.now
         if to is not None and to < now:
             raise ConflictError(
                 f"the clock moves only forward: it is {time_of_day(now)}, which is after {time_of_day(to)}"
@@ -99,11 +99,11 @@ class Exchange:
         try:
             await self._jump(now if to is None else to)
             while by and not self.failure:  # nights are skipped, and do not count
-                step = min(by, self.venue.ends_at - self.venue.day.now)
-                await self._jump(self.venue.day.now + step)
+                step = min(by, self.day.ends_at - self.day.now)
+                await self._jump(self.day.now + step)
                 by -= step
         finally:
-            self.clock, self._jumping = MarketClock(self.venue.day.now, speed), False
+            self.clock, self._jumping = MarketClock(self.day.now, speed), False
         self._flush("", [], commands.SetSpeed(speed))
         self._set_timer()
         self._require_health()
@@ -120,13 +120,11 @@ class Exchange:
         if self._store is not None:
             _require_same_access(self._config, config)
         self._next_day(
-            config, _opening(config, self.venue.opening.number + 1), config.day.speed, config.day.at == NOW
+            config, _day_start(config, self.day.start.number + 1), config.day.speed, config.day.at == NOW
         )
 
     def feed_of(self, session: str) -> Stream | None:
-        days = [
-            venue for venue in (self.venue, self._yesterday) if venue is not None and venue.session == session
-        ]
+        days = [day for day in (self.day, self._yesterday) if day is not None and day.session == session]
         return days[0].feed.stream if days else None
 
     def end_day(self) -> None:
@@ -137,8 +135,8 @@ class Exchange:
         self._cancel_timer()
         if self._store is not None and not self.failure:
             self._flush("", [], commands.SetSpeed(self._stored_speed()))
-            self._store.snapshot(self.venue, self._stored_speed(), last=True)
-        self.venue.close()
+            self._store.snapshot(self.day, self._stored_speed(), last=True)
+        self.day.close()
         if self._yesterday is not None:
             self._yesterday.close()
 
@@ -155,41 +153,41 @@ class Exchange:
 
     def _advance(self, time_ns: int) -> bool:
         """False if it ran out of real time first. A clock that is too fast for the work then falls behind."""
-        venue = self.venue
+        day = self.day
         give_up = time.monotonic() + _TURN
-        venue.context.wall_ms = time.time_ns() // 1_000_000
+        day.context.wall_ms = time.time_ns() // 1_000_000
         done = False
         while not done and not self.failure:
-            rang = venue.day.next_alarm <= time_ns
-            done = venue.sequencer.advance(min(time_ns, venue.ends_at), _ALARMS_PER_FLUSH)
-            if rang or (self.clock.speed and venue.context.wall_ms - self._journaled_ms >= 1000):
+            rang = day.next_alarm <= time_ns
+            done = day.sequencer.advance(min(time_ns, day.ends_at), _ALARMS_PER_FLUSH)
+            if rang or (self.clock.speed and day.context.wall_ms - self._journaled_ms >= 1000):
                 self._flush("", [], None)
             if not done and time.monotonic() > give_up and not isinstance(self.clock, WallClock):
-                self.clock = MarketClock(venue.day.now, self.clock.speed)
+                self.clock = MarketClock(day.now, self.clock.speed)
                 return False
-        if time_ns >= venue.ends_at and not self.failure:
+        if time_ns >= day.ends_at and not self.failure:
             follows = isinstance(self.clock, WallClock)
-            date = venue.opening.date
+            date = day.start.date
             date = date.fromordinal(date.toordinal() + 1) if follows else next_weekday(date)
-            opening = venue.next_opening(date, 0 if follows else venue.day.schedule.start)
-            self._next_day(venue.config, opening, self.clock.speed, follows)
+            start = day.next_start(date, 0 if follows else day.schedule.start)
+            self._next_day(day.config, start, self.clock.speed, follows)
         return True
 
     def _flush(self, account: str, messages: list[bytes], command: commands.Input | None) -> None:
         """Journal first, then replies and feed."""
-        venue, store = self.venue, self._store
-        outputs = venue.outbox.collect()
+        day, store = self.day, self._store
+        outputs = day.outbox.collect()
         try:
             if store is not None:
-                self._journaled_ms = venue.context.wall_ms
-                store.append(venue, account, messages, command, outputs)
-            venue.outbox.publish(outputs)
+                self._journaled_ms = day.context.wall_ms
+                store.append(day, account, messages, command, outputs)
+            day.outbox.publish(outputs)
         except OSError as error:
             self._fail(error)
             return
-        if store is not None and venue.sequencer.inputs >= store.snapshot_due:
-            store.snapshot(venue, self._stored_speed())
-        if venue.day.next_alarm != self._timer_for:
+        if store is not None and day.sequencer.inputs >= store.snapshot_due:
+            store.snapshot(day, self._stored_speed())
+        if day.next_alarm != self._timer_for:
             self._set_timer()
 
     def _fail(self, error: OSError) -> None:
@@ -201,24 +199,24 @@ class Exchange:
         for callback in self.failing:
             callback()
 
-    def _next_day(self, config: Config, opening: Opening, speed: float, follows: bool) -> None:
+    def _next_day(self, config: Config, start: DayStart, speed: float, follows: bool) -> None:
         self.end_day()
         if self._yesterday is not None:
             self._yesterday.close()
-        self._yesterday = self.venue
-        self._start_day(config, opening, speed, follows)
+        self._yesterday = self.day
+        self._start_day(config, start, speed, follows)
         for callback in self.day_starting:
             callback()
-        log.info("new day", session=self.venue.session, date=str(opening.date))
+        log.info("new day", session=self.day.session, date=str(start.date))
 
-    def _start_day(self, config: Config, opening: Opening, speed: float, follows: bool) -> None:
-        self.venue = Venue(config, opening)
-        self.venue.context.wall_ms = time.time_ns() // 1_000_000
-        self.venue.start()
-        self.clock = WallClock(opening.date) if follows else MarketClock(opening.at, speed)
+    def _start_day(self, config: Config, start: DayStart, speed: float, follows: bool) -> None:
+        self.day = TradingDay(config, start)
+        self.day.context.wall_ms = time.time_ns() // 1_000_000
+        self.day.begin()
+        self.clock = WallClock(start.date) if follows else MarketClock(start.at, speed)
         try:
             if self._store is not None:
-                self._store.begin(self.venue, self._config, self._stored_speed())
+                self._store.begin(self.day, self._config, self._stored_speed())
         except OSError as error:
             self._fail(error)
             return
@@ -227,8 +225,8 @@ class Exchange:
 
     def _set_timer(self) -> None:
         self._cancel_timer()
-        self._timer_for = self.venue.day.next_alarm
-        due = min(self._timer_for, self.venue.ends_at)
+        self._timer_for = self.day.next_alarm
+        due = min(self._timer_for, self.day.ends_at)
         delay = self.clock.seconds_until(
             due if self._store is None else min(due, self.clock.now() + int(self.clock.speed * SECOND))
         )
@@ -256,6 +254,6 @@ def _require_same_access(started: Config, config: Config) -> None:
             )
 
 
-def _opening(config: Config, number: int) -> Opening:
+def _day_start(config: Config, number: int) -> DayStart:
     today, now = eastern(time.time_ns())
-    return Opening(config.day.date or today, number, now if config.day.at == NOW else config.day.at)
+    return DayStart(config.day.date or today, number, now if config.day.at == NOW else config.day.at)

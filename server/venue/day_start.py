@@ -5,7 +5,7 @@ import datetime
 from msgspec import Struct
 
 
-class Opening(Struct, frozen=True):
+class DayStart(Struct, frozen=True):
     """How a day begins, beside its settings."""
 
     date: datetime.date

@@ -1,0 +1,51 @@
+"""Applying an input to a day. A running venue and the replay of a journal both come through here."""
+
+from ..errors import ConflictError
+from ..ports.base import Port
+from ..ports.fix.base import FixSessionPort
+from . import commands, operator
+from .day import TradingDay
+
+
+def submit(day: TradingDay, port: Port, messages: list[bytes]) -> None:
+    """Raises `ProtocolError` at a message that cannot be read; those before it stand."""
+    day.sequencer.inputs += len(messages)
+    port.take(messages)
+
+
+def apply(day: TradingDay, command: commands.SessionEvent | commands.OperatorCommand) -> None:
+    """Raises `UserError`, and then has changed nothing."""
+    if isinstance(command, commands.SessionEvent):
+        _keep_session(day, command)
+    else:
+        operator.act(day, command)
+    day.sequencer.inputs += 1
+
+
+def _keep_session(day: TradingDay, command: commands.SessionEvent) -> None:
+    if command.event == "connected":
+        _connect(day, command.account, command.detail)
+        return
+    port = day.ports[command.account]
+    if command.event == "disconnected":
+        port.log.note(f"disconnected: {command.detail}")
+        port.disconnected()
+    elif isinstance(port, FixSessionPort) and command.event == "logout":
+        port.session.log_out(command.detail)
+    elif isinstance(port, FixSessionPort):
+        beat = command.event == "heartbeat"
+        port.send_fix("0" if beat else "1", "" if beat else f"112={port.session.next_out}\x01")
+
+
+def _connect(day: TradingDay, name: str, protocol: str) -> None:
+    port = day.ports.get(name)
+    if port is None:
+        port = day.add_port(name, protocol)
+        port.report_event("S")
+        if day.now >= day.schedule.end:
+            port.report_event("E")
+    if port.protocol != protocol:
+        raise ConflictError(f"{name} trades by {port.protocol} today; an account keeps one protocol a day")
+    if port.connected:
+        raise ConflictError(f"{name} is already logged in")
+    port.connected = True
