@@ -28,6 +28,7 @@ HOT = (
     "server/feed/tape.py",
     "server/gateway/connection.py",
     "server/gateway/fix.py",
+    "server/gateway/sender.py",
     "server/gateway/soup.py",
     "server/ports/**/*.py",
     "server/running.py",

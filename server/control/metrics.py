@@ -20,7 +20,9 @@ class _Figures(Collector):
         faulted = sum(engine.market.halt.faulted for engine in day.directory.engines)
         yield GaugeMetricFamily("afterbell_healthy", "0 once order entry has stopped", not venue.failure)
         yield GaugeMetricFamily("afterbell_market_time_seconds", "Since midnight", day.now / SECOND)
-        yield GaugeMetricFamily("afterbell_connections", "Client sockets", len(self._gateway.connections))
+        yield GaugeMetricFamily(
+            "afterbell_connections", "Client sockets", len(self._gateway.roster.connections)
+        )
         yield GaugeMetricFamily("afterbell_faulted_symbols", "Halted by an error in the venue", faulted)
         yield CounterMetricFamily("afterbell_inputs", "Sequenced today", day.sequencer.inputs)
         yield CounterMetricFamily("afterbell_matches", "Match numbers given today", day.last_match)

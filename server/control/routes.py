@@ -165,8 +165,8 @@ class ControlApi:
         if body.after or body.mid_packet:
             faults = self._gateway.faults_of(name)
             faults.cut_after, faults.mid_packet = body.after, body.mid_packet
-        elif name in self._gateway.trading:
-            self._gateway.trading[name].cut()
+        elif name in self._gateway.roster.trading:
+            self._gateway.roster.trading[name].cut()
         else:
             raise ConflictError(f"{name} is not connected")
         return await self._fault_made(name, body)
@@ -185,7 +185,7 @@ class ControlApi:
     async def _fault_made(self, name: str, body: bodies.Body) -> web.Response:
         details = {key: value for key, value in msgspec.structs.asdict(body).items() if value is not None}
         log.info("fault", kind=type(body).__name__, **details)
-        self._gateway.note(
+        self._venue.day.note(
             name, "an operator set a fault: " + " ".join(f"{key}={value}" for key, value in details.items())
         )
         return await self._done({})

@@ -54,7 +54,7 @@ def status_view(gateway: Gateway, ports: dict[str, int]) -> Json:
     day = gateway.venue.day
     sessions = [
         {"account": each.account, "protocol": each.protocol, "peer": each.peer, "heartbeats": each.heartbeats}
-        for each in gateway.connections
+        for each in gateway.roster.connections
         if each.account and not each.closed
     ]
     return {
@@ -71,7 +71,7 @@ def status_view(gateway: Gateway, ports: dict[str, int]) -> Json:
 
 
 def _account_view(gateway: Gateway, port: Port) -> Json:
-    connection = gateway.trading.get(port.name)
+    connection = gateway.roster.trading.get(port.name)
     return {
         "protocol": port.protocol,
         "connected": connection is not None,

@@ -1,58 +1,52 @@
-"""One client's socket, whatever it speaks: fair reading, and following a stream at the client's own pace."""
+"""One client's socket, whatever it speaks: reading in fair turns, logging in and ending."""
 
-import asyncio
 from abc import abstractmethod
-from typing import TYPE_CHECKING, Any, Final
+from collections.abc import Callable
+from typing import Any, Final
 
 from ...engine.model.times import SECOND
 from ...protocol.errors import ProtocolError
 from ..logs import log
 from ..ports.base import Port
-from ..streams import Reader, Stream, split_packets
+from ..running import RunningVenue
 from ..venue import commands
-from .faults import Faults, SlowLine
-
-if TYPE_CHECKING:
-    from .gateway import Gateway
+from .faults import Faults
+from .sender import CoarseClock, Sender
 
 BATCH: Final = 512  # messages from one client before the others get a turn
-_LARGEST_WRITE: Final = 256 * 1024
-_STALL: Final = 1.0  # seconds without reading a byte, after which a client counts as having stopped
 _LINGER: Final = 2.0  # seconds without reading, after which a closed connection loses what is left
 
 
-class Connection(Reader):
-    """An asyncio protocol. What a slow client has yet to get stays in the stream's history, not here."""
+class Roster:
+    """Who is connected. The connections keep it up to date."""
 
-    def __init__(self, gateway: "Gateway", protocol: str) -> None:
+    def __init__(self, on_connect: Callable[[], None]) -> None:
+        self.connections: dict[Connection, None] = {}
+        self.trading: dict[str, Connection] = {}  # by account
+        self.faults: dict[str, Faults] = {}  # likewise
+        self.on_connect = on_connect
+
+
+class Connection(Sender):
+    """An asyncio protocol."""
+
+    def __init__(self, protocol: str, venue: RunningVenue, roster: Roster, clock: CoarseClock) -> None:
+        super().__init__(clock)
         self.protocol = protocol
         self.peer = ""
         self.host = ""
         self.account = ""
         self.port: Port | None = None
-        self.faults: Faults | None = None
         self.received = 0  # messages on this connection
         self.heartbeats = 0
         self.asked_for = 0  # the sequence number in its login
         self.closed = False
-        self.gateway = gateway
-        self.venue = gateway.venue
-        self.limits = gateway.venue.day.config.limits
-        self.heard_at = self.wrote_at = self.opened_at = gateway.now()
-        self.cursor = 0  # the next number to send
-        self._stream: Stream | None = None
-        self._transport: Any = None
-        self._loop = asyncio.get_running_loop()
-        self._slow: SlowLine | None = None
-        self._full_since = 0.0  # while the socket takes no more
-        self._lag = 0  # bytes published since then
+        self.venue = venue
+        self.limits = venue.day.config.limits
+        self.heard_at = self.opened_at = clock.time
+        self._roster = roster
         self._unsent = 0  # in the socket's buffer, when we last looked
-        self._history = 0  # how much of the stream there was when it logged in
         self._reading = True
-        self._pumping = False
-        self._farewell: bytes | None = (
-            None  # once set, it is sent and the socket closed when all else has left
-        )
 
     @abstractmethod
     def feed(self, data: bytes) -> None: ...
@@ -67,24 +61,22 @@ class Connection(Reader):
     @abstractmethod
     def end_session(self) -> None: ...
 
-    def on_wire(self, packets: bytes) -> bytes:
-        """A stream's packets, as this client gets them."""
-        return packets
-
-    def backlog(self) -> bytes:
-        """The next part of what must leave before the stream goes on."""
-        return b""
-
     # asyncio's calls.
 
     def connection_made(self, transport: Any) -> None:
-        self._transport = transport
+        self.transport = transport
         address = transport.get_extra_info("peername") or ("", 0)
         self.host, self.peer = address[0], f"{address[0]}:{address[1]}"
-        self.gateway.admit(self)
+        self._roster.connections[self] = None
+        self._roster.on_connect()
+        limit = self.venue.day.config.limits.connections
+        if len(self._roster.connections) > limit:
+            self.refuse(f"there are already {limit} connections (limits.connections)")
+        elif self.venue.failure:
+            self.refuse(self.venue.failure)
 
     def data_received(self, data: bytes) -> None:
-        self.heard_at = self.gateway.time
+        self.heard_at = self.clock.time
         if not self.closed:
             self._work(data)
 
@@ -96,15 +88,8 @@ class Connection(Reader):
         self._detach(
             "the client closed the connection" if error is None else f"the connection broke: {error}"
         )
-        self._stop_following()
-        self.gateway.connections.pop(self, None)
-
-    def pause_writing(self) -> None:
-        self._full_since, self._lag = self.gateway.time, 0
-
-    def resume_writing(self) -> None:
-        self._full_since = 0.0
-        self.pump_soon()
+        self.drop_stream()
+        self._roster.connections.pop(self, None)
 
     # Reading.
 
@@ -125,14 +110,16 @@ class Connection(Reader):
         if self.closed:
             return
         if more:
-            self.heard_at = self.gateway.time
-            self._loop.call_soon(self._work)
-        if more == self._reading:
-            self._reading = not more
-            if more:
-                self._transport.pause_reading()
-            else:
-                self._transport.resume_reading()
+            self.heard_at = self.clock.time
+            self.clock.loop.call_soon(self._work)
+        self._set_reading(wanted=not more)
+
+    def _set_reading(self, *, wanted: bool) -> None:
+        if wanted and not self._reading:
+            self.transport.resume_reading()
+        elif self._reading and not wanted:
+            self.transport.pause_reading()
+        self._reading = wanted
 
     def attach(self, account: str) -> Port:
         """Raises `ConflictError` if the account is in use, or keeps another protocol today."""
@@ -140,146 +127,55 @@ class Connection(Reader):
         if self.venue.failure:
             raise ProtocolError(self.venue.failure)
         self.account = account
-        self.faults = self.gateway.faults.get(account)
-        self.gateway.trading[account] = self
+        self.faults = self._roster.faults.get(account)
+        self._roster.trading[account] = self
         port = self.port = self.venue.day.ports[account]
         port.log.note(f"logged in from {self.peer}, at sequence number {self.asked_for}")
         log.info("logged in", account=account, protocol=self.protocol, peer=self.peer)
         return port
 
-    # Writing.
-
-    def follow(self, stream: Stream, sequence: int) -> None:
-        self._stream, self.cursor, self._history = stream, sequence, stream.count
-        stream.join(self)
-        self._pump()
-
-    def deliver(self, first: int, count: int, data: bytes) -> None:
-        if self._full_since:
-            self._lag += len(data)
-        elif (
-            first == self.cursor and not self._pumping and self.faults is None and len(data) <= _LARGEST_WRITE
-        ):
-            self.cursor += count
-            self.write(self.on_wire(data))
-        else:
-            self.pump_soon()
-
-    def write(self, data: bytes) -> None:
-        self.wrote_at = self.gateway.time
-        faults = self.faults
-        if faults is not None and self._slow is None and (faults.delay or faults.fragment):
-            self._slow = SlowLine(faults, self._write_now, self.pump_soon)
-        if self._slow is None:
-            self._write_now(data)
-        elif data:
-            self._slow.send(data)
-
-    def _write_now(self, data: bytes) -> None:
-        if not self._transport.is_closing():
-            self._transport.write(data)
-
-    def is_sending(self) -> bool:
-        """Whether something is on its way that needs nothing from the client. A replay does not count."""
-        if self.cursor <= self._history or self.protocol == "glimpse":
-            return False
-        return (self._pumping or self._transport.get_write_buffer_size() > 0) and not self.has_stalled()
-
-    def has_stalled(self) -> bool:
-        return self._full_since != 0 and self.gateway.time - self._full_since >= _STALL
-
-    def pump_soon(self) -> None:
-        if not self._pumping:
-            self._pumping = True
-            self._loop.call_soon(self._pump)
-
-    def _pump(self) -> None:
-        """One block of history at a time, so that a long replay stalls no one."""
-        self._pumping = False
-        stream = self._stream
-        if (
-            self._full_since
-            or self._transport.is_closing()
-            or (self._slow is not None and self._slow.waiting)
-        ):
-            return
-        data = self.backlog()
-        if not data and stream is not None and self.cursor <= stream.count:
-            packets = stream.read(self.cursor)
-            self.cursor += len(packets)
-            data = b"".join(packets)
-            if self.faults is not None and self.faults.cut_after is not None:
-                self._write_until_cut(self.faults, data)
-                return
-            data = self.on_wire(data)
-        elif not data:
-            if self._farewell is not None:
-                self._write_now(self._farewell)
-                self._transport.close()
-            return
-        self.write(data)
-        self.pump_soon()
-
-    def _write_until_cut(self, faults: Faults, data: bytes) -> None:
-        packets, left = split_packets(data), faults.cut_after or 0
-        self.write(self.on_wire(b"".join(packets[:left])))
-        if len(packets) < left + faults.mid_packet:
-            faults.cut_after = left - len(packets)
-            self.pump_soon()
-            return
-        faults.cut_after = None
-        part = self.on_wire(packets[left]) if faults.mid_packet else b""
-        self.cut(part[: len(part) // 2])
-
     # Ending.
 
     def tick(self, now: float) -> None:
         if self.closed:
-            unsent = self._transport.get_write_buffer_size()
-            if unsent != self._unsent and not self.gateway.stopping:  # it is still reading
-                self._unsent, self.wrote_at = unsent, now
-            if now - self.wrote_at >= _LINGER:
-                self._transport.abort()
+            self._linger(now)
         elif not self.account and now - self.opened_at >= self.limits.login_timeout / SECOND:
             self.refuse("it did not log in in time (limits.login_timeout)")
-        elif self.has_stalled() and self._lag > self.limits.unsent_bytes:
-            self.refuse(f"it has stopped reading, and is {self._lag:,} bytes behind (limits.unsent_bytes)")
-            self._transport.abort()
+        elif self.has_stalled() and self.lag > self.limits.unsent_bytes:
+            self.refuse(f"it has stopped reading, and is {self.lag:,} bytes behind (limits.unsent_bytes)")
+            self.transport.abort()
         elif self.account:
             self.keep_alive(now)
 
-    def is_quiet(self) -> bool:
-        """Whether a heartbeat may be sent."""
-        return not self._full_since and (self.faults is None or not self.faults.withhold_heartbeats)
+    def _linger(self, now: float) -> None:
+        unsent = self.transport.get_write_buffer_size()
+        if unsent != self._unsent:  # it is still reading
+            self._unsent, self.wrote_at = unsent, now
+        if now - self.wrote_at >= _LINGER:
+            self.transport.abort()
 
-    def refuse(self, why: str, farewell: bytes = b"") -> None:
+    def refuse(self, why: str, last: bytes = b"") -> None:
         details = {"protocol": self.protocol, "peer": self.peer, "account": self.account, "reason": why}
         self.venue.warnings.warn("connection closed", **details)
-        self.finish(why, farewell)
+        self.finish(why, last)
 
     def cut(self, last: bytes = b"") -> None:
-        self._stop_following()
+        self.drop_stream()
         self.finish("an operator cut the connection", last)
 
-    def finish(self, why: str, farewell: bytes = b"") -> None:
-        """Close, after what the client is owed so far."""
+    def finish(self, why: str, last: bytes = b"") -> None:
+        """Close, after what the client is owed so far, and then `last`."""
         if not self.closed:
-            self._farewell, self.wrote_at = farewell, self.gateway.now()
+            self.wrote_at = self.clock.refresh()
             self._detach(why)
-            self._pump()
-
-    def _stop_following(self) -> None:
-        if self._stream is not None:
-            self._stream.leave(self)
-        self._stream = None
+            self.close_after(last)
 
     def _detach(self, why: str) -> None:
         if self.closed:
             return
         self.closed = True
-        if self._stream is not None:
-            self._stream.leave(self)
+        self.leave_stream()
         if self.port is not None:
-            del self.gateway.trading[self.account]
+            del self._roster.trading[self.account]
             log.info("disconnected", account=self.account, reason=why)
             self.venue.keep_session(commands.SessionEvent(self.account, "disconnected", why))

@@ -1,7 +1,7 @@
 """A FIX connection: who may log on, heartbeats and resends. The session's state is in its port."""
 
 import ipaddress
-from typing import TYPE_CHECKING, Final
+from typing import Final
 
 from ...protocol.errors import ProtocolError
 from ...protocol.fix import codec, tags
@@ -9,12 +9,11 @@ from ...protocol.fix.codec import Fields, Framer
 from ...protocol.fix.session import resent
 from ..errors import ConflictError
 from ..ports.fix.base import LOST, OUR_ID, FixSessionPort
+from ..running import RunningVenue
 from ..streams import PACKET_HEADER, split_packets
 from ..venue import commands
-from .connection import BATCH, Connection
-
-if TYPE_CHECKING:
-    from .gateway import Gateway
+from .connection import BATCH, Connection, Roster
+from .sender import CoarseClock
 
 _VERSIONS: Final = ("FIX.4.0", "FIX.4.1", "FIX.4.2")
 _SECRETS: Final = (tags.PASSWORD, tags.NEW_PASSWORD, tags.RAW_DATA, tags.RAW_DATA_LENGTH)
@@ -29,8 +28,8 @@ def _without_secrets(message: bytes) -> bytes:
 
 
 class FixConnection(Connection):
-    def __init__(self, gateway: "Gateway", protocol: str) -> None:
-        super().__init__(gateway, protocol)
+    def __init__(self, protocol: str, venue: RunningVenue, roster: Roster, clock: CoarseClock) -> None:
+        super().__init__(protocol, venue, roster, clock)
         self._framer = Framer(self.limits.message_bytes)
         self._fix: FixSessionPort | None = None
         self._first = b""
@@ -88,7 +87,7 @@ class FixConnection(Connection):
             self.asked_for = int(logon[tags.MSG_SEQ_NUM])
             port = self.attach(name)
         except ConflictError as conflict:
-            self.gateway.note(name, f"logon refused: {conflict}")
+            self.venue.day.note(name, f"logon refused: {conflict}")
             raise ProtocolError(f"logon refused: {conflict}") from None
         assert isinstance(port, FixSessionPort)
         self._fix, self._interval = port, int(logon[tags.HEART_BT_INT])
@@ -111,12 +110,8 @@ class FixConnection(Connection):
             raise ConflictError(f"{self.host} is not among accounts.{name}.fix_addresses")
         if tags.PASSWORD in logon and day.authenticate(name, logon[tags.PASSWORD]):
             raise ConflictError("wrong password in tag 554")
-        if not (
-            address.is_loopback
-            or account.fix_addresses
-            or tags.PASSWORD in logon
-            or day.config.network.insecure
-        ):
+        vouched_for = bool(account.fix_addresses) or tags.PASSWORD in logon
+        if not (vouched_for or address.is_loopback or day.config.network.insecure):
             raise ConflictError(f"beyond loopback, FIX needs tag 554 or accounts.{name}.fix_addresses")
 
     def on_wire(self, packets: bytes) -> bytes:
@@ -140,7 +135,7 @@ class FixConnection(Connection):
                 self.refuse(f"it left {_TEST_REQUESTS} Test Requests unanswered")
             else:
                 self.venue.keep_session(commands.SessionEvent(self.account, "test-request"))
-        elif now - self.wrote_at >= self._interval - 0.15 and self.is_quiet():
+        elif now - self.wrote_at >= self._interval - 0.15 and self.may_beat():
             self.venue.keep_session(commands.SessionEvent(self.account, "heartbeat"))
 
     def end_session(self) -> None:

@@ -6,9 +6,10 @@ from functools import partial
 from typing import Any, Final
 
 from ..running import RunningVenue
-from .connection import Connection
+from .connection import Roster
 from .faults import Faults
 from .fix import FixConnection
+from .sender import CoarseClock
 from .sockets import BACKLOG
 from .soup import SoupConnection
 
@@ -24,13 +25,10 @@ _KINDS: Final[dict[str, Any]] = {
 class Gateway:
     def __init__(self, venue: RunningVenue) -> None:
         self.venue = venue
-        self.connections: dict[Connection, None] = {}
-        self.trading: dict[str, Connection] = {}  # by account
-        self.stopping = False
-        self.faults: dict[str, Faults] = {}
-        self._loop = asyncio.get_running_loop()
-        self.time = self._loop.time()  # as of the last tick, which spares each message a look at the clock
-        self._ticked_at = self.time
+        self.roster = Roster(self._start_ticking)
+        self.clock = CoarseClock()
+        self._loop = self.clock.loop
+        self._ticked_at = self.clock.time
         self._servers: list[asyncio.Server] = []
         self._timer: asyncio.TimerHandle | None = None
         venue.day_ending.append(self._end_sessions)
@@ -39,7 +37,7 @@ class Gateway:
     async def listen(self, sockets: dict[str, socket.socket]) -> None:
         for name, kind in _KINDS.items():
             server = await self._loop.create_server(
-                partial(kind, self, name), sock=sockets[name], backlog=BACKLOG
+                partial(kind, name, self.venue, self.roster, self.clock), sock=sockets[name], backlog=BACKLOG
             )
             self._servers.append(server)
 
@@ -49,65 +47,53 @@ class Gateway:
         await self.drained()
         self.drop_all("the venue is stopping")
         await asyncio.sleep(0)
-        self.stopping = True
-        self.tick(float("inf"))
+        for connection in list(self.roster.connections):
+            connection.transport.abort()
         if self._timer is not None:
             self._timer.cancel()
 
-    def now(self) -> float:
-        self.time = self._loop.time()
-        return self.time
-
-    def admit(self, connection: Connection) -> None:
-        limit = self.venue.day.config.limits.connections
-        self.connections[connection] = None
-        if self._timer is None:
-            self._timer = self._loop.call_later(_TICK, self._on_timer)
-        if len(self.connections) > limit:
-            connection.refuse(f"there are already {limit} connections (limits.connections)")
-        elif self.venue.failure:
-            connection.refuse(self.venue.failure)
-
-    def note(self, account: str, why: str) -> None:
-        port = self.venue.day.ports.get(account)
-        if port is not None:
-            port.log.note(why)
-
     def faults_of(self, account: str) -> Faults:
-        if account not in self.faults:
-            self.faults[account] = Faults(self.venue.day.config.day.seed)
-        if account in self.trading:
-            self.trading[account].faults = self.faults[account]
-        return self.faults[account]
+        if account not in self.roster.faults:
+            self.roster.faults[account] = Faults(self.venue.day.config.day.seed)
+        if account in self.roster.trading:
+            self.roster.trading[account].faults = self.roster.faults[account]
+        return self.roster.faults[account]
 
     async def drained(self) -> None:
         """Wait until all that was published has been written, except to clients that do not read."""
         give_up = self._loop.time() + _LONGEST_DRAIN
         turns = 0
-        while any(connection.is_sending() for connection in self.connections) and self._loop.time() < give_up:
+        while (
+            any(connection.is_sending() for connection in self.roster.connections)
+            and self._loop.time() < give_up
+        ):
             turns += 1
             await asyncio.sleep(0 if turns % 100 else 0.001)
 
     def tick(self, now: float) -> None:
-        self.time = now
-        for connection in list(self.connections):
+        self.clock.time = now
+        for connection in list(self.roster.connections):
             connection.tick(now)
 
     def drop_all(self, why: str) -> None:
-        for connection in list(self.connections):
+        for connection in list(self.roster.connections):
             connection.finish(why)
 
     def _end_sessions(self) -> None:
-        self.faults.clear()
-        for connection in list(self.connections):
+        self.roster.faults.clear()
+        for connection in list(self.roster.connections):
             if connection.account:
                 connection.end_session()
 
+    def _start_ticking(self) -> None:
+        if self._timer is None:
+            self._timer = self._loop.call_later(_TICK, self._on_timer)
+
     def _on_timer(self) -> None:
-        self._timer = self._loop.call_later(_TICK, self._on_timer) if self.connections else None
+        self._timer = self._loop.call_later(_TICK, self._on_timer) if self.roster.connections else None
         now = self._loop.time()
         if now - self._ticked_at > _MISSED_TICKS:
-            for connection in self.connections:
+            for connection in self.roster.connections:
                 connection.heard_at = now
         self._ticked_at = now
         self.tick(now)

@@ -1,6 +1,6 @@
 """A Soup connection: order entry by OUCH or RASH, the feed, or a GLIMPSE snapshot."""
 
-from typing import TYPE_CHECKING, Final
+from typing import Final
 
 from ...engine.model.times import SECOND
 from ...protocol import itch
@@ -9,20 +9,19 @@ from ...protocol.soup.server import Credentials, ServerSession
 from ..errors import ConflictError
 from ..feed import spins
 from ..feed.itch import ItchFeed
+from ..running import RunningVenue
 from ..streams import PACKET_HEADER, Stream, split_packets
-from .connection import BATCH, Connection
-
-if TYPE_CHECKING:
-    from .gateway import Gateway
+from .connection import BATCH, Connection, Roster
+from .sender import CoarseClock
 
 _HEARTBEAT_AFTER: Final = 0.85 * packets.HEARTBEAT_SECONDS  # the gateway looks ten times a second
 _SLACK: Final = 1.0  # some clients ask for a timeout as short as their own heartbeat interval
 
 
 class SoupConnection(Connection):
-    def __init__(self, gateway: "Gateway", protocol: str) -> None:
-        super().__init__(gateway, protocol)
-        self._session = ServerSession(self.limits.message_bytes, protocol == "rash")
+    def __init__(self, protocol: str, venue: RunningVenue, roster: Roster, clock: CoarseClock) -> None:
+        super().__init__(protocol, venue, roster, clock)
+        self._session = ServerSession(self.limits.message_bytes, lines_allowed=protocol == "rash")
         self._lines = False
         self._timeout = self.limits.idle_timeout / SECOND
 
@@ -57,12 +56,15 @@ class SoupConnection(Connection):
             else packets
         )
 
+    def is_sending(self) -> bool:
+        return self.protocol != "glimpse" and super().is_sending()
+
     def keep_alive(self, now: float) -> None:
         if now - self.heard_at > self._timeout:
             self.refuse(
                 f"it was silent for {self._timeout:g} s, without even a heartbeat (limits.idle_timeout)"
             )
-        elif now - self.wrote_at >= _HEARTBEAT_AFTER and self.is_quiet():
+        elif now - self.wrote_at >= _HEARTBEAT_AFTER and self.may_beat():
             self.write(self._session.heartbeat())
 
     def end_session(self) -> None:
@@ -87,14 +89,14 @@ class SoupConnection(Connection):
             else:
                 stream = self.attach(login.username).stream
         except ConflictError as conflict:
-            self.gateway.note(login.username, f"login refused: {conflict}")
+            self.venue.day.note(login.username, f"login refused: {conflict}")
             self.refuse(f"login refused: {conflict}", session.reject(packets.SESSION_NOT_AVAILABLE))
             return
         self.account = login.username
         first = self.asked_for or (1 if self.protocol == "glimpse" else stream.count + 1)
         if first > stream.count + 1:
             why = f"it asks for message {first}, and gets nothing until then; the latest is {stream.count}"
-            self.gateway.note(self.account, why)
+            self.venue.day.note(self.account, why)
             self.venue.warnings.warn("login beyond the stream", account=self.account, reason=why)
         self.write(session.accept(day.session, first))
         self.follow(stream, first)

@@ -135,6 +135,11 @@ class TradingDay(Day):
             port = self.ports[name] = HousePort(name, self.context)
         return port
 
+    def note(self, account: str, why: str) -> None:
+        """In the account's log, if it has one yet."""
+        if account in self.ports:
+            self.ports[account].log.note(why)
+
     def close(self) -> None:
         self.outbox.close()
 

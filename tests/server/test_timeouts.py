@@ -24,7 +24,7 @@ async def connected(protocol, first, settings=None):
     await gateway.listen(sockets)
     reader, writer = await asyncio.open_connection(*sockets[protocol].getsockname())
     writer.write(first)
-    await until(lambda: gateway.trading if first else gateway.connections)
+    await until(lambda: gateway.roster.trading if first else gateway.roster.connections)
     try:
         yield gateway, reader, writer
     finally:
@@ -47,7 +47,7 @@ def last_note(gateway):
 async def test_soup_beats_after_a_second_and_hangs_up_after_fifteen():
     async with connected("ouch", login(sequence=0)) as (gateway, reader, _):
         await reader.readexactly(33)
-        start = gateway.time
+        start = gateway.clock.time
         gateway.tick(start + 1)
         assert await reader.readexactly(3) == packet(b"H")
         gateway.tick(start + 15.1)
@@ -59,7 +59,7 @@ async def test_withheld_heartbeats_do_not_come():
     async with connected("ouch", login(sequence=0)) as (gateway, reader, _):
         await reader.readexactly(33)
         gateway.faults_of("USER1").withhold_heartbeats = True
-        start = gateway.time
+        start = gateway.clock.time
         for seconds in (2, 16):
             gateway.tick(start + seconds)
         assert await reader.read() == b""
@@ -67,13 +67,13 @@ async def test_withheld_heartbeats_do_not_come():
 
 async def test_a_connection_must_log_in_in_time():
     async with connected("ouch", b"") as (gateway, reader, _):
-        gateway.tick(gateway.time + 30.1)
+        gateway.tick(gateway.clock.time + 30.1)
         assert await reader.read() == b""
 
 
 async def test_fix_beats_then_tests_three_times_and_hangs_up():
     async with connected("fix", fix_message("USER1", 1, "35=A|108=30|")) as (gateway, reader, _):
-        start = gateway.time
+        start = gateway.clock.time
         for seconds in (30, 31.1, 62.2, 93.3, 124.4):
             gateway.tick(start + seconds)
         framer = codec.Framer(8192)
@@ -92,7 +92,7 @@ async def test_a_client_that_stops_reading_is_cut_off_and_can_resume():
         )
         stream = gateway.venue.day.ports["USER1"].stream
         await until(lambda: stream.count == 10_001)
-        gateway.tick(gateway.time + 2)
+        gateway.tick(gateway.clock.time + 2)
         assert "limits.unsent_bytes" in last_note(gateway)
         reader, again = await asyncio.open_connection(*writer.get_extra_info("peername"))
         again.write(login(sequence=10_001))
@@ -104,11 +104,11 @@ async def test_a_fast_sender_does_not_starve_another():
     async with connected("ouch", login()) as (gateway, _, fast):
         _, other = await asyncio.open_connection(*fast.get_extra_info("peername"))
         other.write(login("USER2"))
-        await until(lambda: "USER2" in gateway.trading)
+        await until(lambda: "USER2" in gateway.roster.trading)
         cancel = packet(b"U", ouch50.CancelOrder(1).encode())
         fast.write(cancel * 100_000)
-        await until(lambda: gateway.trading["USER1"].received)
+        await until(lambda: gateway.roster.trading["USER1"].received)
         other.write(cancel)
-        await until(lambda: gateway.trading["USER2"].received)
-        assert gateway.trading["USER1"].received < 10_000
+        await until(lambda: gateway.roster.trading["USER2"].received)
+        assert gateway.roster.trading["USER1"].received < 10_000
         other.close()
