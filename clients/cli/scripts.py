@@ -121,7 +121,7 @@ def run_scenarios(
     scripts: list[Script] = []
     for path in reader.find((paths or []) + ([reader.BUILTIN] if builtin else [])):
         script = reader.read(path, base)
-        if script.examined:
+        if script.preamble.examined:
             raise UserError(f"{path} examines a client; play it with `afterbell certify --script`")
         scripts += [script, reader.read(path, base, mirrored=True)] if mirror and script.pivot else [script]
     screen = _Screen(tuple(_STYLES) if verbose else ())
@@ -196,26 +196,26 @@ def certify(
 
     base = load_config(config, pairs(settings))
     read = reader.read(script or reader.BUILTIN.with_name("certification.scenario"), base)
-    if not read.examined:
+    if not read.preamble.examined:
         raise UserError(f"{script} names no client under test; start it with a line such as `client USER1`")
     screen = _Screen(tuple(_STYLES) if verbose else ())
     given = (
         pairs(settings)
-        | read.settings
+        | read.preamble.settings
         | {f"ports.{protocol}": port}
-        | ({"day.at": read.start} if read.start else {})
+        | ({"day.at": read.preamble.start} if read.preamble.start else {})
     )
     with Exchange(given, config) as reached, ExitStack() as stack:
         login = {
             "HOST": "127.0.0.1" if base.network.host == "0.0.0.0" else base.network.host,
             "PORT": str(reached.status()["ports"][protocol]),
             "PROTOCOL": protocol.value,
-            "ACCOUNT": read.examined,
-            "PASSWORD": (read.config or base).accounts[read.examined].password,
+            "ACCOUNT": read.preamble.examined,
+            "PASSWORD": (read.preamble.config or base).accounts[read.preamble.examined].password,
         }
         password = "secret" if login["PASSWORD"] == "secret" else "as configured"
         screen.out.print(
-            f"Connect by {protocol} to {login['HOST']}:{login['PORT']} as {read.examined}, password "
+            f"Connect by {protocol} to {login['HOST']}:{login['PORT']} as {read.preamble.examined}, password "
             f"{password}"
         )
         options = Options(wait=wait or (10 if execute else 300), narrate=screen.narrate)

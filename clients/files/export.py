@@ -75,7 +75,7 @@ def generated_day(config_file: Path | None, settings: dict[str, object], until: 
 
 def scenario_day(path: Path, config_file: Path | None, settings: dict[str, object]) -> DayFeed:
     script = reader.read(path, load_config(config_file, settings))
-    if script.examined:
+    if script.preamble.examined:
         raise UserError(f"{path} waits for a client, so it cannot be exported")
     results: list[runner.Result] = []
 
@@ -83,7 +83,7 @@ def scenario_day(path: Path, config_file: Path | None, settings: dict[str, objec
         await runner.run(
             script, "ouch", venue, Options(), partial(runner.prepare, script, venue, True, {}), results.append
         )
-        account = next(iter((script.config or load_config(config_file, settings)).accounts.items()))
+        account = next(iter((script.preamble.config or load_config(config_file, settings)).accounts.items()))
         async with venue.feed(tcp=True, account=account[0], password=account[1].password) as feed:
             return [[event.message.encode()] for event in await feed.catch_up() if isinstance(event, Message)]
 

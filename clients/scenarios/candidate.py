@@ -1,21 +1,13 @@
 """The client under test, as the examiner sees it: through its account's log, which has every byte."""
 
-import asyncio
 import re
 from collections import deque
-from collections.abc import Callable
-from typing import TYPE_CHECKING, Final, TypeVar
+from typing import Final
 
 from ..control import Json
 from ..orders import events
 from ..orders.client import DIALECTS
-from .failure import Failure
 
-if TYPE_CHECKING:
-    from .play import Play
-
-T = TypeVar("T")
-_POLL: Final = 0.01  # seconds
 _LATE_CANCEL: Final = re.compile(r"(cancel|replace) ignored: no order")
 
 
@@ -30,23 +22,21 @@ class Candidate:
         self.resume_at = 0  # the first message that a cut kept from it
         self.missed = False  # whether anything had been sent from there on, when it last logged in
         self.heartbeat_interval = 1  # seconds
+        self.read = 0  # entries of its log
         self._sent = 0
         self._dialect = DIALECTS[protocol]()
-        self._read = 0
         self._early: dict[str, list[events.Event]] = {}  # of orders that have no name yet
 
-    def state(self, play: "Play") -> Json:
-        blank = {"connected": False, "open_orders": 0, "sent": 0, "protocol": play.protocol}
-        state: Json = play.status["accounts"].get(self.account, blank)
-        return state
-
-    async def follow(self, play: "Play") -> None:
-        for entry in await play.ask(play.control.log, self.account, self._read):
-            self._read = entry["number"]
+    def follow(self, entries: list[Json]) -> list[events.Event]:
+        """Take in its log's entries after number `read`. Returns the events of orders that have a name."""
+        named: list[events.Event] = []
+        for entry in entries:
+            self.read = entry["number"]
             if entry["direction"] == "out":
                 self._sent += 1
                 for event in self._dialect.read(bytes.fromhex(entry["hex"])):
-                    self._saw(play, event, entry)
+                    self._saw(event, entry)
+                    self._early.get(event.id, named).append(event)
             elif entry["direction"] == "in":
                 message = entry["message"]
                 if message["type"] == "Logon" and str(message.get("heart_bt_int")).isdecimal():
@@ -55,6 +45,7 @@ class Candidate:
                     self.resend_requests.append(int(message["begin_seq_no"]))
             else:
                 self._noted(entry["reason"])
+        return named
 
     def _noted(self, note: str) -> None:
         if note.startswith("logged in"):
@@ -65,7 +56,7 @@ class Candidate:
         elif _LATE_CANCEL.match(note):
             self.late_cancels.append(note)
 
-    def _saw(self, play: "Play", event: events.Event, entry: Json) -> None:
+    def _saw(self, event: events.Event, entry: Json) -> None:
         asked = isinstance(event, events.Canceled) and event.reason == "U"
         if isinstance(event, events.CancelRejected):
             self.late_cancels.append(f"cancel of {event.id} refused: {entry['reason']}")
@@ -73,26 +64,7 @@ class Candidate:
             self.answers.append((event, entry))
         if isinstance(event, events.Accepted | events.Replaced | events.Rejected):
             self._early[event.id] = []
-        if event.id in self._early:
-            self._early[event.id].append(event)
-        else:
-            play.record(self.account, event)
 
-    def named(self, play: "Play", order_id: str) -> None:
-        for event in self._early.pop(order_id, []):
-            play.record(self.account, event)
-
-    async def until(self, play: "Play", wanted: str, found: Callable[[], T | None], seconds: float = 0) -> T:
-        """Raises `Failure` if `found` gives nothing in time."""
-        seconds = seconds or play.options.wait
-        give_up = asyncio.get_running_loop().time() + seconds
-        while True:
-            gone = play.options.gone()
-            await play.settle()
-            if (result := found()) is not None:
-                return result
-            if gone or asyncio.get_running_loop().time() >= give_up:
-                why = self.last_words or play.options.venue_said() or "it has never logged in"
-                absent = "" if self.state(play)["connected"] else f"; it is not connected ({why})"
-                raise Failure(wanted, (gone or f"that did not happen within {seconds:g} s") + absent)
-            await asyncio.sleep(_POLL)
+    def name(self, order_id: str) -> list[events.Event]:
+        """The order has a name from now on. Returns its events so far."""
+        return self._early.pop(order_id, [])

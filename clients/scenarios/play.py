@@ -6,7 +6,7 @@ from contextlib import AsyncExitStack
 from dataclasses import dataclass, field
 from typing import Any, Final, TypeVar
 
-from ...server.config.settings import DEFAULT_PASSWORD
+from ...server.config.settings import DEFAULT_ACCOUNT, DEFAULT_PASSWORD
 from ..control import Control, Json
 from ..display import event_line, feed_line, log_line
 from ..feed import events as feed_events
@@ -16,7 +16,7 @@ from ..orders.client import OrderClient
 from ..orders.order import Order
 from .candidate import Candidate
 from .failure import Failure
-from .script import Script
+from .preamble import Preamble
 
 T = TypeVar("T")
 Narrator = Callable[[str, str], None]  # the kind of line, and its text
@@ -44,8 +44,8 @@ class Tracked:
 
 
 class Play:
-    def __init__(self, script: Script, protocol: str, control: Control, options: Options) -> None:
-        self.script = script
+    def __init__(self, preamble: Preamble, protocol: str, control: Control, options: Options) -> None:
+        self.preamble = preamble
         self.protocol = protocol
         self.control = control
         self.options = options
@@ -55,7 +55,7 @@ class Play:
         self.feed_recent = 0  # where the latest action's events start
         self.actions = 0
         self.status: Json = {}
-        self.candidate = Candidate(script.examined, protocol) if script.examined else None
+        self.candidate = Candidate(preamble.examined, protocol) if preamble.examined else None
         self.stack = AsyncExitStack()
         self._clients: dict[str, OrderClient] = {}
         self._by_id: dict[tuple[str, str], Tracked] = {}
@@ -63,12 +63,8 @@ class Play:
         self._consumer: FeedConsumer
 
     async def begin(self) -> None:
-        config = self.script.config
-        reader = (
-            next(iter(config.accounts))
-            if config
-            else next((named.account for named in self.script.orders.values()), "USER1")
-        )
+        config = self.preamble.config
+        reader = next(iter(config.accounts if config else self.preamble.traders), DEFAULT_ACCOUNT)
         consumer = FeedConsumer(self.control, tcp=True, account=reader, password=self._password(reader))
         self._consumer = await self.stack.enter_async_context(consumer)
         self.status = await self.ask(self.control.status)
@@ -76,8 +72,8 @@ class Play:
         await consumer.catch_up(self.status)
 
     def _password(self, account: str) -> str:
-        config = self.script.config
-        given = {key.lower(): str(value) for key, value in self.script.settings.items()}
+        config = self.preamble.config
+        given = {key.lower(): str(value) for key, value in self.preamble.settings.items()}
         if config is None:
             return given.get(f"accounts.{account.lower()}.password", self.options.password)
         return config.accounts[account].password
@@ -87,7 +83,13 @@ class Play:
         return await asyncio.to_thread(method, *arguments, **named)
 
     def protocol_of(self, account: str) -> str:
-        return self.script.protocol_of(account, self.protocol)
+        return self.preamble.protocol_of(account, self.protocol)
+
+    def state_of(self, account: str) -> Json:
+        """Its part of the latest status."""
+        blank = {"connected": False, "open_orders": 0, "sent": 0, "protocol": self.protocol}
+        state: Json = self.status["accounts"].get(account, blank)
+        return state
 
     async def client(self, account: str) -> OrderClient:
         if account not in self._clients:
@@ -145,7 +147,9 @@ class Play:
             for event in client.take():
                 self.record(account, event)
         if self.candidate is not None:
-            await self.candidate.follow(self)
+            entries = await self.ask(self.control.log, self.candidate.account, self.candidate.read)
+            for event in self.candidate.follow(entries):
+                self.record(self.candidate.account, event)
         if self.status["session"] != session:
             self._clients.clear()
             self._logged.clear()
@@ -170,7 +174,7 @@ class Play:
         """The accounts' logs since the last call."""
         lines: list[str] = []
         for account in (await self.ask(self.control.status))["accounts"]:
-            if account in self._clients or account == self.script.examined:
+            if account in self._clients or account == self.preamble.examined:
                 entries = await self.ask(self.control.log, account, self._logged.get(account, 0))
                 self._logged[account] = entries[-1]["number"] if entries else self._logged.get(account, 0)
                 lines += [f"{account:<6} {log_line(entry)}" for entry in entries]

@@ -10,6 +10,7 @@ from ...server.errors import UserError
 from ..orders.client import DIALECTS
 from ..orders.order import CHOICES
 from .lines import examination, expectations, operator, orders, state
+from .preamble import Preamble
 from .script import Action, Line, Script, Step
 from .words import Words, split, unknown
 
@@ -47,7 +48,7 @@ def read(path: Path, base: Config | None, mirrored: bool = False) -> Script:
 
 
 def parse(text: str, source: str, base: Config | None, mirrored: bool = False) -> Script:
-    script = Script(source, base, mirrored)
+    script = Script(source, Preamble(base), mirrored)
     for number, line in enumerate(text.split("\n"), start=1):
         try:
             _read_line(script, number, line)
@@ -78,7 +79,7 @@ def _read_line(script: Script, number: int, text: str) -> None:
         words.accept(first)
         action = _LINES[first](words, script)
     else:
-        config = script.config
+        config = script.preamble.config
         raise unknown(given[0], "a word that starts a line", [*_LINES, *(config.accounts if config else [])])
     words.end()
     if action is not None:
@@ -86,7 +87,7 @@ def _read_line(script: Script, number: int, text: str) -> None:
 
 
 def _is_account(script: Script, word: str) -> bool:
-    config = script.config
+    config = script.preamble.config
     return word.upper() in config.accounts if config else len(word) <= 6
 
 
@@ -103,17 +104,17 @@ def _set(words: Words, script: Script) -> None:
         parts.append(words.word("").strip('"'))
     if not "".join(parts):
         raise ValueError(f"the value of {key} is missing")
-    script.settings[key] = " ".join(parts).strip().removeprefix("=").strip()
-    config = amend_config(script.config or load_config(), {key: script.settings[key]})
-    script.config = config if script.config else None
+    script.preamble.settings[key] = " ".join(parts).strip().removeprefix("=").strip()
+    config = amend_config(script.preamble.config or load_config(), {key: script.preamble.settings[key]})
+    script.preamble.config = config if script.preamble.config else None
 
 
 def _at(words: Words, script: Script) -> Action | None:
     time = words.word("a time of day")
     parse_time(time)
-    if script.has_begun() or script.start:
+    if script.has_begun() or script.preamble.start:
         return lambda play: play.ask(play.control.clock, time)
-    script.start = time
+    script.preamble.start = time
     return None
 
 
@@ -132,7 +133,7 @@ def _mirror(words: Words, script: Script) -> None:
 
 def _client(words: Words, script: Script) -> None:
     _at_the_top(script, "client")
-    script.examined, script.pivot = script.account(words), 0
+    script.preamble.examined, script.pivot = script.account(words), 0
 
 
 def _step(words: Words, script: Script) -> None:

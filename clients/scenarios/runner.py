@@ -35,11 +35,15 @@ class Result:
 def prepare(script: Script, control: Control, fresh: bool, settings: dict[str, object]) -> None:
     """Bring the venue to the script's start. Raises `UserError`."""
     if fresh:
-        control.reset(settings | script.settings | ({"day.at": script.start} if script.start else {}))
-    elif script.settings:
+        control.reset(
+            settings
+            | script.preamble.settings
+            | ({"day.at": script.preamble.start} if script.preamble.start else {})
+        )
+    elif script.preamble.settings:
         raise UserError("its `set` lines need a fresh day, and this venue's is in use; --reset ends that day")
-    elif script.start:
-        control.clock(script.start)
+    elif script.preamble.start:
+        control.clock(script.preamble.start)
 
 
 async def run(
@@ -53,7 +57,7 @@ async def run(
     """`start` is called only if there is something to play. After a failure, the rest is skipped."""
     variant = protocol + (", mirrored" if script.mirrored else "")
     opening, steps = (script.steps[0], script.steps[1:]) if script.steps[1:] else (Step(""), script.steps)
-    play = Play(script, protocol, control, options)
+    play = Play(script.preamble, protocol, control, options)
     begun, stopped = False, script.why_skipped(opening, protocol)
     async with play.stack:
         for step in steps:
@@ -78,7 +82,7 @@ async def run(
 async def _play_step(
     play: Play, step: Step, lines: list[Line], start: Callable[[], None] | None, result: Result
 ) -> None:
-    place = [play.script.source]
+    place = [result.source]
     try:
         if start is not None:
             await play.ask(start)
@@ -87,7 +91,7 @@ async def _play_step(
             if line.action is not None and not line.text.lower().startswith("expect"):
                 play.start_action()
             if line.action is not None:
-                place = [f"{play.script.source}:{line.number}: {line.text}"]
+                place = [f"{result.source}:{line.number}: {line.text}"]
             await _play_line(play, line)
         play.refuse_stray_rejects()
     except Failure as failure:

@@ -2,20 +2,18 @@
 
 from collections.abc import Awaitable, Callable
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Final
+from typing import Final
 
-from ...server.config import Config
 from ...server.config.kinds import ACCOUNT_NAME
 from ..errors import Inexpressible
 from ..orders.client import DIALECTS
 from ..orders.dialect import Dialect
 from ..orders.order import Order
+from .play import Play
+from .preamble import Preamble
 from .words import Words, unknown
 
-if TYPE_CHECKING:
-    from .play import Play
-
-Action = Callable[["Play"], Awaitable[object]]
+Action = Callable[[Play], Awaitable[object]]
 DEFAULT_PIVOT: Final = 100_000
 
 
@@ -48,13 +46,9 @@ class Named:
 @dataclass
 class Script:
     source: str
-    config: Config | None  # of the venue that will play it, with its `set` lines; None if that is not known
+    preamble: Preamble
     mirrored: bool = False
     pivot: int = DEFAULT_PIVOT  # 0 if it has no mirror image
-    settings: dict[str, object] = field(default_factory=dict)
-    start: str = ""
-    examined: str = ""  # the account of the client under test
-    protocols: dict[str, str] = field(default_factory=dict)  # of the accounts that name their own
     orders: dict[str, Named] = field(default_factory=dict)
     steps: list[Step] = field(default_factory=lambda: [Step("")])
     rows: list[str] | None = None  # of the `expect book` that is being read
@@ -64,7 +58,7 @@ class Script:
 
     def account(self, words: Words) -> str:
         word = words.word("an account")
-        config = self.config
+        config = self.preamble.config
         if config is not None and word.upper() not in config.accounts:
             raise unknown(word, "an account", config.accounts)
         try:
@@ -91,18 +85,13 @@ class Script:
 
         self.need(account, trial)
 
-    def protocol_of(self, account: str, chosen: str) -> str:
-        """An examiner plays the other side over OUCH 5.0, which can express the most."""
-        other_side = self.examined and account != self.examined
-        return self.protocols.get(account, "ouch" if other_side else chosen)
-
     def why_skipped(self, step: Step, protocol: str) -> str:
         for part in (self.steps[0], step):
             if part.only and protocol not in part.only:
                 return part.why_only or f"it is for {', '.join(part.only)} only"
         for account, trial in step.needs:
             try:
-                trial(DIALECTS[self.protocol_of(account, protocol)]())
+                trial(DIALECTS[self.preamble.protocol_of(account, protocol)]())
             except (Inexpressible, ValueError) as cause:
                 return str(cause)
         return ""

@@ -14,6 +14,7 @@ from ...engine.model.times import HOUR, MILLISECOND, MINUTE, SECOND
 from . import kinds
 from .kinds import FLAG, PORT, choice, duration, number, pattern, several, whole
 
+DEFAULT_ACCOUNT: Final = "USER1"
 DEFAULT_PASSWORD: Final = "secret"
 MAX_SPEED: Final = 100_000
 MAX_SYMBOLS: Final = 65_535  # ITCH's Stock Locate has two bytes

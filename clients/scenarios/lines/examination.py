@@ -4,7 +4,7 @@ import asyncio
 from collections import deque
 from collections.abc import Awaitable, Callable
 from functools import partial
-from typing import Final
+from typing import Final, TypeVar
 
 import msgspec
 
@@ -23,6 +23,8 @@ from ..words import Words
 from . import orders
 
 Check = Callable[[Play, Candidate], Awaitable[object]]
+T = TypeVar("T")
+_POLL: Final = 0.01  # seconds
 _BEAT_SLACK: Final = 0.7  # seconds
 _GRACE: Final = 0.3  # seconds in which a request too many would show
 _CROSSES: Final = {"N": "none", "O": "opening", "C": "closing", "H": "halt", "A": "etc", "E": "none"}
@@ -39,7 +41,7 @@ def tell(words: Words, script: Script) -> Action:
 
 def await_client(words: Words, script: Script) -> Action:
     words.choice("whom to wait for", ["client"])
-    if not script.examined:
+    if not script.preamble.examined:
         raise ValueError("name the account of the client under test first, as in `client USER1`")
     if words.peek() in CHOICES["side"]:
         check = _order(words, script)
@@ -55,12 +57,38 @@ def await_client(words: Words, script: Script) -> Action:
     return act
 
 
+async def _until(
+    play: Play, client: Candidate, wanted: str, found: Callable[[], T | None], seconds: float = 0
+) -> T:
+    """Raises `Failure` if `found` gives nothing in time."""
+    seconds = seconds or play.options.wait
+    give_up = asyncio.get_running_loop().time() + seconds
+    while True:
+        gone = play.options.gone()
+        await play.settle()
+        if (result := found()) is not None:
+            return result
+        if gone or asyncio.get_running_loop().time() >= give_up:
+            why = client.last_words or play.options.venue_said() or "it has never logged in"
+            absent = "" if play.state_of(client.account)["connected"] else f"; it is not connected ({why})"
+            raise Failure(wanted, (gone or f"that did not happen within {seconds:g} s") + absent)
+        await asyncio.sleep(_POLL)
+
+
+def _track(play: Play, client: Candidate, name: str, order_id: str, order: Order) -> None:
+    play.track(name, client.account, order_id, order)
+    for event in client.name(order_id):
+        play.record(client.account, event)
+
+
 def _login(words: Words, script: Script) -> Check:
     async def check(play: Play, client: Candidate) -> None:
         play.options.instruct(f"Log in as {client.account}", {"do": "login"})
-        await client.until(play, "a login", lambda: client.logins.popleft() if client.logins else None)
-        if client.state(play)["protocol"] != play.protocol:
-            raise Failure(f"a login by {play.protocol}", f"one by {client.state(play)['protocol']}")
+        await _until(play, client, "a login", lambda: client.logins.popleft() if client.logins else None)
+        if play.state_of(client.account)["protocol"] != play.protocol:
+            raise Failure(
+                f"a login by {play.protocol}", f"one by {play.state_of(client.account)['protocol']}"
+            )
 
     return check
 
@@ -83,7 +111,7 @@ def _heartbeats(words: Words, script: Script) -> Check:
         wanted = f"{count} heartbeats from an idle client, each within its interval"
         for _ in range(count):
             seconds, before = 1.2 * client.heartbeat_interval + _BEAT_SLACK, beats(play, client)
-            await client.until(play, wanted, partial(has_beaten, play, client, before), seconds)
+            await _until(play, client, wanted, partial(has_beaten, play, client, before), seconds)
 
     return check
 
@@ -98,7 +126,7 @@ def _describe(order: Order) -> str:
 
 
 async def _answer(play: Play, client: Candidate, wanted: str) -> tuple[events.Event, Json]:
-    return await client.until(play, wanted, lambda: client.answers.popleft() if client.answers else None)
+    return await _until(play, client, wanted, lambda: client.answers.popleft() if client.answers else None)
 
 
 def _differences(order: Order, event: events.Accepted, terms: Json) -> list[str]:
@@ -135,8 +163,8 @@ def _differences(order: Order, event: events.Accepted, terms: Json) -> list[str]
 
 def _order(words: Words, script: Script) -> Check:
     order = orders.read_order(words)
-    name = orders.name_it(words, script, script.examined, order)
-    orders.need_order(script, script.examined, order)
+    name = orders.name_it(words, script, script.preamble.examined, order)
+    orders.need_order(script, script.preamble.examined, order)
 
     async def check(play: Play, client: Candidate) -> None:
         play.options.instruct(
@@ -148,8 +176,7 @@ def _order(words: Words, script: Script) -> Check:
         wrong = _differences(order, event, entry["terms"]) if isinstance(event, events.Accepted) else []
         if wrong:
             raise Failure(f"an order: {_describe(order)}", wrong)
-        play.track(name, client.account, event.id, order)
-        client.named(play, event.id)
+        _track(play, client, name, event.id, order)
 
     return check
 
@@ -158,7 +185,7 @@ def _replace(words: Words, script: Script) -> Check:
     name = script.order_name(words)
     order = orders.read_replacement(words, script.orders[name].order)
     orders.need_replace(script, script.orders[name], order)
-    new_name = orders.name_it(words, script, script.examined, order, default=name)
+    new_name = orders.name_it(words, script, script.preamble.examined, order, default=name)
 
     async def check(play: Play, client: Candidate) -> None:
         wanted, previous = f"a replace of {name} by {_describe(order)}", play.tracked(name).id
@@ -167,8 +194,7 @@ def _replace(words: Words, script: Script) -> Check:
         event, _ = await _answer(play, client, wanted)
         if not isinstance(event, events.Replaced) or event.previous != previous or event.price != order.price:
             raise Failure(wanted, event_line(event))
-        play.track(new_name, client.account, event.id, order)
-        client.named(play, event.id)
+        _track(play, client, new_name, event.id, order)
 
     return check
 
@@ -208,8 +234,11 @@ def _cancel_open(words: Words, script: Script) -> Check:
     async def check(play: Play, client: Candidate) -> None:
         await asyncio.sleep(_GRACE / 2)  # for it to read what it has been sent
         play.options.instruct("Cancel each order that is still open, and no other", {"do": "cancel-open"})
-        await client.until(
-            play, "a cancel of each open order", lambda: client.state(play)["open_orders"] == 0 or None
+        await _until(
+            play,
+            client,
+            "a cancel of each open order",
+            lambda: play.state_of(client.account)["open_orders"] == 0 or None,
         )
         client.answers = deque(pair for pair in client.answers if not isinstance(pair[0], events.Canceled))
         await _stay_quiet(play, client, _GRACE)
@@ -220,15 +249,15 @@ def _cancel_open(words: Words, script: Script) -> Check:
 def _resume(words: Words, script: Script) -> Check:
     async def check(play: Play, client: Candidate) -> None:
         play.options.instruct("The connection was cut: reconnect, and resume the session", {"do": "resume"})
-        number = await client.until(
-            play, "a new login", lambda: client.logins.popleft() if client.logins else None
+        number = await _until(
+            play, client, "a new login", lambda: client.logins.popleft() if client.logins else None
         )
         if play.protocol != "fix" and number != client.resume_at:
             wanted = (
                 f"a login at sequence number {client.resume_at}, the first message that it did not get whole"
             )
             raise Failure(wanted, f"a login at sequence number {number}")
-        if play.protocol == "fix" and not client.state(play)["connected"]:
+        if play.protocol == "fix" and not play.state_of(client.account)["connected"]:
             raise Failure("a Logon with the session's next MsgSeqNum", client.last_words)
         if play.protocol == "fix" and client.missed:
             await _ask_resend(play, client)
@@ -238,15 +267,15 @@ def _resume(words: Words, script: Script) -> Check:
 
 async def _ask_resend(play: Play, client: Candidate) -> None:
     wanted = f"a ResendRequest from {client.resume_at}"
-    first = await client.until(
-        play, wanted, lambda: client.resend_requests.popleft() if client.resend_requests else None
+    first = await _until(
+        play, client, wanted, lambda: client.resend_requests.popleft() if client.resend_requests else None
     )
     if first != client.resume_at:
         raise Failure(wanted, f"one from {first}")
 
 
 def _resend_request(words: Words, script: Script) -> Check:
-    script.need_one_of(script.examined, [Fix], "ResendRequest")
+    script.need_one_of(script.preamble.examined, [Fix], "ResendRequest")
 
     async def check(play: Play, client: Candidate) -> None:
         play.options.instruct("There is a gap in the sequence numbers: recover it", {"do": "recover"})
@@ -258,7 +287,7 @@ def _resend_request(words: Words, script: Script) -> Check:
 def _logout(words: Words, script: Script) -> Check:
     async def check(play: Play, client: Candidate) -> None:
         play.options.instruct("Log out", {"do": "logout"})
-        await client.until(play, "a logout", lambda: not client.state(play)["connected"] or None)
+        await _until(play, client, "a logout", lambda: not play.state_of(client.account)["connected"] or None)
         if "Logout" not in client.last_words:
             raise Failure("the protocol's own logout", client.last_words)
 

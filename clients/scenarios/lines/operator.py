@@ -134,7 +134,7 @@ def _fault(words: Words, script: Script) -> Action:
 
 def _logged_in(account: str, action: Action) -> Action:
     async def act(play: Play) -> None:
-        if account != play.script.examined:
+        if account != play.preamble.examined:
             await play.client(account)
         await action(play)
 
@@ -147,7 +147,7 @@ def _losing(account: str, after: int, fault: Action) -> Action:
     async def act(play: Play) -> None:
         await play.settle()
         if play.candidate is not None and account == play.candidate.account:
-            play.candidate.resume_at = play.candidate.state(play)["sent"] + after + 1
+            play.candidate.resume_at = play.state_of(account)["sent"] + after + 1
             play.candidate.logins.clear()
             play.candidate.resend_requests.clear()
         await fault(play)

@@ -84,6 +84,8 @@ def name_it(words: Words, script: Script, account: str, order: Order, default: s
         if name in script.orders or name in _RESERVED or not name[0].isalnum():
             raise ValueError(f"the name {name!r} is taken or cannot be used; choose another")
     script.orders[name] = Named(account, order)
+    if account not in script.preamble.traders:
+        script.preamble.traders.append(account)
     if order.side.startswith("short") and script.pivot and not script.mirrored:
         script.pivot = 0  # buyers have nothing like it
     return name
@@ -110,12 +112,12 @@ def need_order(script: Script, account: str, order: Order) -> None:
 
 def by_account(words: Words, script: Script) -> Action | None:
     account = script.account(words)
-    if account == script.examined:
+    if account == script.preamble.examined:
         raise ValueError(f"{account} is the client under test; write `await client ...`")
     if words.accept("via"):
-        if any(named.account == account for named in script.orders.values()):
+        if account in script.preamble.traders:
             raise ValueError(f"{account} has already traded, and an account keeps one protocol a day")
-        script.protocols[account] = words.choice("a protocol", DIALECTS)
+        script.preamble.protocols[account] = words.choice("a protocol", DIALECTS)
         return None
     if words.accept("cancel-all"):
         return _cancel_all(words.symbol() if words else "", account, script)
@@ -132,7 +134,7 @@ def by_account(words: Words, script: Script) -> Action | None:
 
 
 def _cancel_all(symbol: str, account: str, script: Script) -> Action:
-    config = script.config
+    config = script.preamble.config
     firm = config.firm_of(account) if config else ""
     script.need(account, lambda dialect: dialect.cancel_all("1", symbol, firm))
 
@@ -144,7 +146,7 @@ def _cancel_all(symbol: str, account: str, script: Script) -> Action:
 
 def _own(words: Words, script: Script) -> tuple[str, Named]:
     name = script.order_name(words)
-    if script.orders[name].account == script.examined:
+    if script.orders[name].account == script.preamble.examined:
         raise ValueError(f"{name} is the client's order; write `await client ...`")
     return name, script.orders[name]
 
