@@ -70,7 +70,7 @@ def console_cost():
         fill_the_book = script.packets(flows.seeded(20_000).commands)
         traffic.pump({sock: b"".join(fill_the_book) + script.end(20_001)})
         next(turns)
-        return statistics.median(100 * (1 - turn(False) / turn(True)) for _ in range(15))
+        return statistics.median(100 * (1 - turn(watched=False) / turn(watched=True)) for _ in range(15))
 
 
 def run():

@@ -101,7 +101,7 @@ def longest_silence(clients, seconds=5):
             sock = stack.enter_context(traffic.connect(port, Script("ouch", f"A{number}").login))
             selector.register(sock, selectors.EVENT_READ)
         busy = stack.enter_context(traffic.connect(port, script.login))
-        busy.setblocking(False)
+        busy.setblocking(False)  # noqa: FBT003 - it takes no keyword
         selector.register(busy, selectors.EVENT_READ | selectors.EVENT_WRITE)
         start = time.perf_counter()
         while (now := time.perf_counter()) < start + seconds:

@@ -84,7 +84,7 @@ def pump(loads, received=None):
     """Send each socket its bytes, and read until each has seen `MARK`. Returns the seconds."""
     selector, start = selectors.DefaultSelector(), time.perf_counter()
     for sock, data in loads.items():
-        sock.setblocking(False)
+        sock.setblocking(False)  # noqa: FBT003 - it takes no keyword
         selector.register(sock, selectors.EVENT_READ | selectors.EVENT_WRITE, [memoryview(data), b""])
     while selector.get_map():
         for key, ready in selector.select():
@@ -101,7 +101,7 @@ def pump(loads, received=None):
                 state[1] = state[1][-len(MARK) :] + data
                 if MARK in state[1]:
                     selector.unregister(sock)
-                    sock.setblocking(True)
+                    sock.setblocking(True)  # noqa: FBT003 - it takes no keyword
     return time.perf_counter() - start
 
 

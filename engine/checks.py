@@ -34,11 +34,8 @@ def check(market: Market, order: Order, notes: list[str]) -> Refusal | None:
     if refusal is not None:
         return refusal
     attributes = order.attributes
-    if (
-        attributes.cross is not Cross.NONE
-        or attributes.peg is not Peg.NONE
-        or attributes.melo is not Melo.NONE
-    ):
+    priced_by_the_market = attributes.peg is not Peg.NONE or attributes.melo is not Melo.NONE
+    if priced_by_the_market or attributes.cross is not Cross.NONE:
         return None
     if order.limit == MARKET:
         return Refusal(Reject.PRICE, "an order for the continuous book needs a limit price (Rule 4703(c))")

@@ -56,7 +56,7 @@ class Engine:
             order.owner.noted(order, f"cancel ignored: a size of {intended:,} would take nothing off")
             return None
         correction = kind is Cancel.SUPERVISORY
-        frozen = cross_orders.why_frozen(self.market, order, correction)
+        frozen = cross_orders.why_frozen(self.market, order, correction=correction)
         if frozen and (correction or excess < order.open):
             return Refusal(Reject.FROZEN, frozen)
         if frozen:

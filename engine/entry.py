@@ -10,7 +10,7 @@ from .model.reasons import Cancel
 from .model.schedule import Phase
 from .model.state import OffBook
 from .model.tasks import Job
-from .rules import cross_orders, extended_trading_close, melo, pegging, reserve
+from .rules import cross_orders, extended_trading_close, melo, pegging, post_only, reserve
 
 
 def admit(market: Market, order: Order, previous: Order | None) -> None:
@@ -21,11 +21,11 @@ def admit(market: Market, order: Order, previous: Order | None) -> None:
     vacated = None if previous is None else _withdraw(market, previous)
     off_book = _off_book_for(market, order)
     after_close = market.phase is Phase.POST_MARKET and attributes.time_in_force is TimeInForce.DAY
-    if off_book is None and order.open and not after_close and market.is_trading():
+    book_is_open = market.is_trading() and not after_close
+    if off_book is None and order.open and book_is_open:
         _enter_book(market, piece, previous, vacated)
     else:
-        if vacated is not None:
-            market.feed.deleted(vacated)
+        _vacate(market, vacated)
         _enter_off_book(market, piece, previous, off_book)
     if attributes.plain and attributes.time_in_force is not TimeInForce.TIMED:
         return
@@ -77,27 +77,40 @@ def _enter_book(market: Market, piece: Piece, previous: Order | None, vacated: P
     if attributes.peg is not Peg.NONE:
         pegging.set_collar(market, order)
     price = pricing.working_price(market, order)
-    trades = price != 0 and matching.can_take(market, piece, pricing.reach(market, order, price))
-    ioc = attributes.time_in_force is TimeInForce.IOC
-    if attributes.plain and not (trades or ioc or market.followers):
-        ranked, shown = pricing.placement(market, piece, price)
-        if ranked == order.limit and shown in (0, ranked):  # most orders: straight onto the book
-            order.owner.accepted(order, previous, ranked, OrderState.LIVE)
-            pricing.prepare(market, piece, ranked, shown)
-            _post_in_place_of(market, piece, vacated)
-            return
-    if trades or ioc or price == 0:
-        if vacated is not None:
-            market.feed.deleted(vacated)
-        if ioc and not trades:
-            _accept_dead(market, order, previous, "nothing to trade with (IOC)")
-            if price:
-                posting.cancel_fixed_midpoints(market, piece, pricing.reach(market, order, price))
-        else:
-            order.owner.accepted(order, previous, order.limit, OrderState.LIVE)
-            posting.go_live(market, piece, order.limit)
-        return
-    _rest_as_told(market, piece, previous, vacated, price)
+    unpriced = price == 0
+    marketable = not unpriced and matching.can_take(market, piece, pricing.reach(market, order, price))
+    if attributes.time_in_force is TimeInForce.IOC and not marketable:
+        _vacate(market, vacated)
+        _accept_dead(market, order, previous, "nothing to trade with (IOC)")
+        if not unpriced:
+            posting.cancel_fixed_midpoints(market, piece, pricing.reach(market, order, price))
+    elif marketable or unpriced:
+        _vacate(market, vacated)
+        order.owner.accepted(order, previous, order.limit, OrderState.LIVE)
+        posting.go_live(market, piece, order.limit)
+    elif not _rest_at_limit(market, piece, previous, vacated, price):
+        _rest_as_told(market, piece, previous, vacated, price)
+
+
+def _vacate(market: Market, vacated: Piece | None) -> None:
+    if vacated is not None:
+        market.feed.deleted(vacated)
+
+
+def _rest_at_limit(
+    market: Market, piece: Piece, previous: Order | None, vacated: Piece | None, price: int
+) -> bool:
+    """Most orders go straight onto the book. False, with nothing done, if a rule may have a say."""
+    order = piece.order
+    if not order.attributes.plain or market.followers:
+        return False
+    ranked, shown = pricing.placement(market, piece, price)
+    if ranked != order.limit or shown not in (0, ranked):
+        return False
+    order.owner.accepted(order, previous, ranked, OrderState.LIVE)
+    pricing.prepare(market, piece, ranked, shown)
+    _post_in_place_of(market, piece, vacated)
+    return True
 
 
 def _rest_as_told(
@@ -107,15 +120,7 @@ def _rest_as_told(
     order = piece.order
     piece.is_reserve = reserve.needs_reserve(piece)
     ranked, shown = posting.resting_place(market, piece, price)
-    stays = (
-        pricing.is_valid(ranked)
-        and not pegging.is_market_order(order)
-        and not (
-            order.attributes.post_only
-            and order.attributes.cancel_post_only
-            and order.attributes.peg is Peg.NONE
-        )
-    )
+    stays = pricing.is_valid(ranked) and not (pegging.is_market_order(order) or post_only.never_slides(order))
     state = OrderState.SLID if stays and shown not in (0, ranked) else OrderState.LIVE
     order.owner.accepted(order, previous, ranked if stays else order.limit, state)
     posting.sweep(market, piece, price)
@@ -123,19 +128,16 @@ def _rest_as_told(
         _post_in_place_of(market, piece, vacated)
         if (piece.shown_price or piece.price) != order.limit:
             order.owner.noted(order, pricing.explain(market, piece))
-    elif vacated is not None:
-        market.feed.deleted(vacated)
+    else:
+        _vacate(market, vacated)
 
 
 def _post_in_place_of(market: Market, piece: Piece, vacated: Piece | None) -> None:
     """The feed can tell of a replace in one message, unless display or attribution changes."""
     if vacated is not None:
         display = piece.order.attributes.display
-        if (
-            piece.shown_price
-            and display is vacated.order.attributes.display
-            and display is not Display.HIDDEN
-        ):
+        shown_alike = display is vacated.order.attributes.display and display is not Display.HIDDEN
+        if piece.shown_price and shown_alike:
             market.side(piece.order.sign).add(piece)
             market.feed.replaced(vacated, piece)
             return

@@ -98,9 +98,9 @@ def _fill(market: Market, taker: Piece, maker: Piece, price: int) -> None:
     match = market.day.new_match()
     market.execute(maker, shares, price, _added(market, maker), match)
     if maker.shown_price:
-        market.feed.executed(maker, shares, price, match, False)
+        market.feed.executed(maker, shares, price, match, in_cross=False)
     else:
-        market.feed.traded(market.security, shares, price, match, False)
+        market.feed.traded(market.security, shares, price, match, in_etc=False)
     order = taker.order
     market.trim(taker, shares)  # a Trade Now order may be on the feed, which reports only the maker's fill
     order.executed += shares

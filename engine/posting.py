@@ -94,26 +94,22 @@ def post(market: Market, piece: Piece, by_age: bool = False) -> None:
 def hold_unpriced(market: Market, piece: Piece) -> None:
     order = piece.order
     market.park(piece, OffBook.UNPRICED, 1)
-    market.set_following(piece, True)
+    market.start_following(piece)
     market.tasks.add(market.day.now + pegging.UNPRICED_WAIT, Job.CANCEL_UNPRICED, order, piece.reference)
     order.owner.noted(
         order, "held off the book for up to a second: there is nothing to peg to (Rule 4703(d))"
     )
 
 
-def go_live(market: Market, piece: Piece, told: int, by_age: bool = False) -> None:
+def go_live(market: Market, piece: Piece, told: int, *, by_age: bool = False) -> None:
     """For a piece that is on no book. `told` is the price that its owner knows; 0 reports any."""
     order = piece.order
     price = pricing.working_price(market, order)
-    if (
-        price == 0
-        and order.attributes.time_in_force is not TimeInForce.IOC
-        and not pegging.is_market_order(order)
-    ):
-        hold_unpriced(market, piece)
-        return
     if price == 0:
-        market.cancel(order, Cancel.IOC, "there is nothing to peg to (Rule 4703(d))")
+        if order.attributes.time_in_force is TimeInForce.IOC or pegging.is_market_order(order):
+            market.cancel(order, Cancel.IOC, "there is nothing to peg to (Rule 4703(d))")
+        else:
+            hold_unpriced(market, piece)
         return
     if order.piece is piece:  # a reserve order's displayed piece never takes (Rule 4703(h))
         sweep(market, piece, price)

@@ -39,11 +39,8 @@ def reach(market: Market, order: Order, price: int) -> int:
     elif attributes.display is Display.ATTRIBUTED:  # Price to Display is repriced before it matches
         away = locked_away(market, order, price)
         price = tick_behind(sign, away) if away else price
-    if (
-        short_sale.is_restricted(order, market)
-        and order.attributes.peg is Peg.NONE
-        and not attributes.post_only
-    ):
+    takes_to_its_limit = attributes.peg is Peg.NONE and not attributes.post_only
+    if takes_to_its_limit and short_sale.is_restricted(order, market):
         # It may take a hidden buyer anywhere above the bid, though it could rest only on a tick.
         price = max(capped(sign, order.limit, luld.band(market, sign)), market.national(1) + 1)
     return price if market.has_swept(order) else capped(sign, price, market.protected(-sign))
@@ -94,7 +91,10 @@ def prepare(market: Market, piece: Piece, ranked: int, shown: int) -> None:
             data.opened_bid = best_of(1, data.opened_bid, shown)
         elif order.sign < 0 and shown <= data.away_bid:
             data.opened_ask = best_of(-1, data.opened_ask, shown)
-    market.set_following(piece, piece.pegged or _is_held_back(market, piece))
+    if piece.pegged or _is_held_back(market, piece):
+        market.start_following(piece)
+    else:
+        market.stop_following(piece)
 
 
 def _is_held_back(market: Market, piece: Piece) -> bool:

@@ -55,14 +55,19 @@ def _keep_schedule(market: Market) -> None:
     if now == schedule.start:
         market.phase = Phase.PRE_MARKET
     elif now < schedule.open:
-        indicator.indicate(market, Cross.OPENING, now >= schedule.open_late, now == schedule.open_late)
+        sets_reference = now == schedule.open_late
+        indicator.indicate(
+            market, Cross.OPENING, full=now >= schedule.open_late, sets_reference=sets_reference
+        )
     elif now == schedule.open:
         opening.open_market(market)
     elif now == schedule.bands_double:
         luld.set_bands(market, market.bands.reference)
     elif now < schedule.close:
         sets_reference = now in (schedule.close_freeze, schedule.close_late)
-        indicator.indicate(market, Cross.CLOSING, now >= schedule.close_late, sets_reference)
+        indicator.indicate(
+            market, Cross.CLOSING, full=now >= schedule.close_late, sets_reference=sets_reference
+        )
     elif now == schedule.close:
         closing.close_market(market)
     else:

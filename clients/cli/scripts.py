@@ -134,7 +134,7 @@ def run_scenarios(
         )
         for script in scripts:
             for each in Protocol if protocol is Protocols.ALL else [protocol]:
-                start = partial(runner.prepare, script, reached, fresh, still)
+                start = partial(runner.prepare, script, reached, still, fresh=fresh)
                 await runner.run(script, each.value, reached, options, start, screen.report)
 
     with venue(connect, pairs(settings), config) as reached:
@@ -159,7 +159,7 @@ def tour() -> None:
         for path in reader.find([reader.BUILTIN.with_name("tour")]):
             script = reader.read(path, load_config())
             screen.out.print()
-            start = partial(runner.prepare, script, reached, True, {})
+            start = partial(runner.prepare, script, reached)
             await runner.run(script, "ouch", reached, Options(narrate=screen.narrate), start, report)
 
     with venue(None, {}) as reached:

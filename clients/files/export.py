@@ -81,7 +81,7 @@ def scenario_day(path: Path, config_file: Path | None, settings: dict[str, objec
 
     async def play(venue: Exchange) -> list[list[bytes]]:
         await runner.run(
-            script, "ouch", venue, Options(), partial(runner.prepare, script, venue, True, {}), results.append
+            script, "ouch", venue, Options(), partial(runner.prepare, script, venue), results.append
         )
         account = next(iter((script.preamble.config or load_config(config_file, settings)).accounts.items()))
         async with venue.feed(tcp=True, account=account[0], password=account[1].password) as feed:

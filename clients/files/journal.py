@@ -60,10 +60,11 @@ class JournalPrinter:
             fields = stored_command(command)
             yield fields.pop("account", "").upper(), "  ", fields
         for message in messages:
-            yield account, "->", describe(self._protocols[account], False, message)
+            yield account, "->", describe(self._protocols[account], message, outbound=False)
         for name, _, data in outputs:
             for packet in split_packets(data):  # only a drop copy is written to before it connects
-                yield name, "<-", describe(self._protocols.get(name, "fix"), True, packet[PACKET_HEADER:])
+                protocol = self._protocols.get(name, "fix")
+                yield name, "<-", describe(protocol, packet[PACKET_HEADER:], outbound=True)
 
     def _is_wanted(self, account: str, message: Described) -> bool:
         ids = [str(message[name]) for name in (*_IDS, "stock_locate") if message.get(name)]

@@ -32,18 +32,18 @@ class Result:
         return f"{self.step or self.source} [{self.variant}]"
 
 
-def prepare(script: Script, control: Control, fresh: bool, settings: dict[str, object]) -> None:
+def prepare(
+    script: Script, control: Control, settings: dict[str, object] | None = None, *, fresh: bool = True
+) -> None:
     """Bring the venue to the script's start. Raises `UserError`."""
+    preamble = script.preamble
     if fresh:
-        control.reset(
-            settings
-            | script.preamble.settings
-            | ({"day.at": script.preamble.start} if script.preamble.start else {})
-        )
-    elif script.preamble.settings:
+        start = {"day.at": preamble.start} if preamble.start else {}
+        control.reset({**(settings or {}), **preamble.settings, **start})
+    elif preamble.settings:
         raise UserError("its `set` lines need a fresh day, and this venue's is in use; --reset ends that day")
-    elif script.preamble.start:
-        control.clock(script.preamble.start)
+    elif preamble.start:
+        control.clock(preamble.start)
 
 
 async def run(

@@ -11,7 +11,7 @@ from ..model.times import HOUR
 from ..rules import cross_orders, extended_trading_close, luld
 from . import execution, halts, indicator
 from .interest import Interest, Role
-from .price import Clearing, clear, clear_within_threshold
+from .price import NO_CROSS, Clearing, clear, clear_within_threshold
 
 
 def close_market(market: Market) -> None:
@@ -33,7 +33,7 @@ def close_market(market: Market) -> None:
         halts.announce(market, Trading.TRADING, "")
     if price:
         crosses.closing_match = market.day.last_match
-        extended_trading_close.start(market, price > short_floor)
+        extended_trading_close.start(market, shorts_allowed=price > short_floor)
     elif not crosses.contingency_at:
         market.etc.why_not = "there was no Closing Cross"
 
@@ -42,12 +42,11 @@ def close_market(market: Market) -> None:
     for order in market.orders():
         attributes = order.attributes
         market_hours = attributes.peg is not Peg.NONE or attributes.melo is not Melo.NONE
-        if (market_hours or attributes.time_in_force is TimeInForce.DAY) and not market.is_in(
-            order, OffBook.ETC
-        ):
+        expires = market_hours or attributes.time_in_force is TimeInForce.DAY
+        if expires and not market.is_in(order, OffBook.ETC):
             market.cancel(order, Cancel.TIMEOUT, "Market Hours have ended (Rule 4703(a))")
     if market.is_trading():
-        execution.resume_book(market, sorted(surviving + halts.outliving(market), key=age), price != 0)
+        execution.resume_book(market, sorted(surviving + halts.outliving(market), key=age), traded=price != 0)
         return
     for piece in surviving:
         market.lift(piece)
@@ -56,7 +55,7 @@ def close_market(market: Market) -> None:
 
 def _clearing(market: Market, interest: Interest, reopening: bool) -> Clearing:
     if market.crosses.contingency_at or market.halt.trading is Trading.HALTED:
-        return Clearing(0, 0, 0, False)
+        return NO_CROSS
     if reopening:
         low, high = halts.closing_benchmarks(market)
         return clear(interest, market.halt.reference, low, high)

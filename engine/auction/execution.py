@@ -146,12 +146,12 @@ def _pair(market: Market, cross: Cross, buys: list[Claim], sells: list[Claim], p
                 flag = imbalance_only if piece.order.attributes.imbalance_only else usual
                 market.execute(piece, shares, price, flag, match)
                 if piece.shown_price:
-                    market.feed.executed(piece, shares, price, match, True)
+                    market.feed.executed(piece, shares, price, match, in_cross=True)
             if sell.shares == 0:
                 next_sell += 1
 
 
-def resume_book(market: Market, waiting: list[Piece], traded: bool) -> None:
+def resume_book(market: Market, waiting: list[Piece], *, traded: bool) -> None:
     """After a cross: uncross the book, refresh reserves, and let the orders that live on in, oldest first."""
     if market.data.price_test_due:
         short_sale.set_price_test(market, 1)
@@ -166,7 +166,7 @@ def resume_book(market: Market, waiting: list[Piece], traded: bool) -> None:
             market.lift(piece)
             attributes = piece.order.attributes
             piece.counted = attributes.minimum == 0
-            posting.go_live(market, piece, piece.order.limit, True)
+            posting.go_live(market, piece, piece.order.limit, by_age=True)
     market.review_due = True
 
 

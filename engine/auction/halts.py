@@ -110,9 +110,8 @@ def tick(market: Market, number: int) -> None:
     indicator.near = indicator.far = price
     market.feed.indicated(market.security, indicator)
     excess = _excess(market, clearing)
-    if excess == 0 and (
-        now >= halt.reopens_at or halt.extensions > 1
-    ):  # later periods end as soon as they can
+    may_end = now >= halt.reopens_at or halt.extensions > 1  # later periods end as soon as they can
+    if may_end and excess == 0:
         reopen(market)
         return
     if now >= halt.reopens_at:
@@ -149,7 +148,7 @@ def reopen(market: Market) -> None:
     price = execution.execute(market, Cross.HALT, interest, clear(interest, market.halt.reference))
     announce(market, Trading.TRADING, "")
     luld.restart(market, price or market.halt.reference)
-    execution.resume_book(market, outliving(market), price != 0)
+    execution.resume_book(market, outliving(market), traded=price != 0)
 
 
 def outliving(market: Market) -> list[Piece]:
@@ -158,9 +157,8 @@ def outliving(market: Market) -> list[Piece]:
     for piece in market.waiting_in(OffBook.HELD):
         order = piece.order
         attributes = order.attributes
-        if attributes.time_in_force is TimeInForce.IOC or (
-            order.limit == MARKET and attributes.peg is Peg.NONE
-        ):
+        has_no_price = order.limit == MARKET and attributes.peg is Peg.NONE
+        if has_no_price or attributes.time_in_force is TimeInForce.IOC:
             market.cancel(order, Cancel.CROSS, "it was for the Halt Cross alone (Rule 4753)")
         elif market.phase is not Phase.PRE_MARKET or attributes.time_in_force is not TimeInForce.DAY:
             live.append(piece)

@@ -37,7 +37,7 @@ def _clearing_price(clearing: Clearing) -> int:
     return clearing.price if clearing.shares and not clearing.market_left else 0
 
 
-def indicate(market: Market, cross: Cross, full: bool, sets_reference: bool) -> None:
+def indicate(market: Market, cross: Cross, *, full: bool, sets_reference: bool) -> None:
     result = indicator(market, cross, full)
     market.feed.indicated(market.security, result)
     if sets_reference and result.paired:

@@ -15,13 +15,13 @@ from ..model.times import MINUTE
 from ..rules import luld, repricing
 from . import execution, indicator
 from .interest import Role
-from .price import Clearing, clear_within_threshold
+from .price import NO_CROSS, clear_within_threshold
 
 _RECENT: Final = 15 * MINUTE
 
 
 def open_market(market: Market) -> None:
-    indicator.indicate(market, Cross.OPENING, True, False)
+    indicator.indicate(market, Cross.OPENING, full=True, sets_reference=False)
     market.phase = Phase.MARKET_HOURS
     market.crosses.references = []
     interest = indicator.cross_orders(market, Cross.OPENING).add_book(Role.BOOK)
@@ -30,7 +30,7 @@ def open_market(market: Market) -> None:
         clearing.shares != 0 and market.is_trading() and not _passes_price_tests(market, clearing.price)
     )
     if protected or not market.is_trading():
-        clearing = Clearing(0, 0, 0, False)
+        clearing = NO_CROSS
     price = execution.execute(market, Cross.OPENING, interest, clearing)
     luld.restart(market, price or market.security.prior_close)
     repricing.away_moved(market)  # it binds from now on
@@ -46,7 +46,7 @@ def open_market(market: Market) -> None:
     for piece in waiting:
         _cancel_if_finished(market, piece.order, protected)
     if market.is_trading():
-        execution.resume_book(market, waiting, price != 0)
+        execution.resume_book(market, waiting, traded=price != 0)
         return
     for piece in waiting:
         if piece.shares and not market.is_in(piece.order, OffBook.HELD):

@@ -12,11 +12,14 @@ _ROLES: Final = (Role.ON_CROSS, Role.BOOK, Role.IMBALANCE_ONLY)
 class Clearing:
     """What would happen at one price. `imbalance` is the on-cross shares left over, positive for buys."""
 
-    def __init__(self, price: int, shares: int, imbalance: int, market_left: bool) -> None:
+    def __init__(self, price: int, shares: int, imbalance: int, *, market_left: bool) -> None:
         self.price = price
         self.shares = shares
         self.imbalance = imbalance
         self.market_left = market_left  # market orders would go unfilled
+
+
+NO_CROSS: Final = Clearing(0, 0, 0, market_left=False)
 
 
 def inside(market: Market) -> tuple[int, int]:
@@ -45,7 +48,7 @@ def clear(interest: Interest, target: int, low: int = 1, high: int = MAX_PRICE) 
     sells = [interest.shares(-1, role) for role in _ROLES]
     bid_prices = {price for shares in buys for price in shares}
     ask_prices = {price for shares in sells for price in shares}
-    best = Clearing(0, 0, 0, MARKET in bid_prices or 0 in ask_prices)
+    best = Clearing(0, 0, 0, market_left=MARKET in bid_prices or 0 in ask_prices)
     if not bid_prices and not ask_prices:
         return best
     prices = _candidates(bid_prices | ask_prices, target, max(1, low), min(MAX_PRICE, high))
@@ -65,7 +68,7 @@ def clear(interest: Interest, target: int, low: int = 1, high: int = MAX_PRICE) 
         score = (shares, -abs(imbalance), left, -abs(price - target) if target else 0)
         if score >= best_score:
             best_score = score
-            best = Clearing(price, shares, imbalance, at_market > shares)
+            best = Clearing(price, shares, imbalance, market_left=at_market > shares)
     return best
 
 

@@ -139,7 +139,7 @@ class BookSide:
             level = level.worse
         return found
 
-    def quote(self, size: int, with_pegs: bool = True) -> int:
+    def quote(self, size: int, *, with_pegs: bool = True) -> int:
         """The best price at which displayed shares add up to `size`; 0 if they never do."""
         level = self.best
         while level is not None:

@@ -82,10 +82,10 @@ class Feed:
 
     def deleted(self, piece: Piece) -> None: ...
 
-    def executed(self, piece: Piece, shares: int, price: int, match: int, in_cross: bool) -> None:
+    def executed(self, piece: Piece, shares: int, price: int, match: int, *, in_cross: bool) -> None:
         """A displayed piece traded."""
 
-    def traded(self, security: Security, shares: int, price: int, match: int, in_etc: bool) -> None:
+    def traded(self, security: Security, shares: int, price: int, match: int, *, in_etc: bool) -> None:
         """Hidden shares traded."""
 
     def crossed(self, security: Security, cross: Cross, shares: int, price: int, match: int) -> None: ...

@@ -110,14 +110,17 @@ class Market:
             if piece.shown_price:
                 self.feed.deleted(piece)
 
-    def set_following(self, piece: Piece, follows: bool) -> None:
-        if follows and not piece.follows:
+    def start_following(self, piece: Piece) -> None:
+        if not piece.follows:
             if not self.followers:  # no one has kept `followed` up to date
                 self.review_due = True
             self.followers[piece] = None
-        elif piece.follows and not follows:
+            piece.follows = True
+
+    def stop_following(self, piece: Piece) -> None:
+        if piece.follows:
             del self.followers[piece]
-        piece.follows = follows
+            piece.follows = False
 
     def shrink(self, piece: Piece, shares: int) -> None:
         """Take shares off a piece, on a book or not, and tell no one."""
@@ -130,7 +133,7 @@ class Market:
         if level is not None:
             level.side.remove(piece, level)
         piece.shares = 0
-        self.set_following(piece, False)
+        self.stop_following(piece)
         order = piece.order
         if order.piece is piece:
             order.piece = None

@@ -42,11 +42,8 @@ def conform(market: Market, order: Order, notes: list[str]) -> Refusal | None:
         return Refusal(
             Reject.CROSS, "a pegged order cannot be flagged for a cross or the ETC (Rule 4702(b)(12))"
         )
-    if (
-        attributes.post_only
-        and cross is not Cross.MARKET_HOURS
-        and (cross is not Cross.CLOSING or outlives_close(order))
-    ):
+    for_close_alone = cross is Cross.CLOSING and not outlives_close(order)
+    if attributes.post_only and not (for_close_alone or cross is Cross.MARKET_HOURS):
         return Refusal(
             Reject.CROSS, "a Post-Only order can be flagged for the close alone (Rule 4702(b)(12))"
         )
@@ -91,12 +88,8 @@ def check_on_open(market: Market, order: Order, notes: list[str]) -> Refusal | N
     cross_only = order.attributes.time_in_force is TimeInForce.IOC
     if order.attributes.imbalance_only or not cross_only:
         late = _too_late(market, "an order for the open", schedule.open, "4702(b)(10)")
-        if (
-            late
-            or order.attributes.imbalance_only
-            or order.limit == MARKET
-            or now >= schedule.open_last_entry
-        ):
+        counts_as_loo = not order.attributes.imbalance_only and order.limit != MARKET
+        if late or not counts_as_loo or now >= schedule.open_last_entry:
             return late
     if order.limit == MARKET:
         return _too_late(market, "a MOO", schedule.open_late, "4702(b)(8)")
@@ -143,7 +136,7 @@ def opening_book(market: Market, order: Order) -> OffBook:
     return OffBook.OPEN_IMBALANCE if attributes.imbalance_only or now >= cutoff else OffBook.ON_OPEN
 
 
-def why_frozen(market: Market, order: Order, correction: bool = False) -> str:
+def why_frozen(market: Market, order: Order, *, correction: bool = False) -> str:
     """Why the order cannot be cancelled or changed until its cross; empty if it can (L2)."""
     if not market.off_books:
         return ""

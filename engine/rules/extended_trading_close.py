@@ -15,7 +15,7 @@ from ..model.tasks import Job
 from ..model.times import time_of_day
 
 
-def start(market: Market, shorts_allowed: bool) -> None:
+def start(market: Market, *, shorts_allowed: bool) -> None:
     """E1: at the end of a Closing Cross that traded."""
     etc = market.etc
     if market.security.listing != "nasdaq":
@@ -125,7 +125,7 @@ def _trade(market: Market, one: Order, other: Order) -> None:
     for order in (one, other) if rank(one) < rank(other) else (other, one):
         assert order.piece is not None
         market.execute(order.piece, shares, price, Liquidity.ETC, number)
-    market.feed.traded(market.security, shares, price, number, True)
+    market.feed.traded(market.security, shares, price, number, in_etc=True)
     market.etc.executed += shares
     market.etc.matches.append(number)
 

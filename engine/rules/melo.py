@@ -128,7 +128,7 @@ def _trade(market: Market, one: Order, other: Order, price: int) -> None:
     for order in (older, newer):
         assert order.piece is not None
         market.execute(order.piece, shares, price, Liquidity.MELO, number)
-    market.feed.traded(market.security, shares, price, number, False)
+    market.feed.traded(market.security, shares, price, number, in_etc=False)
     record_sale(market, price, shares)
 
 

@@ -69,7 +69,7 @@ def _quote(market: Market, order: Order) -> int:
     if order.attributes.display is Display.HIDDEN:
         return market.national(side)
     # A displayed peg is part of our quote. It must not follow itself, nor chase another peg.
-    unpegged = market.side(side).quote(market.security.round_lot, False)
+    unpegged = market.side(side).quote(market.security.round_lot, with_pegs=False)
     if order.attributes.peg is Peg.PRIMARY:
         return market.away(side) or unpegged
     return best_of(side, market.away(side), unpegged)

@@ -35,9 +35,14 @@ def check_midpoint(price: int) -> Refusal | None:
     )
 
 
+def never_slides(order: Order) -> bool:
+    attributes = order.attributes
+    return attributes.post_only and attributes.cancel_post_only and attributes.peg is Peg.NONE
+
+
 def cancel_rather_than_slide(market: Market, order: Order, price: int, away: int) -> bool:
     """For accounts that ask for it. `away` is the protected quote that the order would lock, or 0."""
-    if not order.attributes.cancel_post_only or order.attributes.peg is not Peg.NONE:
+    if not never_slides(order):
         return False
     shown = market.side(-order.sign).quote(1)
     if away:

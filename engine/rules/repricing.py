@@ -18,7 +18,7 @@ def away_moved(market: Market) -> None:
         away = market.protected(-sign)
         for piece in market.side(sign).pieces(shifted(sign, away, 1)) if away else []:
             if piece.order.attributes.display is Display.HIDDEN:
-                market.set_following(piece, True)
+                market.start_following(piece)
 
 
 def remarked_short(market: Market, order: Order) -> None:
@@ -31,7 +31,7 @@ def remarked_short(market: Market, order: Order) -> None:
             market.lift(piece)
             _move(market, piece)
         elif piece.shown_price == 0:
-            market.set_following(piece, True)
+            market.start_following(piece)
 
 
 def follow(market: Market) -> bool:
@@ -43,8 +43,8 @@ def follow(market: Market) -> bool:
         market.national(-1),
         bids.quote(1),
         asks.quote(1),
-        bids.quote(lot, False),
-        asks.quote(lot, False),
+        bids.quote(lot, with_pegs=False),
+        asks.quote(lot, with_pegs=False),
     )
     if quotes == market.followed and not market.review_due:
         return False
@@ -128,7 +128,7 @@ def _may_improve(market: Market, piece: Piece) -> bool:
     if repricing is Repricing.CANCEL:
         market.cancel(order, Cancel.SYSTEM, "the quote that held it back has moved away (Rule 4702(b))")
     else:
-        market.set_following(piece, False)
+        market.stop_following(piece)
     return False
 
 

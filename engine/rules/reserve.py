@@ -93,7 +93,7 @@ def replenish(market: Market, order: Order) -> None:
     market.shrink(reserve, piece.shares)
     pricing.prepare(market, piece, ranked, shown)
     if shown != price and not (piece.pegged or pricing.locked_away(market, order, price)):
-        market.set_following(piece, False)  # R6: it stays there, and the next piece tries the limit again
+        market.stop_following(piece)  # R6: it stays there, and the next piece tries the limit again
     repriced = shown != (price if piece.pegged else order.limit)
     why = pricing.explain(market, piece) if repriced else ""
     if first:

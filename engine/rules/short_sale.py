@@ -23,7 +23,7 @@ def set_price_test(market: Market, action: int) -> None:
     market.melo_midpoint = -1
     for piece in market.book.asks.pieces():
         if must_stay_above_bid(piece.order, market):
-            market.set_following(piece, True)
+            market.start_following(piece)
 
 
 def is_restricted(order: Order, market: Market) -> bool:

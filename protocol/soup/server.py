@@ -24,7 +24,7 @@ class ServerSession:
     def __init__(self, max_packet: int, lines_allowed: bool) -> None:
         self.logged_out = False
         self.heartbeats = 0
-        self._splitter = Splitter(False, max_packet)
+        self._splitter = Splitter(lines=False, max_packet=max_packet)
         self._lines_allowed = lines_allowed
         self._started = False
         self._fault: ProtocolError | None = None
@@ -91,7 +91,7 @@ class ServerSession:
 
     def accept(self, session: str, sequence: int) -> bytes:
         if self.lines:
-            return frame(packets.LineLoginAccepted(session, sequence).encode(), True)
+            return frame(packets.LineLoginAccepted(session, sequence).encode(), lines=True)
         return frame(packets.LoginAccepted(session, sequence).encode())
 
     def reject(self, reason: str) -> bytes:

@@ -183,7 +183,7 @@ def log_view(port: Port, after: int, limit: int) -> list[Json]:
             "number": number,
             "time": time_of_day(time_ns),
             "direction": direction,
-            "message": describe(port.protocol, direction == OUT, message) if data else None,
+            "message": describe(port.protocol, message, outbound=direction == OUT) if data else None,
             "hex": message.hex(),
             "reason": detail if detail and isinstance(detail, str) else None,
         }

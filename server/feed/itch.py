@@ -97,7 +97,7 @@ class ItchFeed(Feed):
             _write_delete(_DELETE, piece.order.security.locate, self._day.now, piece.reference)
         )
 
-    def executed(self, piece: Piece, shares: int, price: int, match: int, in_cross: bool) -> None:
+    def executed(self, piece: Piece, shares: int, price: int, match: int, *, in_cross: bool) -> None:
         locate, now = piece.order.security.locate, self._day.now
         if not in_cross:
             self.tape_of(piece.order.security).add(now, "trade", shares, price, match)
@@ -109,7 +109,7 @@ class ItchFeed(Feed):
         else:
             self.stream.append(_write_executed(_EXECUTED, locate, now, piece.reference, shares, match))
 
-    def traded(self, security: Security, shares: int, price: int, match: int, in_etc: bool) -> None:
+    def traded(self, security: Security, shares: int, price: int, match: int, *, in_etc: bool) -> None:
         self.tape_of(security).add(self._day.now, "etc" if in_etc else "hidden", shares, price, match)
         stamp = self._marked(itch.MARK_ETC if in_etc else 0)
         self.stream.append(

@@ -54,7 +54,7 @@ class MoldPublisher(Reader):
         self._socket = _sender(venue.day.config.feed.interface, venue.day.config.feed.ttl)
         self._loop = asyncio.get_running_loop()
         self._loop.add_reader(requests, self._answer)
-        self._timer = self._loop.call_later(0.5, self._beat, True)
+        self._timer = self._loop.call_later(0.5, self._beat, 1)
         venue.day_ending.append(self._end_session)
         venue.day_starting.append(self._start_session)
         self._start_session()
@@ -105,8 +105,10 @@ class MoldPublisher(Reader):
         day = self._venue.day
         self._send([mold.Header(day.session, day.feed.stream.count + 1, count).encode()])
 
-    def _beat(self, second: bool) -> None:
-        self._timer = self._loop.call_later(0.5, self._beat, not second)
+    def _beat(self, halves: int) -> None:
+        """Twice a second. `halves` counts the calls."""
+        second = halves % 2 == 1
+        self._timer = self._loop.call_later(0.5, self._beat, halves + 1)
         if second:
             self._asked.clear()
         now = time.monotonic()
@@ -164,7 +166,7 @@ class MoldPublisher(Reader):
 
 def _sender(interface: str, ttl: int) -> socket.socket:
     sender = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
-    sender.setblocking(False)
+    sender.setblocking(False)  # noqa: FBT003 - it takes no keyword
     try:
         sender.setsockopt(socket.IPPROTO_IP, socket.IP_MULTICAST_TTL, ttl)
         sender.setsockopt(socket.IPPROTO_IP, socket.IP_MULTICAST_IF, socket.inet_aton(interface))

@@ -30,7 +30,7 @@ def _bind(name: str, host: str, port: int) -> socket.socket:
     stream = name not in _DATAGRAM_PORTS
     sock = socket.socket(socket.AF_INET, socket.SOCK_STREAM if stream else socket.SOCK_DGRAM)
     try:
-        sock.setblocking(False)
+        sock.setblocking(False)  # noqa: FBT003 - it takes no keyword
         if stream:
             sock.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
         sock.bind((host, port))

@@ -108,7 +108,7 @@ class SoupConnection(Connection):
         day = self.venue.day
         stream = Stream(day.outbox, "")
         spins.snapshot(
-            ItchFeed(day, stream, False),
+            ItchFeed(day, stream, marks=False),
             day.directory.engines,
             day.past_events(),
             list(day.operational_halts.values()),

@@ -15,7 +15,7 @@ _CODECS: Final[dict[str, tuple[Codec[Any], Codec[Any]]]] = {
 }
 
 
-def describe(protocol: str, outbound: bool, message: bytes) -> dict[str, object]:
+def describe(protocol: str, message: bytes, *, outbound: bool) -> dict[str, object]:
     if protocol == "fix":
         return codec.describe(message)
     try:

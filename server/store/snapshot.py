@@ -156,7 +156,7 @@ def _restore(
             piece for number in values["shown"] for piece in extras.shown if piece.reference == number
         ]
     for reference, place in state.followers:
-        market.set_following(orders[reference].pieces()[place], True)
+        market.start_following(orders[reference].pieces()[place])
     market.melo_orders = dict.fromkeys([orders[reference] for reference in state.melo_orders])
     for pool, (ranked, pending, queues) in zip((market.melo_pool, market.etc_pool), state.pools, strict=True):
         for sign, kind, references in queues:

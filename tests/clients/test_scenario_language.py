@@ -29,7 +29,7 @@ async def play(exchange, script):
         "ouch",
         exchange,
         Options(),
-        partial(runner.prepare, script, exchange, True, {}),
+        partial(runner.prepare, script, exchange),
         results.append,
     )
     return results[0]

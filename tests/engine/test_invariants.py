@@ -17,7 +17,7 @@ def test_a_day_of_every_order_type_keeps_the_invariants(seed):
     assert Audit(seed).run(1200).fills > 100
 
 
-FIRST = "    first = special.pieces_posted == 0\n"
+FIRST = "    first = extras.pieces_posted == 0\n"
 TAKE = """    from .. import matching
     matching.take(market, reserve, pricing.reach(market, order, price))
     if not reserve.shares:

@@ -24,7 +24,7 @@ async def test_scenario(path, exchange):
                 protocol,
                 exchange,
                 Options(),
-                partial(runner.prepare, each, exchange, True, {}),
+                partial(runner.prepare, each, exchange),
                 results.append,
             )
     assert not ["\n".join([result.title, *result.detail]) for result in results if result.outcome == "failed"]

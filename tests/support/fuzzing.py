@@ -64,7 +64,7 @@ def port(protocol):
                 if protocol == "fix":
                     message = f"35={message.decode('latin-1')}\x01"  # noqa: PLW2901
                 else:
-                    describe(protocol, False, message)
+                    describe(protocol, message, outbound=False)
                 line.send(message)
         assert not any(engine.market.halt.faulted for engine in rig.day.directory.engines)
 

@@ -115,7 +115,7 @@ class Audit:
                 commands.Halt("ZVZZT"),
                 commands.Pause("ZVZZT"),
                 commands.ShortSaleTest("ZVZZT"),
-                *[commands.ShortSaleTest("ZVZZT", False)] * 4,
+                *[commands.ShortSaleTest("ZVZZT", on=False)] * 4,
             ]
             self.rig.apply(self.random.choice(rare))
 

@@ -60,5 +60,12 @@ class ReferenceBook:
             return []
         self.orders.remove(order)
         return self.enter(
-            number, order.sign, quantity, price, order.hidden, False, order.executed, "replaced"
+            number,
+            order.sign,
+            quantity,
+            price,
+            order.hidden,
+            ioc=False,
+            executed=order.executed,
+            word="replaced",
         )

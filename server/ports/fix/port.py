@@ -26,6 +26,7 @@ _NEEDED: Final = {
     "G": (*_OF_ANY, tags.HANDL_INST, tags.ORD_TYPE, tags.ORIG_CL_ORD_ID),
     "PQ": (tags.ACCOUNT, tags.PURGE_REQUEST_TYPE, tags.CLIENT_ID),
 }
+_RESPONSE_TO: Final = {"F": 1, "G": 2}
 _LONGEST_TEXT: Final = 128
 _LONGEST_ID: Final = 64
 
@@ -36,6 +37,14 @@ def _echo(fields: Fields, wanted: tuple[str, ...]) -> str:
 
 def _sub_id(fields: Fields) -> str:
     return f"57={fields[tags.SENDER_SUB_ID][:_LONGEST_ID]}\x01" if fields.get(tags.SENDER_SUB_ID) else ""
+
+
+def _only_lowers_size(previous: Order, was: Attributes, order: Order, wanted: Attributes) -> bool:
+    """Such a replace keeps its place (Rule 4756). The attributes are those that the client asked for."""
+    if order.limit != previous.limit or (wanted.iso and not was.iso):
+        return False
+    same_terms = (was.trade_now, was.display_size) == (wanted.trade_now, wanted.display_size)
+    return same_terms and order.open < previous.open + previous.executed
 
 
 class FixPort(Reports):
@@ -68,7 +77,7 @@ class FixPort(Reports):
             elif kind == "PQ":
                 self._purge(fields)
             else:
-                self._change(token, fields, kind == "G")
+                self._change(token, fields, kind)
             self.tokens.use(token)  # not reached after a session Reject
         return True
 
@@ -80,12 +89,8 @@ class FixPort(Reports):
         limit = text_limit(terms.price(fields, tags.PRICE))
         if fields[tags.ORD_TYPE] == "1" and limit != MARKET:
             raise Refused(Reject.PRICE, "a market order has no price")
-        if (
-            fields[tags.ORD_TYPE] == "2"
-            and limit == MARKET
-            and attributes.peg is Peg.NONE
-            and attributes.melo is Melo.NONE
-        ):
+        priced_by_the_market = attributes.peg is not Peg.NONE or attributes.melo is not Melo.NONE
+        if fields[tags.ORD_TYPE] == "2" and limit == MARKET and not priced_by_the_market:
             raise Refused(Reject.PRICE, "a limit order needs a price")
         return Order(
             self.blotter,
@@ -134,7 +139,7 @@ class FixPort(Reports):
             refusal.why,
         )
 
-    def _change(self, token: str, fields: Fields, replaces: bool) -> None:
+    def _change(self, token: str, fields: Fields, kind: str) -> None:
         key = self.tokens.keys.get(fields[tags.ORIG_CL_ORD_ID], 0)
         order = self.blotter.orders.get(key)
         if order is None:
@@ -149,7 +154,7 @@ class FixPort(Reports):
                 if finished
                 else "OrigClOrdID names no order, or not the latest of a chain"
             )
-            self._refuse_change(fields, replaces, state, Refusal(Reject.OTHER, why))
+            self._refuse_change(fields, kind, state, Refusal(Reject.OTHER, why))
             return
         try:
             if (
@@ -159,19 +164,17 @@ class FixPort(Reports):
                 raise Refused(Reject.SIDE, "Symbol and Side must be those of the order")
             if key in self.pending:
                 raise Refused(Reject.CANCEL_PENDING, "a cancel is already pending")
-            refusal = self._replace(token, fields, order) if replaces else self._cancel(token, order)
+            refusal = self._replace(token, fields, order) if kind == "G" else self._cancel(token, order)
         except Refused as refused:
             refusal = refused.refusal
         if refusal is not None:
             too_late = "\x01102=0" if refusal.kind is Reject.FROZEN else ""
-            self._refuse_change(
-                fields, replaces, f"37={order.chain}\x0139={status_of(order)}{too_late}", refusal
-            )
+            self._refuse_change(fields, kind, f"37={order.chain}\x0139={status_of(order)}{too_late}", refusal)
 
-    def _refuse_change(self, fields: Fields, replaces: bool, state: str, refusal: Refusal) -> None:
+    def _refuse_change(self, fields: Fields, kind: str, state: str, refusal: Refusal) -> None:
         names = _sub_id(fields) + _echo(fields, (tags.CL_ORD_ID, tags.ORIG_CL_ORD_ID, tags.CLIENT_ID))
         letter = codes.reject_code(refusal.kind, self.protocol)
-        self.send_fix("9", f"{names}{state}\x01434={2 if replaces else 1}\x0158={letter}\x01", refusal.why)
+        self.send_fix("9", f"{names}{state}\x01434={_RESPONSE_TO[kind]}\x0158={letter}\x01", refusal.why)
 
     def _cancel(self, token: str, order: Order) -> Refusal | None:
         self.pending[order.key] = token
@@ -187,19 +190,13 @@ class FixPort(Reports):
         source = terms.replacing(previous.attributes.source, fields)
         order = self._order(token, fields, source)
         was, wanted = self.attributes_for(previous.attributes.source), self.attributes_for(source)
-        same = (was.trade_now, was.display_size) == (wanted.trade_now, wanted.display_size)
         if order.attributes.peg is not previous.attributes.peg:
             raise Refused(Reject.PEG, "a replace cannot change the peg")
         if order.open <= previous.executed:
             raise Refused(
                 Reject.QUANTITY, f"{previous.executed:,} shares have executed; cancel the rest with F"
             )
-        if (
-            same
-            and (was.iso or not wanted.iso)
-            and order.limit == previous.limit
-            and order.open < previous.open + previous.executed
-        ):
+        if _only_lowers_size(previous, was, order, wanted):
             self.pending[previous.key] = token
             refusal = self.blotter.modify(previous, previous.side, order.open)
             if refusal is not None:
@@ -255,7 +252,7 @@ class FixPort(Reports):
             if request:
                 names = {tags.CL_ORD_ID: request, tags.ORIG_CL_ORD_ID: self.client_id(order)}
                 refusal = Refusal(Reject.OTHER, "the cross filled the order while its cancel was pending")
-                self._refuse_change(names, False, f"37={order.chain}\x0139=2\x01102=0", refusal)
+                self._refuse_change(names, "F", f"37={order.chain}\x0139=2\x01102=0", refusal)
 
     def report_canceled(self, order: Order, shares: int, kind: Cancel, why: str) -> None:
         super().report_canceled(order, shares, kind, why)
