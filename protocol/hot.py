@@ -8,6 +8,7 @@ import struct
 from typing import Any
 
 from .layout import Message, layout_of
+from .soup.framing import sequenced
 
 Run = tuple[str, str, str]
 
@@ -39,4 +40,4 @@ def writer(message: type[Message], *runs: Run) -> Any:
 
 def head(message: type[Message], tail: int = 0) -> bytes:
     """The packet's length and type, and the message's type."""
-    return (1 + layout_of(message).size + tail).to_bytes(2, "big") + b"S" + message.TYPE
+    return sequenced(message.TYPE.ljust(layout_of(message).size + tail))[:4]

@@ -11,6 +11,11 @@ def frame(packet: bytes, lines: bool = False) -> bytes:
     return packet + b"\n" if lines else len(packet).to_bytes(2, "big") + packet
 
 
+def sequenced(message: bytes) -> bytes:
+    """As a Sequenced Data packet."""
+    return frame(b"S" + message)
+
+
 class Splitter:
     """Holds at most what it was last given, and one unfinished packet."""
 

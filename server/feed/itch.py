@@ -9,6 +9,7 @@ from ...engine.model.orders import Piece
 from ...engine.model.security import Security
 from ...engine.model.state import Halt, Trading
 from ...protocol import hot, itch
+from ...protocol.soup.framing import sequenced
 from ..streams import Stream
 from .tape import Tape
 
@@ -53,8 +54,7 @@ class ItchFeed(Feed):
         return tape
 
     def send(self, message: itch.ItchMessage) -> None:
-        data = message.encode()
-        self.stream.append((len(data) + 1).to_bytes(2, "big") + b"S" + data)
+        self.stream.append(sequenced(message.encode()))
 
     def _marked(self, mark: int) -> int:
         return (mark << 48 if self._marks else 0) | self._day.now

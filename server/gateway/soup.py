@@ -5,6 +5,7 @@ from typing import Final
 from ...engine.model.times import SECOND
 from ...protocol import itch
 from ...protocol.soup import packets
+from ...protocol.soup.framing import sequenced
 from ...protocol.soup.server import Credentials, ServerSession
 from ..errors import ConflictError
 from ..feed import spins
@@ -107,14 +108,9 @@ class SoupConnection(Connection):
         """A stream of its own, held in memory until it has been sent."""
         day = self.venue.day
         stream = Stream(day.outbox, "")
-        spins.snapshot(
-            ItchFeed(day, stream, marks=False),
-            day.directory.engines,
-            day.past_events(),
-            list(day.operational_halts.values()),
-        )
-        last = itch.EndOfSnapshot(day.feed.stream.count + 1).encode()
-        stream.append((len(last) + 1).to_bytes(2, "big") + b"S" + last)
+        feed = ItchFeed(day, stream, marks=False)
+        spins.snapshot(feed, day.directory.engines, day.past_events(), list(day.operational_halts.values()))
+        stream.append(sequenced(itch.EndOfSnapshot(day.feed.stream.count + 1).encode()))
         ((_, count, data),) = day.outbox.collect()
         stream.publish(count, data)
         return stream

@@ -8,6 +8,7 @@ from ...engine.model.attributes import Attributes
 from ...engine.model.orders import Order
 from ...engine.model.reasons import Cancel, Refusal, Reject
 from ...protocol import codes
+from ...protocol.soup.framing import sequenced
 from ..config import Account
 from . import terms
 from .account_log import IN, OUT, AccountLog
@@ -106,7 +107,7 @@ class Port(OwnListener):
         self.log.add(OUT, packet, detail)
 
     def send_message(self, message: bytes, detail: str | Attributes = "") -> None:
-        self.send((len(message) + 1).to_bytes(2, "big") + b"S" + message, detail)
+        self.send(sequenced(message), detail)
 
     def reject_code(self, refusal: Refusal) -> str:
         """Also puts the reason in the venue's log."""

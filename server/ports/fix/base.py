@@ -6,6 +6,7 @@ from typing import Any, Final
 from ....protocol.fix import codec, tags
 from ....protocol.fix.codec import Fields, Invalid
 from ....protocol.fix.session import Party, Session
+from ....protocol.soup.framing import frame, sequenced
 from ...config import Account
 from ..base import Port
 from ..context import Context
@@ -55,7 +56,7 @@ class FixSessionPort(Port):
         self.closing = ""  # for the connection: why to close, and which places of the stream to resend
         self.resends: list[tuple[int, int]] = []
         self._detail: Any = ""
-        self._kind = b"S"
+        self._losing = False  # the next message
 
     @abstractmethod
     def handle(self, kind: str, fields: Fields) -> bool:
@@ -93,9 +94,9 @@ class FixSessionPort(Port):
         self.session.send(kind, body)
 
     def skip_number(self) -> None:
-        self._kind = LOST
+        self._losing = True
         self.send_fix("0", "", "this message is not sent, as an operator asked for a gap")
 
     def transmit(self, message: bytes) -> None:
-        self.send((len(message) + 1).to_bytes(2, "big") + self._kind + message, self._detail)
-        self._detail, self._kind = "", b"S"
+        self.send(frame(LOST + message) if self._losing else sequenced(message), self._detail)
+        self._detail, self._losing = "", False
