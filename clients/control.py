@@ -8,10 +8,10 @@ import threading
 from typing import Any, Final, Self
 from urllib.parse import quote, urlsplit
 
+from ..server.defaults import CONTROL_PORT, DEFAULT_ADDRESS, LOOPBACK
 from .errors import ControlError
 
 Json = dict[str, Any]
-DEFAULT_ADDRESS: Final = "127.0.0.1:15080"
 _TIMEOUT: Final = 600  # a jump of many days with bots takes minutes
 _KEEP: Final[Any] = object()
 
@@ -25,15 +25,10 @@ class Control:
 
     def __init__(self, address: str = DEFAULT_ADDRESS, token: str | None = None) -> None:
         """`address` is a URL, HOST:PORT or a port. `token` defaults to $AFTERBELL_TOKEN."""
+        given = f"{LOOPBACK}:{address}" if address.isdigit() else address
         try:
-            url = urlsplit(
-                "//127.0.0.1:" + address
-                if address.isdigit()
-                else address
-                if "//" in address
-                else "//" + address
-            )
-            self.host, port = url.hostname or "127.0.0.1", url.port or 15080
+            url = urlsplit(given if "//" in given else "//" + given)
+            self.host, port = url.hostname or LOOPBACK, url.port or CONTROL_PORT
             self._connection = http.client.HTTPConnection(self.host, port, timeout=_TIMEOUT)
         except (ValueError, http.client.InvalidURL):
             raise ControlError(0, f"{address!r} is not an address such as {DEFAULT_ADDRESS}") from None

@@ -9,6 +9,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from ..server.defaults import DEFAULT_ACCOUNT, LOOPBACK
 from .control import Control
 from .errors import SessionError
 
@@ -43,7 +44,7 @@ class Exchange(Control):
             self.stop()
             raise SessionError(f"the venue did not start: {why}")
         self.ports: dict[str, int] = json.loads(line)["ports"]
-        host, token = "127.0.0.1", ""
+        host, token = LOOPBACK, ""
         if config is not None or any(key.startswith("network.") for key in given):
             from ..server.config import load_config
 
@@ -68,7 +69,7 @@ class Exchange(Control):
             self.process.communicate()
         self._log.close()
 
-    def client(self, protocol: str = "ouch", account: str = "USER1", **more: Any) -> "OrderClient":
+    def client(self, protocol: str = "ouch", account: str = DEFAULT_ACCOUNT, **more: Any) -> "OrderClient":
         from .orders.client import OrderClient
 
         return OrderClient(protocol, host=self.host, port=self.ports.get(protocol), account=account, **more)

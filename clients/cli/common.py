@@ -18,7 +18,6 @@ if TYPE_CHECKING:
     from ..control import Control
 
 T = TypeVar("T")
-LOCAL = "127.0.0.1:15080"
 
 
 class Protocol(StrEnum):

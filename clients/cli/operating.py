@@ -5,7 +5,8 @@ from typing import Annotated, Any
 
 from typer import Argument, Option, Typer
 
-from .common import LOCAL, AsJson, Connect, Settings, console, control, pairs, print_json
+from ...server.defaults import DEFAULT_ADDRESS
+from .common import AsJson, Connect, Settings, console, control, pairs, print_json
 
 app = Typer()
 command = partial(app.command, rich_help_panel="Operate")
@@ -25,7 +26,7 @@ def _print_time(view: dict[str, Any]) -> None:
 
 
 @command()
-def status(connect: Connect = LOCAL, as_json: AsJson = False) -> None:
+def status(connect: Connect = DEFAULT_ADDRESS, as_json: AsJson = False) -> None:
     """Show the time, the ports and who is connected."""
     view = control(connect).status()
     if as_json:
@@ -45,7 +46,7 @@ def clock(
     to: Annotated[str | None, Argument(metavar="[TIME]", help="Such as 15:50.")] = None,
     by: Annotated[str | None, Option(metavar="DURATION", help="Such as 10ms.")] = None,
     speed: Annotated[float | None, Option(help="Market seconds per real second; 0 stands still.")] = None,
-    connect: Connect = LOCAL,
+    connect: Connect = DEFAULT_ADDRESS,
 ) -> None:
     """Move the market clock forward, or show it."""
     venue = control(connect)
@@ -55,7 +56,7 @@ def clock(
 
 
 @command()
-def book(symbol: Symbol, connect: Connect = LOCAL, as_json: AsJson = False) -> None:
+def book(symbol: Symbol, connect: Connect = DEFAULT_ADDRESS, as_json: AsJson = False) -> None:
     """Show a symbol's resting orders in priority, hidden ones too."""
     from rich.table import Table
 
@@ -88,7 +89,7 @@ def book(symbol: Symbol, connect: Connect = LOCAL, as_json: AsJson = False) -> N
 
 
 @command()
-def log(account: AccountName, connect: Connect = LOCAL, as_json: AsJson = False) -> None:
+def log(account: AccountName, connect: Connect = DEFAULT_ADDRESS, as_json: AsJson = False) -> None:
     """Show an account's messages, with the venue's reasons."""
     from ..display import log_line
 
@@ -100,14 +101,18 @@ def log(account: AccountName, connect: Connect = LOCAL, as_json: AsJson = False)
 
 
 @command()
-def reset(settings: Settings = None, connect: Connect = LOCAL) -> None:
+def reset(settings: Settings = None, connect: Connect = DEFAULT_ADDRESS) -> None:
     """End the day, and start a fresh one."""
     _print_time(control(connect).reset(pairs(settings)))
 
 
 @command()
 def away(
-    symbol: Symbol, bid: Quote = None, ask: Quote = None, last: Quote = None, connect: Connect = LOCAL
+    symbol: Symbol,
+    bid: Quote = None,
+    ask: Quote = None,
+    last: Quote = None,
+    connect: Connect = DEFAULT_ADDRESS,
 ) -> None:
     """Set other markets' bid, offer or last sale."""
     given = {"bid": bid, "ask": ask, "last": last}
@@ -121,7 +126,7 @@ def away(
 def halt(
     symbol: Symbol,
     reason: Annotated[str, Option(help="ITCH's reason code.")] = "T1",
-    connect: Connect = LOCAL,
+    connect: Connect = DEFAULT_ADDRESS,
 ) -> None:
     """Halt a symbol."""
     _print_symbol(control(connect).halt(symbol, reason))
@@ -131,7 +136,7 @@ def halt(
 def resume(
     symbol: Symbol,
     after: Annotated[str, Option(help="A display-only period, such as 5m.")] = "0",
-    connect: Connect = LOCAL,
+    connect: Connect = DEFAULT_ADDRESS,
 ) -> None:
     """End a halt, with a Halt Cross."""
     _print_symbol(control(connect).resume(symbol, after))
@@ -141,21 +146,21 @@ def resume(
 def pause(
     symbol: Symbol,
     band: Annotated[str | None, Option(metavar="upper|lower")] = None,
-    connect: Connect = LOCAL,
+    connect: Connect = DEFAULT_ADDRESS,
 ) -> None:
     """Start a five-minute LULD pause."""
     _print_symbol(control(connect).pause(symbol, band))
 
 
 @command()
-def contingency(symbol: Symbol, connect: Connect = LOCAL) -> None:
+def contingency(symbol: Symbol, connect: Connect = DEFAULT_ADDRESS) -> None:
     """Invoke contingency procedures: no Closing Cross, and no ETC."""
     _print_symbol(control(connect).contingency(symbol))
 
 
 @command()
 def short_sale_test(
-    symbol: Symbol, on: Annotated[bool, Option("--on/--off")] = True, connect: Connect = LOCAL
+    symbol: Symbol, on: Annotated[bool, Option("--on/--off")] = True, connect: Connect = DEFAULT_ADDRESS
 ) -> None:
     """Turn the short sale price test on or off."""
     _print_symbol(control(connect).short_sale_test(symbol, on))
@@ -166,7 +171,7 @@ def break_trade(
     symbol: Symbol,
     match: Annotated[int, Argument(help="The match number; a cross's breaks all its trades.")],
     reason: Annotated[str, Option(metavar="erroneous|consent|supervisory|external")] = "erroneous",
-    connect: Connect = LOCAL,
+    connect: Connect = DEFAULT_ADDRESS,
 ) -> None:
     """Break a trade."""
     control(connect).break_trade(symbol, match, reason)
@@ -178,7 +183,7 @@ def cancel(
     account: AccountName,
     order: str,
     size: Annotated[int, Option(help="The size to leave.")] = 0,
-    connect: Connect = LOCAL,
+    connect: Connect = DEFAULT_ADDRESS,
 ) -> None:
     """Cancel an order as a supervisor, even one that is frozen for its cross."""
     control(connect).cancel(account, order, size)
@@ -190,7 +195,7 @@ def announce(
     message: Annotated[str, Argument(metavar="V|W|K|h|N|O")],
     symbol: Annotated[str, Argument(metavar="[SYMBOL]")] = "",
     fields: Annotated[list[str] | None, Option("--field", metavar="NAME=VALUE")] = None,
-    connect: Connect = LOCAL,
+    connect: Connect = DEFAULT_ADDRESS,
 ) -> None:
     """Send one of the rare ITCH types."""
     control(connect).announce(message, symbol, **pairs(fields))

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Exit, Option, Typer
 
+from ...server.defaults import DEFAULT_PASSWORD
 from ...server.errors import UserError
 from .common import (
     ConfigFile,
@@ -106,7 +107,7 @@ def run_scenarios(
     reset: Annotated[
         bool, Option("--reset", help="With --connect: end the venue's day even if it is in use.")
     ] = False,
-    password: Password = "secret",
+    password: Password = DEFAULT_PASSWORD,
 ) -> None:
     """Play scenario files. Exits 0 if all pass, 1 if one fails, 2 if a file cannot be read."""
     from ...server.config import load_config
@@ -207,13 +208,13 @@ def certify(
     )
     with Exchange(given, config) as reached, ExitStack() as stack:
         login = {
-            "HOST": "127.0.0.1" if base.network.host == "0.0.0.0" else base.network.host,
-            "PORT": str(reached.status()["ports"][protocol]),
+            "HOST": reached.host,
+            "PORT": str(reached.ports[protocol]),
             "PROTOCOL": protocol.value,
             "ACCOUNT": read.preamble.examined,
             "PASSWORD": (read.preamble.config or base).accounts[read.preamble.examined].password,
         }
-        password = "secret" if login["PASSWORD"] == "secret" else "as configured"
+        password = DEFAULT_PASSWORD if login["PASSWORD"] == DEFAULT_PASSWORD else "as configured"
         screen.out.print(
             f"Connect by {protocol} to {login['HOST']}:{login['PORT']} as {read.preamble.examined}, password "
             f"{password}"

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option, Typer
 
+from ...server.defaults import DEFAULT_PASSWORD
 from .common import ConfigFile, Settings, console, pairs
 
 if TYPE_CHECKING:
@@ -96,7 +97,6 @@ def _some(names: list[str]) -> str:
 
 
 def _announce(config: "Config", ports: dict[str, int]) -> None:
-    from ...server.config.settings import DEFAULT_PASSWORD
     from ...server.control.views import is_compiled
     from ...server.logs import log
 

@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Annotated, cast
 
 from typer import Argument, Exit, Option, Typer
 
+from ...server.defaults import DEFAULT_ACCOUNT, DEFAULT_ADDRESS, DEFAULT_PASSWORD, LOOPBACK
 from ...server.errors import UserError
 from .common import (
-    LOCAL,
     Account,
     AsJson,
     Connect,
@@ -59,10 +59,10 @@ def order(
         list[str], Argument(metavar="ORDER...", help="As in a scenario: buy 3100 ZVZZT @ 10.00 reserve=100")
     ],
     protocol: Protocol = Protocol.OUCH,
-    account: Account = "USER1",
-    password: Password = "secret",
+    account: Account = DEFAULT_ACCOUNT,
+    password: Password = DEFAULT_PASSWORD,
     wait: Annotated[float, Option(min=0, help="Seconds to stay for later fills.")] = 0,
-    connect: Connect = LOCAL,
+    connect: Connect = DEFAULT_ADDRESS,
 ) -> None:
     """Send one order, and show the replies with their reasons. Exits 1 if it is rejected."""
     from ..display import log_line
@@ -112,10 +112,10 @@ def feed(
     listen: Annotated[
         str | None, Option(metavar="HOST:PORT", help="Read one of the venue's --feed destinations.")
     ] = None,
-    interface: Annotated[str, Option(help="The local address for multicast and re-requests.")] = "127.0.0.1",
-    account: Account = "USER1",
-    password: Password = "secret",
-    connect: Connect = LOCAL,
+    interface: Annotated[str, Option(help="The local address for multicast and re-requests.")] = LOOPBACK,
+    account: Account = DEFAULT_ACCOUNT,
+    password: Password = DEFAULT_PASSWORD,
+    connect: Connect = DEFAULT_ADDRESS,
 ) -> None:
     """Print the ITCH feed, with gaps filled."""
     from ...server.config.kinds import DESTINATION
@@ -159,8 +159,8 @@ def replay(
         Path | None, Option(metavar="FILE", help="Its companion, which a level-1 sample needs.")
     ] = None,
     symbol: Annotated[str | None, Option(help="By default, from the file's name.")] = None,
-    account: Account = "USER1",
-    password: Password = "secret",
+    account: Account = DEFAULT_ACCOUNT,
+    password: Password = DEFAULT_PASSWORD,
     as_json: AsJson = False,
     connect: OwnOrConnect = None,
 ) -> None:
@@ -203,8 +203,8 @@ def load(
     seconds: Annotated[float, Option(min=0.01, max=3600)] = 5,
     symbol: str = "ZVZZT",
     protocol: Protocol = Protocol.OUCH,
-    account: Account = "USER1",
-    password: Password = "secret",
+    account: Account = DEFAULT_ACCOUNT,
+    password: Password = DEFAULT_PASSWORD,
     as_json: AsJson = False,
     connect: OwnOrConnect = None,
 ) -> None:

@@ -7,7 +7,7 @@ from typing import Final, Self
 
 from ...protocol import itch
 from ...protocol.layout import layout_of
-from ...server.config.settings import DEFAULT_PASSWORD
+from ...server.defaults import DEFAULT_ACCOUNT, DEFAULT_PASSWORD, LOOPBACK
 from ..control import Control, Json
 from ..errors import ControlError, SessionError
 from .book import FeedBook
@@ -31,8 +31,8 @@ class FeedConsumer:
         snapshot: bool = False,
         tcp: bool = False,
         listen: Address | None = None,
-        interface: str = "127.0.0.1",
-        account: str = "USER1",
+        interface: str = LOOPBACK,
+        account: str = DEFAULT_ACCOUNT,
         password: str = DEFAULT_PASSWORD,
         patience: float = 30,
     ) -> None:
@@ -58,7 +58,7 @@ class FeedConsumer:
         if self._tcp:
             self._source = SoupSource((host, ports["itch"]), *self._login, self._patience)
         else:
-            listen = self._listen or ("127.0.0.1", 0)
+            listen = self._listen or (LOOPBACK, 0)
             self._source = MoldSource(listen, (host, ports["rerequest"]), self._interface, self._patience)
         try:
             self._begin(status, await self._read_snapshot(status) if self._snapshot else 1)

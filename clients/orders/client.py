@@ -9,7 +9,8 @@ from msgspec import structs
 
 from ...protocol import ouch50
 from ...protocol.soup.client import ClientSession
-from ...server.config.settings import DEFAULT_PASSWORD, Ports
+from ...server.config.settings import Ports
+from ...server.defaults import DEFAULT_ACCOUNT, DEFAULT_PASSWORD, LOOPBACK
 from ..errors import SessionError
 from ..link import Link, SoupLink
 from . import events
@@ -39,9 +40,9 @@ class OrderClient:
         self,
         protocol: str = "ouch",
         *,
-        host: str = "127.0.0.1",
+        host: str = LOOPBACK,
         port: int | None = None,
-        account: str = "USER1",
+        account: str = DEFAULT_ACCOUNT,
         password: str = DEFAULT_PASSWORD,
         patience: float = 30,
     ) -> None:

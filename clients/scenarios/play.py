@@ -6,7 +6,7 @@ from contextlib import AsyncExitStack
 from dataclasses import dataclass, field
 from typing import Any, Final, TypeVar
 
-from ...server.config.settings import DEFAULT_ACCOUNT, DEFAULT_PASSWORD
+from ...server.defaults import DEFAULT_ACCOUNT, DEFAULT_PASSWORD
 from ..control import Control, Json
 from ..display import event_line, feed_line, log_line
 from ..feed import events as feed_events

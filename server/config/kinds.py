@@ -12,6 +12,7 @@ import msgspec
 
 from ...engine.model.prices import MAX_PRICE, dollars
 from ...engine.model.times import HOUR, time_of_day
+from ..defaults import LOOPBACK
 from .text import parse_duration, parse_price, parse_time, show_duration
 
 NOW: Final = -1  # in place of a time of day
@@ -95,7 +96,7 @@ def several(kind: Kind) -> Kind:
 
 def _address(value: object) -> str:
     text = _text(value).strip()
-    return str(ipaddress.IPv4Address("127.0.0.1" if text == "localhost" else text))
+    return str(ipaddress.IPv4Address(LOOPBACK if text == "localhost" else text))
 
 
 def _destination(value: object) -> tuple[str, int]:

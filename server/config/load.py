@@ -8,10 +8,11 @@ from typing import Any
 
 from msgspec import Struct, structs
 
+from ..defaults import DEFAULT_PASSWORD
 from ..errors import UserError
 from .kinds import NOW
 from .schema import LISTINGS, SECTIONS, settings_of
-from .settings import DEFAULT_PASSWORD, MAX_SYMBOLS, Config
+from .settings import MAX_SYMBOLS, Config
 from .text import decode_text, suggest
 
 

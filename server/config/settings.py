@@ -11,11 +11,10 @@ from msgspec import Struct
 from ...engine.model.attributes import Prevention, PreventionLevel
 from ...engine.model.prices import CENT
 from ...engine.model.times import HOUR, MILLISECOND, MINUTE, SECOND
+from ..defaults import CONTROL_PORT, DEFAULT_PASSWORD, LOOPBACK
 from . import kinds
 from .kinds import FLAG, PORT, choice, duration, number, pattern, several, whole
 
-DEFAULT_ACCOUNT: Final = "USER1"
-DEFAULT_PASSWORD: Final = "secret"
 MAX_SPEED: Final = 100_000
 MAX_SYMBOLS: Final = 65_535  # ITCH's Stock Locate has two bytes
 
@@ -44,7 +43,7 @@ class Rules(Struct, frozen=True):
 
 
 class Network(Struct, frozen=True):
-    host: Annotated[str, kinds.ADDRESS, "The address to listen on."] = "127.0.0.1"
+    host: Annotated[str, kinds.ADDRESS, "The address to listen on."] = LOOPBACK
     token: Annotated[str, _TOKEN, "If set, the control API asks for it as a bearer token."] = ""
     insecure: Annotated[bool, FLAG, "Listen beyond loopback with default passwords or no token."] = False
 
@@ -57,14 +56,14 @@ class Ports(Struct, frozen=True):
     itch: Annotated[int, PORT, "The feed over SoupBinTCP."] = 15010
     glimpse: Annotated[int, PORT, "GLIMPSE 5.0 snapshots."] = 15011
     rerequest: Annotated[int, PORT, "MoldUDP64 re-requests (UDP)."] = 15012
-    http: Annotated[int, PORT, "The control API and the console."] = 15080
+    http: Annotated[int, PORT, "The control API and the console."] = CONTROL_PORT
 
 
 class FeedSettings(Struct, frozen=True):
     destinations: Annotated[
         tuple[tuple[str, int], ...], several(kinds.DESTINATION), "Where MoldUDP64 goes: unicast or multicast."
     ] = ()
-    interface: Annotated[str, kinds.ADDRESS, "The local address from which multicast leaves."] = "127.0.0.1"
+    interface: Annotated[str, kinds.ADDRESS, "The local address from which multicast leaves."] = LOOPBACK
     ttl: Annotated[int, whole(0, 255), "Multicast time to live; 0 stays on this machine."] = 0
     marks: Annotated[bool, FLAG, "Mark replenishments and ETC prints in the Tracking Number."] = True
 
