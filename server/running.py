@@ -41,7 +41,7 @@ class RunningVenue:
         self._jumping = False
         resumed = None if store is None else store.resume(config)
         if resumed is None:
-            self._start_day(config, _day_start(config, 1), config.day.speed, config.day.at == NOW)
+            self._start_day(config, day_start(config, 1), config.day.speed, config.day.at == NOW)
             return
         self.day, speed = resumed
         follows = speed == _FOLLOWS
@@ -120,7 +120,7 @@ class RunningVenue:
         if self._store is not None:
             _require_same_access(self._config, config)
         self._next_day(
-            config, _day_start(config, self.day.start.number + 1), config.day.speed, config.day.at == NOW
+            config, day_start(config, self.day.start.number + 1), config.day.speed, config.day.at == NOW
         )
 
     def feed_of(self, session: str) -> Stream | None:
@@ -254,6 +254,7 @@ def _require_same_access(started: Config, config: Config) -> None:
             )
 
 
-def _day_start(config: Config, number: int) -> DayStart:
+def day_start(config: Config, number: int) -> DayStart:
+    """Of a day that follows no other. "today" and "now" are those of New York."""
     today, now = eastern(time.time_ns())
     return DayStart(config.day.date or today, number, now if config.day.at == NOW else config.day.at)

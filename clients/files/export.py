@@ -18,10 +18,10 @@ from ...server.config.kinds import NOW
 from ...server.config.text import parse_time, parsed
 from ...server.dates import midnight_ms
 from ...server.errors import UserError
+from ...server.running import day_start
 from ...server.store.journal import Journal
 from ...server.streams import FEED, PACKET_HEADER, Output, split_packets
 from ...server.venue.day import TradingDay
-from ...server.venue.day_start import DayStart
 from ..feed.events import Message
 from ..launch import Exchange
 from ..scenarios import reader, runner
@@ -56,9 +56,7 @@ def generated_day(config_file: Path | None, settings: dict[str, object], until: 
     config = load_config(config_file, {"day.at": "04:00", "bots.enabled": True} | settings)
     if config.day.at == NOW:
         raise UserError("a generated day starts at a time of day, not at `now`")
-    day = TradingDay(
-        config, DayStart(config.day.date or datetime.datetime.now(datetime.UTC).date(), 1, config.day.at)
-    )
+    day = TradingDay(config, day_start(config, 1))
     end = day.ends_at if until is None else min(day.ends_at, parsed("--until", until, parse_time))
     if end < config.day.at:
         raise UserError("--until is before the day starts")

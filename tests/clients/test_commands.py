@@ -1,12 +1,15 @@
+import datetime
 import json
 import signal
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import pytest
 
 from afterbell.clients import Exchange
+from afterbell.clients.files import export
 from afterbell.clients.orders.client import DIALECTS
 from support.wire import Soup, afterbell, login
 
@@ -134,3 +137,11 @@ def test_export_a_stored_day(tmp_path):
         "execution 100 ZVZZT @ 9.90",
         "cross 100 ZVZZT @ 10.00",
     ]
+
+
+def test_a_generated_day_has_new_yorks_date_in_the_evening(monkeypatch):
+    evening = datetime.datetime.fromisoformat("2026-03-16T21:00-04:00")  # the 17th in UTC
+    monkeypatch.setattr(time, "time_ns", lambda: int(evening.timestamp()) * 10**9)
+    day = export.generated_day(None, {}, "04:00")
+    assert list(day.batches)
+    assert (str(day.date), day.session) == ("2026-03-16", "2603160001")
