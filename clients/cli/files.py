@@ -96,8 +96,8 @@ def print_capture(
     as_json: AsJson = False,
 ) -> None:
     """Print the ITCH messages in a file."""
-    from ..feed.printer import Printer
     from ..files import decode
+    from .feed_printer import Printer
 
     printer = Printer(symbols or [], kinds or [], as_json)
     for event in decode.events_in(file):

@@ -120,7 +120,7 @@ def feed(
     """Print the ITCH feed, with gaps filled."""
     from ...server.config.kinds import DESTINATION
     from ..feed.consumer import FeedConsumer
-    from ..feed.printer import Printer
+    from .feed_printer import Printer
 
     reached, printer = control(connect), Printer(symbols or [], kinds or [], as_json)
     for symbol in symbols or []:

@@ -8,7 +8,7 @@ from ...engine.model.times import time_of_day
 from ...server.config.text import suggest
 from ...server.errors import UserError
 from ..display import event_fields, event_name, feed_line
-from . import events
+from ..feed import events
 
 _KINDS: Final[dict[str, tuple[type[events.FeedEvent], ...]]] = {
     "executions": (events.Execution, events.Cross, events.BrokenTrade),
