@@ -36,8 +36,8 @@ class _Initiator(Party):
             raise ProtocolError(f"the venue asks for message {first}, which this client does not have")
         self._link.write(resent(list(self._sent)[first - oldest : last + 1 - oldest], self.sending_time()))
 
-    def handle(self, kind: str, fields: Fields) -> None:
-        self.received.append(codec.rewritten(fields))
+    def handle(self, kind: str, fields: Fields, message: bytes) -> None:
+        self.received.append(message)
 
     def hang_up(self, why: str) -> None:
         self.farewell = why

@@ -30,8 +30,9 @@ class Day:
         self.schedule = Schedule(parameters.early_close)
         self.last_reference = 0
         self.last_match = 0
+        self.last_turn = 0  # requests in flight are numbered as they arrive
         self.next_alarm = NEVER
-        self._alarms: list[tuple[int, int]] = []
+        self._alarms: list[tuple[int, int, int]] = []  # due, turn, locate
 
     def new_reference(self) -> int:
         self.last_reference += 1
@@ -41,13 +42,21 @@ class Day:
         self.last_match += 1
         return self.last_match
 
-    def set_alarm(self, due: int, locate: int) -> None:
-        heappush(self._alarms, (due, locate))
+    def new_turn(self) -> int:
+        self.last_turn += 1
+        return self.last_turn
+
+    def set_alarm(self, due: int, locate: int, turn: int = 0) -> None:
+        """With a `turn`, it is for a request."""
+        heappush(self._alarms, (due, turn, locate))
         self.next_alarm = self._alarms[0][0]
 
-    def ring(self) -> int:
-        """Move to the next alarm and return whose it is. At one instant, lower locates go first."""
-        due, locate = heappop(self._alarms)
+    def ring(self) -> tuple[int, int]:
+        """Move to the next alarm, and return its locate and its turn.
+
+        At one instant, those without a turn go first, by locate. Then requests go by turn, across symbols.
+        """
+        due, turn, locate = heappop(self._alarms)
         self.now = due
         self.next_alarm = self._alarms[0][0] if self._alarms else NEVER
-        return locate
+        return locate, turn

@@ -27,7 +27,7 @@ class Party(ABC):
     def retransmit(self, first: int, last: int) -> None: ...
 
     @abstractmethod
-    def handle(self, kind: str, fields: Fields) -> None:
+    def handle(self, kind: str, fields: Fields, message: bytes) -> None:
         """An application message or a Reject, in sequence. May raise `Invalid`."""
 
     @abstractmethod
@@ -112,7 +112,7 @@ class Session:
             if kind == "4" and fields.get(tags.GAP_FILL_FLAG) != "Y":
                 self._reset_to(codec.number(fields, tags.NEW_SEQ_NO))
             elif number > self.next_in and kind in ("2", "5"):  # these cannot wait: both ends may have a gap
-                self._act(kind, fields)
+                self._act(kind, fields, message)
                 if self.logged_on:
                     self._hold(number, b"")
             elif number > self.next_in:
@@ -120,7 +120,7 @@ class Session:
             elif number == self.next_in:
                 self.next_in += 1
                 self._check_duplicate(kind, fields)
-                self._act(kind, fields)
+                self._act(kind, fields, message)
             elif fields.get(tags.POSS_DUP_FLAG) == "Y":
                 self._check_duplicate(kind, fields)
                 self._party.remark(f"message {number} is a duplicate, and is discarded")
@@ -130,9 +130,9 @@ class Session:
             if fault.reason == 10:
                 self._reject_and_leave(number, kind, fault)
             else:
-                self._reject(number, kind, fault)
+                self.reject(number, kind, fault)
 
-    def _act(self, kind: str, fields: Fields) -> None:
+    def _act(self, kind: str, fields: Fields, message: bytes) -> None:
         if "" in fields:
             raise Invalid(0, "", "a field is not of the form number=value")
         codec.required(fields, tags.SENDING_TIME)
@@ -152,7 +152,7 @@ class Session:
         elif kind == "A":
             raise Invalid(11, tags.MSG_TYPE, "the session is already logged on")
         elif kind != "0":
-            self._party.handle(kind, fields)
+            self._party.handle(kind, fields, message)
 
     def _check_duplicate(self, kind: str, fields: Fields) -> None:
         if fields.get(tags.POSS_DUP_FLAG) != "Y" or (kind == "4" and tags.ORIG_SENDING_TIME not in fields):
@@ -180,7 +180,7 @@ class Session:
     def _too_low(self, number: int) -> None:
         self.log_out(f"MsgSeqNum too low, expecting {self.next_in} but received {number}")
 
-    def _reject(self, number: int, kind: str, fault: Invalid) -> None:
+    def reject(self, number: int, kind: str, fault: Invalid) -> None:
         self._party.remark(f"message {number} gets a session Reject: {fault}")
         about = (f"371={fault.tag}\x01" if fault.tag else "") + (f"372={kind[:8]}\x01" if kind else "")
         self.send("3", f"45={number}\x01{about}373={fault.reason}\x0158={fault}\x01")
@@ -188,7 +188,7 @@ class Session:
     def _reject_and_leave(self, number: int, kind: str, fault: Invalid) -> None:
         if number == self.next_in:
             self.next_in += 1
-        self._reject(number, kind, fault)
+        self.reject(number, kind, fault)
         self.log_out(str(fault))
 
 

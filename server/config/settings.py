@@ -86,6 +86,9 @@ class Limits(Struct, frozen=True):
     message_bytes: Annotated[int, whole(256, 32_768), "The size of one inbound message."] = 8_192
     request_bytes: Annotated[int, whole(256, 1 << 30), "The size of one control request."] = 1 << 20
     open_orders: Annotated[int, _COUNT, "Open orders of one account."] = 2_000_000
+    in_flight: Annotated[int, whole(1, 1_000_000), "Requests of one account that wait for their turn."] = (
+        10_000
+    )
     message_rate: Annotated[int, _COUNT, "An account's messages in one real second."] = 2_000_000
     unsent_bytes: Annotated[int, _COUNT, "How far a client that has stopped reading may lag."] = 64 << 20
     account_log: Annotated[int, whole(1, 10_000_000), "Entries kept in each account's log."] = 10_000
@@ -98,6 +101,7 @@ class Account(Struct, frozen=True):
     firm: Annotated[str, _OPTIONAL_MPID, "The MPID of orders that name none; by default from the name."] = ""
     other_firms: Annotated[tuple[str, ...], several(kinds.MPID), "Further MPIDs that it may act for."] = ()
     market_maker: Annotated[bool, FLAG, "Registered in every symbol; may enter attributed orders."] = True
+    latency: Annotated[int, duration(), "Market time from a request's arrival to its turn."] = 0
     cancel_on_disconnect: Annotated[bool, FLAG, "Cancel its orders when its connection ends."] = False
     etc_roll: Annotated[bool, FLAG, "What is left of a RASH or FIX LOC rolls into the ETC."] = True
     trade_now: Annotated[bool, FLAG, "Trade Now on orders that do not say."] = False

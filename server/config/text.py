@@ -10,6 +10,7 @@ from ...engine.model.prices import DOLLAR
 from ...engine.model.times import HOUR, MILLISECOND, MINUTE, SECOND
 from ..errors import UserError
 
+LONGEST_DURATION = 24 * HOUR  # of a setting
 _UNITS = {"h": HOUR, "m": MINUTE, "s": SECOND, "ms": MILLISECOND, "us": 1000, "ns": 1}
 _UNIT_ALIASES = {"min": "m", "sec": "s", "\N{MICRO SIGN}s": "us", "\N{GREEK SMALL LETTER MU}s": "us"}
 _NUMBER = re.compile(r"(?:[1-9]\d{0,2}(?:,\d{3}){1,4}|\d{1,15})(?:\.\d{0,15})?|\.\d{1,15}", re.ASCII)
@@ -72,6 +73,13 @@ def parse_duration(text: str) -> int:
     if total != int(total):
         raise ValueError(f"{text!r} is finer than a nanosecond")
     return int(total)
+
+
+def parse_latency(text: str) -> int:
+    latency = parse_duration(text)
+    if latency > LONGEST_DURATION:
+        raise ValueError(f"{text!r} is over the longest latency, {show_duration(LONGEST_DURATION)}")
+    return latency
 
 
 def show_duration(duration_ns: int) -> str:

@@ -37,6 +37,14 @@ class AccountLog:
             self._details[slot] = detail
         self.count += 1
 
+    def explain(self, direction: str, message: bytes, reason: str) -> None:
+        """Give a message its reason: in its own entry if that is the latest, or else in a new one."""
+        slot = (self.count - 1) % self._length
+        if self.count and self._messages[slot] is message:
+            self._details[slot] = reason
+        else:
+            self.add(direction, message, reason)
+
     def note(self, reason: str) -> None:
         self.add(NOTE, b"", reason)
 

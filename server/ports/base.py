@@ -7,6 +7,7 @@ from ...engine.engine import Engine
 from ...engine.model.attributes import Attributes
 from ...engine.model.orders import Order
 from ...engine.model.reasons import Cancel, Refusal, Reject
+from ...engine.model.times import time_of_day
 from ...protocol import codes
 from ...protocol.soup.framing import sequenced
 from ..config import Account
@@ -14,6 +15,7 @@ from . import terms
 from .account_log import IN, OUT, AccountLog
 from .blotter import Blotter
 from .context import Context
+from .in_flight import InFlight, Request
 from .limits import EntryLimits
 from .listener import OwnListener
 from .tokens import Tokens
@@ -37,6 +39,7 @@ class Port(OwnListener):
         self.stream = context.outbox.stream(name)
         self.log = AccountLog(context.day, limits.account_log)
         self.limits = EntryLimits(limits)
+        self.in_flight = InFlight(name, context)
         self.connected = False
         self._profiles: dict[bytes, Attributes] = {}
         self.blotter = Blotter(name, self, self.limits, context)
@@ -45,8 +48,15 @@ class Port(OwnListener):
     # What a protocol supplies, beside its reports as a listener.
 
     @abstractmethod
-    def receive(self, message: bytes) -> None:
-        """Raises `ProtocolError` if it cannot be read at all."""
+    def carry_out(self, message: bytes) -> None:
+        """A request has its turn. Raises `ProtocolError` if it cannot be read at all."""
+
+    @abstractmethod
+    def destination(self, message: bytes) -> tuple[int, str]:
+        """The locate of the symbol that a request is for, and the new id that it takes, if any.
+
+        Raises `ProtocolError` whenever `carry_out` would, so that no such message is ever in flight.
+        """
 
     @abstractmethod
     def translate(self, source: bytes) -> Attributes:
@@ -74,6 +84,29 @@ class Port(OwnListener):
             self.log.add(IN, message, "")
             self.receive(message)
 
+    def receive(self, message: bytes) -> None:
+        if self.in_flight.is_direct():
+            self.carry_out(message)
+        else:
+            self.delay(message)
+
+    def delay(self, message: bytes) -> None:
+        locate, new_id = self.destination(message)
+        request = self.in_flight.add(message, locate, new_id)
+        request.over_rate = self.limits.over_rate
+        self.log_in_flight(request)
+
+    def log_in_flight(self, request: Request) -> None:
+        self.log.explain(IN, request.message, f"in flight until {time_of_day(request.due)}")
+
+    def give_turn(self, request: Request) -> None:
+        self.in_flight.remove(request)
+        self.limits.over_rate = request.over_rate
+        last_reference = self.day.last_reference
+        self.carry_out(request.message)
+        if request.cancel_on_disconnect:
+            self._cancel_on_disconnect(self.blotter.entered_after(last_reference))
+
     def attributes_for(self, source: bytes) -> Attributes:
         """A client uses few kinds of order, so each is translated once. Raises `terms.Refused`."""
         attributes = self._profiles.get(source)
@@ -95,10 +128,18 @@ class Port(OwnListener):
             raise terms.Refused(Reject.SYMBOL, self.directory.unknown(symbol))
         return engine
 
+    def locate_of_token(self, token: str) -> int:
+        return self.in_flight.locate_of(self.tokens.order(token), token)
+
     def disconnected(self) -> None:
         self.connected = False
         if self.account.cancel_on_disconnect:
-            self.blotter.cancel_each(self.blotter.selected(), Cancel.DISCONNECT, "cancel on disconnect")
+            self._cancel_on_disconnect(self.blotter.selected())
+            for request in self.in_flight.requests:
+                request.cancel_on_disconnect = True
+
+    def _cancel_on_disconnect(self, orders: list[Order]) -> None:
+        self.blotter.cancel_each(orders, Cancel.DISCONNECT, "cancel on disconnect")
 
     # Replies.
 

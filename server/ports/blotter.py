@@ -82,6 +82,11 @@ class Blotter(Owner):
             and group in (-1, order.attributes.group)
         ]
 
+    def entered_after(self, reference: int) -> list[Order]:
+        """The newest order, if it came after that reference. One request enters no more than one."""
+        newest = self.orders[next(reversed(self.orders))] if self.orders else None
+        return [newest] if newest is not None and newest.reference > reference else []
+
     def rename(self, order: Order, key: int, name: str) -> None:
         for copy in self._copies(order):
             copy.report_renamed(order, name)

@@ -11,7 +11,7 @@ from .listener import Listener
 
 class Context:
     def __init__(
-        self, config: Config, day: Day, directory: Directory, outbox: Outbox, midnight_ms: int
+        self, config: Config, day: Day, directory: Directory, outbox: Outbox, midnight_ms: int, ends_at: int
     ) -> None:
         self.config = config
         self.day = day
@@ -19,6 +19,10 @@ class Context:
         self.outbox = outbox
         self.warnings = ThrottledLog()
         self.midnight_ms = midnight_ms  # since 1970: where market time counts from
+        self.ends_at = ends_at
+        self.latencies = {
+            name: account.latency for name, account in config.accounts.items() if account.latency
+        }
         self.wall_ms = 0  # real time is part of an input's stamp, so that a replay gives the same bytes
         self.drop_copies: dict[str, list[Listener]] = {}  # by firm
         self._wall = TimeWriter()

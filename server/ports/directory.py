@@ -1,5 +1,7 @@
 """The venue's symbols, and the engine of each."""
 
+from typing import Final
+
 from ...engine.auction import halts
 from ...engine.engine import Engine
 from ...engine.model.day import Day
@@ -7,10 +9,13 @@ from ...engine.model.events import Feed
 from ...engine.model.orders import Order
 from ...engine.model.security import Security
 from ...engine.model.state import Trading
+from ...engine.model.tasks import TaskQueue
 from ..config import Config
 from ..config.text import suggest
 from ..errors import NotFoundError
 from ..logs import log
+
+NO_SYMBOL: Final = 0  # in place of a locate
 
 
 class Directory:
@@ -18,6 +23,7 @@ class Directory:
         self.engines: list[Engine] = []  # by locate
         self.by_symbol: dict[str, Engine] = {}
         self.by_field: dict[bytes, Engine] = {}  # by the padded symbol of the fixed-width protocols
+        self._unlisted = TaskQueue(day, NO_SYMBOL)  # for requests that name no symbol, or an unknown one
         for locate, (symbol, settings) in enumerate(config.symbols.items(), start=1):
             security = Security(
                 symbol,
@@ -34,6 +40,13 @@ class Directory:
 
     def engine_of(self, order: Order) -> Engine:
         return self.engines[order.security.locate - 1]
+
+    def queue_of(self, locate: int) -> TaskQueue:
+        return self._unlisted if locate == NO_SYMBOL else self.engines[locate - 1].market.tasks
+
+    def locate_of(self, symbol: str) -> int:
+        engine = self.by_symbol.get(symbol)
+        return NO_SYMBOL if engine is None else engine.market.security.locate
 
     def quarantine(self, engine: Engine) -> None:
         """While handling an exception from `engine`: its state is in doubt, so it does no more today."""

@@ -16,6 +16,7 @@ from .terms import Refused
 
 BOTS: Final = "_BOTS"  # no account's name can start so
 OPERATOR: Final = "_DESK"
+_NO_WIRE: Final = "the venue's own accounts take no messages"
 
 
 class HousePort(Port):
@@ -38,11 +39,14 @@ class HousePort(Port):
     def client_id(self, order: Order) -> str:
         return str(order.key)
 
-    def receive(self, message: bytes) -> None:
-        raise ProtocolError("the venue's own accounts take no messages")
+    def carry_out(self, message: bytes) -> None:
+        raise ProtocolError(_NO_WIRE)
+
+    def destination(self, message: bytes) -> tuple[int, str]:
+        raise ProtocolError(_NO_WIRE)
 
     def translate(self, source: bytes) -> Attributes:
-        raise Refused(Reject.OTHER, "the venue's own accounts take no messages")
+        raise Refused(Reject.OTHER, _NO_WIRE)
 
     def report_accepted(self, order: Order, previous: Order | None, price: int, state: OrderState) -> None:
         if self._is_logged:

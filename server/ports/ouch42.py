@@ -40,7 +40,16 @@ class Ouch42Port(AnyOuchPort):
             attributes.repricing = Repricing.STAY
         return attributes
 
-    def receive(self, message: bytes) -> None:
+    def destination(self, message: bytes) -> tuple[int, str]:
+        request = ouch42.INBOUND.decode(message)
+        if isinstance(request, ouch42.EnterOrder):
+            return self.directory.locate_of(request.stock), request.token
+        if isinstance(request, ouch42.ReplaceOrder):
+            return self.locate_of_token(request.existing_token), request.token
+        assert isinstance(request, ouch42.CancelOrder | ouch42.ModifyOrder)
+        return self.locate_of_token(request.token), ""
+
+    def carry_out(self, message: bytes) -> None:
         request = ouch42.INBOUND.decode(message)
         if isinstance(request, ouch42.EnterOrder):
             self._enter(request, _SOURCES.of(message))

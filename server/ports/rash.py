@@ -28,6 +28,12 @@ def _entered(source: bytes) -> rash.EnterOrder | rash.EnterOrderWithCross:
     return _PLAIN.read(source[1:]) if source[1] == ord("O") else _WITH_CROSS.read(source[1:])
 
 
+def _decode(message: bytes) -> rash.Inbound:
+    if b"\n" in message:  # it would be echoed, and a later login may use lines
+        raise ProtocolError("a RASH message holds a line feed")
+    return rash.INBOUND.decode(message)
+
+
 class RashPort(Port):
     def __init__(self, name: str, account: Account, firm: str, context: Context) -> None:
         super().__init__("rash", name, account, firm, context)
@@ -59,10 +65,14 @@ class RashPort(Port):
             attributes.trade_now = terms.one_of("BN", entered.trade_now, "Trade Now", Reject.OTHER) == "B"
         return attributes
 
-    def receive(self, message: bytes) -> None:
-        if b"\n" in message:  # it would be echoed, and a later login may use lines
-            raise ProtocolError("a RASH message holds a line feed")
-        request = rash.INBOUND.decode(message)
+    def destination(self, message: bytes) -> tuple[int, str]:
+        request = _decode(message)
+        if isinstance(request, rash.Entry):
+            return self.directory.locate_of(request.symbol), request.token
+        return self.locate_of_token(request.token), ""
+
+    def carry_out(self, message: bytes) -> None:
+        request = _decode(message)
         if isinstance(request, rash.Entry):
             source = _PLAIN.of(message) if isinstance(request, rash.EnterOrder) else _WITH_CROSS.of(message)
             self._enter(request, (b"1" if request.price else b"0") + source)

@@ -73,8 +73,24 @@ def binding_settings(config: Config) -> dict[str, Any]:
         f"{name}.{key}": setting.kind.show(getattr(table, key))
         for name, table in tables.items()
         for key, setting in settings_of(table.__class__).items()
-        if key not in _FREE and (name != "limits" or key in _BINDING_LIMITS)
+        if _is_binding(name, key)
     }
+
+
+def with_later_settings(stored: dict[str, Any]) -> dict[str, Any]:
+    """A day that was stored before a setting existed ran as its default does."""
+    filled = dict(stored)
+    for name in dict.fromkeys(key.rpartition(".")[0] for key in stored):
+        listing = LISTINGS.get(name.partition(".")[0])
+        table = listing.entry if listing else SECTIONS.get(name)
+        for key, setting in settings_of(table).items() if table else []:
+            if _is_binding(name, key):
+                filled.setdefault(f"{name}.{key}", setting.kind.show(setting.default))
+    return filled
+
+
+def _is_binding(table: str, key: str) -> bool:
+    return key not in _FREE and (table != "limits" or key in _BINDING_LIMITS)
 
 
 def journals(folder: Path) -> list[Path]:

@@ -69,6 +69,7 @@ COMMANDS: Final[dict[str, tuple[type[commands.Input], Names]]] = {
     "CancelOrder": (commands.CancelOrder, _same("account order size")),
     "RejectNext": (commands.RejectNext, _same("account code")),
     "SkipSequence": (commands.SkipSequence, _same("account")),
+    "SetLatency": (commands.SetLatency, _same("account latency")),
     "Announce": (commands.Announce, _same("message symbol fields")),
     "Ticket": (
         commands.PlaceOrder,

@@ -6,13 +6,15 @@ from ..ports.base import Port
 from ..ports.fix.base import FixSessionPort
 from ..ports.fix.port import FixPort
 from ..ports.house import HousePort
+from ..ports.in_flight import Request
 from ..ports.ouch import AnyOuchPort
 from ..ports.ouch50.port import OuchPort
+from .state import RequestRow
 
 
 def weight(port: Port) -> int:
     """About how much a snapshot has to hold for it, in orders."""
-    return len(port.blotter.orders) + len(port.tokens.keys) // 8
+    return len(port.blotter.orders) + len(port.in_flight.requests) + len(port.tokens.keys) // 8
 
 
 def capture(port: Port) -> dict[str, Any]:
@@ -57,3 +59,28 @@ def restore(port: Port, saved: dict[str, Any]) -> None:
         session.early = saved["early"]
     if isinstance(port, FixPort):
         port.finished, port.pending = saved["finished"], saved["requests"]
+
+
+def capture_in_flight(port: Port) -> tuple[int, list[RequestRow]]:
+    return port.in_flight.delayed, [
+        (
+            each.token,
+            each.due,
+            each.message,
+            each.locate,
+            each.new_id,
+            each.over_rate,
+            each.cancel_on_disconnect,
+        )
+        for each in port.in_flight.requests
+    ]
+
+
+def restore_in_flight(port: Port, delayed: int, rows: list[RequestRow]) -> None:
+    """The caller puts them on their symbols' queues."""
+    port.in_flight.delayed = delayed
+    for turn, due, message, locate, new_id, over_rate, cancel_on_disconnect in rows:
+        request = Request(turn, due, port.name, message, locate, new_id)
+        request.over_rate, request.cancel_on_disconnect = over_rate, cancel_on_disconnect
+        port.in_flight.keep(request)
+        port.log_in_flight(request)

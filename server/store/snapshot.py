@@ -13,6 +13,8 @@ from ...engine.model.state import OffBook
 from ...engine.model.tasks import Job
 from ..ports.base import Port
 from ..ports.blotter import blotter_of
+from ..ports.directory import NO_SYMBOL
+from ..ports.in_flight import Request
 from ..venue.bots import Bots
 from ..venue.day import TradingDay
 from ..venue.sequencer import BOTS
@@ -42,6 +44,12 @@ def capture(day: TradingDay, journal_end: int, speed: float) -> Snapshot:
         markets,
         None if bots is None else _capture_bots(bots),
         day.operational_halts,
+        day.context.latencies,
+        {
+            name: stored_ports.capture_in_flight(port)
+            for name, port in day.ports.items()
+            if port.in_flight.delayed
+        },
     )
 
 
@@ -106,11 +114,12 @@ def restore(day: TradingDay, snapshot: Snapshot) -> None:
         port = day.add_port(name, protocol)
         port.connected = connected
         stored_ports.restore(port, saved)
+    requests = _restore_requests(day, snapshot)
     attributes = [Attributes() for _ in snapshot.attributes]
     for each, values in zip(attributes, snapshot.attributes, strict=True):
         fill(each, names.ATTRIBUTES, values)
     for symbol, state in snapshot.markets.items():
-        _restore(day.directory.by_symbol[symbol].market, state, attributes, day.ports)
+        _restore(day.directory.by_symbol[symbol].market, state, attributes, day.ports, requests)
     day.plan_next_event()
     if day.bots is not None and snapshot.bots is not None:
         fill(day.bots, names.BOTS, snapshot.bots)
@@ -119,24 +128,29 @@ def restore(day: TradingDay, snapshot: Snapshot) -> None:
             day.set_alarm(day.bots.next_due, BOTS)
 
 
+def _restore_requests(day: TradingDay, snapshot: Snapshot) -> dict[int, Request]:
+    """By turn. Those for a symbol are left to join its queue among its other tasks."""
+    day.context.latencies = dict(snapshot.latencies)
+    for name, (delayed, rows) in snapshot.in_flight.items():
+        stored_ports.restore_in_flight(day.ports[name], delayed, rows)
+    requests = {each.token: each for port in day.ports.values() for each in port.in_flight.requests}
+    for turn in sorted(requests):
+        day.last_turn, request = turn, requests[turn]
+        if request.locate == NO_SYMBOL:
+            day.directory.queue_of(NO_SYMBOL).add_request(request.due, request)
+    return requests
+
+
 def _restore(
-    market: Market, state: MarketState, attributes: list[Attributes], ports: dict[str, Port]
+    market: Market,
+    state: MarketState,
+    attributes: list[Attributes],
+    ports: dict[str, Port],
+    requests: dict[int, Request],
 ) -> None:
     orders: dict[int, Order] = {}
-    for (
-        owner,
-        key,
-        label,
-        side,
-        limit,
-        place,
-        reference,
-        shares,
-        executed,
-        prevented,
-        chain,
-        value,
-    ) in state.orders:
+    for row in state.orders:
+        owner, key, label, side, limit, place, reference, shares, executed, prevented, chain, value = row
         blotter = ports[owner].blotter
         order = Order(blotter, key, label, market.security, Side(side), shares, limit, attributes[place])
         order.reference, order.executed, order.prevented = reference, executed, prevented
@@ -166,7 +180,10 @@ def _restore(
         pool.pending.clear()
         pool.pending.update(dict.fromkeys([orders[reference] for reference in pending]))
     for due, job, reference, token in state.tasks:
-        market.tasks.add(due, Job(job), orders.get(reference), token)
+        if Job(job) is Job.REQUEST:
+            market.tasks.add_request(due, requests[token])
+        else:
+            market.tasks.add(due, Job(job), orders.get(reference), token)
     market.phase = Phase(state.phase)
     for name, (part, its) in names.MARKET_PARTS.items():
         fill(getattr(market, part), its, state.values[name])

@@ -8,6 +8,8 @@ from msgspec import Struct, msgpack
 OrderRow = tuple[str, int, bytes, str, int, int, int, int, int, int, int, int]
 # Its order's reference, its own, shares, price, shown price, flag, whether a reserve, counted, pegged.
 PieceRow = tuple[int, int, int, int, int, str, bool, bool, bool]
+# Turn, due time, message, locate, new id, whether over the rate, whether to be cancelled on disconnect.
+RequestRow = tuple[int, int, bytes, int, str, bool, bool]
 
 
 class MarketState(Struct):
@@ -19,7 +21,7 @@ class MarketState(Struct):
     followers: list[tuple[int, int]]  # the order, and the piece's place in `Order.pieces()`
     melo_orders: list[int]
     pools: list[tuple[int, list[int], list[tuple[int, str, list[int]]]]]
-    tasks: list[tuple[int, str, int, int]]
+    tasks: list[tuple[int, str, int, int]]  # a request's has only its turn, and the rest is in `in_flight`
 
 
 class Snapshot(Struct):
@@ -33,6 +35,11 @@ class Snapshot(Struct):
     markets: dict[str, MarketState]
     bots: dict[str, Any] | None
     operational_halts: dict[str, bytes]
+    # A day that was stored without these has no latency.
+    latencies: dict[str, int] = {}
+    in_flight: dict[
+        str, tuple[int, list[RequestRow]]
+    ] = {}  # by account: how many were delayed, and which wait
 
 
 decode_snapshot: Final = msgpack.Decoder(Snapshot).decode

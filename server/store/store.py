@@ -5,7 +5,7 @@ import os
 import signal
 from contextlib import suppress
 from pathlib import Path
-from typing import Any, Final
+from typing import Final
 
 from ...protocol.errors import ProtocolError
 from ..config import Config, amend_config
@@ -16,7 +16,7 @@ from ..venue import commands, inputs
 from ..venue.day import TradingDay
 from . import names
 from . import snapshot as snapshots
-from .journal import Head, Journal, Record, binding_settings, framed_record, journals
+from .journal import Head, Journal, Record, binding_settings, framed_record, journals, with_later_settings
 from .ports import weight
 from .records import RecordReader, framed, header
 from .state import Snapshot, decode_snapshot
@@ -239,7 +239,7 @@ def _rerun(day: TradingDay, record: Record) -> None:
 def _fitted(config: Config, journal: Journal, folder: Path) -> Config:
     """The stored day's settings, if `config` is what its venue was started with."""
     head, start = journal.head, journal.start
-    stored: dict[str, Any] = head.started_with or head.settings
+    stored = with_later_settings(head.started_with or head.settings)
     given = binding_settings(config)
     differences = [
         f"{key} was {value!r} and is {given.get(key, 'missing')!r}"

@@ -78,6 +78,11 @@ class SkipSequence(Command):
     account: str
 
 
+class SetLatency(Command):
+    account: str
+    latency: str
+
+
 class Announce(Command):
     """An ITCH message of a type that the market here never causes."""
 
@@ -112,6 +117,7 @@ OperatorCommand = (
     | CancelOrder
     | RejectNext
     | SkipSequence
+    | SetLatency
     | Announce
     | PlaceOrder
 )

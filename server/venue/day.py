@@ -49,10 +49,12 @@ class TradingDay(Day):
         self.outbox = Outbox(config.storage.data_dir or None)
         self.feed = ItchFeed(self, self.outbox.stream(FEED), config.feed.marks)
         self.directory = Directory(config, start.closes, self, self.feed)
-        self.context = Context(config, self, self.directory, self.outbox, midnight_ms(start.date))
-        self.sequencer = sequencer.Sequencer(self, self.directory)
-        self.sequencer.alarms[sequencer.VENUE] = self._mark_time
+        self.context = Context(
+            config, self, self.directory, self.outbox, midnight_ms(start.date), self.ends_at
+        )
         self.ports: dict[str, Port] = {}  # by account, from its first login
+        self.sequencer = sequencer.Sequencer(self, self.directory, self.ports)
+        self.sequencer.alarms[sequencer.VENUE] = self._mark_time
         self.operational_halts: dict[str, bytes] = {}  # the latest message for each symbol and market
         self.broken: set[int] = set()  # match numbers
         self.bots = Bots(self.house(BOTS), config) if config.bots.enabled else None

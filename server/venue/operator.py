@@ -16,7 +16,7 @@ from ...engine.model.schedule import Phase
 from ...engine.model.state import Trading
 from ...engine.rules import short_sale
 from ...protocol import codes, itch
-from ..config.text import parse_duration, parse_price, parsed
+from ..config.text import parse_duration, parse_latency, parse_price, parsed, show_duration
 from ..errors import ConflictError, NotFoundError, UserError
 from ..ports import terms
 from ..ports.fix.base import FixSessionPort
@@ -48,6 +48,8 @@ _FOR_CROSS: Final = {"on-open": Cross.OPENING, "on-close": Cross.CLOSING, "etc":
 def act(day: TradingDay, command: commands.OperatorCommand) -> None:
     if isinstance(command, commands.Announce):
         _announce(day, command)
+    elif isinstance(command, commands.SetLatency):
+        _set_latency(day, command)
     elif isinstance(command, commands.CancelOrder | commands.RejectNext | commands.SkipSequence):
         _act_on_account(day, command)
     else:
@@ -144,6 +146,18 @@ def _enter(day: TradingDay, engine: Engine, placed: commands.PlaceOrder) -> None
     if refusal is not None:
         port.last_key -= 1
         raise ConflictError(f"rejected: {refusal.why}")
+
+
+def _set_latency(day: TradingDay, command: commands.SetLatency) -> None:
+    """Requests that are in flight keep their turns. The account need not have logged in."""
+    name, latency = day.account_name(command.account), parsed("latency", command.latency, parse_latency)
+    if name not in day.config.accounts:
+        raise ConflictError(f"{name} is inside the venue, so it has no latency")
+    if latency:
+        day.context.latencies[name] = latency
+    else:
+        day.context.latencies.pop(name, None)
+    day.note(name, f"an operator set its latency to {show_duration(latency)}")
 
 
 def _act_on_account(

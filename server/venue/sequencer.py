@@ -4,24 +4,28 @@ from collections.abc import Callable
 from typing import Final
 
 from ...engine.model.day import Day
-from ..ports.directory import Directory
+from ..logs import log
+from ..ports.base import Port
+from ..ports.directory import NO_SYMBOL, Directory
+from ..ports.in_flight import Request
 
-# An alarm belongs to a symbol's locate, or to one of these. At one instant the lower goes first.
+# A timer's alarm belongs to a symbol's locate, or to one of these. At one instant the lower goes first.
 VENUE: Final = 0
 BOTS: Final = 1 << 16
 
 
 class Sequencer:
-    """An input runs to its end, on its symbol's queue, before the next is stamped.
+    """An input runs to its end before the next is stamped, and requests in flight take turns across symbols.
 
-    So a port's replies follow the order of its requests across symbols, as OUCH demands.
+    So a port's replies follow the order of its requests, as OUCH demands.
     """
 
-    def __init__(self, day: Day, directory: Directory) -> None:
+    def __init__(self, day: Day, directory: Directory, ports: dict[str, Port]) -> None:
         self.inputs = 0  # the number of the latest
         self.alarms: dict[int, Callable[[], None]] = {}  # of those that are no symbol
         self._day = day
         self._directory = directory
+        self._ports = ports
 
     def advance(self, time_ns: int, budget: int = 1 << 60) -> bool:
         """Let time pass. Each task runs at its own due time, however late we come to it.
@@ -34,14 +38,33 @@ class Sequencer:
                 return False
             budget -= 1
             self.inputs += 1
-            locate = day.ring()
-            if locate in (VENUE, BOTS):
+            locate, turn = day.ring()
+            if turn:
+                self._give_turn(locate)
+            elif locate in (VENUE, BOTS):
                 self.alarms[locate]()
-                continue
-            engine = self._directory.engines[locate - 1]
-            try:
-                engine.settle()
-            except Exception:  # noqa: BLE001 - a fault of ours stops one symbol, not the venue
-                self._directory.quarantine(engine)
+            else:
+                self._settle(locate)
         day.now = max(day.now, time_ns)
         return True
+
+    def _give_turn(self, locate: int) -> None:
+        queue = self._directory.queue_of(locate)
+        request = queue.pop_request()
+        assert isinstance(request, Request)
+        port = self._ports[request.account]
+        try:
+            port.give_turn(request)
+        except Exception:  # noqa: BLE001 - a fault of ours loses one request, and does not stop the clock
+            log.exception("an error in afterbell has lost a request; please report it", account=port.name)
+            port.ignore("request", "the venue failed on it; see the venue's log")
+        queue.release()
+        if locate != NO_SYMBOL:
+            self._settle(locate)
+
+    def _settle(self, locate: int) -> None:
+        engine = self._directory.engines[locate - 1]
+        try:
+            engine.settle()
+        except Exception:  # noqa: BLE001 - a fault of ours stops one symbol, not the venue
+            self._directory.quarantine(engine)

@@ -2,16 +2,12 @@ import asyncio
 import shutil
 from pathlib import Path
 
-import msgspec
 import pytest
 
 from afterbell.clients import ControlError, Exchange, Order, SessionError, events
 from afterbell.protocol import ouch50
-from afterbell.server.store import snapshot
 from afterbell.server.store.journal import Journal, framed_record, journals
 from afterbell.server.store.records import framed, header
-from afterbell.server.store.state import Snapshot
-from afterbell.server.venue.day import TradingDay
 from support.invariants import Audit
 from support.rig import Rig
 from support.simulation import Restartable, simulate
@@ -20,18 +16,10 @@ from support.wire import Fix, Soup, afterbell, eventually, has, login
 FORMAT_1 = Path(__file__).parents[1] / "fixtures" / "format-1"
 
 
-def swap_for_its_snapshot(rig):
-    state = msgspec.msgpack.decode(msgspec.msgpack.encode(snapshot.capture(rig.day, 0, 0)), type=Snapshot)
-    rig.day.close()
-    rig.day = TradingDay(rig.config, rig.day.start)
-    rig.day.context.warnings.muted = True
-    snapshot.restore(rig.day, state)
-
-
 @pytest.mark.parametrize("seed", range(4))
 def test_a_venue_restored_from_a_snapshot_at_any_step_sends_the_same_bytes(seed):
     restored = Audit(seed)
-    restored.run(600, lambda: restored.count % 3 or swap_for_its_snapshot(restored.rig))
+    restored.run(600, lambda: restored.count % 3 or restored.rig.swap_for_snapshot())
     assert restored.rig.sent == Audit(seed).run(600).rig.sent
 
 
@@ -39,7 +27,7 @@ def test_so_do_its_bots():
     plain, restored = (Rig({"bots.enabled": True, "bots.rate": 5, "day.at": "15:48"}) for _ in range(2))
     for minute in ("15:49", "15:56", "16:01", "16:06"):
         restored.at(minute)
-        swap_for_its_snapshot(restored)
+        restored.swap_for_snapshot()
     plain.at("16:06")
     assert plain.sent == restored.sent
 
@@ -211,6 +199,12 @@ def test_a_day_stored_in_format_1_opens_whole(tmp_path, without_snapshot):
         with Fix(exchange.ports["fix"], "USER2") as client:
             assert has(client.log_on(number=4), "35=A|34=6")
         assert "answers otherwise" not in exchange.output()
+
+
+def test_a_day_stored_before_there_was_latency_is_not_run_again_with_one(tmp_path):
+    folder = shutil.copytree(FORMAT_1, tmp_path / "day")
+    with pytest.raises(SessionError, match=r"accounts\.USER1\.latency was '0s' and is '1ms'"):
+        Exchange({"storage.data_dir": str(folder), "accounts.USER1.latency": "1ms"})
 
 
 def test_what_was_sent_stands_when_a_release_would_answer_otherwise(tmp_path):

@@ -2,12 +2,16 @@
 
 import datetime
 
+from msgspec import msgpack
+
 from afterbell.clients.feed.book import FeedBook
 from afterbell.clients.orders.client import DIALECTS
 from afterbell.protocol import itch, ouch42, ouch50, rash
 from afterbell.protocol.fix import codec
 from afterbell.server.config import load_config
 from afterbell.server.config.text import parse_time
+from afterbell.server.store import snapshot
+from afterbell.server.store.state import decode_snapshot
 from afterbell.server.streams import FEED, split_packets
 from afterbell.server.venue import commands, inputs
 from afterbell.server.venue.day import TradingDay
@@ -42,6 +46,14 @@ class Rig:
 
     def market(self, symbol="ZVZZT"):
         return self.day.directory.by_symbol[symbol].market
+
+    def swap_for_snapshot(self):
+        """Go on with a new day that has only what a stored snapshot holds."""
+        state = decode_snapshot(msgpack.encode(snapshot.capture(self.day, 0, 0)))
+        self.day.close()
+        self.day = TradingDay(self.config, self.day.start)
+        self.day.context.warnings.muted = True
+        snapshot.restore(self.day, state)
 
     def flush(self):
         outputs = self.day.outbox.collect()

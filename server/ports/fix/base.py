@@ -1,6 +1,5 @@
 """A FIX session as a port. Its state is the venue's, so its numbers are journaled with everything else."""
 
-from abc import abstractmethod
 from typing import Any, Final
 
 from ....protocol.fix import codec, tags
@@ -28,18 +27,15 @@ class _Acceptor(Party):
     def retransmit(self, first: int, last: int) -> None:
         self._port.resends.append((first + self._port.offset, last + self._port.offset))
 
-    def handle(self, kind: str, fields: Fields) -> None:
+    def handle(self, kind: str, fields: Fields, message: bytes) -> None:
         if kind in ("3", "j"):
             self.remark(
                 f"the client rejected message {fields.get(tags.REF_SEQ_NUM)}: {fields.get(tags.TEXT, '')}"
             )
-        elif not self._port.handle(kind, fields):
-            if kind != "PQ" and (len(kind) != 1 or not kind.isalnum()):
-                raise Invalid(11, tags.MSG_TYPE, f"MsgType {kind[:8]!r} is not one of FIX's")
-            why = f"MsgType {kind[:8]!r} is not supported on this session"
-            self._port.send_fix(
-                "j", f"45={fields[tags.MSG_SEQ_NUM]}\x01372={kind}\x01380=3\x0158={why}\x01", why
-            )
+        elif kind != "PQ" and (len(kind) != 1 or not kind.isalnum()):
+            raise Invalid(11, tags.MSG_TYPE, f"MsgType {kind[:8]!r} is not one of FIX's")
+        else:
+            self._port.receive_request(kind, fields, message)
 
     def hang_up(self, why: str) -> None:
         self._port.closing = why
@@ -58,18 +54,43 @@ class FixSessionPort(Port):
         self._detail: Any = ""
         self._losing = False  # the next message
 
-    @abstractmethod
-    def handle(self, kind: str, fields: Fields) -> bool:
-        """False if the message is of a type that this session does not take."""
+    def admits(self, kind: str, fields: Fields) -> bool:
+        """The session's checks of a request, as it arrives. May raise `Invalid`."""
+        return True
+
+    def answer(self, kind: str, fields: Fields) -> None:
+        """A request has its turn. May raise `Invalid`."""
+        why = f"MsgType {kind[:8]!r} is not supported on this session"
+        self.send_fix("j", f"45={fields[tags.MSG_SEQ_NUM]}\x01372={kind}\x01380=3\x0158={why}\x01", why)
 
     def realign(self) -> None:
         self.session.next_out = self.stream.count + 1 - self.offset
 
     def receive(self, message: bytes) -> None:
+        """The session reads it at once, whatever the latency, and hands a request to `receive_request`."""
         if self.session.logged_on:
             self.session.receive(message)
         elif not self.closing:
             self._log_on(codec.parse(message))
+
+    def receive_request(self, kind: str, fields: Fields, message: bytes) -> None:
+        if not self.admits(kind, fields):
+            return
+        if self.in_flight.is_direct():
+            self.answer(kind, fields)
+        else:
+            self.delay(message)
+
+    def destination(self, message: bytes) -> tuple[int, str]:
+        """Each request names its symbol, so none needs another's id to be found."""
+        return self.directory.locate_of(codec.parse(message).get(tags.SYMBOL, "")), ""
+
+    def carry_out(self, message: bytes) -> None:
+        fields = codec.parse(message)
+        try:
+            self.answer(fields[tags.MSG_TYPE], fields)
+        except Invalid as fault:
+            self.session.reject(int(fields[tags.MSG_SEQ_NUM]), fields[tags.MSG_TYPE], fault)
 
     def _log_on(self, logon: Fields) -> None:
         """The connection has checked it."""

@@ -3,16 +3,12 @@
 from ....engine.model.attributes import Attributes
 from ....engine.model.orders import Order
 from ....engine.model.reasons import Reject
-from ....protocol.fix.codec import Fields
 from ..blotter import blotter_of
 from ..terms import Refused
 from .reports import Reports, client_id
 
 
 class DropCopy(Reports):
-    def handle(self, kind: str, fields: Fields) -> bool:
-        return False
-
     def translate(self, source: bytes) -> Attributes:
         raise Refused(Reject.OTHER, "a drop copy takes no orders")
 

@@ -59,10 +59,10 @@ class FixPort(Reports):
         terms.read_terms(attributes, fields)
         return attributes
 
-    def handle(self, kind: str, fields: Fields) -> bool:
+    def admits(self, kind: str, fields: Fields) -> bool:
         needed = _NEEDED.get(kind)
         if needed is None:
-            return False
+            return True
         token = required(fields, tags.CL_ORD_ID)
         for tag in needed:
             if len(required(fields, tag)) > _LONGEST_ID:
@@ -71,15 +71,23 @@ class FixPort(Reports):
             raise Invalid(5, tags.CL_ORD_ID, f"ClOrdID is longer than {_LONGEST_ID} characters")
         if kind == "D" and len(fields.get(tags.TEXT, "")) > _LONGEST_TEXT:
             self.session.close(f"tag 58 is over {_LONGEST_TEXT} bytes, on which Nasdaq drops the connection")
-        elif self.tokens.is_new(token, "request"):
-            if kind == "D":
-                self._enter(token, fields)
-            elif kind == "PQ":
-                self._purge(fields)
-            else:
-                self._change(token, fields, kind)
-            self.tokens.use(token)  # not reached after a session Reject
+            return False
         return True
+
+    def answer(self, kind: str, fields: Fields) -> None:
+        if kind not in _NEEDED:
+            super().answer(kind, fields)
+            return
+        token = fields[tags.CL_ORD_ID]
+        if not self.tokens.is_new(token, "request"):
+            return
+        if kind == "D":
+            self._enter(token, fields)
+        elif kind == "PQ":
+            self._purge(fields)
+        else:
+            self._change(token, fields, kind)
+        self.tokens.use(token)  # not reached after a session Reject
 
     def _order(self, token: str, fields: Fields, source: bytes) -> Order:
         side = look_up(_SIDES, fields[tags.SIDE], "Side", Reject.SIDE)

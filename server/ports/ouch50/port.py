@@ -8,9 +8,10 @@ from ....engine.model.reasons import Refusal, Reject
 from ....protocol import hot, ouch50
 from ....protocol.layout import layout_of
 from ....protocol.ouch50.inbound import ALLOWED_TAGS
-from ....protocol.ouch50.options import NO_OPTIONS, channel_of, check_tags
+from ....protocol.ouch50.options import NO_OPTIONS, channel_of, check_tags, write_options
 from ...config import Account
 from ..context import Context
+from ..directory import NO_SYMBOL
 from ..terms import SIDES, Refused, binary_limit, look_up
 from . import terms
 from .replies import NUMBER, Replies, channel
@@ -22,6 +23,7 @@ _ENTER_SIZE: Final[int] = layout_of(ouch50.EnterOrder).size
 _REPLACE_SIZE: Final[int] = layout_of(ouch50.ReplaceOrder).size
 _CANCEL_SIZE: Final[int] = layout_of(ouch50.CancelOrder).size
 _SIDES: Final = {letter.encode(): side for letter, side in SIDES.items()}
+_NO_APPENDAGE: Final = write_options(NO_OPTIONS)
 _BLANK: Final = b" " * 14
 _NOT_OPEN: Final = "no order with that UserRefNum is open"
 
@@ -40,7 +42,31 @@ class OuchPort(Replies):
         terms.read_terms(attributes, source, options)
         return attributes
 
-    def receive(self, message: bytes) -> None:
+    def destination(self, message: bytes) -> tuple[int, str]:
+        layout = ouch50.INBOUND.layout(message)
+        layout.check_size(message)
+        appendage = message[layout.size :]
+        request: Any = layout.decode(message[: layout.size] + _NO_APPENDAGE)  # bad options wait for its turn
+        if isinstance(request, ouch50.AccountQuery):
+            return NO_SYMBOL, ""
+        key = self._key(request.user_ref_num, appendage)
+        if isinstance(request, ouch50.CancelOrder | ouch50.ModifyOrder):
+            return self._locate_of(key), ""
+        if isinstance(request, ouch50.ReplaceOrder):
+            return self._locate_of(self._key(request.orig_user_ref_num, appendage)), str(key)
+        if isinstance(request, ouch50.EnterOrder | ouch50.MassCancel):
+            return self.directory.locate_of(request.symbol), str(key)
+        return NO_SYMBOL, str(key)
+
+    def _locate_of(self, key: int) -> int:
+        return self.in_flight.locate_of(self.blotter.orders.get(key), str(key))
+
+    def next_number(self) -> int:
+        """What an Account Query that arrived now would be told at its turn, or more."""
+        keys = [int(request.new_id) for request in self.in_flight.requests if request.new_id]
+        return 1 + max([self.last_numbers[0], *[key for key in keys if key <= NUMBER]])
+
+    def carry_out(self, message: bytes) -> None:
         size = len(message)
         if size >= _ENTER_SIZE and message[0] == ord("O"):
             self._enter(message)
