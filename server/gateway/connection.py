@@ -44,6 +44,7 @@ class Connection(Sender):
         self.venue = venue
         self.limits = venue.day.config.limits
         self.heard_at = self.opened_at = clock.time
+        self.held: list[bytes] = []  # the part of one batch for which the account has had no room in flight
         self._roster = roster
         self._unsent = 0  # in the socket's buffer, when we last looked
         self._reading = True
@@ -60,6 +61,10 @@ class Connection(Sender):
 
     @abstractmethod
     def end_session(self) -> None: ...
+
+    def is_request(self, message: bytes) -> bool:
+        """As against a session message, which needs no room in flight."""
+        return True
 
     # asyncio's calls.
 
@@ -109,10 +114,32 @@ class Connection(Sender):
             return
         if self.closed:
             return
-        if more:
-            self.heard_at = self.clock.time
-            self.clock.loop.call_soon(self._work)
+        if self.port is not None and self.is_backed_up():
+            self.port.in_flight.on_room = self._work_soon
+        elif more:
+            self._work_soon()
         self._set_reading(wanted=not more)
+
+    def _work_soon(self) -> None:
+        self.heard_at = self.clock.time
+        self.clock.loop.call_soon(self._work)
+
+    def fitting(self, port: Port, messages: list[bytes]) -> list[bytes]:
+        """The first of them, as far as the account has room in flight. The rest become `held`."""
+        count = port.in_flight.room()
+        if count == 0:
+            while count < len(messages) and not self.is_request(messages[count]):
+                count += 1
+        if count >= len(messages) and not self.held:
+            return messages
+        self.held = messages[count:]
+        return messages[:count]
+
+    def is_backed_up(self) -> bool:
+        """Whether its socket is left unread until a request has its turn. TCP then slows the client."""
+        if not self.held or self.port is None:
+            return False
+        return self.port.in_flight.room() == 0 and self.is_request(self.held[0])
 
     def _set_reading(self, *, wanted: bool) -> None:
         if wanted and not self._reading:
@@ -145,6 +172,8 @@ class Connection(Sender):
             self.refuse(f"it has stopped reading, and is {self.lag:,} bytes behind (limits.unsent_bytes)")
             self.transport.abort()
         elif self.account:
+            if self.held:  # it is we who are not listening
+                self.heard_at = now
             self.keep_alive(now)
 
     def _linger(self, now: float) -> None:

@@ -6,7 +6,7 @@ from typing import Final
 from ...protocol.errors import ProtocolError
 from ...protocol.fix import codec, tags
 from ...protocol.fix.codec import Fields, Framer
-from ...protocol.fix.session import resent
+from ...protocol.fix.session import ADMINISTRATIVE, resent
 from ..errors import ConflictError
 from ..ports.fix.base import LOST, OUR_ID, FixSessionPort
 from ..running import RunningVenue
@@ -50,7 +50,20 @@ class FixConnection(Connection):
                 else "Soup; use the ouch, ouch42 or rash port"
             )
             raise ProtocolError(f"the client does not start with 8=FIX, and seems to speak {other}")
+        resumed = bool(self.held)
         limit = 1 if self._fix is None else BATCH
+        messages = self.held or self._read(limit)
+        if not messages:
+            return False
+        port = self._fix or self._log_on(codec.parse(messages[0]))
+        if batch := self.fitting(port, messages):
+            self._submit(port, batch)
+        return resumed or bool(self.held) or len(messages) == limit or self._framer.is_stuck()
+
+    def is_request(self, message: bytes) -> bool:
+        return codec.parse(message).get(tags.MSG_TYPE) not in ADMINISTRATIVE
+
+    def _read(self, limit: int) -> list[bytes]:
         messages = self._framer.messages(limit)
         for why in self._framer.garbled:
             if self._fix is None:
@@ -58,9 +71,9 @@ class FixConnection(Connection):
             self._fix.log.note(f"a garbled message was discarded: {why}")
             self.venue.warnings.warn("garbled message discarded", account=self.account, reason=why)
         self._framer.garbled.clear()
-        if not messages:
-            return False
-        port = self._fix or self._log_on(codec.parse(messages[0]))
+        return messages
+
+    def _submit(self, port: FixSessionPort, messages: list[bytes]) -> None:
         self._tests = 0
         self.heartbeats += sum([b"\x0135=0\x01" in each and b"\x01112=" not in each for each in messages])
         if any(b"\x0135=2\x01" in message for message in messages):
@@ -77,7 +90,6 @@ class FixConnection(Connection):
             self.finish(port.closing)
         elif port.closing:
             self.refuse(port.closing)
-        return len(messages) == limit or self._framer.is_stuck()
 
     def _log_on(self, logon: Fields) -> FixSessionPort:
         self.venue.catch_up()

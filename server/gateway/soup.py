@@ -37,18 +37,21 @@ class SoupConnection(Connection):
                 self._log_in(credentials)
             if not self.account or self.closed:
                 return False
-        messages = session.messages(BATCH)
+        resumed = bool(self.held)
+        messages = self.held or session.messages(BATCH)
         self.heartbeats = session.heartbeats
         if messages and self.port is None:
             self.refuse(
                 f"the {self.protocol} port takes no messages; orders go to the ouch, ouch42 or rash port"
             )
-        elif messages and self.port is not None:
-            self.received += len(messages)
-            self.venue.submit(self.port, messages)
+        elif self.port is not None and (batch := self.fitting(self.port, messages)):
+            self.received += len(batch)
+            self.venue.submit(self.port, batch)
+        if self.held:
+            return True
         if session.logged_out:
             self.finish("Logout Request")
-        return len(messages) == BATCH or session.has_fault()
+        return resumed or len(messages) == BATCH or session.has_fault()
 
     def on_wire(self, packets: bytes) -> bytes:
         return (

@@ -4,6 +4,8 @@ import asyncio
 import socket
 from contextlib import asynccontextmanager
 
+import pytest
+
 from afterbell.protocol import ouch50
 from afterbell.protocol.fix import codec
 from afterbell.server.config import load_config
@@ -112,3 +114,20 @@ async def test_a_fast_sender_does_not_starve_another():
         await until(lambda: gateway.roster.trading["USER2"].received)
         assert gateway.roster.trading["USER1"].received < 10_000
         other.close()
+
+
+@pytest.mark.parametrize("protocol", ["ouch", "fix"])
+async def test_a_client_that_we_have_stopped_reading_is_not_taken_for_silent(protocol):
+    requests = {
+        "ouch": login() + packet(b"U", ouch50.AccountQuery().encode()) * 2,
+        "fix": b"".join(
+            fix_message("USER1", *each) for each in enumerate(["35=A|108=30|", "35=H|", "35=H|"], start=1)
+        ),
+    }
+    settings = {"accounts.USER1.latency": "1ms", "limits.in_flight": 1}
+    async with connected(protocol, requests[protocol], settings) as (gateway, _, _):
+        await until(gateway.roster.trading["USER1"].is_backed_up)
+        start = gateway.clock.time
+        for minutes in range(1, 10):
+            gateway.tick(start + 60 * minutes)
+        assert "USER1" in gateway.roster.trading
