@@ -13,11 +13,18 @@ from .errors import ControlError
 
 Json = dict[str, Any]
 _TIMEOUT: Final = 600  # a jump of many days with bots takes minutes
+_NEAR: Final = 5  # real seconds
 _KEEP: Final[Any] = object()
 
 
 def _path(*parts: str) -> str:
     return "/v1/" + "/".join(quote(part, safe="") for part in parts)
+
+
+def is_turn_near(status: Json, account: str) -> bool:
+    """Whether the running clock is about to give a turn to one of the account's requests in flight."""
+    due = status["accounts"].get(account, {}).get("next_turn_ns")
+    return due is not None and bool(due - status["time_ns"] < _NEAR * status["speed"] * 1e9)
 
 
 class Control:
@@ -127,6 +134,10 @@ class Control:
 
     def cancel(self, account: str, order: str, size: int = 0) -> Json:
         return self.call("POST", _path("accounts", account, "cancel"), {"order": order, "size": size})
+
+    def latency(self, account: str, duration: str) -> Json:
+        """Market time from the arrival of each of its requests to its turn, such as "1ms"; "0" is none."""
+        return self.call("PUT", _path("accounts", account, "latency"), {"latency": duration})
 
     def announce(self, message: str, symbol: str = "", **fields: object) -> Json:
         return self.call(

@@ -72,7 +72,8 @@ class Exchange(Control):
     def client(self, protocol: str = "ouch", account: str = DEFAULT_ACCOUNT, **more: Any) -> "OrderClient":
         from .orders.client import OrderClient
 
-        return OrderClient(protocol, host=self.host, port=self.ports.get(protocol), account=account, **more)
+        port = self.ports.get(protocol)
+        return OrderClient(protocol, host=self.host, port=port, account=account, control=self, **more)
 
     def feed(self, **options: Any) -> "FeedConsumer":
         from .feed.consumer import FeedConsumer

@@ -21,13 +21,20 @@ def _print_symbol(view: dict[str, Any]) -> None:
     print(f"{view['symbol']} {view['state']}, NBBO {bid} x {ask}{test}")
 
 
+def _in_flight(account: dict[str, Any]) -> str:
+    if not account["in_flight"]:
+        return "nothing in flight"
+    full = "; no more are read (limits.in_flight)" if account["backed_up"] else ""
+    return f"{account['in_flight']:,} in flight, the next until {account['next_turn']}{full}"
+
+
 def _print_time(view: dict[str, Any]) -> None:
     print(f"{view['date']} {view['time']} {view['phase']}, speed {view['speed']:g}")
 
 
 @command()
 def status(connect: Connect = DEFAULT_ADDRESS, as_json: AsJson = False) -> None:
-    """Show the time, the ports and who is connected."""
+    """Show the time, the ports, who is connected and what is in flight."""
     view = control(connect).status()
     if as_json:
         print_json(view)
@@ -37,6 +44,9 @@ def status(connect: Connect = DEFAULT_ADDRESS, as_json: AsJson = False) -> None:
     print("ports:", *[f"{name}={port}" for name, port in view["ports"].items()])
     for session in view["sessions"]:
         print(f"{session['account']:<6} {session['protocol']:<7} {session['peer']}")
+    for name, account in view["accounts"].items():
+        if account["in_flight"] or account["latency"] != "0s":
+            print(f"{name:<6} latency {account['latency']}, {_in_flight(account)}")
     if view["failure"]:
         print(view["failure"])
 
@@ -188,6 +198,17 @@ def cancel(
     """Cancel an order as a supervisor, even one that is frozen for its cross."""
     control(connect).cancel(account, order, size)
     print(f"order {order} is {f'cut to {size:,}' if size else 'cancelled'}")
+
+
+@command()
+def latency(
+    account: AccountName,
+    duration: Annotated[str, Argument(metavar="DURATION", help="Market time, such as 1ms; 0 is none.")],
+    connect: Connect = DEFAULT_ADDRESS,
+) -> None:
+    """Keep each of an account's requests in flight for a time, before it has its turn."""
+    view = control(connect).latency(account, duration)
+    print(f"{view['account']} has a latency of {view['latency']}")
 
 
 @command()

@@ -31,6 +31,7 @@ if TYPE_CHECKING:
 
 app = Typer()
 command = partial(app.command, rich_help_panel="Trade and watch")
+_POLL = 0.005  # seconds
 Symbols = Annotated[list[str] | None, Option("--symbol", help="Only this symbol; repeatable.")]
 Kinds = Annotated[
     list[str] | None,
@@ -50,7 +51,36 @@ def _client(reached: "Control", protocol: str, account: str, password: str) -> "
     if known and (known["connected"] or known["protocol"] != protocol):
         why = "is already logged in" if known["connected"] else f"trades by {known['protocol']} today"
         raise UserError(f"{account.upper()} {why}; choose another with --account, or `afterbell reset`")
-    return OrderClient(protocol, host=reached.host, port=port, account=account, password=password)
+    return OrderClient(
+        protocol, host=reached.host, port=port, account=account, password=password, control=reached
+    )
+
+
+def _require_turns(reached: "Control", account: str) -> None:
+    """For a command that waits for its answers."""
+    status = reached.status()
+    state = status["accounts"][account]
+    if not status["speed"] and (state["in_flight"] or state["latency"] != "0s"):
+        raise UserError(
+            f"{account}'s requests would stay in flight, as the clock stands still; "
+            "run it with `afterbell clock --speed 1`, or choose another --account"
+        )
+
+
+async def _is_answered(reached: "Control", client: "OrderClient") -> bool:
+    """Wait until the venue has read the client's request. False if that will stay in flight for long."""
+    from ..control import is_turn_near
+
+    while True:
+        status = await asyncio.to_thread(reached.status)
+        if client.is_level_with(status) and not is_turn_near(status, client.account):
+            state = status["accounts"].get(client.account, {})
+            if state.get("backed_up"):
+                raise UserError(
+                    f"{client.account} has no room for another request in flight (limits.in_flight)"
+                )
+            return not state.get("in_flight")
+        await asyncio.sleep(_POLL)
 
 
 @command()
@@ -81,9 +111,12 @@ def order(
         async with _client(reached, protocol, account, password) as client:
             status = reached.status()
             name = client.enter(fitted(wanted, protocol is Protocol.FIX, status))
-            answer = await client.wait_for(events.Event, name)
+            answer = (
+                await client.wait_for(events.Event, name) if await _is_answered(reached, client) else None
+            )
             with suppress(TimeoutError):
                 async with asyncio.timeout(wait):
+                    answer = answer or await client.wait_for(events.Event, name, timeout=wait + 1)
                     while client.open:
                         await client.next()
             for entry in reached.log(account, status["accounts"][client.account]["logged"]):
@@ -177,6 +210,7 @@ def replay(
 
     async def drive(reached: "Control") -> Replay:
         async with _client(reached, "ouch", account, password) as client:
+            _require_turns(reached, client.account)
             with Progress(console=errors, transient=True, disable=not errors.is_terminal) as progress:
                 bar = progress.add_task("replaying", total=len(sample.rows))
                 replay = Replay(client, name, sample)
@@ -213,6 +247,7 @@ def load(
 
     async def drive(reached: "Control") -> dict[str, float]:
         async with _client(reached, protocol, account, password) as client:
+            _require_turns(reached, client.account)
             return await offer(client, symbol.upper(), rate, max(1, int(rate * seconds)))
 
     with venue(connect, {}) as reached:

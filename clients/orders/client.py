@@ -11,6 +11,7 @@ from ...protocol import ouch50
 from ...protocol.soup.client import ClientSession
 from ...server.config.settings import Ports
 from ...server.defaults import DEFAULT_ACCOUNT, DEFAULT_PASSWORD, LOOPBACK
+from ..control import Control, Json
 from ..errors import SessionError
 from ..link import Link, SoupLink
 from . import events
@@ -34,6 +35,7 @@ class OrderClient:
 
     It starts from the present: what the account was sent earlier in the day is not replayed. After a
     lost connection it tries for `patience` seconds to resume, with no event lost and no order doubled.
+    With `control` it can also log in where the account has a latency and the clock stands still.
     """
 
     def __init__(
@@ -45,6 +47,7 @@ class OrderClient:
         account: str = DEFAULT_ACCOUNT,
         password: str = DEFAULT_PASSWORD,
         patience: float = 30,
+        control: Control | None = None,
     ) -> None:
         if protocol not in DIALECTS:
             raise ValueError(f"protocol {protocol!r} is not one of {', '.join(DIALECTS)}")
@@ -53,6 +56,7 @@ class OrderClient:
         self.open: dict[str, int] = {}  # shares by id, as far as the events received so far say
         self._settings = (host, getattr(Ports(), protocol) if port is None else port, patience)
         self._password = password
+        self._control = control
         self._dialect = DIALECTS[protocol]()
         self._orders: dict[str, Order] = {}  # until they are finished
         self._unread: deque[Event] = deque()
@@ -80,15 +84,33 @@ class OrderClient:
         return self
 
     async def _choose_ids(self) -> None:
-        """They must not repeat any of the day's, and every earlier order has moved the sequence on."""
+        """They must not repeat any of the day's, and every earlier order has moved the sequence on.
+
+        One that is still in flight has not, and an Account Query would wait for its turn. The status knows.
+        """
+        state: Json = {}
+        if self._control is not None and self.protocol != "fix":  # whose Logon moves the sequence on
+            state = (await asyncio.to_thread(self._control.status))["accounts"].get(self.account, {})
+        in_flight = state.get("in_flight", 0)
         if self.protocol != "ouch":
-            self._prefix = f"{self._link.position}-"
-            return
+            self._prefix = f"F{state['delayed']}-" if in_flight else f"{self._link.position}-"
+        elif in_flight or state.get("latency", "0s") != "0s":
+            self._count = state["next_user_ref_num"] - 1
+        else:
+            self._count = await self._query_next_number() - 1
+
+    async def _query_next_number(self) -> int:
         self._link.send(ouch50.AccountQuery().encode(), "query")
-        while "next_user_ref_num" not in (answer := (await self.wait_for(events.Notice)).message):
-            pass
+        try:
+            while "next_user_ref_num" not in (answer := (await self.wait_for(events.Notice)).message):
+                pass
+        except TimeoutError:
+            raise SessionError(
+                f"the Account Query got no answer; if {self.account} has a latency, let the clock run "
+                "or give the client `control`"
+            ) from None
         self._confirm("query")
-        self._count = int(str(answer["next_user_ref_num"])) - 1
+        return int(str(answer["next_user_ref_num"]))
 
     async def __aexit__(self, *_: object) -> None:
         if self._link.live.is_set():  # wait for the venue, so that the account is free when this returns
@@ -168,14 +190,15 @@ class OrderClient:
         return taken
 
     def is_level_with(self, status: dict[str, Any]) -> bool:
-        """Whether, at that status, the venue had read all our requests and we have all its replies."""
+        """Whether, at that status, the venue had read all that it could, and we have all its replies."""
         if self._task.done():
             self._task.result()
             return True
         account, link = status["accounts"].get(self.account), self._link
         if account is None or not account["connected"] or not link.live.is_set():
             return False
-        return bool(account["received"] == link.submitted and account["sent"] < link.position)
+        all_read = account["received"] == link.submitted or account["backed_up"]
+        return bool(all_read and account["sent"] < link.position)
 
     def reconnect(self) -> None:
         """Drop the connection, as a network fault would."""

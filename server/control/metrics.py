@@ -28,11 +28,13 @@ class _Figures(Collector):
         yield CounterMetricFamily("afterbell_matches", "Match numbers given today", day.last_match)
         yield CounterMetricFamily("afterbell_feed_messages", "Sent today", day.feed.stream.count)
         open_orders = GaugeMetricFamily("afterbell_open_orders", "By account", labels=["account"])
+        in_flight = GaugeMetricFamily("afterbell_in_flight", "Requests, by account", labels=["account"])
         sent = CounterMetricFamily("afterbell_replies", "Sent today, by account", labels=["account"])
         for name, port in day.ports.items():
             open_orders.add_metric([name], len(port.blotter.orders))
+            in_flight.add_metric([name], len(port.in_flight.requests))
             sent.add_metric([name], port.stream.count)
-        yield from (open_orders, sent)
+        yield from (open_orders, in_flight, sent)
 
 
 def render(gateway: Gateway) -> bytes:

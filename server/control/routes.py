@@ -32,6 +32,7 @@ _COMMANDS: Final[dict[str, Any]] = {
     "POST /v1/symbols/{symbol}/breaks": commands.BreakTrade,
     "POST /v1/symbols/{symbol}/orders": commands.PlaceOrder,
     "POST /v1/accounts/{account}/cancel": commands.CancelOrder,
+    "PUT /v1/accounts/{account}/latency": commands.SetLatency,
     "POST /v1/accounts/{account}/reject-next": commands.RejectNext,
     "POST /v1/accounts/{account}/skip-sequence": commands.SkipSequence,
     "POST /v1/feed/messages": commands.Announce,
@@ -125,6 +126,8 @@ class ControlApi:
         day = self._venue.day
         if isinstance(command, commands.PlaceOrder):
             return await self._done({"account": OPERATOR, "order": str(day.house(OPERATOR).last_key)})
+        if isinstance(command, commands.SetLatency):
+            return await self._done(views.latency_view(day, day.account_name(command.account)))
         if isinstance(command, commands.RejectNext | commands.SkipSequence):
             log.info("fault", type=kind.__name__, **msgspec.to_builtins(command))
         symbol = request.match_info.get("symbol")

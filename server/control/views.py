@@ -11,6 +11,7 @@ from ...engine.model.orders import Piece
 from ...engine.model.prices import MARKET, dollars
 from ...engine.model.times import time_of_day
 from ...engine.rules import extended_trading_close
+from ..config.text import show_duration
 from ..feed.tape import Tape
 from ..gateway.gateway import Gateway
 from ..ports.account_log import OUT
@@ -18,8 +19,10 @@ from ..ports.base import Port
 from ..ports.blotter import blotter_of
 from ..ports.decoding import describe
 from ..ports.fix.base import FixSessionPort
+from ..ports.ouch50.port import OuchPort
 from ..running import RunningVenue
 from ..streams import PACKET_HEADER
+from ..venue.day import TradingDay
 
 Json = dict[str, object]
 
@@ -79,7 +82,26 @@ def _account_view(gateway: Gateway, port: Port) -> Json:
         "received": 0 if connection is None else connection.received,
         "sent": port.stream.count - (port.offset if isinstance(port, FixSessionPort) else 0),
         "logged": port.log.count,
+        **_in_flight_view(port),
+        "backed_up": connection is not None and connection.is_backed_up(),
     }
+
+
+def _in_flight_view(port: Port) -> Json:
+    in_flight = port.in_flight
+    due = in_flight.requests[0].due if in_flight.requests else None
+    return {
+        "latency": show_duration(in_flight.latency()),
+        "in_flight": len(in_flight.requests),
+        "next_turn": None if due is None else time_of_day(due),
+        "next_turn_ns": due,
+        "delayed": in_flight.delayed,
+        "next_user_ref_num": port.next_number() if isinstance(port, OuchPort) else None,
+    }
+
+
+def latency_view(day: TradingDay, account: str) -> Json:
+    return {"account": account, "latency": show_duration(day.context.latencies.get(account, 0))}
 
 
 def symbol_view(market: Market) -> Json:
