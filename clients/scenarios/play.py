@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any, Final, TypeVar
 
 from ...server.defaults import DEFAULT_ACCOUNT, DEFAULT_PASSWORD
-from ..control import Control, Json
+from ..control import Control, Json, is_turn_near
 from ..display import event_line, feed_line, log_line
 from ..feed import events as feed_events
 from ..feed.consumer import FeedConsumer
@@ -87,7 +87,13 @@ class Play:
 
     def state_of(self, account: str) -> Json:
         """Its part of the latest status."""
-        blank = {"connected": False, "open_orders": 0, "sent": 0, "protocol": self.protocol}
+        blank = {
+            "connected": False,
+            "open_orders": 0,
+            "sent": 0,
+            "next_turn": None,
+            "protocol": self.protocol,
+        }
         state: Json = self.status["accounts"].get(account, blank)
         return state
 
@@ -96,7 +102,12 @@ class Play:
             protocol = self.protocol_of(account)
             port, password = self.status["ports"][protocol], self._password(account)
             client = OrderClient(
-                protocol, host=self.control.host, port=port, account=account, password=password
+                protocol,
+                host=self.control.host,
+                port=port,
+                account=account,
+                password=password,
+                control=self.control,
             )
             self._clients[account] = await self.stack.enter_async_context(client)
         return self._clients[account]
@@ -131,14 +142,17 @@ class Play:
                     )
 
     async def settle(self) -> None:
-        """Wait until the venue has read all that we sent, and we have read all that it sent."""
+        """Wait until the venue has read all that we sent, and we have read all that it sent.
+
+        A request in flight waits for a later line to move the clock, unless the clock runs.
+        """
         session = self.status["session"]
         try:
             async with asyncio.timeout(_SETTLE_WAIT):
                 while True:
                     self.status = await self.ask(self.control.status)
                     await asyncio.sleep(0)
-                    if all(client.is_level_with(self.status) for client in self._clients.values()):
+                    if all(self._is_settled(client) for client in self._clients.values()):
                         break
                 news = await self._consumer.catch_up(self.status)
         except TimeoutError:
@@ -155,6 +169,9 @@ class Play:
             self._logged.clear()
         self.feed += news
         self._narrate_feed(news)
+
+    def _is_settled(self, client: OrderClient) -> bool:
+        return client.is_level_with(self.status) and not is_turn_near(self.status, client.account)
 
     def symbols(self) -> list[str]:
         return list(dict.fromkeys(tracked.order.symbol for tracked in self.orders.values()))

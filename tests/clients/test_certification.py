@@ -69,3 +69,14 @@ def test_a_teams_own_script_judges_an_orders_terms(tmp_path):
         tmp_path, "ouch", f"{sys.executable} {EXAMPLES}/ouch_client.py", "--script", tmp_path / "own"
     )
     assert "its post_only is False, not True" in run.stdout
+
+
+def test_a_client_with_latency_is_heard_out(tmp_path):
+    (tmp_path / "own").write_text(
+        "client USER1\nlatency USER1 1ms\nawait client login\nawait client buy 100 ZVZZT @ 10.00 as order\n"
+        "await client cancel order\nexpect book ZVZZT empty\n"
+    )
+    run, _ = certify(
+        tmp_path, "ouch", f"{sys.executable} {EXAMPLES}/ouch_client.py", "--script", tmp_path / "own"
+    )
+    assert run.returncode == 0, run.stdout

@@ -74,6 +74,8 @@ async def test_a_file_plays_the_same_however_it_is_written(exchange, tmp_path, d
         ("USER1 buy 100 ZVZZT @ 10.00 ioc extended", "cannot be both"),
         ("USER1 buy 100 ZVZZT @ 10.00 as order", "is taken"),
         ("advance 10", "not a duration"),
+        ("latency USER1", "a duration, such as 10ms is missing"),
+        ("latency USER1 25h", "over the longest latency"),
         ("set rules.replenish_delay 1ms", "belongs at the top"),
         ('expect log USER1 "open', "not closed"),
         ("bid 100 @ 10.00", "not a word that starts a line"),
@@ -134,6 +136,33 @@ async def test_operator_and_fault_lines(exchange):
     USER1 buy 100 ZVZZT @ 10.00 as resent
     expect resent accepted because "cut the connection"
     """
+    assert (await play(exchange, reader.parse(text, "file", load_config()))).detail == []
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        """
+        set limits.in_flight 1
+        latency USER1 1ms
+        USER1 buy 100 ZVZZT @ 10.00 as first
+        USER1 buy 100 ZVZZT @ 10.00 as unread
+        advance 1ms
+        expect book ZVZZT
+          bid 100 @ 10.00
+        advance 1ms
+        expect unread accepted
+        """,
+        """
+        set day.speed 1
+        latency USER1 50ms
+        USER1 buy 100 ZVZZT @ 10.00 as order
+        expect order accepted
+        """,
+    ],
+    ids=["a full queue", "a running clock"],
+)
+async def test_a_line_knows_what_to_wait_for(exchange, text):
     assert (await play(exchange, reader.parse(text, "file", load_config()))).detail == []
 
 

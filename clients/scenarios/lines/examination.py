@@ -57,6 +57,14 @@ def await_client(words: Words, script: Script) -> Action:
     return act
 
 
+async def _hear_out(play: Play, client: Candidate) -> None:
+    """A request is judged by its answer, so a still clock is moved to the turn of each that is in flight."""
+    await play.settle()
+    while not play.status["speed"] and (turn := play.state_of(client.account)["next_turn"]):
+        await play.ask(play.control.clock, turn)
+        await play.settle()
+
+
 async def _until(
     play: Play, client: Candidate, wanted: str, found: Callable[[], T | None], seconds: float = 0
 ) -> T:
@@ -65,7 +73,7 @@ async def _until(
     give_up = asyncio.get_running_loop().time() + seconds
     while True:
         gone = play.options.gone()
-        await play.settle()
+        await _hear_out(play, client)
         if (result := found()) is not None:
             return result
         if gone or asyncio.get_running_loop().time() >= give_up:
@@ -213,7 +221,7 @@ def _cancel(words: Words, script: Script) -> Check:
 
 async def _stay_quiet(play: Play, client: Candidate, seconds: float) -> None:
     await asyncio.sleep(seconds)
-    await play.settle()
+    await _hear_out(play, client)
     if client.late_cancels:
         raise Failure("no cancel of an order that is already filled or cancelled", client.late_cancels[:5])
     if client.answers:

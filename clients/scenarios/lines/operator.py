@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any, Final
 
 from ....protocol import codes
+from ....server.config.text import parse_latency
 from ....server.venue.operator import RARE_MESSAGES
 from ...control import Control
 from ...feed.events import Cross
@@ -21,6 +22,12 @@ def _call(method: Callable[..., object], *arguments: object, **named: Any) -> Ac
 
 def _advance(words: Words, script: Script) -> Action:
     return _call(Control.clock, by=words.duration())
+
+
+def _latency(words: Words, script: Script) -> Action:
+    account, duration = script.account(words), words.duration()
+    parse_latency(duration)
+    return _call(Control.latency, account, duration)
 
 
 def _away(words: Words, script: Script) -> Action:
@@ -157,6 +164,7 @@ def _losing(account: str, after: int, fault: Action) -> Action:
 
 LINES: Final[dict[str, Callable[[Words, Script], Action]]] = {
     "advance": _advance,
+    "latency": _latency,
     "away": _away,
     "halt": _halt,
     "resume": _resume,
