@@ -36,6 +36,7 @@ async def test_a_simulated_day_with_crashes_loses_and_doubles_nothing():
     simulation = await simulate(seed=1, steps=900, crashes=4)
     assert simulation.crashes >= 4
     assert simulation.crashes_in_etc
+    assert simulation.in_flight_at_crashes
 
 
 @pytest.fixture

@@ -1,4 +1,4 @@
-"""Many clients on all protocols over a whole day, with cuts, resends and crashes, audited from outside.
+"""Many clients on all protocols over a whole day, with latencies, cuts and crashes, audited from outside.
 
 A crash is a real one: the venue's files are limited to a random size, which tears a journal record at that
 offset, and then it is killed. `make simulate ARGS="FIRST_SEED LAST_SEED STEPS CRASHES"` runs long ones.
@@ -22,6 +22,7 @@ from afterbell.server.streams import FEED, split_packets
 from .flow import MOMENTS, cents, random_order
 
 ACCOUNTS = {f"USER{number}": protocol for number, protocol in enumerate([*DIALECTS] * 2, start=1)}
+LATENCIES = ["0", "0", "1us", "100ms", "300ms", "1s", "10s"]
 
 
 class Restartable:
@@ -58,12 +59,16 @@ class Restartable:
         self.exchange.__exit__()
 
 
+def in_flight(status):
+    return sum(account["in_flight"] for account in status["accounts"].values())
+
+
 class Simulation:
     def __init__(self, seed, venue):
         self.random, self.venue = random.Random(seed), venue
         self.clients, self.entered = {}, {}
         self.heard = defaultdict(list)
-        self.crashes = self.crashes_in_etc = 0
+        self.crashes = self.crashes_in_etc = self.in_flight_at_crashes = 0
 
     async def run(self, steps, crashes):
         doomed = set(self.random.sample(range(steps), crashes))
@@ -78,7 +83,8 @@ class Simulation:
                 await self.operate(self.act(moment if step % 10 == 0 else None))
                 if step in doomed or (moment == "16:00" and not self.crashes_in_etc):
                     await self.crash(tear=self.random.random() < 0.7, moment=moment)
-            await self.settle()
+            while await self.settle():
+                await asyncio.to_thread(self.venue.exchange.clock, by="1s")
             news = await feed.catch_up()
             self.audit(news, feed.book)
 
@@ -102,6 +108,9 @@ class Simulation:
             return lambda: exchange.away("ZVZZT", bid, bid + to_decimal(300))
         elif 0.96 <= draw < 0.97:
             client.reconnect()
+        elif 0.97 <= draw < 0.985:
+            latency = self.random.choice(LATENCIES)
+            return lambda: exchange.latency(client.account, latency)
         elif draw >= 0.985:
             after, mid_packet = self.random.randrange(3), self.random.random() < 0.5
             return lambda: exchange.cut(client.account, after, mid_packet)
@@ -114,7 +123,7 @@ class Simulation:
                 await asyncio.to_thread(call)
 
     async def crash(self, tear, moment):
-        """With orders in flight."""
+        """With requests in flight, and more on the wire."""
         await self.settle()
         if tear:
             self.venue.limit_files(self.random.randrange(3000))
@@ -123,9 +132,11 @@ class Simulation:
         self.venue.kill()
         await asyncio.to_thread(self.venue.start)
         self.crashes += 1
+        self.in_flight_at_crashes += in_flight(self.venue.exchange.status())
         self.crashes_in_etc += moment == "16:00"
 
     async def settle(self):
+        """Returns how many requests are left in flight."""
         async with asyncio.timeout(60):
             while True:
                 status = await asyncio.to_thread(self.venue.exchange.status)
@@ -133,6 +144,7 @@ class Simulation:
                     break
         for account, client in self.clients.items():
             self.heard[account] += client.take()
+        return in_flight(status)
 
     def audit(self, news, book):
         streams, fills = self.venue.streams(), defaultdict(list)
@@ -177,7 +189,10 @@ class Simulation:
 
 
 async def simulate(seed, steps, crashes):
+    draws = random.Random(seed)
     settings = {
+        **{f"accounts.{name}.latency": draws.choice(LATENCIES) for name in ACCOUNTS},
+        "limits.in_flight": 8 if seed % 2 else 10_000,
         "day.at": "04:00",
         "day.seed": seed,
         "storage.snapshot_every": 150,
@@ -193,4 +208,5 @@ if __name__ == "__main__":
     first, last, length, count = map(int, sys.argv[1:] or [1, 10, 5000, 20])
     for each in range(first, last + 1):
         done = asyncio.run(simulate(each, length, count))
-        print(f"seed {each}: {len(done.entered):,} orders, {done.crashes} crashes, audit passed", flush=True)
+        crashes = f"{done.crashes} crashes with {done.in_flight_at_crashes:,} requests in flight"
+        print(f"seed {each}: {len(done.entered):,} orders, {crashes}, audit passed", flush=True)
