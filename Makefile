@@ -3,13 +3,19 @@ PYTHON ?= python3
 VENVS := .venvs
 SOURCE := pyproject.toml setup.py $(shell find protocol engine server clients -type f ! -name '*.pyc')
 
-.PHONY: run test lint bench simulate fuzz clean
+# The tests start many processes, and each would compile the source again.
+unexport PYTHONDONTWRITEBYTECODE
+
+.PHONY: run test test-long lint bench simulate fuzz clean
 
 run: $(VENVS)/run/ready
 	$(VENVS)/run/bin/afterbell serve --bots $(ARGS)
 
 test: $(VENVS)/test/ready
-	$(VENVS)/test/bin/pytest -n auto $(ARGS)
+	$(VENVS)/test/bin/pytest -n auto --dist worksteal -m "not long" $(ARGS)
+
+test-long: $(VENVS)/test/ready
+	$(VENVS)/test/bin/pytest -n auto --dist worksteal -m long $(ARGS)
 
 lint: $(VENVS)/lint/ready
 	$(VENVS)/lint/bin/ruff check .

@@ -5,6 +5,7 @@ import re
 import sys
 from pathlib import Path
 
+import pytest
 import yaml
 
 from support.namespace import in_own_network
@@ -36,6 +37,7 @@ print("stopped", venue.wait(), subprocess.run([sys.executable, *health[1:]]).ret
 """
 
 
+@pytest.mark.long
 def test_the_services_run_and_are_published_on_loopback_only(tmp_path):
     services = yaml.safe_load((ROOT / "docker-compose.yml").read_text())["services"]
     assert all(

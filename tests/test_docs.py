@@ -20,6 +20,7 @@ BLOCK = re.compile(r"^```(sh|python|scenario|toml) ?(\S*)\n(.*?)^```", re.MULTIL
 RUNNERS = {"sh": ["bash", "-e"], "python": ["python"], "scenario": ["afterbell", "run"]}
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if BLOCK.search(page.read_text())], ids=lambda page: page.name
 )

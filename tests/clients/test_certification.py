@@ -30,12 +30,14 @@ def certify(tmp_path, protocol, command, *more):
     }
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("protocol", SKIPPED)
 def test_the_example_client_passes(tmp_path, protocol):
     run, steps = certify(tmp_path, protocol, f"{sys.executable} {EXAMPLES}/{protocol}_client.py")
     assert (run.returncode, steps) == (0, {"failure": [], "skipped": SKIPPED[protocol]}), run.stdout
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(("protocol", "fault", "step", "words"), FAULTS)
 def test_a_faulty_client_fails_at_the_right_step(tmp_path, protocol, fault, step, words):
     run, steps = certify(
@@ -46,6 +48,7 @@ def test_a_faulty_client_fails_at_the_right_step(tmp_path, protocol, fault, step
     assert "rule: " in run.stdout
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("command", "wait", "words"),
     [("exit 3", 60, "exited with code 3"), ("sleep 600", 0.2, "it has never logged in")],
@@ -56,6 +59,7 @@ def test_a_client_that_never_connects_fails_at_the_login(tmp_path, command, wait
     assert words in run.stdout
 
 
+@pytest.mark.long
 def test_a_client_that_speaks_another_protocol_is_told_so(tmp_path):
     run, _ = certify(tmp_path, "fix", f"{sys.executable} {EXAMPLES}/ouch_client.py", "--wait", 3)
     assert "seems to speak Soup" in run.stdout

@@ -60,6 +60,7 @@ def test_order_shows_the_replies_and_their_reasons(command, protocol):
     assert "did you mean ZVZZT" in command(f"order buy 100 ZVZT @ 10.00 --protocol {protocol}", 1)
 
 
+@pytest.mark.long
 def test_the_operators_commands(command, exchange):
     assert "NBBO 9.95 x 10.05" in command("away ZVZZT --bid 9.95 --ask 10.05")
     assert "did you mean hidden" in command("order buy 300 ZVZZT @ 10.00 hiden", 2)

@@ -28,6 +28,7 @@ def run_pytest(folder, *arguments):
     ).stdout
 
 
+@pytest.mark.long
 def test_under_xdist_each_venue_is_fresh_reports_its_reasons_and_is_gone_afterwards(tmp_path):
     (tmp_path / "test_it.py").write_text(TESTS)
     output = run_pytest(tmp_path, "-n", "2")

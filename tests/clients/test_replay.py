@@ -20,12 +20,14 @@ def replay(test_data, symbol):
     return json.loads(run.stdout)
 
 
+@pytest.mark.long
 def test_an_hour_of_aapl(test_data):
     score = replay(test_data, "AAPL")
     assert (score["scored"], score["unknown"], score["tops_agreeing"]) == (4055, 12, 91_700)
     assert score["missed_rows"] == [2411, 2419, 2420, 36332, 42575, 42576, 42577, 63789, 88000]
 
 
+@pytest.mark.long
 def test_a_day_of_goog(test_data):
     score = replay(test_data, "GOOG")
     assert (score["scored"], score["missed_rows"]) == (4193, [22969, 41953, 41954, 41955, 47986])

@@ -109,7 +109,7 @@ def random_book(seeded, line):
 
 @pytest.mark.parametrize("seed", range(60))
 def test_price_and_allocation_agree_with_the_referee(seed):
-    rig = Rig({"day.at": "15:54:59"})
+    rig = Rig({"day.at": "15:54:59"}, only="ZVZZT")
     line = rig.login("USER1", "ouch")
     entries = random_book(random.Random(seed), line)
     price, shares = referee_price(entries, BID, ASK)

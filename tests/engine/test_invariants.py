@@ -55,6 +55,7 @@ BROKEN_RULES = {
 }
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("complaint", BROKEN_RULES)
 def test_a_rule_broken_on_purpose_is_caught(complaint, tmp_path):
     file, right, wrong = BROKEN_RULES[complaint]

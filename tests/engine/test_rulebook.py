@@ -5,28 +5,43 @@ from functools import partial
 
 import pytest
 
+from afterbell.clients import Exchange
 from afterbell.clients.orders.client import DIALECTS
 from afterbell.clients.scenarios import reader, runner
 from afterbell.clients.scenarios.play import Options
 from afterbell.server.config import load_config
 
+CONFIG = load_config()
 FILES = reader.find([reader.BUILTIN])
+TWO_SIDED = [path for path in FILES if reader.read(path, CONFIG).pivot]
+
+
+@pytest.fixture(scope="module")
+def venue(tmp_path_factory):
+    """With one symbol, as the indicators of the others are most of what a scenario costs."""
+    config = tmp_path_factory.mktemp("rulebook") / "venue.toml"
+    config.write_text("[symbols.ZVZZT]\n")
+    with Exchange(None, config) as started:
+        yield started
 
 
 @pytest.mark.parametrize("path", FILES, ids=lambda path: path.stem)
-async def test_scenario(path, exchange):
-    script = reader.read(path, load_config())
-    results = []
-    for each in [script, reader.read(path, load_config(), mirrored=True)] if script.pivot else [script]:
-        for protocol in DIALECTS:
-            await runner.run(
-                each,
-                protocol,
-                exchange,
-                Options(),
-                partial(runner.prepare, each, exchange),
-                results.append,
-            )
+async def test_scenario(path, venue):
+    await play(path, reader.read(path, CONFIG), venue)
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("path", TWO_SIDED, ids=lambda path: path.stem)
+async def test_its_mirror_image(path, venue):
+    await play(path, reader.read(path, CONFIG, mirrored=True), venue)
+
+
+async def play(path, script, venue):
+    text, results = path.read_text(), []
+    named = {f"symbols.{name}.listing": each.listing for name, each in CONFIG.symbols.items() if name in text}
+    for protocol in DIALECTS:
+        start = partial(runner.prepare, script, venue, named)
+        await runner.run(script, protocol, venue, Options(), start, results.append)
     assert not ["\n".join([result.title, *result.detail]) for result in results if result.outcome == "failed"]
     assert any(result.outcome == "passed" for result in results)
 

@@ -39,6 +39,7 @@ def test_itchfeed_reads_every_type_that_we_send():
     assert adds == [(each.reference, each.shares, each.price) for each in ours if each.TYPE == b"A"]
 
 
+@pytest.mark.long
 def test_a_generated_day_is_read_by_itchfeed_and_rebuilt_by_meatpy(tmp_path):
     said = afterbell("export", tmp_path / "day", *DAY).stdout
     with (tmp_path / "day").open("rb") as file:

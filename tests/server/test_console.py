@@ -12,6 +12,7 @@ QUIET = ["--disable-background-networking", "--disable-component-update", "--dis
 MARKUP = "<img src=x>"
 
 
+@pytest.mark.long
 @pytest.mark.afterbell({"day.at": "15:45", "network.token": "sesame"})
 def test_a_reserve_order_the_close_and_the_etc(exchange):
     browser = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")

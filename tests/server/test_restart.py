@@ -32,6 +32,7 @@ def test_so_do_its_bots():
     assert plain.sent == restored.sent
 
 
+@pytest.mark.long
 async def test_a_simulated_day_with_crashes_loses_and_doubles_nothing():
     simulation = await simulate(seed=1, steps=900, crashes=4)
     assert simulation.crashes >= 4

@@ -40,7 +40,7 @@ class Audit:
             "accounts.USER2.repricing": self.random.choice(["show", "cancel"]),
             "accounts.USER6.post_only": "cancel",
         }
-        self.rig = Rig(settings)
+        self.rig = Rig(settings, only="ZVZZT")
         self.lines = [self.rig.login(*each) for each in PROTOCOLS.items()]
         self.orders = {}  # by account and id, as are the open shares
         self.open = {}

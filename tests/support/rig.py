@@ -2,7 +2,7 @@
 
 import datetime
 
-from msgspec import msgpack
+from msgspec import msgpack, structs
 
 from afterbell.clients.feed.book import FeedBook
 from afterbell.clients.orders.client import DIALECTS
@@ -33,8 +33,11 @@ def fix_message(account, number, body):
 
 
 class Rig:
-    def __init__(self, settings=None):
+    def __init__(self, settings=None, only=None):
+        """`only` keeps just that symbol. The indicators of the others are most of what a day costs."""
         self.config = load_config(None, settings or {})
+        if only:
+            self.config = structs.replace(self.config, symbols={only: self.config.symbols[only]})
         self.day = TradingDay(self.config, DayStart(DATE, 1, self.config.day.at))
         self.day.context.warnings.muted = True
         self.day.begin()
