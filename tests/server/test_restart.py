@@ -203,6 +203,33 @@ def test_a_day_stored_in_format_1_opens_whole(tmp_path, without_snapshot):
         assert "answers otherwise" not in exchange.output()
 
 
+@pytest.mark.parametrize("without_snapshot", [False, True])
+def test_a_day_killed_in_format_1_opens_whole_and_takes_a_latency(tmp_path, without_snapshot):
+    """tests/fixtures/README.md says what is in it."""
+    ignored = shutil.ignore_patterns("*.snapshot" * without_snapshot)
+    folder = shutil.copytree(FORMAT_1.with_name("format-1-killed"), tmp_path / "day", ignore=ignored)
+    with Restartable(folder, {"rules.replenish_delay": "1s"}) as venue:
+        assert "answers otherwise" not in venue.exchange.output()
+        assert [venue.exchange.symbol(name)["state"] for name in ("GOOG", "MSFT")] == ["quoting", "paused"]
+        assert venue.exchange.symbol("AMZN")["short_sale_test"]
+        venue.exchange.latency("USER1", "1s")
+        with Soup(venue.exchange.ports["ouch"], login(sequence=0)) as client:
+            client.send(ouch50.CancelOrder(3))
+            eventually(lambda: venue.exchange.status()["accounts"]["USER1"]["in_flight"])
+            venue.kill()
+        venue.start()
+        found = []
+        for _ in range(2):
+            book = venue.exchange.book("ZVZZT")
+            pieces = book["bids"] + book["asks"] + book["waiting"]
+            found.append(" ".join(f"{piece['shares']}@{piece['price']}" for piece in pieces))
+            venue.exchange.clock("09:30:30")
+    assert found == [
+        "500@9.95 200@9.85 200@9.80 100@9.70 100@10.20 100@9.90",
+        "100@9.95 400@9.95 200@9.85 200@9.80 100@9.90",
+    ]
+
+
 def test_a_day_stored_before_there_was_latency_is_not_run_again_with_one(tmp_path):
     folder = shutil.copytree(FORMAT_1, tmp_path / "day")
     with pytest.raises(SessionError, match=r"accounts\.USER1\.latency was '0s' and is '1ms'"):
