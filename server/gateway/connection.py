@@ -12,8 +12,10 @@ from ..running import RunningVenue
 from ..venue import commands
 from .faults import Faults
 from .sender import CoarseClock, Sender
+from .sockets import has_hung_up
 
 BATCH: Final = 512  # messages from one client before the others get a turn
+_HANG_UP_AFTER: Final = 0.25  # seconds without room, after which a client that has left is not waited for
 _LINGER: Final = 2.0  # seconds without reading, after which a closed connection loses what is left
 
 
@@ -48,6 +50,7 @@ class Connection(Sender):
         self._roster = roster
         self._unsent = 0  # in the socket's buffer, when we last looked
         self._reading = True
+        self._backed_up_at = 0.0
 
     @abstractmethod
     def feed(self, data: bytes) -> None: ...
@@ -116,6 +119,7 @@ class Connection(Sender):
             return
         if self.port is not None and self.is_backed_up():
             self.port.in_flight.on_room = self._work_soon
+            self._backed_up_at = self.clock.time
         elif more:
             self._work_soon()
         self._set_reading(wanted=not more)
@@ -150,6 +154,8 @@ class Connection(Sender):
 
     def attach(self, account: str) -> Port:
         """Raises `ConflictError` if the account is in use, or keeps another protocol today."""
+        if account in self._roster.trading:
+            self._roster.trading[account]._look_for_hang_up()
         self.venue.keep_session(commands.SessionEvent(account, "connected", self.protocol))
         if self.venue.failure:
             raise ProtocolError(self.venue.failure)
@@ -175,6 +181,13 @@ class Connection(Sender):
             if self.held:  # it is we who are not listening
                 self.heard_at = now
             self.keep_alive(now)
+            if now - self._backed_up_at >= _HANG_UP_AFTER:
+                self._look_for_hang_up()
+
+    def _look_for_hang_up(self) -> None:
+        """A socket that is left unread does not report its end."""
+        if not self.closed and self.is_backed_up() and has_hung_up(self.transport.get_extra_info("socket")):
+            self.finish("the client closed the connection")
 
     def _linger(self, now: float) -> None:
         unsent = self.transport.get_write_buffer_size()
@@ -205,6 +218,8 @@ class Connection(Sender):
         self.closed = True
         self.leave_stream()
         if self.port is not None:
+            if self.held:
+                why += ", and what it had no room for in flight was never read (limits.in_flight)"
             del self._roster.trading[self.account]
             log.info("disconnected", account=self.account, reason=why)
             self.venue.keep_session(commands.SessionEvent(self.account, "disconnected", why))

@@ -1,6 +1,7 @@
-"""Binding the venue's ports, with errors that say what to do."""
+"""Bare sockets: binding the venue's ports, with errors that say what to do, and seeing a hang-up."""
 
 import errno
+import select
 import socket
 from typing import Final
 
@@ -11,6 +12,7 @@ from ..errors import UserError
 
 _DATAGRAM_PORTS: Final = {"rerequest"}
 BACKLOG: Final = 1024
+_HUNG_UP: Final = getattr(select, "POLLRDHUP", select.POLLHUP)  # only Linux has the first
 
 
 def bind_all(config: Config) -> dict[str, socket.socket]:
@@ -47,3 +49,10 @@ def _bind(name: str, host: str, port: int) -> socket.socket:
             f"port {port} ({name}) {cause}; choose another with --set ports.{name}=N, or pass --free-ports"
         ) from None
     return sock
+
+
+def has_hung_up(sock: socket.socket) -> bool:
+    """Whether the other end has closed or reset the connection, though its last bytes are unread."""
+    poll = select.poll()
+    poll.register(sock.fileno(), _HUNG_UP)
+    return bool(poll.poll(0))

@@ -138,3 +138,27 @@ async def test_a_running_clock_gives_each_its_turn(exchange, protocol):
     async with exchange.client(protocol) as client:
         names = [client.enter(BUY) for _ in range(1200)]
         assert [(await client.wait_for(events.Accepted)).id for _ in names] == names
+
+
+@each_protocol
+@pytest.mark.afterbell({"limits.in_flight": 2, "accounts.USER1.cancel_on_disconnect": True})
+async def test_a_backed_up_client_that_hangs_up_is_noticed(exchange, protocol):
+    async with exchange.client(protocol, patience=0) as client:
+        await client.wait_for(events.Accepted, client.enter(BUY))
+        exchange.latency("USER1", "1ms")
+        for _ in range(3):
+            client.enter(BUY)
+        await is_read(exchange, client)
+        client.reconnect()
+        await asyncio.to_thread(eventually, lambda: state(exchange, "connected") == (False,))
+        assert state(exchange, "open_orders", "in_flight") == (0, 2)
+        assert "was never read (limits.in_flight)" in reasons(exchange)
+
+
+@pytest.mark.afterbell(TIGHT)
+def test_a_backed_up_client_that_has_hung_up_can_log_in_again_at_once(exchange):
+    with Soup(exchange.ports["ouch"], login() + packet(b"U", ouch50.AccountQuery().encode()) * 3) as client:
+        client.next()
+        eventually(lambda: state(exchange, "backed_up") == (True,))
+    with Soup(exchange.ports["ouch"], login()) as client:
+        assert client.next()[:1] == b"A"
