@@ -39,6 +39,7 @@ class RunningVenue:
         self._timer_for = NEVER
         self._journaled_ms = 0
         self._jumping = False
+        self._after_jump: list[Callable[[], None]] = []  # at most one for each connection
         resumed = None if store is None else store.resume(config)
         if resumed is None:
             self._start_day(config, day_start(config, 1), config.day.speed, config.day.at == NOW)
@@ -104,9 +105,18 @@ class RunningVenue:
                 by -= step
         finally:
             self.clock, self._jumping = MarketClock(self.day.now, speed), False
+            while self._after_jump:
+                self._after_jump.pop(0)()
         self._flush("", [], commands.SetSpeed(speed))
         self._set_timer()
         self._require_health()
+
+    def after_jump(self, callback: Callable[[], None]) -> None:
+        """Now, or when the jump ends. How far a jump has come when it gives way depends on the machine."""
+        if self._jumping:
+            self._after_jump.append(callback)
+        else:
+            callback()
 
     async def _jump(self, to: int) -> None:
         while not self._advance(to):  # noqa: ASYNC110 - it gives way, and waits for nothing

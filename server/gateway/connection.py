@@ -118,11 +118,14 @@ class Connection(Sender):
         if self.closed:
             return
         if self.port is not None and self.is_backed_up():
-            self.port.in_flight.on_room = self._work_soon
+            self.port.in_flight.on_room = self._on_room
             self._backed_up_at = self.clock.time
         elif more:
             self._work_soon()
         self._set_reading(wanted=not more)
+
+    def _on_room(self) -> None:
+        self.venue.after_jump(self._work_soon)
 
     def _work_soon(self) -> None:
         self.heard_at = self.clock.time

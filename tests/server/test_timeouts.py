@@ -9,6 +9,7 @@ import pytest
 from afterbell.protocol import ouch50
 from afterbell.protocol.fix import codec
 from afterbell.server.config import load_config
+from afterbell.server.config.text import parse_time
 from afterbell.server.gateway.gateway import Gateway
 from afterbell.server.gateway.sockets import bind_all
 from afterbell.server.running import RunningVenue
@@ -16,6 +17,8 @@ from support.rig import fix_message
 from support.wire import login, packet
 
 PORTS = ("ouch", "ouch42", "rash", "fix", "itch", "glimpse", "rerequest", "http")
+QUERY = packet(b"U", ouch50.AccountQuery().encode())
+BACKED_UP = {"accounts.USER1.latency": "1ms", "limits.in_flight": 1}
 
 
 @asynccontextmanager
@@ -119,15 +122,25 @@ async def test_a_fast_sender_does_not_starve_another():
 @pytest.mark.parametrize("protocol", ["ouch", "fix"])
 async def test_a_client_that_we_have_stopped_reading_is_not_taken_for_silent(protocol):
     requests = {
-        "ouch": login() + packet(b"U", ouch50.AccountQuery().encode()) * 2,
+        "ouch": login() + QUERY * 2,
         "fix": b"".join(
             fix_message("USER1", *each) for each in enumerate(["35=A|108=30|", "35=H|", "35=H|"], start=1)
         ),
     }
-    settings = {"accounts.USER1.latency": "1ms", "limits.in_flight": 1}
-    async with connected(protocol, requests[protocol], settings) as (gateway, _, _):
+    async with connected(protocol, requests[protocol], BACKED_UP) as (gateway, _, _):
         await until(gateway.roster.trading["USER1"].is_backed_up)
         start = gateway.clock.time
         for minutes in range(1, 10):
             gateway.tick(start + 60 * minutes)
         assert "USER1" in gateway.roster.trading
+
+
+async def test_a_request_that_had_no_room_arrives_when_a_jump_ends_however_slow_that_is(monkeypatch):
+    monkeypatch.setattr("afterbell.server.running._TURN", -1)
+    monkeypatch.setattr("afterbell.server.running._ALARMS_PER_FLUSH", 1)
+    async with connected("ouch", login() + QUERY * 2, BACKED_UP) as (gateway, _, _):
+        await until(gateway.roster.trading["USER1"].is_backed_up)
+        await gateway.venue.move_clock(parse_time("15:50:30"))
+        port = gateway.venue.day.ports["USER1"]
+        await until(lambda: port.in_flight.delayed == 2)
+        assert [request.due for request in port.in_flight.requests] == [parse_time("15:50:30.001")]
