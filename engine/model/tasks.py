@@ -48,8 +48,8 @@ def _wanted(heap: list[Entry]) -> list[Entry]:
 class TaskQueue:
     """Tasks that are due at one instant run in the order in which they were made, with two exceptions.
 
-    The symbol's own jobs go before any request, so that one which is due at 16:00 meets a market that has
-    closed. And what a command sets off at once is part of that command (Rule 4703(h)).
+    The symbol's own jobs, and the timers made before them, go before any request. So one that is due at 16:00
+    meets a market that has closed. And what a command sets off at once is part of it (Rule 4703(h)).
 
     The tasks of finished orders are swept out whenever the queue has doubled, which bounds it by the
     number of open orders and of requests in flight.
@@ -70,11 +70,23 @@ class TaskQueue:
         if len(self._heap) + len(self._behind) >= self._sweep_at:
             self._heap, self._behind = _wanted(self._heap), _wanted(self._behind)
             self._sweep_at = max(_SWEEP_FROM, 2 * (len(self._heap) + len(self._behind)))
-        may_wait = order is not None and due > self._day.now
-        heap = self._behind if may_wait and due in self._request_times else self._heap
+        meets_request = due > self._day.now and due in self._request_times
+        if meets_request and order is None:
+            self._bring_forward(due)
+        heap = self._behind if meets_request and order is not None else self._heap
         self._added += 1
         heappush(heap, (due, self._added, Task(job, order, token)))
         self.next_due = self._heap[0][0] if self._heap else NEVER
+
+    def _bring_forward(self, due: int) -> None:
+        """The timers of that instant stop waiting for its requests, to stay ahead of a later job."""
+        staying = []
+        for entry in sorted(self._behind):
+            if entry[0] == due and entry[2].job is not Job.REQUEST:
+                heappush(self._heap, entry)
+            else:
+                staying.append(entry)
+        self._behind = staying
 
     def add_request(self, due: int, request: Task) -> None:
         self._added += 1

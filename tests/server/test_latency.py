@@ -178,6 +178,19 @@ def test_a_request_that_is_due_at_the_close_comes_after_the_cross():
     assert heard(slow) == [(events.Accepted, "1")]
 
 
+@pytest.mark.parametrize("restart", [False, True])
+def test_a_request_that_is_due_at_the_close_does_not_keep_an_expired_order_for_the_cross(restart):
+    rig = Rig({"day.at": "15:54", "accounts.USER1.latency": "6m"})
+    slow, other = rig.login("USER1", "ouch"), rig.login("USER2", "ouch")
+    enter(slow, 1, Order("buy", 100, "ZVZZT", "5.00"))
+    enter(rig.login("USER3", "ouch"), 1, Order("sell", 100, "ZVZZT", "10.00", "on-close"))
+    enter(other, 1, Order("buy", 100, "ZVZZT", "10.00", expire=360))
+    if restart:
+        rig.swap_for_snapshot()
+    rig.at("16:00")
+    assert heard(other) == [(events.Accepted, "1"), (events.Canceled, "1")]
+
+
 @each_protocol
 def test_a_request_that_would_outlast_the_day_is_rejected_as_it_ends(protocol):
     rig = Rig({"day.at": "19:00", "accounts.USER1.latency": "24h"})
