@@ -50,6 +50,7 @@ class Connection(Sender):
         self._roster = roster
         self._unsent = 0  # in the socket's buffer, when we last looked
         self._reading = True
+        self._at_eof = False
         self._backed_up_at = 0.0
 
     @abstractmethod
@@ -89,8 +90,9 @@ class Connection(Sender):
             self._work(data)
 
     def eof_received(self) -> bool:
+        self._at_eof = True
         self.finish("the client closed the connection")
-        return True
+        return not self.all_written
 
     def connection_lost(self, error: Exception | None) -> None:
         self._detach(
@@ -214,6 +216,14 @@ class Connection(Sender):
             self.wrote_at = self.clock.refresh()
             self._detach(why)
             self.close_after(last)
+
+    def close_socket(self) -> None:
+        """A close with input unread would reset the connection, and lose the replies on their way."""
+        if self.account and not self._at_eof:
+            self._set_reading(wanted=True)
+            self.transport.write_eof()
+        else:
+            self.transport.close()
 
     def _detach(self, why: str) -> None:
         if self.closed:

@@ -33,6 +33,7 @@ class Sender(Reader):
         self.wrote_at = clock.refresh()
         self.cursor = 0  # the next number to send
         self.lag = 0  # bytes published since the socket became full
+        self.all_written = False
         self._stream: Stream | None = None
         self._slow: SlowLine | None = None
         self._full_since = 0.0  # while the socket takes no more
@@ -43,6 +44,10 @@ class Sender(Reader):
     @abstractmethod
     def cut(self, last: bytes = b"") -> None:
         """End the connection with `last`, as an operator asked."""
+
+    @abstractmethod
+    def close_socket(self) -> None:
+        """All that the client is owed has been written."""
 
     def on_wire(self, packets: bytes) -> bytes:
         """A stream's packets, as this client gets them."""
@@ -99,7 +104,7 @@ class Sender(Reader):
             self._slow.send(data)
 
     def _write_now(self, data: bytes) -> None:
-        if not self.transport.is_closing():
+        if not self.all_written and not self.transport.is_closing():
             self.transport.write(data)
 
     def is_sending(self) -> bool:
@@ -133,14 +138,15 @@ class Sender(Reader):
             self._write_block(stream.read(self.cursor))
         elif self._last_bytes is not None:
             self._write_now(self._last_bytes)
-            self.transport.close()
+            self.all_written = True
+            self.close_socket()
 
     def _must_wait(self) -> bool:
         if self._full_since:  # until `resume_writing`
             return True
         if self._slow is not None and self._slow.waiting:  # until the slow line has emptied
             return True
-        return bool(self.transport.is_closing())
+        return self.all_written or bool(self.transport.is_closing())
 
     def _write_block(self, packets: list[bytes]) -> None:
         self.cursor += len(packets)

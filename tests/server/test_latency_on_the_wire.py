@@ -162,3 +162,15 @@ def test_a_backed_up_client_that_has_hung_up_can_log_in_again_at_once(exchange):
         eventually(lambda: state(exchange, "backed_up") == (True,))
     with Soup(exchange.ports["ouch"], login()) as client:
         assert client.next()[:1] == b"A"
+
+
+@pytest.mark.parametrize("unread", [0, 1])
+@pytest.mark.afterbell({"day.at": "19:59", "limits.in_flight": 10_000, "accounts.USER1.latency": "1h"})
+def test_a_slow_reader_gets_all_its_replies_though_it_talks_as_the_day_ends(exchange, unread):
+    with Soup(exchange.ports["ouch"], login()) as client:
+        client.send(*[ouch50.EnterOrder(n + 1, "B", 100, "ZVZZT", 100_000) for n in range(10_000 + unread)])
+        eventually(lambda: exchange.status()["accounts"].get("USER1", {}).get("in_flight") == 10_000)
+        exchange.clock("20:05")
+        client.socket.sendall(packet(b"R"))
+        kinds = [each[:2] for each in iter(client.next, b"")]
+    assert (kinds.count(b"SJ"), kinds[-1]) == (10_000, b"Z")
