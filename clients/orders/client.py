@@ -12,7 +12,7 @@ from ...protocol.soup.client import ClientSession
 from ...server.config.settings import Ports
 from ...server.defaults import DEFAULT_ACCOUNT, DEFAULT_PASSWORD, LOOPBACK
 from ..control import Control, Json
-from ..errors import SessionError
+from ..errors import ControlError, SessionError
 from ..link import Link, SoupLink
 from . import events
 from .dialect import Dialect
@@ -27,6 +27,7 @@ from .rash import Rash
 DIALECTS: Final[dict[str, type[Dialect]]] = {"ouch": Ouch50, "ouch42": Ouch42, "rash": Rash, "fix": Fix}
 MAX_UNREAD: Final = 100_000  # events; past that, the client stops reading its socket
 _LOGOUT_WAIT: Final = 1.0
+_POLL: Final = 0.001  # seconds
 E = TypeVar("E", bound=Event)
 
 
@@ -88,9 +89,7 @@ class OrderClient:
 
         One that is still in flight has not, and an Account Query would wait for its turn. The status knows.
         """
-        state: Json = {}
-        if self._control is not None and self.protocol != "fix":  # whose Logon moves the sequence on
-            state = (await asyncio.to_thread(self._control.status))["accounts"].get(self.account, {})
+        state = {} if self.protocol == "fix" else await self._state()  # its Logon moves the sequence on
         in_flight = state.get("in_flight", 0)
         if self.protocol != "ouch":
             self._prefix = f"F{state['delayed']}-" if in_flight else f"{self._link.position}-"
@@ -98,6 +97,13 @@ class OrderClient:
             self._count = state["next_user_ref_num"] - 1
         else:
             self._count = await self._query_next_number() - 1
+
+    async def _state(self) -> Json:
+        """The account's part of the venue's status, if we can ask for it."""
+        if self._control is None:
+            return {}
+        state: Json = (await asyncio.to_thread(self._control.status))["accounts"].get(self.account, {})
+        return state
 
     async def _query_next_number(self) -> int:
         self._link.send(ouch50.AccountQuery().encode(), "query")
@@ -176,9 +182,18 @@ class OrderClient:
                     if isinstance(event, kind) and name in (None, event.id):
                         return event
         except TimeoutError:
-            raise TimeoutError(
-                f"no {kind.__name__} came in {timeout:g} s; the last event was {event}"
-            ) from None
+            why = f"no {kind.__name__} came in {timeout:g} s; the last event was {event}"
+        with suppress(ControlError):
+            if turn := (await self._state()).get("next_turn"):
+                why += f"; a request is in flight until the market clock reaches {turn}"
+        raise TimeoutError(why)
+
+    async def catch_up(self) -> None:
+        """Wait until the venue has read what we sent, and we have its replies so far. It needs `control`."""
+        if self._control is None:
+            raise ValueError("catch_up needs the venue's status; give the client `control`")
+        while not self.is_level_with(await asyncio.to_thread(self._control.status)):  # noqa: ASYNC110
+            await asyncio.sleep(_POLL)
 
     def take(self) -> list[Event]:
         """All the events that have arrived, without waiting. Raises `SessionError` if none can come."""

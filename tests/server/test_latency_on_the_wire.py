@@ -22,17 +22,12 @@ def state(exchange, *fields):
     return tuple(account[field] for field in fields)
 
 
-async def is_read(exchange, client):
-    while not client.is_level_with(exchange.status()):  # noqa: ASYNC110
-        await asyncio.sleep(0)
-
-
 @each_protocol
 async def test_the_status_and_the_log_show_what_is_in_flight(exchange, protocol):
     assert exchange.latency("user1", "1.5ms") == {"account": "USER1", "latency": "1500us"}
     async with exchange.client(protocol) as client:
         name = client.enter(BUY)
-        await is_read(exchange, client)
+        await client.catch_up()
         assert state(exchange, "latency", "in_flight", "next_turn") == ("1500us", 1, "09:30:00.001500000")
         entry = exchange.log("USER1")[-1]
         assert (entry["direction"], entry["reason"]) == ("in", "in flight until 09:30:00.001500000")
@@ -108,7 +103,7 @@ async def test_a_full_queue_stops_reading_loses_nothing_and_disturbs_nobody(exch
         await other.wait_for(events.Accepted, other.enter(BUY))
         found = []
         for _ in range(4):
-            await is_read(exchange, client)
+            await client.catch_up()
             found.append((*state(exchange, "in_flight", "backed_up"), [event.id for event in client.take()]))
             exchange.clock(by="1ms")
     assert found == [(2, True, []), (2, True, names[:2]), (1, False, names[2:4]), (0, False, names[4:])]
@@ -148,7 +143,7 @@ async def test_a_backed_up_client_that_hangs_up_is_noticed(exchange, protocol):
         exchange.latency("USER1", "1ms")
         for _ in range(3):
             client.enter(BUY)
-        await is_read(exchange, client)
+        await client.catch_up()
         client.reconnect()
         await asyncio.to_thread(eventually, lambda: state(exchange, "connected") == (False,))
         assert state(exchange, "open_orders", "in_flight") == (0, 2)
@@ -174,3 +169,12 @@ def test_a_slow_reader_gets_all_its_replies_though_it_talks_as_the_day_ends(exch
         client.socket.sendall(packet(b"R"))
         kinds = [each[:2] for each in iter(client.next, b"")]
     assert (kinds.count(b"SJ"), kinds[-1]) == (10_000, b"Z")
+
+
+@pytest.mark.afterbell(SLOW)
+async def test_a_wait_that_times_out_tells_of_the_request_in_flight(exchange):
+    async with exchange.client() as client:
+        client.enter(BUY)
+        await client.catch_up()
+        with pytest.raises(TimeoutError, match=r"in flight until the market clock reaches 09:30:00\.001"):
+            await client.wait_for(events.Accepted, timeout=0)
