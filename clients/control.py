@@ -21,10 +21,15 @@ def _path(*parts: str) -> str:
     return "/v1/" + "/".join(quote(part, safe="") for part in parts)
 
 
+def is_near(status: Json, wait_ns: int) -> bool:
+    """Whether that much market time passes in a few real seconds."""
+    return bool(wait_ns < _NEAR * status["speed"] * 1e9)
+
+
 def is_turn_near(status: Json, account: str) -> bool:
     """Whether the running clock is about to give a turn to one of the account's requests in flight."""
     due = status["accounts"].get(account, {}).get("next_turn_ns")
-    return due is not None and bool(due - status["time_ns"] < _NEAR * status["speed"] * 1e9)
+    return due is not None and is_near(status, due - status["time_ns"])
 
 
 class Control:

@@ -22,7 +22,7 @@ def _print_symbol(view: dict[str, Any]) -> None:
 
 
 def _in_flight(account: dict[str, Any]) -> str:
-    if not account["in_flight"]:
+    if not account.get("in_flight"):
         return "nothing in flight"
     full = "; no more are read (limits.in_flight)" if account["backed_up"] else ""
     return f"{account['in_flight']:,} in flight, the next until {account['next_turn']}{full}"
@@ -44,9 +44,9 @@ def status(connect: Connect = DEFAULT_ADDRESS, as_json: AsJson = False) -> None:
     print("ports:", *[f"{name}={port}" for name, port in view["ports"].items()])
     for session in view["sessions"]:
         print(f"{session['account']:<6} {session['protocol']:<7} {session['peer']}")
-    for name, account in view["accounts"].items():
-        if account["in_flight"] or account["latency"] != "0s":
-            print(f"{name:<6} latency {account['latency']}, {_in_flight(account)}")
+    waiting = {name: "0s" for name, account in view["accounts"].items() if account["in_flight"]}
+    for name, latency in sorted((waiting | view["latencies"]).items()):
+        print(f"{name:<6} latency {latency}, {_in_flight(view['accounts'].get(name, {}))}")
     if view["failure"]:
         print(view["failure"])
 

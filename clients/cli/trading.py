@@ -58,12 +58,17 @@ def _client(reached: "Control", protocol: str, account: str, password: str) -> "
 
 def _require_turns(reached: "Control", account: str) -> None:
     """For a command that waits for its answers."""
+    from ...server.config.text import parse_duration
+    from ..control import is_near
+
     status = reached.status()
     state = status["accounts"][account]
-    if not status["speed"] and (state["in_flight"] or state["latency"] != "0s"):
+    wait = max(parse_duration(state["latency"]), (state["next_turn_ns"] or 0) - status["time_ns"])
+    if wait and not is_near(status, wait):
+        why = "is too slow for its latency" if status["speed"] else "stands still"
         raise UserError(
-            f"{account}'s requests would stay in flight, as the clock stands still; "
-            "run it with `afterbell clock --speed 1`, or choose another --account"
+            f"{account}'s requests would stay in flight, as the clock {why}; "
+            "change that with `afterbell clock --speed`, or choose another --account"
         )
 
 

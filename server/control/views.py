@@ -69,6 +69,7 @@ def status_view(gateway: Gateway, ports: dict[str, int]) -> Json:
         "ports": ports,
         "sessions": sessions,
         "accounts": {name: _account_view(gateway, port) for name, port in day.ports.items()},
+        "latencies": {name: show_duration(latency) for name, latency in day.context.latencies.items()},
         "feed": {"sent": day.feed.stream.count},
     }
 

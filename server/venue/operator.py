@@ -176,7 +176,8 @@ def _act_on_account(
             None,
         )
         if order is None:
-            raise NotFoundError(f"{port.name} has no open order {command.order!r}")
+            unless = "; one that is still in flight is not open yet" if port.in_flight.requests else ""
+            raise NotFoundError(f"{port.name} has no open order {command.order!r}{unless}")
         if command.size >= order.open + order.executed:
             raise ConflictError(f"a size of {command.size:,} would take nothing off")
         refusal = port.blotter.cancel(order, command.size, Cancel.SUPERVISORY, "an operator cancelled it")

@@ -150,8 +150,12 @@ def test_a_generated_day_has_new_yorks_date_in_the_evening(monkeypatch):
 
 def test_the_commands_show_a_request_in_flight(command):
     assert command("latency user1 1ms") == "USER1 has a latency of 1ms\n"
+    assert "USER1  latency 1ms, nothing in flight" in command("status")
     assert command("order buy 100 ZVZZT @ 10.00").endswith("(in flight until 09:30:00.001000000)\n")
     assert "USER1  latency 1ms, 1 in flight, the next until 09:30:00.001000000" in command("status")
+    assert "still in flight" in command("cancel USER1 1", 2)
     assert "as the clock stands still" in command("load", 2)
     command("clock --speed 1")
     assert "Accepted user_ref_num=2" in command("order buy 100 ZVZZT @ 10.00")
+    command("latency USER1 1h")
+    assert "too slow for its latency" in command("load", 2)
