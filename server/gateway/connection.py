@@ -2,6 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, Final
 
 from ...engine.model.times import SECOND
@@ -219,11 +220,12 @@ class Connection(Sender):
 
     def close_socket(self) -> None:
         """A close with input unread would reset the connection, and lose the replies on their way."""
-        if self.account and not self._at_eof:
-            self._set_reading(wanted=True)
-            self.transport.write_eof()
-        else:
+        if not self.account or self._at_eof or self.transport.is_closing():
             self.transport.close()
+            return
+        self._set_reading(wanted=True)
+        with suppress(OSError):  # the client has reset it, which the next read reports
+            self.transport.write_eof()
 
     def _detach(self, why: str) -> None:
         if self.closed:

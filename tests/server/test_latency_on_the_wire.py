@@ -1,6 +1,8 @@
 """Requests in flight, over sockets: disconnects, kills, a full queue and a running clock."""
 
 import asyncio
+import socket
+import struct
 
 import pytest
 
@@ -178,3 +180,14 @@ async def test_a_wait_that_times_out_tells_of_the_request_in_flight(exchange):
         await client.catch_up()
         with pytest.raises(TimeoutError, match=r"in flight until the market clock reaches 09:30:00\.001"):
             await client.wait_for(events.Accepted, timeout=0)
+
+
+@pytest.mark.afterbell(TIGHT)
+def test_the_day_ends_though_a_backed_up_client_has_just_reset_its_connection(exchange):
+    with Soup(exchange.ports["ouch"], login() + packet(b"U", ouch50.AccountQuery().encode()) * 3) as client:
+        client.next()
+        eventually(lambda: state(exchange, "backed_up") == (True,))
+        client.socket.setsockopt(socket.SOL_SOCKET, socket.SO_LINGER, struct.pack("ii", 1, 0))
+    exchange.reset()
+    assert exchange.status()["sessions"] == []
+    assert "Traceback" not in exchange.output()
