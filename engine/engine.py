@@ -11,7 +11,16 @@ from .model.orders import Order, Side
 from .model.reasons import Cancel, Refusal, Reject
 from .model.security import Security
 from .model.state import OffBook
-from .rules import cross_orders, extended_trading_close, luld, melo, repricing, short_sale, trade_now
+from .rules import (
+    cross_orders,
+    extended_trading_close,
+    luld,
+    melo,
+    repricing,
+    short_sale,
+    trade_now,
+    unlocking,
+)
 from .sales import record_sale
 
 
@@ -141,12 +150,16 @@ class Engine:
             luld.review(market)
         if market.is_trading():
             # T1 says "at once": before the order that locks a peg has moved it. Other moves come first.
-            at_once = market.has_trade_now and not (market.review_due and market.followers)
+            locked = market.book.is_locked()
+            armed = locked and market.has_trade_now
+            at_once = armed and not (market.review_due and market.followers)
             if at_once and trade_now.fire(market):
                 return True
             if market.followers and repricing.follow(market):
                 return True
-            if market.has_trade_now and not at_once and trade_now.fire(market):
+            if armed and not at_once and trade_now.fire(market):
+                return True
+            if locked and unlocking.take(market):
                 return True
         if market.melo_orders:
             return melo.match(market) or market.tasks.next_due <= market.day.now

@@ -1,6 +1,6 @@
 """Taking liquidity from the continuous book (Rule 4757), with Minimum Quantity (Rule 4703(e))."""
 
-from .model.attributes import Peg, Prevention
+from .model.attributes import Peg
 from .model.market import Market
 from .model.orders import Order, Piece
 from .model.prices import best_of, beyond, capped, within
@@ -18,6 +18,13 @@ def trade_price(market: Market, taker: Order, size: int, maker: Piece, reach: in
     order = maker.order
     if order.minimum() > size or (order.attributes.peg is Peg.MIDPOINT and market.is_crossed()):
         return 0
+    own = market.side(taker.sign)
+    if own.best is not None and beyond(order.sign, price, own.best.price):
+        # It rests across our own quote, and may not trade through that (Rule 611). For an order with a minimum,
+        # odd lots count too (Rule 4703(e)).
+        price = capped(
+            order.sign, price, own.quote(1 if order.attributes.minimum else market.security.round_lot)
+        )
     away = market.protected(taker.sign)
     if away and beyond(order.sign, price, away) and not market.has_swept(taker):
         # The away market has moved through a hidden price that is not repriced, such as a reserve's.
@@ -46,7 +53,7 @@ def can_take(market: Market, taker: Piece, reach: int) -> bool:
                 size -= min(size, maker.shares)
                 if taker.shares - size >= needed:
                     return True
-            elif order.attributes.prevention is not Prevention.CANCEL_OLDEST:
+            elif not self_match.spares_taker(taker, maker):
                 return False
         maker = contra.after(maker)
     return False

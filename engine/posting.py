@@ -12,19 +12,15 @@ from .model.tasks import Job
 from .rules import pegging, post_only, reserve
 
 
-def collared(piece: Piece, reach: int) -> int:
-    extras = piece.order.extras
-    return reach if extras is None else capped(piece.order.sign, reach, extras.collar)
-
-
 def sweep(market: Market, piece: Piece, price: int) -> None:
     """Take, then cancel whatever may not rest. `price` is the order's working price."""
     order = piece.order
     executed = order.executed
     reach = pricing.reach(market, order, price)
     cancel_fixed_midpoints(market, piece, reach)
-    if matching.can_take(market, piece, collared(piece, reach)):
-        matching.take(market, piece, collared(piece, reach))
+    within_collar = pricing.collared(order, reach)
+    if matching.can_take(market, piece, within_collar):
+        matching.take(market, piece, within_collar)
     if order.open and not order.attributes.plain:
         _cancel_blocked(market, piece, reach, order.executed > executed)
     if order.open and order.attributes.time_in_force is TimeInForce.IOC:
@@ -82,6 +78,8 @@ def settle_price(market: Market, piece: Piece, price: int) -> bool:
         market.cancel(order, Cancel.REGULATORY, "there is no price left at which it may rest (Rule 610)")
         return False
     pricing.prepare(market, piece, ranked, shown)
+    if order.attributes.display_size:
+        reserve.note_posting(market, piece, price)
     return True
 
 
@@ -111,7 +109,7 @@ def go_live(market: Market, piece: Piece, told: int, *, by_age: bool = False) ->
         else:
             hold_unpriced(market, piece)
         return
-    if order.piece is piece:  # a reserve order's displayed piece never takes (Rule 4703(h))
+    if not order.only_adds():
         sweep(market, piece, price)
     if piece.shares == 0:
         return

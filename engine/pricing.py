@@ -46,10 +46,15 @@ def reach(market: Market, order: Order, price: int) -> int:
     return price if market.has_swept(order) else capped(sign, price, market.protected(-sign))
 
 
+def collared(order: Order, price: int) -> int:
+    extras = order.extras
+    return price if extras is None else capped(order.sign, price, extras.collar)
+
+
 def resting_reach(market: Market, piece: Piece) -> int:
     """As `reach`, for a piece that takes from its place on the book."""
     order = piece.order
-    furthest = capped(order.sign, piece.price, market.protected(-order.sign))
+    furthest = capped(order.sign, collared(order, piece.price), market.protected(-order.sign))
     return capped(order.sign, furthest, _restrained(market, order, piece.price))
 
 
@@ -59,7 +64,9 @@ def placement(market: Market, piece: Piece, price: int) -> tuple[int, int]:
     sign = order.sign
     display = order.attributes.display
     away = locked_away(market, order, price)
-    if display is Display.HIDDEN or piece.is_reserve:
+    if piece.is_reserve:  # R10: it does not take, so it goes no further than to lock a displayed order
+        return capped(sign, away or price, market.side(-sign).quote(1)), 0
+    if display is Display.HIDDEN:
         return away or price, 0
     ranked = shown = price
     if away:
@@ -137,8 +144,8 @@ def explain(market: Market, piece: Piece) -> str:
     away = locked_away(market, order, price)
     if away and (piece.price == away or piece.price == tick_behind(sign, away)):
         return f"{where}: it would lock or cross the away quote of {dollars(away)} (Rule 4702(b), Rule 610)"
-    if piece.price != price and piece.shown_price:
-        rule = "4703(h)" if order.piece is not piece else "4702(b)(4)"
+    if piece.price != price and (piece.shown_price or piece.is_reserve):
+        rule = "4703(h)" if order.attributes.display_size else "4702(b)(4)"
         return f"{where}: it would lock or cross a displayed order, and may not take it (Rule {rule})"
     if piece.price != price:
         return f"{where}: no order that it would lock or cross meets its minimum (Rule 4703(e))"

@@ -27,12 +27,14 @@ class Resting(Struct):
 class FeedBook:
     def __init__(self) -> None:
         self._symbols: dict[int, str] = {}  # by locate
-        self._orders: dict[str, dict[int, Resting]] = {}  # in time order
+        self._orders: dict[str, dict[int, Resting]] = {}  # by reference
 
     def orders(self, symbol: str, side: str) -> list[Resting]:
-        """Best price first, then as they came."""
+        """Best price first, then by reference: an order that waited for a cross keeps its turn."""
         orders = [order for order in self._orders.get(symbol, {}).values() if order.side == side]
-        return sorted(orders, key=lambda order: -order.price if side == "buy" else order.price)
+        return sorted(
+            orders, key=lambda order: (-order.price if side == "buy" else order.price, order.reference)
+        )
 
     def apply(self, sequence: int, message: itch.ItchMessage) -> events.Message:
         symbol = getattr(message, "stock", "") or self._symbols.get(message.stock_locate, "")

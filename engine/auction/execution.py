@@ -180,5 +180,5 @@ def _uncross(market: Market, sign: int) -> None:
     for piece in market.side(sign).pieces(shifted(sign, contra.price, 1)):
         hidden = piece.shares != 0 and piece.counted and piece.shown_price != piece.price and not piece.pegged
         reach = pricing.resting_reach(market, piece)
-        if hidden and piece.order.piece is piece and matching.can_take(market, piece, reach):
+        if hidden and not piece.order.only_adds() and matching.can_take(market, piece, reach):
             matching.take(market, piece, reach)

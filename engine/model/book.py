@@ -198,6 +198,16 @@ class Book:
     def side(self, sign: int) -> BookSide:
         return self.bids if sign > 0 else self.asks
 
+    def is_locked(self) -> bool:
+        """Or crossed, by ranked prices."""
+        bid, ask = self.bids.best, self.asks.best
+        return bid is not None and ask is not None and bid.price >= ask.price
+
+    def locked(self, sign: int) -> list[Piece]:
+        """That side's pieces that lock or cross the other side, in priority."""
+        contra = self.side(-sign).best
+        return [] if contra is None else self.side(sign).pieces(contra.price)
+
     def by_age(self) -> list[Piece]:
         return sorted(self.bids.pieces() + self.asks.pieces(), key=age)
 

@@ -35,6 +35,7 @@ class Market:
         self.followed = (0, 0, 0, 0, 0, 0)  # the quotes when they were last reviewed
         self.review_due = False  # something else that prices them has changed
         self.has_trade_now = False
+        self.locked_at: list[int] = []  # what limited trading when a lock was last found to stand
 
     def off_book(self, kind: OffBook) -> Book:
         book = self.off_books.get(kind)

@@ -62,6 +62,11 @@ class Order:
         pieces = [] if self.piece is None else [self.piece]
         return pieces if self.extras is None else pieces + self.extras.shown[::-1]
 
+    def only_adds(self) -> bool:
+        """Whether it is a reserve order that has posted (R10)."""
+        extras = self.extras
+        return extras is not None and (extras.has_posted or extras.pieces_posted != 0)
+
     def ensure_extras(self) -> "Extras":
         if self.extras is None:
             self.extras = Extras()
@@ -74,6 +79,7 @@ class Extras:
     def __init__(self) -> None:
         self.shown: list[Piece] = []  # a reserve order's displayed pieces, oldest first
         self.pieces_posted = 0
+        self.has_posted = False  # a reserve order, which from then on never takes
         self.piece_pending = False
         self.updates = 0  # reprices and refreshes
         self.collar = 0

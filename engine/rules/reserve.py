@@ -1,4 +1,4 @@
-"""Reserve Size (Rule 4703(h), as amended by SR-NASDAQ-2020-090). R1 to R9 are the clauses in our docs."""
+"""Reserve Size (Rule 4703(h), as amended by SR-NASDAQ-2020-090). R1 to R10 are the clauses in our docs."""
 
 from dataclasses import replace
 from typing import Final
@@ -50,6 +50,15 @@ def needs_reserve(piece: Piece) -> bool:
     return size != 0 and order.piece is piece and (piece.is_reserve or piece.shares > size)
 
 
+def note_posting(market: Market, piece: Piece, price: int) -> None:
+    """For any part of a reserve order that wanted to rest at `price`, and has been given its place."""
+    order = piece.order
+    order.ensure_extras().has_posted = True
+    behind_an_order = piece.shown_price not in (0, price) and not pricing.locked_away(market, order, price)
+    if behind_an_order and not piece.pegged and order.piece is not piece:
+        market.stop_following(piece)  # R6: it stays there, and the next piece tries the limit again
+
+
 def after_fill(market: Market, order: Order) -> None:
     """R4: less than a round lot on display calls for a new piece. It is a task of its own, so that
     another order can get in first.
@@ -82,7 +91,10 @@ def replenish(market: Market, order: Order) -> None:
     first = extras.pieces_posted == 0
     if not first and not allow_update(market, order):
         return
-    reference = order.reference if first else market.day.new_reference()
+    # A first piece that shows at once, or with nothing in between, has the timestamp of its order.
+    day = market.day
+    at_once = first and (day.parameters.replenish_delay == 0 or day.last_reference == reserve.reference)
+    reference = reserve.reference if at_once else day.new_reference()
     piece = Piece(order, min(reserve.shares, _display_size(market, order)), reference)
     ranked, shown = pricing.placement(market, piece, price)
     if not pricing.is_valid(shown):
@@ -92,14 +104,15 @@ def replenish(market: Market, order: Order) -> None:
     extras.shown.append(piece)
     market.shrink(reserve, piece.shares)
     pricing.prepare(market, piece, ranked, shown)
-    if shown != price and not (piece.pegged or pricing.locked_away(market, order, price)):
-        market.stop_following(piece)  # R6: it stays there, and the next piece tries the limit again
+    note_posting(market, piece, price)
     repriced = shown != (price if piece.pegged else order.limit)
     why = pricing.explain(market, piece) if repriced else ""
     if first:
-        market.post(piece)
-        if repriced:
-            order.owner.repriced(piece, why)
+        market.post(piece, Origin.ENTERED, by_age=True)
+        if shown != order.limit:
+            order.owner.repriced(piece, pricing.explain(market, piece))
+        elif not at_once:
+            order.owner.replenished(piece, "its first piece shows after another order came (Rule 4703(h))")
     else:
         market.post(piece, Origin.REPLENISHED_REPRICED if repriced else Origin.REPLENISHED)
         order.owner.replenished(piece, why or "less than a round lot was left on display (Rule 4703(h))")

@@ -35,13 +35,23 @@ def _are_one_party(one: Attributes, other: Attributes, level: PreventionLevel) -
     )
 
 
+def _is_older(taker: Piece, maker: Piece) -> bool:
+    """An order that takes from its place on the book, as with Trade Now, can be the older of the two."""
+    return taker.level is not None and taker.reference < maker.reference
+
+
+def spares_taker(taker: Piece, maker: Piece) -> bool:
+    spared = Prevention.CANCEL_NEWEST if _is_older(taker, maker) else Prevention.CANCEL_OLDEST
+    return taker.order.attributes.prevention is spared
+
+
 def prevent(
     market: Market, taker: Piece, maker: Piece, price: int, removed: Liquidity, added: Liquidity
 ) -> None:
-    """A decrement is of the piece that was met. A Trade Now order may be the taker and yet the older."""
+    """A decrement is of the piece that was met."""
     strategy = taker.order.attributes.prevention
     overlap = min(taker.shares, maker.shares)
-    taker_is_older = taker.level is not None and taker.reference < maker.reference
+    taker_is_older = _is_older(taker, maker)
     for piece, flag, older in ((maker, added, not taker_is_older), (taker, removed, taker_is_older)):
         order = piece.order
         if strategy is Prevention.DECREMENT or strategy is Prevention.DECREMENT_QUIETLY:

@@ -1,7 +1,6 @@
 """Trade Now (Rule 4703(m), as amended by SR-NASDAQ-2024-014). T1 to T6 are the clauses in our docs.
 
-T1, T2 and T3 are three ways to one state: a resting Trade Now order that could trade with what
-locks or crosses it. So it is a standing condition (T4), tested after every change to the book.
+T1, T2 and T3 are the only triggers. They are a standing condition (T4), tested after every change to the book.
 """
 
 from dataclasses import replace
@@ -21,10 +20,7 @@ def conform(order: Order, notes: list[str]) -> None:
 
 def fire(market: Market) -> bool:
     """Let one order take, if any can. It stays on the book, so what is left keeps its place (T5)."""
-    bid, ask = market.book.bids.best, market.book.asks.best
-    if bid is None or ask is None or bid.price < ask.price:
-        return False
-    buyer, seller = _first_able(market, 1, ask.price), _first_able(market, -1, bid.price)
+    buyer, seller = _first_able(market, 1), _first_able(market, -1)
     taker = buyer if seller is None or (buyer is not None and buyer.reference < seller.reference) else seller
     if taker is None:
         return False
@@ -33,17 +29,28 @@ def fire(market: Market) -> bool:
     return True
 
 
-def _first_able(market: Market, sign: int, contra: int) -> Piece | None:
-    side = market.side(sign)
-    piece = side.first()
-    while piece is not None and within(sign, contra, piece.price):
-        # It acts at a hidden price only, and a reserve order's displayed piece never takes.
-        armed = (
-            piece.order.attributes.trade_now
-            and piece.shown_price != piece.price
-            and piece.order.piece is piece
-        )
-        if armed and matching.can_take(market, piece, pricing.resting_reach(market, piece)):
-            return piece
-        piece = side.after(piece)
+def _first_able(market: Market, sign: int) -> Piece | None:
+    for piece in market.book.locked(sign):
+        if _is_armed(piece):
+            reach = pricing.resting_reach(market, piece)
+            triggered = any(_triggers(piece, contra) for contra in matching.reachable(market, piece, reach))
+            if triggered and matching.can_take(market, piece, reach):
+                return piece
     return None
+
+
+def _is_armed(piece: Piece) -> bool:
+    """It acts at a hidden price only, and of a reserve order only the reserve does."""
+    attributes = piece.order.attributes
+    if not attributes.trade_now or piece.shown_price == piece.price:
+        return False
+    return piece.is_reserve or attributes.display_size == 0
+
+
+def _triggers(piece: Piece, contra: Piece) -> bool:
+    theirs = contra.order.attributes
+    if piece.order.attributes.minimum or theirs.minimum:  # T2, T3
+        return True
+    if contra.shown_price:  # T1
+        return within(piece.order.sign, contra.shown_price, piece.price)
+    return theirs.post_only

@@ -1,0 +1,51 @@
+"""A lock does not outlive its cause (Rule 4757).
+
+An incoming order can be kept from a resting one by an away quote, a crossed NBBO, a price band or the short sale
+price test. When that ends, it takes what it would have taken. Post-Only orders, reserve orders and a minimum
+lock the book by their own terms, and only Trade Now ends those locks.
+"""
+
+from .. import matching, pricing
+from ..model.book import age
+from ..model.market import Market
+from ..model.orders import Piece
+
+
+def take(market: Market) -> bool:
+    """Let one order take, if any can. What is left keeps its place."""
+    causes = _causes(market)
+    if causes == market.locked_at:
+        return False
+    for piece in sorted(market.book.locked(1) + market.book.locked(-1), key=age):
+        order = piece.order
+        if order.attributes.post_only or order.attributes.display_size:
+            continue
+        reach = pricing.resting_reach(market, piece)
+        was_kept = any(_would_have_taken(piece, other) for other in matching.reachable(market, piece, reach))
+        if was_kept and matching.can_take(market, piece, reach):
+            order.owner.noted(order, "it takes an order that it could not reach when it came (Rule 4757)")
+            matching.take(market, piece, reach)
+            market.locked_at = []
+            return True
+    market.locked_at = causes
+    return False
+
+
+def _causes(market: Market) -> list[int]:
+    """All that can keep two orders apart. While it stays as it is, a long lock costs nothing."""
+    causes = [market.data.price_test, market.halt.number, market.bands.lower, market.bands.upper]
+    for sign in (1, -1):
+        causes += [
+            market.protected(sign),
+            market.national(sign),
+            market.own_quote(sign),
+            market.side(sign).quote(1),
+        ]
+    return causes
+
+
+def _would_have_taken(piece: Piece, other: Piece) -> bool:
+    """Sizes only fall, so two that meet each other's whole minimum now did so when the later one came."""
+    if other.reference > piece.reference:
+        return False
+    return piece.shares >= other.order.attributes.minimum and other.shares >= piece.order.attributes.minimum
