@@ -28,27 +28,28 @@ def check(market: Market, order: Order, notes: list[str]) -> Refusal | None:
         return Refusal(Reject.CLOSED, f"orders are taken in System Hours, from {hours} (Rule 4756(a))")
     if market.halt.faulted:
         return Refusal(Reject.PROCESSING, "the symbol is halted after an error in the venue; see its log")
-    refusal = _check_basics(order)
+    refusal = check_basics(market, order)
     if refusal is None and not order.attributes.plain:
         refusal = _conform(market, order, notes) or _check_destination(market, order, notes)
     if refusal is not None:
         return refusal
     attributes = order.attributes
-    priced_by_the_market = attributes.peg is not Peg.NONE or attributes.melo is not Melo.NONE
-    if priced_by_the_market or attributes.cross is not Cross.NONE:
+    if attributes.cross is not Cross.NONE:
         return None
-    if order.limit == MARKET:
+    if order.limit != MARKET:
+        return limit_order_protection.check(market, order) if market.is_trading() else None
+    if attributes.peg is Peg.NONE and attributes.melo is Melo.NONE:
         return Refusal(Reject.PRICE, "an order for the continuous book needs a limit price (Rule 4703(c))")
-    return limit_order_protection.check(market, order) if market.is_trading() else None
+    return None
 
 
-def _check_basics(order: Order) -> Refusal | None:
+def check_basics(market: Market, order: Order) -> Refusal | None:
     if not 1 <= order.open <= MAX_QUANTITY:
         return Refusal(Reject.QUANTITY, f"quantity {order.open:,} is outside 1 to {MAX_QUANTITY:,}")
     limit = order.limit
     if limit != MARKET and not 1 <= limit <= MAX_PRICE:
         return Refusal(Reject.PRICE, f"price {dollars(limit)} is outside 0.0001 to {dollars(MAX_PRICE)}")
-    if limit != MARKET and not on_tick(limit):
+    if limit != MARKET and not on_tick(limit) and not extended_trading_close.is_at_close(market, order):
         return Refusal(
             Reject.PRICE, f"price {dollars(limit)} is not in whole cents, as it must be from $1.00 (Rule 612)"
         )

@@ -97,6 +97,12 @@ class Engine:
         self.settle()
         return None
 
+    def keeps_price(self, previous: Order, order: Order) -> bool:
+        """Whether `order`, in place of `previous`, would work at the same price."""
+        return order.limit == previous.limit or extended_trading_close.keeps_price(
+            self.market, previous, order
+        )
+
     def is_frozen(self, order: Order) -> bool:
         return cross_orders.why_frozen(self.market, order) != ""
 

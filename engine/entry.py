@@ -161,7 +161,8 @@ def _enter_off_book(market: Market, piece: Piece, previous: Order | None, off_bo
             market, order, previous, "an IOC M-ELO needs a midpoint within its limit (Rule 4702(b)(14))"
         )
     elif off_book is OffBook.ETC:
-        order.owner.accepted(order, previous, market.crosses.official_close, OrderState.LIVE)
+        order.reprice(market.crosses.official_close)
+        order.owner.accepted(order, previous, order.limit, OrderState.LIVE)
         extended_trading_close.join(market, piece)
         if market.etc.suspension:
             order.owner.noted(order, f"ETC matching is suspended: {market.etc.suspension} (Rule 4755(b))")

@@ -104,11 +104,13 @@ def go_live(market: Market, piece: Piece, told: int, *, by_age: bool = False) ->
     order = piece.order
     price = pricing.working_price(market, order)
     if price == 0:
-        if order.attributes.time_in_force is TimeInForce.IOC or pegging.is_market_order(order):
+        if order.attributes.time_in_force is TimeInForce.IOC:
             market.cancel(order, Cancel.IOC, "there is nothing to peg to (Rule 4703(d))")
         else:
             hold_unpriced(market, piece)
         return
+    if piece.pegged:
+        pegging.set_collar(market, order)
     if not order.only_adds():
         sweep(market, piece, price)
     if piece.shares == 0:

@@ -8,7 +8,7 @@ from .model.reasons import Cancel
 from .model.schedule import Phase
 from .model.tasks import Job, Task
 from .model.times import NEVER
-from .rules import extended_trading_close, luld, melo, repricing, reserve
+from .rules import cross_orders, extended_trading_close, luld, melo, repricing, reserve
 
 
 def plan_next(market: Market) -> None:
@@ -46,7 +46,7 @@ def _run_for_order(market: Market, task: Task, order: Order) -> None:
     elif order.attributes.melo is not Melo.NONE and order.attributes.time_in_force is TimeInForce.IOC:
         melo.expire_ioc(market, order)
     else:
-        market.cancel(order, Cancel.TIMEOUT, "its time in force ran out (Rule 4703(a))")
+        cross_orders.expire(market, order)
 
 
 def _keep_schedule(market: Market) -> None:

@@ -8,7 +8,7 @@ from ..model.reasons import Cancel
 from ..model.schedule import Phase
 from ..model.state import OffBook, Trading
 from ..model.times import HOUR
-from ..rules import cross_orders, extended_trading_close, luld
+from ..rules import cross_orders, extended_trading_close, luld, short_sale
 from . import execution, halts, indicator
 from .interest import Interest, Role
 from .price import NO_CROSS, Clearing, clear, clear_within_threshold
@@ -23,7 +23,7 @@ def close_market(market: Market) -> None:
         .add_off_book(OffBook.HELD, Role.BOOK)
     )
     clearing = _clearing(market, interest, reopening)
-    short_floor = market.national(1) if market.data.price_test else 0  # E13
+    short_floor = short_sale.permitted_in_cross(market) if market.data.price_test else 0  # E13
     fallback = _close_without_cross(market)
     price = execution.execute(market, Cross.CLOSING, interest, clearing)
     market.phase = Phase.POST_MARKET
@@ -33,7 +33,7 @@ def close_market(market: Market) -> None:
         halts.announce(market, Trading.TRADING, "")
     if price:
         crosses.closing_match = market.day.last_match
-        extended_trading_close.start(market, shorts_allowed=price > short_floor)
+        extended_trading_close.start(market, shorts_allowed=price >= short_floor)
     elif not crosses.contingency_at:
         market.etc.why_not = "there was no Closing Cross"
 
@@ -77,8 +77,7 @@ def _on_close_orders(market: Market) -> list[Piece]:
 def _dispose(market: Market, piece: Piece) -> bool:
     """Cancel or roll what the cross left of an order. True if it trades on after hours instead (L5)."""
     order = piece.order
-    if order.extras is not None and order.extras.cancel_pending:
-        market.cancel(order, Cancel.USER, "as requested before the cross")
+    if cross_orders.cancel_if_due(market, order):
         return False
     if cross_orders.outlives_close(order) and not order.attributes.imbalance_only:
         return True

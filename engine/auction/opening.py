@@ -12,7 +12,7 @@ from ..model.reasons import Cancel
 from ..model.schedule import Phase
 from ..model.state import OffBook
 from ..model.times import MINUTE
-from ..rules import luld, repricing
+from ..rules import cross_orders, luld, repricing
 from . import execution, indicator
 from .interest import Role
 from .price import NO_CROSS, clear_within_threshold
@@ -66,11 +66,9 @@ def _passes_price_tests(market: Market, price: int) -> bool:
 def _cancel_if_finished(market: Market, order: Order, protected: bool) -> None:
     attributes = order.attributes
     cross_only = attributes.time_in_force is TimeInForce.IOC or attributes.imbalance_only
-    if order.extras is not None and order.extras.cancel_pending:
-        market.cancel(order, Cancel.USER, "as requested before the cross")
-    elif attributes.cross is not Cross.OPENING:
+    if cross_orders.cancel_if_due(market, order) or attributes.cross is not Cross.OPENING:
         return
-    elif cross_only and not market.is_trading():
+    if cross_only and not market.is_trading():
         market.cancel(order, Cancel.HALTED, "the symbol was halted at the open (Rule 4752)")
     elif cross_only:
         kind = Cancel.OPEN_PROTECTION if protected else Cancel.CROSS

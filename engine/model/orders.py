@@ -62,6 +62,11 @@ class Order:
         pieces = [] if self.piece is None else [self.piece]
         return pieces if self.extras is None else pieces + self.extras.shown[::-1]
 
+    def reprice(self, limit: int) -> None:
+        """A rule gives it another limit on entry."""
+        self.ensure_extras().entered_limit = self.limit
+        self.limit = limit
+
     def only_adds(self) -> bool:
         """Whether it is a reserve order that has posted (R10)."""
         extras = self.extras
@@ -83,6 +88,7 @@ class Extras:
         self.piece_pending = False
         self.updates = 0  # reprices and refreshes
         self.collar = 0
+        self.entered_limit = 0  # if a rule has given it another
         self.expires = 0
         self.cancel_pending = False
         self.queue: PoolSide | None = None  # its place among M-ELO or ETC orders

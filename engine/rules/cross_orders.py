@@ -6,7 +6,7 @@ from ..model.attributes import Cross, Peg, TimeInForce
 from ..model.market import Market
 from ..model.orders import Order
 from ..model.prices import MARKET, beyond, dollars
-from ..model.reasons import Refusal, Reject
+from ..model.reasons import Cancel, Refusal, Reject
 from ..model.schedule import Phase
 from ..model.state import OffBook
 from ..model.times import time_of_day
@@ -120,7 +120,7 @@ def _hold_to(references: list[int], order: Order, notes: list[str], rule: str) -
     why = f"it is late, and priced beyond the reference price of {dollars(furthest)} (Rule {rule})"
     if order.attributes.reject_late:
         return Refusal(Reject.LATE_PRICE, why)
-    order.limit = furthest
+    order.reprice(furthest)
     notes.append("repriced: " + why)
     return None
 
@@ -152,3 +152,22 @@ def why_frozen(market: Market, order: Order, *, correction: bool = False) -> str
     if market.day.now < freeze:
         return ""
     return f"an order for the cross cannot be cancelled or changed from {time_of_day(freeze)} (Rule {rule})"
+
+
+def expire(market: Market, order: Order) -> None:
+    """A frozen order stays for its cross."""
+    frozen = why_frozen(market, order)
+    if frozen:
+        order.owner.noted(order, f"its time in force has run out, but {frozen}")
+    else:
+        market.cancel(order, Cancel.TIMEOUT, "its time in force ran out (Rule 4703(a))")
+
+
+def cancel_if_due(market: Market, order: Order) -> bool:
+    """After a cross: carry out a cancel or an expiry that had to wait for it."""
+    extras = order.extras
+    if extras is not None and extras.cancel_pending:
+        market.cancel(order, Cancel.USER, "as requested before the cross")
+    elif extras is not None and 0 < extras.expires <= market.day.now:
+        market.cancel(order, Cancel.TIMEOUT, "its time in force ran out before the cross (Rule 4703(a))")
+    return order.open == 0

@@ -1,4 +1,4 @@
-"""The Extended Trading Close (Rule 4755, as filed in SR-NASDAQ-2021-040). E1 to E14 are in our docs."""
+"""The Extended Trading Close (Rule 4755, as filed in SR-NASDAQ-2021-040). E1 to E15 are in our docs."""
 
 from dataclasses import replace
 
@@ -7,7 +7,7 @@ from ..model.events import Indicator
 from ..model.market import Market
 from ..model.orders import Order, Piece, Side
 from ..model.pool import rank
-from ..model.prices import MARKET, dollars, within
+from ..model.prices import MARKET, dollars, on_tick, within
 from ..model.reasons import Cancel, Liquidity, Refusal, Reject
 from ..model.schedule import ETC_INDICATOR_INTERVAL
 from ..model.state import OffBook
@@ -50,6 +50,17 @@ def check(market: Market, order: Order) -> Refusal | None:
 
 def _allows_close(market: Market, order: Order) -> bool:
     return order.limit == MARKET or within(order.sign, market.crosses.official_close, order.limit)
+
+
+def is_at_close(market: Market, order: Order) -> bool:
+    """E5: the closing price is always a valid limit here, even on half a cent."""
+    return order.attributes.cross is Cross.ETC and order.limit == market.crosses.official_close
+
+
+def keeps_price(market: Market, previous: Order, order: Order) -> bool:
+    """E7: any valid limit that allows the close leaves an order in the ETC at the price that it has."""
+    valid = order.limit in (MARKET, market.crosses.official_close) or on_tick(order.limit)
+    return market.is_in(previous, OffBook.ETC) and valid and _allows_close(market, order)
 
 
 def why_not_rolled(market: Market, order: Order) -> str:

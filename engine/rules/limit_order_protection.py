@@ -1,5 +1,6 @@
 """Limit Order Protection (Rule 4757(c))."""
 
+from ..model.attributes import Peg
 from ..model.market import Market
 from ..model.orders import Order
 from ..model.prices import CENT, beyond, dollars, shifted
@@ -7,13 +8,14 @@ from ..model.reasons import Refusal, Reject
 
 
 def check(market: Market, order: Order) -> Refusal | None:
-    """For an order that goes straight to the book. The caller leaves out pegs."""
+    """For an order that has a limit, and is for no cross."""
     sign = order.sign
     best = market.side(-sign).best
     if market.away(-sign) == 0 and (best is None or not beyond(sign, order.limit, best.price)):
         return None
     contra = market.national(-sign)
-    if contra == 0 or order.attributes.iso:
+    attributes = order.attributes
+    if contra == 0 or attributes.iso or attributes.peg is Peg.PRIMARY or attributes.peg is Peg.MARKET:
         return None
     if not beyond(sign, order.limit, shifted(sign, contra, max(contra // 10, 50 * CENT))):
         return None

@@ -39,8 +39,6 @@ def check(market: Market, order: Order) -> Refusal | None:
     pegged = price(market, order)
     if pegged:
         return post_only.check_midpoint(pegged) if midpoint and order.attributes.post_only else None
-    if is_market_order(order):
-        return Refusal(Reject.NO_QUOTE, "a market order needs a quote on the other side (Rule 4703(d))")
     if not (is_fixed(order) or (midpoint and order.attributes.post_only)):
         return None
     if market.is_crossed():
@@ -58,7 +56,7 @@ def price(market: Market, order: Order) -> int:
         return capped(sign, midpoint, limit) if midpoint else 0
     quote = _quote(market, order)
     if quote == 0:
-        return limit if attributes.peg is Peg.MARKET or attributes.display is Display.HIDDEN else 0
+        return 0
     if is_market_order(order):
         return _collar(sign, market.national(-sign))
     return capped(sign, passive_tick(sign, max(1, min(MAX_PRICE, quote + attributes.peg_offset))), limit)
@@ -80,9 +78,9 @@ def _collar(sign: int, contra: int) -> int:
 
 
 def set_collar(market: Market, order: Order) -> None:
-    """A primary or market peg never trades more than $0.25 or 5% beyond the NBBO at its arrival."""
+    """A primary or market peg never trades more than $0.25 or 5% beyond the first NBBO that it meets."""
     contra = market.national(-order.sign)
-    if contra and order.attributes.peg is not Peg.MIDPOINT:
+    if contra and order.attributes.peg is not Peg.MIDPOINT and order.ensure_extras().collar == 0:
         order.ensure_extras().collar = _collar(order.sign, contra)
 
 

@@ -121,7 +121,7 @@ class RashPort(Port):
             codes.SIDES[order.side],
             order.open,
             order.security.symbol,
-            terms.managed_price(order, price) % MARKET,
+            order.limit % MARKET,  # since it goes on following the quote up to there
             seconds if seconds in _FOR_CROSS else terms.accepted_seconds(attributes, seconds),
             attributes.firm,
             terms.display_letter(attributes, entered.display),

@@ -14,7 +14,7 @@ from ...engine.model.attributes import (
     Repricing,
     TimeInForce,
 )
-from ...engine.model.orders import Order, Side
+from ...engine.model.orders import Side
 from ...engine.model.prices import MARKET, MAX_PRICE
 from ...engine.model.reasons import Refusal, Reject
 from ...engine.model.times import SECOND
@@ -185,11 +185,6 @@ def for_size(attributes: Attributes, quantity: int, lot: int) -> Attributes:
     if attributes.display_size >= quantity > 0:
         attributes = replace(attributes, display_size=0, display_range=0)
     return attributes
-
-
-def managed_price(order: Order, accepted: int) -> int:
-    """RASH and FIX acknowledge the limit, since the order goes on following the quote up to it."""
-    return accepted if order.attributes.cross is Cross.ETC else order.limit
 
 
 def strategy_letter(attributes: Attributes, strategy: Prevention) -> str:

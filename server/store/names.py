@@ -26,9 +26,9 @@ ATTRIBUTES: Final = _same(
     minimum display_size display_range prevention prevention_group repricing individual_minimum
     cancel_post_only reject_late rolls_into_etc firm organization affiliate market_maker group source plain"""
 ) | {"kinship": "prevention_level"}
-EXTRAS: Final = _same("pieces_posted has_posted piece_pending updates collar expires cancel_pending rank") | {
-    "asleep": "ineligible"
-}
+EXTRAS: Final = _same(
+    "pieces_posted has_posted piece_pending updates collar entered_limit expires cancel_pending rank"
+) | {"asleep": "ineligible"}
 MARKET: Final = _same("melo_midpoint review_due has_trade_now followed locked_at")
 MARKET_PARTS: Final[dict[str, tuple[str, Names]]] = {
     "tape": (

@@ -48,5 +48,5 @@ async def play(path, script, venue):
 
 def test_every_clause_of_the_core_rules_has_a_scenario():
     named = {name for path in FILES for name in re.findall(r"\b[RTLE]\d+\b", path.stem)}
-    counts = {"R": 10, "T": 8, "L": 6, "E": 14}
+    counts = {"R": 10, "T": 8, "L": 6, "E": 15}
     assert named == {f"{rule}{number}" for rule, count in counts.items() for number in range(1, count + 1)}

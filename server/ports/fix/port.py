@@ -41,7 +41,7 @@ def _sub_id(fields: Fields) -> str:
 
 def _only_lowers_size(previous: Order, was: Attributes, order: Order, wanted: Attributes) -> bool:
     """Such a replace keeps its place (Rule 4756). The attributes are those that the client asked for."""
-    if order.limit != previous.limit or (wanted.iso and not was.iso):
+    if wanted.iso and not was.iso:
         return False
     same_terms = (was.trade_now, was.display_size) == (wanted.trade_now, wanted.display_size)
     return same_terms and order.open < previous.open + previous.executed
@@ -204,7 +204,8 @@ class FixPort(Reports):
             raise Refused(
                 Reject.QUANTITY, f"{previous.executed:,} shares have executed; cancel the rest with F"
             )
-        if _only_lowers_size(previous, was, order, wanted):
+        same_price = self.directory.engine_of(order).keeps_price(previous, order)
+        if same_price and _only_lowers_size(previous, was, order, wanted):
             self.pending[previous.key] = token
             refusal = self.blotter.modify(previous, previous.side, order.open)
             if refusal is not None:

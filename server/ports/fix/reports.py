@@ -11,7 +11,6 @@ from ....protocol import codes
 from ....protocol.fix import codec, tags
 from ..base import BROKEN
 from ..blotter import blotter_of
-from ..terms import managed_price
 from .base import FixSessionPort
 
 _SIDES: Final = {Side(word): code for word, code in codes.FIX_SIDES.items()}
@@ -80,7 +79,7 @@ class Reports(FixSessionPort):
             kind,
             quantity,
             order.open,
-            managed_price(order, price),
+            order.limit,
             names + NO_FILL,
             order.attributes,
         )
