@@ -21,7 +21,7 @@ from .rules import (
     trade_now,
     unlocking,
 )
-from .sales import record_sale
+from .sales import record_away_sale
 
 
 class Engine:
@@ -118,7 +118,7 @@ class Engine:
             data.away_since = market.day.last_reference
         data.away_bid, data.away_ask = bid, ask
         if last:
-            record_sale(market, last, 0)
+            record_away_sale(market, last)
         repricing.away_moved(market)
         self.settle()
 
@@ -126,6 +126,7 @@ class Engine:
         """The last sale is our own again."""
         market = self.market
         data = market.data
+        data.away_sales = []
         data.last_sale = data.own_last_sale
         market.etc.last_sale = (
             data.own_last_sale if data.own_last_sale_time >= market.day.schedule.close else 0

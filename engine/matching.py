@@ -7,7 +7,7 @@ from .model.prices import best_of, beyond, capped, within
 from .model.reasons import Liquidity
 from .model.schedule import Phase
 from .rules import pegging, reserve, self_match, short_sale
-from .sales import record_sale
+from .sales import record_trade
 
 
 def trade_price(market: Market, taker: Order, size: int, maker: Piece, reach: int) -> int:
@@ -113,7 +113,7 @@ def _fill(market: Market, taker: Piece, maker: Piece, price: int) -> None:
     order.executed += shares
     order.owner.executed(order, shares, price, _removed(market, maker), match)
     reserve.after_fill(market, maker.order)
-    record_sale(market, price, shares)
+    record_trade(market, price, shares)
 
 
 def _added(market: Market, maker: Piece) -> Liquidity:

@@ -7,8 +7,8 @@ from ..model.orders import Piece
 from ..model.reasons import Cancel
 from ..model.schedule import Phase
 from ..model.state import OffBook, Trading
-from ..model.times import HOUR
 from ..rules import cross_orders, extended_trading_close, luld, short_sale
+from ..sales import close_without_cross
 from . import execution, halts, indicator
 from .interest import Interest, Role
 from .price import NO_CROSS, Clearing, clear, clear_within_threshold
@@ -24,7 +24,7 @@ def close_market(market: Market) -> None:
     )
     clearing = _clearing(market, interest, reopening)
     short_floor = short_sale.permitted_in_cross(market) if market.data.price_test else 0  # E13
-    fallback = _close_without_cross(market)
+    fallback = close_without_cross(market, market.data.last_sale)
     price = execution.execute(market, Cross.CLOSING, interest, clearing)
     market.phase = Phase.POST_MARKET
     crosses.official_close = price or fallback
@@ -60,14 +60,6 @@ def _clearing(market: Market, interest: Interest, reopening: bool) -> Clearing:
         low, high = halts.closing_benchmarks(market)
         return clear(interest, market.halt.reference, low, high)
     return clear_within_threshold(interest)
-
-
-def _close_without_cross(market: Market) -> int:
-    """After a failure in the last hour, the average price of the last five minutes; else the last sale."""
-    data = market.data
-    if market.crosses.contingency_at > market.day.schedule.close - HOUR and data.late_shares:
-        return (2 * data.late_value + data.late_shares) // (2 * data.late_shares)
-    return data.last_sale or market.security.prior_close
 
 
 def _on_close_orders(market: Market) -> list[Piece]:
@@ -108,5 +100,6 @@ def trades_broken_with(market: Market, match: int) -> list[int]:
     matches = list(range(crosses.first_matches[crosses.bulk_matches.index(match)], match + 1))
     if match == crosses.closing_match:
         matches += market.etc.matches
+        crosses.closing_match = 0
         extended_trading_close.end(market, Cancel.SUPERVISORY, "the Closing Cross was broken")
     return matches

@@ -38,6 +38,7 @@ class MarketData:
     last_sale: int = 0
     own_last_sale: int = 0
     own_last_sale_time: int = 0
+    away_sales: list[list[int]] = field(default_factory=list)  # at most two: match, time and price
     late_value: int = 0  # of our trades in the five minutes before the close
     late_shares: int = 0
     price_test: int = 0  # as ITCH has it: 0 off, 1 set off today, 2 carried over
@@ -80,7 +81,7 @@ class Crosses:
     contingency_at: int = 0
     first_matches: list[int] = field(default_factory=list)  # of each cross that traded
     bulk_matches: list[int] = field(default_factory=list)  # and of its bulk print, which is its last
-    closing_match: int = 0
+    closing_match: int = 0  # the bulk print of a Closing Cross that stands
 
 
 @dataclass

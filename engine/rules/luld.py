@@ -30,6 +30,18 @@ def note_sale(market: Market, price: int) -> None:
     bands.review_due = True
 
 
+def strike_sale(market: Market, time: int, price: int) -> None:
+    bands = market.bands
+    if time // SECOND not in bands.seconds:
+        return
+    place = bands.seconds.index(time // SECOND)
+    bands.totals[place] -= price
+    bands.counts[place] -= 1
+    if bands.counts[place] == 0:
+        del bands.seconds[place], bands.totals[place], bands.counts[place]
+    bands.review_due = True
+
+
 def restart(market: Market, reference: int) -> None:
     """After a cross its price is the reference, and earlier trades no longer count."""
     bands = market.bands

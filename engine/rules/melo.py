@@ -10,7 +10,7 @@ from ..model.prices import MARKET, within
 from ..model.reasons import Cancel, Liquidity, Refusal, Reject
 from ..model.schedule import Phase
 from ..model.tasks import Job
-from ..sales import record_sale
+from ..sales import record_trade
 from . import luld, self_match, short_sale
 
 # Whom each kind may trade with. A Trade Now midpoint peg is the kind that is no M-ELO.
@@ -129,7 +129,7 @@ def _trade(market: Market, one: Order, other: Order, price: int) -> None:
         assert order.piece is not None
         market.execute(order.piece, shares, price, Liquidity.MELO, number)
     market.feed.traded(market.security, shares, price, number, in_etc=False)
-    record_sale(market, price, shares)
+    record_trade(market, price, shares)
 
 
 def expire_ioc(market: Market, order: Order) -> None:

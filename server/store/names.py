@@ -35,7 +35,7 @@ MARKET_PARTS: Final[dict[str, tuple[str, Names]]] = {
         "data",
         _same(
             """away_bid away_ask away_since opened_bid opened_ask last_sale own_last_sale own_last_sale_time
-            late_value late_shares price_test price_test_due"""
+            away_sales late_value late_shares price_test price_test_due"""
         ),
     ),
     "bands": (

@@ -1,30 +1,16 @@
 """Broken trades (Rule 11890). Trades are not kept in memory, so they are found in what was sent."""
 
-from typing import Final
+from itertools import takewhile
 
+from ...engine import sales
 from ...engine.auction import closing
 from ...engine.model.market import Market
 from ...protocol import itch
 from ..errors import ConflictError, NotFoundError
+from ..feed import prints
 from ..ports.base import Port
-from ..streams import PACKET_HEADER, Stream
+from ..streams import PACKET_HEADER
 from .day import TradingDay
-
-_PRINTS: Final = (itch.OrderExecuted, itch.OrderExecutedWithPrice, itch.Trade, itch.CrossTrade)
-_PRINT_TYPES: Final = b"".join(kind.TYPE for kind in _PRINTS)
-
-
-def _printed(feed: Stream, locate: int, earliest: int) -> set[int]:
-    """The symbol's match numbers on the feed, from `earliest` on."""
-    found: set[int] = set()
-    for packet in feed.backward():
-        message = itch.decode(packet[PACKET_HEADER:]) if packet[PACKET_HEADER] in _PRINT_TYPES else None
-        if isinstance(message, _PRINTS):
-            if message.match_number < earliest:
-                break
-            if message.stock_locate == locate and message.shares:
-                found.add(message.match_number)
-    return found
 
 
 def _fills(port: Port, matches: set[int]) -> list[bytes]:
@@ -43,7 +29,10 @@ def _fills(port: Port, matches: set[int]) -> list[bytes]:
 def break_trade(day: TradingDay, market: Market, match: int, reason: str) -> None:
     crosses = zip(market.crosses.first_matches, market.crosses.bulk_matches, strict=True)
     cross = next((first for first, bulk in crosses if first <= match <= bulk), 0)
-    printed = _printed(day.feed.stream, market.security.locate, cross or match)
+    since = takewhile(
+        lambda each: each.match_number >= (cross or match), prints.prints(day.feed.stream, market)
+    )
+    printed = {each.match_number: each.shares for each in since}
     if match not in printed and not cross:
         raise NotFoundError(f"{market.security.symbol} has no trade with match number {match} today")
     if match in day.broken:
@@ -53,5 +42,40 @@ def break_trade(day: TradingDay, market: Market, match: int, reason: str) -> Non
     for port in day.ports.values():
         if fills := _fills(port, matches):
             port.report_broken(fills, reason)
-    for number in sorted(matches & printed):
+    # A fill between two orders that were never displayed has no print of its own in a cross.
+    for number in sorted((matches & printed.keys()) | {match}):
         day.feed.send(itch.BrokenTrade(market.security.locate, 0, day.now, number))
+    market.etc.executed -= sum(printed[number] for number in matches.intersection(market.etc.matches))
+    _strike(day, market, matches)
+
+
+def _strike(day: TradingDay, market: Market, matches: set[int]) -> None:
+    feed, earliest = day.feed.stream, min(matches)
+    since = takewhile(lambda each: each.match_number >= earliest, prints.sales(feed, market))
+    struck = [prints.as_sale(feed, each) for each in since if each.match_number in matches]
+    for sale in struck:
+        sales.strike(market, sale)
+    if struck:
+        restate_sales(
+            day, market, with_open=any(sale.price == market.crosses.official_open for sale in struck)
+        )
+
+
+def restate_sales(day: TradingDay, market: Market, *, with_open: bool) -> None:
+    """The last sale and the official prices, from the sales that stand. The open is far back on the feed."""
+    feed, schedule = day.feed.stream, day.schedule
+    latest = before_close = first = None
+    for each in prints.sales(feed, market):
+        if each.match_number in day.broken:
+            continue
+        latest = latest or each
+        if each.timestamp < schedule.close:
+            before_close = before_close or each
+            if not with_open or each.timestamp < schedule.open:
+                break
+            first = each
+    sales.fall_back(
+        market, latest and prints.as_sale(feed, latest), before_close and prints.as_sale(feed, before_close)
+    )
+    if with_open:
+        market.crosses.official_open = 0 if first is None else prints.as_sale(feed, first).price
