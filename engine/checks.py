@@ -33,6 +33,10 @@ def check(market: Market, order: Order, notes: list[str]) -> Refusal | None:
         refusal = _conform(market, order, notes) or _check_destination(market, order, notes)
     if refusal is not None:
         return refusal
+    if not (market.is_trading() or market.security.is_nasdaq_listed):
+        return Refusal(
+            Reject.HALTED, "a stock that is listed elsewhere takes no orders in a halt (Rule 4120)"
+        )
     attributes = order.attributes
     if attributes.cross is not Cross.NONE:
         return None

@@ -5,7 +5,6 @@ from .model.attributes import Cross, Display, Melo, Peg, TimeInForce
 from .model.events import OrderState
 from .model.market import Market
 from .model.orders import Order, Piece
-from .model.prices import MARKET, any_price
 from .model.reasons import Cancel
 from .model.schedule import Phase
 from .model.state import OffBook
@@ -20,8 +19,7 @@ def admit(market: Market, order: Order, previous: Order | None) -> None:
     piece = order.piece = Piece(order, order.open, order.reference)
     vacated = None if previous is None else _withdraw(market, previous)
     off_book = _off_book_for(market, order)
-    after_close = market.phase is Phase.POST_MARKET and attributes.time_in_force is TimeInForce.DAY
-    book_is_open = market.is_trading() and not after_close
+    book_is_open = market.is_trading() and not _is_after_close(market, order)
     if off_book is None and order.open and book_is_open:
         _enter_book(market, piece, previous, vacated)
     else:
@@ -36,6 +34,10 @@ def admit(market: Market, order: Order, previous: Order | None) -> None:
         melo.join(market, order)
     if attributes.trade_now:
         market.has_trade_now = True
+
+
+def _is_after_close(market: Market, order: Order) -> bool:
+    return market.phase is Phase.POST_MARKET and order.attributes.time_in_force is TimeInForce.DAY
 
 
 def _withdraw(market: Market, previous: Order) -> Piece | None:
@@ -56,7 +58,7 @@ def _off_book_for(market: Market, order: Order) -> OffBook | None:
             return OffBook.MELO
         if market.phase is Phase.PRE_MARKET and attributes.time_in_force is TimeInForce.DAY:
             return cross_orders.opening_book(market, order)
-        return None if market.is_trading() or attributes.time_in_force is TimeInForce.IOC else OffBook.HELD
+        return None
     if cross is Cross.CLOSING:
         return OffBook.CLOSE_IMBALANCE if attributes.imbalance_only else OffBook.ON_CLOSE
     if cross is Cross.OPENING:
@@ -150,8 +152,6 @@ def _enter_off_book(market: Market, piece: Piece, previous: Order | None, off_bo
     time_in_force = order.attributes.time_in_force
     if order.open == 0:
         _accept_dead(market, order, previous, "the chain has already executed its new quantity")
-    elif time_in_force is TimeInForce.IOC and off_book is None:
-        _accept_dead(market, order, previous, "an IOC order cannot trade during a halt (Rule 4120)")
     elif (
         time_in_force is TimeInForce.IOC
         and off_book is OffBook.MELO
@@ -168,14 +168,16 @@ def _enter_off_book(market: Market, piece: Piece, previous: Order | None, off_bo
             order.owner.noted(order, f"ETC matching is suspended: {market.etc.suspension} (Rule 4755(b))")
     else:
         order.owner.accepted(order, previous, order.limit, OrderState.LIVE)
-        if off_book is None or (market.phase is Phase.POST_MARKET and time_in_force is TimeInForce.DAY):
+        if _is_after_close(market, order):
             market.cancel(
                 order, Cancel.CLOSED, "a Market Hours order came after the Closing Cross (Rule 4703(a))"
             )
-            return
-        piece.counted = piece.counted and (not piece.pegged or pegging.is_market_order(order))
-        market.park(piece, off_book, any_price(order.sign) if order.limit == MARKET else order.limit)
-        if off_book is OffBook.HELD or (
-            off_book is not OffBook.MELO and order.attributes.cross is Cross.NONE
-        ):
-            order.owner.noted(order, "it waits off the book until the symbol opens (Rules 4752, 4753)")
+        elif off_book is None:
+            order.owner.noted(order, "it cannot trade until the halt ends (Rule 4753)")
+            posting.rest_in_halt(market, piece)
+        else:
+            posting.park(market, piece, off_book)
+            if off_book is OffBook.HELD or (
+                off_book is not OffBook.MELO and order.attributes.cross is Cross.NONE
+            ):
+                order.owner.noted(order, "it waits off the book until the symbol opens (Rules 4752, 4753)")

@@ -1,11 +1,11 @@
 """A piece's way onto the continuous book: take what it may, then rest or be cancelled."""
 
 from . import matching, pricing
-from .model.attributes import Peg, TimeInForce
+from .model.attributes import Cross, Peg, TimeInForce
 from .model.events import Origin
 from .model.market import Market
 from .model.orders import Piece
-from .model.prices import any_price, capped, tick_behind
+from .model.prices import MARKET, any_price, capped, tick_behind
 from .model.reasons import Cancel
 from .model.state import OffBook
 from .model.tasks import Job
@@ -67,7 +67,7 @@ def resting_place(market: Market, piece: Piece, price: int) -> tuple[int, int]:
 def settle_price(market: Market, piece: Piece, price: int) -> bool:
     """Make a piece ready to post. False if its order had to be cancelled instead."""
     order = piece.order
-    entering = order.attributes.post_only and piece.reference == order.reference
+    entering = order.attributes.post_only and piece.reference == order.reference and market.is_trading()
     if entering and post_only.cancel_rather_than_slide(
         market, order, price, pricing.locked_away(market, order, price)
     ):
@@ -87,6 +87,28 @@ def post(market: Market, piece: Piece, by_age: bool = False) -> None:
     market.post(piece, Origin.ENTERED, by_age)
     if piece.is_reserve:
         reserve.after_fill(market, piece.order)
+
+
+def rest_in_halt(market: Market, piece: Piece) -> None:
+    """A limit order goes on the book at once, and on the feed (Equity Trader Alert 2016-1). Others are held."""
+    order = piece.order
+    attributes = order.attributes
+    rests = market.security.is_nasdaq_listed and attributes.cross is not Cross.HALT
+    if not rests or piece.pegged or attributes.minimum or order.limit == MARKET:
+        park(market, piece, OffBook.HELD)
+        return
+    order.ensure_extras().in_halt = True
+    if settle_price(market, piece, pricing.working_price(market, order)):
+        post(market, piece, by_age=True)
+        if piece.price != order.limit:
+            order.owner.repriced(piece, pricing.explain(market, piece))
+
+
+def park(market: Market, piece: Piece, kind: OffBook) -> None:
+    """At its limit. A peg has no price there, and so joins no cross, unless it is a market order."""
+    order = piece.order
+    piece.counted = piece.counted and (not piece.pegged or pegging.is_market_order(order))
+    market.park(piece, kind, any_price(order.sign) if order.limit == MARKET else order.limit)
 
 
 def hold_unpriced(market: Market, piece: Piece) -> None:

@@ -16,7 +16,8 @@ def working_price(market: Market, order: Order) -> int:
 
 
 def _restrained(market: Market, order: Order, price: int) -> int:
-    price = capped(order.sign, price, luld.band(market, order.sign))
+    if market.bands.upper and market.is_trading():  # a cross is not held to the bands
+        price = capped(order.sign, price, luld.band(market, order.sign))
     return short_sale.permitted(market, price) if short_sale.is_restricted(order, market) else price
 
 
@@ -63,6 +64,8 @@ def placement(market: Market, piece: Piece, price: int) -> tuple[int, int]:
     order = piece.order
     sign = order.sign
     display = order.attributes.display
+    if not market.is_trading():  # nothing matches, so the book may cross
+        return price, 0 if display is Display.HIDDEN or piece.is_reserve else price
     away = locked_away(market, order, price)
     if piece.is_reserve:  # R10: it does not take, so it goes no further than to lock a displayed order
         return capped(sign, away or price, market.side(-sign).quote(1)), 0

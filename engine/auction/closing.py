@@ -9,20 +9,15 @@ from ..model.schedule import Phase
 from ..model.state import OffBook, Trading
 from ..rules import cross_orders, extended_trading_close, luld, short_sale
 from ..sales import close_without_cross
-from . import execution, halts, indicator
-from .interest import Interest, Role
+from . import execution, halts
+from .interest import Interest, Role, cross_interest
 from .price import NO_CROSS, Clearing, clear, clear_within_threshold
 
 
 def close_market(market: Market) -> None:
     crosses = market.crosses
     reopening = market.halt.trading in (Trading.PAUSED, Trading.QUOTING)
-    interest = (
-        indicator.cross_orders(market, Cross.CLOSING)
-        .add_book(Role.BOOK)
-        .add_off_book(OffBook.HELD, Role.BOOK)
-    )
-    clearing = _clearing(market, interest, reopening)
+    interest, clearing = _clearing(market)
     short_floor = short_sale.permitted_in_cross(market) if market.data.price_test else 0  # E13
     fallback = close_without_cross(market, market.data.last_sale)
     price = execution.execute(market, Cross.CLOSING, interest, clearing)
@@ -48,18 +43,17 @@ def close_market(market: Market) -> None:
     if market.is_trading():
         execution.resume_book(market, sorted(surviving + halts.outliving(market), key=age), traded=price != 0)
         return
-    for piece in surviving:
-        market.lift(piece)
-        market.park(piece, OffBook.HELD, piece.price)
+    execution.wait_out_halt(market, surviving)
 
 
-def _clearing(market: Market, interest: Interest, reopening: bool) -> Clearing:
-    if market.crosses.contingency_at or market.halt.trading is Trading.HALTED:
-        return NO_CROSS
-    if reopening:
-        low, high = halts.closing_benchmarks(market)
-        return clear(interest, market.halt.reference, low, high)
-    return clear_within_threshold(interest)
+def _clearing(market: Market) -> tuple[Interest, Clearing]:
+    if halts.ends_in_close(market):
+        interest = halts.closing_interest(market)
+        clearing = clear(interest, market.halt.reference, *halts.closing_benchmarks(market))
+    else:
+        interest = cross_interest(market, Cross.CLOSING).add_book(Role.BOOK)
+        clearing = clear_within_threshold(interest) if market.is_trading() else NO_CROSS
+    return interest, NO_CROSS if market.crosses.contingency_at else clearing
 
 
 def _on_close_orders(market: Market) -> list[Piece]:

@@ -8,7 +8,8 @@ from ..model.market import Market
 from ..model.orders import Piece
 from ..model.prices import MARKET, any_price, beyond, shifted
 from ..model.reasons import Liquidity
-from ..rules import reserve, short_sale
+from ..model.state import OffBook
+from ..rules import repricing, reserve, short_sale
 from ..sales import record_sale
 from .interest import Interest, Role
 from .price import Clearing
@@ -155,6 +156,7 @@ def resume_book(market: Market, waiting: list[Piece], *, traded: bool) -> None:
     """After a cross: uncross the book, refresh reserves, and let the orders that live on in, oldest first."""
     if market.data.price_test_due:
         short_sale.set_price_test(market, 1)
+    _meet_market(market)
     if traded:
         _uncross(market, 1)
         _uncross(market, -1)
@@ -168,6 +170,41 @@ def resume_book(market: Market, waiting: list[Piece], *, traded: bool) -> None:
             piece.counted = attributes.minimum == 0
             posting.go_live(market, piece, piece.order.limit, by_age=True)
     market.review_due = True
+
+
+def wait_out_halt(market: Market, waiting: list[Piece]) -> None:
+    """For orders that would have gone live after the open or the close, had the symbol been trading."""
+    for piece in waiting:
+        if piece.shares and not market.is_in(piece.order, OffBook.HELD):
+            market.lift(piece)
+            posting.rest_in_halt(market, piece)
+            reserve.replenish_due(market)
+
+
+def _meet_market(market: Market) -> None:
+    """Orders that came in a halt stay as they are, unless they could not have rested so in a live market.
+
+    The newest leave first, so that of two that still cross, the older stays and the newer takes it.
+    """
+    came = [
+        piece
+        for piece in market.book.by_age()
+        if piece.order.extras is not None and piece.order.extras.in_halt
+    ]
+    movers: list[Piece] = []
+    for piece in came[::-1]:
+        order = piece.order
+        order.ensure_extras().in_halt = False
+        price = pricing.working_price(market, order)
+        takes = not order.only_adds() and matching.can_take(
+            market, piece, pricing.reach(market, order, price)
+        )
+        if takes or pricing.placement(market, piece, price) != (piece.price, piece.shown_price):
+            market.lift(piece)
+            movers.append(piece)
+    for piece in movers[::-1]:
+        if piece.shares:
+            repricing.move(market, piece)
 
 
 def _uncross(market: Market, sign: int) -> None:

@@ -6,7 +6,7 @@ from ..model.attributes import Cross, Melo, Peg, TimeInForce
 from ..model.events import Indicator
 from ..model.market import Market
 from ..model.orders import Piece
-from ..model.prices import CENT, DOLLAR, MARKET, MAX_PRICE, nearest_tick
+from ..model.prices import CENT, DOLLAR, MARKET, MAX_PRICE, any_price, nearest_tick
 from ..model.reasons import Cancel
 from ..model.schedule import Phase
 from ..model.state import OffBook, Trading
@@ -14,7 +14,7 @@ from ..model.tasks import Job
 from ..model.times import MINUTE, SECOND
 from ..rules import luld
 from . import execution
-from .interest import Interest, Role
+from .interest import Interest, Role, cross_interest
 from .price import Clearing, clear
 
 PERIOD: Final = 5 * MINUTE
@@ -29,6 +29,8 @@ def announce(market: Market, trading: Trading, reason: str) -> None:
 
 
 def stop(market: Market, trading: Trading, reason: str) -> None:
+    if market.is_trading():
+        market.halt.bid = market.national(1)
     announce(market, trading, reason)
     market.bands.limit_state_since = 0
     market.halt.reference = market.data.last_sale or market.security.prior_close
@@ -63,9 +65,27 @@ def quote(market: Market, period: int) -> None:
 def _start_period(market: Market, period: int) -> None:
     halt = market.halt
     halt.reopens_at = market.day.now + period
-    if halt.reference:
-        market.feed.collars_changed(market.security, halt)
+    _publish_collars(market)
+    if not _waits_for_close(market):
+        _plan_tick(market)
+
+
+def _plan_tick(market: Market) -> None:
+    halt = market.halt
     market.tasks.add(min(halt.reopens_at, market.day.now + SECOND), Job.HALT_INDICATOR, None, halt.number)
+
+
+def _waits_for_close(market: Market) -> bool:
+    return market.phase is Phase.MARKET_HOURS and market.day.now >= market.day.schedule.close_freeze
+
+
+def _publish_collars(market: Market) -> None:
+    """From 15:50, the benchmarks of the close take their place."""
+    halt = market.halt
+    if halt.reference and market.security.is_nasdaq_listed:
+        collars = halt.lower_collar, halt.upper_collar
+        lower, upper = closing_benchmarks(market) if _waits_for_close(market) else collars
+        market.feed.collars_changed(market.security, halt, lower, upper)
 
 
 def _pause_step(reference: int) -> int:
@@ -82,18 +102,29 @@ def _widen(market: Market, down: int, up: int) -> None:
     halt.upper_collar = min(MAX_PRICE, nearest_tick(halt.upper_collar + up))
 
 
+def ends_in_close(market: Market) -> bool:
+    """Whether the close would be a LULD or a Hybrid Closing Cross (Rule 4754(b)(6), (7))."""
+    return market.halt.trading in (Trading.PAUSED, Trading.QUOTING) and market.security.is_nasdaq_listed
+
+
 def closing_benchmarks(market: Market) -> tuple[int, int]:
-    """The LULD Closing Cross is held within the last collars, pushed out on the side under pressure."""
+    """That cross is held within the last collars, pushed out on the side under pressure."""
     halt = market.halt
     if halt.reference == 0:
         return 1, MAX_PRICE
-    down = _news_step(halt.lower_collar) if halt.pressure <= 0 else 0
-    up = _news_step(halt.upper_collar) if halt.pressure >= 0 else 0
-    return halt.lower_collar - down, halt.upper_collar + up
+    paused = halt.trading is Trading.PAUSED
+    down = _news_step(halt.lower_collar if paused else halt.reference) if halt.pressure <= 0 else 0
+    up = _news_step(halt.upper_collar if paused else halt.reference) if halt.pressure >= 0 else 0
+    return max(1, halt.lower_collar - down), min(MAX_PRICE, halt.upper_collar + up)
 
 
-def _interest(market: Market) -> Interest:
-    return Interest(market).add_book(Role.ON_CROSS).add_off_book(OffBook.HELD, Role.ON_CROSS)
+def closing_interest(market: Market) -> Interest:
+    return _interest(cross_interest(market, Cross.CLOSING))
+
+
+def _interest(interest: Interest) -> Interest:
+    """When a halt ends, every order that is left over counts in the imbalance."""
+    return interest.add_book(Role.ON_CROSS).add_off_book(OffBook.HELD, Role.ON_CROSS)
 
 
 def tick(market: Market, number: int) -> None:
@@ -102,21 +133,34 @@ def tick(market: Market, number: int) -> None:
     now = market.day.now
     if halt.number != number or market.phase is Phase.CLOSED:
         return
-    if market.phase is Phase.MARKET_HOURS and now >= market.day.schedule.close_freeze:
-        return  # it stays shut until the close, whose indicator takes over
-    clearing = clear(_interest(market), halt.reference)
-    price = clearing.price if clearing.shares else 0
-    indicator = Indicator(Cross.HALT, clearing.shares, clearing.imbalance if price else 0, price)
-    indicator.near = indicator.far = price
-    market.feed.indicated(market.security, indicator)
-    excess = _excess(market, clearing)
+    if _waits_for_close(market):  # it stays shut until then, and the close's indicator takes over
+        _publish_collars(market)
+        return
+    excess = 0
+    if market.security.is_nasdaq_listed:
+        interest = _interest(Interest(market))
+        clearing = clear(interest, halt.reference)
+        _indicate(market, interest, clearing)
+        excess = _excess(market, clearing)
     may_end = now >= halt.reopens_at or halt.extensions > 1  # later periods end as soon as they can
     if may_end and excess == 0:
         reopen(market)
         return
     if now >= halt.reopens_at:
         _extend(market, excess)
-    market.tasks.add(min(halt.reopens_at, now + SECOND), Job.HALT_INDICATOR, None, number)
+    _plan_tick(market)
+
+
+def _indicate(market: Market, interest: Interest, clearing: Clearing) -> None:
+    """Rule 4753(a)(2): if market orders would be left, they are the imbalance, and there is no price."""
+    price = clearing.price if clearing.shares and not clearing.market_left else 0
+    imbalance = clearing.imbalance if price else 0
+    for sign in (1, -1):
+        left = interest.shares(sign, Role.ON_CROSS).get(any_price(sign), 0) - clearing.shares
+        imbalance = sign * left if left > 0 else imbalance
+    indicator = Indicator(Cross.HALT, clearing.shares, imbalance, price)
+    indicator.near = indicator.far = price
+    market.feed.indicated(market.security, indicator)
 
 
 def _excess(market: Market, clearing: Clearing) -> int:
@@ -139,27 +183,30 @@ def _extend(market: Market, excess: int) -> None:
         _widen(market, step, step)
     halt.extensions += 1
     halt.reopens_at = market.day.now + PERIOD
-    if halt.reference:
-        market.feed.collars_changed(market.security, halt)
+    _publish_collars(market)
 
 
 def reopen(market: Market) -> None:
-    interest = _interest(market)
-    price = execution.execute(market, Cross.HALT, interest, clear(interest, market.halt.reference))
+    """Only the listing market has a cross for it."""
+    price = 0
+    if market.security.is_nasdaq_listed:
+        interest = _interest(Interest(market))
+        price = execution.execute(market, Cross.HALT, interest, clear(interest, market.halt.reference))
     announce(market, Trading.TRADING, "")
     luld.restart(market, price or market.halt.reference)
     execution.resume_book(market, outliving(market), traded=price != 0)
 
 
 def outliving(market: Market) -> list[Piece]:
-    """Cancel the held orders that were for the cross alone, and return those that may trade now."""
-    live: list[Piece] = []
-    for piece in market.waiting_in(OffBook.HELD):
-        order = piece.order
+    """Cancel the orders that were for the cross alone, and return the held ones that may trade now."""
+    for order in market.orders():
         attributes = order.attributes
         has_no_price = order.limit == MARKET and attributes.peg is Peg.NONE
-        if has_no_price or attributes.time_in_force is TimeInForce.IOC:
+        waited = market.is_in(order, OffBook.HELD) or (order.extras is not None and order.extras.in_halt)
+        if waited and (has_no_price or attributes.time_in_force is TimeInForce.IOC):
             market.cancel(order, Cancel.CROSS, "it was for the Halt Cross alone (Rule 4753)")
-        elif market.phase is not Phase.PRE_MARKET or attributes.time_in_force is not TimeInForce.DAY:
-            live.append(piece)
-    return live
+    return [
+        piece
+        for piece in market.waiting_in(OffBook.HELD)
+        if market.phase is not Phase.PRE_MARKET or piece.order.attributes.time_in_force is not TimeInForce.DAY
+    ]

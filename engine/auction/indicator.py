@@ -4,21 +4,26 @@ from ..model.attributes import Cross
 from ..model.events import Indicator
 from ..model.market import Market
 from ..model.prices import nearest_tick, passive_tick
-from ..model.state import OffBook
-from .interest import Interest, Role
+from . import halts
+from .interest import Role, cross_interest
 from .price import Clearing, clear, clear_within_threshold, inside
 
 
-def cross_orders(market: Market, cross: Cross) -> Interest:
-    opening = cross is Cross.OPENING
-    interest = Interest(market).add_off_book(OffBook.ON_OPEN if opening else OffBook.ON_CLOSE, Role.ON_CROSS)
-    return interest.add_off_book(
-        OffBook.OPEN_IMBALANCE if opening else OffBook.CLOSE_IMBALANCE, Role.IMBALANCE_ONLY
-    )
+def _of_paused_close(market: Market, full: bool) -> Indicator:
+    """Rule 4754(b)(6): it tells where all interest would cross inside the benchmarks, and far is without them."""
+    interest, target = halts.closing_interest(market), market.halt.reference
+    held = clear(interest, target, *halts.closing_benchmarks(market))
+    price = held.price if held.shares or held.imbalance else 0
+    result = Indicator(Cross.CLOSING, held.shares, held.imbalance, price)
+    if full:
+        result.near, result.far = held.price if held.shares else 0, _clearing_price(clear(interest, target))
+    return result
 
 
 def indicator(market: Market, cross: Cross, full: bool) -> Indicator:
-    interest = cross_orders(market, cross)
+    if cross is Cross.CLOSING and halts.ends_in_close(market):
+        return _of_paused_close(market, full)
+    interest = cross_interest(market, cross)
     if not interest.groups:
         return Indicator(cross, 0, 0, 0)
     bid, ask = inside(market)
@@ -27,8 +32,6 @@ def indicator(market: Market, cross: Cross, full: bool) -> Indicator:
     result = Indicator(cross, paired.shares, paired.imbalance, paired.price if marketable else 0)
     if full:
         result.far = _clearing_price(clear_within_threshold(interest))
-        if cross is Cross.CLOSING:  # orders that came during a pause
-            interest.add_off_book(OffBook.HELD, Role.BOOK)
         result.near = _clearing_price(clear_within_threshold(interest.add_book(Role.BOOK)))
     return result
 

@@ -2,7 +2,7 @@
 
 from enum import StrEnum
 
-from ..model.attributes import Peg
+from ..model.attributes import Cross, Peg
 from ..model.book import Book
 from ..model.market import Market
 from ..model.orders import Piece
@@ -100,3 +100,12 @@ class Interest:
                 if piece.counted and (own == any_price(sign) or within(sign, price, own)):
                     found.append((piece, group.role, own))
         return found
+
+
+def cross_interest(market: Market, cross: Cross) -> Interest:
+    """The orders for the open or the close alone, without the book."""
+    opening = cross is Cross.OPENING
+    interest = Interest(market).add_off_book(OffBook.ON_OPEN if opening else OffBook.ON_CLOSE, Role.ON_CROSS)
+    return interest.add_off_book(
+        OffBook.OPEN_IMBALANCE if opening else OffBook.CLOSE_IMBALANCE, Role.IMBALANCE_ONLY
+    )

@@ -14,7 +14,7 @@ from ..model.state import OffBook
 from ..model.times import MINUTE
 from ..rules import cross_orders, luld, repricing
 from . import execution, indicator
-from .interest import Role
+from .interest import Role, cross_interest
 from .price import NO_CROSS, clear_within_threshold
 
 _RECENT: Final = 15 * MINUTE
@@ -24,7 +24,7 @@ def open_market(market: Market) -> None:
     indicator.indicate(market, Cross.OPENING, full=True, sets_reference=False)
     market.phase = Phase.MARKET_HOURS
     market.crosses.references = []
-    interest = indicator.cross_orders(market, Cross.OPENING).add_book(Role.BOOK)
+    interest = cross_interest(market, Cross.OPENING).add_book(Role.BOOK)
     clearing = clear_within_threshold(interest)
     protected = (
         clearing.shares != 0 and market.is_trading() and not _passes_price_tests(market, clearing.price)
@@ -48,10 +48,7 @@ def open_market(market: Market) -> None:
     if market.is_trading():
         execution.resume_book(market, waiting, traded=price != 0)
         return
-    for piece in waiting:
-        if piece.shares and not market.is_in(piece.order, OffBook.HELD):
-            market.lift(piece)
-            market.park(piece, OffBook.HELD, piece.price)
+    execution.wait_out_halt(market, waiting)
 
 
 def _passes_price_tests(market: Market, price: int) -> bool:

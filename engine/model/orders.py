@@ -90,6 +90,7 @@ class Extras:
         self.collar = 0
         self.entered_limit = 0  # if a rule has given it another
         self.expires = 0
+        self.in_halt = False  # it rests as it came, and has yet to meet the market
         self.cancel_pending = False
         self.queue: PoolSide | None = None  # its place among M-ELO or ETC orders
         self.slot = 0

@@ -18,4 +18,5 @@ class Security:
         self.round_lot = round_lot
         self.prior_close = prior_close  # 0 if there is none
         self.listing = listing
+        self.is_nasdaq_listed = listing == "nasdaq"
         self.luld_tier = luld_tier  # 0 if it has no price bands

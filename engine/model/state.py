@@ -20,7 +20,7 @@ class OffBook(StrEnum):
     OPEN_IMBALANCE = "open-imbalance-only"
     ON_CLOSE = "on-close"
     CLOSE_IMBALANCE = "close-imbalance-only"
-    HELD = "held"  # until the symbol opens or reopens
+    HELD = "held"  # until the symbol opens or reopens: those that cannot rest on a halted book
     UNPRICED = "unpriced"  # pegs with nothing to peg to
     MELO = "melo"
     ETC = "etc"
@@ -70,6 +70,7 @@ class Halt:
     upper_collar: int = 0
     pressure: int = 0  # +1 if the upper band caused the pause, -1 if the lower
     extensions: int = 0
+    bid: int = 0  # the national best bid when trading stopped
     faulted: bool = False  # our own code failed here, so the symbol takes no more orders today
 
 

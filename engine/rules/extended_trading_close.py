@@ -18,7 +18,7 @@ from ..model.times import time_of_day
 def start(market: Market, *, shorts_allowed: bool) -> None:
     """E1: at the end of a Closing Cross that traded."""
     etc = market.etc
-    if market.security.listing != "nasdaq":
+    if not market.security.is_nasdaq_listed:
         return
     etc.running = True
     etc.shorts_allowed = shorts_allowed
@@ -28,7 +28,7 @@ def start(market: Market, *, shorts_allowed: bool) -> None:
 
 def check(market: Market, order: Order) -> Refusal | None:
     """E2, E5 and E13."""
-    if market.security.listing != "nasdaq":
+    if not market.security.is_nasdaq_listed:
         return Refusal(Reject.CROSS, "the ETC is for Nasdaq-listed symbols only (Rule 4755(b))")
     if not market.etc.running:
         schedule = market.day.schedule

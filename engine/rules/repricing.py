@@ -29,7 +29,7 @@ def remarked_short(market: Market, order: Order) -> None:
             continue
         if piece.price <= market.national(1) and market.is_trading():
             market.lift(piece)
-            _move(market, piece)
+            move(market, piece)
         elif piece.shown_price == 0:
             market.start_following(piece)
 
@@ -58,7 +58,7 @@ def follow(market: Market) -> bool:
         market.lift(piece)
     for piece in sorted(movers, key=_displayed_first):
         if piece.shares and allow_update(market, piece.order):
-            _move(market, piece)
+            move(market, piece)
     return len(movers) > 0 or len(market.followers) != before
 
 
@@ -66,7 +66,7 @@ def _displayed_first(piece: Piece) -> tuple[bool, int]:
     return piece.order.attributes.display is Display.HIDDEN, piece.reference
 
 
-def _move(market: Market, piece: Piece) -> None:
+def move(market: Market, piece: Piece) -> None:
     order = piece.order
     piece.reference = market.day.new_reference()  # each reprice is a new timestamp
     shows_at_limit = _shows_when_free(piece) and pricing.working_price(market, order) == order.limit

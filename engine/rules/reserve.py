@@ -86,9 +86,10 @@ def replenish(market: Market, order: Order) -> None:
     extras.piece_pending = False
     reserve = order.piece
     price = pricing.working_price(market, order)
-    if reserve is None or price == 0 or not market.is_trading():  # it is called for again when that ends
-        return
     first = extras.pieces_posted == 0
+    halted = not (market.is_trading() or (first and extras.in_halt))
+    if reserve is None or price == 0 or halted:  # it is called for again when that ends
+        return
     if not first and not allow_update(market, order):
         return
     # A first piece that shows at once, or with nothing in between, has the timestamp of its order.

@@ -38,15 +38,20 @@ def must_stay_above_bid(order: Order, market: Market) -> bool:
     )
 
 
+def _bid(market: Market) -> int:
+    """A halted book is no quote, and may be crossed."""
+    return market.halt.bid if market.halt.bid and not market.is_trading() else market.national(1)
+
+
 def permitted(market: Market, price: int) -> int:
     """The Permitted Price of a restricted order that asks for `price`."""
-    bid = market.national(1)
+    bid = _bid(market)
     return price if price > bid else tick_behind(-1, bid)
 
 
 def permitted_in_cross(market: Market) -> int:
     """The lowest price of a restricted order in a cross; 0 if there is no bid."""
-    bid = market.national(1)
+    bid = _bid(market)
     if bid == 0:
         return 0
     return bid + CENT // 2 if market.national(-1) - bid == CENT and bid >= DOLLAR else tick_behind(-1, bid)

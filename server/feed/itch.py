@@ -153,7 +153,7 @@ class ItchFeed(Feed):
         # A pause in a stock that is listed elsewhere is sent as a halt.
         state = (
             Trading.HALTED
-            if halt.trading is Trading.PAUSED and security.listing != "nasdaq"
+            if halt.trading is Trading.PAUSED and not security.is_nasdaq_listed
             else halt.trading
         )
         self.send(
@@ -162,8 +162,8 @@ class ItchFeed(Feed):
             )
         )
 
-    def collars_changed(self, security: Security, halt: Halt) -> None:
-        collars = (halt.reference, halt.upper_collar, halt.lower_collar, halt.extensions)
+    def collars_changed(self, security: Security, halt: Halt, lower: int, upper: int) -> None:
+        collars = (halt.reference, upper, lower, halt.extensions)
         self.send(itch.LuldAuctionCollar(security.locate, 0, self._day.now, security.symbol, *collars))
 
     def price_test_changed(self, security: Security, action: int) -> None:
@@ -173,7 +173,7 @@ class ItchFeed(Feed):
         self.send(itch.SystemEvent(0, 0, self._day.now, code))
 
     def listed(self, security: Security) -> None:
-        nasdaq = security.listing == "nasdaq"
+        nasdaq = security.is_nasdaq_listed
         self.send(
             itch.StockDirectory(
                 security.locate,

@@ -27,7 +27,7 @@ ATTRIBUTES: Final = _same(
     cancel_post_only reject_late rolls_into_etc firm organization affiliate market_maker group source plain"""
 ) | {"kinship": "prevention_level"}
 EXTRAS: Final = _same(
-    "pieces_posted has_posted piece_pending updates collar entered_limit expires cancel_pending rank"
+    "pieces_posted has_posted piece_pending updates collar entered_limit expires in_halt cancel_pending rank"
 ) | {"asleep": "ineligible"}
 MARKET: Final = _same("melo_midpoint review_due has_trade_now followed locked_at")
 MARKET_PARTS: Final[dict[str, tuple[str, Names]]] = {
@@ -45,7 +45,8 @@ MARKET_PARTS: Final[dict[str, tuple[str, Names]]] = {
     "halt": (
         "halt",
         _same(
-            "trading reason number reopens_at reference lower_collar upper_collar pressure extensions faulted"
+            """trading reason number reopens_at reference lower_collar upper_collar pressure extensions bid
+            faulted"""
         ),
     ),
     "crosses": (
