@@ -140,6 +140,19 @@ class Control:
     def cancel(self, account: str, order: str, size: int = 0) -> Json:
         return self.call("POST", _path("accounts", account, "cancel"), {"order": order, "size": size})
 
+    def correct(
+        self,
+        account: str,
+        order: str,
+        *,
+        side: str | None = None,
+        price: object = None,
+        size: int | None = None,
+    ) -> Json:
+        """Mend an error in an order for the close, until 15:58. What is left out stays as it is."""
+        body = {"order": order, "side": side, "price": None if price is None else str(price), "size": size}
+        return self.call("POST", _path("accounts", account, "correct"), body)
+
     def latency(self, account: str, duration: str) -> Json:
         """Market time from the arrival of each of its requests to its turn, such as "1ms"; "0" is none."""
         return self.call("PUT", _path("accounts", account, "latency"), {"latency": duration})

@@ -1,7 +1,7 @@
 """The commands that one symbol takes. Each runs to its end, with all that it sets off."""
 
 from . import timetable
-from .checks import check
+from .checks import check, check_basics
 from .entry import admit
 from .model.attributes import Cross
 from .model.day import Day
@@ -94,6 +94,21 @@ class Engine:
         order.owner.modified(order)
         if remarked and short_sale.is_restricted(order, market):
             repricing.remarked_short(market, order)
+        self.settle()
+        return None
+
+    def correct(self, order: Order, side: Side, quantity: int, limit: int) -> Refusal | None:
+        """An operator mends an error in an order for the close (L2). Only a cut in size keeps its place."""
+        market = self.market
+        wanted = Order(
+            order.owner, order.key, order.label, order.security, side, quantity, limit, order.attributes
+        )
+        refusal = cross_orders.check_correction(market, order, limit) or check_basics(market, wanted)
+        if refusal is not None:
+            return refusal
+        if side is order.side and limit == order.limit and quantity < order.open:
+            return self.cancel(order, quantity, Cancel.SUPERVISORY, "an operator corrected its size")
+        cross_orders.correct(market, order, wanted)
         self.settle()
         return None
 

@@ -1,6 +1,7 @@
 """The way of an accepted order: acknowledge it, then send it to the book or to wait for its turn."""
 
 from . import matching, posting, pricing
+from .acknowledging import acknowledge, after_sweep
 from .model.attributes import Cross, Display, Melo, Peg, TimeInForce
 from .model.events import OrderState
 from .model.market import Market
@@ -9,7 +10,7 @@ from .model.reasons import Cancel
 from .model.schedule import Phase
 from .model.state import OffBook
 from .model.tasks import Job
-from .rules import cross_orders, extended_trading_close, melo, pegging, post_only, reserve
+from .rules import cross_orders, extended_trading_close, melo, pegging, reserve
 
 
 def admit(market: Market, order: Order, previous: Order | None) -> None:
@@ -56,11 +57,11 @@ def _off_book_for(market: Market, order: Order) -> OffBook | None:
     if cross is Cross.NONE:
         if attributes.melo is not Melo.NONE:
             return OffBook.MELO
-        if market.phase is Phase.PRE_MARKET and attributes.time_in_force is TimeInForce.DAY:
+        if market.phase is Phase.PRE_MARKET and attributes.waits_for_open():
             return cross_orders.opening_book(market, order)
         return None
     if cross is Cross.CLOSING:
-        return OffBook.CLOSE_IMBALANCE if attributes.imbalance_only else OffBook.ON_CLOSE
+        return cross_orders.closing_book(order)
     if cross is Cross.OPENING:
         return cross_orders.opening_book(market, order)
     return OffBook.ETC if cross is Cross.ETC else OffBook.HELD
@@ -88,8 +89,9 @@ def _enter_book(market: Market, piece: Piece, previous: Order | None, vacated: P
             posting.cancel_fixed_midpoints(market, piece, pricing.reach(market, order, price))
     elif marketable or unpriced:
         _vacate(market, vacated)
-        order.owner.accepted(order, previous, order.limit, OrderState.LIVE)
-        posting.go_live(market, piece, order.limit)
+        ranked, shown = (order.limit, 0) if unpriced else after_sweep(market, piece, price)
+        ranked, shown = acknowledge(order, previous, ranked, shown)
+        posting.go_live(market, piece, ranked, shown)
     elif not _rest_at_limit(market, piece, previous, vacated, price):
         _rest_as_told(market, piece, previous, vacated, price)
 
@@ -122,14 +124,11 @@ def _rest_as_told(
     order = piece.order
     piece.is_reserve = reserve.needs_reserve(piece)
     ranked, shown = posting.resting_place(market, piece, price)
-    stays = pricing.is_valid(ranked) and not (pegging.is_market_order(order) or post_only.never_slides(order))
-    state = OrderState.SLID if stays and shown not in (0, ranked) else OrderState.LIVE
-    order.owner.accepted(order, previous, ranked if stays else order.limit, state)
+    ranked, shown = acknowledge(order, previous, ranked, shown)
     posting.sweep(market, piece, price)
     if order.open and posting.settle_price(market, piece, price):
         _post_in_place_of(market, piece, vacated)
-        if (piece.shown_price or piece.price) != order.limit:
-            order.owner.noted(order, pricing.explain(market, piece))
+        posting.tell_place(market, piece, ranked, shown)
     else:
         _vacate(market, vacated)
 

@@ -20,8 +20,8 @@ def trade_price(market: Market, taker: Order, size: int, maker: Piece, reach: in
         return 0
     own = market.side(taker.sign)
     if own.best is not None and beyond(order.sign, price, own.best.price):
-        # It rests across our own quote, and may not trade through that (Rule 611). For an order with a minimum,
-        # odd lots count too (Rule 4703(e)).
+        # It rests across our own quote, and may not trade through that (Rule 611). For an order with a
+        # minimum, odd lots count too (Rule 4703(e)).
         price = capped(
             order.sign, price, own.quote(1 if order.attributes.minimum else market.security.round_lot)
         )
@@ -100,6 +100,19 @@ def reachable(market: Market, taker: Piece, reach: int) -> list[Piece]:
     return [maker for maker, price in _prices(market, taker, reach).items() if price]
 
 
+def left_after(market: Market, taker: Piece, reach: int) -> int:
+    """The shares that `take` would leave it, self-match prevention aside."""
+    order = taker.order
+    contra = market.side(-order.sign)
+    maker = contra.first()
+    left = taker.shares
+    while maker is not None and left and within(order.sign, maker.price, reach):
+        if trade_price(market, order, left, maker, reach) and not self_match.applies(order, maker.order):
+            left -= min(left, maker.shares)
+        maker = contra.after(maker)
+    return left
+
+
 def _fill(market: Market, taker: Piece, maker: Piece, price: int) -> None:
     shares = min(taker.shares, maker.shares)
     match = market.day.new_match()
@@ -117,7 +130,7 @@ def _fill(market: Market, taker: Piece, maker: Piece, price: int) -> None:
 
 
 def _added(market: Market, maker: Piece) -> Liquidity:
-    if market.phase is not Phase.PRE_MARKET:
+    if market.phase is not Phase.PRE_MARKET or maker.liquidity is Liquidity.ADDED_RETAIL:
         return maker.liquidity
     if maker.shown_price != maker.price:
         return Liquidity.EARLY_ADDED_HIDDEN

@@ -12,6 +12,11 @@ from .model.tasks import Job
 from .rules import pegging, post_only, reserve
 
 
+def would_take(market: Market, piece: Piece, price: int) -> bool:
+    order = piece.order
+    return not order.only_adds() and matching.can_take(market, piece, pricing.reach(market, order, price))
+
+
 def sweep(market: Market, piece: Piece, price: int) -> None:
     """Take, then cancel whatever may not rest. `price` is the order's working price."""
     order = piece.order
@@ -90,7 +95,7 @@ def post(market: Market, piece: Piece, by_age: bool = False) -> None:
 
 
 def rest_in_halt(market: Market, piece: Piece) -> None:
-    """A limit order goes on the book at once, and on the feed (Equity Trader Alert 2016-1). Others are held."""
+    """A limit order goes on the book and the feed at once (Equity Trader Alert 2016-1). Others are held."""
     order = piece.order
     attributes = order.attributes
     rests = market.security.is_nasdaq_listed and attributes.cross is not Cross.HALT
@@ -100,8 +105,7 @@ def rest_in_halt(market: Market, piece: Piece) -> None:
     order.ensure_extras().in_halt = True
     if settle_price(market, piece, pricing.working_price(market, order)):
         post(market, piece, by_age=True)
-        if piece.price != order.limit:
-            order.owner.repriced(piece, pricing.explain(market, piece))
+        tell_place(market, piece, order.limit, 0)
 
 
 def park(market: Market, piece: Piece, kind: OffBook) -> None:
@@ -121,8 +125,18 @@ def hold_unpriced(market: Market, piece: Piece) -> None:
     )
 
 
-def go_live(market: Market, piece: Piece, told: int, *, by_age: bool = False) -> None:
-    """For a piece that is on no book. `told` is the price that its owner knows; 0 reports any."""
+def tell_place(market: Market, piece: Piece, told: int, told_shown: int) -> None:
+    """`told` is the ranked price that its owner knows, and `told_shown` the displayed one if that differs."""
+    order = piece.order
+    shown = piece.shown_price or piece.price
+    if piece.price != told or shown != (told_shown or told):
+        order.owner.repriced(piece, pricing.explain(market, piece))
+    elif shown != order.limit:
+        order.owner.noted(order, pricing.explain(market, piece))
+
+
+def go_live(market: Market, piece: Piece, told: int, told_shown: int = 0, *, by_age: bool = False) -> None:
+    """For a piece that is on no book. With a `told` of 0, its owner hears of any price at which it rests."""
     order = piece.order
     price = pricing.working_price(market, order)
     if price == 0:
@@ -141,7 +155,6 @@ def go_live(market: Market, piece: Piece, told: int, *, by_age: bool = False) ->
         price = pricing.working_price(market, order)
     if settle_price(market, piece, price):
         post(market, piece, by_age)
-        if (piece.shown_price or piece.price) != told:
-            order.owner.repriced(piece, pricing.explain(market, piece))
+        tell_place(market, piece, told, told_shown)
         if piece.pegged:
             market.review_due = True  # its own sweep may have moved the quote that priced it

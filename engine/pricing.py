@@ -62,25 +62,30 @@ def resting_reach(market: Market, piece: Piece) -> int:
 def placement(market: Market, piece: Piece, price: int) -> tuple[int, int]:
     """(ranked, shown) for a piece that wants to rest at `price`. Shown is 0 if it is hidden."""
     order = piece.order
+    if not market.is_trading():  # nothing matches, so the book may cross
+        return price, 0 if order.attributes.display is Display.HIDDEN or piece.is_reserve else price
+    side = market.side(-order.sign)
+    locks = side.best is not None and within(order.sign, side.best.price, price)
+    return placement_behind(market, order, price, side.quote(1) if locks else 0, is_reserve=piece.is_reserve)
+
+
+def placement_behind(
+    market: Market, order: Order, price: int, contra: int, *, is_reserve: bool
+) -> tuple[int, int]:
+    """`contra` is the best displayed price on the other side that the order does not take, or 0."""
     sign = order.sign
     display = order.attributes.display
-    if not market.is_trading():  # nothing matches, so the book may cross
-        return price, 0 if display is Display.HIDDEN or piece.is_reserve else price
     away = locked_away(market, order, price)
-    if piece.is_reserve:  # R10: it does not take, so it goes no further than to lock a displayed order
-        return capped(sign, away or price, market.side(-sign).quote(1)), 0
+    if is_reserve:  # R10: it goes no further than to lock a displayed order
+        return capped(sign, away or price, contra), 0
     if display is Display.HIDDEN:
         return away or price, 0
     ranked = shown = price
     if away:
         shown = tick_behind(sign, away)
         ranked = away if display is Display.ANONYMOUS else shown
-    best = market.side(-sign).best
-    if best is not None and within(sign, best.price, ranked):
-        # Only what does not take gets here: Post-Only orders and replenished pieces.
-        contra = market.side(-sign).quote(1)
-        if contra and within(sign, contra, ranked):
-            ranked = shown = tick_behind(sign, contra)
+    if contra and within(sign, contra, ranked):  # a Post-Only order, or a reserve order's piece
+        ranked = shown = tick_behind(sign, contra)
     return (ranked, shown) if shown else (0, 0)
 
 
@@ -125,6 +130,8 @@ def _maker_flag(market: Market, piece: Piece) -> Liquidity:
         return Liquidity.ADDED_MIDPOINT
     if piece.shown_price != piece.price:
         return Liquidity.ADDED_HIDDEN
+    if order.attributes.retail:
+        return Liquidity.ADDED_RETAIL
     # These two flags compare with other markets, so they need an away quote on the order's side.
     sign = order.sign
     away = market.away(sign)

@@ -201,6 +201,20 @@ def cancel(
 
 
 @command()
+def correct(
+    account: AccountName,
+    order: str,
+    side: Annotated[str | None, Option(help="buy, sell, short or short-exempt.")] = None,
+    price: Annotated[str | None, Option(help="The right limit.")] = None,
+    size: Annotated[int | None, Option(help="The right size.")] = None,
+    connect: Connect = DEFAULT_ADDRESS,
+) -> None:
+    """Correct the side, price or size of an order for the close, until 15:58."""
+    control(connect).correct(account, order, side=side, price=price, size=size)
+    print(f"order {order} is corrected")
+
+
+@command()
 def latency(
     account: AccountName,
     duration: Annotated[str, Argument(metavar="DURATION", help="Market time, such as 1ms; 0 is none.")],

@@ -275,6 +275,10 @@ class OrderClient:
             return
         if isinstance(event, events.Accepted | events.Replaced | events.Rejected):
             self._confirm(event.id)
+        if (
+            isinstance(event, events.Modified) and event.id in self._orders
+        ):  # FIX must name the side that it has
+            self._orders[event.id] = structs.replace(self._orders[event.id], side=event.side)
         if left > 0:
             self.open[event.id] = left
         else:

@@ -73,6 +73,13 @@ class Dialect(ABC):
             return "I"
         return "N" if midpoint else {"anonymous": "Y", "attributed": "A", "hidden": "N"}[order.display]
 
+    def cross_letter(self, order: Order) -> str:
+        """For OUCH 4.2 and RASH, where a day order waits for the open only with the opening flag."""
+        cross = order.cross_type()
+        is_limit_order = order.price is not None and not (order.peg or order.imbalance_only)
+        is_day_order = order.time_in_force == "day" and not order.expire
+        return "O" if cross == "N" and is_day_order and is_limit_order else cross
+
     def seconds(self, order: Order) -> int:
         if order.expire >= codes.ON_OPEN_SECONDS - 100:
             raise self.lacks("life of that many seconds")

@@ -131,6 +131,8 @@ class Fix(Dialect):
                 return events.Replaced(request, name, leaves, price)
             case "6":
                 return events.CancelPending(name)
+            case "D" if fields.get(tags.EXEC_RESTATEMENT_REASON) == "2":  # an operator's correction
+                return events.Modified(name, _SIDES[fields[tags.SIDE]], leaves)
             case "D":
                 return events.Canceled(name, before - leaves, text)
         return events.Rejected(name, text)

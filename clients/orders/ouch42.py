@@ -28,7 +28,7 @@ class Ouch42(Dialect):
     def enter(self, name: str, order: Order) -> bytes:
         head = (name, codes.SIDES[order.side], order.quantity, order.symbol, order.limit(MARKET))
         terms = (self.seconds(order), order.firm, self._display(order), "A", "Y" if order.iso else "N")
-        return ouch42.EnterOrder(*head, *terms, order.minimum, order.cross_type()).encode()
+        return ouch42.EnterOrder(*head, *terms, order.minimum, self.cross_letter(order)).encode()
 
     def replace(self, name: str, previous: Order, new_name: str, order: Order) -> bytes:
         self.keep(

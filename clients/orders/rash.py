@@ -27,7 +27,7 @@ class Rash(Dialect):
         self.refuse(order, "expire_at")
         if order.group is not None:
             raise self.lacks("group")
-        peg, cross, offset = peg_letter(self, order), order.cross_type(), to_units(order.offset)
+        peg, cross, offset = peg_letter(self, order), self.cross_letter(order), to_units(order.offset)
         fields: dict[str, Any] = {
             "token": name,
             "side": codes.SIDES[order.side],

@@ -196,9 +196,7 @@ def _meet_market(market: Market) -> None:
         order = piece.order
         order.ensure_extras().in_halt = False
         price = pricing.working_price(market, order)
-        takes = not order.only_adds() and matching.can_take(
-            market, piece, pricing.reach(market, order, price)
-        )
+        takes = posting.would_take(market, piece, price)
         if takes or pricing.placement(market, piece, price) != (piece.price, piece.shown_price):
             market.lift(piece)
             movers.append(piece)

@@ -208,5 +208,5 @@ def outliving(market: Market) -> list[Piece]:
     return [
         piece
         for piece in market.waiting_in(OffBook.HELD)
-        if market.phase is not Phase.PRE_MARKET or piece.order.attributes.time_in_force is not TimeInForce.DAY
+        if market.phase is not Phase.PRE_MARKET or not piece.order.attributes.waits_for_open()
     ]

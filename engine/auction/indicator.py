@@ -10,7 +10,7 @@ from .price import Clearing, clear, clear_within_threshold, inside
 
 
 def _of_paused_close(market: Market, full: bool) -> Indicator:
-    """Rule 4754(b)(6): it tells where all interest would cross inside the benchmarks, and far is without them."""
+    """Rule 4754(b)(6): where all interest would cross inside the benchmarks. The far price ignores them."""
     interest, target = halts.closing_interest(market), market.halt.reference
     held = clear(interest, target, *halts.closing_benchmarks(market))
     price = held.price if held.shares or held.imbalance else 0

@@ -23,7 +23,7 @@ NO_CROSS: Final = Clearing(0, 0, 0, market_left=False)
 
 
 def inside(market: Market) -> tuple[int, int]:
-    """Nasdaq's bid and offer. For a one-sided or crossed book, both are the last sale, else the prior close, else 0."""
+    """Nasdaq's bid and offer. If one-sided or crossed, both are the last sale, else the prior close, or 0."""
     bid, ask = market.own_quote(1), market.own_quote(-1)
     if 0 < bid <= ask:
         return bid, ask

@@ -82,6 +82,7 @@ class Attributes:
     post_only: bool = False
     iso: bool = False
     trade_now: bool = False
+    retail: bool = False  # a broker marks its retail flow so. It is no Retail Order
     peg: Peg = Peg.NONE
     peg_offset: int = 0  # added to the pegged price, on either side
     melo: Melo = Melo.NONE
@@ -94,6 +95,7 @@ class Attributes:
 
     # Where the rules depend on the protocol or the account, the port says so here.
     repricing: Repricing = Repricing.STAY
+    live_on_entry: bool = False  # a day order that does not wait for the open: Good till Market Close
     individual_minimum: bool = False
     cancel_post_only: bool = False  # rather than slide it
     reject_late: bool = False  # a late LOC or LOO that is too aggressive, rather than reprice it
@@ -111,6 +113,13 @@ class Attributes:
 
     def __post_init__(self) -> None:
         self.seal()
+
+    def waits_for_open(self) -> bool:
+        return self.time_in_force is TimeInForce.DAY and not self.live_on_entry
+
+    def follows_peg(self) -> bool:
+        """As against no peg, or a midpoint that is priced once."""
+        return self.peg is not Peg.NONE and self.repricing is Repricing.FOLLOW
 
     def seal(self) -> None:
         """For a port that fills in the fields one by one, before any order has them."""

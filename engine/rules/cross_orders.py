@@ -5,7 +5,7 @@ from dataclasses import replace
 from ..model.attributes import Cross, Peg, TimeInForce
 from ..model.market import Market
 from ..model.orders import Order
-from ..model.prices import MARKET, beyond, dollars
+from ..model.prices import MARKET, any_price, beyond, dollars
 from ..model.reasons import Cancel, Refusal, Reject
 from ..model.schedule import Phase
 from ..model.state import OffBook
@@ -125,6 +125,10 @@ def _hold_to(references: list[int], order: Order, notes: list[str], rule: str) -
     return None
 
 
+def closing_book(order: Order) -> OffBook:
+    return OffBook.CLOSE_IMBALANCE if order.attributes.imbalance_only else OffBook.ON_CLOSE
+
+
 def opening_book(market: Market, order: Order) -> OffBook:
     """Market Hours orders count as on-open orders if they are early, and as imbalance-only if late."""
     schedule = market.day.schedule
@@ -141,7 +145,7 @@ def why_frozen(market: Market, order: Order, *, correction: bool = False) -> str
     if not market.off_books:
         return ""
     schedule = market.day.schedule
-    if market.is_in(order, OffBook.ON_CLOSE) or market.is_in(order, OffBook.CLOSE_IMBALANCE):
+    if market.is_in(order, closing_book(order)):
         freeze, rule = schedule.close_last_entry if correction else schedule.close_freeze, "4702(b)(12)"
     elif market.is_in(order, OffBook.ON_OPEN) or (
         market.is_in(order, OffBook.OPEN_IMBALANCE) and order.attributes.cross is Cross.OPENING
@@ -152,6 +156,29 @@ def why_frozen(market: Market, order: Order, *, correction: bool = False) -> str
     if market.day.now < freeze:
         return ""
     return f"an order for the cross cannot be cancelled or changed from {time_of_day(freeze)} (Rule {rule})"
+
+
+def check_correction(market: Market, order: Order, limit: int) -> Refusal | None:
+    if not market.is_in(order, closing_book(order)):
+        return Refusal(
+            Reject.CROSS, "only an order that waits for the Closing Cross can be corrected (Rule 4702(b))"
+        )
+    if order.limit == MARKET and limit != MARKET:
+        return Refusal(Reject.PRICE, "a MOC has no price to correct (Rule 4702(b)(11))")
+    frozen = why_frozen(market, order, correction=True)
+    return Refusal(Reject.FROZEN, frozen) if frozen else None
+
+
+def correct(market: Market, order: Order, wanted: Order) -> None:
+    """In place, so that it keeps its id, its expiry and any cancel that is pending."""
+    piece, before = order.piece, order.open
+    assert piece is not None
+    market.lift(piece)
+    order.side, order.sign, order.limit = wanted.side, wanted.sign, wanted.limit
+    order.open = piece.shares = wanted.open
+    order.reference = piece.reference = market.day.new_reference()
+    market.park(piece, closing_book(order), any_price(order.sign) if order.limit == MARKET else order.limit)
+    order.owner.corrected(order, before)
 
 
 def expire(market: Market, order: Order) -> None:

@@ -2,7 +2,7 @@
 
 from typing import Final
 
-from ..model.attributes import Display, Peg, Repricing
+from ..model.attributes import Display, Peg
 from ..model.market import Market
 from ..model.orders import Order, Piece
 from ..model.prices import CENT, MARKET, MAX_PRICE, best_of, beyond, capped, dollars, passive_tick, shifted
@@ -21,7 +21,7 @@ def is_market_order(order: Order) -> bool:
 
 def is_fixed(order: Order) -> bool:
     """A midpoint peg that is priced once, on entry."""
-    return order.attributes.peg is Peg.MIDPOINT and order.attributes.repricing is not Repricing.FOLLOW
+    return order.attributes.peg is Peg.MIDPOINT and not order.attributes.follows_peg()
 
 
 def check(market: Market, order: Order) -> Refusal | None:

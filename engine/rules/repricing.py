@@ -67,17 +67,21 @@ def _displayed_first(piece: Piece) -> tuple[bool, int]:
 
 
 def move(market: Market, piece: Piece) -> None:
+    """For a piece that has been lifted."""
     order = piece.order
     piece.reference = market.day.new_reference()  # each reprice is a new timestamp
-    shows_at_limit = _shows_when_free(piece) and pricing.working_price(market, order) == order.limit
-    if shows_at_limit and not pricing.locked_away(market, order, order.limit):
-        order.reference = piece.reference
-        order.owner.reprioritized(
-            order, "the away quote no longer locks it, so it shows at its limit (Rule 4702(b)(1))"
-        )
-        posting.go_live(market, piece, order.limit)
+    price = pricing.working_price(market, order)
+    if _shows_when_free(piece) and price == order.limit and not pricing.locked_away(market, order, price):
+        why = "the away quote no longer locks it, so it shows at its limit (Rule 4702(b)(1))"
+    elif not piece.pegged and posting.would_take(
+        market, piece, price
+    ):  # perhaps beyond the price it was told
+        why = "it comes in again, and may trade up to its limit (Rule 4702(b))"
     else:
         posting.go_live(market, piece, 0)
+        return
+    order.owner.reprioritized(piece, why)
+    posting.go_live(market, piece, order.limit)
 
 
 def _shows_when_free(piece: Piece) -> bool:

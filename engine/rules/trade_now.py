@@ -1,6 +1,6 @@
 """Trade Now (Rule 4703(m), as amended by SR-NASDAQ-2024-014). T1 to T6 are the clauses in our docs.
 
-T1, T2 and T3 are the only triggers. They are a standing condition (T4), tested after every change to the book.
+T1, T2 and T3 are the only triggers. They are a standing condition (T4), tested after each change to the book.
 """
 
 from dataclasses import replace

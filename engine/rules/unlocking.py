@@ -1,8 +1,8 @@
 """A lock does not outlive its cause (Rule 4757).
 
-An incoming order can be kept from a resting one by an away quote, a crossed NBBO, a price band or the short sale
-price test. When that ends, it takes what it would have taken. Post-Only orders, reserve orders and a minimum
-lock the book by their own terms, and only Trade Now ends those locks.
+An incoming order can be kept from a resting one by an away quote, a crossed NBBO, a price band or the short
+sale price test. When that ends, it takes what it would have taken. Post-Only orders, reserve orders and a
+minimum lock the book by their own terms, and only Trade Now ends those locks.
 """
 
 from .. import matching, pricing

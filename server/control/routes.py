@@ -32,6 +32,7 @@ _COMMANDS: Final[dict[str, Any]] = {
     "POST /v1/symbols/{symbol}/breaks": commands.BreakTrade,
     "POST /v1/symbols/{symbol}/orders": commands.PlaceOrder,
     "POST /v1/accounts/{account}/cancel": commands.CancelOrder,
+    "POST /v1/accounts/{account}/correct": commands.CorrectOrder,
     "PUT /v1/accounts/{account}/latency": commands.SetLatency,
     "POST /v1/accounts/{account}/reject-next": commands.RejectNext,
     "POST /v1/accounts/{account}/skip-sequence": commands.SkipSequence,

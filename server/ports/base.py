@@ -41,6 +41,7 @@ class Port(OwnListener):
         self.limits = EntryLimits(limits)
         self.in_flight = InFlight(name, context)
         self.connected = False
+        self.events_sent = ""
         self._profiles: dict[bytes, Attributes] = {}
         self.blotter = Blotter(name, self, self.limits, context)
         self.tokens = Tokens(self.blotter.orders, self.log)  # stays empty where orders go by number
@@ -69,7 +70,7 @@ class Port(OwnListener):
     def match_of(self, message: bytes) -> int:
         """The match number, if this reply reports a fill; else 0."""
 
-    def report_event(self, code: str) -> None:
+    def send_event(self, code: str) -> None:
         """For the protocols that mark the start (S) and the end (E) of the day."""
 
     def realign(self) -> None:
@@ -142,6 +143,13 @@ class Port(OwnListener):
         self.blotter.cancel_each(orders, Cancel.DISCONNECT, "cancel on disconnect")
 
     # Replies.
+
+    def report_events(self, past: list[str]) -> None:
+        """Those of the day's system events that it has yet to hear."""
+        for code in "SE":
+            if code in past and code not in self.events_sent:
+                self.events_sent += code
+                self.send_event(code)
 
     def send(self, packet: bytes, detail: str | Attributes = "") -> None:
         self.stream.append(packet)

@@ -62,6 +62,14 @@ class Blotter(Owner):
             self._directory.quarantine(engine)
             return _FAULT
 
+    def correct(self, order: Order, side: Side, quantity: int, limit: int) -> Refusal | None:
+        engine = self._directory.engine_of(order)
+        try:
+            return engine.correct(order, side, quantity, limit)
+        except Exception:  # noqa: BLE001
+            self._directory.quarantine(engine)
+            return None
+
     def cancel_each(self, orders: list[Order], kind: Cancel, why: str) -> None:
         """Where no reply is owed for an order that cannot be cancelled now."""
         for order in orders:
@@ -145,8 +153,12 @@ class Blotter(Owner):
     def repriced(self, piece: Piece, why: str) -> None:
         self.port.report_repriced(piece, why)
 
-    def reprioritized(self, order: Order, why: str) -> None:
-        self.port.report_reprioritized(order, why)
+    def reprioritized(self, piece: Piece, why: str) -> None:
+        self.port.report_reprioritized(piece, why)
+
+    def corrected(self, order: Order, before: int) -> None:
+        for listener in [self.port, *self._copies(order)]:
+            listener.report_corrected(order, before)
 
     def noted(self, order: Order, why: str) -> None:
         self.port.note(order, why)

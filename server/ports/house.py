@@ -12,6 +12,7 @@ from ...protocol.errors import ProtocolError
 from ..config import Account
 from .base import Port
 from .context import Context
+from .listener import CORRECTED
 from .terms import Refused
 
 BOTS: Final = "_BOTS"  # no account's name can start so
@@ -60,6 +61,9 @@ class HousePort(Port):
     def report_canceled(self, order: Order, shares: int, kind: Cancel, why: str) -> None:
         if self._is_logged:
             self.note(order, f"canceled {shares:,}: {why}")
+
+    def report_corrected(self, order: Order, before: int) -> None:
+        self.note(order, CORRECTED)
 
     def note(self, order: Order, why: str) -> None:
         if self._is_logged:

@@ -10,6 +10,7 @@ from ...engine.model.prices import dollars
 from ...engine.model.reasons import Cancel, Liquidity
 
 SELF_MATCH: Final = "it would have traded with an order of the same party (Rule 4757(a)(4))"
+CORRECTED: Final = "an operator corrected an error in it (Rule 4702(b)(12))"
 
 
 class Listener(ABC):
@@ -23,6 +24,9 @@ class Listener(ABC):
 
     @abstractmethod
     def report_canceled(self, order: Order, shares: int, kind: Cancel, why: str) -> None: ...
+
+    @abstractmethod
+    def report_corrected(self, order: Order, before: int) -> None: ...
 
     def report_prevented(
         self, order: Order, shares: int, overlap: int, price: int, flag: Liquidity, strategy: Prevention
@@ -51,5 +55,5 @@ class OwnListener(Listener):
     def report_repriced(self, piece: Piece, why: str) -> None:
         self.note(piece.order, why)
 
-    def report_reprioritized(self, order: Order, why: str) -> None:
-        self.note(order, why)
+    def report_reprioritized(self, piece: Piece, why: str) -> None:
+        self.note(piece.order, why)

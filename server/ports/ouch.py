@@ -1,12 +1,13 @@
-"""What OUCH 4.2 and 5.0 do alike: the outcomes of a cancel and of a replace."""
+"""What OUCH 4.2 and 5.0 do alike: the outcomes of a cancel and of a replace, and Priority Updates."""
 
 from abc import abstractmethod
 
-from ...engine.model.orders import Order
+from ...engine.model.orders import Order, Piece
 from ...engine.model.reasons import Cancel, Refusal, Reject
 from ..config import Account
 from .base import Port
 from .context import Context
+from .listener import CORRECTED
 
 
 class AnyOuchPort(Port):
@@ -18,6 +19,32 @@ class AnyOuchPort(Port):
     @abstractmethod
     def report_frozen(self, order: Order, pending: bool, why: str) -> None:
         """Cancel Pending, or Cancel Reject."""
+
+    @abstractmethod
+    def display_of(self, order: Order) -> str:
+        """The letter with which it was accepted, or would have been had it not been slid."""
+
+    @abstractmethod
+    def send_priority_update(
+        self, order: Order, price: int, display: str, reference: int, why: str
+    ) -> None: ...
+
+    def report_priority(
+        self, order: Order, price: int, reference: int, why: str, *, slid: bool = False
+    ) -> None:
+        """With the price and the display that the order now has, as in an acknowledgement."""
+        self.send_priority_update(order, price, "Z" if slid else self.display_of(order), reference, why)
+
+    def report_reprioritized(self, piece: Piece, why: str) -> None:
+        self.report_priority(piece.order, piece.order.limit, piece.reference, why)
+
+    def report_repriced(self, piece: Piece, why: str) -> None:
+        slid = piece.shown_price not in (0, piece.price)
+        self.report_priority(piece.order, piece.price, piece.reference, why, slid=slid)
+
+    def report_corrected(self, order: Order, before: int) -> None:
+        self.report_modified(order)
+        self.report_priority(order, order.limit, order.reference, CORRECTED)
 
     def request_cancel(self, order: Order, intended: int, why: str = "as requested") -> None:
         refusal = self.blotter.cancel(order, intended, Cancel.USER, why)

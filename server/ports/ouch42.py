@@ -1,13 +1,14 @@
-"""OUCH 4.2. An order's `source` is its Enter Order with the token, side, size, stock and price left blank."""
+"""OUCH 4.2. An order's `source` is its Enter Order without the token, side, size, stock and limit price."""
 
 import dataclasses
 from typing import Final
 
 from msgspec.structs import replace
 
-from ...engine.model.attributes import Attributes, Peg, Prevention, Repricing
+from ...engine.model.attributes import Attributes, Cross, Peg, Prevention, Repricing
 from ...engine.model.events import OrderState
 from ...engine.model.orders import MAX_QUANTITY, Order
+from ...engine.model.prices import MARKET
 from ...engine.model.reasons import Cancel, Liquidity, Refusal, Reject
 from ...protocol import codes, ouch42
 from ...protocol.layout import layout_of
@@ -20,6 +21,7 @@ from .ouch import AnyOuchPort
 from .tokens import NOT_OPEN, Sources
 
 _SOURCES: Final = Sources(ouch42.EnterOrder("", "", 0, "", 0), "time_in_force")
+_AT_MARKET: Final = Sources(ouch42.EnterOrder("", "", 0, "", MARKET), "time_in_force")
 
 
 class Ouch42Port(AnyOuchPort):
@@ -29,11 +31,13 @@ class Ouch42Port(AnyOuchPort):
     def translate(self, source: bytes) -> Attributes:
         entered = _SOURCES.read(source)
         attributes = self.draft(entered.firm)
-        if entered.customer_type == "R":
-            raise terms.unsupported("retail orders", Reject.RETAIL)
+        attributes.retail = entered.customer_type == "R"
         terms.set_display(attributes, entered.display, "AYNPLIMWmnB")
         terms.set_seconds(attributes, entered.time_in_force)
-        terms.set_cross(attributes, entered.cross_type, "NOCHEA")
+        cross = terms.set_start(
+            attributes, entered.time_in_force, entered.cross_type, at_market=entered.price != 0
+        )
+        terms.set_cross(attributes, cross, "NOCHEA")
         attributes.iso = terms.one_of("YNy", entered.iso, "ISO", Reject.ISO) != "N"
         attributes.minimum = entered.minimum_quantity
         if attributes.peg is Peg.MIDPOINT:
@@ -52,7 +56,8 @@ class Ouch42Port(AnyOuchPort):
     def carry_out(self, message: bytes) -> None:
         request = ouch42.INBOUND.decode(message)
         if isinstance(request, ouch42.EnterOrder):
-            self._enter(request, _SOURCES.of(message))
+            sources = _AT_MARKET if terms.binary_limit(request.price) == MARKET else _SOURCES
+            self._enter(request, sources.of(message))
         elif isinstance(request, ouch42.ReplaceOrder):
             self._replace(request)
         elif isinstance(request, ouch42.ModifyOrder):
@@ -91,8 +96,14 @@ class Ouch42Port(AnyOuchPort):
         if previous is None:
             self.ignore("replace", NOT_OPEN)
             return
+        was, limit = _SOURCES.read(previous.attributes.source), terms.binary_limit(request.price)
+        # On a Market Hours order the opening flag is part of the time in force, and goes with it.
+        is_day_order = was.cross_type == "O" and previous.attributes.cross is Cross.NONE
+        unflagged = is_day_order and request.time_in_force != was.time_in_force
         entered = replace(
-            _SOURCES.read(previous.attributes.source),
+            was,
+            price=MARKET if limit == MARKET else 0,
+            cross_type="N" if unflagged else was.cross_type,
             time_in_force=request.time_in_force,
             display=request.display,
             iso=request.iso,
@@ -100,11 +111,7 @@ class Ouch42Port(AnyOuchPort):
         )
         try:
             attributes = self.attributes_for(entered.encode())
-            key, label, limit = (
-                self.tokens.next_key(),
-                request.token.encode("latin-1"),
-                terms.binary_limit(request.price),
-            )
+            key, label = self.tokens.next_key(), request.token.encode("latin-1")
             order = Order(
                 self.blotter, key, label, previous.security, previous.side, request.shares, limit, attributes
             )
@@ -147,17 +154,17 @@ class Ouch42Port(AnyOuchPort):
     def _send(self, reply: ouch42.Outbound, detail: str | Attributes = "") -> None:
         self.send_message(reply.encode(), detail)
 
-    def report_event(self, code: str) -> None:
+    def send_event(self, code: str) -> None:
         self._send(ouch42.SystemEvent(self.day.now, code))
 
     def report_accepted(self, order: Order, previous: Order | None, price: int, state: OrderState) -> None:
         if previous is not None and previous.key == order.key:
             self.report_modified(order)
-            self.report_reprioritized(order, "an increase in size loses priority (Rule 4756)")
+            why = "an increase in size loses priority (Rule 4756)"
+            self.report_priority(order, price, order.reference, why, slid=state is OrderState.SLID)
             return
         attributes = order.attributes
         entered = _SOURCES.read(attributes.source)
-        display = terms.display_letter(attributes, "Y" if entered.display == "P" else entered.display)
         fields = (
             self.day.now,
             self.client_id(order),
@@ -167,7 +174,7 @@ class Ouch42Port(AnyOuchPort):
             price,
             terms.accepted_seconds(attributes, entered.time_in_force),
             attributes.firm,
-            "Z" if state is OrderState.SLID else display,
+            "Z" if state is OrderState.SLID else self.display_of(order),
             order.reference,
             entered.capacity if entered.capacity in ("A", "P", "R") else "O",
             entered.iso,
@@ -205,10 +212,12 @@ class Ouch42Port(AnyOuchPort):
         reply = ouch42.CancelPending if pending else ouch42.CancelReject
         self._send(reply(self.day.now, self.client_id(order)), why)
 
-    def report_reprioritized(self, order: Order, why: str) -> None:
-        self._send(
-            ouch42.PriorityUpdate(self.day.now, self.client_id(order), order.limit, "Y", order.reference), why
-        )
+    def display_of(self, order: Order) -> str:
+        entered = _SOURCES.read(order.attributes.source).display
+        return terms.display_letter(order.attributes, "Y" if entered == "P" else entered)
+
+    def send_priority_update(self, order: Order, price: int, display: str, reference: int, why: str) -> None:
+        self._send(ouch42.PriorityUpdate(self.day.now, self.client_id(order), price, display, reference), why)
 
     def match_of(self, message: bytes) -> int:
         is_fill = message.startswith(ouch42.Executed.TYPE)

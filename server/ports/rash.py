@@ -15,6 +15,7 @@ from ..config import Account
 from . import terms
 from .base import BROKEN, Port
 from .context import Context
+from .listener import CORRECTED
 from .tokens import NOT_OPEN, Sources
 
 _PLAIN: Final = Sources(rash.EnterOrder("", "", 0, "", 0), "time_in_force")
@@ -57,7 +58,9 @@ class RashPort(Port):
         at_market = source[0] == ord("0")
         if at_market and attributes.peg is Peg.NONE and attributes.melo is Melo.NONE and cross != "A":
             raise terms.Refused(Reject.PRICE, "a price of 0 needs a peg; a market order has peg type P")
+        cross = terms.set_start(attributes, entered.time_in_force, cross, at_market=at_market)
         terms.set_managed_cross(attributes, cross, at_market)
+        attributes.retail = entered.customer_type == "R"
         attributes.minimum = entered.min_qty
         attributes.display_size = entered.max_floor
         attributes.display_range = entered.random_reserve
@@ -108,7 +111,7 @@ class RashPort(Port):
     def _send(self, reply: rash.Outbound, detail: str | Attributes = "") -> None:
         self.send_message(reply.encode(), detail)
 
-    def report_event(self, code: str) -> None:
+    def send_event(self, code: str) -> None:
         self._send(rash.SystemEvent(self._now(), code))
 
     def report_accepted(self, order: Order, previous: Order | None, price: int, state: OrderState) -> None:
@@ -127,7 +130,7 @@ class RashPort(Port):
             terms.display_letter(attributes, entered.display),
             order.reference,
             attributes.minimum,
-            attributes.display_size or entered.max_floor,
+            entered.max_floor if entered.max_floor >= order.open else attributes.display_size,
             entered.peg_type,
             entered.peg_sign,
             entered.peg_difference,
@@ -147,6 +150,11 @@ class RashPort(Port):
         if state is OrderState.DEAD:
             self.report_canceled(order, order.open, Cancel.IOC, "")
 
+    def report_corrected(self, order: Order, before: int) -> None:
+        """RASH has no message that changes an order, so it is cancelled and accepted again."""
+        self.report_canceled(order, before, Cancel.SUPERVISORY, CORRECTED)
+        self.report_accepted(order, None, order.limit, OrderState.LIVE)
+
     def report_executed(self, order: Order, shares: int, price: int, flag: Liquidity, match: int) -> None:
         self._send(rash.Executed(self._now(), self.client_id(order), shares, price, flag, match))
 
@@ -164,8 +172,6 @@ class RashPort(Port):
 
 
 def _refuse_unsupported(entered: rash.EnterOrder | rash.EnterOrderWithCross) -> None:
-    if entered.customer_type == "R":
-        raise terms.unsupported("retail orders", Reject.RETAIL)
     if entered.route not in ("", "INET") or entered.time_in_force == _REROUTED:
         raise terms.unsupported("routing", Reject.ROUTING)
     if (

@@ -42,6 +42,10 @@ def unsupported(what: str, kind: Reject = Reject.UNSUPPORTED) -> Refused:
     return Refused(kind, f"afterbell does not implement {what}")
 
 
+def no_retail_orders() -> Refused:
+    return Refused(Reject.RETAIL, "Nasdaq has no Retail or Retail Price Improvement orders")
+
+
 def look_up(table: dict[str, T], code: str, field: str, kind: Reject) -> T:
     if code not in table:
         raise Refused(kind, f"{field} {code!r} is not one of {' '.join(table)}")
@@ -85,7 +89,7 @@ def draft(account: Account, own_firm: str, firm: str, *, managed: bool) -> Attri
 def set_display(attributes: Attributes, letter: str, allowed: str) -> None:
     """The Display field of OUCH 4.2, RASH and FIX, which also names order types."""
     if letter in ("O", "T", "Q"):
-        raise unsupported("retail orders", Reject.RETAIL)
+        raise no_retail_orders()
     if letter in ("C", "c", "d"):
         raise unsupported("Contra Midpoint Only and direct listing orders", Reject.DISPLAY)
     one_of(allowed, letter, "display", Reject.DISPLAY)
@@ -121,7 +125,7 @@ def set_cross(attributes: Attributes, letter: str, allowed: str) -> None:
     if letter == "S":
         raise unsupported("Supplemental orders", Reject.CROSS)
     if letter == "R":
-        raise unsupported("retail orders", Reject.RETAIL)
+        raise no_retail_orders()
     one_of(allowed, letter, "cross type", Reject.CROSS)
     named = _CROSSES.get(letter, Cross.NONE)
     if letter == "E":
@@ -171,11 +175,28 @@ def set_seconds(attributes: Attributes, seconds: int) -> None:
         attributes.time_in_force, attributes.lifetime_ns = TimeInForce.TIMED, seconds * SECOND
 
 
+def set_start(attributes: Attributes, seconds: int, cross: str, *, at_market: bool) -> str:
+    """99998 says only when an order ends. With the opening flag it is a Market Hours order, which waits.
+
+    After the display and the peg. Returns the cross type that is left to be read.
+    """
+    if seconds != codes.MARKET_HOURS_SECONDS:
+        return cross
+    attributes.live_on_entry = cross != "O"
+    is_limit_order = not (at_market or attributes.imbalance_only or attributes.peg is not Peg.NONE)
+    return "N" if cross == "O" and is_limit_order else cross
+
+
+def is_made_ioc(attributes: Attributes) -> bool:
+    """Whatever time in force it asked for."""
+    return attributes.time_in_force is TimeInForce.IOC and attributes.cross is Cross.NONE
+
+
 def accepted_seconds(attributes: Attributes, entered: int) -> int:
-    if attributes.cross is Cross.ETC and entered:
+    """Never longer than what was entered."""
+    if attributes.cross is Cross.ETC and entered >= codes.SYSTEM_HOURS_SECONDS:
         return codes.ETC_SECONDS
-    shortened = attributes.time_in_force is TimeInForce.IOC and attributes.cross is Cross.NONE
-    return codes.IOC_SECONDS if shortened else min(entered, codes.SYSTEM_HOURS_SECONDS)
+    return codes.IOC_SECONDS if is_made_ioc(attributes) else min(entered, codes.SYSTEM_HOURS_SECONDS)
 
 
 def for_size(attributes: Attributes, quantity: int, lot: int) -> Attributes:

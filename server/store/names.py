@@ -22,9 +22,10 @@ def _same(names: str) -> Names:
 DAY_START: Final = _same("date number at closes price_tests")
 BOTS: Final = _same("next_due prices resting pushed")
 ATTRIBUTES: Final = _same(
-    """display time_in_force lifetime_ns cross imbalance_only post_only iso trade_now peg peg_offset melo
-    minimum display_size display_range prevention prevention_group repricing individual_minimum
-    cancel_post_only reject_late rolls_into_etc firm organization affiliate market_maker group source plain"""
+    """display time_in_force lifetime_ns cross imbalance_only post_only iso trade_now retail peg peg_offset
+    melo minimum display_size display_range prevention prevention_group repricing live_on_entry
+    individual_minimum cancel_post_only reject_late rolls_into_etc firm organization affiliate market_maker
+    group source plain"""
 ) | {"kinship": "prevention_level"}
 EXTRAS: Final = _same(
     "pieces_posted has_posted piece_pending updates collar entered_limit expires in_halt cancel_pending rank"
@@ -68,6 +69,7 @@ COMMANDS: Final[dict[str, tuple[type[commands.Input], Names]]] = {
     "ShortSaleTest": (commands.ShortSaleTest, _same("symbol on")),
     "BreakTrade": (commands.BreakTrade, _same("symbol match reason")),
     "CancelOrder": (commands.CancelOrder, _same("account order size")),
+    "CorrectOrder": (commands.CorrectOrder, _same("account order side price size")),
     "RejectNext": (commands.RejectNext, _same("account code")),
     "SkipSequence": (commands.SkipSequence, _same("account")),
     "SetLatency": (commands.SetLatency, _same("account latency")),

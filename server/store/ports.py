@@ -23,6 +23,7 @@ def capture(port: Port) -> dict[str, Any]:
         "disabled": sorted(limits.disabled),
         "next_reject": limits.next_reject,
         "rate": [limits.second, limits.this_second],
+        "events": port.events_sent,
         "tokens": list(port.tokens.keys),
     }
     if isinstance(port, HousePort):
@@ -44,6 +45,7 @@ def restore(port: Port, saved: dict[str, Any]) -> None:
     limits = port.limits
     limits.disabled, limits.next_reject = set(saved["disabled"]), saved["next_reject"]
     limits.second, limits.this_second = saved["rate"]
+    port.events_sent = saved.get("events", "S")
     for token in saved["tokens"]:
         port.tokens.use(token)
     if isinstance(port, HousePort):

@@ -74,8 +74,7 @@ def restate_sales(day: TradingDay, market: Market, *, with_open: bool) -> None:
             if not with_open or each.timestamp < schedule.open:
                 break
             first = each
-    sales.fall_back(
-        market, latest and prints.as_sale(feed, latest), before_close and prints.as_sale(feed, before_close)
-    )
+    found = [None if each is None else prints.as_sale(feed, each) for each in (latest, before_close)]
+    sales.fall_back(market, *found)
     if with_open:
         market.crosses.official_open = 0 if first is None else prints.as_sale(feed, first).price

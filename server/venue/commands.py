@@ -69,6 +69,16 @@ class CancelOrder(Command):
     size: Annotated[int, Meta(ge=0, le=1 << 30)] = 0
 
 
+class CorrectOrder(Command):
+    """A supervisor mends an error in an order for the close. What is left out stays as it is."""
+
+    account: str
+    order: str
+    side: Literal["buy", "sell", "short", "short-exempt"] | None = None
+    price: str | float | None = None
+    size: Annotated[int, Meta(ge=1, le=1 << 30)] | None = None
+
+
 class RejectNext(Command):
     account: str
     code: str
@@ -115,6 +125,7 @@ OperatorCommand = (
     | ShortSaleTest
     | BreakTrade
     | CancelOrder
+    | CorrectOrder
     | RejectNext
     | SkipSequence
     | SetLatency

@@ -95,8 +95,8 @@ class TradingDay(Day):
     def _mark_time(self) -> None:
         code = self._events[self.now]
         self.feed.system_event(code)
-        for port in self.ports.values() if code == "E" else []:
-            port.report_event(code)
+        for port in self.ports.values():
+            port.report_events([code])
         self.plan_next_event()
 
     def next_start(self, date: datetime.date, at: int) -> DayStart:

@@ -41,9 +41,7 @@ def _connect(day: TradingDay, name: str, protocol: str) -> None:
     port = day.ports.get(name)
     if port is None:
         port = day.add_port(name, protocol)
-        port.report_event("S")
-        if day.now >= day.schedule.end:
-            port.report_event("E")
+        port.report_events(day.past_events())
     if port.protocol != protocol:
         raise ConflictError(f"{name} trades by {port.protocol} today; an account keeps one protocol a day")
     if port.connected:

@@ -9,9 +9,9 @@ from ...engine.auction import closing, halts
 from ...engine.engine import Engine
 from ...engine.model.attributes import Attributes, Cross, Display, Peg, Repricing, TimeInForce
 from ...engine.model.market import Market
-from ...engine.model.orders import Side
+from ...engine.model.orders import Order, Side
 from ...engine.model.prices import MARKET, MAX_PRICE, dollars
-from ...engine.model.reasons import Cancel
+from ...engine.model.reasons import Cancel, Refusal
 from ...engine.model.schedule import Phase
 from ...engine.model.state import Trading
 from ...engine.rules import short_sale
@@ -19,6 +19,7 @@ from ...protocol import codes, itch
 from ..config.text import parse_duration, parse_latency, parse_price, parsed, show_duration
 from ..errors import ConflictError, NotFoundError, UserError
 from ..ports import terms
+from ..ports.base import Port
 from ..ports.fix.base import FixSessionPort
 from ..ports.house import OPERATOR
 from . import commands
@@ -50,7 +51,9 @@ def act(day: TradingDay, command: commands.OperatorCommand) -> None:
         _announce(day, command)
     elif isinstance(command, commands.SetLatency):
         _set_latency(day, command)
-    elif isinstance(command, commands.CancelOrder | commands.RejectNext | commands.SkipSequence):
+    elif isinstance(command, commands.CancelOrder | commands.CorrectOrder):
+        _act_on_order(day, command)
+    elif isinstance(command, commands.RejectNext | commands.SkipSequence):
         _act_on_account(day, command)
     else:
         engine = day.directory.find(command.symbol)
@@ -160,30 +163,43 @@ def _set_latency(day: TradingDay, command: commands.SetLatency) -> None:
     day.note(name, f"an operator set its latency to {show_duration(latency)}")
 
 
-def _act_on_account(
-    day: TradingDay, command: commands.CancelOrder | commands.RejectNext | commands.SkipSequence
-) -> None:
-    port = day.ports.get(day.account_name(command.account))
+def _port_of(day: TradingDay, account: str) -> Port:
+    port = day.ports.get(day.account_name(account))
     if port is None:
-        raise ConflictError(f"{command.account} has not logged in today")
-    if isinstance(command, commands.CancelOrder):
-        order = next(
-            (
-                order
-                for order in port.blotter.orders.values()
-                if port.client_id(order).strip() == command.order
-            ),
-            None,
-        )
-        if order is None:
-            unless = "; one that is still in flight is not open yet" if port.in_flight.requests else ""
-            raise NotFoundError(f"{port.name} has no open order {command.order!r}{unless}")
-        if command.size >= order.open + order.executed:
-            raise ConflictError(f"a size of {command.size:,} would take nothing off")
+        raise ConflictError(f"{account} has not logged in today")
+    return port
+
+
+def _act_on_order(day: TradingDay, command: commands.CancelOrder | commands.CorrectOrder) -> None:
+    port = _port_of(day, command.account)
+    named = (
+        order for order in port.blotter.orders.values() if port.client_id(order).strip() == command.order
+    )
+    order = next(named, None)
+    if order is None:
+        unless = "; one that is still in flight is not open yet" if port.in_flight.requests else ""
+        raise NotFoundError(f"{port.name} has no open order {command.order!r}{unless}")
+    if isinstance(command, commands.CorrectOrder):
+        refusal = _correct(port, order, command)
+    elif command.size >= order.open + order.executed:
+        raise ConflictError(f"a size of {command.size:,} would take nothing off")
+    else:
         refusal = port.blotter.cancel(order, command.size, Cancel.SUPERVISORY, "an operator cancelled it")
-        if refusal is not None:
-            raise ConflictError(refusal.why)
-    elif isinstance(command, commands.SkipSequence):
+    if refusal is not None:
+        raise ConflictError(refusal.why)
+
+
+def _correct(port: Port, order: Order, command: commands.CorrectOrder) -> Refusal | None:
+    side, size = Side(command.side or order.side), command.size or order.open
+    limit = _price("price", command.price, 0) or order.limit
+    if (side, limit, size) == (order.side, order.limit, order.open):
+        raise UserError("give a side, a price or a size that differs from the order's")
+    return port.blotter.correct(order, side, size, limit)
+
+
+def _act_on_account(day: TradingDay, command: commands.RejectNext | commands.SkipSequence) -> None:
+    port = _port_of(day, command.account)
+    if isinstance(command, commands.SkipSequence):
         if not isinstance(port, FixSessionPort):
             raise ConflictError(f"{port.name} trades by {port.protocol}; only FIX has numbers to skip")
         port.skip_number()

@@ -17,12 +17,6 @@ def test_a_day_of_every_order_type_keeps_the_invariants(seed):
     assert Audit(seed).run(1200).fills > 100
 
 
-FIRST = "    first = extras.pieces_posted == 0\n"
-TAKE = """    from .. import matching
-    matching.take(market, reserve, pricing.reach(market, order, price))
-    if not reserve.shares:
-        return
-"""
 BROKEN_RULES = {
     "a fill beyond its limit": (
         "pricing.py",
@@ -37,9 +31,18 @@ BROKEN_RULES = {
     ),
     "a Trade Now order that could trade is left locked": (
         "rules/trade_now.py",
-        "bid.price < ask.price",
-        "bid.price <= ask.price",
+        "return within(piece.order.sign, contra.shown_price, piece.price)",
+        "return False",
     ),
+    "Trade Now fired with no trigger": ("rules/trade_now.py", "return theirs.post_only", "return True"),
+    "a lock has outlived its cause": ("rules/unlocking.py", "if was_kept and", "if False and"),
+    "a client has another price than the book": (
+        "acknowledging.py",
+        "    return ranked, shown\n",
+        "    return ranked, shown\n\n\ndef acknowledge(order, previous, ranked, shown):\n"
+        "    order.owner.accepted(order, previous, order.limit, OrderState.LIVE)\n    return ranked, shown\n",
+    ),
+    "the feed's queue differs": ("rules/reserve.py", "Origin.ENTERED, by_age=True", "Origin.ENTERED"),
     "displayed prices lock or cross": (
         "pricing.py",
         "ranked = shown = tick_behind(sign, contra)",
@@ -51,7 +54,11 @@ BROKEN_RULES = {
         "market.shrink(reserve, piece.shares)",
         "market.shrink(reserve, 1)",
     ),
-    "a replenished piece took liquidity": ("rules/reserve.py", FIRST, TAKE + FIRST),
+    "a reserve order took liquidity after it had posted": (
+        "posting.py",
+        "    if not order.only_adds():\n",
+        "    if order.piece is piece:\n",
+    ),
 }
 
 

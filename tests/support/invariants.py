@@ -5,11 +5,14 @@ import sys
 from collections import defaultdict
 from contextlib import suppress
 from decimal import Decimal
+from unittest.mock import patch
 
 from msgspec import structs
 
 from afterbell.clients import Inexpressible, events, feed_events
 from afterbell.clients.money import to_units
+from afterbell.engine.model.prices import MARKET
+from afterbell.engine.rules import trade_now
 from afterbell.server.config.text import parse_time
 from afterbell.server.errors import UserError
 from afterbell.server.venue import commands
@@ -25,7 +28,7 @@ PROTOCOLS = {
     "USER5": "ouch42",
     "USER6": "fix",
 }
-TAKER, MAKER, POOLED = "Rm3", "A78Juk259", "ni"
+TAKER, MAKER, POOLED = "Rm3", "A78eJuk259", "ni"
 
 
 class Audit:
@@ -44,9 +47,12 @@ class Audit:
         self.lines = [self.rig.login(*each) for each in PROTOCOLS.items()]
         self.orders = {}  # by account and id, as are the open shares
         self.open = {}
+        self.told = {}  # the price in its acknowledgement or latest Priority Update
+        self.restated = {}  # and in a later Restated
+        self.posted = set()  # reserve orders that have been on the book
         self.count = self.feed_read = self.fills = 0
         self.entering = None
-        self.reopening = False
+        self.unprovoked = False
 
     @property
     def market(self):
@@ -62,7 +68,6 @@ class Audit:
         return self
 
     def move_to(self, time):
-        self.reopening = True  # a cross may let waiting orders in
         self.rig.at(time)
 
     def act(self):
@@ -98,16 +103,11 @@ class Audit:
                     )
                 )
             elif draw < 0.985:
-                crossing = (
-                    self.market.day.schedule.next_after(self.market.day.now) - self.market.day.now < 2 * 10**9
-                )
-                self.reopening = crossing or not self.market.is_trading()
                 self.rig.at(self.market.day.now + self.random.choice([1, 5, 10, 1500]) * 10**6)
             else:
                 self.operate()
 
     def operate(self):
-        self.reopening = True
         if not self.market.is_trading():
             self.rig.apply(commands.Resume("ZVZZT"))
         else:
@@ -120,9 +120,11 @@ class Audit:
             self.rig.apply(self.random.choice(rare))
 
     def checked(self, action):
-        self.entering, self.reopening = None, False
+        self.entering = None
         phase, crossed, shown = self.market.phase, self.is_crossed(), self.shown()
-        action()
+        with patch.object(trade_now, "fire", self.watch(trade_now.fire)):
+            action()
+        assert not self.unprovoked, "Trade Now fired with no trigger"
         assert not self.market.halt.faulted, "the engine threw"
         fills = self.follow_replies()
         crossed = crossed or (self.entering and self.orders[self.entering].iso)  # it may cross for a moment
@@ -134,7 +136,7 @@ class Audit:
             self.check_protected_quotes(fills)
         self.check_shares()
         self.check_display()
-        self.check_trade_now()
+        self.check_locks()
 
     def shown(self):
         return self.market.book.bids.quote(1), self.market.book.asks.quote(1)
@@ -166,6 +168,11 @@ class Audit:
             del self.open[key[0], event.previous]
         if isinstance(event, events.Accepted | events.Replaced):
             self.open[key] = event.quantity
+        if isinstance(event, events.Accepted | events.Replaced | events.Reprioritized):
+            self.told[key] = event.price
+            self.restated.pop(key, None)
+        elif isinstance(event, events.Repriced):
+            self.restated[key] = event.price
         elif isinstance(event, events.Executed | events.Canceled):
             self.open[key] -= event.quantity
             assert self.open[key] >= 0, "more shares left an order than it had"
@@ -175,15 +182,17 @@ class Audit:
     def check_fill(self, key, fill):
         order = self.orders[key]
         self.fills += 1
-        if order.price is not None:
-            assert fill.price <= order.price if order.side == "buy" else fill.price >= order.price, (
-                "a fill beyond its limit"
+        sign = 1 if order.side == "buy" else -1
+        assert order.price is None or (order.price - fill.price) * sign >= 0, "a fill beyond its limit"
+        told = [price for price in (self.told[key], self.restated.get(key)) if price]
+        if self.told[key] and not order.reserve:  # a later piece tries the limit again
+            assert any((price - fill.price) * sign >= 0 for price in told), (
+                "a fill beyond the price it was told"
             )
         if fill.liquidity in MAKER + POOLED:
             assert fill.quantity >= min(order.minimum, self.open[key]), "a fill under its minimum"
-        priced_once = key[0] == "USER1" and not (order.peg or order.trade_now or order.side == "short")
-        if order.reserve and priced_once and fill.liquidity in TAKER:
-            assert key == self.entering or self.reopening, "a replenished piece took liquidity"
+        if key in self.posted and fill.liquidity in TAKER:
+            assert order.trade_now, "a reserve order took liquidity after it had posted"
 
     def check_pairs(self, fills, news):
         for (one, first), (other, second) in fills.values():
@@ -207,15 +216,41 @@ class Audit:
                 price = to_units(pair[0][1].price)
                 assert data.away_bid <= price <= (data.away_ask or price), "a fill through a protected quote"
 
+    def key_of(self, order):
+        """A FIX order whose size was cut has a ClOrdID that our client hides."""
+        line, name = self.rig.lines[order.owner.account], order.owner.port.client_id(order)
+        return line.account, line.dialect._cuts.get(name, name) if line.protocol == "fix" else name
+
     def check_shares(self):
-        resting = defaultdict(int)
-        for order in self.market.orders():
+        resting = {self.key_of(order): order for order in self.market.orders()}
+        for order in resting.values():
             assert order.open == sum(piece.shares for piece in order.pieces()), "shares are not conserved"
-            resting[order.owner.account] += order.open
-        told = defaultdict(int)
-        for (account, _), shares in self.open.items():
-            told[account] += shares
-        assert resting == told, "shares are not conserved"
+        assert {key: order.open for key, order in resting.items()} == self.open, "shares are not conserved"
+        book = self.market.book
+        on_book = {piece.order for piece in book.bids.pieces() + book.asks.pieces()}
+        for key, order in resting.items():
+            self.check_price(key, order, on_book=order in on_book)
+            if order in on_book and order.attributes.display_size:
+                self.posted.add(key)
+
+    def check_price(self, key, order, on_book):
+        """RASH and FIX tell the limit of an order, and so does OUCH of a peg that follows or of one that waits."""
+        told, piece, sent = to_units(self.told[key] or 0), order.piece, self.orders[key]
+        restated = to_units(self.restated.get(key, 0))
+        if not on_book or PROTOCOLS[key[0]] in ("rash", "fix") or sent.peg not in ("", "midpoint-fixed"):
+            assert told == order.limit % MARKET, "a client has another price than the book"
+        elif piece is not None:
+            wanted = told if piece.is_reserve else restated or told
+            assert wanted == piece.price, "a client has another price than the book"
+        if (
+            on_book
+            and key[0] in ("USER1", "USER2")
+            and sent.peg in ("primary", "market")
+            and not sent.reserve
+        ):
+            assert (restated or told) == (piece.shown_price or piece.price), (
+                "a client has another price than the book"
+            )
 
     def check_display(self):
         best = []
@@ -230,31 +265,70 @@ class Audit:
             assert {(each.reference, each.quantity, to_units(each.price)) for each in seen} == shown, (
                 "the feed's book differs"
             )
+            queue = [piece.reference for piece in pieces if piece.shown_price == piece.price]
+            ranked = set(queue)
+            assert [each.reference for each in seen if each.reference in ranked] == queue, (
+                "the feed's queue differs"
+            )
             best += seen[:1]
-        assert len(best) < 2 or best[0].price < best[1].price, "displayed prices lock or cross"
+        if self.market.is_trading():
+            assert len(best) < 2 or best[0].price < best[1].price, "displayed prices lock or cross"
 
-    def check_trade_now(self):
-        """Where nothing but size could stand in its way: no halt, price test, away quote or self-match."""
+    def check_locks(self):
+        """Where nothing but size could stand in the way: no halt, price test or away quote."""
         market, data = self.market, self.market.data
         if not market.is_trading() or data.price_test or self.is_crossed():
             return
         pieces = market.book.bids.pieces() + market.book.asks.pieces()
         for piece in pieces:
-            order = piece.order
-            if not order.attributes.trade_now or piece.shown_price == piece.price or order.piece is not piece:
-                continue
+            order, terms = piece.order, piece.order.attributes
             able = [
-                other.shares
+                other
                 for other in pieces
                 if other.order.sign != order.sign
                 and (piece.price - other.price) * order.sign >= 0
                 and data.away_bid <= other.price <= (data.away_ask or other.price)
                 and other.order.minimum() <= (piece.shares if order.minimum() == 0 else 0)
             ]
-            if not (order.attributes.individual_minimum and order.minimum()):
-                assert sum(able) < max(1, order.minimum()), (
+            if not (terms.post_only or terms.display_size or terms.minimum):
+                older = [other for other in able if other.reference < piece.reference]
+                assert all(other.order.attributes.minimum for other in older), "a lock has outlived its cause"
+            armed = terms.trade_now and piece.shown_price != piece.price
+            if (
+                not armed
+                or (terms.display_size and not piece.is_reserve)
+                or (terms.individual_minimum and terms.minimum)
+            ):
+                continue
+            if any(sets_off(piece, other) for other in able):
+                assert sum(other.shares for other in able) < max(1, order.minimum()), (
                     "a Trade Now order that could trade is left locked"
                 )
+
+    def watch(self, fire):
+        """The other half of T4: Trade Now takes nothing unless T1, T2 or T3 says so."""
+
+        def watched(market):
+            locked = market.book.locked(1) + market.book.locked(-1)
+            armed = [piece for piece in locked if piece.order.attributes.trade_now]
+            cause = any(
+                sets_off(one, other)
+                for one in armed
+                for other in locked
+                if other.order.sign != one.order.sign
+            )
+            fired = fire(market)
+            self.unprovoked |= fired and not cause
+            return fired
+
+        return watched
+
+
+def sets_off(piece, other):
+    theirs = other.order.attributes
+    shows_a_lock = other.shown_price and (piece.price - other.shown_price) * piece.order.sign >= 0
+    midpoint_post_only = theirs.post_only and theirs.peg == "midpoint"
+    return shows_a_lock or midpoint_post_only or piece.order.attributes.minimum or theirs.minimum
 
 
 if __name__ == "__main__":

@@ -137,9 +137,12 @@ async def _answer(play: Play, client: Candidate, wanted: str) -> tuple[events.Ev
     return await _until(play, client, wanted, lambda: client.answers.popleft() if client.answers else None)
 
 
-def _differences(order: Order, event: events.Accepted, terms: Json) -> list[str]:
+def _differences(order: Order, event: events.Accepted, terms: Json, protocol: str) -> list[str]:
     """Between the order that was asked for and the one that the venue understood."""
     cross = _CROSSES[order.cross_type()]
+    if protocol in ("ouch42", "rash") and cross == "opening" and order.time_in_force == "day":
+        # There the flag is what makes a Market Hours order of it.
+        cross = cross if terms.get("live_on_entry") else terms.get("cross", "none")
     lasting = {"on-open": "ioc", "on-close": "ioc", "etc": "extended"}.get(
         order.time_in_force, order.time_in_force
     )
@@ -181,7 +184,11 @@ def _order(words: Words, script: Script) -> Check:
         event, entry = await _answer(play, client, f"an order: {_describe(order)}")
         if not isinstance(event, events.Accepted | events.Rejected):
             raise Failure(f"an order: {_describe(order)}", event_line(event))
-        wrong = _differences(order, event, entry["terms"]) if isinstance(event, events.Accepted) else []
+        wrong = (
+            _differences(order, event, entry["terms"], play.protocol)
+            if isinstance(event, events.Accepted)
+            else []
+        )
         if wrong:
             raise Failure(f"an order: {_describe(order)}", wrong)
         _track(play, client, name, event.id, order)

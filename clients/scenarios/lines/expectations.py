@@ -31,7 +31,7 @@ _KINDS: Final[dict[str, type[events.Event]]] = {
     "cancel-rejected": events.CancelRejected,
     "broken": events.Broken,
 }
-_ROLES: Final = {"maker": "A78Juk259", "taker": "Rm3"}
+_ROLES: Final = {"maker": "A78eJuk259", "taker": "Rm3"}
 _OPTIONS: Final[dict[str, dict[str, Callable[[Words], Any] | None]]] = {
     "executed": {"maker": FLAG, "taker": FLAG, "flag": plain},
     "canceled": dict.fromkeys(codes.CANCEL_REASONS, FLAG),

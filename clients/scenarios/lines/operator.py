@@ -9,6 +9,7 @@ from ....server.venue.operator import RARE_MESSAGES
 from ...control import Control
 from ...feed.events import Cross
 from ...orders.fix import Fix
+from ...orders.order import CHOICES
 from ..failure import Failure
 from ..play import Play
 from ..script import Action, Script
@@ -80,9 +81,26 @@ def _break(words: Words, script: Script) -> Action:
     return act
 
 
+def _correct(words: Words, name: str) -> Action:
+    """As in `sell 200 @ 10.01`, of which any part may be left out."""
+    side = None if words.has_number() or words.peek() == "@" else words.sided("a side", CHOICES["side"])
+    size = words.shares() if words.has_number() else None
+    price = words.price() if words.accept("@") else None
+
+    async def act(play: Play) -> None:
+        tracked = play.tracked(name)
+        await play.ask(play.control.correct, tracked.account, tracked.id, side=side, price=price, size=size)
+
+    return act
+
+
 def _operator(words: Words, script: Script) -> Action:
-    words.choice("what an operator does to an order", ["cancel"])
-    name = script.order_name(words)
+    verb, name = (
+        words.choice("what an operator does to an order", ["cancel", "correct"]),
+        script.order_name(words),
+    )
+    if verb == "correct":
+        return _correct(words, name)
     size = words.shares() if words.accept("to") else 0
     return lambda play: play.ask(play.control.cancel, play.tracked(name).account, play.tracked(name).id, size)
 

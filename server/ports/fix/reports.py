@@ -11,6 +11,7 @@ from ....protocol import codes
 from ....protocol.fix import codec, tags
 from ..base import BROKEN
 from ..blotter import blotter_of
+from ..listener import CORRECTED
 from .base import FixSessionPort
 
 _SIDES: Final = {Side(word): code for word, code in codes.FIX_SIDES.items()}
@@ -104,6 +105,10 @@ class Reports(FixSessionPort):
             self.report(
                 order, "4", "4", shares + order.executed, 0, order.limit, self.names(order) + reason, why
             )
+
+    def report_corrected(self, order: Order, before: int) -> None:
+        rest = f"11={client_id(order)}\x01{NO_FILL}378=2\x01"
+        self.report(order, "D", "0", order.open, order.open, order.limit, rest, CORRECTED)
 
     def report_resized(self, order: Order, names: str) -> None:
         quantity = order.open + order.executed

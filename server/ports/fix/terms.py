@@ -93,7 +93,7 @@ def price(fields: Fields, tag: str) -> int:
 def read_terms(attributes: Attributes, fields: Fields) -> None:
     _refuse_unsupported(fields)
     terms.set_display(attributes, fields.get(tags.DISPLAY_INST, "Y"), "YANIPLMWmnB")
-    order_type = one_of("12P", fields[tags.ORD_TYPE], "OrdType", Reject.OTHER)
+    order_type = one_of("12P", fields[tags.ORD_TYPE], "OrdType", Reject.ORDER_TYPE)
     instructions = [
         one_of("NMPRQIfyBb", code, "ExecInst", Reject.OTHER)
         for code in fields.get(tags.EXEC_INST, "").split()
@@ -106,6 +106,7 @@ def read_terms(attributes: Attributes, fields: Fields) -> None:
     )
     if order_type == "P" and attributes.peg is Peg.NONE:
         raise Refused(Reject.PEG, "OrdType P needs a peg in ExecInst")
+    attributes.retail = fields.get(tags.CUSTOMER_TYPE) == "R"
     attributes.iso = "f" in instructions or "y" in instructions
     attributes.trade_now = "B" in instructions or (attributes.trade_now and "b" not in instructions)
     time_in_force = one_of("015A3627E", fields.get(tags.TIME_IN_FORCE, "0"), "TimeInForce", Reject.OTHER)
@@ -127,8 +128,6 @@ def _refuse_unsupported(fields: Fields) -> None:
     for tag in fields:
         if len(codec.required(fields, tag)) > _LONGEST:
             raise Refused(Reject.OTHER, f"tag {tag} is longer than {_LONGEST} characters")
-    if fields.get(tags.CUSTOMER_TYPE) == "R":
-        raise unsupported("retail orders", Reject.RETAIL)
     if fields.get(tags.EXEC_BROKER, "INET") != "INET":
         raise unsupported("routing", Reject.ROUTING)
     if any(tag in fields for tag in _DISCRETION) or fields.get(tags.MARKETABILITY_INSTRUCTIONS, "0") != "0":

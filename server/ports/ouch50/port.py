@@ -204,7 +204,10 @@ class OuchPort(Replies):
         if order is None or side is None:
             self.ignore("modify", _NOT_OPEN if order is None else f"{request.side!r} is no side")
             return
+        options = request.options or NO_OPTIONS
+        self.modifying = None if (options.shares_located, options.locate_broker) == (None, None) else options
         refusal = self.blotter.modify(order, side, request.quantity)
+        self.modifying = None
         if refusal is not None:
             self.ignore("modify", refusal.why)
 

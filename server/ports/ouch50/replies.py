@@ -40,12 +40,15 @@ def channel(key: int) -> Options | None:
 class Replies(AnyOuchPort):
     def __init__(self, name: str, account: Account, firm: str, context: Context) -> None:
         super().__init__("ouch", name, account, firm, context)
+        self.modifying: Options | None = (
+            None  # the locate options of the Modify in hand, which its reply repeats
+        )
         self._echoes: dict[Attributes, Echo] = {}
 
     def client_id(self, order: Order) -> str:
         return f"{order.key >> 32}/{order.key & NUMBER}" if order.key > NUMBER else str(order.key)
 
-    def report_event(self, code: str) -> None:
+    def send_event(self, code: str) -> None:
         self.send_message(ouch50.SystemEvent(self.day.now, code).encode())
 
     def report_accepted(self, order: Order, previous: Order | None, price: int, state: OrderState) -> None:
@@ -107,9 +110,9 @@ class Replies(AnyOuchPort):
         self.send_message(reply.encode(), SELF_MATCH)
 
     def report_modified(self, order: Order) -> None:
-        side = codes.SIDES[order.side]
+        side, options = codes.SIDES[order.side], self.modifying or channel(order.key)
         self.send_message(
-            ouch50.Modified(self.day.now, order.key & NUMBER, side, order.open, channel(order.key)).encode()
+            ouch50.Modified(self.day.now, order.key & NUMBER, side, order.open, options).encode()
         )
 
     def report_frozen(self, order: Order, pending: bool, why: str) -> None:
@@ -132,21 +135,28 @@ class Replies(AnyOuchPort):
         self.send_message(ouch50.Restated(self.day.now, order.key & NUMBER, "R", options).encode(), why)
 
     def report_repriced(self, piece: Piece, why: str) -> None:
+        """Restated gives a displayed price, or a peg's. Any other rank needs a Priority Update."""
         order = piece.order
-        if piece.shown_price == 0 and (piece.is_reserve or order.attributes.peg in (Peg.NONE, Peg.MIDPOINT)):
+        attributes = order.attributes
+        follows = attributes.follows_peg()
+        if piece.shown_price or (follows and not piece.is_reserve and attributes.peg is not Peg.MIDPOINT):
+            options = Options(
+                secondary_ord_ref_num=None if piece.reference == order.reference else piece.reference,
+                display_price=piece.shown_price or piece.price,
+                user_ref_idx=order.key >> 32 or None,
+            )
+            self.send_message(ouch50.Restated(self.day.now, order.key & NUMBER, "P", options).encode(), why)
+        elif follows:
             self.note(order, why)
-            return
-        options = Options(
-            secondary_ord_ref_num=None if piece.reference == order.reference else piece.reference,
-            display_price=piece.shown_price or piece.price,
-            user_ref_idx=order.key >> 32 or None,
-        )
-        self.send_message(ouch50.Restated(self.day.now, order.key & NUMBER, "P", options).encode(), why)
+        if order.piece is piece and piece.shown_price != piece.price and not follows:
+            super().report_repriced(piece, why)
 
-    def report_reprioritized(self, order: Order, why: str) -> None:
-        key = order.key
+    def display_of(self, order: Order) -> str:
+        return terms.display_letter(order.attributes, chr(order.attributes.source[1]))
+
+    def send_priority_update(self, order: Order, price: int, display: str, reference: int, why: str) -> None:
         reply = ouch50.PriorityUpdate(
-            self.day.now, key & NUMBER, order.limit, "Y", order.reference, channel(key)
+            self.day.now, order.key & NUMBER, price, display, reference, channel(order.key)
         )
         self.send_message(reply.encode(), why)
 

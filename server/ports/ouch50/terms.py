@@ -82,8 +82,8 @@ def read_terms(attributes: Attributes, source: bytes, options: Options) -> None:
 
 
 def _refuse_unsupported(options: Options) -> None:
-    if options.customer_type == "R" or options.handle_inst in ("O", "T", "Q", "R"):
-        raise unsupported("retail orders", Reject.RETAIL)
+    if options.handle_inst in ("O", "T", "Q", "R"):
+        raise terms.no_retail_orders()
     if options.route not in (None, "", "INET"):
         raise unsupported("routing", Reject.ROUTING)
     if (
@@ -96,7 +96,6 @@ def _refuse_unsupported(options: Options) -> None:
         raise unsupported("Market Maker Peg orders", Reject.PEG)
     if options.handle_inst == "D":
         raise unsupported("direct listing orders", Reject.CROSS)
-    one_of("RN", options.customer_type or "N", "CustomerType", Reject.OTHER)
     one_of("YN", options.shares_located or "N", "SharesLocated", Reject.OTHER)
 
 
@@ -106,6 +105,7 @@ def _read_options(attributes: Attributes, options: Options) -> None:
     if price_type != "L":
         attributes.repricing = Repricing.STAY if price_type == "m" else Repricing.FOLLOW
     attributes.peg_offset = options.peg_offset or 0
+    attributes.retail = one_of("RN", options.customer_type or "N", "CustomerType", Reject.OTHER) == "R"
     attributes.minimum = options.min_qty or 0
     attributes.display_size = options.max_floor or 0
     attributes.display_range = options.random_reserves or 0
@@ -131,9 +131,9 @@ class Echo:
     def __init__(self, attributes: Attributes) -> None:
         flags = attributes.source[:FLAGS].decode("latin-1")
         time_in_force = flags[0]
-        if attributes.cross is Cross.ETC and time_in_force != "3":
+        if attributes.cross is Cross.ETC and time_in_force == "5":  # it is never longer than what was entered
             time_in_force = "E"
-        elif attributes.time_in_force is TimeInForce.IOC and attributes.cross is Cross.NONE:
+        elif terms.is_made_ioc(attributes):
             time_in_force = "3"
         self.shown = (time_in_force + terms.display_letter(attributes, flags[1])).encode()
         self.slid = (time_in_force + "Z").encode()
