@@ -122,14 +122,14 @@
       <field name="ExecID" required="Y"/>
       <field name="ExecTransType" required="Y"/>
       <field name="ExecRefID" required="N"/>
-      <field name="ExecType" required="Y"/>
+      <field name="ExecType" required="N"/>
       <field name="OrdStatus" required="Y"/>
       <field name="ExecBroker" required="Y"/>
       <field name="Symbol" required="Y"/>
       <field name="Side" required="Y"/>
       <field name="OrderQty" required="Y"/>
-      <field name="LastShares" required="Y"/>
-      <field name="LastPx" required="Y"/>
+      <field name="LastShares" required="N"/>
+      <field name="LastPx" required="N"/>
       <field name="LeavesQty" required="Y"/>
       <field name="CumQty" required="Y"/>
       <field name="AvgPx" required="Y"/>
@@ -154,6 +154,17 @@
       </group>
       <field name="ExecRestatementReason" required="N"/>
       <field name="ExtendedReasonCode" required="N"/>
+      <field name="CustomerType" required="N"/>
+      <field name="LastCapacity" required="N"/>
+      <field name="LastMkt" required="N"/>
+      <field name="StopPx" required="N"/>
+      <field name="MinQty" required="N"/>
+      <field name="DisplayRange" required="N"/>
+      <field name="ExpireTime" required="N"/>
+      <field name="CrossTradeFlag" required="N"/>
+      <field name="UserRefNum" required="N"/>
+      <field name="OrigUserRefNum" required="N"/>
+      <field name="HandleInst" required="N"/>
     </message>
     <message name="OrderCancelReject" msgtype="9" msgcat="app">
       <field name="OrderID" required="Y"/>
@@ -199,6 +210,8 @@
     <field number="19" name="ExecRefID" type="STRING"/>
     <field number="20" name="ExecTransType" type="CHAR"/>
     <field number="21" name="HandlInst" type="CHAR"/>
+    <field number="29" name="LastCapacity" type="CHAR"/>
+    <field number="30" name="LastMkt" type="STRING"/>
     <field number="31" name="LastPx" type="PRICE"/>
     <field number="32" name="LastShares" type="QTY"/>
     <field number="34" name="MsgSeqNum" type="INT"/>
@@ -226,6 +239,7 @@
     <field number="76" name="ExecBroker" type="STRING"/>
     <field number="97" name="PossResend" type="BOOLEAN"/>
     <field number="98" name="EncryptMethod" type="INT"/>
+    <field number="99" name="StopPx" type="PRICE"/>
     <field number="102" name="CxlRejReason" type="INT"/>
     <field number="108" name="HeartBtInt" type="INT"/>
     <field number="109" name="ClientID" type="STRING"/>
@@ -235,7 +249,7 @@
     <field number="114" name="LocateReqd" type="BOOLEAN"/>
     <field number="122" name="OrigSendingTime" type="UTCTIMESTAMP"/>
     <field number="123" name="GapFillFlag" type="BOOLEAN"/>
-    <field number="126" name="ExpireTime" type="UTCTIMESTAMP"/>
+    <field number="126" name="ExpireTime" type="STRING"/> <!-- a UTC time on an order, and seconds in the core drop -->
     <field number="128" name="DeliverToCompID" type="STRING"/>
     <field number="141" name="ResetSeqNumFlag" type="BOOLEAN"/>
     <field number="150" name="ExecType" type="CHAR"/>
@@ -255,7 +269,10 @@
     <field number="9140" name="DisplayInst" type="CHAR"/>
     <field number="9355" name="CrossTradeFlag" type="CHAR"/>
     <field number="9882" name="LiquidityFlag" type="CHAR"/>
+    <field number="20001" name="UserRefNum" type="STRING"/>
+    <field number="20003" name="HandleInst" type="CHAR"/>
     <field number="20006" name="CustomerType" type="CHAR"/>
+    <field number="20007" name="OrigUserRefNum" type="STRING"/>
     <field number="20107" name="GroupId" type="INT"/>
     <field number="21002" name="LocateBroker" type="STRING"/>
     <field number="22202" name="PurgeRequestType" type="CHAR"/>

@@ -221,7 +221,7 @@ class RunningVenue:
 
     def _start_day(self, config: Config, start: DayStart, speed: float, follows: bool) -> None:
         self.day = TradingDay(config, start)
-        self.day.context.wall_ms = time.time_ns() // 1_000_000
+        self.day.context.began_ms = self.day.context.wall_ms = time.time_ns() // 1_000_000
         self.day.begin()
         self.clock = WallClock(start.date) if follows else MarketClock(start.at, speed)
         try:

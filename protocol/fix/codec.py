@@ -26,6 +26,7 @@ _TYPES: Final = {
     "F": "OrderCancelRequest", "G": "OrderCancelReplaceRequest", "j": "BusinessMessageReject",
     "PQ": "PurgeRequest", "PR": "PurgeResponse",
 }  # fmt: skip
+_IN_GROUPS: Final = (tags.REF_MSG_TYPE, tags.CONTRA_BROKER)
 _HEAD: Final = re.compile(rb"8=FIX[!-~]{1,8}\x019=(\d{1,9})\x0135=")
 _LONGEST_HEAD: Final = 29
 _DECIMAL: Final = re.compile(r"([+-]?)(?=\.?\d)(\d{0,15})(?:\.(\d{0,30}))?", re.ASCII)
@@ -82,6 +83,18 @@ def parse(message: bytes) -> Fields:
     return fields
 
 
+def repeated(message: bytes, fields: Fields) -> str:
+    """The first tag of our dialect that comes twice, or "". Others may belong to a group that we ignore."""
+    if len(fields) == message.count(b"\x01"):
+        return ""
+    text = message.decode("latin-1")
+    for tag in _DATA.values():
+        if tag in fields:
+            text = text.replace(f"{SOH}{tag}={fields[tag]}{SOH}", SOH, 1)
+    known = [tag for tag in fields if tag in tags.NAMES and tag not in _IN_GROUPS]
+    return next((tag for tag in known if (SOH + text).count(f"{SOH}{tag}=") > 1), "")
+
+
 def rewritten(fields: Fields) -> bytes:
     """A parsed message, framed afresh."""
     frame = (tags.BEGIN_STRING, tags.BODY_LENGTH, tags.CHECK_SUM)
@@ -98,6 +111,10 @@ def describe(message: bytes) -> dict[str, object]:
 
 def is_number(text: str) -> bool:
     return text.isascii() and text.isdigit() and len(text) < 19
+
+
+def is_decimal(text: str) -> bool:
+    return _DECIMAL.fullmatch(text) is not None
 
 
 def required(fields: Fields, tag: str) -> str:

@@ -10,6 +10,8 @@ from .codec import Fields, Invalid
 
 ADMINISTRATIVE: Final = frozenset("012345A")
 MAX_EARLY: Final = 1_000  # messages held behind a gap; later ones come again with the resend
+MAX_ASKS: Final = 5  # for one message, after which the other end is taken to be unable to send it
+REPEATED_TAG: Final = 13  # FIX 4.2 has no SessionRejectReason for it, so the Reject goes without one
 
 
 @mypyc_attr(allow_interpreted_subclasses=True)
@@ -30,6 +32,9 @@ class Party(ABC):
     def handle(self, kind: str, fields: Fields, message: bytes) -> None:
         """An application message or a Reject, in sequence. May raise `Invalid`."""
 
+    def check(self, fields: Fields, message: bytes) -> None:  # noqa: B027
+        """Any message, in sequence, before it is acted on. May raise `Invalid`."""
+
     @abstractmethod
     def hang_up(self, why: str) -> None:
         """Close the connection, once all that was transmitted has left."""
@@ -49,6 +54,9 @@ class Session:
         self.logging_out = False
         self.early: dict[int, bytes] = {}  # behind a gap; empty bytes for one that is already handled
         self.gap_end = 0  # the number that showed the gap which we have asked to be filled
+        self.asked_for = 0  # the first number of the latest ResendRequest, and how often we have asked for it
+        self.asks = 0
+        self.resent_to = 0  # the latest resent message that passed over that number
         self._party = party
 
     def send(self, kind: str, body: str = "") -> None:
@@ -67,12 +75,15 @@ class Session:
     def disconnected(self) -> None:
         self.logged_on = self.logging_out = False
         self.early.clear()
-        self.gap_end = 0
+        self.gap_end = self.asked_for = self.asks = self.resent_to = 0
 
-    def log_on(self, number: int, answer: str = "") -> None:
-        """The other end's Logon has come. `answer` is the body of ours, if it is we who answer."""
+    def log_on(self, number: int, answer: str = "", hint: str = "") -> None:
+        """The other end's Logon has come. `answer` is the body of ours, if it is we who answer.
+
+        `hint` is added to the Logout, should its number be too low.
+        """
         if number < self.next_in:
-            self._too_low(number)
+            self._too_low(number, hint)
             return
         self.logged_on = True
         if answer:
@@ -92,10 +103,7 @@ class Session:
             self.log_out(f"BeginString must stay {self.version}")
         elif not codec.is_number(written):
             self.log_out("MsgSeqNum is missing or is not a number")
-        elif fields.get(tags.SENDER_COMP_ID) != self.target or fields.get(tags.TARGET_COMP_ID) != self.sender:
-            tag = (
-                tags.TARGET_COMP_ID if fields.get(tags.SENDER_COMP_ID) == self.target else tags.SENDER_COMP_ID
-            )
+        elif tag := self._wrong_comp_id(fields):
             self._reject_and_leave(int(written), kind, Invalid(9, tag, "CompID problem"))
         else:
             self._sequence(int(written), kind, fields, message)
@@ -107,16 +115,22 @@ class Session:
             else:
                 self.next_in += 1
 
+    def _wrong_comp_id(self, fields: Fields) -> str:
+        """One that is missing or empty is not wrong, and gets a plain Reject in its turn."""
+        if fields.get(tags.SENDER_COMP_ID, "") not in (self.target, ""):
+            return tags.SENDER_COMP_ID
+        return "" if fields.get(tags.TARGET_COMP_ID, "") in (self.sender, "") else tags.TARGET_COMP_ID
+
     def _sequence(self, number: int, kind: str, fields: Fields, message: bytes) -> None:
         try:
             if kind == "4" and fields.get(tags.GAP_FILL_FLAG) != "Y":
-                self._reset_to(codec.number(fields, tags.NEW_SEQ_NO))
+                self._act(kind, fields, message)
             elif number > self.next_in and kind in ("2", "5"):  # these cannot wait: both ends may have a gap
                 self._act(kind, fields, message)
                 if self.logged_on:
                     self._hold(number, b"")
             elif number > self.next_in:
-                self._hold(number, message)
+                self._hold(number, message, is_resent=fields.get(tags.POSS_DUP_FLAG) == "Y")
             elif number == self.next_in:
                 self.next_in += 1
                 self._check_duplicate(kind, fields)
@@ -135,7 +149,9 @@ class Session:
     def _act(self, kind: str, fields: Fields, message: bytes) -> None:
         if "" in fields:
             raise Invalid(0, "", "a field is not of the form number=value")
-        codec.required(fields, tags.SENDING_TIME)
+        for tag in (tags.SENDER_COMP_ID, tags.TARGET_COMP_ID, tags.SENDING_TIME):
+            codec.required(fields, tag)
+        self._party.check(fields, message)
         if kind == "1":
             self.send("0", f"112={codec.required(fields, tags.TEST_REQ_ID)}\x01")
         elif kind == "2":
@@ -166,24 +182,42 @@ class Session:
         self.next_in = number
         self.early = {held: message for held, message in self.early.items() if held >= number}
 
-    def _hold(self, number: int, message: bytes) -> None:
+    def _hold(self, number: int, message: bytes, *, is_resent: bool = False) -> None:
         if len(self.early) < MAX_EARLY:
             self.early[number] = message
+        same_resend = self.asked_for == self.next_in and 0 < self.resent_to < number
         if self.next_in >= self.gap_end:
             self.gap_end = number
-            self._party.remark(
-                f"MsgSeqNum {number} came where {self.next_in} was expected; a resend is asked"
-            )
-            no_end = 0 if self.version == codec.VERSION else 999_999  # as FIX had it before 4.2
-            self.send("2", f"7={self.next_in}\x0116={no_end}\x01")
+            self._ask(f"MsgSeqNum {number} came where {self.next_in} was expected")
+        elif is_resent and not same_resend:
+            self._ask(f"the resend has passed over message {self.next_in}")
+        if is_resent:
+            self.resent_to = number
 
-    def _too_low(self, number: int) -> None:
-        self.log_out(f"MsgSeqNum too low, expecting {self.next_in} but received {number}")
+    def ask_again(self, why: str) -> None:
+        """For an end that knows better than the session that a resend has failed."""
+        if self.early:
+            self._ask(why)
+            self.resent_to = self.next_in  # what is left of that resend is no news
+
+    def _ask(self, why: str) -> None:
+        self.asks = self.asks + 1 if self.asked_for == self.next_in else 1
+        self.asked_for, self.resent_to = self.next_in, 0
+        if self.asks > MAX_ASKS:
+            self.log_out(f"message {self.next_in} was asked for {MAX_ASKS} times, and has not come")
+            return
+        self._party.remark(f"{why}; a resend is asked")
+        no_end = 0 if self.version == codec.VERSION else 999_999  # as FIX had it before 4.2
+        self.send("2", f"7={self.next_in}\x0116={no_end}\x01")
+
+    def _too_low(self, number: int, hint: str = "") -> None:
+        self.log_out(f"MsgSeqNum too low, expecting {self.next_in} but received {number}{hint}")
 
     def reject(self, number: int, kind: str, fault: Invalid) -> None:
         self._party.remark(f"message {number} gets a session Reject: {fault}")
         about = (f"371={fault.tag}\x01" if fault.tag else "") + (f"372={kind[:8]}\x01" if kind else "")
-        self.send("3", f"45={number}\x01{about}373={fault.reason}\x0158={fault}\x01")
+        reason = "" if fault.reason == REPEATED_TAG else f"373={fault.reason}\x01"
+        self.send("3", f"45={number}\x01{about}{reason}58={fault}\x01")
 
     def _reject_and_leave(self, number: int, kind: str, fault: Invalid) -> None:
         if number == self.next_in:

@@ -1,6 +1,7 @@
 """A FIX connection: who may log on, heartbeats and resends. The session's state is in its port."""
 
 import ipaddress
+from collections import deque
 from typing import Final
 
 from ...protocol.errors import ProtocolError
@@ -18,6 +19,7 @@ from .sender import CoarseClock
 _VERSIONS: Final = ("FIX.4.0", "FIX.4.1", "FIX.4.2")
 _SECRETS: Final = (tags.PASSWORD, tags.NEW_PASSWORD, tags.RAW_DATA, tags.RAW_DATA_LENGTH)
 _TEST_REQUESTS: Final = 3
+_RESENDS: Final = 64  # ranges that wait to be resent; any further one widens the last
 
 
 def _without_secrets(message: bytes) -> bytes:
@@ -33,10 +35,11 @@ class FixConnection(Connection):
         self._framer = Framer(self.limits.message_bytes)
         self._fix: FixSessionPort | None = None
         self._first = b""
-        self._interval = 0
         self._tested_at = 0.0
         self._tests = 0
-        self._resend = (1, 0)
+        self._resends: deque[tuple[int, int]] = deque()
+        self._gap: tuple[int, int, int] | None = None  # as it has stood since `_gap_since`
+        self._gap_since = 0.0
 
     def feed(self, data: bytes) -> None:
         self._first = self._first or data[:1]
@@ -52,26 +55,43 @@ class FixConnection(Connection):
             raise ProtocolError(f"the client does not start with 8=FIX, and seems to speak {other}")
         resumed = bool(self.held)
         limit = 1 if self._fix is None else BATCH
-        messages = self.held or self._read(limit)
+        messages = self.held or self._framer.messages(limit)
+        garbled, before = self._note_garbled(), self._open_gap()
+        if messages:
+            port = self._fix or self._log_on(codec.parse(messages[0]))
+            if batch := self.fitting(port, messages):
+                self._submit(port, batch)
+        after = self._open_gap()
+        if garbled and before and after and after[1:] == before[1:]:  # the session has not asked by itself
+            self._ask_again("a message of the resend was garbled")
         if not messages:
             return False
-        port = self._fix or self._log_on(codec.parse(messages[0]))
-        if batch := self.fitting(port, messages):
-            self._submit(port, batch)
         return resumed or bool(self.held) or len(messages) == limit or self._framer.is_stuck()
 
     def is_request(self, message: bytes) -> bool:
         return codec.parse(message).get(tags.MSG_TYPE) not in ADMINISTRATIVE
 
-    def _read(self, limit: int) -> list[bytes]:
-        messages = self._framer.messages(limit)
+    def _open_gap(self) -> tuple[int, int, int] | None:
+        """The number that the session waits for, the one that it last asked for, and how often."""
+        if self._fix is None or not self._fix.session.early:
+            return None
+        session = self._fix.session
+        return session.next_in, session.asked_for, session.asks
+
+    def _ask_again(self, why: str) -> None:
+        self.venue.keep_session(commands.SessionEvent(self.account, "resend-request", why))
+        if self._fix is not None and self._fix.closing:
+            self.refuse(self._fix.closing)
+
+    def _note_garbled(self) -> bool:
+        any_garbled = bool(self._framer.garbled)
         for why in self._framer.garbled:
             if self._fix is None:
                 raise ProtocolError(f"the first message is garbled: {why}")
             self._fix.log.note(f"a garbled message was discarded: {why}")
             self.venue.warnings.warn("garbled message discarded", account=self.account, reason=why)
         self._framer.garbled.clear()
-        return messages
+        return any_garbled
 
     def _submit(self, port: FixSessionPort, messages: list[bytes]) -> None:
         self._tests = 0
@@ -80,11 +100,9 @@ class FixConnection(Connection):
             self.pump_soon()  # so that the resend leaves ahead of what this batch causes
         self.venue.submit(port, [_without_secrets(message) for message in messages])
         self.received = port.session.next_in - 1
-        for first, last in port.resends:  # several become one range, which bounds them
-            if self._resend[0] <= self._resend[1]:
-                self._resend = (min(first, self._resend[0]), max(last, self._resend[1]))
-            else:
-                self._resend = (first, last)
+        for first, last in port.resends:
+            widened = self._resends.pop() if len(self._resends) >= _RESENDS else (first, last)
+            self._resends.append((min(first, widened[0]), max(last, widened[1])))
         port.resends.clear()
         if port.closing.startswith("Logout"):
             self.finish(port.closing)
@@ -102,7 +120,7 @@ class FixConnection(Connection):
             self.venue.day.note(name, f"logon refused: {conflict}")
             raise ProtocolError(f"logon refused: {conflict}") from None
         assert isinstance(port, FixSessionPort)
-        self._fix, self._interval = port, int(logon[tags.HEART_BT_INT])
+        self._fix = port
         self.follow(port.stream, port.stream.count + 1)  # what it missed comes when it asks
         return port
 
@@ -130,24 +148,32 @@ class FixConnection(Connection):
         return b"".join([packet[PACKET_HEADER:] for packet in split_packets(packets) if packet[2] != LOST[0]])
 
     def backlog(self) -> bytes:
-        first, last = self._resend[0], min(self._resend[1], self.cursor - 1)  # the rest has yet to go
-        if self._fix is None or first > last:
-            self._resend = (1, 0)
-            return b""
-        packets = self._fix.stream.read(first)[: last + 1 - first]
-        self._resend = (first + len(packets), last)
-        return resent([packet[PACKET_HEADER:] for packet in packets], self._fix.context.wall_utc())
+        while self._fix is not None and self._resends:
+            first, last = self._resends.popleft()
+            last = min(last, self.cursor - 1)  # the rest has yet to go
+            packets = self._fix.stream.read(first)[: last + 1 - first] if first <= last else []
+            if first + len(packets) <= last:
+                self._resends.appendleft((first + len(packets), last))
+            if packets:
+                return resent([packet[PACKET_HEADER:] for packet in packets], self._fix.context.wall_utc())
+        return b""
 
     def keep_alive(self, now: float) -> None:
-        if self._interval == 0:
+        interval = 0 if self._fix is None else self._fix.interval
+        if interval == 0:
             return
-        if now - max(self.heard_at, self._tested_at) >= self._interval + 1:
+        gap = self._open_gap()
+        if gap is None or gap != self._gap or self.held:
+            self._gap, self._gap_since = gap, now
+        if now - self._gap_since >= interval + 1:
+            self._ask_again("the resend has stopped short")
+        elif now - max(self.heard_at, self._tested_at) >= interval + 1:
             self._tested_at, self._tests = now, self._tests + 1
             if self._tests > _TEST_REQUESTS:
                 self.refuse(f"it left {_TEST_REQUESTS} Test Requests unanswered")
             else:
                 self.venue.keep_session(commands.SessionEvent(self.account, "test-request"))
-        elif now - self.wrote_at >= self._interval - 0.15 and self.may_beat():
+        elif now - self.wrote_at >= interval - 0.15 and self.may_beat():
             self.venue.keep_session(commands.SessionEvent(self.account, "heartbeat"))
 
     def end_session(self) -> None:

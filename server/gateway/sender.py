@@ -38,6 +38,7 @@ class Sender(Reader):
         self._slow: SlowLine | None = None
         self._full_since = 0.0  # while the socket takes no more
         self._history = 0  # how much of the stream there was when it logged in
+        self._owed_to = 1 << 60  # the last number to send, once it has left the stream
         self._pumping = False
         self._last_bytes: bytes | None = None  # once set, the socket is closed after them
 
@@ -73,6 +74,7 @@ class Sender(Reader):
         """It hears of nothing new, and can still be sent what it is owed."""
         if self._stream is not None:
             self._stream.leave(self)
+            self._owed_to = min(self._owed_to, self._stream.count)
 
     def drop_stream(self) -> None:
         self.leave_stream()
@@ -134,8 +136,8 @@ class Sender(Reader):
         if backlog:
             self.write(backlog)
             self.pump_soon()
-        elif stream is not None and self.cursor <= stream.count:
-            self._write_block(stream.read(self.cursor))
+        elif stream is not None and self.cursor <= min(stream.count, self._owed_to):
+            self._write_block(stream.read(self.cursor)[: self._owed_to + 1 - self.cursor])
         elif self._last_bytes is not None:
             self._write_now(self._last_bytes)
             self.all_written = True

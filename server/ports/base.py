@@ -5,7 +5,7 @@ from typing import Final
 
 from ...engine.engine import Engine
 from ...engine.model.attributes import Attributes
-from ...engine.model.orders import Order
+from ...engine.model.orders import Order, Side
 from ...engine.model.reasons import Cancel, Refusal, Reject
 from ...engine.model.times import time_of_day
 from ...protocol import codes
@@ -17,7 +17,7 @@ from .blotter import Blotter
 from .context import Context
 from .in_flight import InFlight, Request
 from .limits import EntryLimits
-from .listener import OwnListener
+from .listener import OwnListener, Particulars, Rejection
 from .tokens import Tokens
 
 MAX_PROFILES: Final = 4096
@@ -164,6 +164,23 @@ class Port(OwnListener):
         self.limits.next_reject = ""
         self.context.warnings.warn("rejected", account=self.name, code=code, reason=refusal.why)
         return code
+
+    def copy_reject(
+        self,
+        firm: str,
+        given: Particulars,
+        symbol: str,
+        side: Side | None,
+        quantity: str,
+        price: str,
+        code: str,
+    ) -> None:
+        """To the drop copies of the firm that the order named, if the account may act for that one."""
+        firm = firm if firm in self.account.other_firms else self.firm
+        for copy in self.context.drop_copies.get(firm, []):
+            copy.report_rejection(
+                Rejection(self.name, self.protocol, firm, given, symbol, side, quantity, price, code)
+            )
 
     def ignore(self, request: str, why: str) -> None:
         self.log.note(f"{request} ignored: {why}")

@@ -96,7 +96,7 @@ class Blotter(Owner):
         return [newest] if newest is not None and newest.reference > reference else []
 
     def rename(self, order: Order, key: int, name: str) -> None:
-        for copy in self._copies(order):
+        for copy in self.copies(order):
             copy.report_renamed(order, name)
         del self.orders[order.key]
         order.key, order.label = key, name.encode("latin-1")
@@ -113,14 +113,14 @@ class Blotter(Owner):
             self.orders[order.key] = order
         self.port.report_accepted(order, previous, price, state)
         if self._drop_copies:
-            for copy in self._copies(order):
+            for copy in self.copies(order):
                 copy.report_accepted(order, previous, price, state)
 
     def executed(self, order: Order, shares: int, price: int, liquidity: Liquidity, match: int) -> None:
         order.value += shares * price
         self.port.report_executed(order, shares, price, liquidity, match)
         if self._drop_copies:
-            for copy in self._copies(order):
+            for copy in self.copies(order):
                 copy.report_executed(order, shares, price, liquidity, match)
         if order.open == 0:
             del self.orders[order.key]
@@ -128,7 +128,7 @@ class Blotter(Owner):
     def canceled(self, order: Order, shares: int, kind: Cancel, why: str) -> None:
         self.port.report_canceled(order, shares, kind, why)
         if self._drop_copies:
-            for copy in self._copies(order):
+            for copy in self.copies(order):
                 copy.report_canceled(order, shares, kind, why)
         if order.open == 0:
             del self.orders[order.key]
@@ -136,13 +136,13 @@ class Blotter(Owner):
     def prevented(
         self, order: Order, shares: int, overlap: int, price: int, liquidity: Liquidity, strategy: Prevention
     ) -> None:
-        for listener in [self.port, *self._copies(order)]:
+        for listener in [self.port, *self.copies(order)]:
             listener.report_prevented(order, shares, overlap, price, liquidity, strategy)
         if order.open == 0:
             del self.orders[order.key]
 
     def modified(self, order: Order) -> None:
-        for listener in [self.port, *self._copies(order)]:
+        for listener in [self.port, *self.copies(order)]:
             listener.report_modified(order)
         if order.open == 0:
             del self.orders[order.key]
@@ -157,13 +157,13 @@ class Blotter(Owner):
         self.port.report_reprioritized(piece, why)
 
     def corrected(self, order: Order, before: int) -> None:
-        for listener in [self.port, *self._copies(order)]:
+        for listener in [self.port, *self.copies(order)]:
             listener.report_corrected(order, before)
 
     def noted(self, order: Order, why: str) -> None:
         self.port.note(order, why)
 
-    def _copies(self, order: Order) -> list[Listener]:
+    def copies(self, order: Order) -> list[Listener]:
         return self._drop_copies.get(order.attributes.firm, [])
 
 

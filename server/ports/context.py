@@ -24,6 +24,9 @@ class Context:
             name: account.latency for name, account in config.accounts.items() if account.latency
         }
         self.wall_ms = 0  # real time is part of an input's stamp, so that a replay gives the same bytes
+        self.began_ms = 0  # in real time
+        self.upgrading = False  # the inputs in hand were first run by a release with older rules
+        self.exec_ids = 0  # how many FIX reports have had one of their own
         self.drop_copies: dict[str, list[Listener]] = {}  # by firm
         self._wall = TimeWriter()
         self._market = TimeWriter()

@@ -34,6 +34,8 @@ class AnyOuchPort(Port):
     ) -> None:
         """With the price and the display that the order now has, as in an acknowledgement."""
         self.send_priority_update(order, price, "Z" if slid else self.display_of(order), reference, why)
+        for copy in self.blotter.copies(order):
+            copy.report_new_priority(order, price)
 
     def report_reprioritized(self, piece: Piece, why: str) -> None:
         self.report_priority(piece.order, piece.order.limit, piece.reference, why)
@@ -44,7 +46,7 @@ class AnyOuchPort(Port):
 
     def report_corrected(self, order: Order, before: int) -> None:
         self.report_modified(order)
-        self.report_priority(order, order.limit, order.reference, CORRECTED)
+        self.send_priority_update(order, order.limit, self.display_of(order), order.reference, CORRECTED)
 
     def request_cancel(self, order: Order, intended: int, why: str = "as requested") -> None:
         refusal = self.blotter.cancel(order, intended, Cancel.USER, why)

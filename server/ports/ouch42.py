@@ -7,7 +7,7 @@ from msgspec.structs import replace
 
 from ...engine.model.attributes import Attributes, Cross, Peg, Prevention, Repricing
 from ...engine.model.events import OrderState
-from ...engine.model.orders import MAX_QUANTITY, Order
+from ...engine.model.orders import MAX_QUANTITY, Order, Side
 from ...engine.model.prices import MARKET
 from ...engine.model.reasons import Cancel, Liquidity, Refusal, Reject
 from ...protocol import codes, ouch42
@@ -16,7 +16,7 @@ from ..config import Account
 from . import terms
 from .base import BROKEN
 from .context import Context
-from .listener import SELF_MATCH
+from .listener import SELF_MATCH, Particulars
 from .ouch import AnyOuchPort
 from .tokens import NOT_OPEN, Sources
 
@@ -87,7 +87,27 @@ class Ouch42Port(AnyOuchPort):
         if refusal is not None:
             code = self.reject_code(refusal)
             too_many = refusal.kind is Reject.QUANTITY and request.shares > MAX_QUANTITY
-            self._send(ouch42.Rejected(self.day.now, request.token, "Z" if too_many else code), refusal.why)
+            code = "Z" if too_many else code
+            self._reject(
+                request, request.firm, request.stock, terms.SIDES.get(request.side), code, refusal.why
+            )
+
+    def _reject(
+        self,
+        request: ouch42.EnterOrder | ouch42.ReplaceOrder,
+        firm: str,
+        stock: str,
+        side: Side | None,
+        code: str,
+        why: str,
+    ) -> None:
+        self._send(ouch42.Rejected(self.day.now, request.token, code), why)
+        price = terms.price_text(terms.binary_limit(request.price))
+        self.copy_reject(firm, Particulars(request.token), stock, side, str(request.shares), price, code)
+
+    def particulars(self, order: Order) -> Particulars:
+        entered = _SOURCES.read(order.attributes.source)
+        return Particulars(self.client_id(order), "", entered.capacity, entered.iso == "y")
 
     def _replace(self, request: ouch42.ReplaceOrder) -> None:
         if not self.tokens.is_new(request.token, "replace"):
@@ -123,7 +143,9 @@ class Ouch42Port(AnyOuchPort):
         elif not self.cancels_original(previous, refusal):
             self.tokens.use(request.token)
             code = self.reject_code(Refusal(Reject.FROZEN, refusal.why))
-            self._send(ouch42.Rejected(self.day.now, request.token, code), refusal.why)
+            self._reject(
+                request, previous.attributes.firm, previous.security.symbol, previous.side, code, refusal.why
+            )
 
     def _modify(self, request: ouch42.ModifyOrder) -> None:
         order = self.tokens.order(request.token)

@@ -15,7 +15,7 @@ from ..config import Account
 from . import terms
 from .base import BROKEN, Port
 from .context import Context
-from .listener import CORRECTED
+from .listener import CORRECTED, Particulars
 from .tokens import NOT_OPEN, Sources
 
 _PLAIN: Final = Sources(rash.EnterOrder("", "", 0, "", 0), "time_in_force")
@@ -103,7 +103,21 @@ class RashPort(Port):
         except terms.Refused as refused:
             refusal = refused.refusal
         if refusal is not None:
-            self._send(rash.Rejected(self._now(), request.token, self.reject_code(refusal)), refusal.why)
+            code = self.reject_code(refusal)
+            self._send(rash.Rejected(self._now(), request.token, code), refusal.why)
+            given, price = Particulars(request.token, sub_id=request.sub_id), terms.text_limit(request.price)
+            order = (
+                request.symbol,
+                terms.SIDES.get(request.side),
+                str(request.shares),
+                terms.price_text(price),
+            )
+            self.copy_reject(request.firm, given, *order, code)
+
+    def particulars(self, order: Order) -> Particulars:
+        entered = _entered(order.attributes.source)
+        trade_at = isinstance(entered, rash.EnterOrderWithCross) and entered.iso == "y"
+        return Particulars(self.client_id(order), "", entered.capacity, trade_at, sub_id=entered.sub_id)
 
     def _now(self) -> int:
         return self.day.now // MILLISECOND

@@ -15,7 +15,7 @@ from ...engine.model.attributes import (
     TimeInForce,
 )
 from ...engine.model.orders import Side
-from ...engine.model.prices import MARKET, MAX_PRICE
+from ...engine.model.prices import MARKET, MAX_PRICE, dollars
 from ...engine.model.reasons import Refusal, Reject
 from ...engine.model.times import SECOND
 from ...protocol import codes
@@ -59,6 +59,10 @@ def one_of(allowed: str, code: str, field: str, kind: Reject) -> str:
 def binary_limit(price: int) -> int:
     """OUCH has several prices that mean "market"."""
     return price if price <= MAX_PRICE else MARKET if price in _ALSO_MARKET else min(price, 1 << 60)
+
+
+def price_text(limit: int) -> str:
+    return "" if limit == MARKET else dollars(limit)
 
 
 def text_limit(price: int) -> int:

@@ -4,6 +4,7 @@ from typing import Any
 
 from ..ports.base import Port
 from ..ports.fix.base import FixSessionPort
+from ..ports.fix.drop_copy import DropCopy
 from ..ports.fix.port import FixPort
 from ..ports.house import HousePort
 from ..ports.in_flight import Request
@@ -36,8 +37,11 @@ def capture(port: Port) -> dict[str, Any]:
         session = port.session
         saved["numbers"] = [port.offset, session.next_in, session.next_out, session.gap_end]
         saved |= {"version": session.version, "logged_on": session.logged_on, "early": session.early}
+        saved |= {"asked": [session.asked_for, session.asks, session.resent_to], "skew": port.skew_ms}
+    if isinstance(port, DropCopy):
+        saved["prices"] = port.prices
     if isinstance(port, FixPort):
-        saved |= {"finished": port.finished, "requests": port.pending}
+        saved |= {"finished": port.finished, "requests": port.pending, "firms": port.firms}
     return saved
 
 
@@ -58,9 +62,13 @@ def restore(port: Port, saved: dict[str, Any]) -> None:
         session = port.session
         port.offset, session.next_in, session.next_out, session.gap_end = saved["numbers"]
         session.version, session.logged_on = saved["version"], saved["logged_on"]
-        session.early = saved["early"]
+        session.early, port.skew_ms = saved["early"], saved.get("skew", 0)
+        session.asked_for, session.asks, session.resent_to = saved.get("asked", [0, 0, 0])
+    if isinstance(port, DropCopy):
+        port.prices = saved.get("prices", {})
     if isinstance(port, FixPort):
         port.finished, port.pending = saved["finished"], saved["requests"]
+        port.firms = saved.get("firms", {})
 
 
 def capture_in_flight(port: Port) -> tuple[int, list[RequestRow]]:

@@ -50,6 +50,7 @@ def capture(day: TradingDay, journal_end: int, speed: float) -> Snapshot:
             for name, port in day.ports.items()
             if port.in_flight.delayed
         },
+        day.context.exec_ids,
     )
 
 
@@ -110,6 +111,7 @@ def restore(day: TradingDay, snapshot: Snapshot) -> None:
     day.sequencer.inputs, day.last_reference, day.last_match = snapshot.counters
     day.operational_halts = snapshot.operational_halts
     day.broken = set(snapshot.broken)
+    day.context.exec_ids = snapshot.exec_ids
     for name, (protocol, connected, saved) in snapshot.ports.items():
         port = day.add_port(name, protocol)
         port.connected = connected

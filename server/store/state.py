@@ -40,6 +40,7 @@ class Snapshot(Struct):
     in_flight: dict[
         str, tuple[int, list[RequestRow]]
     ] = {}  # by account: how many were delayed, and which wait
+    exec_ids: int = 0
 
 
 decode_snapshot: Final = msgpack.Decoder(Snapshot).decode

@@ -207,6 +207,7 @@ def replay(journal: Journal, day: TradingDay) -> float:
     held = 0 if state is None else state.journal_end
     differs = False
     for record in journal.records():
+        day.context.began_ms = day.context.began_ms or record.wall_ms
         if journal.reader.start >= held:
             _rerun(day, record)
             speed = record.command.speed if isinstance(record.command, commands.SetSpeed) else speed

@@ -16,7 +16,7 @@ class SessionEvent(Command):
     """What the gateway has seen of a connection, or wants said on it."""
 
     account: str
-    event: Literal["connected", "disconnected", "heartbeat", "test-request", "logout"]
+    event: Literal["connected", "disconnected", "heartbeat", "test-request", "resend-request", "logout"]
     detail: str = ""  # the protocol, or the reason
 
 

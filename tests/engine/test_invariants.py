@@ -38,9 +38,8 @@ BROKEN_RULES = {
     "a lock has outlived its cause": ("rules/unlocking.py", "if was_kept and", "if False and"),
     "a client has another price than the book": (
         "acknowledging.py",
-        "    return ranked, shown\n",
-        "    return ranked, shown\n\n\ndef acknowledge(order, previous, ranked, shown):\n"
-        "    order.owner.accepted(order, previous, order.limit, OrderState.LIVE)\n    return ranked, shown\n",
+        "order, previous, ranked, OrderState",
+        "order, previous, order.limit, OrderState",
     ),
     "the feed's queue differs": ("rules/reserve.py", "Origin.ENTERED, by_age=True", "Origin.ENTERED"),
     "displayed prices lock or cross": (

@@ -15,6 +15,11 @@ def line():
     )
 
 
+def order_with(changes):
+    pairs = [pair.split("=", 1) for pair in (ORDER + changes).split("|") if pair]
+    return "".join(f"{tag}={value}|" for tag, value in dict(pairs).items())
+
+
 def sell(line, shares, name="S", price="10"):
     return line.send(f"35=D|11={name}|21=1|55=ZVZZT|54=2|38={shares}|40=2|44={price}|")
 
@@ -23,7 +28,7 @@ def test_an_order_is_acknowledged_filled_and_cancelled(line):
     (new,) = line.send(f"35=D|50=DESK|11=A|{ORDER}7777=unknown|")
     assert has(
         new,
-        "35=8|57=DESK|11=A|37=1|150=0|39=0|20=0|17=0|38=500|151=500|14=0|44=10.00|60=20260316-13:30:00.000",
+        "35=8|57=DESK|11=A|37=1|150=0|39=0|20=0|38=500|151=500|14=0|44=10.00|60=20260316-13:30:00.000",
     )
     _, maker, taker = sell(line, 200)
     assert has(maker, "11=A|150=1|39=1|17=1|32=200|31=10.00|151=300|14=200|6=10.00|9882=A")
@@ -71,7 +76,7 @@ def test_a_reject_has_nasdaqs_letter(line, old, new, letter):
 def test_a_replace_keeps_its_place_only_if_it_just_lowers_the_size(line, entered, replaced, first):
     line.send(f"35=D|11=A|{ORDER}{entered}")
     line.send(f"35=D|11=B|{ORDER}")
-    assert has(*line.send(f"35=G|11=G|41=A|{replaced}{ORDER}"), "150=5|39=5|11=G|41=A|37=1")
+    assert has(*line.send(f"35=G|11=G|41=A|{order_with(replaced)}"), "150=5|39=5|11=G|41=A|37=1")
     assert sell(line, 100)[1]["11"] == first
 
 
@@ -79,13 +84,13 @@ def test_a_replace_is_no_iso_unless_it_says_so(line):
     sell(line, 100, price="10.10")
     line.rig.apply(commands.SetAway("ZVZZT", ask="10.05"))
     line.send(f"35=D|11=A|{ORDER}18=f|")
-    assert [reply["150"] for reply in line.send(f"35=G|11=G|41=A|44=10.10|{ORDER}")] == ["5"]
+    assert [reply["150"] for reply in line.send(f"35=G|11=G|41=A|{order_with('44=10.10|')}")] == ["5"]
 
 
 @pytest.mark.parametrize("change", ["9140=N|", "211=0.01|", "54=2|", "18=M|", "44=10.001|"])
 def test_a_replace_that_may_not_be_made_is_refused_and_changes_nothing(line, change):
     line.send(f"35=D|11=A|{ORDER}")
-    assert has(*line.send(f"35=G|11=G|41=A|{change}{ORDER}"), "35=9|434=2|39=0|11=G|41=A")
+    assert has(*line.send(f"35=G|11=G|41=A|{order_with(change)}"), "35=9|434=2|39=0|11=G|41=A")
     assert [order.quantity for order in line.rig.book.orders("ZVZZT", "buy")] == [500]
 
 
@@ -96,7 +101,7 @@ def test_a_self_match_decrement_is_a_restatement():
 
 
 def test_a_purge_cancels_blocks_and_unblocks(line):
-    line.send(f"35=D|11=A|{ORDER}109=FRM9|")
+    line.send(f"35=D|11=A|{ORDER}")
     answer, canceled = line.send("35=PQ|11=P|1=X|22202=1|109=FRM1|")
     assert has(answer, "35=PR|22203=1")
     assert has(canceled, "11=A|150=4")
@@ -112,7 +117,7 @@ def test_a_drop_copy_hears_its_firms_from_every_protocol_and_takes_no_orders(lin
     rig.login("DROP", "fix")
     drop = rig.lines["DROP"]
     line.send(f"35=D|11=A|{ORDER}")
-    line.send(f"35=G|11=G|41=A|38=300|{ORDER}")
+    line.send(f"35=G|11=G|41=A|{order_with('38=300|')}")
     rig.login("USER2", "ouch").send(ouch50.EnterOrder(7, "S", 100, "ZVZZT", 100_000))
     rig.login("USER3", "ouch").send(ouch50.EnterOrder(8, "S", 100, "ZVZZT", 110_000))
     rig.apply(commands.BreakTrade("ZVZZT", 1))

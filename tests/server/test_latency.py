@@ -219,12 +219,12 @@ def test_ouchs_requests_that_name_no_order_keep_their_turn():
 
 def test_fix_answers_its_session_at_once_and_its_requests_in_turn():
     line = Rig(SLOW).login("USER1", "fix")
-    assert line.send(f"35=D|11=A|38=x|{FIX_ORDER}") == line.send("35=H|11=B|") == []
+    assert line.send(f"35=D|11=A|110=x|{FIX_ORDER}") == line.send("35=H|11=B|") == []
     assert has(*line.send("35=1|112=there|"), "35=0|112=there")
     assert has(*line.send(f"35=D|{FIX_ORDER}"), "35=3|45=5|371=11")
     line.rig.at(OPEN + 5 * MILLISECOND)
     bad_value, unsupported = line.take()
-    assert has(bad_value, "35=3|45=2|371=38|373=6")
+    assert has(bad_value, "35=3|45=2|371=110|373=6")
     assert has(unsupported, "35=j|45=3|372=H")
 
 

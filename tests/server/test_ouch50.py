@@ -64,7 +64,7 @@ def test_a_number_that_is_not_higher_is_a_resend_and_gets_no_reply(line):
         (buy(1, display="X"), 0x03),
         (buy(1, cross_type="S"), 0x14),
         (buy(1, options=Options(route="SCAN")), 0x16),
-        (buy(1, options=Options(customer_type="R")), 0x1A),
+        (buy(1, options=Options(handle_inst="O")), 0x1A),
         (buy(1, options=Options(discretion_price=100_100)), 0x0F),
         (buy(1, options=Options(price_type="Q")), 0x05),
         (buy(1, options=Options(firm="FRM2")), 0x0C),

@@ -127,7 +127,9 @@ class Audit:
         assert not self.unprovoked, "Trade Now fired with no trigger"
         assert not self.market.halt.faulted, "the engine threw"
         fills = self.follow_replies()
-        crossed = crossed or (self.entering and self.orders[self.entering].iso)  # it may cross for a moment
+        # An ISO may cross for a moment, and so may an order at a price that one has opened (Rule 4703(j)).
+        opened = self.market.data.opened_bid or self.market.data.opened_ask
+        crossed = crossed or opened or (self.entering and self.orders[self.entering].iso)
         news, self.feed_read = self.rig.feed[self.feed_read :], len(self.rig.feed)
         self.check_pairs(fills, news)
         if phase == self.market.phase == "market-hours" and not (
@@ -234,7 +236,7 @@ class Audit:
                 self.posted.add(key)
 
     def check_price(self, key, order, on_book):
-        """RASH and FIX tell the limit of an order, and so does OUCH of a peg that follows or of one that waits."""
+        """RASH and FIX tell an order's limit. So does OUCH, for a peg that follows and an order that waits."""
         told, piece, sent = to_units(self.told[key] or 0), order.piece, self.orders[key]
         restated = to_units(self.restated.get(key, 0))
         if not on_book or PROTOCOLS[key[0]] in ("rash", "fix") or sent.peg not in ("", "midpoint-fixed"):
@@ -289,6 +291,7 @@ class Audit:
                 and (piece.price - other.price) * order.sign >= 0
                 and data.away_bid <= other.price <= (data.away_ask or other.price)
                 and other.order.minimum() <= (piece.shares if order.minimum() == 0 else 0)
+                and not self.is_outbid(piece, other)
             ]
             if not (terms.post_only or terms.display_size or terms.minimum):
                 older = [other for other in able if other.reference < piece.reference]
@@ -304,6 +307,12 @@ class Audit:
                 assert sum(other.shares for other in able) < max(1, order.minimum()), (
                     "a Trade Now order that could trade is left locked"
                 )
+
+    def is_outbid(self, piece, other):
+        """A hidden order that rests across our own quote trades only at that quote (Rules 611, 4703(e))."""
+        sign = piece.order.sign
+        own = self.market.side(sign).quote(1 if other.order.attributes.minimum else 100)
+        return own and (own - piece.price) * sign > 0
 
     def watch(self, fire):
         """The other half of T4: Trade Now takes nothing unless T1, T2 or T3 says so."""

@@ -4,14 +4,16 @@ from typing import Any, Final
 
 from ....protocol.fix import codec, tags
 from ....protocol.fix.codec import Fields, Invalid
-from ....protocol.fix.session import Party, Session
+from ....protocol.fix.session import REPEATED_TAG, Party, Session
 from ....protocol.soup.framing import frame, sequenced
 from ...config import Account
+from ...streams import PACKET_HEADER
 from ..base import Port
 from ..context import Context
 
 OUR_ID: Final = "INET"
 LOST: Final = b"K"  # in place of a packet's type: the message takes a number and is not sent
+_SAME_CLOCK_MS: Final = 2_000  # a smaller difference is put down to the Logon's way here, and to rounding
 
 
 class _Acceptor(Party):
@@ -37,6 +39,11 @@ class _Acceptor(Party):
         else:
             self._port.receive_request(kind, fields, message)
 
+    def check(self, fields: Fields, message: bytes) -> None:
+        tag = codec.repeated(message, fields)
+        if tag and not self._port.context.upgrading:
+            raise Invalid(REPEATED_TAG, tag, f"tag {tag} ({tags.NAMES[tag]}) appears more than once")
+
     def hang_up(self, why: str) -> None:
         self._port.closing = why
 
@@ -51,6 +58,8 @@ class FixSessionPort(Port):
         self.offset = 0  # a message's place in the stream, less its MsgSeqNum; it grows at a reset
         self.closing = ""  # for the connection: why to close, and which places of the stream to resend
         self.resends: list[tuple[int, int]] = []
+        self.interval = 0  # HeartBtInt
+        self.skew_ms = 0  # how far the client's clock is behind ours
         self._detail: Any = ""
         self._losing = False  # the next message
 
@@ -64,14 +73,43 @@ class FixSessionPort(Port):
         self.send_fix("j", f"45={fields[tags.MSG_SEQ_NUM]}\x01372={kind}\x01380=3\x0158={why}\x01", why)
 
     def realign(self) -> None:
-        self.session.next_out = self.stream.count + 1 - self.offset
+        latest = next(self.stream.backward(), b"")
+        number = int(codec.parse(latest[PACKET_HEADER:])[tags.MSG_SEQ_NUM]) if latest else 0
+        self.session.next_out, self.offset = number + 1, self.stream.count - number
 
     def receive(self, message: bytes) -> None:
         """The session reads it at once, whatever the latency, and hands a request to `receive_request`."""
-        if self.session.logged_on:
+        if self.session.logged_on and not self._is_reset(message):
             self.session.receive(message)
         elif not self.closing:
             self._log_on(codec.parse(message))
+
+    def honours_reset(self) -> bool:
+        return self.account.fix_reset
+
+    def _is_reset(self, message: bytes) -> bool:
+        """A Logon that starts the numbers of a live session again."""
+        if not self.honours_reset() or b"\x0135=A\x01" not in message or self.context.upgrading:
+            return False
+        logon, session = codec.parse(message), self.session
+        named = (
+            tags.MSG_TYPE,
+            tags.RESET_SEQ_NUM_FLAG,
+            tags.BEGIN_STRING,
+            tags.SENDER_COMP_ID,
+            tags.TARGET_COMP_ID,
+        )
+        if [logon.get(tag) for tag in named] != ["A", "Y", session.version, session.target, session.sender]:
+            return False
+        return all(codec.is_number(logon.get(tag, "")) for tag in (tags.MSG_SEQ_NUM, tags.HEART_BT_INT))
+
+    def predates_day(self, fields: Fields) -> bool:
+        """Whether a resent request was first sent before this day began, as happens after a reset."""
+        if fields.get(tags.POSS_DUP_FLAG) != "Y" or self.context.upgrading:
+            return False
+        first_sent = codec.read_time(fields, tags.ORIG_SENDING_TIME) // 1_000_000 + self.skew_ms
+        rounding = 0 if "." in fields[tags.ORIG_SENDING_TIME] and not self.skew_ms else 999
+        return first_sent + rounding < self.context.began_ms
 
     def receive_request(self, kind: str, fields: Fields, message: bytes) -> None:
         if not self.admits(kind, fields):
@@ -96,14 +134,25 @@ class FixSessionPort(Port):
         """The connection has checked it."""
         session = self.session
         session.version = logon[tags.BEGIN_STRING]
-        answer = f"98=0\x01108={logon[tags.HEART_BT_INT]}\x01"
-        if logon.get(tags.RESET_SEQ_NUM_FLAG) == "Y" and self.account.fix_reset:
+        self.interval, self.skew_ms = int(logon[tags.HEART_BT_INT]), self._skew(logon)
+        answer, hint = f"98=0\x01108={logon[tags.HEART_BT_INT]}\x01", ""
+        if logon.get(tags.RESET_SEQ_NUM_FLAG) == "Y" and self.honours_reset():
             self.offset += session.next_out - 1
+            session.disconnected()
             session.next_in = session.next_out = 1
             answer += "141=Y\x01"
         elif logon.get(tags.RESET_SEQ_NUM_FLAG) == "Y":
-            self.ignore("ResetSeqNumFlag", f"Nasdaq does not honour it; accounts.{self.name}.fix_reset does")
-        session.log_on(int(logon[tags.MSG_SEQ_NUM]), answer)
+            why = f"Nasdaq does not honour it; accounts.{self.name}.fix_reset does"
+            self.ignore("ResetSeqNumFlag", why)
+            hint = f". ResetSeqNumFlag is ignored: {why}"
+        session.log_on(int(logon[tags.MSG_SEQ_NUM]), answer, hint)
+
+    def _skew(self, logon: Fields) -> int:
+        try:
+            skew = self.context.wall_ms - codec.read_time(logon, tags.SENDING_TIME) // 1_000_000
+        except Invalid:  # Nasdaq does not check it
+            return 0
+        return skew if abs(skew) > _SAME_CLOCK_MS else 0
 
     def disconnected(self) -> None:
         self.session.disconnected()

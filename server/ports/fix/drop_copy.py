@@ -1,26 +1,156 @@
-"""A read-only FIX session that hears of a firm's orders, from every protocol."""
+"""A read-only FIX session that hears of a firm's orders.
+
+OUCH orders are told as in Nasdaq's core drop, and RASH and FIX orders as in its RASH drop.
+"""
+
+from typing import Final
 
 from ....engine.model.attributes import Attributes
+from ....engine.model.events import OrderState
 from ....engine.model.orders import Order
-from ....engine.model.reasons import Reject
+from ....engine.model.reasons import Cancel, Liquidity, Reject
+from ....protocol import codes
+from ....protocol.fix import codec, tags
+from ....protocol.fix.codec import Fields
+from ...config import Account
+from ..base import Port
 from ..blotter import blotter_of
+from ..context import Context
+from ..listener import CORRECTED, Particulars, Rejection
 from ..terms import Refused
-from .reports import Reports, client_id
+from . import drop_terms
+from .reports import Reports, as_value
+
+_RASH_DROP: Final = ("rash", "fix")
+_NOT_IN_CORE_BREAK: Final = (tags.STOP_PX, tags.LAST_MKT, tags.CUSTOMER_TYPE)
+_UNDISCLOSED: Final = "7"  # the Side of an order whose own was no side
+
+
+def _port_of(order: Order) -> Port:
+    port = blotter_of(order).port
+    assert isinstance(port, Port)
+    return port
+
+
+def _is_core(order: Order) -> bool:
+    return _port_of(order).protocol not in _RASH_DROP
+
+
+def _joined(fields: Fields) -> str:
+    return codec.join({tag: as_value(value) for tag, value in fields.items() if value})
 
 
 class DropCopy(Reports):
+    def __init__(self, name: str, account: Account, firm: str, context: Context) -> None:
+        super().__init__(name, account, firm, context)
+        self.prices: dict[
+            int, int
+        ] = {}  # by OrderID, of the open OUCH orders that do not rest at their limit
+
     def translate(self, source: bytes) -> Attributes:
         raise Refused(Reject.OTHER, "a drop copy takes no orders")
 
-    def echo(self, order: Order) -> tuple[str, str]:
-        return (
-            f"50=INET\x0157={client_id(order)[:4]}\x01128={blotter_of(order).account}\x01",
-            f"109={order.attributes.firm}\x01",
-        )
+    def honours_reset(self) -> bool:
+        """The RASH drop does, and a client of the core drop does not ask."""
+        return self.account.fix_reset or not self.context.upgrading
+
+    def _header(self, account: str, given: Particulars, *, core: bool) -> str:
+        target = given.client_order_id[:4] if core else given.sub_id or account[:4]
+        header = f"50=INET\x0157={as_value(target)}\x01128={account}\x01"
+        return header if core else f"{header}122={self.context.wall_utc()}\x01"
+
+    def echo(self, order: Order, kind: str) -> tuple[str, str]:
+        port, core = _port_of(order), _is_core(order)
+        given = port.particulars(order)
+        fields = drop_terms.core(order, given, kind) if core else drop_terms.rash(order, given, kind)
+        return self._header(port.name, given, core=core), _joined(fields)
+
+    def id_of(self, order: Order) -> str:
+        return as_value(_port_of(order).particulars(order).client_order_id)
+
+    def replacing(self, order: Order, previous: Order) -> tuple[str, str]:
+        status, names = super().replacing(order, previous)
+        number = _port_of(previous).particulars(previous).user_ref_num
+        return "5" if _is_core(order) else status, names + _joined({tags.ORIG_USER_REF_NUM: number})
+
+    def price_of(self, order: Order) -> int:
+        return self.prices.get(order.chain, order.limit)
+
+    def _keep_price(self, order: Order, price: int) -> None:
+        """Until the order is finished."""
+        if order.open and price != order.limit and _is_core(order):
+            self.prices[order.chain] = price
+        else:
+            self.prices.pop(order.chain, None)
+
+    def report_accepted(self, order: Order, previous: Order | None, price: int, state: OrderState) -> None:
+        self._keep_price(order, price)
+        if previous is not None and previous.key == order.key:  # OUCH 4.2 has raised its size
+            self.report_modified(order)
+        else:
+            super().report_accepted(order, previous, price, state)
+
+    def report_executed(self, order: Order, shares: int, price: int, flag: Liquidity, match: int) -> None:
+        super().report_executed(order, shares, price, flag, match)
+        self._keep_price(order, self.price_of(order))
+
+    def report_canceled(self, order: Order, shares: int, kind: Cancel, why: str) -> None:
+        if _is_core(order):  # it has no restatement, so a cancel may leave shares open
+            self.report_cancel(order, shares, kind, why)
+        else:
+            super().report_canceled(order, shares, kind, why)
+        self._keep_price(order, self.price_of(order))
 
     def report_modified(self, order: Order) -> None:
-        if not isinstance(blotter_of(order).port, Reports):  # FIX's own is told by `report_renamed`
-            self.report_resized(order, f"{self.names(order)}378=1\x01")
+        if _is_core(order):  # FIX's own is told by `report_renamed`
+            self.report_state(order, "", "5", f"{self.names(order)}378=1\x01", order.attributes)
+            self._keep_price(order, self.price_of(order))
+
+    def report_new_priority(self, order: Order, price: int) -> None:
+        self._keep_price(order, price)
+        self.report_state(order, "", "5", f"{self.names(order)}378=3\x01", "")
+
+    def report_corrected(self, order: Order, before: int) -> None:
+        if _is_core(order):
+            self.report_state(order, "", "5", f"{self.names(order)}378=1\x01", CORRECTED)
+        else:
+            super().report_corrected(order, before)
 
     def report_renamed(self, order: Order, name: str) -> None:
-        self.report_resized(order, f"11={name}\x0141={client_id(order)}\x01")
+        self.report_resized(order, f"11={name}\x0141={self.id_of(order)}\x01")
+
+    def report_cancel_pending(self, order: Order) -> None:
+        self.report_state(order, "6", "6", self.names(order), "")
+
+    def report_rejection(self, rejection: Rejection) -> None:
+        given, core = rejection.particulars, rejection.protocol not in _RASH_DROP
+        price = rejection.price if codec.is_decimal(rejection.price) else ""
+        body = {
+            tags.ORDER_ID: "0",
+            tags.EXEC_TYPE: "8",
+            tags.ORD_STATUS: "8",
+            tags.CL_ORD_ID: as_value(given.client_order_id),
+            tags.EXEC_ID: str(self.new_exec_id()),
+            tags.EXEC_TRANS_TYPE: "0",
+            tags.SYMBOL: as_value(rejection.symbol),
+            tags.SIDE: _UNDISCLOSED if rejection.side is None else codes.FIX_SIDES[rejection.side],
+            tags.ORDER_QTY: rejection.quantity if codec.is_decimal(rejection.quantity) else "0",
+            tags.PRICE: price,
+            tags.STOP_PX: price,
+            **dict.fromkeys((tags.LEAVES_QTY, tags.CUM_QTY, tags.AVG_PX), "0"),
+            tags.EXEC_BROKER: "INET",
+            tags.TEXT: rejection.code,
+            tags.TRANSACT_TIME: self.context.market_utc(),
+        }
+        if not core:
+            body |= {tags.LAST_SHARES: "0", tags.LAST_PX: "0", tags.EXEC_INST: "N    "}
+            body |= {tags.CLIENT_ID: rejection.firm, tags.ACCOUNT: given.account}
+        self.send_fix("8", self._header(rejection.account, given, core=core) + _joined(body))
+
+    def break_of(self, fill: Fields, latest: Fields, reason: str) -> Fields:
+        body = super().break_of(fill, latest, reason)
+        if tags.ORIG_SENDING_TIME in fill:  # only the RASH drop has it
+            return {tags.ORIG_SENDING_TIME: self.context.wall_utc()} | body
+        return {tag: body[tag] for tag in body if tag not in _NOT_IN_CORE_BREAK} | {
+            tags.LIQUIDITY_FLAG: reason
+        }

@@ -14,9 +14,10 @@ from ....protocol.fix import codec, tags
 from ....protocol.fix.codec import Fields, Invalid, required
 from ...config import Account
 from ..context import Context
+from ..listener import Particulars
 from ..terms import Refused, for_size, look_up, text_limit
 from . import terms
-from .reports import NO_FILL, Reports, status_of
+from .reports import Reports, status_of
 
 _SIDES: Final = {code: Side(word) for word, code in codes.FIX_SIDES.items()}
 _OF_ANY: Final = (tags.SYMBOL, tags.SIDE, tags.ORDER_QTY)
@@ -28,6 +29,7 @@ _NEEDED: Final = {
 }
 _RESPONSE_TO: Final = {"F": 1, "G": 2}
 _LONGEST_TEXT: Final = 128
+_PREDATES: Final = "it is a resend of a request that was first sent before this day began"
 _LONGEST_ID: Final = 64
 
 
@@ -37,6 +39,10 @@ def _echo(fields: Fields, wanted: tuple[str, ...]) -> str:
 
 def _sub_id(fields: Fields) -> str:
     return f"57={fields[tags.SENDER_SUB_ID][:_LONGEST_ID]}\x01" if fields.get(tags.SENDER_SUB_ID) else ""
+
+
+def _client_id_of(order: Order) -> str:
+    return terms.entered(order.attributes.source, tags.CLIENT_ID)
 
 
 def _only_lowers_size(previous: Order, was: Attributes, order: Order, wanted: Attributes) -> bool:
@@ -51,6 +57,7 @@ class FixPort(Reports):
     def __init__(self, name: str, account: Account, firm: str, context: Context) -> None:
         super().__init__(name, account, firm, context)
         self.finished: dict[int, int] = {}  # by key: 10 * OrderID + OrdStatus, for "too late"
+        self.firms: dict[int, str] = {}  # by key: the ClientID of a finished order, if it had one
         self.pending: dict[int, str] = {}  # by key: the ClOrdID of a request that awaits its answer
 
     def translate(self, source: bytes) -> Attributes:
@@ -113,6 +120,8 @@ class FixPort(Reports):
 
     def _enter(self, token: str, fields: Fields) -> None:
         try:
+            if self.predates_day(fields):
+                raise Refused(Reject.RESENT, _PREDATES)
             order = self._order(token, fields, terms.source_of(fields))
             if order.sign < 0 and order.side is not Side.SELL and fields.get(tags.LOCATE_REQD) != "N":
                 raise Refused(Reject.LOCATE, "a short sale needs LocateReqd (114) to be N")
@@ -142,10 +151,15 @@ class FixPort(Reports):
         self.send_fix(
             "8",
             f"{_sub_id(fields)}37=0\x01150=8\x0139=8\x01{_echo(fields, echoed)}"
-            f"{NO_FILL}151=0\x0114=0\x016=0\x0176=INET\x0158={letter}\x01"
+            f"{self.no_fill()}151=0\x0114=0\x016=0\x0176=INET\x0158={letter}\x01"
             f"22204={codes.reject_code(refusal.kind, 'ouch')}\x0160={self.context.market_utc()}\x01",
             refusal.why,
         )
+        if self.context.drop_copies:
+            given = Particulars(fields[tags.CL_ORD_ID], account=fields.get(tags.ACCOUNT, "")[:_LONGEST_ID])
+            sub_id, price = [fields.get(tag, "")[:_LONGEST_ID] for tag in (tags.SENDER_SUB_ID, tags.PRICE)]
+            order = (fields[tags.SYMBOL], _SIDES.get(fields[tags.SIDE]), quantity, price)
+            self.copy_reject(fields.get(tags.CLIENT_ID, ""), given._replace(sub_id=sub_id), *order, letter)
 
     def _change(self, token: str, fields: Fields, kind: str) -> None:
         key = self.tokens.keys.get(fields[tags.ORIG_CL_ORD_ID], 0)
@@ -162,9 +176,11 @@ class FixPort(Reports):
                 if finished
                 else "OrigClOrdID names no order, or not the latest of a chain"
             )
-            self._refuse_change(fields, kind, state, Refusal(Reject.OTHER, why))
+            self._refuse_change(fields, kind, state, Refusal(Reject.OTHER, why), self.firms.get(key, ""))
             return
         try:
+            if self.predates_day(fields):
+                raise Refused(Reject.RESENT, _PREDATES)
             if (
                 fields[tags.SYMBOL] != order.security.symbol
                 or _SIDES.get(fields[tags.SIDE]) is not order.side
@@ -177,9 +193,12 @@ class FixPort(Reports):
             refusal = refused.refusal
         if refusal is not None:
             too_late = "\x01102=0" if refusal.kind is Reject.FROZEN else ""
-            self._refuse_change(fields, kind, f"37={order.chain}\x0139={status_of(order)}{too_late}", refusal)
+            state = f"37={order.chain}\x0139={status_of(order)}{too_late}"
+            self._refuse_change(fields, kind, state, refusal, _client_id_of(order))
 
-    def _refuse_change(self, fields: Fields, kind: str, state: str, refusal: Refusal) -> None:
+    def _refuse_change(self, fields: Fields, kind: str, state: str, refusal: Refusal, client_id: str) -> None:
+        """`client_id` is the order's, which goes before the request's."""
+        fields = fields | {tags.CLIENT_ID: client_id} if client_id else fields
         names = _sub_id(fields) + _echo(fields, (tags.CL_ORD_ID, tags.ORIG_CL_ORD_ID, tags.CLIENT_ID))
         letter = codes.reject_code(refusal.kind, self.protocol)
         self.send_fix("9", f"{names}{state}\x01434={_RESPONSE_TO[kind]}\x0158={letter}\x01", refusal.why)
@@ -188,10 +207,9 @@ class FixPort(Reports):
         self.pending[order.key] = token
         refusal = self.blotter.cancel(order)
         if refusal is not None:  # the cancel waits for the cross
-            rest = f"11={token}\x0141={self.client_id(order)}\x01{NO_FILL}"
-            self.report(
-                order, "6", "6", order.open + order.executed, order.open, order.limit, rest, refusal.why
-            )
+            self.report_state(order, "6", "6", f"11={token}\x0141={self.client_id(order)}\x01", refusal.why)
+            for copy in self.blotter.copies(order):
+                copy.report_cancel_pending(order)
         return None
 
     def _replace(self, token: str, fields: Fields, previous: Order) -> Refusal | None:
@@ -222,6 +240,8 @@ class FixPort(Reports):
         echoed = _echo(fields, named)
         group = codec.number(fields, tags.GROUP_ID) if tags.GROUP_ID in fields else -1
         try:
+            if self.predates_day(fields):
+                raise Refused(Reject.RESENT, _PREDATES)
             firm = self.draft(fields[tags.CLIENT_ID]).firm
             look_up(dict.fromkeys("123"), action, "tag 22202", Reject.OTHER)
             side = look_up(_SIDES, fields[tags.SIDE], "Side", Reject.SIDE) if tags.SIDE in fields else None
@@ -238,10 +258,33 @@ class FixPort(Reports):
         elif action == "3":
             self.limits.disabled.discard(firm)
         elif action == "1":
-            self.blotter.cancel_each(self.blotter.selected("", symbol, side, group), Cancel.USER, "purge")
+            accounts = (
+                "",
+                fields[tags.ACCOUNT],
+            )  # an order that names none belongs to whichever is asked for
+            selected = self.blotter.selected(firm, symbol, side, group)
+            orders = [
+                each for each in selected if terms.entered(each.attributes.source, tags.ACCOUNT) in accounts
+            ]
+            self.blotter.cancel_each(orders, Cancel.USER, "purge")
 
-    def echo(self, order: Order) -> tuple[str, str]:
-        return terms.echo_of(order.attributes.source)
+    def echo(self, order: Order, kind: str) -> tuple[str, str]:
+        return terms.echo_of(order.attributes)
+
+    def particulars(self, order: Order) -> Particulars:
+        source = order.attributes.source
+        return Particulars(
+            self.client_id(order),
+            capacity=terms.entered(source, tags.RULE_80A) or "A",
+            trade_at="y" in terms.entered(source, tags.EXEC_INST),
+            account=terms.entered(source, tags.ACCOUNT),
+            sub_id=terms.entered(source, tags.SENDER_SUB_ID),
+        )
+
+    def _finish(self, order: Order, status: int) -> None:
+        self.finished[order.key] = 10 * order.chain + status
+        if client_id := _client_id_of(order):
+            self.firms[order.key] = client_id
 
     def names(self, order: Order) -> str:
         request = self.pending.pop(order.key, "")
@@ -251,22 +294,24 @@ class FixPort(Reports):
     def report_accepted(self, order: Order, previous: Order | None, price: int, state: OrderState) -> None:
         super().report_accepted(order, previous, price, state)
         if state is OrderState.DEAD:
-            self.finished[order.key] = 10 * order.chain + 4
+            self._finish(order, 4)
 
     def report_executed(self, order: Order, shares: int, price: int, flag: Liquidity, match: int) -> None:
         super().report_executed(order, shares, price, flag, match)
         if order.open == 0:
-            self.finished[order.key] = 10 * order.chain + 2
+            self._finish(order, 2)
             request = self.pending.pop(order.key, "")
             if request:
                 names = {tags.CL_ORD_ID: request, tags.ORIG_CL_ORD_ID: self.client_id(order)}
                 refusal = Refusal(Reject.OTHER, "the cross filled the order while its cancel was pending")
-                self._refuse_change(names, "F", f"37={order.chain}\x0139=2\x01102=0", refusal)
+                self._refuse_change(
+                    names, "F", f"37={order.chain}\x0139=2\x01102=0", refusal, _client_id_of(order)
+                )
 
     def report_canceled(self, order: Order, shares: int, kind: Cancel, why: str) -> None:
         super().report_canceled(order, shares, kind, why)
         if order.open == 0:
-            self.finished[order.key] = 10 * order.chain + 4
+            self._finish(order, 4)
 
     def report_modified(self, order: Order) -> None:
         """A replace that only lowered the size: the order keeps its place, under the new ClOrdID."""

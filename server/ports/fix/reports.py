@@ -1,6 +1,7 @@
 """The engine's events as Execution Reports, for an order's own session and for drop copies."""
 
 from abc import abstractmethod
+from itertools import chain
 from typing import Any, Final
 
 from ....engine.model.events import OrderState
@@ -9,18 +10,21 @@ from ....engine.model.prices import MARKET, dollars
 from ....engine.model.reasons import Cancel, Liquidity
 from ....protocol import codes
 from ....protocol.fix import codec, tags
+from ....protocol.fix.codec import Fields
+from ...streams import PACKET_HEADER
 from ..base import BROKEN
-from ..blotter import blotter_of
 from ..listener import CORRECTED
 from .base import FixSessionPort
 
 _SIDES: Final = {Side(word): code for word, code in codes.FIX_SIDES.items()}
-NO_FILL: Final = "17=0\x0120=0\x0132=0\x0131=0\x01"
-_ENVELOPE: Final = frozenset({"8", "9", "35", "34", "49", "52", "56", "10"})
+_FIRST_EXEC_ID: Final = 1_000_000_000  # clear of the match numbers, which are the fills' ids
+_ENVELOPE: Final = frozenset({"8", "9", "35", "34", "49", "52", "56", "122", "10"})
+_STATE: Final = (tags.CL_ORD_ID, tags.SIDE, tags.ORDER_QTY, tags.PRICE, tags.LEAVES_QTY, tags.USER_REF_NUM)
 
 
-def client_id(order: Order) -> str:
-    return blotter_of(order).port.client_id(order).replace(codec.SOH, "?") or "?"
+def as_value(text: str) -> str:
+    """Another protocol's text can hold any byte, or none."""
+    return text.replace(codec.SOH, "?") or "?"
 
 
 def status_of(order: Order) -> str:
@@ -43,76 +47,84 @@ def _average(order: Order) -> str:
 
 class Reports(FixSessionPort):
     @abstractmethod
-    def echo(self, order: Order) -> tuple[str, str]:
-        """What each report of an order carries: in the header, and in the body."""
+    def echo(self, order: Order, kind: str) -> tuple[str, str]:
+        """What a report of that ExecType carries beside the order's state: in the header, and in the body."""
+
+    def id_of(self, order: Order) -> str:
+        return order.label.decode("latin-1")
 
     def names(self, order: Order) -> str:
         """ClOrdID, and OrigClOrdID if a request is being answered."""
-        return f"11={client_id(order)}\x01"
+        return f"11={self.id_of(order)}\x01"
+
+    def replacing(self, order: Order, previous: Order) -> tuple[str, str]:
+        """The OrdStatus of a replace, and its names. In FIX 4.2, partly filled comes before replaced."""
+        return "1" if order.executed else "5", f"11={self.id_of(order)}\x0141={self.id_of(previous)}\x01"
+
+    def price_of(self, order: Order) -> int:
+        return order.limit
+
+    def new_exec_id(self) -> int:
+        self.context.exec_ids += 1
+        return _FIRST_EXEC_ID + self.context.exec_ids
+
+    def no_fill(self) -> str:
+        return f"17={self.new_exec_id()}\x0120=0\x0132=0\x0131=0\x01"
 
     def report(
-        self,
-        order: Order,
-        kind: str,
-        status: str,
-        quantity: int,
-        leaves: int,
-        price: int,
-        rest: str,
-        detail: Any,
+        self, order: Order, kind: str, status: str, quantity: int, leaves: int, rest: str, detail: Any
     ) -> None:
-        header, echoed = self.echo(order)
+        """With an empty `kind`, it has no ExecType."""
+        header, echoed = self.echo(order, kind)
+        price = self.price_of(order)
         limit = "" if price == MARKET else f"44={dollars(price)}\x01"
+        exec_type = f"150={kind}\x01" if kind else ""
         self.send_fix(
             "8",
-            f"{header}37={order.chain}\x01150={kind}\x0139={status}\x01{rest}55={order.security.symbol}\x01"
+            f"{header}37={order.chain}\x01{exec_type}39={status}\x01{rest}55={order.security.symbol}\x01"
             f"54={_SIDES[order.side]}\x0138={quantity}\x01{limit}151={leaves}\x0114={order.executed}\x01"
             f"6={_average(order)}\x0176=INET\x01{echoed}60={self.context.market_utc()}\x01",
             detail,
         )
 
-    def report_accepted(self, order: Order, previous: Order | None, price: int, state: OrderState) -> None:
-        quantity, kind = order.open + order.executed, "0" if previous is None else "5"
-        names = f"11={client_id(order)}\x01" + ("" if previous is None else f"41={client_id(previous)}\x01")
+    def report_state(self, order: Order, kind: str, status: str, rest: str, detail: Any) -> None:
+        """Of an order that is open, where nothing was filled."""
         self.report(
-            order,
-            kind,
-            kind,
-            quantity,
-            order.open,
-            order.limit,
-            names + NO_FILL,
-            order.attributes,
+            order, kind, status, order.open + order.executed, order.open, rest + self.no_fill(), detail
         )
+
+    def report_accepted(self, order: Order, previous: Order | None, price: int, state: OrderState) -> None:
+        own = f"11={self.id_of(order)}\x01"
+        status, names = ("0", own) if previous is None else self.replacing(order, previous)
+        self.report_state(order, "0" if previous is None else "5", status, names, order.attributes)
         if state is OrderState.DEAD:
-            rest = f"11={client_id(order)}\x01{NO_FILL}58={codes.CANCEL_REASONS[Cancel.IOC]}\x01"
-            self.report(order, "4", "4", quantity, 0, order.limit, rest, "")
+            rest = f"{own}{self.no_fill()}58={codes.CANCEL_REASONS[Cancel.IOC]}\x01"
+            self.report(order, "4", "4", order.open + order.executed, 0, rest, "")
 
     def report_executed(self, order: Order, shares: int, price: int, flag: Liquidity, match: int) -> None:
         rest = (
-            f"11={client_id(order)}\x0117={match}\x0120=0\x0132={shares}\x0131={dollars(price)}\x01"
+            f"11={self.id_of(order)}\x0117={match}\x0120=0\x0132={shares}\x0131={dollars(price)}\x01"
             f"9882={flag.value}\x01382=1\x01375=XNAS\x01"
         )
         kind, status = ("1", status_of(order)) if order.open else ("2", "2")
-        self.report(order, kind, status, order.open + order.executed, order.open, order.limit, rest, "")
+        self.report(order, kind, status, order.open + order.executed, order.open, rest, "")
 
     def report_canceled(self, order: Order, shares: int, kind: Cancel, why: str) -> None:
-        reason = f"{NO_FILL}58={codes.CANCEL_REASONS[kind]}\x01"
         if order.open:
-            rest = f"11={client_id(order)}\x01{reason}378=5\x01"
-            self.report(order, "D", "0", order.open + order.executed, order.open, order.limit, rest, why)
+            rest = f"11={self.id_of(order)}\x0158={codes.CANCEL_REASONS[kind]}\x01378=5\x01"
+            self.report_state(order, "D", "0", rest, why)
         else:
-            self.report(
-                order, "4", "4", shares + order.executed, 0, order.limit, self.names(order) + reason, why
-            )
+            self.report_cancel(order, shares, kind, why)
+
+    def report_cancel(self, order: Order, shares: int, kind: Cancel, why: str) -> None:
+        rest = f"{self.names(order)}{self.no_fill()}58={codes.CANCEL_REASONS[kind]}\x01"
+        self.report(order, "4", "4", shares + order.open + order.executed, order.open, rest, why)
 
     def report_corrected(self, order: Order, before: int) -> None:
-        rest = f"11={client_id(order)}\x01{NO_FILL}378=2\x01"
-        self.report(order, "D", "0", order.open, order.open, order.limit, rest, CORRECTED)
+        self.report_state(order, "D", "0", f"11={self.id_of(order)}\x01378=2\x01", CORRECTED)
 
     def report_resized(self, order: Order, names: str) -> None:
-        quantity = order.open + order.executed
-        self.report(order, "5", "5", quantity, order.open, order.limit, names + NO_FILL, order.attributes)
+        self.report_state(order, "5", "1" if order.executed else "5", names, order.attributes)
 
     def match_of(self, message: bytes) -> int:
         if b"\x0120=0\x01" not in message or b"\x019882=" not in message:
@@ -120,12 +132,35 @@ class Reports(FixSessionPort):
         return int(codec.parse(message)[tags.EXEC_ID])
 
     def report_broken(self, fills: list[bytes], reason: str) -> None:
-        for fill in [codec.parse(message) for message in fills]:
-            body = {tag: value for tag, value in fill.items() if tag not in _ENVELOPE}
-            body[tags.EXEC_REF_ID] = body[tags.EXEC_ID]
-            body[tags.EXEC_ID] += "B"
-            body[tags.EXEC_TRANS_TYPE] = "1"
-            body[tags.EXEC_TYPE] = body[tags.ORD_STATUS] = "2"
-            body[tags.TEXT] = reason
-            body[tags.TRANSACT_TIME] = self.context.market_utc()
-            self.send_fix("8", codec.join(body), BROKEN)
+        executions = [codec.parse(message) for message in fills]
+        latest = self._latest_reports({fill[tags.ORDER_ID] for fill in executions})
+        for fill in executions:
+            self.send_fix("8", codec.join(self.break_of(fill, latest[fill[tags.ORDER_ID]], reason)), BROKEN)
+
+    def break_of(self, fill: Fields, latest: Fields, reason: str) -> Fields:
+        """The order as it is now. As in Nasdaq's core drop, a break has no fill and no totals."""
+        body = {tag: value for tag, value in fill.items() if tag not in _ENVELOPE}
+        body |= {tag: latest[tag] for tag in _STATE if tag in latest}
+        if latest.get(tags.EXEC_TYPE) in ("4", "6"):  # its ClOrdID may be that of the cancel
+            body[tags.CL_ORD_ID] = latest.get(tags.ORIG_CL_ORD_ID, latest[tags.CL_ORD_ID])
+        body |= dict.fromkeys((tags.LAST_SHARES, tags.LAST_PX, tags.CUM_QTY, tags.AVG_PX), "0")
+        return body | {
+            tags.EXEC_ID: str(self.new_exec_id()),
+            tags.EXEC_REF_ID: fill[tags.EXEC_ID],
+            tags.EXEC_TRANS_TYPE: "1",
+            tags.EXEC_TYPE: "2",
+            tags.ORD_STATUS: "2",
+            tags.TEXT: reason,
+            tags.TRANSACT_TIME: self.context.market_utc(),
+        }
+
+    def _latest_reports(self, order_ids: set[str]) -> dict[str, Fields]:
+        """Finished orders are not kept, so it is what was last said of each. That may not have left yet."""
+        found: dict[str, Fields] = {}
+        for packet in chain(reversed(self.stream.unsent), self.stream.backward()):
+            fields = codec.parse(packet[PACKET_HEADER:])
+            if fields.get(tags.EXEC_TRANS_TYPE) == "0" and fields[tags.ORDER_ID] in order_ids:
+                found.setdefault(fields[tags.ORDER_ID], fields)
+                if len(found) == len(order_ids):
+                    break
+        return found

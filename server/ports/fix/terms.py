@@ -3,7 +3,7 @@
 from functools import lru_cache
 from typing import Final
 
-from ....engine.model.attributes import Attributes, Cross, Peg, TimeInForce
+from ....engine.model.attributes import Attributes, Cross, Display, Peg, TimeInForce
 from ....engine.model.reasons import Reject
 from ....protocol.fix import codec, tags
 from ....protocol.fix.codec import Fields
@@ -135,15 +135,34 @@ def _refuse_unsupported(fields: Fields) -> None:
     one_of("1", fields[tags.HANDL_INST], "HandlInst", Reject.OTHER)
 
 
+def echo_of(attributes: Attributes) -> tuple[str, str]:
+    """What an order's reports repeat, as it was accepted: in the header, and in the body."""
+    hidden = attributes.display is Display.HIDDEN
+    return _echo_of(attributes.source, hidden, terms.is_made_ioc(attributes), attributes.display_size)
+
+
 @lru_cache(maxsize=4096)
-def echo_of(source: bytes) -> tuple[str, str]:
-    """What an order's reports repeat: in the header, and in the body."""
+def _echo_of(source: bytes, hidden: bool, ioc: bool, display_size: int) -> tuple[str, str]:
     fields = codec.parse(source)
     sub_id = fields.get(tags.SENDER_SUB_ID)
     echoed: Fields = {tag: fields[tag] for tag in _ECHOED if tag in fields}
     if echoed.get(tags.ORD_TYPE) == "1":  # reports list only 2 and P
         del echoed[tags.ORD_TYPE]
+    if hidden and echoed.get(tags.DISPLAY_INST) in ("Y", "A"):
+        echoed[tags.DISPLAY_INST] = "N"
+    if ioc:
+        echoed[tags.TIME_IN_FORCE] = "3"
+    if tags.MAX_FLOOR in echoed:
+        echoed[tags.MAX_FLOOR] = str(display_size)
+    if fields.get(tags.CUSTOMER_TYPE) == "R":
+        echoed[tags.CUSTOMER_TYPE] = "R"
     instructions = [code for code in echoed.pop(tags.EXEC_INST, "").split() if code not in "Bb"]
     if instructions:
         echoed[tags.EXEC_INST] = " ".join(instructions)
     return f"57={sub_id}\x01" if sub_id else "", codec.join(echoed)
+
+
+@lru_cache(maxsize=4096)
+def entered(source: bytes, tag: str) -> str:
+    """Empty if the order did not have that tag."""
+    return codec.parse(source).get(tag, "")

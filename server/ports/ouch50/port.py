@@ -12,9 +12,9 @@ from ....protocol.ouch50.options import NO_OPTIONS, channel_of, check_tags, writ
 from ...config import Account
 from ..context import Context
 from ..directory import NO_SYMBOL
-from ..terms import SIDES, Refused, binary_limit, look_up
+from ..terms import SIDES, Refused, binary_limit, look_up, price_text
 from . import terms
-from .replies import NUMBER, Replies, channel
+from .replies import NUMBER, Replies, channel, names_of
 
 _read_enter: Final = hot.reader(ouch50.EnterOrder, ("time_in_force", "cross_type", "s"))
 _read_replace: Final = hot.reader(ouch50.ReplaceOrder, ("time_in_force", "iso", "s"))
@@ -121,7 +121,13 @@ class OuchPort(Replies):
         except Refused as refused:
             refusal = refused.refusal
         if refusal is not None:
-            self.report_rejected(key, label, refusal)
+            code = self.report_rejected(key, label, refusal)
+            if self.context.drop_copies:
+                stock, limit = symbol.decode("latin-1").rstrip(" "), price_text(binary_limit(price))
+                firm = terms.firm_named(appendage)
+                self.copy_reject(
+                    firm, names_of(key, label), stock, _SIDES.get(letter), str(quantity), limit, code
+                )
 
     def _replace(self, message: bytes) -> None:
         original, number, quantity, price, flags, label = _read_replace(message)
@@ -147,7 +153,9 @@ class OuchPort(Replies):
             self._use(key)
         elif not self.cancels_original(previous, refusal):
             self._use(key)
-            self.report_rejected(key, label, Refusal(Reject.FROZEN, refusal.why))
+            code = self.report_rejected(key, label, Refusal(Reject.FROZEN, refusal.why))
+            wanted = (previous.security.symbol, previous.side, str(quantity), price_text(binary_limit(price)))
+            self.copy_reject(previous.attributes.firm, names_of(key, label), *wanted, code)
 
     def _replacing(self, source: bytes, flags: bytes, appendage: bytes) -> tuple[bytes, str]:
         known = self._replacements.get((source, flags + appendage))

@@ -14,7 +14,7 @@ from ...streams import PACKET_HEADER
 from .. import terms
 from ..base import BROKEN, MAX_PROFILES
 from ..context import Context
-from ..listener import SELF_MATCH
+from ..listener import SELF_MATCH, Particulars
 from ..ouch import AnyOuchPort
 from .terms import Echo
 
@@ -37,6 +37,12 @@ def channel(key: int) -> Options | None:
     return Options(user_ref_idx=key >> 32) if key > NUMBER else None
 
 
+def names_of(key: int, label: bytes) -> Particulars:
+    """An order without a ClOrdID goes by its number."""
+    number = str(key & NUMBER)
+    return Particulars(label.decode("latin-1").rstrip(" ") or number, number)
+
+
 class Replies(AnyOuchPort):
     def __init__(self, name: str, account: Account, firm: str, context: Context) -> None:
         super().__init__("ouch", name, account, firm, context)
@@ -47,6 +53,9 @@ class Replies(AnyOuchPort):
 
     def client_id(self, order: Order) -> str:
         return f"{order.key >> 32}/{order.key & NUMBER}" if order.key > NUMBER else str(order.key)
+
+    def particulars(self, order: Order) -> Particulars:
+        return names_of(order.key, order.label)._replace(capacity=chr(order.attributes.source[2]))
 
     def send_event(self, code: str) -> None:
         self.send_message(ouch50.SystemEvent(self.day.now, code).encode())
@@ -119,10 +128,14 @@ class Replies(AnyOuchPort):
         reply = ouch50.CancelPending if pending else ouch50.CancelReject
         self.send_message(reply(self.day.now, order.key & NUMBER, channel(order.key)).encode(), why)
 
-    def report_rejected(self, key: int, label: bytes, refusal: Refusal) -> None:
-        code = int(self.reject_code(refusal), 16)
-        reply = ouch50.Rejected(self.day.now, key & NUMBER, code, label.decode("latin-1"), channel(key))
+    def report_rejected(self, key: int, label: bytes, refusal: Refusal) -> str:
+        """Returns the code."""
+        code = self.reject_code(refusal)
+        reply = ouch50.Rejected(
+            self.day.now, key & NUMBER, int(code, 16), label.decode("latin-1"), channel(key)
+        )
         self.send_message(reply.encode(), refusal.why)
+        return code
 
     def report_replenished(self, piece: Piece, why: str) -> None:
         order = piece.order

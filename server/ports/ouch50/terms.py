@@ -52,6 +52,13 @@ def options_of(source: bytes) -> Options:
     return options
 
 
+def firm_named(appendage: bytes) -> str:
+    try:
+        return read_options(appendage).firm or ""
+    except OptionError:
+        return ""
+
+
 def replacing(source: bytes, flags: bytes, appendage: bytes) -> tuple[bytes, str]:
     """The source of a replacement, which inherits what it leaves out, and the side that it names."""
     try:

@@ -1,0 +1,105 @@
+"""An order's terms in the tags of Nasdaq's two drop copies, whichever protocol brought it."""
+
+from typing import Final
+
+from ....engine.model.attributes import Attributes, Cross, Display, Melo, Peg, TimeInForce
+from ....engine.model.orders import Order
+from ....engine.model.prices import MARKET, dollars
+from ....engine.model.times import SECOND
+from ....protocol.fix import tags
+from ....protocol.fix.codec import Fields
+from ..listener import Particulars
+from ..terms import PEGS, price_text
+
+_TIMES: Final = {
+    TimeInForce.DAY: "0",
+    TimeInForce.IOC: "3",
+    TimeInForce.EXTENDED: "5",
+    TimeInForce.TIMED: "6",
+}
+_FOR_CROSS: Final = {Cross.OPENING: "2", Cross.CLOSING: "7"}
+_CROSSES: Final = {Cross.OPENING: "O", Cross.CLOSING: "C", Cross.HALT: "H", Cross.ETC: "A"}
+_PEGS: Final = {peg: letter for letter, peg in PEGS.items()}
+_CAPACITIES: Final = {"A": "1", "P": "4"}
+
+
+def core(order: Order, given: Particulars, kind: str) -> Fields:
+    """For an OUCH order. Some tags go only with some ExecTypes. An empty value is left out."""
+    attributes = order.attributes
+    is_fill = kind in ("1", "2")
+    instructions = [_iso(attributes, given), "B" if attributes.trade_now else ""]
+    return _shared(order, given) | {
+        tags.USER_REF_NUM: given.user_ref_num,
+        tags.EXEC_INST: " ".join([code for code in instructions if code]),
+        tags.DISPLAY_INST: "" if is_fill or kind == "4" else _display(attributes),
+        tags.CUSTOMER_TYPE: "R" if attributes.retail and (is_fill or kind == "0") else "",
+        tags.LAST_MKT: "Q" if is_fill else "",
+        tags.MAX_FLOOR: "0",
+        tags.CROSS_TRADE_FLAG: _cross(attributes) or "D",
+        tags.MIN_QTY: str(attributes.minimum or ""),
+        tags.PEG_DIFFERENCE: dollars(attributes.peg_offset) if attributes.peg_offset else "",
+        tags.DISPLAY_RANGE: str(attributes.display_range or ""),
+        tags.EXPIRE_TIME: str(attributes.lifetime_ns // SECOND or ""),
+        tags.HANDLE_INST: "I"
+        if attributes.imbalance_only
+        else "B"
+        if attributes.melo is Melo.WITH_BOOK
+        else "",
+    }
+
+
+def rash(order: Order, given: Particulars, kind: str) -> Fields:
+    """For a RASH or FIX order. ExecInst has a place each for the peg, the ISO and Trade Now."""
+    attributes = order.attributes
+    instructions = [
+        _PEGS.get(attributes.peg, "N"),
+        _iso(attributes, given) or " ",
+        "B" if attributes.trade_now else " ",
+    ]
+    fields = _shared(order, given) | {tags.EXEC_INST: " ".join(instructions)}
+    if kind == "D":
+        restated = {tags.MAX_FLOOR: str(attributes.display_size), tags.CROSS_TRADE_FLAG: _cross(attributes)}
+        return fields | restated | {tags.STOP_PX: ""}
+    return fields | {
+        tags.ACCOUNT: given.account,
+        tags.DISPLAY_INST: _display(attributes),
+        tags.CUSTOMER_TYPE: "R" if attributes.retail else "",
+    }
+
+
+def _shared(order: Order, given: Particulars) -> Fields:
+    attributes = order.attributes
+    limit = (order.extras is not None and order.extras.entered_limit) or order.limit
+    return {
+        tags.CLIENT_ID: attributes.firm,
+        tags.ORD_TYPE: "1" if limit == MARKET else "2",
+        tags.STOP_PX: price_text(limit),
+        tags.TIME_IN_FORCE: _time_in_force(attributes),
+        tags.RULE_80A: given.capacity,
+        tags.LAST_CAPACITY: _CAPACITIES.get(given.capacity, ""),
+        tags.GROUP_ID: "" if attributes.group < 0 else str(attributes.group),
+    }
+
+
+def _time_in_force(attributes: Attributes) -> str:
+    if attributes.cross is Cross.ETC:
+        return "E"
+    code = _TIMES[attributes.time_in_force]
+    return _FOR_CROSS.get(attributes.cross, code) if attributes.time_in_force is TimeInForce.IOC else code
+
+
+def _cross(attributes: Attributes) -> str:
+    return _CROSSES.get(attributes.cross, "") if attributes.melo is Melo.NONE else "E"
+
+
+def _iso(attributes: Attributes, given: Particulars) -> str:
+    return "y" if given.trade_at else "f" if attributes.iso else ""
+
+
+def _display(attributes: Attributes) -> str:
+    attributed = attributes.display is Display.ATTRIBUTED
+    if attributes.post_only:
+        return "W" if attributes.peg is Peg.MIDPOINT else "L" if attributed else "P"
+    if attributes.imbalance_only:
+        return "I"
+    return "N" if attributes.display is Display.HIDDEN else "A" if attributed else "Y"
