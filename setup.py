@@ -34,6 +34,7 @@ HOT = (
     "server/running.py",
     "server/store/names.py",
     "server/store/ports.py",
+    "server/store/replay.py",
     "server/store/snapshot.py",
     "server/store/store.py",
     "server/streams.py",

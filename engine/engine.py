@@ -35,11 +35,11 @@ class Engine:
         timetable.plan_next(self.market)
         self.settle()
 
-    def enter(self, order: Order) -> Refusal | None:
-        """A refused order changes nothing and causes no event."""
-        return self._admit(order, None)
+    def enter(self, order: Order, *, accepted_before: bool = False) -> Refusal | None:
+        """A refused order changes nothing and causes no event. One accepted before is not refused."""
+        return self._admit(order, None, accepted_before)
 
-    def replace(self, previous: Order, order: Order) -> Refusal | None:
+    def replace(self, previous: Order, order: Order, *, accepted_before: bool = False) -> Refusal | None:
         """Put `order` at the back of the queue in place of the open order `previous`.
 
         Its quantity covers the chain, so earlier fills count against it. If it is refused, `previous`
@@ -50,7 +50,7 @@ class Engine:
             return Refusal(Reject.FROZEN, frozen)
         if order.attributes.cross is Cross.CLOSING and self.market.is_in(previous, OffBook.ETC):
             extended_trading_close.convert(order)
-        return _check_side(previous, order.side) or self._admit(order, previous)
+        return _check_side(previous, order.side) or self._admit(order, previous, accepted_before)
 
     def cancel(
         self, order: Order, intended: int = 0, kind: Cancel = Cancel.USER, why: str = "as requested"
@@ -187,9 +187,11 @@ class Engine:
             return melo.match(market) or market.tasks.next_due <= market.day.now
         return False
 
-    def _admit(self, order: Order, previous: Order | None) -> Refusal | None:
+    def _admit(self, order: Order, previous: Order | None, accepted_before: bool) -> Refusal | None:
         notes = self._notes
         refusal = check(self.market, order, notes)
+        if accepted_before and not self.market.halt.faulted:
+            refusal = None
         if refusal is None:
             if previous is not None:
                 order.executed, order.prevented = previous.executed, previous.prevented

@@ -19,25 +19,32 @@ def admit(market: Market, order: Order, previous: Order | None) -> None:
     order.reference = market.day.new_reference()
     piece = order.piece = Piece(order, order.open, order.reference)
     vacated = None if previous is None else _withdraw(market, previous)
-    off_book = _off_book_for(market, order)
-    book_is_open = market.is_trading() and not _is_after_close(market, order)
+    off_book = off_book_for(market, order)
+    book_is_open = market.is_trading() and not is_after_close(market, order)
     if off_book is None and order.open and book_is_open:
         _enter_book(market, piece, previous, vacated)
     else:
         _vacate(market, vacated)
         _enter_off_book(market, piece, previous, off_book)
-    if attributes.plain and attributes.time_in_force is not TimeInForce.TIMED:
-        return
-    if order.open and attributes.time_in_force is TimeInForce.TIMED:
+    if attributes.time_in_force is TimeInForce.TIMED:
         order.ensure_extras().expires = market.day.now + attributes.lifetime_ns
-        market.tasks.add(order.ensure_extras().expires, Job.EXPIRE, order)
+    elif attributes.plain:
+        return
+    enlist(market, order)
+
+
+def enlist(market: Market, order: Order) -> None:
+    """With the rules that act on an order later: its expiry, the holding period and Trade Now."""
+    attributes = order.attributes
+    if order.open and attributes.time_in_force is TimeInForce.TIMED:
+        market.tasks.add(max(market.day.now, order.ensure_extras().expires), Job.EXPIRE, order)
     if order.open and melo.takes_part(order):
         melo.join(market, order)
     if attributes.trade_now:
         market.has_trade_now = True
 
 
-def _is_after_close(market: Market, order: Order) -> bool:
+def is_after_close(market: Market, order: Order) -> bool:
     return market.phase is Phase.POST_MARKET and order.attributes.time_in_force is TimeInForce.DAY
 
 
@@ -51,7 +58,7 @@ def _withdraw(market: Market, previous: Order) -> Piece | None:
     return piece
 
 
-def _off_book_for(market: Market, order: Order) -> OffBook | None:
+def off_book_for(market: Market, order: Order) -> OffBook | None:
     attributes = order.attributes
     cross = attributes.cross
     if cross is Cross.NONE:
@@ -167,7 +174,7 @@ def _enter_off_book(market: Market, piece: Piece, previous: Order | None, off_bo
             order.owner.noted(order, f"ETC matching is suspended: {market.etc.suspension} (Rule 4755(b))")
     else:
         order.owner.accepted(order, previous, order.limit, OrderState.LIVE)
-        if _is_after_close(market, order):
+        if is_after_close(market, order):
             market.cancel(
                 order, Cancel.CLOSED, "a Market Hours order came after the Closing Cross (Rule 4703(a))"
             )

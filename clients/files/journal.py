@@ -9,7 +9,7 @@ from ...server.errors import UserError
 from ...server.ports.decoding import describe
 from ...server.store.journal import Journal, Record, journals
 from ...server.store.names import stored_command
-from ...server.store.store import read_snapshot
+from ...server.store.replay import read_snapshot
 from ...server.streams import FEED, PACKET_HEADER, split_packets
 from ...server.venue import commands
 from ..display import message_line

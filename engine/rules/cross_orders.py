@@ -34,7 +34,7 @@ def conform(market: Market, order: Order, notes: list[str]) -> Refusal | None:
             attributes, cross=Cross.OPENING if attributes.imbalance_only else Cross.NONE
         )
         return None
-    elif lasting and order.limit != MARKET and _is_past(market, cross):
+    elif lasting and order.limit != MARKET and is_past(market, cross):
         order.attributes = replace(attributes, cross=Cross.NONE)
         notes.append(f"its flag is ignored, as the {cross} cross is past (Rule 4702(b)(12))")
         return None
@@ -56,7 +56,7 @@ def conform(market: Market, order: Order, notes: list[str]) -> Refusal | None:
     return None
 
 
-def _is_past(market: Market, cross: Cross) -> bool:
+def is_past(market: Market, cross: Cross) -> bool:
     if cross is Cross.OPENING:
         return market.phase is not Phase.PRE_MARKET
     if cross is Cross.HALT:

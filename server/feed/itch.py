@@ -150,12 +150,7 @@ class ItchFeed(Feed):
         )
 
     def trading_changed(self, security: Security, halt: Halt) -> None:
-        # A pause in a stock that is listed elsewhere is sent as a halt.
-        state = (
-            Trading.HALTED
-            if halt.trading is Trading.PAUSED and not security.is_nasdaq_listed
-            else halt.trading
-        )
+        state = trading_state(security, halt)
         self.send(
             itch.StockTradingAction(
                 security.locate, 0, self._day.now, security.symbol, state, "", halt.reason
@@ -200,6 +195,13 @@ class ItchFeed(Feed):
         self.stream.append(
             _write_position(_POSITION, security.locate, self._day.now, firm, security.field, b"Y", b"N", b"A")
         )
+
+
+def trading_state(security: Security, halt: Halt) -> Trading:
+    """A pause in a stock that is listed elsewhere is sent as a halt."""
+    return (
+        Trading.HALTED if halt.trading is Trading.PAUSED and not security.is_nasdaq_listed else halt.trading
+    )
 
 
 def _variation(near: int, reference: int) -> bytes:

@@ -70,6 +70,10 @@ class Port(OwnListener):
     def match_of(self, message: bytes) -> int:
         """The match number, if this reply reports a fill; else 0."""
 
+    def plain_source(self) -> bytes:
+        """The source of an order with no special terms."""
+        return b""
+
     def send_event(self, code: str) -> None:
         """For the protocols that mark the start (S) and the end (E) of the day."""
 
@@ -114,11 +118,16 @@ class Port(OwnListener):
         if attributes is None:
             attributes = self.translate(source)
             attributes.source = source
+            if self.context.upgrading:  # 99998 waited for the open then, with or without the flag
+                attributes.live_on_entry = False
             attributes.seal()
             if len(self._profiles) >= MAX_PROFILES:
                 self._profiles.clear()
             self._profiles[source] = attributes
         return attributes
+
+    def forget_translations(self) -> None:
+        self._profiles.clear()
 
     def draft(self, firm: str, *, managed: bool = False) -> Attributes:
         return terms.draft(self.account, self.firm, firm, managed=managed)

@@ -1,5 +1,6 @@
 """An account's open orders. It takes them to their engines, and tells its listeners what becomes of them."""
 
+from collections.abc import Callable
 from typing import Final
 
 from ...engine.engine import Engine
@@ -21,6 +22,8 @@ class Blotter(Owner):
         self.account = account
         self.port = port
         self.orders: dict[int, Order] = {}  # by key
+        # While a stored day is run again: the answer that an order was given, which stands.
+        self.recorded: Callable[[Order], Refusal | None] | None = None
         self._limits = limits
         self._directory = context.directory
         self._drop_copies = context.drop_copies
@@ -28,18 +31,20 @@ class Blotter(Owner):
     # To the engine. A fault of ours there stops one symbol, not the venue.
 
     def enter(self, engine: Engine, order: Order) -> Refusal | None:
-        refusal = self._limits.check_entry(order, len(self.orders))
+        recorded = self.recorded
+        refusal = self._limits.check_entry(order, len(self.orders)) if recorded is None else recorded(order)
         try:
-            return engine.enter(order) if refusal is None else refusal
+            return engine.enter(order, accepted_before=recorded is not None) if refusal is None else refusal
         except Exception:  # noqa: BLE001
             self._directory.quarantine(engine)
             return None if order.chain else _FAULT
 
     def replace(self, previous: Order, order: Order) -> Refusal | None:
         engine = self._directory.engine_of(order)
-        refusal = self._limits.check_replace(order)
+        recorded = self.recorded
+        refusal = self._limits.check_replace(order) if recorded is None else recorded(order)
         try:
-            return engine.replace(previous, order) if refusal is None else refusal
+            return refusal or engine.replace(previous, order, accepted_before=recorded is not None)
         except Exception:  # noqa: BLE001
             self._directory.quarantine(engine)
             return None if order.chain else _FAULT

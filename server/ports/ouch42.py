@@ -44,6 +44,9 @@ class Ouch42Port(AnyOuchPort):
             attributes.repricing = Repricing.STAY
         return attributes
 
+    def plain_source(self) -> bytes:
+        return ouch42.EnterOrder("", "", 0, "", 0).encode()
+
     def destination(self, message: bytes) -> tuple[int, str]:
         request = ouch42.INBOUND.decode(message)
         if isinstance(request, ouch42.EnterOrder):

@@ -68,6 +68,9 @@ class RashPort(Port):
             attributes.trade_now = terms.one_of("BN", entered.trade_now, "Trade Now", Reject.OTHER) == "B"
         return attributes
 
+    def plain_source(self) -> bytes:
+        return b"1" + rash.EnterOrder("", "", 0, "", 0).encode()
+
     def destination(self, message: bytes) -> tuple[int, str]:
         request = _decode(message)
         if isinstance(request, rash.Entry):

@@ -28,6 +28,7 @@ class Head(Struct):
     speed: float
     settings: dict[str, Any]  # of the day, as `--set` takes them
     started_with: dict[str, Any] | None = None  # of the venue, if a reset changed them
+    rules: int = 1
 
 
 class Record(NamedTuple):

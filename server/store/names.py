@@ -61,6 +61,7 @@ MARKET_PARTS: Final[dict[str, tuple[str, Names]]] = {
 COMMANDS: Final[dict[str, tuple[type[commands.Input], Names]]] = {
     "Session": (commands.SessionEvent, _same("account event detail")),
     "SetSpeed": (commands.SetSpeed, _same("speed")),
+    "Reconcile": (commands.Reconcile, _same("rules")),
     "SetAway": (commands.SetAway, _same("symbol bid ask last")),
     "Halt": (commands.Halt, _same("symbol reason")),
     "Resume": (commands.Resume, _same("symbol after")),

@@ -11,6 +11,7 @@ import msgspec
 from ..errors import UserError
 
 VERSION: Final = 1
+RULES: Final = 2  # raised by each release that can answer a stored input otherwise
 MAGIC: Final = b"afterbell "
 
 _FRAME: Final = struct.Struct(">III")  # length, its checksum, and the payload's

@@ -21,6 +21,7 @@ from ..venue.sequencer import BOTS
 from . import names
 from . import ports as stored_ports
 from .names import fill, values_of
+from .records import RULES
 from .state import MarketState, OrderRow, PieceRow, Snapshot
 
 _CONTINUOUS: Final = ""
@@ -51,6 +52,7 @@ def capture(day: TradingDay, journal_end: int, speed: float) -> Snapshot:
             if port.in_flight.delayed
         },
         day.context.exec_ids,
+        RULES,
     )
 
 

@@ -41,6 +41,7 @@ class Snapshot(Struct):
         str, tuple[int, list[RequestRow]]
     ] = {}  # by account: how many were delayed, and which wait
     exec_ids: int = 0
+    rules: int = 1  # under which the inputs after it were run
 
 
 decode_snapshot: Final = msgpack.Decoder(Snapshot).decode

@@ -3,23 +3,25 @@
 import fcntl
 import os
 import signal
+import time
 from contextlib import suppress
 from pathlib import Path
 from typing import Final
 
-from ...protocol.errors import ProtocolError
 from ..config import Config, amend_config
 from ..errors import UserError
 from ..logs import log
 from ..streams import Output
-from ..venue import commands, inputs
+from ..venue import commands
 from ..venue.day import TradingDay
 from . import names
 from . import snapshot as snapshots
-from .journal import Head, Journal, Record, binding_settings, framed_record, journals, with_later_settings
+from .journal import Head, Journal, binding_settings, framed_record, journals, with_later_settings
 from .ports import weight
-from .records import RecordReader, framed, header
-from .state import Snapshot, decode_snapshot
+from .recall import Recall
+from .reconcile import reconcile
+from .records import RULES, RecordReader, framed, header
+from .replay import AnsweredOtherwise, replay
 
 _DIFFERENCES_SHOWN: Final = 10
 _LARGE: Final = 10_000  # orders, from which a snapshot would hold the market up for too long
@@ -65,6 +67,7 @@ class Store:
             speed,
             settings,
             None if base == settings else base,
+            RULES,
         )
         outputs = [
             (stream.name, len(stream.unsent), b"".join(stream.unsent)) for stream in day.outbox.waiting
@@ -133,14 +136,10 @@ class Store:
         """The latest stored day and its clock's speed. Nothing is written until all has been read."""
         if not journals(self._folder):
             return None
-        journal = Journal(self._folder)
-        day = TradingDay(_fitted(config, journal, self._folder), journal.start)
         try:
-            speed = replay(journal, day)
-        except BaseException:
-            day.close()
-            raise
-        reader = journal.reader
+            reader, day, speed, recall = self._replay(config, wary=False)
+        except AnsweredOtherwise:
+            reader, day, speed, recall = self._replay(config, wary=True)
         if reader.torn:
             log.warning(
                 "a torn last record was dropped",
@@ -152,8 +151,34 @@ class Store:
         for draft in self._folder.glob("unfinished-*"):
             draft.unlink(missing_ok=True)
         self.snapshot_due = day.sequencer.inputs + self._every
+        if recall is not None:
+            self._reconcile(recall, speed)
         log.info("resumed", session=day.session, file=str(reader.path))
         return day, speed
+
+    def _replay(self, config: Config, *, wary: bool) -> tuple[RecordReader, TradingDay, float, Recall | None]:
+        journal = Journal(self._folder)
+        day = TradingDay(_fitted(config, journal, self._folder), journal.start)
+        try:
+            speed, recall = replay(journal, day, wary=wary)
+        except BaseException:
+            day.close()
+            raise
+        return journal.reader, day, speed, recall
+
+    def _reconcile(self, recall: Recall, speed: float) -> None:
+        """With a snapshot, so that the next restart starts from here."""
+        day = recall.day
+        day.context.wall_ms = time.time_ns() // 1_000_000
+        recall.end()
+        reconcile(recall)
+        outputs = day.outbox.collect()
+        try:
+            self.append(day, "", [], commands.Reconcile(RULES), outputs)
+            day.outbox.publish(outputs)
+        except OSError as error:
+            raise UserError(f"{self._path} cannot be written: {error.strerror}") from None
+        self.snapshot(day, speed, last=True)
 
     def _open(self, path: Path, end: int) -> None:
         self._close_journal()
@@ -183,58 +208,6 @@ class Store:
                 os.fsync(folder)
             finally:
                 os.close(folder)
-
-
-def read_snapshot(journal: Journal) -> Snapshot | None:
-    reader = RecordReader(journal.reader.path.with_suffix(".snapshot"), "snapshot")
-    if not reader.path.exists():
-        return None
-    payloads = list(reader.payloads())
-    if len(payloads) != 1 or reader.torn:
-        raise reader.damaged("it is not one whole record")
-    return reader.decoded(payloads[0], decode_snapshot)
-
-
-def replay(journal: Journal, day: TradingDay) -> float:
-    """Streams get what was really sent. Only the inputs after the snapshot are run again."""
-    state = read_snapshot(journal)
-    speed = journal.head.speed if state is None else state.speed
-    if state is None:
-        day.begin()
-    else:
-        snapshots.restore(day, state)
-    day.resumed = day.context.warnings.muted = True
-    held = 0 if state is None else state.journal_end
-    differs = False
-    for record in journal.records():
-        day.context.began_ms = day.context.began_ms or record.wall_ms
-        if journal.reader.start >= held:
-            _rerun(day, record)
-            speed = record.command.speed if isinstance(record.command, commands.SetSpeed) else speed
-            if day.outbox.collect() != record.outputs and not differs:
-                differs = True
-                why = "this release answers otherwise; what was sent stands, and the books follow this one"
-                log.warning(why, file=str(journal.reader.path), offset=journal.reader.start)
-        day.outbox.publish(record.outputs)
-    if journal.reader.end < held:
-        journal.reader.start = journal.reader.end
-        raise journal.reader.damaged(
-            "it ends before its snapshot; remove the snapshot to resume from what is left"
-        )
-    for port in day.ports.values():
-        port.realign()
-    day.context.warnings.muted = False
-    return speed
-
-
-def _rerun(day: TradingDay, record: Record) -> None:
-    now, day.context.wall_ms, account, messages, command, _ = record
-    day.sequencer.advance(now)
-    with suppress(ProtocolError, UserError):
-        if messages:
-            inputs.submit(day, day.ports[account], messages)
-        elif command is not None and not isinstance(command, commands.SetSpeed):
-            inputs.apply(day, command)
 
 
 def _fitted(config: Config, journal: Journal, folder: Path) -> Config:

@@ -24,6 +24,12 @@ class SetSpeed(Command):
     speed: float
 
 
+class Reconcile(Command):
+    """At a restart, the books were made to agree with what had been sent. From here on these rules apply."""
+
+    rules: int
+
+
 class SetAway(Command):
     symbol: str
     bid: PriceText = UNSET
@@ -132,4 +138,4 @@ OperatorCommand = (
     | Announce
     | PlaceOrder
 )
-Input = SessionEvent | SetSpeed | OperatorCommand
+Input = SessionEvent | SetSpeed | Reconcile | OperatorCommand

@@ -236,7 +236,7 @@ class Audit:
                 self.posted.add(key)
 
     def check_price(self, key, order, on_book):
-        """RASH and FIX tell an order's limit. So does OUCH, for a peg that follows and an order that waits."""
+        """RASH and FIX tell an order's limit. So does OUCH, of a peg that follows or one that waits."""
         told, piece, sent = to_units(self.told[key] or 0), order.piece, self.orders[key]
         restated = to_units(self.restated.get(key, 0))
         if not on_book or PROTOCOLS[key[0]] in ("rash", "fix") or sent.peg not in ("", "midpoint-fixed"):

@@ -17,7 +17,7 @@ from ..listener import CORRECTED
 from .base import FixSessionPort
 
 _SIDES: Final = {Side(word): code for word, code in codes.FIX_SIDES.items()}
-_FIRST_EXEC_ID: Final = 1_000_000_000  # clear of the match numbers, which are the fills' ids
+FIRST_EXEC_ID: Final = 1_000_000_000  # clear of the match numbers, which are the fills' ids
 _ENVELOPE: Final = frozenset({"8", "9", "35", "34", "49", "52", "56", "122", "10"})
 _STATE: Final = (tags.CL_ORD_ID, tags.SIDE, tags.ORDER_QTY, tags.PRICE, tags.LEAVES_QTY, tags.USER_REF_NUM)
 
@@ -66,7 +66,7 @@ class Reports(FixSessionPort):
 
     def new_exec_id(self) -> int:
         self.context.exec_ids += 1
-        return _FIRST_EXEC_ID + self.context.exec_ids
+        return FIRST_EXEC_ID + self.context.exec_ids
 
     def no_fill(self) -> str:
         return f"17={self.new_exec_id()}\x0120=0\x0132=0\x0131=0\x01"

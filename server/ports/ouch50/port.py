@@ -42,6 +42,9 @@ class OuchPort(Replies):
         terms.read_terms(attributes, source, options)
         return attributes
 
+    def plain_source(self) -> bytes:
+        return b"0YANN" + _NO_APPENDAGE
+
     def destination(self, message: bytes) -> tuple[int, str]:
         layout = ouch50.INBOUND.layout(message)
         layout.check_size(message)

@@ -1,0 +1,55 @@
+"""Putting back an order that its owner was told is open, when a stored day has been run again otherwise."""
+
+from dataclasses import replace
+from typing import Final
+
+from . import entry, posting, pricing
+from .model.attributes import Cross, TimeInForce
+from .model.market import Market
+from .model.orders import Extras, Order, Piece
+from .model.prices import MARKET
+from .model.reasons import Cancel
+from .model.schedule import Phase
+from .rules import cross_orders, extended_trading_close, reserve
+
+LOST: Final = "the venue was restarted under other rules, and could not restore it"
+
+
+def reinstate(market: Market, order: Order) -> None:
+    """It takes its place by its reference, and trades with nothing. If it has no place, it is cancelled."""
+    was, extras = order.ensure_extras(), Extras()
+    extras.expires, extras.collar, extras.cancel_pending = was.expires, was.collar, was.cancel_pending
+    extras.entered_limit = was.entered_limit
+    order.extras = extras
+    piece = order.piece = Piece(order, order.open, order.reference)
+    if market.phase is not Phase.CLOSED and _place(market, piece):
+        entry.enlist(market, order)
+    else:
+        market.cancel(order, Cancel.SYSTEM, LOST)
+
+
+def _place(market: Market, piece: Piece) -> bool:
+    order = piece.order
+    cross = order.attributes.cross
+    past = cross_orders.is_past(market, cross)
+    if cross is Cross.ETC or (past and cross is Cross.CLOSING and not cross_orders.outlives_close(order)):
+        if market.etc.running:
+            extended_trading_close.join(market, piece)
+        return market.etc.running
+    if past:
+        order.attributes = replace(order.attributes, cross=Cross.NONE)
+    off_book = entry.off_book_for(market, order)
+    if entry.is_after_close(market, order):
+        return False
+    if off_book is not None:
+        posting.park(market, piece, off_book)
+    elif not market.is_trading():
+        posting.rest_in_halt(market, piece)
+    else:
+        price = pricing.working_price(market, order)
+        if price in (0, MARKET) or order.attributes.time_in_force is TimeInForce.IOC:
+            return False
+        if posting.settle_price(market, piece, price):
+            posting.post(market, piece, by_age=True)
+    reserve.replenish_due(market)
+    return True

@@ -1,0 +1,128 @@
+"""Running a stored day's inputs again under other rules than they first met. What was sent decides."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Final
+
+from ...engine.model.attributes import TimeInForce
+from ...engine.model.orders import Order
+from ...engine.model.reasons import Refusal, Reject
+from ...protocol.fix import codec, tags
+from ..ports.base import Port
+from ..ports.fix.port import FixPort
+from ..ports.fix.reports import FIRST_EXEC_ID
+from ..ports.house import OPERATOR, HousePort
+from ..ports.ouch50.port import OuchPort
+from ..streams import FEED, PACKET_HEADER, Output, split_packets
+from ..venue import commands
+from ..venue.day import TradingDay
+from .journal import Record
+from .told import ToldAccount, ToldFeed
+
+_REFUSED: Final = "it was not accepted when it was first run"
+_GIST: Final = (tags.MSG_TYPE, tags.CL_ORD_ID, tags.EXEC_TYPE, tags.LEAVES_QTY)
+
+
+def key_of(port: Port, name: str) -> int:
+    """The key of the order with that id, which is then used up, as it was when it was accepted."""
+    if not isinstance(port, OuchPort):
+        return port.tokens.keys.get(name) or port.tokens.use(name)
+    index, _, number = name.rpartition("/")
+    channel = int(index or 0)
+    port.last_numbers[channel] = max(port.last_numbers[channel], int(number))
+    return channel << 32 | int(number)
+
+
+def _messages(data: bytes) -> list[bytes]:
+    return [packet[PACKET_HEADER:] for packet in split_packets(data)]
+
+
+class Recall:
+    """It starts from a day whose books agree with all that it has sent."""
+
+    def __init__(self, day: TradingDay) -> None:
+        markets = [engine.market for engine in day.directory.engines]
+        self.day = day
+        self.feed = ToldFeed(markets, day.last_match, marks=day.config.feed.marks)
+        self.accounts: dict[str, ToldAccount] = {}
+        self.etc_before = {
+            market.security.locate: (list(market.etc.matches), market.etc.executed) for market in markets
+        }
+        self.broken_before = set(day.broken)
+        self.printed_otherwise: set[int] = set()  # locates
+        self._last_exec_id = 0
+        self._meet_ports()
+
+    def _meet_ports(self) -> None:
+        for name, port in self.day.ports.items():
+            if name not in self.accounts and not isinstance(port, HousePort) and not port.account.drop_copy:
+                told = self.accounts[name] = ToldAccount(port)
+                port.blotter.recorded = partial(self._answer, port, told)
+
+    def run(self, record: Record, rerun: Callable[[], list[Output]]) -> bool:
+        """False if this release would have told a client or the feed something else."""
+        day = self.day
+        for name, _, data in record.outputs:
+            self._read(name, _messages(data))
+        if isinstance(record.command, commands.PlaceOrder):  # a refused one is not in the journal
+            day.house(OPERATOR).blotter.recorded = lambda _: None
+        outputs = rerun()
+        for name, _, _ in record.outputs:
+            told = self.accounts.get(name)
+            if told is not None:
+                for accepted in told.accepted:
+                    key_of(day.ports[name], accepted)
+                day.last_reference = max(day.last_reference, told.last_reference)
+                told.accepted, told.rejected = {}, set()
+        day.last_reference = max(day.last_reference, self.feed.last_reference)
+        day.last_match = self.feed.last_match
+        day.context.exec_ids = max(day.context.exec_ids, self._last_exec_id - FIRST_EXEC_ID)
+        if record.command is not None:
+            self._meet_ports()
+        self.printed_otherwise |= {
+            int.from_bytes(each[1:3]) for each in _prints(outputs) ^ _prints(record.outputs)
+        }
+        return self._gist(outputs) == self._gist(record.outputs)
+
+    def end(self) -> None:
+        for port in self.day.ports.values():
+            port.blotter.recorded = None
+        self.day.context.upgrading = False
+
+    def _read(self, name: str, messages: list[bytes]) -> None:
+        port, told = self.day.ports.get(name), self.accounts.get(name)
+        for message in messages:
+            if name == FEED:
+                self.feed.read(message)
+            elif told is not None:
+                told.read(message)
+            if port is not None and port.protocol == "fix":
+                exec_id = codec.parse(message).get(tags.EXEC_ID, "")
+                self._last_exec_id = max(self._last_exec_id, int(exec_id) if codec.is_number(exec_id) else 0)
+
+    def _answer(self, port: Port, account: ToldAccount, order: Order) -> Refusal | None:
+        name = port.client_id(order)
+        told = account.accepted.get(name)
+        if told is None:  # only `FROZEN` leaves the original of an OUCH replace alone
+            return Refusal(Reject.FROZEN if name in account.rejected else Reject.OTHER, _REFUSED)
+        halted = not self.day.directory.engine_of(order).market.is_trading()
+        if halted and told.open == 0 and order.attributes.time_in_force is TimeInForce.IOC:
+            return Refusal(Reject.HALTED, _REFUSED)  # it was accepted dead, and must not wait for the cross
+        told.order = order
+        self.day.last_reference = max(self.day.last_reference, told.reference - 1)
+        return None
+
+    def _gist(self, outputs: list[Output]) -> dict[str, object]:
+        """A FIX report's other tags, and the drop copies, can change without changing an answer."""
+        gist: dict[str, object] = {}
+        for name, _, data in outputs:
+            if isinstance(self.day.ports.get(name), FixPort):
+                gist[name] = [[codec.parse(each).get(tag) for tag in _GIST] for each in _messages(data)]
+            elif name == FEED or name in self.accounts:
+                gist[name] = data
+        return gist
+
+
+def _prints(outputs: list[Output]) -> set[bytes]:
+    feed = [message for name, _, data in outputs if name == FEED for message in _messages(data)]
+    return {message for message in feed if message[0] in b"ECPQB"}

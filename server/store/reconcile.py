@@ -1,0 +1,201 @@
+"""Making the books agree with what a stored day has sent. Where they cannot, the wire says what changes."""
+
+from collections import defaultdict
+from typing import Final
+
+from ...engine.model.attributes import Attributes
+from ...engine.model.events import Feed, Origin
+from ...engine.model.market import Market
+from ...engine.model.orders import Order, Piece
+from ...engine.model.reasons import Cancel
+from ...engine.model.schedule import ETC_INDICATOR_INTERVAL
+from ...engine.model.state import OffBook
+from ...engine.model.tasks import Job
+from ...engine.reinstating import LOST, reinstate
+from ...engine.rules import short_sale
+from ...protocol import itch
+from ..feed.itch import trading_state
+from ..ports.base import Port
+from ..ports.blotter import blotter_of
+from ..ports.house import HousePort
+from ..venue.breaks import restate_sales
+from .recall import Recall, key_of
+from .told import Terms, ToldOrder, ToldSymbol
+
+_RENUMBERED: Final = "the venue was restarted under other rules, and shows it anew"
+
+Claim = tuple[Port, str, ToldOrder]  # an order that its account was told is open, with its id
+
+
+def reconcile(recall: Recall) -> None:
+    day = recall.day
+    for port in day.ports.values():
+        port.forget_translations()
+        port.realign()
+    claims: dict[str, list[Claim]] = defaultdict(list)
+    for account, told in recall.accounts.items():
+        for name, order in told.orders.items():
+            claims[order.symbol].append((day.ports[account], name, order))
+    _settle_breaks(recall)
+    for symbol, engine in day.directory.by_symbol.items():
+        market = engine.market
+        shown = recall.feed.symbols[market.security.locate]
+        market.feed = Feed()  # it is told only of what differs in the end
+        _settle_trades(recall, market, shown)
+        _settle_orders(market, claims[symbol], shown)
+        market.feed = day.feed
+        _settle_feed(recall, market, shown)
+        engine.settle()
+
+
+def _drop(market: Market, order: Order) -> None:
+    """Without a word: its owner has been told that it is finished, or it will be put back."""
+    market.reduce(order, order.open)
+    del blotter_of(order).orders[order.key]
+
+
+def _settle_breaks(recall: Recall) -> None:
+    broken = recall.day.broken = recall.broken_before | recall.feed.broken
+    for symbol in recall.feed.symbols.values():
+        for first, bulk in zip(symbol.first_matches, symbol.bulk_matches, strict=True):
+            broken.update(range(first, bulk) if bulk in broken else [])
+
+
+def _settle_trades(recall: Recall, market: Market, told: ToldSymbol) -> None:
+    """The crosses, the ETC and the last sale are those that were printed."""
+    day, crosses, etc = recall.day, market.crosses, market.etc
+    if told.price_test:
+        short_sale.set_price_test(market, int(told.price_test))
+    if market.security.locate not in recall.printed_otherwise:
+        return
+    crosses.first_matches, crosses.bulk_matches = list(told.first_matches), list(told.bulk_matches)
+    crosses.closing_match = 0 if told.closing_match in day.broken else told.closing_match
+    matches, executed = recall.etc_before[market.security.locate]
+    etc.matches = matches + list(told.etc_trades)
+    etc.executed = executed + sum(
+        shares for match, shares in told.etc_trades.items() if match not in day.broken
+    )
+    running = (
+        crosses.closing_match != 0 and market.security.is_nasdaq_listed and day.now < day.schedule.etc_end
+    )
+    if (running, told.close) != (etc.running, crosses.official_close):
+        for piece in market.waiting_in(OffBook.ETC):
+            _drop(market, piece.order)
+    if running and not etc.running:
+        market.tasks.add(
+            day.now - day.now % ETC_INDICATOR_INTERVAL + ETC_INDICATOR_INTERVAL, Job.ETC_INDICATOR
+        )
+    etc.running, crosses.official_close = running, told.close
+    restate_sales(day, market, with_open=True)
+
+
+def _settle_orders(market: Market, claims: list[Claim], feed: ToldSymbol) -> None:
+    wanted = {told.order: told for _, _, told in claims if told.order is not None}
+    on_feed = set(feed.shown.values())
+    for order in market.orders():
+        told = wanted.get(order)
+        if isinstance(blotter_of(order).port, HousePort):  # only the feed has been told of these
+            if market.is_trading() and any(
+                _terms(piece) not in on_feed for piece in order.pieces() if piece.shown_price
+            ):
+                _drop(market, order)
+        elif told is None or told.open > order.open or told.side is not order.side:
+            _drop(market, order)
+        elif told.open < order.open:
+            market.reduce(order, order.open - told.open)
+    _renumber(market, wanted)
+    for port, name, told in sorted(claims, key=lambda claim: claim[2].reference or claim[2].chain):
+        _restore(market, port, name, told)
+
+
+def _renumber(market: Market, wanted: dict[Order, ToldOrder]) -> None:
+    """An order has the reference that it was told, and no other order has that one."""
+    references = {order: told.reference for order, told in wanted.items() if told.reference}
+    taken = set(references.values())
+    for order in dict.fromkeys([*market.orders(), *wanted]):
+        if order not in references and order.reference in taken:
+            references[order] = market.day.new_reference()
+    moved = {
+        piece: reference
+        for order, reference in references.items()
+        for piece in order.pieces()
+        if piece.reference == order.reference != reference
+    }
+    for order, reference in references.items():
+        order.reference = reference
+    _requeue(moved)
+
+
+def _requeue(references: dict[Piece, int]) -> None:
+    sides = {piece: piece.level.side for piece in references if piece.level is not None}
+    for piece, side in sides.items():
+        assert piece.level is not None
+        side.remove(piece, piece.level)
+        piece.reference = references[piece]
+    for piece, side in sides.items():
+        side.add(piece, by_age=True)
+
+
+def _restore(market: Market, port: Port, name: str, told: ToldOrder) -> None:
+    key, blotter = key_of(port, name), port.blotter
+    order = told.order or Order(
+        blotter,
+        key,
+        b"",
+        market.security,
+        told.side,
+        0,
+        told.limit,
+        Attributes(firm=port.firm, source=port.plain_source()),
+    )
+    is_open = order.open != 0
+    if is_open:
+        del blotter.orders[order.key]
+    if port.protocol != "ouch":
+        order.label = name.encode("latin-1")
+    order.key, order.side, order.open = key, told.side, told.open
+    order.chain, order.executed, order.value = told.chain, told.executed, told.value
+    blotter.orders[key] = order
+    if told.order is None:  # its request could not be run again, so its terms are not known
+        order.piece = Piece(order, order.open, 0)
+        market.cancel(order, Cancel.SYSTEM, LOST)
+    elif not is_open:
+        reinstate(market, order)
+
+
+def _terms(piece: Piece) -> Terms:
+    return piece.order.sign, piece.shown_price, piece.shares
+
+
+def _settle_feed(recall: Recall, market: Market, told: ToldSymbol) -> None:
+    """A displayed piece takes the reference of the order on the feed that is like it. The others are news."""
+    day, security = recall.day, market.security
+    pieces = [piece for piece in market.book.by_age() if piece.shown_price]
+    left = dict(told.shown)
+    unmatched: list[Piece] = []
+    for piece in pieces:
+        if left.get(piece.reference) == _terms(piece):
+            del left[piece.reference]
+        else:
+            unmatched.append(piece)
+    alike: dict[Terms, list[int]] = defaultdict(list)
+    for reference in sorted(left, reverse=True):
+        alike[left[reference]].append(reference)
+    references: dict[Piece, int] = {}
+    added: list[Piece] = []
+    for piece in unmatched:
+        if alike[_terms(piece)]:
+            references[piece] = alike[_terms(piece)].pop()
+            continue
+        added.append(piece)
+        if piece.reference in recall.feed.ever_shown or piece.reference != piece.order.reference:
+            references[piece] = day.new_reference()
+    _requeue(references)
+    for reference in sorted(reference for unclaimed in alike.values() for reference in unclaimed):
+        day.feed.send(itch.OrderDelete(security.locate, 0, day.now, reference))
+    for piece in added:
+        day.feed.added(piece, Origin.ENTERED)
+        if piece in references:
+            piece.order.owner.repriced(piece, _RENUMBERED)
+    if told.trading not in ("", trading_state(security, market.halt)):
+        day.feed.trading_changed(security, market.halt)

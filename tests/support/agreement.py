@@ -1,0 +1,56 @@
+"""Whether a day's books are what its clients and its feed have been told, as our own clients read that."""
+
+from afterbell.clients import events
+from afterbell.clients.feed.book import FeedBook
+from afterbell.clients.money import to_units
+from afterbell.clients.orders.client import DIALECTS
+from afterbell.protocol import itch
+
+
+def open_orders(protocol, messages):
+    """Shares by id."""
+    dialect, told = DIALECTS[protocol](), {}
+    for event in [event for message in messages for event in dialect.read(message)]:
+        if isinstance(event, events.Replaced):
+            del told[event.previous]
+        if isinstance(event, events.Accepted | events.Replaced | events.Modified):
+            told[event.id] = event.quantity
+        elif isinstance(event, events.Executed | events.Canceled):
+            told[event.id] -= event.quantity
+    return {name: shares for name, shares in told.items() if shares}
+
+
+def feed_book(messages):
+    book = FeedBook()
+    for message in messages:
+        book.apply(0, itch.decode(message))
+    return book
+
+
+def assert_agreement(day):
+    streams = {
+        name: [packet[3:] for packet in stream.backward()][::-1]
+        for name, stream in day.outbox.streams.items()
+    }
+    for name, port in day.ports.items():
+        if port.protocol != "house" and not port.account.drop_copy:
+            held = {port.client_id(order): order.open for order in port.blotter.orders.values()}
+            assert held == open_orders(port.protocol, streams[name]), name
+    book = feed_book(streams[day.feed.stream.name])
+    for symbol, engine in day.directory.by_symbol.items():
+        market = engine.market
+        assert set(market.orders()) == {
+            order
+            for port in day.ports.values()
+            for order in port.blotter.orders.values()
+            if order.security is market.security
+        }
+        for side, sign in (("buy", 1), ("sell", -1)):
+            shown = {
+                (each.reference, each.shares, each.shown_price)
+                for each in market.side(sign).pieces()
+                if each.shown_price
+            }
+            assert shown == {
+                (each.reference, each.quantity, to_units(each.price)) for each in book.orders(symbol, side)
+            }
