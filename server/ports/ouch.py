@@ -29,24 +29,26 @@ class AnyOuchPort(Port):
         self, order: Order, price: int, display: str, reference: int, why: str
     ) -> None: ...
 
-    def report_priority(
+    def tell_priority(
         self, order: Order, price: int, reference: int, why: str, *, slid: bool = False
     ) -> None:
         """With the price and the display that the order now has, as in an acknowledgement."""
         self.send_priority_update(order, price, "Z" if slid else self.display_of(order), reference, why)
-        for copy in self.blotter.copies(order):
-            copy.report_new_priority(order, price)
+
+    def _report_priority(self, piece: Piece, price: int, why: str, *, slid: bool) -> None:
+        self.tell_priority(piece.order, price, piece.reference, why, slid=slid)
+        for copy in self.blotter.copies(piece.order):
+            copy.report_new_priority(piece.order, price)
 
     def report_reprioritized(self, piece: Piece, why: str) -> None:
-        self.report_priority(piece.order, piece.order.limit, piece.reference, why)
+        self._report_priority(piece, piece.order.limit, why, slid=False)
 
     def report_repriced(self, piece: Piece, why: str) -> None:
-        slid = piece.shown_price not in (0, piece.price)
-        self.report_priority(piece.order, piece.price, piece.reference, why, slid=slid)
+        self._report_priority(piece, piece.price, why, slid=piece.shown_price not in (0, piece.price))
 
     def report_corrected(self, order: Order, before: int) -> None:
         self.report_modified(order)
-        self.send_priority_update(order, order.limit, self.display_of(order), order.reference, CORRECTED)
+        self.tell_priority(order, order.limit, order.reference, CORRECTED)
 
     def request_cancel(self, order: Order, intended: int, why: str = "as requested") -> None:
         refusal = self.blotter.cancel(order, intended, Cancel.USER, why)

@@ -186,7 +186,7 @@ class Ouch42Port(AnyOuchPort):
         if previous is not None and previous.key == order.key:
             self.report_modified(order)
             why = "an increase in size loses priority (Rule 4756)"
-            self.report_priority(order, price, order.reference, why, slid=state is OrderState.SLID)
+            self.tell_priority(order, price, order.reference, why, slid=state is OrderState.SLID)
             return
         attributes = order.attributes
         entered = _SOURCES.read(attributes.source)

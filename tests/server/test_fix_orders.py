@@ -1,6 +1,5 @@
 import pytest
 
-from afterbell.protocol import ouch50
 from afterbell.server.venue import commands
 from support.rig import Rig
 from support.wire import has
@@ -10,9 +9,7 @@ ORDER = "21=1|55=ZVZZT|54=1|38=500|40=2|44=10.00|"
 
 @pytest.fixture
 def line():
-    return Rig({"accounts.DROP.drop_copy": "FRM1,FRM2", "accounts.USER1.other_firms": "FRM9"}).login(
-        "USER1", "fix"
-    )
+    return Rig({"accounts.USER1.other_firms": "FRM9"}).login("USER1", "fix")
 
 
 def order_with(changes):
@@ -53,6 +50,7 @@ def test_a_repeated_cl_ord_id_is_ignored(line):
         ("54=1", "54=5", "Y"),
         ("38=500", "38=1000000", "Z"),
         ("10.00", "10.001", "X"),
+        ("40=2", "40=3", "V"),
         ("21=1", "21=1|76=SCAN", "R"),
         ("21=1", "21=1|9392=9.99", "A"),
     ],
@@ -112,23 +110,63 @@ def test_a_purge_cancels_blocks_and_unblocks(line):
     assert has(*line.send("35=PQ|11=T|1=X|22202=1|109=FRM2|"), "35=PR|22203=0")
 
 
-def test_a_drop_copy_hears_its_firms_from_every_protocol_and_takes_no_orders(line):
-    rig = line.rig
-    rig.login("DROP", "fix")
-    drop = rig.lines["DROP"]
+def test_a_purge_keeps_to_its_firm_and_its_account(line):
+    for name, more in {"A": "1=X|", "B": "1=Y|", "C": "1=X|109=FRM9|", "D": ""}.items():
+        line.send(f"35=D|11={name}|{ORDER}{more}")
+    assert [each["11"] for each in line.send("35=PQ|11=P|1=X|22202=1|109=FRM1|")] == ["P", "A", "D"]
+    assert [each["11"] for each in line.send("35=PQ|11=Q|1=X|22202=1|109=FRM9|")] == ["Q", "C"]
+
+
+def test_each_report_but_a_fill_has_an_exec_id_of_its_own(line):
+    other = line.rig.login("USER2", "fix")
+    reports = line.send(f"35=D|11=A|{ORDER}") + other.send(f"35=D|11=A|{order_with('55=NOSUCH|')}")
+    reports += sell(line, 100) + line.send(f"35=G|11=B|41=A|{order_with('38=300|')}")
+    line.rig.swap_for_snapshot()
+    reports += line.send("35=F|11=C|41=B|55=ZVZZT|54=1|38=300|")
+    ids = [each["17"] for each in reports if each["150"] not in "12"]
+    assert len(ids) == len(set(ids) - {"0", "1"}) == 5
+
+
+@pytest.mark.parametrize("change", ["38=300|", "44=10.01|"])
+def test_a_replace_of_a_partly_filled_order_says_partly_filled(line, change):
     line.send(f"35=D|11=A|{ORDER}")
-    line.send(f"35=G|11=G|41=A|{order_with('38=300|')}")
-    rig.login("USER2", "ouch").send(ouch50.EnterOrder(7, "S", 100, "ZVZZT", 100_000))
-    rig.login("USER3", "ouch").send(ouch50.EnterOrder(8, "S", 100, "ZVZZT", 110_000))
-    rig.apply(commands.BreakTrade("ZVZZT", 1))
-    wanted = [
-        "11=A|150=0|128=USER1",
-        "11=G|41=A|150=5|38=300",
-        "11=7|150=0|128=USER2|109=FRM2",
-        "11=G|150=1|17=1",
-        "11=7|150=2|17=1",
-        "11=G|20=1|19=1",
-        "11=7|20=1|19=1",
-    ]
-    assert all(has(*pair) for pair in zip(drop.take(), wanted, strict=True))
-    assert has(*drop.send(f"35=D|11=X|{ORDER}"), "35=j|380=3")
+    sell(line, 100)
+    assert has(*line.send(f"35=G|11=G|41=A|{order_with(change)}"), "150=5|39=1|14=100")
+
+
+@pytest.mark.parametrize(
+    ("later", "now"),
+    [
+        ("35=F|11=C|41=A|55=ZVZZT|54=1|38=500|", "11=A|38=500|151=0"),
+        (f"35=G|11=G|41=A|{order_with('38=300|44=9.99|')}", "11=G|38=300|44=9.99|151=200"),
+    ],
+)
+def test_a_break_reports_the_order_as_it_is_now(line, later, now):
+    line.send(f"35=D|11=A|{ORDER}")
+    sell(line, 100)
+    line.send(later)
+    line.rig.apply(commands.BreakTrade("ZVZZT", 1))
+    buyer, seller = line.take()
+    assert has(buyer, f"20=1|19=1|150=2|32=0|14=0|{now}")
+    assert len({buyer["17"], seller["17"], "1"}) == 3
+
+
+def test_a_cancel_reject_has_the_orders_client_id(line):
+    line.send(f"35=D|11=A|{ORDER}109=FRM9|")
+    assert has(*line.send("35=F|11=B|41=A|55=ZVZZT|54=2|38=500|"), "35=9|39=0|109=FRM9")
+    sell(line, 500)
+    line.rig.swap_for_snapshot()
+    assert has(*line.send("35=F|11=C|41=A|55=ZVZZT|54=1|38=500|"), "35=9|39=2|109=FRM9")
+
+
+@pytest.mark.parametrize(
+    ("asked", "accepted"),
+    [
+        ("110=100|59=0|", "59=3"),
+        ("111=250|", "111=200"),
+        ("40=P|18=M|9140=Y|", "9140=N"),
+        ("20006=R|", "20006=R"),
+    ],
+)
+def test_a_report_has_the_terms_as_they_were_accepted(line, asked, accepted):
+    assert has(line.send(f"35=D|11=A|{order_with(asked)}")[0], accepted)

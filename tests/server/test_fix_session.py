@@ -204,3 +204,132 @@ def test_a_soup_client_on_the_fix_port_is_told_so_in_the_log(port, exchange):
         client.socket.sendall(login())
         assert client.rest() == b""
     assert eventually(lambda: "seems to speak Soup" in exchange.output())
+
+
+def altered(body, number, change):
+    """`change` is given the message's fields, as text with | for SOH."""
+    fields = codec.parse(fix_message("USER1", number, body))
+    text = codec.join({tag: fields[tag] for tag in fields if tag not in ("8", "9", "10")}).replace(
+        "\x01", "|"
+    )
+    return codec.encode(change(text).replace("|", "\x01"))
+
+
+@pytest.mark.parametrize(("body", "tag"), [(f"35=D|11=A|{ORDER}38=900|", "38"), ("35=1|112=a|112=a|", "112")])
+def test_a_repeated_tag_is_rejected(fix, exchange, body, tag):
+    fix.send(body)
+    reject = fix.next()
+    assert has(reject, f"35=3|45=2|371={tag}")
+    assert "373" not in reject  # FIX 4.2 has no reason for it
+    assert is_alive(fix)
+    assert exchange.book("ZVZZT")["bids"] == []
+
+
+def test_a_group_that_nasdaq_does_not_know_may_repeat_its_tags(fix):
+    fix.send(f"35=D|11=A|{ORDER}78=2|79=X|80=50|79=Y|80=50|")
+    assert has(fix.next(), "150=0")
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "reason"),
+    [("56=INET|", "", "371=56|373=1"), ("56=INET", "56=", "371=56|373=4"), ("49=USER1|", "", "371=49|373=1")],
+)
+def test_a_missing_comp_id_is_a_reject_alone(fix, old, new, reason):
+    fix.socket.sendall(altered("35=0|", 2, lambda text: text.replace(old, new)))
+    fix.number = 2
+    assert has(fix.next(), f"35=3|45=2|{reason}")
+    assert is_alive(fix)
+
+
+def test_two_resend_requests_in_one_read_get_only_what_each_asks_for(fix):
+    for name in "ABC":
+        fix.send(f"35=D|11={name}|{ORDER}")
+        fix.next()
+    asks = [fix_message("USER1", 5 + place, f"35=2|7={n}|16={n}|") for place, n in enumerate((4, 2, 2))]
+    fix.socket.sendall(b"".join(asks))
+    fix.number = 7
+    assert [fix.next()["11"] for _ in asks] == ["C", "A", "A"]
+    assert is_alive(fix)
+
+
+@pytest.mark.afterbell({"accounts.USER1.cancel_on_disconnect": True})
+@pytest.mark.parametrize(("last", "number"), [("35=5|", 3), ("35=0|", 1)])
+def test_nothing_follows_our_logout(fix, port, last, number):
+    fix.send(f"35=D|11=A|{ORDER}")
+    fix.next()
+    fix.send(last, number)
+    assert has(fix.next(), "35=5")
+    assert fix.rest() == b""
+    with Fix(port) as again:
+        again.log_on(number=max(number + 1, 3))
+        again.send("35=2|7=4|16=4|")
+        assert has(again.next(), "35=8|150=4|58=L")
+
+
+def resent_order(name, number):
+    return fix_message("USER1", number, f"35=D|43=Y|122=20260316-14:00:00|11={name}|{ORDER}")
+
+
+@pytest.mark.parametrize(
+    "failed",
+    [
+        [resent_order("B", 3)[:-4] + b"999\x01"],
+        [resent_order("B", 3)[:-4] + b"999\x01", resent_order("C", 4)],
+        [resent_order("C", 4)],
+    ],
+    ids=["garbled at the end", "garbled in the middle", "left out"],
+)
+def test_a_resend_that_fails_is_asked_for_again_and_once(fix, failed):
+    fix.send(f"35=D|11=C|{ORDER}", 4)
+    assert has(fix.next(), "35=2|7=2")
+    fix.socket.sendall(b"".join([resent_order("A", 2), *failed]))
+    assert has(fix.next(), "11=A")
+    assert has(fix.next(), "35=2|7=3|16=0")
+    fix.socket.sendall(resent_order("B", 3) + resent_order("C", 4))
+    assert [fix.next()["11"], fix.next()["11"]] == ["B", "C"]
+    assert is_alive(fix)
+
+
+def test_a_message_that_never_comes_ends_the_session(fix):
+    fix.send(f"35=D|11=B|{ORDER}", 3)
+    for _ in range(5):
+        assert has(fix.next(), "35=2|7=2")
+        fix.socket.sendall(resent_order("B", 3))
+    assert has(fix.next(), "35=5|58=message 2 was asked for 5 times, and has not come")
+
+
+@pytest.mark.long
+def test_a_resend_that_does_not_start_is_asked_for_again(port):
+    with Fix(port) as client:
+        client.log_on("108=1|")
+        client.send("35=0|", 3)
+        assert has(client.next(), "35=2|7=2")
+        while (found := client.next())["35"] in "01":
+            pass
+        assert has(found, "35=2|7=2")
+
+
+@pytest.mark.afterbell({"accounts.USER1.fix_reset": True})
+def test_such_an_account_may_reset_a_live_session(fix):
+    fix.send(f"35=D|11=A|{ORDER}")
+    fix.next()
+    assert has(fix.log_on("108=30|141=Y|", 1), "35=A|34=1|141=Y")
+    fix.send("35=F|11=B|41=A|55=ZVZZT|54=1|38=100|")
+    assert has(fix.next(), "35=8|34=2|150=4")
+
+
+def test_the_logout_for_a_low_number_names_the_setting_that_would_honour_the_reset(fix, port):
+    fix.send("35=5|")
+    fix.rest()
+    with Fix(port) as again:
+        assert "accounts.USER1.fix_reset" in again.log_on("108=30|141=Y|")["58"]
+
+
+@pytest.mark.parametrize(
+    ("body", "answer"),
+    [(f"35=D|{{}}11=A|{ORDER}", "35=8|150=8|58=U"), ("35=PQ|{}11=A|1=X|22202=2|109=FRM1|", "35=PR|22203=0")],
+)
+def test_a_resend_from_before_the_day_began_is_refused(fix, body, answer):
+    """The client's clock is months off, and it is the client's clock that counts."""
+    fix.send(body.format("43=Y|122=20260316-13:00:00|"))
+    assert has(fix.next(), answer)

@@ -87,6 +87,7 @@ class DropCopy(Reports):
         self._keep_price(order, price)
         if previous is not None and previous.key == order.key:  # OUCH 4.2 has raised its size
             self.report_modified(order)
+            self.report_new_priority(order, price)
         else:
             super().report_accepted(order, previous, price, state)
 
@@ -113,6 +114,7 @@ class DropCopy(Reports):
     def report_corrected(self, order: Order, before: int) -> None:
         if _is_core(order):
             self.report_state(order, "", "5", f"{self.names(order)}378=1\x01", CORRECTED)
+            self.report_new_priority(order, order.limit)
         else:
             super().report_corrected(order, before)
 

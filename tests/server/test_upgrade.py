@@ -1,0 +1,118 @@
+"""Days that an earlier release stored, under rules that have changed. tests/fixtures/README.md has their orders."""
+
+import shutil
+from contextlib import closing, contextmanager
+from pathlib import Path
+
+import pytest
+
+from afterbell.clients import Exchange, Order, events
+from afterbell.protocol import ouch42
+from afterbell.server.config import load_config
+from afterbell.server.store.journal import Journal, framed_record
+from afterbell.server.store.records import framed, header
+from afterbell.server.store.store import Store
+from afterbell.server.streams import split_packets
+from support.agreement import assert_agreement
+
+FIXTURES = Path(__file__).parents[1] / "fixtures"
+OPEN = {
+    "USER1": {"2": 300, "3": 200, "5": 100},
+    "USER2": {"TWICE": 100, "ETC": 400},
+    "USER3": {"ICE": 900},
+    "USER4": {"SLID": 200, "LOCKED": 100, "LOWER": 100},
+}
+# Today's rules trade the order that LOWER replaced, so its terms cannot be had again.
+RESTORED = OPEN | {"USER4": {"SLID": 200, "LOCKED": 100}}
+
+
+@contextmanager
+def opened(folder):
+    config = load_config(None, {"storage.data_dir": str(folder)})
+    with closing(Store(config)) as store, closing(store.resume(config)[0]) as day:
+        yield day
+
+
+def open_orders(day):
+    return {
+        name: {port.client_id(order): order.open for order in port.blotter.orders.values()}
+        for name, port in day.ports.items()
+        if name in OPEN
+    }
+
+
+def sent(folder):
+    return [record.outputs for record in Journal(folder).records() if record.outputs]
+
+
+def test_a_stopped_day_opens_whole_and_says_nothing(tmp_path):
+    folder = shutil.copytree(FIXTURES / "format-1-rejects", tmp_path / "day")
+    before = sent(folder)
+    with opened(folder) as day:
+        assert open_orders(day) == OPEN
+        assert_agreement(day)
+    assert sent(folder) == before
+
+
+@pytest.mark.parametrize("without_snapshot", [False, True])
+def test_in_a_killed_day_what_was_sent_decides(tmp_path, without_snapshot):
+    ignored = shutil.ignore_patterns("*.snapshot" * without_snapshot)
+    folder = shutil.copytree(FIXTURES / "format-1-rejects-killed", tmp_path / "day", ignore=ignored)
+    before = sent(folder)
+    with opened(folder) as day:
+        assert open_orders(day) == RESTORED
+        assert_agreement(day)
+        market = day.directory.by_symbol["ZVZZT"].market
+        assert (market.crosses.official_close, market.etc.running, market.etc.executed) == (100_050, True, 0)
+    *kept, news = sent(folder)
+    assert kept == before
+    assert [name for name, _, _ in news if name in OPEN] == ["USER4"]
+    packets = [packet for name, _, data in news if name == "USER4" for packet in split_packets(data)]
+    canceled, update = [ouch42.OUTBOUND.decode(packet[3:]) for packet in packets]
+    assert canceled == ouch42.Canceled(canceled.timestamp, "LOWER", 100, "Z")
+    assert (update.token, update.price, update.display) == ("LOCKED", 100_000, "Y")  # it is no longer slid
+
+
+def test_it_is_reconciled_once_even_if_the_new_snapshot_is_lost(tmp_path):
+    folder = shutil.copytree(FIXTURES / "format-1-rejects-killed", tmp_path / "day")
+    with opened(folder):
+        first = sent(folder)
+    for lose_snapshot in (False, True):
+        for snapshot in folder.glob("*.snapshot") if lose_snapshot else []:
+            snapshot.unlink()
+        with opened(folder) as day:
+            assert open_orders(day) == RESTORED
+            assert_agreement(day)
+        assert sent(folder) == first
+
+
+async def test_from_then_on_todays_rules_apply(tmp_path):
+    folder = shutil.copytree(FIXTURES / "format-1-rejects-killed", tmp_path / "day")
+    with Exchange({"storage.data_dir": str(folder)}) as exchange:
+        assert "answers otherwise" in exchange.output()
+        async with exchange.client("ouch") as client:
+            client.enter(Order("buy", 100, "ZVZZT", "10.005", "etc"))
+            assert (await client.wait_for(events.Executed)).quantity == 100
+            client.enter(Order("buy", 100, "NTEST", "10.00", "extended"))
+            assert (await client.wait_for(events.Rejected)).code == "0x0007"
+
+
+async def test_a_day_that_this_release_answers_otherwise_is_reconciled_too(tmp_path):
+    """As would one of a later release that failed to mark its rules. Here the stored request is altered."""
+    with Exchange({"storage.data_dir": str(tmp_path)}) as exchange:
+        async with exchange.client("ouch") as client:
+            client.enter(Order("buy", 300, "ZVZZT", "10.00"))
+            await client.wait_for(events.Accepted)
+    next(tmp_path.glob("*.snapshot")).unlink()
+    journal = Journal(tmp_path)
+    altered = [
+        record._replace(
+            messages=[each.replace((300).to_bytes(4), (900).to_bytes(4)) for each in record.messages]
+        )
+        for record in journal.records()
+    ]
+    records = b"".join(framed_record(*record) for record in altered)
+    journal.reader.path.write_bytes(header("journal") + framed(journal.head) + records)
+    with opened(tmp_path) as day:
+        assert open_orders(day) == {"USER1": {"1": 300}}
+        assert_agreement(day)
