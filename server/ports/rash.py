@@ -2,7 +2,7 @@
 
 from typing import Final
 
-from ...engine.model.attributes import Attributes, Cross, Melo, Peg
+from ...engine.model.attributes import Attributes, Cross, Peg
 from ...engine.model.events import OrderState
 from ...engine.model.orders import Order
 from ...engine.model.prices import MARKET
@@ -56,7 +56,7 @@ class RashPort(Port):
             cross = entered.cross_type
             attributes.iso = terms.one_of("YNy", entered.iso, "intermarket sweep", Reject.ISO) != "N"
         at_market = source[0] == ord("0")
-        if at_market and attributes.peg is Peg.NONE and attributes.melo is Melo.NONE and cross != "A":
+        if at_market and attributes.peg is Peg.NONE and cross not in ("A", "E"):
             raise terms.Refused(Reject.PRICE, "a price of 0 needs a peg; a market order has peg type P")
         cross = terms.set_start(attributes, entered.time_in_force, cross, at_market=at_market)
         terms.set_managed_cross(attributes, cross, at_market)
@@ -198,4 +198,4 @@ def _refuse_unsupported(entered: rash.EnterOrder | rash.EnterOrderWithCross) -> 
     ):
         raise terms.unsupported("discretion")
     if entered.time_in_force in _GOOD_TILL_CANCELED:
-        raise terms.unsupported("orders that are good till cancelled")
+        raise terms.not_on_nasdaq("orders that are good till cancelled")

@@ -42,8 +42,12 @@ def unsupported(what: str, kind: Reject = Reject.UNSUPPORTED) -> Refused:
     return Refused(kind, f"afterbell does not implement {what}")
 
 
+def not_on_nasdaq(what: str, kind: Reject = Reject.UNSUPPORTED) -> Refused:
+    return Refused(kind, f"Nasdaq does not offer {what}")
+
+
 def no_retail_orders() -> Refused:
-    return Refused(Reject.RETAIL, "Nasdaq has no Retail or Retail Price Improvement orders")
+    return not_on_nasdaq("Retail or Retail Price Improvement orders", Reject.RETAIL)
 
 
 def look_up(table: dict[str, T], code: str, field: str, kind: Reject) -> T:
@@ -94,8 +98,10 @@ def set_display(attributes: Attributes, letter: str, allowed: str) -> None:
     """The Display field of OUCH 4.2, RASH and FIX, which also names order types."""
     if letter in ("O", "T", "Q"):
         raise no_retail_orders()
-    if letter in ("C", "c", "d"):
-        raise unsupported("Contra Midpoint Only and direct listing orders", Reject.DISPLAY)
+    if letter in ("C", "c"):
+        raise not_on_nasdaq("Contra Midpoint Only orders", Reject.DISPLAY)
+    if letter == "d":
+        raise unsupported("direct listing orders", Reject.DISPLAY)
     one_of(allowed, letter, "display", Reject.DISPLAY)
     attributes.display = DISPLAYS["A" if letter in "AL" else "Y" if letter in "YPI" else "N"]
     attributes.post_only = letter in "PLW"
@@ -114,8 +120,10 @@ def display_letter(attributes: Attributes, entered: str) -> str:
 
 def set_peg(attributes: Attributes, letter: str, offset: int) -> None:
     """RASH's and FIX's peg type, after the display."""
-    if letter in ("Q", "I"):
-        raise unsupported("Market Maker and INAV pegs", Reject.PEG)
+    if letter == "Q":
+        raise unsupported("Market Maker Peg orders", Reject.PEG)
+    if letter == "I":
+        raise not_on_nasdaq("INAV pegs", Reject.PEG)
     if letter != "N":
         peg = look_up(PEGS, letter, "peg type", Reject.PEG)
         if attributes.peg not in (Peg.NONE, peg):
