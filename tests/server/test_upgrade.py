@@ -1,4 +1,4 @@
-"""Days that an earlier release stored, under rules that have changed. tests/fixtures/README.md has their orders."""
+"""Days that were stored under rules that have since changed. tests/fixtures/README.md has their orders."""
 
 import shutil
 from contextlib import closing, contextmanager
