@@ -36,7 +36,7 @@ def test_a_day_of_goog(test_data):
 @pytest.mark.parametrize(
     "data",
     [
-        gzip.compress(CLEAN.encode()),
+        gzip.compress(CLEAN.encode(), mtime=0),
         CLEAN.encode("utf-8-sig"),
         CLEAN.encode("utf-16"),
         CLEAN.replace("\n", "\r\n\r\n").encode(),
@@ -56,7 +56,7 @@ def test_a_file_reads_the_same_however_it_was_saved(tmp_path, data):
         ("file", CLEAN.replace("5853300", "585.33").encode(), "file:1: '585.33' is not a whole number"),
         ("file", b"5859400,200,5853300,18\n", "file:1: it has 4 columns"),
         ("file", b"", "holds no messages"),
-        ("file", gzip.compress(CLEAN.encode())[:-9], "ended before"),
+        ("file", gzip.compress(CLEAN.encode(), mtime=0)[:-9], "ended before"),
         ("X_message_1.csv", CLEAN.encode(), "--orderbook"),
     ],
 )
