@@ -6,7 +6,7 @@ SOURCE := pyproject.toml setup.py $(shell find protocol engine server clients -t
 # The tests start many processes, and each would compile the source again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test test-long lint bench simulate fuzz clean
+.PHONY: run test test-long lint bench simulate fuzz mutate clean
 
 run: $(VENVS)/run/ready
 	$(VENVS)/run/bin/afterbell serve --bots $(ARGS)
@@ -37,6 +37,9 @@ fuzz: $(VENVS)/fuzz/ready
 	  PYTHONPATH=tests $(VENVS)/fuzz/bin/python -m support.fuzzing $$target -max_total_time=$(FUZZ_SECONDS) || exit; \
 	done
 
+mutate: $(VENVS)/mutate/ready
+	PYTHONPATH=tests $(VENVS)/mutate/bin/python -m support.mutation $(ARGS)
+
 clean:
 	rm -rf $(VENVS) build dist *.egg-info
 
@@ -53,7 +56,7 @@ $(VENVS)/run/ready: pyproject.toml setup.py
 	$(@D)/bin/pip install --quiet --editable .
 	touch $@
 
-$(VENVS)/test/ready $(VENVS)/lint/ready $(VENVS)/fuzz/ready: pyproject.toml setup.py
+$(VENVS)/test/ready $(VENVS)/lint/ready $(VENVS)/fuzz/ready $(VENVS)/mutate/ready: pyproject.toml setup.py
 	$(PYTHON) -m venv $(@D)
 	$(@D)/bin/pip install --quiet --editable ".[$(notdir $(@D))]"
 	touch $@
