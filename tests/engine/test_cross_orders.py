@@ -6,7 +6,8 @@ from afterbell.engine.auction import closing
 from afterbell.engine.model.reasons import Cancel
 from afterbell.engine.model.state import OffBook
 from afterbell.engine.model.times import MINUTE, time_of_day
-from support.stock import Stock, both_sides, nanoseconds
+from afterbell.server.config.text import parse_time
+from support.stock import Stock, both_sides
 
 ON_OPEN = {"cross": "opening", "time_in_force": "ioc"}
 ON_CLOSE = {"cross": "closing", "time_in_force": "ioc"}
@@ -18,14 +19,14 @@ LOC_RULE, LOO_RULE = "(Rule 4702(b)(12))", "(Rule 4702(b)(9))"
 
 
 def just_before(time):
-    return time_of_day(nanoseconds(time) - 1)
+    return time_of_day(parse_time(time) - 1)
 
 
 def place(stock, name):
     """Where an order is: waiting in one of the off-book queues, on the book, or gone."""
     order = stock.orders[name]
     waits = [kind.value for kind in OffBook if stock.market.is_in(order, kind)]
-    return waits[0] if waits else "book" if order.open else "gone"
+    return waits[0] if waits else "book" if order in stock.market.orders() else "gone"
 
 
 def with_references(side, first, second):
@@ -74,7 +75,7 @@ def test_l2_l5_a_loc_is_taken_until_1558(time_in_force):
 
 
 def test_on_an_early_close_day_the_times_are_three_hours_earlier():
-    stock = Stock(at="12:55", rules={"early_close": True})
+    stock = Stock(at="12:55", settings={"day.early_close": True})
     stock.buy("moc", 100, None, **ON_CLOSE)
     assert stock.events() == ["moc refused cross (Rule 4702(b)(11))"]
 
@@ -133,7 +134,7 @@ def test_a_late_loo_may_go_as_far_as_the_reference_price_of_0928(side):
 
 
 def test_a_late_loo_with_no_prior_close_and_no_reference_is_refused():
-    stock = Stock(at="09:28", prior_close=0)
+    stock = Stock(at="09:28", prior_close="0")
     stock.buy("late", 100, "10.00", **ON_OPEN)
     assert stock.events() == [f"late refused no-reference {LOO_RULE}"]
 
@@ -153,7 +154,7 @@ def test_a_late_loo_with_no_prior_close_and_no_reference_is_refused():
         (just_before("09:28"), None, MARKET_HOURS | {"peg": "market"}, "on-open"),
         ("09:28", None, MARKET_HOURS | {"peg": "market"}, "held"),
         ("09:30", "10.05", MARKET_HOURS, "book"),
-        ("15:00", "10.05", ON_CLOSE, "on-close"),
+        ("04:00", "10.05", ON_CLOSE, "on-close"),
         ("15:00", "10.05", ON_CLOSE | {"display_size": 100}, "on-close"),
         ("15:00", "10.05", {"cross": "closing", "post_only": True}, "on-close"),
         ("15:00", "10.05", IO, "close-imbalance-only"),
@@ -330,7 +331,7 @@ def test_l2_a_corrected_order_joins_the_cross_on_its_new_terms(side, wrong, righ
     stock.sell("b", 100, wrong, **ON_CLOSE)
     stock.sell("s", 500, "10.00", **ON_CLOSE)
     stock.correct("b", "buy", 300, right)
-    assert stock.events() == ["b corrected from 100"]
+    assert stock.events() == ["b modified to 300", f"b reprioritized {LOC_RULE}"]
     stock.skip_to("16:00")
     order = stock.orders["b"]
     assert (order.side, order.limit, order.executed) == (stock.side("buy"), stock.units(right), 300)

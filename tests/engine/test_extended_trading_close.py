@@ -22,7 +22,7 @@ def before_close(side="buy", close="10.00", **more):
 
 
 def close_now(stock):
-    """Returns the events that follow the fills of the cross."""
+    """Returns the events but the fills of the cross. OUCH cancels what a cross leaves as an IOC."""
     stock.skip_to("16:00")
     return [line for line in stock.events() if not line.endswith(" C")]
 
@@ -63,7 +63,7 @@ def test_the_filings_example(side):
         "100 @ 10.00: three i, four i",
         "500 @ 10.00: two i, five i",
     ]
-    assert stock.tape.indicators == [
+    assert stock.etc_indicators() == [
         "16:00:05 0 done, +100 @ 10.00",
         "16:00:10 0 done, +600 @ 10.00",
         "16:00:15 200 done, +400 @ 10.00",
@@ -77,7 +77,7 @@ def test_e1_a_symbol_that_is_listed_elsewhere_has_none():
     assert stock.events() == ["b refused cross (Rule 4755(b))"]
     assert "Nasdaq-listed" in stock.why
     stock.wait(5 * SECOND)
-    assert stock.tape.indicators == []
+    assert stock.etc_indicators() == []
 
 
 def test_e2_it_takes_no_order_before_it_starts():
@@ -90,7 +90,7 @@ def test_e2_it_takes_no_order_before_it_starts():
 def test_e2_without_a_cross_there_is_none():
     stock = Stock(at="15:54")
     stock.buy("loc", 100, "10.00", **ROLLING)
-    assert close_now(stock) == ["loc canceled 100 cross (Rule 4755(b))"]
+    assert close_now(stock) == ["loc canceled 100 ioc (Rule 4755(b))"]
     assert "there was no Closing Cross" in stock.why
 
 
@@ -105,11 +105,20 @@ def test_e3_rolled_orders_keep_their_order_and_are_ahead_of_etc_orders(side):
     assert stock.events() == ["100 @ 10.00: first i, s i", "100 @ 10.00: second i, s i", TRADE]
 
 
+@pytest.mark.parametrize("shares", [1, 100])
+def test_e3_a_loc_rolls_in_whatever_its_size_unless_its_cancel_is_pending(shares):
+    stock = before_close()
+    stock.buy("gone", shares, "10.00", **ROLLING)
+    stock.buy("b", shares, "10.00", **ROLLING)
+    stock.cancel("gone")
+    assert close_now(stock) == ["gone refused cancel-pending", f"gone canceled {shares} user", f"b {ROLLS}"]
+
+
 @both_sides
 def test_e3_a_loc_whose_limit_excludes_the_close_is_cancelled(side):
     stock = before_close(side)
     stock.buy("loc", 100, "9.99", **ROLLING)
-    assert close_now(stock) == ["loc canceled 100 cross (Rule 4755)"]
+    assert close_now(stock) == ["loc canceled 100 ioc (Rule 4755)"]
 
 
 @pytest.mark.parametrize(
@@ -126,7 +135,7 @@ def test_e4_l6_other_orders_for_the_close_do_not_roll(price, terms, cause):
     stock.buy("x", 100, None, **ON_CLOSE)
     stock.sell("y", 100, "10.00", **ON_CLOSE)
     stock.buy("b", 100, price, **terms)
-    assert close_now(stock) == ["b canceled 100 cross"]
+    assert close_now(stock) == ["b canceled 100 ioc"]
     assert cause in stock.why
 
 
@@ -281,7 +290,7 @@ def test_e8_a_quote_at_the_band_or_a_wide_spread_suspends_nothing(side, bid, ask
     ("close", "edge", "beyond"), [("1.00", "1.01", "1.0101"), ("5000.00", "5025.00", "5025.0001")]
 )
 def test_e8_the_band_is_half_a_percent_and_at_least_a_cent(close, edge, beyond):
-    stock = running(close=close, prior_close=0)
+    stock = running(close=close, prior_close="0")
     stock.away(last=beyond)
     assert_suspended(stock, "the last sale is outside the band")
     stock.away(last=edge)
@@ -291,14 +300,14 @@ def test_e8_the_band_is_half_a_percent_and_at_least_a_cent(close, edge, beyond):
 @both_sides
 @pytest.mark.parametrize(("guard", "bid"), [(False, "10.01"), (True, "10.00")])
 def test_the_book_guard_is_off_by_default_and_allows_an_order_at_the_close(side, guard, bid):
-    stock = running(side, rules={"etc_book_guard": guard})
+    stock = running(side, settings={"rules.etc_book_guard": guard})
     stock.buy("book", 100, bid, time_in_force="extended")
     assert send_pair(stock) == [TRADE]
 
 
 @both_sides
 def test_the_book_guard_suspends_while_an_order_is_priced_through_the_close(side):
-    stock = running(side, rules={"etc_book_guard": True})
+    stock = running(side, settings={"rules.etc_book_guard": True})
     stock.buy("book", 100, "10.01", time_in_force="extended", display="hidden")
     assert_suspended(stock, "an order on the continuous book is priced through the closing price")
     stock.cancel("book")
@@ -316,6 +325,18 @@ def test_e9_the_backlog_matches_in_time_priority(side):
     stock.forget()
     stock.away(last="10.00")
     assert stock.events() == [TRADE, "100 @ 10.00: s i, last i"]
+
+
+@both_sides
+def test_e9_an_order_from_before_a_suspension_is_ahead_of_the_backlog(side):
+    stock = running(side)
+    stock.buy("b", 100, "10.00", **ETC)
+    stock.away(last="11.00")
+    stock.buy("later", 100, "10.00", **ETC)
+    stock.sell("s", 100, "10.00", **ETC)
+    stock.forget()
+    stock.away(last="10.00")
+    assert stock.events() == [TRADE]
 
 
 def test_e10_all_that_is_left_is_cancelled_at_five_past_suspended_or_not():
@@ -340,7 +361,7 @@ def test_e11_the_indicator_is_net_and_runs_from_five_seconds_to_the_end(side):
     stock.sell("s", 100, "10.00", **ETC)
     stock.at("16:06")
     times = [f"16:{seconds // 60:02}:{seconds % 60:02}" for seconds in range(5, 301, 5)]
-    assert stock.tape.indicators == [f"{time} 0 done, +200 @ 10.00" for time in times]
+    assert stock.etc_indicators() == [f"{time} 0 done, +200 @ 10.00" for time in times]
 
 
 @pytest.mark.parametrize(
@@ -364,7 +385,7 @@ def test_e14_breaking_the_cross_breaks_its_trades_and_ends_it():
     assert closing.trades_broken_with(stock.market, bulk) == [fill, bulk, trade]
     assert stock.events() == ["left canceled 100 supervisory (Rule 4755)"]
     stock.wait(5 * SECOND)
-    assert stock.tape.indicators == []
+    assert stock.etc_indicators() == []
 
 
 def test_e15_a_halt_suspends_it():

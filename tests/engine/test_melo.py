@@ -60,7 +60,7 @@ def test_a_round_lot_is_a_last_sale(shares, last_sale):
 
 
 def test_a_midpoint_on_half_of_the_smallest_unit_rounds_down():
-    stock = Stock(prior_close=5000)
+    stock = Stock(prior_close="0.50")
     stock.away("0.5000", "0.5003")
     send_pair(stock)
     stock.wait(HOLD)
@@ -111,6 +111,19 @@ def test_an_order_whose_minimum_is_not_met_is_passed_over(side):
     send_pair(stock)
     stock.wait(HOLD)
     assert stock.events() == [TRADE]
+
+
+@both_sides
+def test_an_order_that_was_ready_is_ahead_of_one_that_becomes_so_with_its_partner(side):
+    stock = quoted(side)
+    stock.buy("b", 100, None, **MELO)
+    stock.wait(HOLD)
+    stock.buy("better", 100, "10.01", display="hidden")  # so that the next two are matched in one go
+    stock.buy("later", 100, None, **MELO)
+    stock.sell("s", 100, None, **MELO)
+    stock.wait(HOLD)
+    stock.cancel("better")
+    assert trades(stock) == [TRADE]
 
 
 @both_sides
@@ -293,9 +306,12 @@ def test_an_iocs_one_try_takes_in_a_minimum_that_falls_meanwhile(side):
 @pytest.mark.parametrize(
     ("strategy", "expected"),
     [
-        ("cancel-oldest", ["b prevented 300 @ 10.00 n"]),
-        ("cancel-newest", ["s prevented 100 @ 10.00 n"]),
-        ("decrement", ["b prevented 100 @ 10.00 n", "s prevented 100 @ 10.00 n"]),
+        ("cancel-oldest", ["b prevented 300 @ 10.00 n (Rule 4757(a)(4))"]),
+        ("cancel-newest", ["s prevented 100 @ 10.00 n (Rule 4757(a)(4))"]),
+        (
+            "decrement",
+            ["b prevented 100 @ 10.00 n (Rule 4757(a)(4))", "s prevented 100 @ 10.00 n (Rule 4757(a)(4))"],
+        ),
     ],
 )
 def test_self_match_prevention_follows_the_newer_order(side, strategy, expected):

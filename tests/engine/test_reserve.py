@@ -7,7 +7,7 @@ from afterbell.engine.rules import reserve
 from support.stock import Stock, both_sides
 
 RULE = "(Rule 4703(h))"
-RACE = {"replenish_delay": MILLISECOND}
+RACE = {"rules.replenish_delay": "1ms"}
 
 
 @both_sides
@@ -24,7 +24,7 @@ def test_r1_the_whole_size_trades_on_entry_and_the_rest_is_split(side):
 @both_sides
 @pytest.mark.parametrize("shares", [150, 200])
 def test_r1_what_fits_on_display_has_no_reserve_and_waits_for_no_piece(side, shares):
-    stock = Stock(side, rules=RACE)
+    stock = Stock(side, settings=RACE)
     stock.buy("r", shares, "10.00", display_size=200)
     assert stock.book() == [f"bid r {shares} @ 10.00"]
 
@@ -149,7 +149,7 @@ def test_r4_a_new_piece_has_a_new_timestamp_and_the_first_has_its_orders(side):
 
 @both_sides
 def test_a_piece_shows_when_the_delay_is_over_and_only_one_is_pending(side):
-    stock = Stock(side, rules=RACE)
+    stock = Stock(side, settings=RACE)
     stock.buy("r", 1000, "10.00", display_size=100)
     stock.wait(MILLISECOND)
     stock.sell("s", 50, "10.00")
@@ -162,7 +162,7 @@ def test_a_piece_shows_when_the_delay_is_over_and_only_one_is_pending(side):
 
 @both_sides
 def test_a_late_first_piece_with_nothing_in_between_is_no_news(side):
-    stock = Stock(side, rules=RACE)
+    stock = Stock(side, settings=RACE)
     stock.buy("r", 1000, "10.00", display_size=100)
     stock.wait(MILLISECOND)
     assert stock.events() == []
@@ -171,7 +171,7 @@ def test_a_late_first_piece_with_nothing_in_between_is_no_news(side):
 
 @both_sides
 def test_a_late_first_piece_goes_behind_an_order_that_came_in_between(side):
-    stock = Stock(side, rules=RACE)
+    stock = Stock(side, settings=RACE)
     stock.buy("r", 1000, "10.00", display_size=100)
     stock.buy("b", 100, "10.00")
     stock.wait(MILLISECOND)
@@ -180,7 +180,7 @@ def test_a_late_first_piece_goes_behind_an_order_that_came_in_between(side):
 
 
 def test_a_reserve_that_is_cut_away_brings_no_piece():
-    stock = Stock(rules=RACE)
+    stock = Stock(settings=RACE)
     stock.buy("r", 1000, "10.00", display_size=100)
     stock.wait(MILLISECOND)
     stock.sell("s", 40, "10.00")
@@ -191,7 +191,7 @@ def test_a_reserve_that_is_cut_away_brings_no_piece():
 
 def lose_the_race(side, **terms):
     """The filing's second example."""
-    stock = Stock(side, rules=RACE)
+    stock = Stock(side, settings=RACE)
     stock.buy("r", 3100, "10.00", display_size=100, **terms)
     stock.wait(MILLISECOND)
     stock.sell("s", 100, "10.00")
@@ -219,7 +219,7 @@ def test_r6_the_piece_stays_there_when_that_order_leaves(side):
 
 @both_sides
 def test_r6_a_pegged_piece_goes_back_to_its_peg(side):
-    stock = Stock(side, rules=RACE)
+    stock = Stock(side, settings=RACE)
     stock.away("10.00", "10.05")
     stock.buy(
         "r", 1000, "10.04", display_size=100, peg="market", peg_offset=-300 * stock.sign, repricing="follow"
@@ -242,12 +242,12 @@ def test_r7_a_piece_locks_hidden_interest_and_a_new_order_may_trade_with_it(side
 
 @both_sides
 def test_r8_a_first_piece_rests_behind_a_displayed_order_too(side):
-    stock = Stock(side, rules=RACE)
+    stock = Stock(side, settings=RACE)
     stock.buy("r", 1000, "10.00", display_size=100)
     stock.sell("p", 100, "10.00", post_only=True)
     stock.forget()
     stock.wait(MILLISECOND)
-    assert stock.events() == [f"r repriced 100 @ 9.99 {RULE}"]
+    assert stock.events() == [f"r repriced to 9.99 {RULE}"]
     assert stock.feed() == ["entered 100 @ 9.99"]
 
 
@@ -295,7 +295,7 @@ def test_r9_a_short_piece_above_the_bid_is_marked_as_repriced_and_follows_it_dow
 
 @both_sides
 def test_r9_no_piece_shows_while_there_is_nothing_to_peg_to(side):
-    stock = Stock(side, rules=RACE)
+    stock = Stock(side, settings=RACE)
     stock.away("10.00", "10.05")
     stock.buy("r", 1000, "10.03", display_size=100, peg="primary", repricing="follow")
     stock.away(ask="10.05")
@@ -307,7 +307,7 @@ def test_r9_no_piece_shows_while_there_is_nothing_to_peg_to(side):
 
 
 def test_a_piece_with_no_price_left_cancels_its_order():
-    stock = Stock(rules=RACE)
+    stock = Stock(settings=RACE)
     stock.buy("r", 1000, "0.0001", display_size=100)
     stock.away(ask="0.0001")
     stock.wait(MILLISECOND)
@@ -316,7 +316,7 @@ def test_a_piece_with_no_price_left_cancels_its_order():
 
 @both_sides
 def test_r10_a_repriced_reserve_locks_a_displayed_order_and_does_not_take_it(side):
-    stock = Stock(side, rules=RACE)
+    stock = Stock(side, settings=RACE)
     stock.away(ask="10.00")
     stock.sell("s", 100, "10.01")
     stock.buy("r", 1000, "10.02", display_size=100, repricing="follow")
@@ -336,7 +336,7 @@ def test_an_order_that_fits_on_display_follows_the_quote_as_any_other(side):
 
 @both_sides
 def test_a_halt_holds_a_new_piece_back_until_it_ends(side):
-    stock = Stock(side, rules=RACE)
+    stock = Stock(side, settings=RACE)
     stock.buy("r", 1000, "10.00", display_size=100)
     stock.halt()
     stock.wait(MILLISECOND)
@@ -387,7 +387,7 @@ def test_the_ten_thousandth_refresh_is_the_last():
 
 
 def random_sizes(count, seed=1, orders_before=0):
-    stock = Stock(rules={"seed": seed})
+    stock = Stock(settings={"day.seed": seed})
     for _ in range(orders_before):
         stock.buy("other", 100, "9.00")
     stock.buy("r", 900_000, "10.00", display_size=300, display_range=200)
@@ -400,7 +400,7 @@ def random_sizes(count, seed=1, orders_before=0):
 
 
 def test_a_random_size_is_whole_lots_from_the_range_below_to_a_lot_under_the_range_above():
-    assert {repr(size) for size in random_sizes(40)} == {"100", "200", "300", "400"}
+    assert set(random_sizes(40)) == {100, 200, 300, 400}
 
 
 def test_random_sizes_differ_by_seed_and_by_order_and_by_nothing_else():

@@ -137,7 +137,7 @@ def test_t4_if_both_sides_have_it_the_older_takes(side):
 
 @both_sides
 def test_t4_a_reserve_sets_off_nothing_until_its_piece_shows(side):
-    stock = Stock(side, rules={"replenish_delay": MILLISECOND})
+    stock = Stock(side, settings={"rules.replenish_delay": "1ms"})
     stock.away(bid="10.01")
     stock.buy("t", 100, "10.00", **TRADE_NOW)
     stock.sell("r", 1000, "10.00", display_size=100, repricing="follow")
@@ -168,7 +168,7 @@ def test_t6_a_post_only_order_is_accepted_without_it(peg):
 
 @both_sides
 def test_a_reserve_takes(side):
-    stock = Stock(side, rules={"replenish_delay": MILLISECOND})
+    stock = Stock(side, settings={"rules.replenish_delay": "1ms"})
     stock.buy("t", 1000, "10.00", display_size=100, trade_now=True)
     stock.sell("p", 300, "10.00", post_only=True)
     assert stock.events() == [FIRES, "300 @ 10.00: p A, t R"]
