@@ -2,11 +2,13 @@
 
 import pytest
 
+from afterbell.clients import Order
 from afterbell.engine.auction import closing
 from afterbell.engine.model.reasons import Cancel
 from afterbell.engine.model.state import OffBook
 from afterbell.engine.model.times import MINUTE, time_of_day
 from afterbell.server.config.text import parse_time
+from afterbell.server.venue import commands
 from support.stock import Stock, both_sides
 
 ON_OPEN = {"cross": "opening", "time_in_force": "ioc"}
@@ -336,6 +338,17 @@ def test_l2_a_corrected_order_joins_the_cross_on_its_new_terms(side, wrong, righ
     order = stock.orders["b"]
     assert (order.side, order.limit, order.executed) == (stock.side("buy"), stock.units(right), 300)
     assert stock.market.crosses.official_close == stock.units("10.00")
+
+
+def test_l2_on_rash_a_correction_cancels_the_old_size_and_accepts_the_new():
+    rig = Stock(at="15:54").rig
+    line = rig.login("USER2", "rash")
+    line.send(line.dialect.enter("loc", Order("buy", 100, "ZVZZT", "10.00", time_in_force="on-close")))
+    rig.apply(commands.CorrectOrder("USER2", "loc", size=300))
+    assert [(type(reply).__name__, reply.shares) for reply in line.take()] == [
+        ("Canceled", 100),
+        ("AcceptedWithCross", 300),
+    ]
 
 
 @both_sides
