@@ -137,6 +137,11 @@ class Engine:
         repricing.away_moved(market)
         self.settle()
 
+    def set_price_test(self, action: int) -> None:
+        short_sale.set_price_test(self.market, action)
+        if not self.market.is_trading():
+            repricing.restrict_in_halt(self.market)
+
     def forget_away_sale(self) -> None:
         """The last sale is our own again."""
         market = self.market
@@ -167,7 +172,7 @@ class Engine:
     def _apply_standing_rule(self) -> bool:
         market = self.market
         if market.data.price_test_due:
-            short_sale.set_price_test(market, 1)
+            self.set_price_test(1)
         if market.bands.review_due:
             luld.review(market)
         if market.is_trading():

@@ -172,15 +172,17 @@ def _enter_off_book(market: Market, piece: Piece, previous: Order | None, off_bo
         extended_trading_close.join(market, piece)
         if market.etc.suspension:
             order.owner.noted(order, f"ETC matching is suspended: {market.etc.suspension} (Rule 4755(b))")
+    elif off_book is None and not is_after_close(market, order):
+        price = pricing.working_price(market, order) if posting.rests_in_halt(market, piece) else order.limit
+        order.owner.accepted(order, previous, price, OrderState.LIVE)
+        order.owner.noted(order, "it cannot trade until the halt ends (Rule 4753)")
+        posting.rest_in_halt(market, piece, price)
     else:
         order.owner.accepted(order, previous, order.limit, OrderState.LIVE)
-        if is_after_close(market, order):
+        if off_book is None or is_after_close(market, order):
             market.cancel(
                 order, Cancel.CLOSED, "a Market Hours order came after the Closing Cross (Rule 4703(a))"
             )
-        elif off_book is None:
-            order.owner.noted(order, "it cannot trade until the halt ends (Rule 4753)")
-            posting.rest_in_halt(market, piece)
         else:
             posting.park(market, piece, off_book)
             if off_book is OffBook.HELD or (

@@ -94,18 +94,23 @@ def post(market: Market, piece: Piece, by_age: bool = False) -> None:
         reserve.after_fill(market, piece.order)
 
 
-def rest_in_halt(market: Market, piece: Piece) -> None:
+def rests_in_halt(market: Market, piece: Piece) -> bool:
     """A limit order goes on the book and the feed at once (Equity Trader Alert 2016-1). Others are held."""
     order = piece.order
-    attributes = order.attributes
-    rests = market.security.is_nasdaq_listed and attributes.cross is not Cross.HALT
-    if not rests or piece.pegged or attributes.minimum or order.limit == MARKET:
+    if not market.security.is_nasdaq_listed or order.attributes.cross is Cross.HALT:
+        return False
+    return not (piece.pegged or order.attributes.minimum or order.limit == MARKET)
+
+
+def rest_in_halt(market: Market, piece: Piece, told: int) -> None:
+    order = piece.order
+    if not rests_in_halt(market, piece):
         park(market, piece, OffBook.HELD)
         return
     order.ensure_extras().in_halt = True
     if settle_price(market, piece, pricing.working_price(market, order)):
         post(market, piece, by_age=True)
-        tell_place(market, piece, order.limit, 0)
+        tell_place(market, piece, told, 0)
 
 
 def park(market: Market, piece: Piece, kind: OffBook) -> None:

@@ -7,7 +7,7 @@ from . import entry, posting, pricing
 from .model.attributes import Cross, TimeInForce
 from .model.market import Market
 from .model.orders import Extras, Order, Piece
-from .model.prices import MARKET
+from .model.prices import MARKET, capped
 from .model.reasons import Cancel
 from .model.schedule import Phase
 from .rules import cross_orders, extended_trading_close, reserve
@@ -15,20 +15,23 @@ from .rules import cross_orders, extended_trading_close, reserve
 LOST: Final = "the venue was restarted under other rules, and could not restore it"
 
 
-def reinstate(market: Market, order: Order) -> None:
-    """It takes its place by its reference, and trades with nothing. If it has no place, it is cancelled."""
+def reinstate(market: Market, order: Order, furthest: int) -> None:
+    """It takes its place by its reference, and trades with nothing. If it has no place, it is cancelled.
+
+    It rests no further than `furthest`, unless that is 0.
+    """
     was, extras = order.ensure_extras(), Extras()
     extras.expires, extras.collar, extras.cancel_pending = was.expires, was.collar, was.cancel_pending
     extras.entered_limit = was.entered_limit
     order.extras = extras
     piece = order.piece = Piece(order, order.open, order.reference)
-    if market.phase is not Phase.CLOSED and _place(market, piece):
+    if market.phase is not Phase.CLOSED and _place(market, piece, furthest):
         entry.enlist(market, order)
     else:
         market.cancel(order, Cancel.SYSTEM, LOST)
 
 
-def _place(market: Market, piece: Piece) -> bool:
+def _place(market: Market, piece: Piece, furthest: int) -> bool:
     order = piece.order
     cross = order.attributes.cross
     past = cross_orders.is_past(market, cross)
@@ -44,12 +47,12 @@ def _place(market: Market, piece: Piece) -> bool:
     if off_book is not None:
         posting.park(market, piece, off_book)
     elif not market.is_trading():
-        posting.rest_in_halt(market, piece)
+        posting.rest_in_halt(market, piece, furthest or order.limit)
     else:
         price = pricing.working_price(market, order)
         if price in (0, MARKET) or order.attributes.time_in_force is TimeInForce.IOC:
             return False
-        if posting.settle_price(market, piece, price):
+        if posting.settle_price(market, piece, capped(order.sign, price, furthest)):
             posting.post(market, piece, by_age=True)
     reserve.replenish_due(market)
     return True

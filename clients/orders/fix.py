@@ -33,6 +33,7 @@ class Fix(Dialect):
 
     def __init__(self) -> None:
         self._leaves: dict[str, int] = {}  # by OrderID, of open orders
+        self._prices: dict[str, str] = {}  # by id, of open orders: the limit that the venue holds
         self._cut_as: dict[str, str] = {}  # by id: its latest ClOrdID
         self._cuts: dict[str, str] = {}  # by such a ClOrdID: the id
 
@@ -83,6 +84,8 @@ class Fix(Dialect):
         if size >= order.quantity:
             raise self.lacks("cancel that takes nothing off")
         self._cuts[request] = name
+        if terms[tags.PRICE]:  # a rule or an operator may have changed it, and a cut must not change it back
+            terms[tags.PRICE] = self._prices.get(name, terms[tags.PRICE])
         return _request("G", names | terms | {tags.ORDER_QTY: str(size)})
 
     def cancel_all(self, request: str, symbol: str, firm: str) -> bytes:
@@ -107,8 +110,11 @@ class Fix(Dialect):
         if fields[tags.EXEC_TRANS_TYPE] == "1":
             return events.Broken(name, int(fields[tags.EXEC_REF_ID]), text)
         leaves, before = int(fields[tags.LEAVES_QTY]), self._leaves.pop(chain, 0)
+        self._prices.pop(name, None)
         if leaves:
             self._leaves[chain] = leaves
+        if leaves and tags.PRICE in fields:
+            self._prices[request if kind == "5" and request not in self._cuts else name] = fields[tags.PRICE]
         price = Decimal(fields[tags.PRICE]) if tags.PRICE in fields else None
         match kind:
             case "0":

@@ -177,7 +177,7 @@ def wait_out_halt(market: Market, waiting: list[Piece]) -> None:
     for piece in waiting:
         if piece.shares and not market.is_in(piece.order, OffBook.HELD):
             market.lift(piece)
-            posting.rest_in_halt(market, piece)
+            posting.rest_in_halt(market, piece, piece.order.limit)
             reserve.replenish_due(market)
 
 

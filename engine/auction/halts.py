@@ -55,11 +55,26 @@ def pause(market: Market, pressure: int) -> None:
 
 def quote(market: Market, period: int) -> None:
     """The display-only period before a halt ends."""
-    halt = market.halt
     announce(market, Trading.QUOTING, "T3")
+    _first_collars(market)
+    _start_period(market, period)
+
+
+def _first_collars(market: Market) -> None:
+    halt = market.halt
     halt.lower_collar = halt.upper_collar = halt.reference
     _widen(market, _news_step(halt.reference), _news_step(halt.reference))
-    _start_period(market, period)
+
+
+def follow_last_sale(market: Market) -> None:
+    """After a break: a halt's reference is the last sale that stands, unless it is a price band."""
+    halt, reference = market.halt, market.data.last_sale or market.security.prior_close
+    if market.is_trading() or halt.pressure or halt.reference == reference:
+        return
+    halt.reference = reference
+    if halt.trading is Trading.QUOTING:
+        _first_collars(market)
+        _publish_collars(market)
 
 
 def _start_period(market: Market, period: int) -> None:

@@ -64,8 +64,8 @@ class Owner:
     def repriced(self, piece: Piece, why: str) -> None:
         """A piece rests at another price than its owner was last told."""
 
-    def reprioritized(self, piece: Piece, why: str) -> None:
-        """The order now works at its limit, under this piece's new reference."""
+    def reprioritized(self, piece: Piece, price: int, why: str, *, slid: bool) -> None:
+        """The order is about to work at that price, under this piece's new reference."""
 
     def corrected(self, order: Order, before: int) -> None:
         """An operator has changed its side, price or size, from `before` shares. It has a new reference."""

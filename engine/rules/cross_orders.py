@@ -174,6 +174,8 @@ def correct(market: Market, order: Order, wanted: Order) -> None:
     piece, before = order.piece, order.open
     assert piece is not None
     market.lift(piece)
+    if order.extras is not None and wanted.limit != order.limit:
+        order.extras.entered_limit = 0
     order.side, order.sign, order.limit = wanted.side, wanted.sign, wanted.limit
     order.open = piece.shares = wanted.open
     order.reference = piece.reference = market.day.new_reference()

@@ -42,6 +42,14 @@ def strike_sale(market: Market, time: int, price: int) -> None:
     bands.review_due = True
 
 
+def fall_back(market: Market) -> None:
+    """The latest sale was broken. With none left in the mean, the one before it is the reference again."""
+    data = market.data
+    if not market.bands.seconds and market.is_trading():
+        today = data.own_last_sale_time >= market.day.schedule.open
+        set_bands(market, data.own_last_sale if today else market.security.prior_close)
+
+
 def restart(market: Market, reference: int) -> None:
     """After a cross its price is the reference, and earlier trades no longer count."""
     bands = market.bands

@@ -1,13 +1,13 @@
 """What resting orders do when the quote moves (Rules 4702(b), 4703(d), 4763 and the price bands)."""
 
-from .. import posting, pricing
+from .. import acknowledging, posting, pricing
 from ..model.attributes import Display, Peg, Repricing
 from ..model.market import Market
 from ..model.orders import Order, Piece
 from ..model.prices import DOLLAR, beyond, shifted
 from ..model.reasons import Cancel
 from ..model.state import OffBook
-from . import luld, pegging, short_sale
+from . import luld, pegging, post_only, short_sale
 from .updates import allow_update
 
 
@@ -27,11 +27,31 @@ def remarked_short(market: Market, order: Order) -> None:
     for piece in order.pieces():
         if piece.level is None or piece.level.side is not market.book.asks:
             continue
-        if piece.price <= market.national(1) and market.is_trading():
+        if piece.shown_price and not market.is_trading():
+            _keep_above_bid(market, piece)
+        elif piece.price <= market.national(1) and market.is_trading():
             market.lift(piece)
             move(market, piece)
         elif piece.shown_price == 0:
             market.start_following(piece)
+
+
+def restrict_in_halt(market: Market) -> None:
+    """The price test has begun in a halt. It binds the orders that came in that halt."""
+    for piece in market.book.asks.pieces():
+        if piece.shown_price and piece.order.extras is not None and piece.order.extras.in_halt:
+            _keep_above_bid(market, piece)
+
+
+def _keep_above_bid(market: Market, piece: Piece) -> None:
+    """For a displayed piece in a halt. A cross counts a hidden one at its permitted price anyway."""
+    price = short_sale.permitted(market, piece.price)
+    if price != piece.price and short_sale.is_restricted(piece.order, market):
+        market.lift(piece)
+        piece.reference = market.day.new_reference()
+        if posting.settle_price(market, piece, price):
+            posting.post(market, piece)
+            posting.tell_place(market, piece, 0, 0)
 
 
 def follow(market: Market) -> bool:
@@ -70,18 +90,22 @@ def move(market: Market, piece: Piece) -> None:
     """For a piece that has been lifted."""
     order = piece.order
     piece.reference = market.day.new_reference()  # each reprice is a new timestamp
+    if post_only.never_slides(order):  # it comes in again, and is cancelled where it would have to
+        order.reference = piece.reference
     price = pricing.working_price(market, order)
     if _shows_when_free(piece) and price == order.limit and not pricing.locked_away(market, order, price):
+        ranked = shown = price
         why = "the away quote no longer locks it, so it shows at its limit (Rule 4702(b)(1))"
-    elif not piece.pegged and posting.would_take(
-        market, piece, price
-    ):  # perhaps beyond the price it was told
-        why = "it comes in again, and may trade up to its limit (Rule 4702(b))"
+    elif not piece.pegged and posting.would_take(market, piece, price):
+        ranked, shown = acknowledging.after_sweep(
+            market, piece, price
+        )  # its owner must know before the fills
+        why = "it comes in again at a new price, where it can trade (Rule 4702(b))"
     else:
         posting.go_live(market, piece, 0)
         return
-    order.owner.reprioritized(piece, why)
-    posting.go_live(market, piece, order.limit)
+    order.owner.reprioritized(piece, ranked, why, slid=shown not in (0, ranked))
+    posting.go_live(market, piece, ranked, shown)
 
 
 def _shows_when_free(piece: Piece) -> bool:

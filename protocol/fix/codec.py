@@ -27,6 +27,7 @@ _TYPES: Final = {
     "PQ": "PurgeRequest", "PR": "PurgeResponse",
 }  # fmt: skip
 _IN_GROUPS: Final = (tags.REF_MSG_TYPE, tags.CONTRA_BROKER)
+_UNREAD: Final = ("63", "64", "97", "21002")  # Nasdaq's, though they change nothing here
 _HEAD: Final = re.compile(rb"8=FIX[!-~]{1,8}\x019=(\d{1,9})\x0135=")
 _LONGEST_HEAD: Final = 29
 _DECIMAL: Final = re.compile(r"([+-]?)(?=\.?\d)(\d{0,15})(?:\.(\d{0,30}))?", re.ASCII)
@@ -91,14 +92,16 @@ def repeated(message: bytes, fields: Fields) -> str:
     for tag in _DATA.values():
         if tag in fields:
             text = text.replace(f"{SOH}{tag}={fields[tag]}{SOH}", SOH, 1)
-    known = [tag for tag in fields if tag in tags.NAMES and tag not in _IN_GROUPS]
+    known = [tag for tag in fields if (tag in tags.NAMES and tag not in _IN_GROUPS) or tag in _UNREAD]
     return next((tag for tag in known if (SOH + text).count(f"{SOH}{tag}=") > 1), "")
 
 
-def rewritten(fields: Fields) -> bytes:
-    """A parsed message, framed afresh."""
+def rewritten(fields: Fields, more: str = "") -> bytes:
+    """A parsed message, framed afresh, with `more` at its end."""
     frame = (tags.BEGIN_STRING, tags.BODY_LENGTH, tags.CHECK_SUM)
-    return encode(join({tag: fields[tag] for tag in fields if tag not in frame}), fields[tags.BEGIN_STRING])
+    return encode(
+        join({tag: fields[tag] for tag in fields if tag not in frame}) + more, fields[tags.BEGIN_STRING]
+    )
 
 
 def describe(message: bytes) -> dict[str, object]:

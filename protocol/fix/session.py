@@ -10,7 +10,7 @@ from .codec import Fields, Invalid
 
 ADMINISTRATIVE: Final = frozenset("012345A")
 MAX_EARLY: Final = 1_000  # messages held behind a gap; later ones come again with the resend
-MAX_ASKS: Final = 5  # for one message, after which the other end is taken to be unable to send it
+MAX_ASKS: Final = 20  # for one message, after which the other end is taken to be unable to send it
 REPEATED_TAG: Final = 13  # FIX 4.2 has no SessionRejectReason for it, so the Reject goes without one
 
 
@@ -57,6 +57,7 @@ class Session:
         self.asked_for = 0  # the first number of the latest ResendRequest, and how often we have asked for it
         self.asks = 0
         self.resent_to = 0  # the latest resent message that passed over that number
+        self.why_no_reset = ""
         self._party = party
 
     def send(self, kind: str, body: str = "") -> None:
@@ -77,13 +78,10 @@ class Session:
         self.early.clear()
         self.gap_end = self.asked_for = self.asks = self.resent_to = 0
 
-    def log_on(self, number: int, answer: str = "", hint: str = "") -> None:
-        """The other end's Logon has come. `answer` is the body of ours, if it is we who answer.
-
-        `hint` is added to the Logout, should its number be too low.
-        """
+    def log_on(self, number: int, answer: str = "", *, asks_reset: bool = False) -> None:
+        """The other end's Logon has come. `answer` is the body of ours, if it is we who answer."""
         if number < self.next_in:
-            self._too_low(number, hint)
+            self._too_low(number, asks_reset)
             return
         self.logged_on = True
         if answer:
@@ -139,9 +137,9 @@ class Session:
                 self._check_duplicate(kind, fields)
                 self._party.remark(f"message {number} is a duplicate, and is discarded")
             else:
-                self._too_low(number)
+                self._too_low(number, fields.get(tags.RESET_SEQ_NUM_FLAG) == "Y")
         except Invalid as fault:
-            if fault.reason == 10:
+            if fault.reason in (9, 10):
                 self._reject_and_leave(number, kind, fault)
             else:
                 self.reject(number, kind, fault)
@@ -149,9 +147,9 @@ class Session:
     def _act(self, kind: str, fields: Fields, message: bytes) -> None:
         if "" in fields:
             raise Invalid(0, "", "a field is not of the form number=value")
+        self._party.check(fields, message)
         for tag in (tags.SENDER_COMP_ID, tags.TARGET_COMP_ID, tags.SENDING_TIME):
             codec.required(fields, tag)
-        self._party.check(fields, message)
         if kind == "1":
             self.send("0", f"112={codec.required(fields, tags.TEST_REQ_ID)}\x01")
         elif kind == "2":
@@ -210,7 +208,10 @@ class Session:
         no_end = 0 if self.version == codec.VERSION else 999_999  # as FIX had it before 4.2
         self.send("2", f"7={self.next_in}\x0116={no_end}\x01")
 
-    def _too_low(self, number: int, hint: str = "") -> None:
+    def _too_low(self, number: int, asks_reset: bool) -> None:
+        hint = (
+            f". ResetSeqNumFlag is ignored: {self.why_no_reset}" if asks_reset and self.why_no_reset else ""
+        )
         self.log_out(f"MsgSeqNum too low, expecting {self.next_in} but received {number}{hint}")
 
     def reject(self, number: int, kind: str, fault: Invalid) -> None:

@@ -26,7 +26,9 @@ def _without_secrets(message: bytes) -> bytes:
     """Before it reaches the journal or a log."""
     if b"\x01554=" not in message and b"\x0135=A\x01" not in message:
         return message
-    return codec.rewritten({tag: value for tag, value in codec.parse(message).items() if tag not in _SECRETS})
+    fields = codec.parse(message)
+    kept, twice = {tag: fields[tag] for tag in fields if tag not in _SECRETS}, codec.repeated(message, fields)
+    return codec.rewritten(kept, f"{twice}={kept[twice]}\x01" if twice and twice in kept else "")
 
 
 class FixConnection(Connection):
@@ -58,7 +60,7 @@ class FixConnection(Connection):
         messages = self.held or self._framer.messages(limit)
         garbled, before = self._note_garbled(), self._open_gap()
         if messages:
-            port = self._fix or self._log_on(codec.parse(messages[0]))
+            port = self._fix or self._log_on(messages[0])
             if batch := self.fitting(port, messages):
                 self._submit(port, batch)
         after = self._open_gap()
@@ -109,11 +111,14 @@ class FixConnection(Connection):
         elif port.closing:
             self.refuse(port.closing)
 
-    def _log_on(self, logon: Fields) -> FixSessionPort:
+    def _log_on(self, message: bytes) -> FixSessionPort:
         self.venue.catch_up()
+        logon = codec.parse(message)
         name = logon.get(tags.SENDER_COMP_ID, "")
         try:
             self._check(name, logon)
+            if twice := codec.repeated(message, logon):
+                raise ConflictError(f"tag {twice} appears more than once")
             self.asked_for = int(logon[tags.MSG_SEQ_NUM])
             port = self.attach(name)
         except ConflictError as conflict:

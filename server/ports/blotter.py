@@ -158,8 +158,8 @@ class Blotter(Owner):
     def repriced(self, piece: Piece, why: str) -> None:
         self.port.report_repriced(piece, why)
 
-    def reprioritized(self, piece: Piece, why: str) -> None:
-        self.port.report_reprioritized(piece, why)
+    def reprioritized(self, piece: Piece, price: int, why: str, *, slid: bool) -> None:
+        self.port.report_reprioritized(piece, price, why, slid=slid)
 
     def corrected(self, order: Order, before: int) -> None:
         for listener in [self.port, *self.copies(order)]:

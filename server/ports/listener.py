@@ -94,5 +94,5 @@ class OwnListener(Listener):
     def report_repriced(self, piece: Piece, why: str) -> None:
         self.note(piece.order, why)
 
-    def report_reprioritized(self, piece: Piece, why: str) -> None:
+    def report_reprioritized(self, piece: Piece, price: int, why: str, *, slid: bool) -> None:
         self.note(piece.order, why)

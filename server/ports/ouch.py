@@ -35,16 +35,13 @@ class AnyOuchPort(Port):
         """With the price and the display that the order now has, as in an acknowledgement."""
         self.send_priority_update(order, price, "Z" if slid else self.display_of(order), reference, why)
 
-    def _report_priority(self, piece: Piece, price: int, why: str, *, slid: bool) -> None:
+    def report_reprioritized(self, piece: Piece, price: int, why: str, *, slid: bool) -> None:
         self.tell_priority(piece.order, price, piece.reference, why, slid=slid)
         for copy in self.blotter.copies(piece.order):
             copy.report_new_priority(piece.order, price)
 
-    def report_reprioritized(self, piece: Piece, why: str) -> None:
-        self._report_priority(piece, piece.order.limit, why, slid=False)
-
     def report_repriced(self, piece: Piece, why: str) -> None:
-        self._report_priority(piece, piece.price, why, slid=piece.shown_price not in (0, piece.price))
+        self.report_reprioritized(piece, piece.price, why, slid=piece.shown_price not in (0, piece.price))
 
     def report_corrected(self, order: Order, before: int) -> None:
         self.report_modified(order)

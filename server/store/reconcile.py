@@ -3,13 +3,15 @@
 from collections import defaultdict
 from typing import Final
 
+from ...engine.auction import halts
 from ...engine.model.attributes import Attributes
 from ...engine.model.events import Feed, Origin
 from ...engine.model.market import Market
 from ...engine.model.orders import Order, Piece
+from ...engine.model.prices import MARKET, beyond
 from ...engine.model.reasons import Cancel
 from ...engine.model.schedule import ETC_INDICATOR_INTERVAL
-from ...engine.model.state import OffBook
+from ...engine.model.state import OffBook, Trading
 from ...engine.model.tasks import Job
 from ...engine.reinstating import LOST, reinstate
 from ...engine.rules import short_sale
@@ -18,11 +20,12 @@ from ..feed.itch import trading_state
 from ..ports.base import Port
 from ..ports.blotter import blotter_of
 from ..ports.house import HousePort
+from ..ports.listener import OwnListener
 from ..venue.breaks import restate_sales
 from .recall import Recall, key_of
-from .told import Terms, ToldOrder, ToldSymbol
+from .told import Terms, ToldOrder, ToldSymbol, hears_rank
 
-_RENUMBERED: Final = "the venue was restarted under other rules, and shows it anew"
+_MOVED: Final = "the venue was restarted under other rules, which give it another place"
 
 Claim = tuple[Port, str, ToldOrder]  # an order that its account was told is open, with its id
 
@@ -41,10 +44,12 @@ def reconcile(recall: Recall) -> None:
         market = engine.market
         shown = recall.feed.symbols[market.security.locate]
         market.feed = Feed()  # it is told only of what differs in the end
+        _settle_halt(market, shown)
         _settle_trades(recall, market, shown)
         _settle_orders(market, claims[symbol], shown)
         market.feed = day.feed
-        _settle_feed(recall, market, shown)
+        for piece in _settle_feed(recall, market, shown) | _told_otherwise(claims[symbol]):
+            piece.order.owner.repriced(piece, _MOVED)
         engine.settle()
 
 
@@ -61,11 +66,20 @@ def _settle_breaks(recall: Recall) -> None:
             broken.update(range(first, bulk) if bulk in broken else [])
 
 
+def _settle_halt(market: Market, told: ToldSymbol) -> None:
+    """A pause that the feed never heard of did not happen. The orders that came in it are put back."""
+    if told.trading != Trading.TRADING or market.is_trading() or market.halt.faulted:
+        return
+    halts.announce(market, Trading.TRADING, "")
+    for order in market.orders():
+        if market.is_in(order, OffBook.HELD) or (order.extras is not None and order.extras.in_halt):
+            _drop(market, order)
+
+
 def _settle_trades(recall: Recall, market: Market, told: ToldSymbol) -> None:
     """The crosses, the ETC and the last sale are those that were printed."""
     day, crosses, etc = recall.day, market.crosses, market.etc
-    if told.price_test:
-        short_sale.set_price_test(market, int(told.price_test))
+    short_sale.set_price_test(market, int(told.price_test))
     if market.security.locate not in recall.printed_otherwise:
         return
     crosses.first_matches, crosses.bulk_matches = list(told.first_matches), list(told.bulk_matches)
@@ -93,19 +107,52 @@ def _settle_orders(market: Market, claims: list[Claim], feed: ToldSymbol) -> Non
     wanted = {told.order: told for _, _, told in claims if told.order is not None}
     on_feed = set(feed.shown.values())
     for order in market.orders():
-        told = wanted.get(order)
-        if isinstance(blotter_of(order).port, HousePort):  # only the feed has been told of these
+        told, port = wanted.get(order), blotter_of(order).port
+        if isinstance(port, HousePort):  # only the feed has been told of these
             if market.is_trading() and any(
                 _terms(piece) not in on_feed for piece in order.pieces() if piece.shown_price
             ):
                 _drop(market, order)
-        elif told is None or told.open > order.open or told.side is not order.side:
+        elif (
+            told is None
+            or told.open > order.open
+            or told.side is not order.side
+            or _is_too_far(port, order, told)
+        ):
             _drop(market, order)
         elif told.open < order.open:
             market.reduce(order, order.open - told.open)
     _renumber(market, wanted)
     for port, name, told in sorted(claims, key=lambda claim: claim[2].reference or claim[2].chain):
         _restore(market, port, name, told)
+
+
+def _rank_told(port: OwnListener, order: Order, told: ToldOrder) -> int:
+    """0 if it was told only its limit. A reserve does not move with its displayed pieces."""
+    rank = told.limit if order.attributes.display_size else told.restated or told.limit
+    return rank % MARKET if hears_rank(port, order) else 0
+
+
+def _is_too_far(port: OwnListener, order: Order, told: ToldOrder) -> bool:
+    """Whether it could now trade beyond every price that its owner has heard."""
+    rank, piece = _rank_told(port, order, told), order.piece
+    return (
+        rank != 0
+        and piece is not None
+        and beyond(order.sign, piece.price, rank)
+        and beyond(order.sign, piece.price, told.limit)
+    )
+
+
+def _told_otherwise(claims: list[Claim]) -> dict[Piece, None]:
+    """The pieces that rank at another price than their owners know."""
+    return {
+        told.order.piece: None
+        for port, _, told in claims
+        if told.order is not None
+        and told.order.piece is not None
+        and _rank_told(port, told.order, told) not in (0, told.order.piece.price)
+    }
 
 
 def _renumber(market: Market, wanted: dict[Order, ToldOrder]) -> None:
@@ -160,15 +207,18 @@ def _restore(market: Market, port: Port, name: str, told: ToldOrder) -> None:
         order.piece = Piece(order, order.open, 0)
         market.cancel(order, Cancel.SYSTEM, LOST)
     elif not is_open:
-        reinstate(market, order)
+        reinstate(market, order, _rank_told(port, order, told))
 
 
 def _terms(piece: Piece) -> Terms:
     return piece.order.sign, piece.shown_price, piece.shares
 
 
-def _settle_feed(recall: Recall, market: Market, told: ToldSymbol) -> None:
-    """A displayed piece takes the reference of the order on the feed that is like it. The others are news."""
+def _settle_feed(recall: Recall, market: Market, told: ToldSymbol) -> dict[Piece, None]:
+    """A displayed piece takes the reference of the order on the feed that is like it, or else is added.
+
+    Returns those that are added under a new reference.
+    """
     day, security = recall.day, market.security
     pieces = [piece for piece in market.book.by_age() if piece.shown_price]
     left = dict(told.shown)
@@ -195,7 +245,6 @@ def _settle_feed(recall: Recall, market: Market, told: ToldSymbol) -> None:
         day.feed.send(itch.OrderDelete(security.locate, 0, day.now, reference))
     for piece in added:
         day.feed.added(piece, Origin.ENTERED)
-        if piece in references:
-            piece.order.owner.repriced(piece, _RENUMBERED)
-    if told.trading not in ("", trading_state(security, market.halt)):
+    if told.trading != trading_state(security, market.halt):
         day.feed.trading_changed(security, market.halt)
+    return {piece: None for piece in added if piece in references}

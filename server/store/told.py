@@ -8,8 +8,11 @@ from ...engine.model.orders import Order, Side
 from ...engine.model.prices import MARKET
 from ...protocol import codes, itch
 from ...protocol.fix import codec, tags
+from ..feed.itch import trading_state
 from ..ports.base import Port
 from ..ports.decoding import describe
+from ..ports.listener import OwnListener
+from ..ports.ouch import AnyOuchPort
 from ..ports.terms import SIDES
 
 _FIX_SIDES: Final = {code: Side(word) for word, code in codes.FIX_SIDES.items()}
@@ -19,13 +22,26 @@ _FIX_SIDES: Final = {code: Side(word) for word, code in codes.FIX_SIDES.items()}
 class ToldOrder:
     symbol: str
     side: Side
-    limit: int
+    limit: int  # on OUCH, the price at which it was last said to rank
     open: int
     reference: int  # 0 if it was not told, as of a FIX replace
     chain: int
     executed: int = 0
     value: int = 0
     order: Order | None = None  # with its terms, once its request has been run again
+    restated: int = 0  # the latest displayed price, if that came after `limit`
+
+
+def hears_rank(port: OwnListener, order: Order) -> bool:
+    """Whether its owner is told the price at which it rests, rather than its limit."""
+    piece = order.piece
+    if not isinstance(port, AnyOuchPort) or order.attributes.follows_peg():
+        return False
+    return (
+        piece is None
+        or piece.level is None
+        or piece.level.side is port.directory.engine_of(order).market.side(order.sign)
+    )
 
 
 class ToldAccount:
@@ -36,7 +52,7 @@ class ToldAccount:
             port.client_id(each): ToldOrder(
                 each.security.symbol,
                 each.side,
-                each.limit,
+                each.limit if each.piece is None or not hears_rank(port, each) else each.piece.price,
                 each.open,
                 0,
                 each.chain,
@@ -73,7 +89,9 @@ class ToldAccount:
             told.side, told.open = SIDES[reply["side"]], shares
             self.accepted[name] = told  # in OUCH 4.2 a larger size enters the order anew
         elif told is not None and kind == "PriorityUpdate":
-            told.reference = reply["order_reference_number"]
+            told.reference, told.limit, told.restated = reply["order_reference_number"], reply["price"], 0
+        elif told is not None and kind == "Restated" and reply["reason"] == "P":
+            told.restated = reply["options"]["display_price"]
         elif told is not None and kind in ("Executed", "Canceled", "AiqCanceled"):
             told.open -= shares
             told.executed += shares if kind == "Executed" else 0
@@ -135,9 +153,9 @@ class ToldSymbol:
     bulk_matches: list[int]
     closing_match: int
     close: int  # the price of the Closing Cross; 0 without one
+    trading: str
+    price_test: str
     etc_trades: dict[int, int] = field(default_factory=dict)  # shares by match number, since the snapshot
-    trading: str = ""  # these two stay empty unless they have changed since
-    price_test: str = ""
 
 
 class ToldFeed:
@@ -208,5 +226,11 @@ def _as_it_stands(market: Market) -> ToldSymbol:
     }
     close = crosses.official_close if crosses.closing_match else 0
     return ToldSymbol(
-        shown, list(crosses.first_matches), list(crosses.bulk_matches), crosses.closing_match, close
+        shown,
+        list(crosses.first_matches),
+        list(crosses.bulk_matches),
+        crosses.closing_match,
+        close,
+        trading_state(market.security, market.halt),
+        str(market.data.price_test),
     )

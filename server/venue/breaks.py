@@ -3,8 +3,9 @@
 from itertools import takewhile
 
 from ...engine import sales
-from ...engine.auction import closing
+from ...engine.auction import closing, halts
 from ...engine.model.market import Market
+from ...engine.rules import luld
 from ...protocol import itch
 from ..errors import ConflictError, NotFoundError
 from ..feed import prints
@@ -28,7 +29,7 @@ def _fills(port: Port, matches: set[int]) -> list[bytes]:
 
 def break_trade(day: TradingDay, market: Market, match: int, reason: str) -> None:
     crosses = zip(market.crosses.first_matches, market.crosses.bulk_matches, strict=True)
-    cross = next((first for first, bulk in crosses if first <= match <= bulk), 0)
+    cross, bulk = next(((first, bulk) for first, bulk in crosses if first <= match <= bulk), (0, 0))
     since = takewhile(
         lambda each: each.match_number >= (cross or match), prints.prints(day.feed.stream, market)
     )
@@ -37,6 +38,8 @@ def break_trade(day: TradingDay, market: Market, match: int, reason: str) -> Non
         raise NotFoundError(f"{market.security.symbol} has no trade with match number {match} today")
     if match in day.broken:
         raise ConflictError(f"the trade with match number {match} is already broken")
+    if cross and set(range(cross, bulk)) - day.broken == {match}:  # nothing of the cross would be left
+        match = bulk
     matches = set(closing.trades_broken_with(market, match)) - day.broken
     day.broken |= matches
     for port in day.ports.values():
@@ -55,10 +58,12 @@ def _strike(day: TradingDay, market: Market, matches: set[int]) -> None:
     struck = [prints.as_sale(feed, each) for each in since if each.match_number in matches]
     for sale in struck:
         sales.strike(market, sale)
-    if struck:
-        restate_sales(
-            day, market, with_open=any(sale.price == market.crosses.official_open for sale in struck)
-        )
+    if not struck:
+        return
+    restate_sales(day, market, with_open=any(sale.price == market.crosses.official_open for sale in struck))
+    halts.follow_last_sale(market)
+    if struck[0].time >= market.data.own_last_sale_time:
+        luld.fall_back(market)
 
 
 def restate_sales(day: TradingDay, market: Market, *, with_open: bool) -> None:

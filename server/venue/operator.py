@@ -14,7 +14,6 @@ from ...engine.model.prices import MARKET, MAX_PRICE, dollars
 from ...engine.model.reasons import Cancel, Refusal
 from ...engine.model.schedule import Phase
 from ...engine.model.state import Trading
-from ...engine.rules import short_sale
 from ...protocol import codes, itch
 from ..config.text import parse_duration, parse_latency, parse_price, parsed, show_duration
 from ..errors import ConflictError, NotFoundError, UserError
@@ -86,7 +85,7 @@ def _act_on_symbol(day: TradingDay, engine: Engine, command: commands.OperatorCo
         _require(not market.crosses.contingency_at, market, "is already under contingency procedures")
         closing.invoke_contingency(market)
     elif isinstance(command, commands.ShortSaleTest):
-        short_sale.set_price_test(market, int(command.on))
+        engine.set_price_test(int(command.on))
     elif isinstance(command, commands.BreakTrade):
         break_trade(day, market, command.match, codes.BREAK_REASONS[command.reason])
     elif isinstance(command, commands.PlaceOrder):

@@ -92,6 +92,11 @@ def test_a_replace_that_may_not_be_made_is_refused_and_changes_nothing(line, cha
     assert [order.quantity for order in line.rig.book.orders("ZVZZT", "buy")] == [500]
 
 
+def test_a_replace_with_an_unknown_order_type_has_the_letter_for_that(line):
+    line.send(f"35=D|11=A|{ORDER}")
+    assert has(*line.send(f"35=G|11=G|41=A|{order_with('40=3|')}"), "35=9|58=V")
+
+
 def test_a_self_match_decrement_is_a_restatement():
     line = Rig({"accounts.USER1.self_match": "decrement"}).login("USER1", "fix")
     line.send(f"35=D|11=A|{ORDER}")

@@ -45,6 +45,7 @@ def test_a_garbled_message_is_discarded_and_takes_no_number(fix, exchange, garbl
     [
         ("USER1", "35=0|"),
         ("USER1", "35=A|98=0|"),
+        ("USER1", "35=A|108=30|108=5|"),
         ("NOBODY", "35=A|108=30|"),
         ("USER1", "35=A|108=30|554=wrong|"),
     ],
@@ -215,7 +216,14 @@ def altered(body, number, change):
     return codec.encode(change(text).replace("|", "\x01"))
 
 
-@pytest.mark.parametrize(("body", "tag"), [(f"35=D|11=A|{ORDER}38=900|", "38"), ("35=1|112=a|112=a|", "112")])
+@pytest.mark.parametrize(
+    ("body", "tag"),
+    [
+        (f"35=D|11=A|{ORDER}38=900|", "38"),
+        ("35=1|112=a|112=a|", "112"),
+        (f"35=D|11=A|{ORDER}38=900|554=x|", "38"),
+    ],
+)
 def test_a_repeated_tag_is_rejected(fix, exchange, body, tag):
     fix.send(body)
     reject = fix.next()
@@ -292,10 +300,10 @@ def test_a_resend_that_fails_is_asked_for_again_and_once(fix, failed):
 
 def test_a_message_that_never_comes_ends_the_session(fix):
     fix.send(f"35=D|11=B|{ORDER}", 3)
-    for _ in range(5):
+    for _ in range(20):
         assert has(fix.next(), "35=2|7=2")
         fix.socket.sendall(resent_order("B", 3))
-    assert has(fix.next(), "35=5|58=message 2 was asked for 5 times, and has not come")
+    assert has(fix.next(), "35=5|58=message 2 was asked for 20 times, and has not come")
 
 
 @pytest.mark.long
@@ -316,6 +324,10 @@ def test_such_an_account_may_reset_a_live_session(fix):
     assert has(fix.log_on("108=30|141=Y|", 1), "35=A|34=1|141=Y")
     fix.send("35=F|11=B|41=A|55=ZVZZT|54=1|38=100|")
     assert has(fix.next(), "35=8|34=2|150=4")
+
+
+def test_a_live_session_that_may_not_reset_is_told_of_the_setting(fix):
+    assert "accounts.USER1.fix_reset" in fix.log_on("108=30|141=Y|", 1)["58"]
 
 
 def test_the_logout_for_a_low_number_names_the_setting_that_would_honour_the_reset(fix, port):

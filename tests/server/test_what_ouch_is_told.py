@@ -114,6 +114,33 @@ def test_a_post_only_order_that_takes_is_acknowledged_behind_what_it_leaves():
     assert (accepted.price, accepted.display) == (100_400, "Y")
 
 
+@pytest.mark.parametrize(
+    "first", [commands.Halt("ZVZZT"), commands.PlaceOrder("ZVZZT", "buy", 100, "10.02", hidden=True)]
+)
+def test_a_restricted_short_sale_is_acknowledged_above_the_bid(first):
+    rig = Rig()
+    line = rig.login("USER1", "ouch42")
+    away(rig, "10.00", "10.05")
+    rig.apply(commands.ShortSaleTest("ZVZZT"))
+    rig.apply(first)
+    replies = enter(line, "short", 200, "9.90")
+    assert [each.price for each in replies if not isinstance(each, ouch42.Executed)] == [100_100]
+
+
+def test_it_hears_of_its_new_price_before_it_trades_there():
+    rig = Rig()
+    line = rig.login("USER1", "ouch42")
+    away(rig, "10.00", "10.05")
+    rig.apply(commands.ShortSaleTest("ZVZZT"))
+    enter(line, "short", 200, "9.90")
+    place(rig, "buy", 100, "9.98", hidden=True)
+    away(rig, "9.95", "10.05")
+    assert [(type(each), each.price) for each in line.take()] == [
+        (ouch42.PriorityUpdate, 99_600),
+        (ouch42.Executed, 99_800),
+    ]
+
+
 def test_a_peg_that_follows_is_acknowledged_at_its_limit():
     rig = Rig()
     line = rig.login("USER1", "ouch")

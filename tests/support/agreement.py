@@ -20,6 +20,23 @@ def open_orders(protocol, messages):
     return {name: shares for name, shares in told.items() if shares}
 
 
+def assert_prices(port, messages, market_of):
+    """An OUCH order that is priced once cannot trade beyond what its client has heard since it last moved."""
+    dialect, told = DIALECTS[port.protocol](), {}
+    for event in [event for message in messages for event in dialect.read(message)]:
+        if isinstance(event, events.Accepted | events.Replaced | events.Reprioritized):
+            told[event.id] = [event.price]
+        elif isinstance(event, events.Repriced):
+            told[event.id].append(event.price)
+    for order in port.blotter.orders.values():
+        prices = told[port.client_id(order)]
+        if order.piece in market_of(order).side(order.sign).pieces() and all(prices):
+            assert (
+                any((to_units(price) - order.piece.price) * order.sign >= 0 for price in prices)
+                or order.attributes.follows_peg()
+            )
+
+
 def feed_book(messages):
     book = FeedBook()
     for message in messages:
@@ -36,6 +53,8 @@ def assert_agreement(day):
         if port.protocol != "house" and not port.account.drop_copy:
             held = {port.client_id(order): order.open for order in port.blotter.orders.values()}
             assert held == open_orders(port.protocol, streams[name]), name
+        if port.protocol in ("ouch", "ouch42"):
+            assert_prices(port, streams[name], lambda order: day.directory.engine_of(order).market)
     book = feed_book(streams[day.feed.stream.name])
     for symbol, engine in day.directory.by_symbol.items():
         market = engine.market

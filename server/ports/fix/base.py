@@ -40,9 +40,12 @@ class _Acceptor(Party):
             self._port.receive_request(kind, fields, message)
 
     def check(self, fields: Fields, message: bytes) -> None:
-        tag = codec.repeated(message, fields)
-        if tag and not self._port.context.upgrading:
-            raise Invalid(REPEATED_TAG, tag, f"tag {tag} ({tags.NAMES[tag]}) appears more than once")
+        if self._port.context.upgrading:  # a missing CompID ended the session then, and a repeat was let by
+            for tag in (tags.SENDER_COMP_ID, tags.TARGET_COMP_ID):
+                if not fields.get(tag):
+                    raise Invalid(9, tag, "CompID problem")
+        elif tag := codec.repeated(message, fields):
+            raise Invalid(REPEATED_TAG, tag, f"tag {tag} appears more than once")
 
     def hang_up(self, why: str) -> None:
         self._port.closing = why
@@ -55,6 +58,9 @@ class FixSessionPort(Port):
     def __init__(self, name: str, account: Account, firm: str, context: Context) -> None:
         super().__init__("fix", name, account, firm, context)
         self.session = Session(_Acceptor(self), OUR_ID, name)
+        self.session.why_no_reset = (
+            "" if account.fix_reset else f"Nasdaq does not honour it; accounts.{name}.fix_reset does"
+        )
         self.offset = 0  # a message's place in the stream, less its MsgSeqNum; it grows at a reset
         self.closing = ""  # for the connection: why to close, and which places of the stream to resend
         self.resends: list[tuple[int, int]] = []
@@ -135,17 +141,18 @@ class FixSessionPort(Port):
         session = self.session
         session.version = logon[tags.BEGIN_STRING]
         self.interval, self.skew_ms = int(logon[tags.HEART_BT_INT]), self._skew(logon)
-        answer, hint = f"98=0\x01108={logon[tags.HEART_BT_INT]}\x01", ""
-        if logon.get(tags.RESET_SEQ_NUM_FLAG) == "Y" and self.honours_reset():
+        answer, asks_reset = (
+            f"98=0\x01108={logon[tags.HEART_BT_INT]}\x01",
+            logon.get(tags.RESET_SEQ_NUM_FLAG) == "Y",
+        )
+        if asks_reset and self.honours_reset():
             self.offset += session.next_out - 1
             session.disconnected()
             session.next_in = session.next_out = 1
             answer += "141=Y\x01"
-        elif logon.get(tags.RESET_SEQ_NUM_FLAG) == "Y":
-            why = f"Nasdaq does not honour it; accounts.{self.name}.fix_reset does"
-            self.ignore("ResetSeqNumFlag", why)
-            hint = f". ResetSeqNumFlag is ignored: {why}"
-        session.log_on(int(logon[tags.MSG_SEQ_NUM]), answer, hint)
+        elif asks_reset:
+            self.ignore("ResetSeqNumFlag", session.why_no_reset)
+        session.log_on(int(logon[tags.MSG_SEQ_NUM]), answer, asks_reset=asks_reset)
 
     def _skew(self, logon: Fields) -> int:
         try:

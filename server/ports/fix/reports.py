@@ -19,7 +19,15 @@ from .base import FixSessionPort
 _SIDES: Final = {Side(word): code for word, code in codes.FIX_SIDES.items()}
 FIRST_EXEC_ID: Final = 1_000_000_000  # clear of the match numbers, which are the fills' ids
 _ENVELOPE: Final = frozenset({"8", "9", "35", "34", "49", "52", "56", "122", "10"})
-_STATE: Final = (tags.CL_ORD_ID, tags.SIDE, tags.ORDER_QTY, tags.PRICE, tags.LEAVES_QTY, tags.USER_REF_NUM)
+_STATE: Final = (
+    tags.CL_ORD_ID,
+    tags.SIDE,
+    tags.ORDER_QTY,
+    tags.PRICE,
+    tags.STOP_PX,
+    tags.LEAVES_QTY,
+    tags.USER_REF_NUM,
+)
 
 
 def as_value(text: str) -> str:

@@ -53,9 +53,14 @@ def source_of(fields: Fields) -> bytes:
     return "".join([f"{tag}={value}\x01" for tag, value in fields.items() if tag in _TERMS]).encode("latin-1")
 
 
+def _order_type(fields: Fields) -> str:
+    return one_of("12P", fields[tags.ORD_TYPE], "OrdType", Reject.ORDER_TYPE)
+
+
 def replacing(source: bytes, request: Fields) -> bytes:
     """The source of a replacement. It keeps its peg and Trade Now unless it names them, but is no ISO."""
     kept = codec.parse(source)
+    _order_type(request)
     display = kept.get(tags.DISPLAY_INST, "Y")
     offset = tags.PEG_DIFFERENCE in request and price(request, tags.PEG_DIFFERENCE) != price(
         kept, tags.PEG_DIFFERENCE
@@ -93,7 +98,7 @@ def price(fields: Fields, tag: str) -> int:
 def read_terms(attributes: Attributes, fields: Fields) -> None:
     _refuse_unsupported(fields)
     terms.set_display(attributes, fields.get(tags.DISPLAY_INST, "Y"), "YANIPLMWmnB")
-    order_type = one_of("12P", fields[tags.ORD_TYPE], "OrdType", Reject.ORDER_TYPE)
+    order_type = _order_type(fields)
     instructions = [
         one_of("NMPRQIfyBb", code, "ExecInst", Reject.OTHER)
         for code in fields.get(tags.EXEC_INST, "").split()
