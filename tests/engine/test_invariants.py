@@ -34,7 +34,11 @@ BROKEN_RULES = {
         "return within(piece.order.sign, contra.shown_price, piece.price)",
         "return False",
     ),
-    "Trade Now fired with no trigger": ("rules/trade_now.py", "return theirs.post_only", "return True"),
+    "Trade Now fired with no trigger": (
+        "rules/trade_now.py",
+        "return theirs.post_only and theirs.peg is Peg.MIDPOINT",
+        "return True",
+    ),
     "a lock has outlived its cause": ("rules/unlocking.py", "if was_kept and", "if False and"),
     "a client has another price than the book": (
         "acknowledging.py",
