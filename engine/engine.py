@@ -92,8 +92,8 @@ class Engine:
         if excess:
             market.reduce(order, excess)
         order.owner.modified(order)
-        if remarked and short_sale.is_restricted(order, market):
-            repricing.remarked_short(market, order)
+        if remarked and market.data.price_test:
+            repricing.remarked(market, order)
         self.settle()
         return None
 

@@ -43,8 +43,14 @@ def is_marketable(market: Market, order: Order) -> bool:
     return midpoint != 0 and (order.limit == MARKET or within(order.sign, midpoint, order.limit))
 
 
+def _seen(market: Market, midpoint: int) -> int:
+    """All that `is_marketable` reads of the market, as one number."""
+    bars_short_sales = market.data.price_test != 0 and midpoint <= market.national(1)
+    return midpoint + MARKET if bars_short_sales else midpoint
+
+
 def join(market: Market, order: Order) -> None:
-    if not market.melo_orders:  # no one has kept it up to date
+    if _seen(market, _midpoint(market)) != market.melo_midpoint:  # the quote may go back before `match` looks
         market.melo_midpoint = -1
     market.melo_orders[order] = None
     _review(market, order)
@@ -79,8 +85,7 @@ def end_holding(market: Market, order: Order, token: int) -> None:
 def match(market: Market) -> bool:
     """False if nothing traded."""
     midpoint = _midpoint(market)
-    spread = market.national(-1) - market.national(1)
-    seen = -midpoint if spread == 0 and market.data.price_test else midpoint  # a lock stops short sales
+    seen = _seen(market, midpoint)
     if seen != market.melo_midpoint:
         market.melo_midpoint = seen
         for order in market.melo_orders:

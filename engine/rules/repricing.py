@@ -21,9 +21,12 @@ def away_moved(market: Market) -> None:
                 market.start_following(piece)
 
 
-def remarked_short(market: Market, order: Order) -> None:
-    """A sale that becomes a short sale under the price test loses its place if it is not above the bid."""
+def remarked(market: Market, order: Order) -> None:
+    """Under the price test. A sale that becomes a short sale loses its place if it is not above the bid."""
     market.melo_midpoint = -1
+    if not short_sale.is_restricted(order, market):
+        market.review_due = True  # the bid no longer holds it back
+        return
     for piece in order.pieces():
         if piece.level is None or piece.level.side is not market.book.asks:
             continue

@@ -263,6 +263,31 @@ def test_under_the_price_test_a_short_sale_waits_while_the_quote_is_locked():
     assert stock.events() == [TRADE]
 
 
+def test_under_the_price_test_a_midpoint_that_rounds_to_the_bid_stops_a_short_sale():
+    stock = Stock(prior_close="0.50")
+    stock.away("0.4999", "0.5001")
+    stock.start_price_test()
+    stock.enter("s", "short", 100, None, **MELO)
+    stock.wait(HOLD)
+    stock.away("0.5000", "0.5001")
+    stock.buy("b", 100, None, **MELO)
+    stock.wait(HOLD)
+    assert stock.events() == []
+    stock.away("0.4999", "0.5001")
+    assert stock.events() == ["100 @ 0.50: s n, b n"]
+
+
+def test_under_the_price_test_a_short_sale_that_is_marked_long_is_free():
+    stock = quoted()
+    stock.start_price_test()
+    stock.buy("b", 100, None, **MELO)
+    short = stock.enter("s", "short", 100, None, **MELO)
+    stock.away("10.00", "10.00")
+    stock.wait(HOLD)
+    stock.engine.modify(short, stock.side("sell"), 100)
+    assert stock.events() == ["s modified to 100", TRADE]
+
+
 def test_under_the_price_test_a_short_sale_that_is_ready_stops_when_the_quote_locks():
     stock = quoted()
     stock.start_price_test()
