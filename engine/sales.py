@@ -65,7 +65,7 @@ def strike(market: Market, sale: Sale) -> None:
     if schedule.close_late <= sale.time < schedule.close:
         market.data.late_value -= sale.price * sale.shares
         market.data.late_shares -= sale.shares
-    luld.strike_sale(market, sale.time, sale.price)
+    luld.strike_sale(market, sale.match, sale.time, sale.price)
 
 
 def fall_back(market: Market, latest: Sale | None, before_close: Sale | None) -> None:

@@ -53,6 +53,7 @@ class Bands:
     limit_state_since: int = 0
     review_due: bool = False
     review_planned: bool = False
+    after_match: int = 0  # our sales up to this one came before the mean started again
     # One entry for each second with trades in the last five minutes.
     seconds: list[int] = field(default_factory=list)
     totals: list[int] = field(default_factory=list)

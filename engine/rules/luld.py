@@ -30,9 +30,9 @@ def note_sale(market: Market, price: int) -> None:
     bands.review_due = True
 
 
-def strike_sale(market: Market, time: int, price: int) -> None:
+def strike_sale(market: Market, match: int, time: int, price: int) -> None:
     bands = market.bands
-    if time // SECOND not in bands.seconds:
+    if match <= bands.after_match or time // SECOND not in bands.seconds:
         return
     place = bands.seconds.index(time // SECOND)
     bands.totals[place] -= price
@@ -54,6 +54,7 @@ def restart(market: Market, reference: int) -> None:
     """After a cross its price is the reference, and earlier trades no longer count."""
     bands = market.bands
     bands.seconds, bands.totals, bands.counts = [], [], []
+    bands.after_match = market.day.last_match
     bands.limit_state_since = 0
     set_bands(market, reference)
 

@@ -41,7 +41,10 @@ MARKET_PARTS: Final[dict[str, tuple[str, Names]]] = {
     ),
     "bands": (
         "bands",
-        _same("reference lower upper limit_state_since review_due review_planned seconds totals counts"),
+        _same(
+            """reference lower upper limit_state_since review_due review_planned after_match seconds totals
+            counts"""
+        ),
     ),
     "halt": (
         "halt",
