@@ -9,7 +9,7 @@ from .model.prices import MARKET, any_price, capped, tick_behind
 from .model.reasons import Cancel
 from .model.state import OffBook
 from .model.tasks import Job
-from .rules import pegging, post_only, reserve
+from .rules import cross_orders, pegging, post_only, reserve
 
 
 def would_take(market: Market, piece: Piece, price: int) -> bool:
@@ -117,6 +117,8 @@ def park(market: Market, piece: Piece, kind: OffBook) -> None:
     """At its limit. A peg has no price there, and so joins no cross, unless it is a market order."""
     order = piece.order
     piece.counted = piece.counted and (not piece.pegged or pegging.is_market_order(order))
+    if kind is OffBook.HELD and cross_orders.is_for_open(market, order):
+        piece.counted = False
     market.park(piece, kind, any_price(order.sign) if order.limit == MARKET else order.limit)
 
 

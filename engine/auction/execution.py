@@ -8,7 +8,6 @@ from ..model.market import Market
 from ..model.orders import Piece
 from ..model.prices import MARKET, any_price, beyond, shifted
 from ..model.reasons import Liquidity
-from ..model.state import OffBook
 from ..rules import repricing, reserve, short_sale
 from ..sales import record_sale
 from .interest import Interest, Role
@@ -175,8 +174,9 @@ def resume_book(market: Market, waiting: list[Piece], *, traded: bool) -> None:
 def wait_out_halt(market: Market, waiting: list[Piece]) -> None:
     """For orders that would have gone live after the open or the close, had the symbol been trading."""
     for piece in waiting:
-        if piece.shares and not market.is_in(piece.order, OffBook.HELD):
+        if piece.shares:
             market.lift(piece)
+            piece.counted = piece.order.attributes.minimum == 0
             posting.rest_in_halt(market, piece, piece.order.limit)
             reserve.replenish_due(market)
 

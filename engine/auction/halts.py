@@ -5,14 +5,14 @@ from typing import Final
 from ..model.attributes import Cross, Melo, Peg, TimeInForce
 from ..model.events import Indicator
 from ..model.market import Market
-from ..model.orders import Piece
+from ..model.orders import Order, Piece
 from ..model.prices import CENT, DOLLAR, MARKET, MAX_PRICE, any_price, nearest_tick
 from ..model.reasons import Cancel
 from ..model.schedule import Phase
 from ..model.state import OffBook, Trading
 from ..model.tasks import Job
 from ..model.times import MINUTE, SECOND
-from ..rules import luld
+from ..rules import cross_orders, luld
 from . import execution
 from .interest import Interest, Role, cross_interest
 from .price import Clearing, clear
@@ -111,10 +111,14 @@ def _news_step(reference: int) -> int:
     return 50 * CENT if reference <= DOLLAR else max(DOLLAR, reference // 10)
 
 
-def _widen(market: Market, down: int, up: int) -> None:
+def _widened(market: Market, down: int, up: int) -> tuple[int, int]:
     halt = market.halt
-    halt.lower_collar = max(1, nearest_tick(halt.lower_collar - down))
-    halt.upper_collar = min(MAX_PRICE, nearest_tick(halt.upper_collar + up))
+    lower, upper = nearest_tick(halt.lower_collar - down), nearest_tick(halt.upper_collar + up)
+    return max(1, lower), min(MAX_PRICE, upper)
+
+
+def _widen(market: Market, down: int, up: int) -> None:
+    market.halt.lower_collar, market.halt.upper_collar = _widened(market, down, up)
 
 
 def ends_in_close(market: Market) -> bool:
@@ -127,10 +131,12 @@ def closing_benchmarks(market: Market) -> tuple[int, int]:
     halt = market.halt
     if halt.reference == 0:
         return 1, MAX_PRICE
-    paused = halt.trading is Trading.PAUSED
-    down = _news_step(halt.lower_collar if paused else halt.reference) if halt.pressure <= 0 else 0
-    up = _news_step(halt.upper_collar if paused else halt.reference) if halt.pressure >= 0 else 0
-    return max(1, halt.lower_collar - down), min(MAX_PRICE, halt.upper_collar + up)
+    if halt.trading is Trading.PAUSED:
+        down = _news_step(halt.lower_collar) if halt.pressure <= 0 else 0
+        up = _news_step(halt.upper_collar) if halt.pressure >= 0 else 0
+    else:
+        down = up = max(DOLLAR, halt.reference // 10)
+    return _widened(market, down, up)
 
 
 def closing_interest(market: Market) -> Interest:
@@ -218,10 +224,12 @@ def outliving(market: Market) -> list[Piece]:
         attributes = order.attributes
         has_no_price = order.limit == MARKET and attributes.peg is Peg.NONE
         waited = market.is_in(order, OffBook.HELD) or (order.extras is not None and order.extras.in_halt)
-        if waited and (has_no_price or attributes.time_in_force is TimeInForce.IOC):
+        cannot_rest = has_no_price or attributes.time_in_force is TimeInForce.IOC
+        if waited and cannot_rest and not cross_orders.is_for_open(market, order):
             market.cancel(order, Cancel.CROSS, "it was for the Halt Cross alone (Rule 4753)")
-    return [
-        piece
-        for piece in market.waiting_in(OffBook.HELD)
-        if market.phase is not Phase.PRE_MARKET or not piece.order.attributes.waits_for_open()
-    ]
+    return [piece for piece in market.waiting_in(OffBook.HELD) if not _waits_for_open(market, piece.order)]
+
+
+def _waits_for_open(market: Market, order: Order) -> bool:
+    market_hours = market.phase is Phase.PRE_MARKET and order.attributes.waits_for_open()
+    return market_hours or cross_orders.is_for_open(market, order)

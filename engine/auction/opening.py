@@ -69,6 +69,7 @@ def _cancel_if_finished(market: Market, order: Order, protected: bool) -> None:
         market.cancel(order, Cancel.HALTED, "the symbol was halted at the open (Rule 4752)")
     elif cross_only:
         kind = Cancel.OPEN_PROTECTION if protected else Cancel.CROSS
-        market.cancel(order, kind, "it was for the Opening Cross alone (Rule 4702(b)(9))")
+        rule = cross_orders.rule_for(order)
+        market.cancel(order, kind, f"it was for the Opening Cross alone (Rule {rule})")
     elif order.limit == MARKET:  # it goes on as a market order
         order.attributes = replace(attributes, peg=Peg.MARKET)

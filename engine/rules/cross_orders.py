@@ -35,8 +35,8 @@ def conform(market: Market, order: Order, notes: list[str]) -> Refusal | None:
         )
         return None
     elif lasting and order.limit != MARKET and is_past(market, cross):
+        notes.append(f"its flag is ignored, as the {cross} cross is past (Rule {rule_for(order)})")
         order.attributes = replace(attributes, cross=Cross.NONE)
-        notes.append(f"its flag is ignored, as the {cross} cross is past (Rule 4702(b)(12))")
         return None
     if attributes.peg is not Peg.NONE:
         return Refusal(
@@ -140,21 +140,40 @@ def opening_book(market: Market, order: Order) -> OffBook:
     return OffBook.OPEN_IMBALANCE if attributes.imbalance_only or now >= cutoff else OffBook.ON_OPEN
 
 
+def is_for_open(market: Market, order: Order) -> bool:
+    """Whether it sits out all that happens before the open, a Halt Cross too."""
+    attributes = order.attributes
+    market_hours = attributes.cross is Cross.NONE and attributes.waits_for_open()
+    return market.phase is Phase.PRE_MARKET and (market_hours or attributes.cross is Cross.OPENING)
+
+
+def rule_for(order: Order) -> str:
+    """The rule that defines an order for a cross. One with no flag is a Market Hours order, for the open."""
+    attributes = order.attributes
+    if attributes.cross is Cross.HALT:
+        return "4753"
+    on_market, on_limit, imbalance_only = (11, 12, 13) if attributes.cross is Cross.CLOSING else (8, 9, 10)
+    if attributes.imbalance_only:
+        return f"4702(b)({imbalance_only})"
+    return f"4702(b)({on_market if order.limit == MARKET else on_limit})"
+
+
 def why_frozen(market: Market, order: Order, *, correction: bool = False) -> str:
     """Why the order cannot be cancelled or changed until its cross; empty if it can (L2)."""
     if not market.off_books:
         return ""
     schedule = market.day.schedule
     if market.is_in(order, closing_book(order)):
-        freeze, rule = schedule.close_last_entry if correction else schedule.close_freeze, "4702(b)(12)"
+        freeze = schedule.close_last_entry if correction else schedule.close_freeze
     elif market.is_in(order, OffBook.ON_OPEN) or (
         market.is_in(order, OffBook.OPEN_IMBALANCE) and order.attributes.cross is Cross.OPENING
     ):
-        freeze, rule = schedule.open if correction else schedule.open_freeze, "4702(b)(9)"
+        freeze = schedule.open if correction else schedule.open_freeze
     else:
         return ""
     if market.day.now < freeze:
         return ""
+    rule = rule_for(order)
     return f"an order for the cross cannot be cancelled or changed from {time_of_day(freeze)} (Rule {rule})"
 
 

@@ -22,7 +22,6 @@ def start(market: Market, *, shorts_allowed: bool) -> None:
         return
     etc.running = True
     etc.shorts_allowed = shorts_allowed
-    etc.last_sale = 0
     market.tasks.add(market.day.schedule.close + ETC_INDICATOR_INTERVAL, Job.ETC_INDICATOR)
 
 

@@ -213,11 +213,14 @@ def test_l5_a_limit_order_with_a_longer_time_in_force_skips_the_etc(side, price,
     assert (stock.orders["b"].executed, place(stock, "b")) == (100, expected)
 
 
-@pytest.mark.parametrize(("time", "cross"), [("16:00", "closing"), ("09:30", "opening"), ("10:00", "halt")])
-def test_l5_after_its_cross_the_flag_of_a_lasting_order_is_ignored(time, cross):
+@pytest.mark.parametrize(
+    ("time", "cross", "rule"),
+    [("16:00", "closing", LOC_RULE), ("09:30", "opening", LOO_RULE), ("10:00", "halt", "(Rule 4753)")],
+)
+def test_l5_after_its_cross_the_flag_of_a_lasting_order_is_ignored(time, cross, rule):
     stock = Stock(at=time)
     stock.buy("b", 100, "10.00", cross=cross, time_in_force="extended")
-    assert stock.events() == [f"b noted {LOC_RULE}"]
+    assert stock.events() == [f"b noted {rule}"]
     assert stock.book() == ["bid b 100 @ 10.00"]
 
 
@@ -238,9 +241,9 @@ FREEZES = pytest.mark.parametrize(
     ("terms", "freeze", "rule"),
     [
         (ON_CLOSE, "15:50:00", LOC_RULE),
-        (IO, "15:50:00", LOC_RULE),
+        (IO, "15:50:00", "(Rule 4702(b)(13))"),
         (ON_OPEN, "09:25:00", LOO_RULE),
-        (OIO, "09:25:00", LOO_RULE),
+        (OIO, "09:25:00", "(Rule 4702(b)(10))"),
         ({}, "09:25:00", LOO_RULE),
     ],
 )
@@ -257,6 +260,41 @@ def test_l2_an_order_can_be_changed_until_the_freeze(terms, freeze, rule):
     stock.replace("b", "new", "buy", 200, "10.01", **terms)
     assert stock.events() == ["b canceled 100 user", f"b refused frozen {rule}", f"new refused frozen {rule}"]
     assert f"from {freeze}" in stock.why
+
+
+@pytest.mark.parametrize(("terms", "time", "paragraph"), [(ON_CLOSE, "15:50", 11), (ON_OPEN, "09:25", 8)])
+def test_a_frozen_market_order_is_told_its_own_rule(terms, time, paragraph):
+    stock = Stock(at=time)
+    stock.buy("b", 300, None, **terms)
+    stock.cancel("b", 100)
+    assert stock.events() == [f"b refused frozen (Rule 4702(b)({paragraph}))"]
+
+
+def late_market_order_in_a_halt(side, time_in_force):
+    stock = Stock(side, at="09:28:30")
+    stock.buy("b", 100, None, time_in_force=time_in_force, **FLAGGED_FOR_OPEN)
+    stock.halt()
+    stock.sell("s", 100, "10.00", time_in_force="extended")
+    stock.forget()
+    return stock
+
+
+@both_sides
+@pytest.mark.parametrize("time_in_force", ["day", "extended"])
+def test_a_halt_cross_before_the_open_leaves_alone_an_order_that_waits_for_the_open(side, time_in_force):
+    stock = late_market_order_in_a_halt(side, time_in_force)
+    stock.resume()
+    assert (stock.events(), place(stock, "b")) == ([], "held")
+    stock.skip_to("09:30")
+    assert stock.events() == ["100 @ 10.00: s A, b R"]
+
+
+@both_sides
+def test_an_order_that_waited_for_the_open_joins_a_halt_cross_after_it(side):
+    stock = late_market_order_in_a_halt(side, "day")
+    stock.skip_to("09:30")
+    stock.resume()
+    assert stock.events() == ["100 @ 10.00: " + ("b K, s K" if side == "buy" else "s K, b K")]
 
 
 def test_a_late_market_hours_order_and_an_order_on_the_book_are_not_frozen():
