@@ -14,6 +14,7 @@ from setuptools.errors import BaseError, CCompilerError
 
 FOLDERS = ("protocol", "engine", "server", "clients")
 # mypyc cannot compile a module that declares a msgspec Struct, and gains nothing on a cold one.
+# No class in these modules may derive from ABC: compiled ones share one cache, so `isinstance` confuses them.
 HOT = (
     "engine/**/*.py",
     "protocol/fix/codec.py",

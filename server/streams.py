@@ -5,7 +5,7 @@ A message is held as a SoupBinTCP Sequenced Data packet, since that is how most 
 
 import os
 import tempfile
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from array import array
 from bisect import bisect_right
 from collections.abc import Iterator
@@ -31,7 +31,7 @@ def split_packets(data: bytes) -> list[bytes]:
 
 
 @mypyc_attr(allow_interpreted_subclasses=True)
-class Reader(ABC):
+class Reader:
     @abstractmethod
     def deliver(self, first: int, count: int, data: bytes) -> None:
         """New packets, numbered from `first`."""

@@ -1,6 +1,6 @@
 """The FIX session layer, for either end. It outlives its connections, and has no clock of its own."""
 
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from typing import Final
 
 from mypy_extensions import mypyc_attr
@@ -15,7 +15,7 @@ REPEATED_TAG: Final = 13  # FIX 4.2 has no SessionRejectReason for it, so the Re
 
 
 @mypyc_attr(allow_interpreted_subclasses=True)
-class Party(ABC):
+class Party:
     """What a session needs from the end that it serves."""
 
     @abstractmethod
@@ -32,7 +32,7 @@ class Party(ABC):
     def handle(self, kind: str, fields: Fields, message: bytes) -> None:
         """An application message or a Reject, in sequence. May raise `Invalid`."""
 
-    def check(self, fields: Fields, message: bytes) -> None:  # noqa: B027
+    def check(self, fields: Fields, message: bytes) -> None:
         """Any message, in sequence, before it is acted on. May raise `Invalid`."""
 
     @abstractmethod

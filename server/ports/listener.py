@@ -1,6 +1,6 @@
 """What is told of an account's orders: to its own port, and to each drop copy of the order's firm."""
 
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from typing import Final, NamedTuple
 
 from ...engine.model.attributes import Prevention
@@ -38,7 +38,7 @@ class Rejection(NamedTuple):
     code: str
 
 
-class Listener(ABC):
+class Listener:
     @abstractmethod
     def report_accepted(
         self, order: Order, previous: Order | None, price: int, state: OrderState
@@ -58,21 +58,21 @@ class Listener(ABC):
     ) -> None:
         self.report_canceled(order, shares, Cancel.SELF_MATCH, SELF_MATCH)
 
-    def report_modified(self, order: Order) -> None:  # noqa: B027
+    def report_modified(self, order: Order) -> None:
         """For the protocols that can modify an order."""
 
     # For drop copies.
 
-    def report_renamed(self, order: Order, name: str) -> None:  # noqa: B027
+    def report_renamed(self, order: Order, name: str) -> None:
         """FIX has cut an order's size in place, and it will go by `name`."""
 
-    def report_new_priority(self, order: Order, price: int) -> None:  # noqa: B027
+    def report_new_priority(self, order: Order, price: int) -> None:
         """OUCH has sent a Priority Update."""
 
-    def report_cancel_pending(self, order: Order) -> None:  # noqa: B027
+    def report_cancel_pending(self, order: Order) -> None:
         """FIX has said that a cancel must wait for the cross."""
 
-    def report_rejection(self, rejection: Rejection) -> None:  # noqa: B027
+    def report_rejection(self, rejection: Rejection) -> None:
         """Of an order, or of an OUCH replacement."""
 
 
