@@ -27,8 +27,8 @@ RESTORED = OPEN | {"USER4": {"SLID": 200, "LOCKED": 100}}
 
 
 @contextmanager
-def opened(folder):
-    config = load_config(None, {"storage.data_dir": str(folder)})
+def opened(folder, settings=None):
+    config = load_config(None, {"storage.data_dir": str(folder)} | (settings or {}))
     with closing(Store(config)) as store, closing(store.resume(config)[0]) as day:
         yield day
 
@@ -97,22 +97,43 @@ async def test_from_then_on_todays_rules_apply(tmp_path):
             assert (await client.wait_for(events.Rejected)).code == "0x0007"
 
 
-async def test_a_day_that_this_release_answers_otherwise_is_reconciled_too(tmp_path):
-    """As would one of a later release that failed to mark its rules. Here the stored request is altered."""
-    with Exchange({"storage.data_dir": str(tmp_path)}) as exchange:
-        async with exchange.client("ouch") as client:
-            client.enter(Order("buy", 300, "ZVZZT", "10.00"))
-            await client.wait_for(events.Accepted)
-    next(tmp_path.glob("*.snapshot")).unlink()
-    journal = Journal(tmp_path)
+def alter_requests(folder, sent_as, stored_as):
+    """Makes a day that today's rules answer otherwise: a number in its requests is changed."""
+    next(folder.glob("*.snapshot")).unlink()
+    journal = Journal(folder)
+    old, new = sent_as.to_bytes(4), stored_as.to_bytes(4)
     altered = [
-        record._replace(
-            messages=[each.replace((300).to_bytes(4), (900).to_bytes(4)) for each in record.messages]
-        )
+        record._replace(messages=[each.replace(old, new) for each in record.messages])
         for record in journal.records()
     ]
     records = b"".join(framed_record(*record) for record in altered)
     journal.reader.path.write_bytes(header("journal") + framed(journal.head) + records)
+
+
+async def test_a_day_that_this_release_answers_otherwise_is_reconciled_too(tmp_path):
+    """As would one of a later release that failed to mark its rules."""
+    with Exchange({"storage.data_dir": str(tmp_path)}) as exchange:
+        async with exchange.client("ouch") as client:
+            client.enter(Order("buy", 300, "ZVZZT", "10.00"))
+            await client.wait_for(events.Accepted)
+    alter_requests(tmp_path, 300, 900)
     with opened(tmp_path) as day:
         assert open_orders(day) == {"USER1": {"1": 300}}
+        assert_agreement(day)
+
+
+async def test_a_pause_that_the_feed_never_heard_of_did_not_happen(tmp_path):
+    """Run again, the first buy sits at the upper band of 10.50 for over 15 seconds."""
+    settings = {"storage.data_dir": str(tmp_path), "symbols.ZVZZT.luld_tier": 1, "day.at": "10:00"}
+    with Exchange(settings) as exchange:
+        async with exchange.client("ouch") as client:
+            client.enter(Order("buy", 300, "ZVZZT", "10.01"))
+            await client.wait_for(events.Accepted)
+            exchange.clock(by="20s")
+            client.enter(Order("sell", 200, "ZVZZT", "10.20"))
+            await client.wait_for(events.Accepted)
+    alter_requests(tmp_path, 100_100, 105_000)
+    with opened(tmp_path, settings) as day:
+        assert day.directory.by_symbol["ZVZZT"].market.is_trading()
+        assert open_orders(day) == {"USER1": {"1": 300, "2": 200}}
         assert_agreement(day)
