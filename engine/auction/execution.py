@@ -164,9 +164,7 @@ def resume_book(market: Market, waiting: list[Piece], *, traded: bool) -> None:
     for piece in waiting:
         reserve.replenish_due(market)
         if piece.shares:
-            market.lift(piece)
-            attributes = piece.order.attributes
-            piece.counted = attributes.minimum == 0
+            _end_wait(market, piece)
             posting.go_live(market, piece, piece.order.limit, by_age=True)
     market.review_due = True
 
@@ -175,10 +173,15 @@ def wait_out_halt(market: Market, waiting: list[Piece]) -> None:
     """For orders that would have gone live after the open or the close, had the symbol been trading."""
     for piece in waiting:
         if piece.shares:
-            market.lift(piece)
-            piece.counted = piece.order.attributes.minimum == 0
+            _end_wait(market, piece)
             posting.rest_in_halt(market, piece, piece.order.limit)
             reserve.replenish_due(market)
+
+
+def _end_wait(market: Market, piece: Piece) -> None:
+    """`posting.park` may have kept it out of crosses while it waited."""
+    market.lift(piece)
+    piece.counted = piece.order.attributes.minimum == 0
 
 
 def _meet_market(market: Market) -> None:

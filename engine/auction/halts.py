@@ -227,9 +227,11 @@ def outliving(market: Market) -> list[Piece]:
         cannot_rest = has_no_price or attributes.time_in_force is TimeInForce.IOC
         if waited and cannot_rest and not cross_orders.is_for_open(market, order):
             market.cancel(order, Cancel.CROSS, "it was for the Halt Cross alone (Rule 4753)")
-    return [piece for piece in market.waiting_in(OffBook.HELD) if not _waits_for_open(market, piece.order)]
+    return [piece for piece in market.waiting_in(OffBook.HELD) if not _stays_held(market, piece.order)]
 
 
-def _waits_for_open(market: Market, order: Order) -> bool:
-    market_hours = market.phase is Phase.PRE_MARKET and order.attributes.waits_for_open()
-    return market_hours or cross_orders.is_for_open(market, order)
+def _stays_held(market: Market, order: Order) -> bool:
+    """Until the open. That includes what the Halt Cross left of a Market Hours order flagged for it."""
+    attributes = order.attributes
+    for_open = attributes.waits_for_open() or attributes.cross is Cross.OPENING
+    return for_open and market.phase is Phase.PRE_MARKET
