@@ -72,14 +72,15 @@ def check_on_close(market: Market, order: Order, notes: list[str]) -> Refusal | 
         return Refusal(
             Reject.CROSS, "there is no Closing Cross: contingency procedures are in force (Rule 4754(b))"
         )
+    rule = rule_for(order)
     if order.attributes.imbalance_only:
-        return _too_late(market, "an imbalance-only order", schedule.close, "4702(b)(13)")
+        return _too_late(market, "an imbalance-only order", schedule.close, rule)
     if order.limit == MARKET:
-        return _too_late(market, "a MOC", schedule.close_late, "4702(b)(11)")
+        return _too_late(market, "a MOC", schedule.close_late, rule)
     if now < schedule.close_late:
         return None
-    late = _too_late(market, "a LOC", schedule.close_last_entry, "4702(b)(12)")
-    return late or _hold_to(market.crosses.references, order, notes, "4702(b)(12)")
+    late = _too_late(market, "a LOC", schedule.close_last_entry, rule)
+    return late or _hold_to(market.crosses.references, order, notes, rule)
 
 
 def check_on_open(market: Market, order: Order, notes: list[str]) -> Refusal | None:
@@ -91,13 +92,14 @@ def check_on_open(market: Market, order: Order, notes: list[str]) -> Refusal | N
         counts_as_loo = not order.attributes.imbalance_only and order.limit != MARKET
         if late or not counts_as_loo or now >= schedule.open_last_entry:
             return late
+    rule = rule_for(order)
     if order.limit == MARKET:
-        return _too_late(market, "a MOO", schedule.open_late, "4702(b)(8)")
+        return _too_late(market, "a MOO", schedule.open_late, rule)
     if now < schedule.open_late:
         return None
     references = [price for price in [market.security.prior_close, *market.crosses.references] if price]
-    late = _too_late(market, "a LOO", schedule.open_last_entry, "4702(b)(9)")
-    return late or _hold_to(references, order, notes, "4702(b)(9)")
+    late = _too_late(market, "a LOO", schedule.open_last_entry, rule)
+    return late or _hold_to(references, order, notes, rule)
 
 
 def _too_late(market: Market, what: str, cutoff: int, rule: str) -> Refusal | None:
