@@ -45,7 +45,10 @@ class Control:
         except (ValueError, http.client.InvalidURL):
             raise ControlError(0, f"{address!r} is not an address such as {DEFAULT_ADDRESS}") from None
         self.url = f"http://{self.host}:{port}"
-        token = os.environ.get("AFTERBELL_TOKEN", "") if token is None else token
+        # One that was read from a file often ends in CR or LF.
+        token = (os.environ.get("AFTERBELL_TOKEN", "") if token is None else token).strip()
+        if not (token.isascii() and token.isprintable()):
+            raise ControlError(0, "the control token holds a character that is not printable ASCII")
         self._headers = {"Authorization": f"Bearer {token}"} if token else {}
         self._lock = threading.Lock()
 

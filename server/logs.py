@@ -1,41 +1,121 @@
-"""The venue's own log, on stderr: readable on a terminal, JSON otherwise."""
+"""The venue's log, on stderr: readable on a terminal, JSON otherwise. Libraries write to it too."""
 
+import atexit
 import logging
+import os
 import select
+import stat
 import sys
+import threading
 import time
+from collections import deque
 from contextlib import suppress
-from typing import Final
+from typing import Any, Final
 
 import structlog
 
 log: Final = structlog.get_logger("afterbell")
 
 _PER_SECOND: Final = 20
+_STDERR: Final = 2
+_UNWRITTEN_BYTES: Final = 1 << 20
+_LAST_WAIT: Final = 1.0  # seconds that a venue which has stopped waits for its log to be read
 
 
 def configure_logging() -> None:
     renderers: list[structlog.typing.Processor] = (
         [structlog.dev.ConsoleRenderer(exception_formatter=structlog.dev.plain_traceback)]
-        if sys.stderr.isatty()
+        if os.isatty(_STDERR)
         else [structlog.processors.format_exc_info, structlog.processors.JSONRenderer()]
     )
+    stderr = _Stderr()
     structlog.configure(
-        processors=[structlog.processors.add_log_level, structlog.processors.TimeStamper("iso"), *renderers],
+        processors=[
+            structlog.processors.add_log_level,
+            structlog.processors.TimeStamper("iso"),
+            stderr.count_dropped,
+            *renderers,
+        ],
         wrapper_class=structlog.make_filtering_bound_logger(logging.INFO),
-        logger_factory=lambda *_: _Stderr(),
+        logger_factory=lambda *_: stderr,
     )
+    logging.basicConfig(handlers=[_LibraryLog()], force=True)
+    logging.captureWarnings(capture=True)
+    sys.unraisablehook = lambda failed: logging.getLogger("python").error(
+        failed.err_msg or "an exception was ignored", exc_info=failed.exc_value
+    )
+
+
+def write_all(descriptor: int, data: bytes) -> None:
+    """Waits for room, even on a descriptor that was inherited non-blocking. Raises `OSError`."""
+    while data:
+        try:
+            data = data[os.write(descriptor, data) :]
+        except BlockingIOError:
+            select.select([], [descriptor], [])
 
 
 class _Stderr:
-    """Drops a line rather than wait for a pipe that nobody reads, which would stop the venue."""
+    """A pipe or a terminal that nobody reads would stop the venue, so a thread does the waiting."""
+
+    def __init__(self) -> None:
+        self._lines: deque[bytes] = deque()
+        self._size = 0
+        self._dropped = 0  # since the latest line that was kept
+        self._changed = threading.Condition()
+        self._is_file = stat.S_ISREG(os.fstat(_STDERR).st_mode)
+        if not self._is_file:
+            threading.Thread(target=self._write_lines, name="log", daemon=True).start()
+            atexit.register(self._wait_until_written)
+
+    def count_dropped(self, _: object, __: str, event: structlog.typing.EventDict) -> Any:
+        return {**event, "lines_dropped": self._dropped} if self._dropped else event
 
     def info(self, line: str) -> None:
-        with suppress(OSError):
-            if select.select([], [sys.stderr], [], 0)[1]:
-                print(line, file=sys.stderr, flush=True)
+        data = line.encode(errors="replace") + b"\n"
+        if self._is_file:
+            with suppress(OSError):
+                write_all(_STDERR, data)
+            return
+        with self._changed:
+            if self._size + len(data) > _UNWRITTEN_BYTES:
+                self._dropped += 1
+                return
+            self._lines.append(data)
+            self._size, self._dropped = self._size + len(data), 0
+            self._changed.notify_all()
 
     warning = error = exception = info
+
+    def _write_lines(self) -> None:
+        while True:
+            with self._changed:
+                self._changed.wait_for(lambda: self._lines)
+                data = self._lines.popleft()
+            with suppress(OSError):
+                write_all(_STDERR, data)
+            with self._changed:
+                self._size -= len(data)
+                self._changed.notify_all()
+
+    def _wait_until_written(self) -> None:
+        with self._changed:
+            self._changed.wait_for(lambda: not self._size, _LAST_WAIT)
+
+
+class _LibraryLog(logging.Handler):
+    def __init__(self) -> None:
+        super().__init__()
+        self._warnings = ThrottledLog()
+
+    def emit(self, record: logging.LogRecord) -> None:
+        error = record.exc_info[1] if record.exc_info else None
+        details: dict[str, object] = {"library": record.name}
+        if error is not None and record.name.startswith("aiohttp"):
+            details["error"] = type(error).__name__  # its text quotes the request, which may hold the token
+        elif error is not None:
+            details["exc_info"] = error
+        self._warnings.warn(record.getMessage(), **details)
 
 
 class ThrottledLog:
@@ -56,4 +136,4 @@ class ThrottledLog:
         if self._count <= _PER_SECOND:
             log.warning(event, **details)
         elif self._count == _PER_SECOND + 1:
-            log.warning("more warnings this second are left out; the account logs have them", after=event)
+            log.warning("more warnings this second are left out; each account's log is whole", after=event)

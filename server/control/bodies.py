@@ -4,6 +4,7 @@ from typing import Annotated, TypeVar
 
 import msgspec
 from aiohttp import web
+from aiohttp.http import HttpProcessingError
 from msgspec import Meta, Struct
 
 from ..config.settings import MAX_SPEED
@@ -53,7 +54,11 @@ class FeedFaults(Body):
 async def read_body(request: web.Request, body: type[B]) -> B:
     """The parts of the path count as fields."""
     try:
-        given = msgspec.json.decode(await request.read() or b"{}", type=dict[str, object])
+        data = await request.read()
+    except (web.RequestPayloadError, HttpProcessingError, ConnectionError):
+        raise UserError("the request's body is cut short, or is not encoded as its headers say") from None
+    try:
+        given = msgspec.json.decode(data or b"{}", type=dict[str, object])
         return msgspec.convert(given | dict(request.match_info), body)
     except (msgspec.MsgspecError, UnicodeError, RecursionError) as problem:
         allowed = ", ".join(name for name in body.__struct_fields__ if name not in request.match_info)

@@ -7,7 +7,8 @@ from aiohttp import web
 from aiohttp.typedefs import Handler, Middleware
 
 from ..config.settings import Network
-from ..errors import ConflictError, NotFoundError, UserError
+from ..errors import ConflictError, NotFoundError, UserError, cause_of
+from ..logs import log
 
 
 def error(status: int, message: str) -> web.Response:
@@ -59,3 +60,8 @@ async def errors_as_json(request: web.Request, handler: Handler) -> web.StreamRe
         return error(400, str(problem))
     except web.HTTPClientError as problem:
         return error(problem.status, f"{problem.reason}: {request.method} {request.path}")
+    except OSError as problem:
+        return error(503, f"the venue cannot do that now: {cause_of(problem)}")
+    except Exception:  # noqa: BLE001 - aiohttp's own report of it would reach the log without its text
+        log.exception("an error in afterbell has failed a control request; please report it")
+        return error(500, "the venue failed on this request; its log has the cause")

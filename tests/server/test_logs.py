@@ -1,0 +1,105 @@
+"""The log never stops the venue, and holds no secret."""
+
+import json
+import os
+import pty
+import subprocess
+import sys
+
+import pytest
+
+from afterbell.clients import Control, ControlError
+from afterbell.protocol import ouch50
+from support.processes import serving
+from support.wire import Raw, Soup, login
+
+MALFORMED = b"GET /v1/status HTTP/1.1\r\nHost: localhost\r\nAuthorization: Bearer open-sesame\r\r\n\r\n"
+FLOOD = """
+import logging, sys, warnings
+from afterbell.server.logs import configure_logging, log
+configure_logging()
+for number in range(3000):
+    log.info("x" * 9000, number=number)
+logging.getLogger("asyncio").error("from a library", exc_info=ValueError("y" * 9000))
+warnings.warn("z" * 9000)
+print("not held up", flush=True)
+sys.stdin.readline()
+log.info("the last")
+"""
+
+
+def fill(pipe):
+    os.set_blocking(pipe, False)
+    try:
+        while True:
+            os.write(pipe, b"\n" * 4096)
+    except BlockingIOError:
+        os.set_blocking(pipe, True)
+
+
+def test_malformed_requests_do_not_stop_order_entry_when_nobody_reads_the_log():
+    unread, stderr = os.pipe()
+    fill(stderr)
+    with serving(stderr=stderr) as (venue, ports):
+        for _ in range(150):
+            with Raw(ports["http"], MALFORMED) as client:
+                assert b" 400 " in client.rest()
+        with Soup(ports["ouch"], login(sequence=0)) as client:
+            client.send(ouch50.EnterOrder(1, "B", 100, "ZVZZT", 100_000))
+            assert [client.next()[:2] for _ in range(2)][1] == b"SA"
+        venue.terminate()
+        assert venue.wait(10) == 0
+    os.close(unread)
+    os.close(stderr)
+
+
+@pytest.mark.parametrize("make", [os.pipe, pty.openpty], ids=["pipe", "terminal"])
+def test_long_lines_from_anywhere_wait_for_no_reader(make):
+    unread, stderr = make()
+    run = subprocess.run(
+        [sys.executable, "-P", "-c", FLOOD],
+        input=b"",
+        stdout=subprocess.PIPE,
+        stderr=stderr,
+        timeout=60,
+        check=True,
+    )
+    assert run.stdout == b"not held up\n"
+    os.close(unread)
+    os.close(stderr)
+
+
+def test_a_reader_that_comes_back_gets_whole_lines_and_the_count_of_those_lost():
+    pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
+    with subprocess.Popen([sys.executable, "-P", "-c", FLOOD], **pipes) as program:
+        program.stdout.readline()
+        lines = [program.stderr.readline() for _ in range(50)]
+        program.stdin.close()
+        *kept, last = map(json.loads, lines + program.stderr.readlines())
+    assert last["event"] == "the last"
+    assert len(kept) + sum(line.get("lines_dropped", 0) for line in [*kept, last]) == 3002
+
+
+@pytest.mark.afterbell({"network.token": "open-sesame"})
+def test_a_token_from_a_crlf_file_is_not_logged_and_our_client_takes_it(exchange):
+    with Raw(exchange.ports["http"], MALFORMED) as client:
+        assert b" 400 " in client.rest()
+    assert [json.loads(line).get("library") for line in exchange.output().splitlines()][
+        -1
+    ] == "aiohttp.server"
+    assert "sesame" not in exchange.output()
+    with Control(exchange.url, "open-sesame\r\n") as control:
+        assert control.status()["failure"] is None
+    with pytest.raises(
+        ControlError, match=r"^the control token holds a character that is not printable ASCII$"
+    ):
+        Control(exchange.url, "open\rsesame")
+
+
+def test_a_body_that_is_not_what_its_headers_say_is_the_clients_mistake(exchange):
+    head = (
+        b"POST /v1/clock HTTP/1.1\r\nHost: localhost\r\nContent-Encoding: gzip\r\nContent-Length: 4\r\n\r\n"
+    )
+    with Raw(exchange.ports["http"], head + b"{}{}") as client:
+        assert b" 400 " in client.file.readline()
+    assert "Traceback" not in exchange.output()
