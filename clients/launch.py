@@ -6,6 +6,7 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -27,16 +28,24 @@ class Exchange(Control):
         given = {"day.speed": 0, **(settings or {})}
         command = [sys.executable, "-P", "-m", __package__, "serve", "--free-ports", "--exit-with-stdin"]
         command += [] if config is None else ["--config", str(config)]
-        for key, value in given.items():
-            command += [
-                "--set",
-                f"{key}={value if isinstance(value, str) else json.dumps(value, default=str)}",
-            ]
+        texts = {
+            key: value if isinstance(value, str) else json.dumps(value, default=str)
+            for key, value in given.items()
+        }
+        self._owner = os.getpid()
         self._log = tempfile.TemporaryFile()  # noqa: SIM115
         self.process = subprocess.Popen(
-            command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=self._log
+            [*command, "--launched-by", str(self._owner)],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=self._log,
         )
+        assert self.process.stdin is not None
         assert self.process.stdout is not None
+        self._pipes = (self.process.stdin, self.process.stdout)
+        with suppress(BrokenPipeError):  # any user of this machine can read a command line
+            self.process.stdin.write(json.dumps(texts).encode() + b"\n")
+            self.process.stdin.flush()
         line = self.process.stdout.readline()
         if not line:
             self.process.wait()
@@ -62,12 +71,16 @@ class Exchange(Control):
         return os.pread(descriptor, os.fstat(descriptor).st_size, 0).decode(errors="replace")
 
     def stop(self) -> None:
-        try:
-            self.process.communicate(timeout=_STOP_WAIT)  # which closes its stdin
-        except subprocess.TimeoutExpired:
-            self.process.kill()
-            self.process.communicate()
-        self._log.close()
+        if os.getpid() == self._owner:  # a forked child leaves its parent's venue alone
+            self.process.terminate()
+            try:
+                self.process.wait(_STOP_WAIT)
+            except subprocess.TimeoutExpired:
+                self.process.kill()
+                self.process.wait()
+        for file in (*self._pipes, self._log):
+            with suppress(BrokenPipeError):
+                file.close()
 
     def client(self, protocol: str = "ouch", account: str = DEFAULT_ACCOUNT, **more: Any) -> "OrderClient":
         from .orders.client import OrderClient

@@ -49,7 +49,7 @@ async def running(config: Config) -> AsyncIterator[dict[str, int]]:
 
 
 def serve(config: Config, ready: Callable[[dict[str, int]], None]) -> None:
-    """Run until SIGINT or SIGTERM. `ready` gets the ports once all are listening."""
+    """Run until SIGINT, SIGTERM or SIGHUP. `ready` gets the ports once all are listening."""
     configure_logging()
     hold_off_full_collections()
     _allow_many_files()
@@ -64,7 +64,8 @@ def _allow_many_files() -> None:
 
 async def _serve(config: Config, ready: Callable[[dict[str, int]], None]) -> None:
     stop = asyncio.Event()
-    for signum in (signal.SIGINT, signal.SIGTERM):
+    under_nohup = signal.getsignal(signal.SIGHUP) is signal.SIG_IGN
+    for signum in (signal.SIGINT, signal.SIGTERM, *([] if under_nohup else [signal.SIGHUP])):
         asyncio.get_running_loop().add_signal_handler(signum, stop.set)
     async with running(config) as ports:
         log.info("listening", host=config.network.host, **ports)

@@ -1,13 +1,13 @@
 """The `afterbell` command. Each command imports what it needs when it runs, so that all start quickly."""
 
-import os
 import sys
+from contextlib import suppress
 from typing import Annotated
 
 import typer
 
-from ...server.errors import UserError
-from . import faults, files, operating, scripts, serving, trading
+from ...server.errors import UserError, cause_of
+from . import faults, files, operating, process, scripts, serving, trading
 
 app = typer.Typer(
     help=(
@@ -38,10 +38,29 @@ def _options(
 
 
 def main() -> None:
+    process.open_standard_streams()
+    process.take_signals()
     try:
-        app(prog_name="afterbell")
+        try:
+            app(prog_name="afterbell")
+        finally:
+            sys.stdout.flush()
     except UserError as error:
-        print(f"error: {error}", file=sys.stderr)
-        sys.exit(2)
+        _fail(str(error))
     except BrokenPipeError:  # as after `| head`
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        _discard_output()
+    except OSError as error:  # such as a full disk under stdout, or no free descriptor
+        _discard_output()
+        _fail(cause_of(error))
+
+
+def _discard_output() -> None:
+    """Or Python would try to write it again as it exits."""
+    with suppress(OSError):
+        sys.stdout.close()
+
+
+def _fail(why: str) -> None:
+    with suppress(OSError):
+        print(f"error: {why}", file=sys.stderr)
+    sys.exit(2)

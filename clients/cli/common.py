@@ -1,7 +1,6 @@
 """Options and helpers that several commands share."""
 
 import json
-import signal
 from collections.abc import Coroutine, Iterator
 from contextlib import contextmanager
 from enum import StrEnum
@@ -87,10 +86,8 @@ def print_json(value: object) -> None:
 
 
 def run(work: Coroutine[Any, Any, T]) -> T:
-    """SIGTERM unwinds as Ctrl-C does, so that nothing is left running."""
     import uvloop
 
-    signal.signal(signal.SIGTERM, lambda *_: signal.raise_signal(signal.SIGINT))
     return uvloop.run(work)
 
 

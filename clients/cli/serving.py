@@ -2,9 +2,11 @@
 
 import json
 import os
+import select
 import signal
 import sys
 import threading
+from contextlib import suppress
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Option, Typer
@@ -30,6 +32,7 @@ _SPEAKS = {
     "http": "control API and console",
 }
 _LISTED = 12  # accounts or symbols
+_PARENT_CHECK = 0.5  # seconds
 
 
 @app.command(rich_help_panel="Start")
@@ -58,6 +61,7 @@ def serve(
         bool, Option("--insecure", help="Allow that with default passwords or no token.")
     ] = False,
     exit_with_stdin: Annotated[bool, Option("--exit-with-stdin", hidden=True)] = False,
+    launched_by: Annotated[int | None, Option(hidden=True)] = None,
 ) -> None:
     """Run the exchange until Ctrl-C."""
     from ...server import server
@@ -76,17 +80,20 @@ def serve(
         "network.host": host,
         "network.insecure": insecure or None,
     }
-    loaded = load_config(
-        config, {key: value for key, value in flags.items() if value is not None} | pairs(settings)
-    )
+    given = {key: value for key, value in flags.items() if value is not None} | pairs(settings)
+    if launched_by is not None:  # by `Exchange`, which keeps passwords off the command line
+        given |= json.loads(sys.stdin.readline() or "{}")
+    loaded = load_config(config, given)
     if exit_with_stdin:
-        threading.Thread(target=_stop_at_end_of_input, daemon=True).start()
+        threading.Thread(target=_stop_when_left, args=(launched_by,), daemon=True).start()
     server.serve(loaded, lambda ports: _announce(loaded, ports))
 
 
-def _stop_at_end_of_input() -> None:
-    while os.read(0, 4096):
-        pass
+def _stop_when_left(parent: int | None) -> None:
+    """A process that our parent has forked holds our input open, so its end is not the only sign."""
+    while parent is None or os.getppid() == parent:
+        if select.select([0], [], [], _PARENT_CHECK)[0] and not os.read(0, 4096):
+            break
     os.kill(os.getpid(), signal.SIGTERM)
 
 
@@ -98,12 +105,13 @@ def _some(names: list[str]) -> str:
 
 def _announce(config: "Config", ports: dict[str, int]) -> None:
     from ...server.control.views import is_compiled
-    from ...server.logs import log
+    from ...server.logs import log, write_all
 
     if not is_compiled():
         log.warning(PLAIN_NOTICE)
     if not sys.stdout.isatty():
-        print(json.dumps({"ready": True, "ports": ports}), flush=True)
+        with suppress(OSError):  # a venue serves whether or not anyone hears that it does
+            write_all(sys.stdout.fileno(), json.dumps({"ready": True, "ports": ports}).encode() + b"\n")
         return
     from rich.table import Table
 

@@ -11,6 +11,11 @@ from typing import Final, Self
 from ..control import Json
 
 _STOP_WAIT: Final = 2  # seconds
+# If the examiner is killed, this sees the end of its input, and ends the group whose number it was given.
+_GUARDIAN: Final = (
+    'read group || exit; read _; kill -s TERM -- "-$group" || exit; '
+    f'sleep {_STOP_WAIT}; kill -s KILL -- "-$group"'
+)
 
 
 class LaunchedClient:
@@ -18,6 +23,15 @@ class LaunchedClient:
 
     def __init__(self, command: str, login: dict[str, str]) -> None:
         environment = os.environ | {f"AFTERBELL_{name}": value for name, value in login.items()}
+        self._guardian = subprocess.Popen(
+            _GUARDIAN,
+            shell=True,
+            stdin=subprocess.PIPE,
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.DEVNULL,
+            bufsize=0,
+            start_new_session=True,
+        )
         self._process = subprocess.Popen(
             command,
             shell=True,
@@ -27,6 +41,8 @@ class LaunchedClient:
             bufsize=0,
             start_new_session=True,
         )
+        assert self._guardian.stdin is not None
+        self._guardian.stdin.write(b"%d\n" % self._process.pid)
         assert self._process.stdin is not None
         self._input = self._process.stdin
         os.set_blocking(self._input.fileno(), False)
@@ -40,6 +56,8 @@ class LaunchedClient:
             with suppress(ProcessLookupError, subprocess.TimeoutExpired):
                 os.killpg(self._process.pid, ending)
                 self._process.wait(_STOP_WAIT)
+        self._guardian.kill()
+        self._guardian.communicate()
 
     def instruct(self, text: str, instruction: Json) -> None:
         with suppress(BrokenPipeError):
