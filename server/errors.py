@@ -1,7 +1,14 @@
 """Mistakes of the person running the venue. Each is shown as its message, never as a traceback."""
 
 import errno
+import os
 import resource
+from contextlib import suppress
+from pathlib import Path
+from typing import Final
+
+_MEGABYTE: Final = 1_000_000
+_DESCRIPTORS: Final = 2  # a day's journal, and its history of sent messages
 
 
 class UserError(Exception):
@@ -25,3 +32,17 @@ def cause_of(error: OSError) -> str:
     if error.errno == errno.EFBIG and size != resource.RLIM_INFINITY:
         return f"{cause} (`ulimit -f` allows {size:,} bytes)"
     return cause if error.filename is None else f"{error.filename}: {cause}"
+
+
+def shortage(error: OSError, folder: Path, size: int) -> str:
+    """The cause of a failure to open a day, and the room that it needs: `size` bytes in `folder`."""
+    if error.errno in (errno.EMFILE, errno.ENFILE):
+        return f"{cause_of(error)}. It needs {_DESCRIPTORS} free file descriptors"
+    if error.errno not in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+        return cause_of(error)
+    cause = cause_of(OSError(error.errno, error.strerror))
+    needs = f"{cause}. It needs about {size // _MEGABYTE + 1:,} MB in {folder}"
+    with suppress(OSError):
+        disk = os.statvfs(folder)
+        needs += f", which has {disk.f_bavail * disk.f_frsize / _MEGABYTE:,.1f} MB free"
+    return needs

@@ -48,9 +48,10 @@ def configure_logging() -> None:
 
 def write_all(descriptor: int, data: bytes) -> None:
     """Waits for room, even on a descriptor that was inherited non-blocking. Raises `OSError`."""
-    while data:
+    rest = memoryview(data)
+    while rest:
         try:
-            data = data[os.write(descriptor, data) :]
+            rest = rest[os.write(descriptor, rest) :]
         except BlockingIOError:
             select.select([], [descriptor], [])
 

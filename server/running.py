@@ -1,8 +1,10 @@
 """The running venue: the current day, driven by the market clock on the event loop."""
 
 import asyncio
+import tempfile
 import time
 from collections.abc import Callable, Mapping
+from pathlib import Path
 from typing import Final
 
 from ..engine.model.times import HOUR, NEVER, SECOND, time_of_day
@@ -10,11 +12,11 @@ from .clock import MarketClock, WallClock
 from .config import Account, Config, amend_config
 from .config.kinds import NOW
 from .dates import eastern, next_weekday
-from .errors import ConflictError, UserError
+from .errors import ConflictError, UserError, shortage
 from .logs import ThrottledLog, log
 from .ports.base import Port
-from .store.store import Store
-from .streams import Stream
+from .store.store import OpenJournal, Store
+from .streams import Output, Stream
 from .venue import commands, inputs
 from .venue.day import TradingDay
 from .venue.day_start import DayStart
@@ -26,6 +28,9 @@ _LONGEST_JUMP: Final = 31 * 24 * HOUR
 
 
 class RunningVenue:
+    day: TradingDay
+    clock: MarketClock
+
     def __init__(self, config: Config, store: Store | None) -> None:
         self.warnings = ThrottledLog()
         self.day_ending: list[Callable[[], None]] = []  # called while the old day can still be read
@@ -38,18 +43,20 @@ class RunningVenue:
         self._timer: asyncio.TimerHandle | None = None
         self._timer_for = NEVER
         self._journaled_ms = 0
-        self._jumping = False
+        self._journaled_now = 0  # market time
+        self._speed_after_jump: float | None = None  # while the clock jumps
         self._after_jump: list[Callable[[], None]] = []  # at most one for each connection
         resumed = None if store is None else store.resume(config)
         if resumed is None:
-            self._start_day(config, day_start(config, 1), config.day.speed, config.day.at == NOW)
+            speed = _speed_of(config)
+            self._switch_to(*self._make_day(config, day_start(config, 1), speed), speed)
             return
-        self.day, speed = resumed
-        follows = speed == _FOLLOWS
-        self.clock = WallClock(self.day.start.date) if follows else MarketClock(self.day.now, speed)
+        self._switch_to(resumed[0], None, resumed[1])
         for port in [port for port in self.day.ports.values() if port.connected]:
             self.keep_session(commands.SessionEvent(port.name, "disconnected", "the venue stopped"))
-        self._set_timer()
+        if self.failure:
+            self.close()
+            raise UserError(self.failure)
 
     def submit(self, port: Port, messages: list[bytes]) -> None:
         """One batch from one client, and one flush. Raises `ProtocolError`."""
@@ -68,10 +75,10 @@ class RunningVenue:
 
     def apply(self, command: commands.OperatorCommand) -> None:
         self.catch_up()
-        self._require_health()
+        self.require_health()
         inputs.apply(self.day, command)
         self._flush("", [], command)
-        self._require_health()
+        self.require_health()
 
     def keep_session(self, command: commands.SessionEvent) -> None:
         """At the time of the latest input, so that the day cannot end under the gateway's feet."""
@@ -86,7 +93,7 @@ class RunningVenue:
 
     async def move_clock(self, to: int | None = None, by: int = 0, speed: float | None = None) -> None:
         self.catch_up()
-        self._require_health()
+        self.require_health()
         self._require_no_jump()
         now = self.day.now
         if to is not None and to < now:
@@ -96,24 +103,26 @@ class RunningVenue:
         if by > _LONGEST_JUMP:
             raise UserError("the clock moves at most 31 days at a time")
         speed = self.clock.speed if speed is None else speed
-        self.clock, self._jumping = MarketClock(now, 0), True
+        self.clock, self._speed_after_jump = MarketClock(now, 0), speed
         try:
+            if to is not None or by:  # for a restart after a kill on the way
+                self._flush("", [], commands.SetSpeed(speed))
             await self._jump(now if to is None else to)
             while by and not self.failure:  # nights are skipped, and do not count
                 step = min(by, self.day.ends_at - self.day.now)
                 await self._jump(self.day.now + step)
                 by -= step
         finally:
-            self.clock, self._jumping = MarketClock(self.day.now, speed), False
+            self.clock, self._speed_after_jump = MarketClock(self.day.now, speed), None
             while self._after_jump:
                 self._after_jump.pop(0)()
         self._flush("", [], commands.SetSpeed(speed))
         self._set_timer()
-        self._require_health()
+        self.require_health()
 
     def after_jump(self, callback: Callable[[], None]) -> None:
         """Now, or when the jump ends. How far a jump has come when it gives way depends on the machine."""
-        if self._jumping:
+        if self._speed_after_jump is not None:
             self._after_jump.append(callback)
         else:
             callback()
@@ -124,14 +133,12 @@ class RunningVenue:
 
     def reset(self, settings: Mapping[str, object]) -> None:
         """A fresh day, with the settings that the venue started with and then `settings`."""
-        self._require_health()
+        self.require_health()
         self._require_no_jump()
         config = amend_config(self._config, settings) if settings else self._config
         if self._store is not None:
             _require_same_access(self._config, config)
-        self._next_day(
-            config, day_start(config, self.day.start.number + 1), config.day.speed, config.day.at == NOW
-        )
+        self._next_day(config, day_start(config, self.day.start.number + 1), _speed_of(config))
 
     def feed_of(self, session: str) -> Stream | None:
         days = [day for day in (self.day, self._yesterday) if day is not None and day.session == session]
@@ -150,15 +157,18 @@ class RunningVenue:
         if self._yesterday is not None:
             self._yesterday.close()
 
-    def _require_health(self) -> None:
+    def require_health(self) -> None:
+        """After a failure the day holds inputs that were never stored, so it is not shown either."""
         if self.failure:
             raise ConflictError(self.failure)
 
     def _require_no_jump(self) -> None:
-        if self._jumping:
+        if self._speed_after_jump is not None:
             raise ConflictError("the clock is in the middle of a jump; wait for it to end")
 
     def _stored_speed(self) -> float:
+        if self._speed_after_jump is not None:
+            return self._speed_after_jump
         return _FOLLOWS if isinstance(self.clock, WallClock) else self.clock.speed
 
     def _advance(self, time_ns: int) -> bool:
@@ -180,57 +190,83 @@ class RunningVenue:
             date = day.start.date
             date = date.fromordinal(date.toordinal() + 1) if follows else next_weekday(date)
             start = day.next_start(date, 0 if follows else day.schedule.start)
-            self._next_day(day.config, start, self.clock.speed, follows)
+            try:
+                self._next_day(day.config, start, self._stored_speed())
+            except ConflictError as problem:
+                self._fail(str(problem))
         return True
 
     def _flush(self, account: str, messages: list[bytes], command: commands.Input | None) -> None:
         """Journal first, then replies and feed."""
         day, store = self.day, self._store
         outputs = day.outbox.collect()
+        if self.failure:  # a record after a torn one would make damage of it
+            return
         try:
             if store is not None:
                 self._journaled_ms = day.context.wall_ms
                 store.append(day, account, messages, command, outputs)
+            self._journaled_now = day.now
             day.outbox.publish(outputs)
         except OSError as error:
-            self._fail(error)
+            size = _size_of(outputs) + (0 if store is None else store.room_to_resume())
+            self._fail(f"the day cannot be written: {self._shortage(error, size)}")
             return
         if store is not None and day.sequencer.inputs >= store.snapshot_due:
             store.snapshot(day, self._stored_speed())
         if day.next_alarm != self._timer_for:
             self._set_timer()
 
-    def _fail(self, error: OSError) -> None:
-        self.failure = (
-            f"order entry has stopped, as the day cannot be written: {error.strerror}. Make room and restart"
-        )
+    def _shortage(self, error: OSError, size: int) -> str:
+        return shortage(error, Path(self._config.storage.data_dir or tempfile.gettempdir()), size)
+
+    def _fail(self, why: str) -> None:
+        self.failure = f"order entry has stopped, as {why}. Make room and restart"
+        self.day.now = self._journaled_now
         log.error(self.failure)
         self._cancel_timer()
         for callback in self.failing:
             callback()
 
-    def _next_day(self, config: Config, start: DayStart, speed: float, follows: bool) -> None:
+    def _next_day(self, config: Config, start: DayStart, speed: float) -> None:
+        """No session is told of its end until a restart would open the next day."""
+        day, journal = self._make_day(config, start, speed)
         self.end_day()
         if self._yesterday is not None:
             self._yesterday.close()
         self._yesterday = self.day
-        self._start_day(config, start, speed, follows)
+        self._switch_to(day, journal, speed)
         for callback in self.day_starting:
             callback()
         log.info("new day", session=self.day.session, date=str(start.date))
 
-    def _start_day(self, config: Config, start: DayStart, speed: float, follows: bool) -> None:
-        self.day = TradingDay(config, start)
-        self.day.context.began_ms = self.day.context.wall_ms = time.time_ns() // 1_000_000
-        self.day.begin()
-        self.clock = WallClock(start.date) if follows else MarketClock(start.at, speed)
+    def _make_day(
+        self, config: Config, start: DayStart, speed: float
+    ) -> tuple[TradingDay, OpenJournal | None]:
+        """All of a new day that can fail. Raises `ConflictError`, and then has changed nothing."""
+        day: TradingDay | None = None
+        opening: list[Output] = []
         try:
-            if self._store is not None:
-                self._store.begin(self.day, self._config, self._stored_speed())
+            day = TradingDay(config, start)
+            day.context.began_ms = day.context.wall_ms = time.time_ns() // 1_000_000
+            day.begin()
+            opening = day.outbox.collect()
+            day.outbox.publish(opening)  # it has no readers yet
+            return day, None if self._store is None else self._store.create(day, self._config, speed, opening)
         except OSError as error:
-            self._fail(error)
-            return
-        self._flush("", [], None)
+            if day is not None:
+                day.close()
+            why = self._shortage(error, 2 * _size_of(opening))  # in the journal, and in the history
+            raise ConflictError(f"a new day cannot be started: {why}") from None
+
+    def _switch_to(self, day: TradingDay, journal: OpenJournal | None, speed: float) -> None:
+        self.day, self._journaled_now = day, day.now
+        if self._store is not None and journal is not None:
+            self._store.switch_to(journal, day)
+        if speed == _FOLLOWS:
+            self.clock = WallClock(day.start.date)
+        else:
+            self.clock = MarketClock(day.now, speed if self._speed_after_jump is None else 0)
         self._set_timer()
 
     def _set_timer(self) -> None:
@@ -252,6 +288,14 @@ class RunningVenue:
     def _on_timer(self) -> None:
         self.catch_up()
         self._set_timer()
+
+
+def _speed_of(config: Config) -> float:
+    return _FOLLOWS if config.day.at == NOW else config.day.speed
+
+
+def _size_of(outputs: list[Output]) -> int:
+    return sum([len(data) for _, _, data in outputs])
 
 
 def _require_same_access(started: Config, config: Config) -> None:

@@ -5,6 +5,7 @@ import resource
 import signal
 from collections.abc import AsyncIterator, Callable
 from contextlib import AsyncExitStack, asynccontextmanager, suppress
+from typing import Final
 
 import uvloop
 from aiohttp import web
@@ -12,12 +13,15 @@ from aiohttp import web
 from .collector import collect_if_due, hold_off_full_collections
 from .config import Config
 from .control.routes import ControlApi
+from .errors import UserError
 from .gateway.gateway import Gateway
 from .gateway.publisher import MoldPublisher
 from .gateway.sockets import bind_all
 from .logs import configure_logging, log
 from .running import RunningVenue
 from .store.store import Store
+
+_OWN_FILES: Final = 32
 
 
 @asynccontextmanager
@@ -60,6 +64,11 @@ def _allow_many_files() -> None:
     _, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
     with suppress(ValueError, OSError):
         resource.setrlimit(resource.RLIMIT_NOFILE, (min(hard, 65_536) if hard > 0 else 10_240, hard))
+    limit, _ = resource.getrlimit(resource.RLIMIT_NOFILE)
+    if 0 < limit < _OWN_FILES:  # the event loop would abort
+        raise UserError(
+            f"a venue needs {_OWN_FILES} file descriptors, and one for each client; `ulimit -n` is {limit}"
+        )
 
 
 async def _serve(config: Config, ready: Callable[[dict[str, int]], None]) -> None:

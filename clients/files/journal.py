@@ -1,5 +1,6 @@
 """A stored day, for a person to read."""
 
+import time
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, Final
@@ -24,19 +25,40 @@ _IDS: Final = (
     "orig_cl_ord_id",
     "order",
 )
+_LONGEST_WRITE: Final = 0.5  # seconds
 Described = dict[str, Any]
 
 
 def verify(path: Path) -> Iterator[str]:
-    """Raises `UserError` at the first damage."""
-    for each in (journals(path) if path.is_dir() else []) or [path]:
-        journal = Journal(each)
-        count = sum(1 for _ in journal.records())
-        snapshot, reader = read_snapshot(journal), journal.reader
-        if snapshot is not None and snapshot.journal_end > reader.end:
-            raise UserError(f"{each} ends at offset {reader.end}, before its snapshot")
-        torn = f"; a torn last record of {reader.torn} bytes will be dropped" if reader.torn else ""
-        yield f"{each}: {count:,} records{' and the snapshot' if snapshot else ''} are sound{torn}"
+    """Raises `UserError` at the first damage. A venue may be writing the directory meanwhile."""
+    stored = journals(path) if path.is_dir() else []
+    for each in stored or [path]:
+        try:
+            yield _verify(each)
+        except UserError:
+            if not stored or each.exists():  # else `storage.keep_days` has just removed it
+                raise
+
+
+def _verify(path: Path) -> str:
+    snapshot = read_snapshot(path)  # first, as the journal is never behind it
+    journal = Journal(path)
+    count, reader = sum(1 for _ in journal.records()), journal.reader
+    if snapshot is not None and snapshot.journal_end > reader.end:
+        raise UserError(f"{path} ends at offset {reader.end}, before its snapshot")
+    is_torn = reader.torn and not _grows_past(path, reader.end + reader.torn)
+    torn = f"; a torn last record of {reader.torn} bytes will be dropped" if is_torn else ""
+    return f"{path}: {count:,} records{' and the snapshot' if snapshot else ''} are sound{torn}"
+
+
+def _grows_past(path: Path, size: int) -> bool:
+    """A record that is being written looks torn for a moment."""
+    give_up = time.monotonic() + _LONGEST_WRITE
+    while path.stat().st_size == size:
+        if time.monotonic() > give_up:
+            return False
+        time.sleep(_LONGEST_WRITE / 100)
+    return True
 
 
 class JournalPrinter:
@@ -49,8 +71,8 @@ class JournalPrinter:
         for record in Journal(path).records():
             for account, arrow, message in self._messages(record):
                 if self._is_wanted(account, message):
-                    time = time_of_day(record.now)
-                    yield f"{time:<18} {account.strip('_'):<6} {arrow} {message_line(message)}"
+                    when = time_of_day(record.now)
+                    yield f"{when:<18} {account.strip('_'):<6} {arrow} {message_line(message)}"
 
     def _messages(self, record: Record) -> Iterator[tuple[str, str, Described]]:
         _, _, account, messages, command, outputs = record

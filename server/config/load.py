@@ -170,8 +170,9 @@ def _as_table(values: object, name: str, source: str) -> dict[str, object]:
 def _check(config: Config) -> None:
     if config.day.at == NOW and (config.day.speed != 1 or config.day.date is not None):
         raise UserError("--at now follows the real clock, so it takes neither --speed nor --date")
-    if config.storage.fsync and not config.storage.data_dir:
-        raise UserError("storage.fsync needs --data-dir")
+    for key in ("fsync", "keep_days"):
+        if getattr(config.storage, key) and not config.storage.data_dir:
+            raise UserError(f"storage.{key} needs --data-dir")
     _check_exposure(config)
 
 

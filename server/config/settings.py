@@ -72,6 +72,9 @@ class Storage(Struct, frozen=True):
     data_dir: Annotated[str, pattern(r"[^\0]*", "a path"), "Keep the day here, and resume it."] = ""
     fsync: Annotated[bool, FLAG, "Wait for the disk before each reply, against power loss."] = False
     snapshot_every: Annotated[int, _COUNT, "Inputs between snapshots, at the least."] = 200_000
+    keep_days: Annotated[
+        int, whole(0, 1_000_000), "Stored days to keep, with the current one; 0 keeps all."
+    ] = 0
 
 
 class BotSettings(Struct, frozen=True):

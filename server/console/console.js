@@ -37,6 +37,7 @@ async function refresh() {
     session = status.session;
   }
   showStatus(status);
+  if (status.failure) return; // the venue shows no more of the market
   await refreshMarket(market);
   const first = Object.keys(status.accounts).find((name) => name !== "_BOTS");
   if (!client.name && first) watchAccount(first);

@@ -23,6 +23,8 @@ class _Figures(Collector):
         yield GaugeMetricFamily(
             "afterbell_connections", "Client sockets", len(self._gateway.roster.connections)
         )
+        if venue.failure:  # the rest may count what was never stored
+            return
         yield GaugeMetricFamily("afterbell_faulted_symbols", "Halted by an error in the venue", faulted)
         yield CounterMetricFamily("afterbell_inputs", "Sequenced today", day.sequencer.inputs)
         yield CounterMetricFamily("afterbell_matches", "Match numbers given today", day.last_match)

@@ -15,6 +15,7 @@ from ..gateway.publisher import LEASE_SECONDS, MoldPublisher
 from ..logs import log
 from ..ports.house import OPERATOR
 from ..venue import commands
+from ..venue.day import TradingDay
 from . import bodies, views
 from .bodies import read_body
 from .guard import errors_as_json, guard, is_loopback
@@ -91,6 +92,12 @@ class ControlApi:
         await self._gateway.drained()
         return _json(value)
 
+    def _present(self) -> TradingDay:
+        """The day as it stands now, all of which is stored."""
+        self._venue.catch_up()
+        self._venue.require_health()
+        return self._venue.day
+
     async def _health(self, _: web.Request) -> web.Response:
         failure = self._venue.failure
         return _json({"healthy": not failure, "failure": failure or None}, 503 if failure else 200)
@@ -138,8 +145,7 @@ class ControlApi:
         return _json({"symbols": list(self._venue.day.directory.by_symbol)})
 
     async def _symbol(self, request: web.Request) -> web.Response:
-        self._venue.catch_up()
-        market = self._venue.day.directory.find(request.match_info["symbol"]).market
+        market = self._present().directory.find(request.match_info["symbol"]).market
         depth = _count(request, "depth", 10)
         ladder = {
             "bids": views.ladder_view(market.book.bids, depth),
@@ -148,18 +154,17 @@ class ControlApi:
         return _json(views.symbol_view(market) | ladder)
 
     async def _book(self, request: web.Request) -> web.Response:
-        self._venue.catch_up()
-        return _json(views.book_view(self._venue.day.directory.find(request.match_info["symbol"]).market))
+        return _json(views.book_view(self._present().directory.find(request.match_info["symbol"]).market))
 
     async def _log(self, request: web.Request) -> web.Response:
-        self._venue.catch_up()
-        name = self._venue.day.account_name(request.match_info["name"])
-        port = self._venue.day.ports.get(name)
+        day = self._present()
+        name = day.account_name(request.match_info["name"])
+        port = day.ports.get(name)
         after, limit = _count(request, "after", 0), _count(request, "limit", 10_000)
         return _json({"account": name, "entries": [] if port is None else views.log_view(port, after, limit)})
 
     async def _tape(self, request: web.Request) -> web.Response:
-        day = self._venue.day
+        day = self._present()
         tape = day.feed.tape_of(day.directory.find(request.match_info["symbol"]).market.security)
         return _json({"session": day.session, "entries": views.tape_view(tape, _count(request, "after", 0))})
 

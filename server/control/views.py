@@ -54,7 +54,9 @@ def clock_view(venue: RunningVenue) -> Json:
 
 
 def status_view(gateway: Gateway, ports: dict[str, int]) -> Json:
-    day = gateway.venue.day
+    day, failure = gateway.venue.day, gateway.venue.failure
+    shown = {} if failure else day.ports  # which may then hold what was never stored
+    latencies = {} if failure else day.context.latencies
     sessions = [
         {"account": each.account, "protocol": each.protocol, "peer": each.peer, "heartbeats": each.heartbeats}
         for each in gateway.roster.connections
@@ -65,11 +67,11 @@ def status_view(gateway: Gateway, ports: dict[str, int]) -> Json:
         "session": day.session,
         "close": time_of_day(day.schedule.close),
         "compiled": is_compiled(),
-        "failure": gateway.venue.failure or None,
+        "failure": failure or None,
         "ports": ports,
         "sessions": sessions,
-        "accounts": {name: _account_view(gateway, port) for name, port in day.ports.items()},
-        "latencies": {name: show_duration(latency) for name, latency in day.context.latencies.items()},
+        "accounts": {name: _account_view(gateway, port) for name, port in shown.items()},
+        "latencies": {name: show_duration(latency) for name, latency in latencies.items()},
         "feed": {"sent": day.feed.stream.count},
     }
 

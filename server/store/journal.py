@@ -95,8 +95,8 @@ def _is_binding(table: str, key: str) -> bool:
 
 
 def journals(folder: Path) -> list[Path]:
-    """Oldest first."""
-    return sorted(folder.glob("[0-9]*.journal"))
+    """Oldest first. From the millionth day on, the number has more digits."""
+    return sorted(folder.glob("[0-9]*.journal"), key=lambda path: (path.name.find("-"), path.name))
 
 
 class Journal:

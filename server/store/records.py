@@ -1,20 +1,22 @@
 """The stored format: a header line, then checksummed MessagePack records. docs/restart.md describes it."""
 
+import os
 import struct
 import zlib
 from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import Any, Final, TypeVar
+from typing import Any, BinaryIO, Final, TypeVar
 
 import msgspec
 
-from ..errors import UserError
+from ..errors import UserError, cause_of
 
 VERSION: Final = 1
 RULES: Final = 2  # raised by each release that can answer a stored input otherwise
 MAGIC: Final = b"afterbell "
 
 _FRAME: Final = struct.Struct(">III")  # length, its checksum, and the payload's
+_LONGEST: Final = 0xFFFF_FFFE  # of a payload. One more is its own checksum, so a run of FF bytes would pass
 _encode: Final = msgspec.msgpack.Encoder().encode
 
 T = TypeVar("T")
@@ -49,18 +51,17 @@ class RecordReader:
         try:
             file = self.path.open("rb", buffering=1 << 20)
         except OSError as error:
-            raise UserError(f"{self.path}: {error.strerror}") from None
+            raise UserError(cause_of(error)) from None
         with file:
-            total = self.path.stat().st_size
+            total = os.fstat(file.fileno()).st_size  # a running venue goes on writing after this
             line = file.readline(64)
             self._check_header(line)
             self.end = len(line)
-            while self.end + _FRAME.size <= total:
+            while self.end + _FRAME.size <= total and len(frame := file.read(_FRAME.size)) == _FRAME.size:
                 self.start = self.end
-                frame = file.read(_FRAME.size)
                 size, size_check, check = _FRAME.unpack(frame)
-                if zlib.crc32(frame[:4]) != size_check:
-                    if (frame + file.read()).strip(b"\0"):  # a power cut can leave zeros
+                if zlib.crc32(frame[:4]) != size_check or size > _LONGEST:
+                    if any(frame) or not _is_zeros_to_its_end(file):  # a power cut can leave zeros
                         raise self.damaged("a record's length fails its checksum")
                     break
                 if self.end + _FRAME.size + size > total:
@@ -86,3 +87,7 @@ class RecordReader:
             raise UserError(
                 f"{self.path} has format {int(version)}, and this afterbell reads {VERSION}; upgrade it"
             )
+
+
+def _is_zeros_to_its_end(file: BinaryIO) -> bool:
+    return not any(block.strip(b"\0") for block in iter(lambda: file.read(1 << 20), b""))

@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from functools import partial
+from pathlib import Path
 
 from ...engine.model.schedule import Phase
 from ...protocol.errors import ProtocolError
@@ -22,8 +23,8 @@ class AnsweredOtherwise(Exception):
     """An input was not answered as it first was, though the rules are said to be the same."""
 
 
-def read_snapshot(journal: Journal) -> Snapshot | None:
-    reader = RecordReader(journal.reader.path.with_suffix(".snapshot"), "snapshot")
+def read_snapshot(journal: Path) -> Snapshot | None:
+    reader = RecordReader(journal.parent / f"{journal.stem}.snapshot", "snapshot")
     if not reader.path.exists():
         return None
     payloads = list(reader.payloads())
@@ -38,7 +39,7 @@ def replay(journal: Journal, day: TradingDay, *, wary: bool) -> tuple[float, Rec
     Returns the clock's speed and, if the day has yet to be reconciled with what it sent, the means to do so.
     That is so if it was stored under other rules, or if we are `wary`. Else it raises `AnsweredOtherwise`.
     """
-    state = read_snapshot(journal)
+    state = read_snapshot(journal.reader.path)
     speed, rules = (journal.head.speed, journal.head.rules) if state is None else (state.speed, state.rules)
     if state is None:
         day.begin()

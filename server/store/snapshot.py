@@ -18,7 +18,7 @@ from ..ports.in_flight import Request
 from ..venue.bots import Bots
 from ..venue.day import TradingDay
 from ..venue.sequencer import BOTS
-from . import names
+from . import names, salvage
 from . import ports as stored_ports
 from .names import fill, values_of
 from .records import RULES
@@ -29,7 +29,13 @@ _CONTINUOUS: Final = ""
 
 def capture(day: TradingDay, journal_end: int, speed: float) -> Snapshot:
     places: dict[Attributes, int] = {}
-    markets = {symbol: _capture(engine.market, places) for symbol, engine in day.directory.by_symbol.items()}
+    stranded = salvage.open_orders(day)
+    markets = {
+        symbol: _capture_faulted(engine.market, stranded[symbol], places)
+        if engine.market.halt.faulted
+        else _capture(engine.market, places)
+        for symbol, engine in day.directory.by_symbol.items()
+    }
     bots = day.bots
     return Snapshot(
         journal_end,
@@ -60,11 +66,31 @@ def _capture_bots(bots: Bots) -> dict[str, Any]:
     return values_of(bots, names.BOTS) | {"random": bots.random.getstate()[1]}
 
 
+def _books(market: Market) -> dict[str, Book]:
+    return {_CONTINUOUS: market.book} | {kind.value: book for kind, book in market.off_books.items()}
+
+
 def _capture(market: Market, places: dict[Attributes, int]) -> MarketState:
-    books: dict[str, Book] = {_CONTINUOUS: market.book} | {
-        kind.value: book for kind, book in market.off_books.items()
-    }
-    pieces = {name: book.bids.pieces() + book.asks.pieces() for name, book in books.items()}
+    pieces = {name: book.bids.pieces() + book.asks.pieces() for name, book in _books(market).items()}
+    state = _capture_pieces(market, pieces, places)
+    state.followers = [
+        (piece.order.reference, piece.order.pieces().index(piece)) for piece in market.followers
+    ]
+    state.melo_orders = [order.reference for order in market.melo_orders]
+    state.pools = [_pool(market.melo_pool), _pool(market.etc_pool)]
+    return state
+
+
+def _capture_faulted(market: Market, orders: list[Order], places: dict[Attributes, int]) -> MarketState:
+    """It trades no more today. All that counts is that its orders can be cancelled, and requests answered."""
+    state = _capture_pieces(market, salvage.pieces(orders, _books(market)), places)
+    state.tasks = [task for task in state.tasks if task[1] == Job.REQUEST.value]
+    return state
+
+
+def _capture_pieces(
+    market: Market, pieces: dict[str, list[Piece]], places: dict[Attributes, int]
+) -> MarketState:
     orders = dict.fromkeys([piece.order for row in pieces.values() for piece in row])
     parts = {name: values_of(getattr(market, part), its) for name, (part, its) in names.MARKET_PARTS.items()}
     return MarketState(
@@ -73,9 +99,9 @@ def _capture(market: Market, places: dict[Attributes, int]) -> MarketState:
         [_order_row(order, places.setdefault(order.attributes, len(places))) for order in orders],
         {order.reference: _extras(order) for order in orders if order.extras is not None},
         {name: [_piece_row(piece) for piece in row] for name, row in pieces.items()},
-        [(piece.order.reference, piece.order.pieces().index(piece)) for piece in market.followers],
-        [order.reference for order in market.melo_orders],
-        [_pool(market.melo_pool), _pool(market.etc_pool)],
+        [],
+        [],
+        [(0, [], []), (0, [], [])],
         [
             (due, task.job.value, task.order.reference if task.order else 0, task.token)
             for due, task in market.tasks.waiting()

@@ -1,21 +1,21 @@
 """Writing a day as it happens, and bringing it back."""
 
-import fcntl
 import os
-import signal
 import time
-from contextlib import suppress
+from functools import partial
 from pathlib import Path
-from typing import Final
+from typing import Final, NamedTuple
 
 from ..config import Config, amend_config
-from ..errors import UserError
+from ..errors import UserError, shortage
+from ..forking import Forked, failure_of
 from ..logs import log
 from ..streams import Output
 from ..venue import commands
 from ..venue.day import TradingDay
 from . import names
 from . import snapshot as snapshots
+from .folder import Folder
 from .journal import Head, Journal, binding_settings, framed_record, journals, with_later_settings
 from .ports import weight
 from .recall import Recall
@@ -27,40 +27,31 @@ _DIFFERENCES_SHOWN: Final = 10
 _LARGE: Final = 10_000  # orders, from which a snapshot would hold the market up for too long
 
 
+class OpenJournal(NamedTuple):
+    path: Path
+    descriptor: int
+    end: int
+
+
 class Store:
     def __init__(self, config: Config) -> None:
         self.snapshot_due = config.storage.snapshot_every  # at this input
-        self._folder = Path(config.storage.data_dir)
+        self._folder = Folder(config.storage)
         self._fsync = config.storage.fsync
         self._every = config.storage.snapshot_every
-        self._path = self._folder
+        self._path = self._folder.path
         self._journal = -1
         self._end = 0
-        self._writer = 0  # the process that is writing a snapshot
-        try:
-            self._folder.mkdir(parents=True, exist_ok=True)
-            self._lock = os.open(self._folder, os.O_RDONLY)
-        except OSError as error:
-            raise UserError(
-                f"--data-dir {self._folder} cannot be used as a directory: {error.strerror}"
-            ) from None
-        try:
-            fcntl.flock(self._lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except OSError:
-            os.close(self._lock)
-            raise UserError(
-                f"another afterbell is using {self._folder}; stop it, or choose another --data-dir"
-            ) from None
-        if not os.access(self._folder, os.W_OK):
-            os.close(self._lock)
-            raise UserError(f"--data-dir {self._folder} cannot be written")
+        self._writer: Forked | None = None  # of a snapshot
 
     def close(self) -> None:
         self._close_journal()
-        os.close(self._lock)
+        self._folder.close()
 
-    def begin(self, day: TradingDay, started_with: Config, speed: float) -> None:
-        """A day's journal appears whole, with its opening messages, or not at all."""
+    def create(
+        self, day: TradingDay, started_with: Config, speed: float, opening: list[Output]
+    ) -> OpenJournal:
+        """From here on a restart opens that day. If this raises `OSError`, nothing of it is left."""
         settings, base = binding_settings(day.config), binding_settings(started_with)
         head = Head(
             names.values_of(day.start, names.DAY_START),
@@ -69,16 +60,24 @@ class Store:
             None if base == settings else base,
             RULES,
         )
-        outputs = [
-            (stream.name, len(stream.unsent), b"".join(stream.unsent)) for stream in day.outbox.waiting
-        ]
-        first = framed_record(day.now, day.context.wall_ms, "", [], None, outputs)
-        path = self._folder / f"{day.start.number:06d}-{day.start.date}.journal"
-        data = header("journal") + framed(head) + first
-        self._replace(path, data)
-        self._open(path, len(data))
-        self.snapshot_due = self._every
-        day.outbox.publish(day.outbox.collect())
+        first = framed_record(day.now, day.context.wall_ms, "", [], None, opening)
+        path, data = self._folder.journal_of(day.start), header("journal") + framed(head) + first
+        path.with_suffix(".snapshot").unlink(missing_ok=True)  # of a day whose journal was removed by hand
+        descriptor = self._folder.create(path, data)
+        try:
+            self._folder.sync()
+        except OSError:
+            os.close(descriptor)
+            path.unlink()
+            raise
+        return OpenJournal(path, descriptor, len(data))
+
+    def switch_to(self, journal: OpenJournal, day: TradingDay) -> None:
+        """The day before it is over."""
+        self._close_journal()
+        self._path, self._journal, self._end = journal.path, journal.descriptor, journal.end
+        self.snapshot_due = day.sequencer.inputs + self._every
+        self._folder.remove_old_days(day.start.number)
 
     def append(
         self,
@@ -97,68 +96,79 @@ class Store:
             os.fsync(self._journal)
         self._end += written
 
+    def room_to_resume(self) -> int:
+        """In bytes. A restart copies what was sent out of the journal, to where a client can ask for it."""
+        return self._end
+
     def snapshot(self, day: TradingDay, speed: float, last: bool = False) -> None:
         """The wait until the next grows with the book, so snapshots take a bounded share of the time."""
         size = sum([weight(port) for port in day.ports.values()]) + len(day.directory.engines)
         self.snapshot_due = day.sequencer.inputs + max(self._every, 2 * size)
-        if any(engine.market.halt.faulted for engine in day.directory.engines):
-            return  # its state is in doubt, so a restart replays the journal from the last snapshot
-        if self._writer and os.waitpid(self._writer, 0 if last else os.WNOHANG)[0] == 0:
+        if self._writer is not None and not (last or self._writer.has_ended()):
             return
-        self._writer = 0
+        self._dismiss_writer()
+        write = partial(self._write_snapshot, day, speed)
         if last or size < _LARGE:
-            self._write_snapshot(day, speed)
+            _report(failure_of(write))
             return
-        with suppress(OSError):  # with no memory for a second process, the journal must do
-            self._writer = os.fork()
-            if self._writer == 0:
-                self._write_as_child(day, speed)
-
-    def _write_as_child(self, day: TradingDay, speed: float) -> None:
-        """It has the state as of the fork. It must hold no socket and no lock, as it may outlive
-        the venue.
-        """
         try:
-            signal.set_wakeup_fd(-1)
-            os.closerange(3, os.sysconf("SC_OPEN_MAX"))
-            self._write_snapshot(day, speed)
-        finally:
-            os._exit(0)
+            self._writer = Forked(write)
+        except OSError as error:
+            _report(f"no process could be started for it: {error.strerror}")
 
     def _write_snapshot(self, day: TradingDay, speed: float) -> None:
-        try:
-            state = snapshots.capture(day, self._end, speed)
-            self._replace(self._path.with_suffix(".snapshot"), header("snapshot") + framed(state))
-        except OSError as error:
-            log.warning("no snapshot was taken; the journal still holds the day", reason=error.strerror)
+        """If a power cut loses its name, the one before it still holds."""
+        data = header("snapshot") + framed(snapshots.capture(day, self._end, speed))
+        os.close(self._folder.create(self._path.with_suffix(".snapshot"), data))
+
+    def _dismiss_writer(self) -> None:
+        writer, self._writer = self._writer, None
+        if writer is not None and writer.has_ended():
+            _report(writer.wait())
+        elif writer is not None:
+            writer.cancel()
+        if writer is not None:
+            self._folder.remove_drafts()
 
     def resume(self, config: Config) -> tuple[TradingDay, float] | None:
         """The latest stored day and its clock's speed. Nothing is written until all has been read."""
-        if not journals(self._folder):
+        stored = journals(self._folder.path)
+        if not stored:
             return None
+        try:
+            return self._resume(config)
+        except OSError as error:
+            why = shortage(error, self._folder.path, stored[-1].stat().st_size)
+            raise UserError(f"{stored[-1]} cannot be resumed, and loses nothing: {why}") from None
+
+    def _resume(self, config: Config) -> tuple[TradingDay, float]:
         try:
             reader, day, speed, recall = self._replay(config, wary=False)
         except AnsweredOtherwise:
             reader, day, speed, recall = self._replay(config, wary=True)
-        if reader.torn:
-            log.warning(
-                "a torn last record was dropped",
-                file=str(reader.path),
-                offset=reader.end,
-                bytes=reader.torn,
-            )
-        self._open(reader.path, reader.end)
-        for draft in self._folder.glob("unfinished-*"):
-            draft.unlink(missing_ok=True)
-        self.snapshot_due = day.sequencer.inputs + self._every
-        if recall is not None:
-            self._reconcile(recall, speed)
+        try:
+            self._folder.remove_drafts()
+            if reader.torn:
+                self._drop_torn_end(reader)
+            descriptor = os.open(reader.path, os.O_WRONLY | os.O_APPEND)
+            self.switch_to(OpenJournal(reader.path, descriptor, reader.end), day)
+            if recall is not None:
+                self._reconcile(recall, speed)
+        except OSError:
+            day.close()
+            raise
         log.info("resumed", session=day.session, file=str(reader.path))
         return day, speed
 
+    def _drop_torn_end(self, reader: RecordReader) -> None:
+        kept = self._folder.set_aside(reader.path, reader.end)
+        os.truncate(reader.path, reader.end)
+        details = {"file": str(reader.path), "offset": reader.end, "bytes": reader.torn, "kept_in": str(kept)}
+        log.warning("a torn last record was dropped", **details)
+
     def _replay(self, config: Config, *, wary: bool) -> tuple[RecordReader, TradingDay, float, Recall | None]:
-        journal = Journal(self._folder)
-        day = TradingDay(_fitted(config, journal, self._folder), journal.start)
+        journal = Journal(self._folder.path)
+        day = TradingDay(_fitted(config, journal, self._folder.path), journal.start)
         try:
             speed, recall = replay(journal, day, wary=wary)
         except BaseException:
@@ -173,41 +183,20 @@ class Store:
         recall.end()
         reconcile(recall)
         outputs = day.outbox.collect()
-        try:
-            self.append(day, "", [], commands.Reconcile(RULES), outputs)
-            day.outbox.publish(outputs)
-        except OSError as error:
-            raise UserError(f"{self._path} cannot be written: {error.strerror}") from None
+        self.append(day, "", [], commands.Reconcile(RULES), outputs)
+        day.outbox.publish(outputs)
         self.snapshot(day, speed, last=True)
 
-    def _open(self, path: Path, end: int) -> None:
-        self._close_journal()
-        self._path, self._end = path, end
-        self._journal = os.open(path, os.O_WRONLY | os.O_APPEND)
-        os.ftruncate(self._journal, end)
-
     def _close_journal(self) -> None:
+        self._dismiss_writer()
         if self._journal >= 0:
             os.close(self._journal)
         self._journal = -1
 
-    def _replace(self, path: Path, data: bytes) -> None:
-        draft = self._folder / f"unfinished-{os.getpid()}"
-        try:
-            with draft.open("wb") as file:
-                file.write(data)
-                file.flush()
-                if self._fsync:
-                    os.fsync(file.fileno())
-            draft.replace(path)
-        finally:
-            draft.unlink(missing_ok=True)
-        if self._fsync:
-            folder = os.open(self._folder, os.O_RDONLY)
-            try:
-                os.fsync(folder)
-            finally:
-                os.close(folder)
+
+def _report(failure: str) -> None:
+    if failure:
+        log.warning("no snapshot was taken; the journal still holds the day", reason=failure)
 
 
 def _fitted(config: Config, journal: Journal, folder: Path) -> Config:
