@@ -1,13 +1,14 @@
 """Options and helpers that several commands share."""
 
 import json
+import math
 from collections.abc import Coroutine, Iterator
 from contextlib import contextmanager
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
-from typer import Option
+from typer import BadParameter, Option
 
 from ...server.errors import UserError
 
@@ -45,6 +46,13 @@ Settings = Annotated[list[str] | None, Option("--set", metavar="KEY=VALUE", help
 Account = Annotated[str, Option(help="The account to log in as.")]
 Password = Annotated[str, Option(envvar="AFTERBELL_PASSWORD", show_default=False, help="Its password.")]
 AsJson = Annotated[bool, Option("--json", help="Print JSON.")]
+
+
+def a_number(given: float | None) -> float | None:
+    """For an option's callback, as NaN passes every range."""
+    if given is not None and math.isnan(given):
+        raise BadParameter("it must be a number")
+    return given
 
 
 def pairs(given: list[str] | None) -> dict[str, object]:

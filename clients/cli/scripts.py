@@ -17,6 +17,7 @@ from .common import (
     Password,
     Protocol,
     Settings,
+    a_number,
     console,
     pairs,
     run,
@@ -179,7 +180,8 @@ def certify(
         Path | None, Option(metavar="FILE", help="Your own script, in place of the standard one.")
     ] = None,
     wait: Annotated[
-        float | None, Option(min=0.1, help="Seconds for each request: 10 with --exec, else 300.")
+        float | None,
+        Option(min=0.1, callback=a_number, help="Seconds for each request: 10 with --exec, else 300."),
     ] = None,
     port: Annotated[int, Option(help="The order port; by default a free one.")] = 0,
     junit: Junit = None,

@@ -18,6 +18,7 @@ from .common import (
     OwnOrConnect,
     Password,
     Protocol,
+    a_number,
     console,
     control,
     print_json,
@@ -96,7 +97,7 @@ def order(
     protocol: Protocol = Protocol.OUCH,
     account: Account = DEFAULT_ACCOUNT,
     password: Password = DEFAULT_PASSWORD,
-    wait: Annotated[float, Option(min=0, help="Seconds to stay for later fills.")] = 0,
+    wait: Annotated[float, Option(min=0, callback=a_number, help="Seconds to stay for later fills.")] = 0,
     connect: Connect = DEFAULT_ADDRESS,
 ) -> None:
     """Send one order, and show the replies with their reasons. Exits 1 if it is rejected."""
@@ -238,8 +239,8 @@ def replay(
 
 @command()
 def load(
-    rate: Annotated[int, Option(min=1, help="Orders a second.")] = 5_000,
-    seconds: Annotated[float, Option(min=0.01, max=3600)] = 5,
+    rate: Annotated[int, Option(min=1, max=1_000_000_000, help="Orders a second.")] = 5_000,
+    seconds: Annotated[float, Option(min=0.01, max=3600, callback=a_number)] = 5,
     symbol: str = "ZVZZT",
     protocol: Protocol = Protocol.OUCH,
     account: Account = DEFAULT_ACCOUNT,

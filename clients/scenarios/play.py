@@ -60,6 +60,8 @@ class Play:
         self._clients: dict[str, OrderClient] = {}
         self._by_id: dict[tuple[str, str], Tracked] = {}
         self._logged: dict[str, int] = {}
+        self._symbols: dict[str, None] = {}  # of its orders
+        self._told: dict[str, Tracked] = {}  # by name: the orders with news since the latest action began
         self._consumer: FeedConsumer
 
     async def begin(self) -> None:
@@ -114,6 +116,7 @@ class Play:
 
     def track(self, name: str, account: str, order_id: str, order: Order) -> None:
         self.orders[name] = self._by_id[account, order_id] = Tracked(name, account, order_id, order)
+        self._symbols[order.symbol] = None
 
     def tracked(self, name: str) -> Tracked:
         if name not in self.orders:
@@ -124,6 +127,8 @@ class Play:
         tracked = self._by_id.get((account, event.id))
         if tracked is not None:
             tracked.unclaimed.append((self.actions, event))
+            if self.orders[tracked.name] is tracked:  # else a replace has taken its name
+                self._told[tracked.name] = tracked
             tracked.last_match = event.match if isinstance(event, events.Executed) else tracked.last_match
             label = account if " " in tracked.name else f"{account} {tracked.name}"
             self.options.narrate("reply", f"{label}: {event_line(event)}")
@@ -131,10 +136,15 @@ class Play:
     def start_action(self) -> None:
         self.refuse_stray_rejects()
         self.actions += 1
+        self._told.clear()
         self.feed_recent = len(self.feed)
 
+    def told(self) -> list[Tracked]:
+        """The orders that have had a reply since the latest action began."""
+        return list(self._told.values())
+
     def refuse_stray_rejects(self) -> None:
-        for tracked in self.orders.values():
+        for tracked in self._told.values():
             for _, event in tracked.unclaimed:
                 if isinstance(event, events.Rejected):
                     raise Failure(
@@ -174,17 +184,16 @@ class Play:
         return client.is_level_with(self.status) and not is_turn_near(self.status, client.account)
 
     def symbols(self) -> list[str]:
-        return list(dict.fromkeys(tracked.order.symbol for tracked in self.orders.values()))
+        return list(self._symbols)
 
     def _narrate_feed(self, news: list[feed_events.FeedEvent]) -> None:
         """Of each kind of indicator, only the latest."""
-        symbols = self.symbols()
         latest = {(each.symbol, each.cross): each for each in news if isinstance(each, feed_events.Imbalance)}
         for event in news:
             stale = (
                 isinstance(event, feed_events.Imbalance) and latest[event.symbol, event.cross] is not event
             )
-            if event.symbol in symbols and not stale:
+            if event.symbol in self._symbols and not stale:
                 self.options.narrate("feed", feed_line(event).split(maxsplit=2)[2])
 
     async def transcript(self) -> list[str]:

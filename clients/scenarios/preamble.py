@@ -1,8 +1,9 @@
 """What a script says of its venue and its accounts, as against what it does."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, field
 
-from ...server.config import Config
+from ...server.config import Amendment, Config, load_config
 
 
 @dataclass
@@ -12,7 +13,25 @@ class Preamble:
     start: str = ""
     examined: str = ""  # the account of the client under test
     protocols: dict[str, str] = field(default_factory=dict)  # of the accounts that name their own
-    traders: list[str] = field(default_factory=list)  # the accounts that enter orders
+    traders: dict[str, None] = field(default_factory=dict)  # the accounts that enter orders
+    _amendment: Amendment | None = None  # the `set` lines that `config` does not have yet
+
+    def set(self, key: str, value: str) -> None:
+        self._amendment = self._amendment or Amendment(self.config or load_config())
+        self._amendment.set(key, value)
+        self.settings[key] = value
+
+    def accounts(self) -> Collection[str] | None:
+        """None if the venue's are not known."""
+        if self.config is None:
+            return None
+        return self.config.accounts if self._amendment is None else self._amendment.accounts()
+
+    def finish(self) -> None:
+        """Once the `set` lines are over."""
+        if self._amendment is not None:
+            amended, self._amendment = self._amendment.finish(), None
+            self.config = amended if self.config else None
 
     def protocol_of(self, account: str, chosen: str) -> str:
         """An examiner plays the other side over OUCH 5.0, which can express the most."""

@@ -4,8 +4,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Final
 
-from ...server.config import Config, amend_config, load_config
-from ...server.config.text import decode_text, parse_price, parse_time
+from ...server.config import Config
+from ...server.config.text import parse_price, parse_time, read_text
 from ...server.errors import UserError
 from ..orders.client import DIALECTS
 from ..orders.order import CHOICES
@@ -16,7 +16,6 @@ from .words import Words, split, unknown
 
 BUILTIN: Final = Path(__file__).with_name("rulebook")
 _SUFFIXES: Final = (".scenario", ".scn", ".txt")
-_LARGEST: Final = 16 << 20
 
 
 def find(paths: list[Path]) -> list[Path]:
@@ -37,13 +36,9 @@ def find(paths: list[Path]) -> list[Path]:
 def read(path: Path, base: Config | None, mirrored: bool = False) -> Script:
     shown = str(path.relative_to(BUILTIN.parent) if path.is_relative_to(BUILTIN.parent) else path)
     try:
-        with path.open("rb") as file:
-            data = file.read(_LARGEST + 1)
-        if len(data) > _LARGEST:
-            raise ValueError(f"it is over {_LARGEST >> 20} MiB")
-        text = decode_text(data)
-    except (OSError, ValueError) as error:
-        raise UserError(f"{shown}: {getattr(error, 'strerror', error)}") from None
+        text = read_text(path)
+    except ValueError as error:
+        raise UserError(f"{shown}: {error}") from None
     return parse(text, shown, base, mirrored)
 
 
@@ -54,6 +49,10 @@ def parse(text: str, source: str, base: Config | None, mirrored: bool = False) -
             _read_line(script, number, line)
         except (ValueError, UserError) as problem:
             raise UserError(f"{source}:{number}: {problem}\n    {line.strip()[:200]}") from None
+    try:
+        script.preamble.finish()
+    except UserError as problem:
+        raise UserError(f"{source}: its `set` lines do not fit together: {problem}") from None
     for step in script.steps[1:] or script.steps:
         if not any(line.checks for line in step.lines):
             which = f"step {step.name!r}" if step.name else "it"
@@ -79,20 +78,20 @@ def _read_line(script: Script, number: int, text: str) -> None:
         words.accept(first)
         action = _LINES[first](words, script)
     else:
-        config = script.preamble.config
-        raise unknown(given[0], "a word that starts a line", [*_LINES, *(config.accounts if config else [])])
+        raise unknown(given[0], "a word that starts a line", [*_LINES, *(script.preamble.accounts() or [])])
     words.end()
     if action is not None:
+        script.has_begun = True
         lines.append(Line(number, text.strip(), action, first in ("expect", "await")))
 
 
 def _is_account(script: Script, word: str) -> bool:
-    config = script.preamble.config
-    return word.upper() in config.accounts if config else len(word) <= 6
+    accounts = script.preamble.accounts()
+    return word.upper() in accounts if accounts else len(word) <= 6
 
 
 def _at_the_top(script: Script, what: str) -> None:
-    if script.has_begun():
+    if script.has_begun:
         raise ValueError(f"`{what}` belongs at the top, before anything happens")
 
 
@@ -104,15 +103,13 @@ def _set(words: Words, script: Script) -> None:
         parts.append(words.word("").strip('"'))
     if not "".join(parts):
         raise ValueError(f"the value of {key} is missing")
-    script.preamble.settings[key] = " ".join(parts).strip().removeprefix("=").strip()
-    config = amend_config(script.preamble.config or load_config(), {key: script.preamble.settings[key]})
-    script.preamble.config = config if script.preamble.config else None
+    script.preamble.set(key, " ".join(parts).strip().removeprefix("=").strip())
 
 
 def _at(words: Words, script: Script) -> Action | None:
     time = words.word("a time of day")
     parse_time(time)
-    if script.has_begun() or script.preamble.start:
+    if script.has_begun or script.preamble.start:
         return lambda play: play.ask(play.control.clock, time)
     script.preamble.start = time
     return None

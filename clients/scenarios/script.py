@@ -52,15 +52,13 @@ class Script:
     orders: dict[str, Named] = field(default_factory=dict)
     steps: list[Step] = field(default_factory=lambda: [Step("")])
     rows: list[str] | None = None  # of the `expect book` that is being read
-
-    def has_begun(self) -> bool:
-        return any(line.action for step in self.steps for line in step.lines)
+    has_begun: bool = False  # whether any line so far does or checks something
 
     def account(self, words: Words) -> str:
         word = words.word("an account")
-        config = self.preamble.config
-        if config is not None and word.upper() not in config.accounts:
-            raise unknown(word, "an account", config.accounts)
+        accounts = self.preamble.accounts()
+        if accounts is not None and word.upper() not in accounts:
+            raise unknown(word, "an account", accounts)
         try:
             return str(ACCOUNT_NAME.parse(word))
         except ValueError:

@@ -1,15 +1,16 @@
 """One line's words, read from the left. Every reader raises `ValueError` with what it wanted."""
 
 import re
+from collections import deque
 from collections.abc import Callable, Collection, Mapping
 from decimal import Decimal
 from typing import Any, Final
 
 from ...server.config.kinds import SYMBOL_NAME
-from ...server.config.text import parse_duration, parse_price, parse_shares, suggest
+from ...server.config.text import parse_duration, parse_price, parse_shares, quoted, suggest
 from ..money import to_decimal
 
-_WORD: Final = re.compile(r'\s*(?:(#.*)|("[^"]*")|(@|[^\s"@][^\s"@]*)|("))')
+_WORD: Final = re.compile(r'(#.*)|("[^"]*")|(@|[^\s"@]+)|(")')
 _OPPOSITES: Final = {
     "buy": "sell",
     "sell": "buy",
@@ -25,20 +26,17 @@ FLAG: Final = None  # in a table of options: a word that takes no value
 def split(line: str) -> tuple[list[str], str]:
     """Its words, and its comment."""
     words: list[str] = []
-    for comment, quoted, plain, stray in _WORD.findall(re.sub("[\u201c\u201d]", '"', line)):
+    is_setting = False
+    for comment, text, plain, stray in _WORD.findall(re.sub("[\u201c\u201d]", '"', line)):
         if comment:
             return words, comment.lstrip("# ").rstrip()
         if stray:
             raise ValueError("a quotation mark is not closed")
-        if (
-            plain
-            and words
-            and words[0].lower() != "set"
-            and (plain.startswith("=") or words[-1].endswith("="))
-        ):
+        if plain and words and not is_setting and (plain.startswith("=") or words[-1].endswith("=")):
             words[-1] += plain
         else:
-            words.append(quoted or plain)
+            words.append(text or plain)
+            is_setting = is_setting or (len(words) == 1 and plain.lower() == "set")
     return words, ""
 
 
@@ -48,14 +46,13 @@ def keyword(word: str) -> str:
 
 
 def unknown(word: str, what: str, known: Collection[str]) -> ValueError:
-    return ValueError(
-        f"{word!r} is not {what}{suggest(word, known) or '; allowed: ' + (', '.join(known) or 'none yet')}"
-    )
+    hint = suggest(word, known) or f"; allowed: {', '.join(known) or 'none yet'}"
+    return ValueError(f"{quoted(word)} is not {what}{hint}")
 
 
 class Words:
     def __init__(self, words: list[str], pivot: int = 0) -> None:
-        self._words = words
+        self._words = deque(words)
         self._pivot = pivot  # if set, the sides are swapped and each price is reflected about this one
 
     def __bool__(self) -> bool:
@@ -67,12 +64,12 @@ class Words:
     def word(self, what: str) -> str:
         if not self._words:
             raise ValueError(f"{what} is missing")
-        return self._words.pop(0)
+        return self._words.popleft()
 
     def accept(self, word: str) -> bool:
         found = self.peek() == word
         if found:
-            del self._words[0]
+            self._words.popleft()
         return found
 
     def choice(self, what: str, known: Collection[str]) -> str:

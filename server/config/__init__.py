@@ -1,7 +1,7 @@
 """Settings: declared in `settings`, read by `load`, printed by `template`."""
 
-from .load import amend_config, load_config
+from .load import Amendment, amend_config, load_config
 from .settings import Account, Config
 from .template import default_config_text
 
-__all__ = ["Account", "Config", "amend_config", "default_config_text", "load_config"]
+__all__ = ["Account", "Amendment", "Config", "amend_config", "default_config_text", "load_config"]

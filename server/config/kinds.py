@@ -13,7 +13,7 @@ import msgspec
 from ...engine.model.prices import MAX_PRICE, dollars
 from ...engine.model.times import time_of_day
 from ..defaults import LOOPBACK
-from .text import LONGEST_DURATION, parse_duration, parse_price, parse_time, show_duration
+from .text import LONGEST_SETTING, parse_duration, parse_price, parse_time, show_duration
 
 NOW: Final = -1  # in place of a time of day
 
@@ -38,7 +38,7 @@ def _within(value: Any, low: float, high: float) -> Any:
 def _converted(value: object, target: type[Any]) -> Any:
     try:
         return msgspec.convert(value.strip() if isinstance(value, str) else value, target, strict=False)
-    except msgspec.ValidationError:
+    except (msgspec.ValidationError, OverflowError):
         raise ValueError from None
 
 
@@ -58,7 +58,7 @@ def number(low: float, high: float) -> Kind:
     return Kind(f"a number from {low} to {high}", lambda value: _within(_converted(value, float), low, high))
 
 
-def duration(low: int = 0, high: int = LONGEST_DURATION) -> Kind:
+def duration(low: int = 0, high: int = LONGEST_SETTING) -> Kind:
     return Kind(
         f'a duration such as "10ms" or "15s", from {show_duration(low)} to {show_duration(high)}',
         lambda value: _within(parse_duration(_text(value)), low, high),

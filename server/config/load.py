@@ -2,7 +2,7 @@
 
 import ipaddress
 import tomllib
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +13,7 @@ from ..errors import UserError
 from .kinds import NOW
 from .schema import LISTINGS, SECTIONS, settings_of
 from .settings import MAX_SYMBOLS, Config
-from .text import decode_text, suggest
+from .text import quoted, read_text, suggest
 
 
 def load_config(
@@ -35,21 +35,39 @@ def load_config(
 
 def amend_config(config: Config, settings: Mapping[str, object]) -> Config:
     """`config` for another day of a running venue, which keeps its sockets."""
-    draft = _Draft()
-    draft.adopt(config)
+    amendment = Amendment(config)
     for key, value in settings.items():
-        draft.override(key, value)
-    amended = draft.finish()
-    if (amended.network, amended.ports, amended.storage) != (config.network, config.ports, config.storage):
-        raise UserError("network, ports and storage settings cannot change while the venue runs")
-    if amended.limits.request_bytes != config.limits.request_bytes:
-        raise UserError("limits.request_bytes cannot change while the venue runs")
-    if (amended.feed.interface, amended.feed.ttl) != (config.feed.interface, config.feed.ttl):
-        raise UserError("feed.interface and feed.ttl cannot change while the venue runs")
-    if not set(amended.feed.destinations) <= set(config.feed.destinations):
-        raise UserError("feed.destinations cannot grow while the venue runs")
-    _check(amended)
-    return amended
+        amendment.set(key, value)
+    return amendment.finish()
+
+
+class Amendment:
+    """As `amend_config`, one setting at a time, at a cost that does not grow with the config."""
+
+    def __init__(self, config: Config) -> None:
+        self._config = config
+        self._draft = _Draft()
+        self._draft.adopt(config)
+
+    def set(self, key: str, value: object) -> None:
+        self._draft.override(key, value)
+        was, now = self._config, self._draft.sections()
+        if (now["network"], now["ports"], now["storage"]) != (was.network, was.ports, was.storage):
+            raise UserError("network, ports and storage settings cannot change while the venue runs")
+        if now["limits"].request_bytes != was.limits.request_bytes:
+            raise UserError("limits.request_bytes cannot change while the venue runs")
+        if (now["feed"].interface, now["feed"].ttl) != (was.feed.interface, was.feed.ttl):
+            raise UserError("feed.interface and feed.ttl cannot change while the venue runs")
+        if not set(now["feed"].destinations) <= set(was.feed.destinations):
+            raise UserError("feed.destinations cannot grow while the venue runs")
+
+    def accounts(self) -> Collection[str]:
+        return self._draft.names("accounts")
+
+    def finish(self) -> Config:
+        config = self._draft.finish()
+        _check(config)
+        return config
 
 
 class _Table:
@@ -75,7 +93,7 @@ class _Table:
             try:
                 self._values[key.lower()] = setting.kind.parse(value)
             except ValueError:
-                given = "that value" if setting.kind.secret else repr(value)
+                given = "that value" if setting.kind.secret else quoted(value)
                 raise UserError(
                     f"{source}{self._name}.{key} cannot be {given}; allowed: {setting.kind.allowed}"
                 ) from None
@@ -103,11 +121,15 @@ class _Draft:
     def read(self, path: Path) -> None:
         source = f"{path}: "
         try:
-            document = tomllib.loads(decode_text(path.read_bytes()))
-        except OSError as error:
-            raise UserError(f"{source}{error.strerror}") from None
-        except (ValueError, RecursionError) as error:
+            text = read_text(path)
+        except ValueError as error:
+            raise UserError(f"{source}{error}") from None
+        try:
+            document = tomllib.loads(text)
+        except (tomllib.TOMLDecodeError, RecursionError) as error:
             raise UserError(f"{source}cannot be read as TOML: {error}") from None
+        except ValueError:
+            raise UserError(f"{source}it holds a number of thousands of digits") from None
         for section, values in document.items():
             if section.lower() in LISTINGS:
                 self._listings[section.lower()].clear()
@@ -123,8 +145,14 @@ class _Draft:
         else:
             self._update(section, {rest: value}, "")
 
+    def names(self, section: str) -> Collection[str]:
+        return self._listings[section]
+
+    def sections(self) -> dict[str, Any]:
+        return {name: table.finish() for name, table in self._sections.items()}
+
     def finish(self) -> Config:
-        parts = {name: table.finish() for name, table in self._sections.items()}
+        parts = self.sections()
         for section, entries in self._listings.items():
             if not 1 <= len(entries) <= MAX_SYMBOLS:
                 raise UserError(f"{section} has {len(entries)} entries; allowed: 1 to {MAX_SYMBOLS}")

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from ...engine.model.schedule import Phase
 from ...protocol.errors import ProtocolError
+from ..config.text import LONGEST_DURATION, parse_duration, show_duration
 from ..errors import UserError
 from ..logs import log
 from ..streams import Output
@@ -90,8 +91,17 @@ def _rerun(day: TradingDay, record: Record) -> list[Output]:
         if messages:
             inputs.submit(day, day.ports[account], messages)
         elif command is not None and not isinstance(command, commands.SetSpeed | commands.Reconcile):
-            inputs.apply(day, command)
+            inputs.apply(day, _within_bounds(command) if isinstance(command, commands.Resume) else command)
     return day.outbox.collect()
+
+
+def _within_bounds(command: commands.Resume) -> commands.Resume:
+    """An earlier release took a period of any length. No day tells a longer one from the longest."""
+    try:
+        parse_duration(command.after)
+    except ValueError:
+        return commands.Resume(command.symbol, show_duration(LONGEST_DURATION))
+    return command
 
 
 def _find_away_sales(day: TradingDay) -> None:

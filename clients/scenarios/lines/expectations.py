@@ -50,7 +50,7 @@ _ROUTINE: Final = (
 
 def expect(words: Words, script: Script) -> Action:
     if words.accept("nothing"):
-        return lambda play: _nothing(play, list(play.orders.values()))
+        return lambda play: _nothing(play, play.told())
     if words.accept("feed"):
         return feed.expect(words)
     if words.peek() in state.LINES:

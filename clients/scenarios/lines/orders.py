@@ -84,8 +84,7 @@ def name_it(words: Words, script: Script, account: str, order: Order, default: s
         if name in script.orders or name in _RESERVED or not name[0].isalnum():
             raise ValueError(f"the name {name!r} is taken or cannot be used; choose another")
     script.orders[name] = Named(account, order)
-    if account not in script.preamble.traders:
-        script.preamble.traders.append(account)
+    script.preamble.traders[account] = None
     if order.side.startswith("short") and script.pivot and not script.mirrored:
         script.pivot = 0  # buyers have nothing like it
     return name
@@ -134,6 +133,7 @@ def by_account(words: Words, script: Script) -> Action | None:
 
 
 def _cancel_all(symbol: str, account: str, script: Script) -> Action:
+    script.preamble.finish()  # no `set` line can follow this one
     config = script.preamble.config
     firm = config.firm_of(account) if config else ""
     script.need(account, lambda dialect: dialect.cancel_all("1", symbol, firm))
