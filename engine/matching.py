@@ -1,5 +1,7 @@
 """Taking liquidity from the continuous book (Rule 4757), with Minimum Quantity (Rule 4703(e))."""
 
+from collections.abc import Iterator
+
 from .model.attributes import Peg
 from .model.market import Market
 from .model.orders import Order, Piece
@@ -55,7 +57,7 @@ def can_take(market: Market, taker: Piece, reach: int) -> bool:
                     return True
             elif not self_match.spares_taker(taker, maker):
                 return False
-        maker = contra.after(maker)
+        maker = contra.next_for(maker, size)
     return False
 
 
@@ -65,14 +67,14 @@ def take(market: Market, taker: Piece, reach: int) -> None:
     contra = market.side(-order.sign)
     maker = contra.first()
     # Its own fills move the quote. A minimum was judged at the prices before them, so those must hold.
-    agreed = _prices(market, taker, reach) if order.attributes.minimum else None
+    agreed = _agreed_prices(market, taker, reach) if order.attributes.minimum else None
     while maker is not None and taker.shares and within(order.sign, maker.price, reach):
         following = contra.after(maker)
         if agreed is None:
             price = trade_price(market, order, taker.shares, maker, reach)
         else:
             price = (
-                agreed[maker]
+                agreed.get(maker, 0)
                 if maker.shown_price == maker.price or maker.order.minimum() <= taker.shares
                 else 0
             )
@@ -86,18 +88,40 @@ def take(market: Market, taker: Piece, reach: int) -> None:
             following = contra.first()
         elif price:
             _fill(market, taker, maker, price)
+        else:
+            following = contra.next_for(maker, taker.shares)
         maker = following
 
 
-def _prices(market: Market, taker: Piece, reach: int) -> dict[Piece, int]:
+def _prices(market: Market, taker: Piece, reach: int) -> Iterator[tuple[Piece, int]]:
     order = taker.order
-    within_reach = market.side(-order.sign).pieces(reach)
-    return {maker: trade_price(market, order, taker.shares, maker, reach) for maker in within_reach}
+    contra = market.side(-order.sign)
+    maker = contra.first()
+    while maker is not None and within(order.sign, maker.price, reach):
+        price = trade_price(market, order, taker.shares, maker, reach)
+        if price:
+            yield maker, price
+        maker = contra.next_for(maker, taker.shares)
 
 
-def reachable(market: Market, taker: Piece, reach: int) -> list[Piece]:
+def _agreed_prices(market: Market, taker: Piece, reach: int) -> dict[Piece, int]:
+    """As far as the sweep can go: it ends where the pieces that are sure to trade have filled `taker`."""
+    agreed: dict[Piece, int] = {}
+    sure = 0
+    for maker, price in _prices(market, taker, reach):
+        agreed[maker] = price
+        theirs = maker.order
+        if not (self_match.applies(taker.order, theirs) or maker.pegged or theirs.attributes.minimum):
+            sure += maker.shares
+        if sure >= taker.shares:
+            break
+    return agreed
+
+
+def reachable(market: Market, taker: Piece, reach: int) -> Iterator[Piece]:
     """The pieces that would trade with `taker`, were it not for its own minimum."""
-    return [maker for maker, price in _prices(market, taker, reach).items() if price]
+    for maker, _ in _prices(market, taker, reach):
+        yield maker
 
 
 def left_after(market: Market, taker: Piece, reach: int) -> int:
@@ -109,7 +133,9 @@ def left_after(market: Market, taker: Piece, reach: int) -> int:
     while maker is not None and left and within(order.sign, maker.price, reach):
         if trade_price(market, order, left, maker, reach) and not self_match.applies(order, maker.order):
             left -= min(left, maker.shares)
-        maker = contra.after(maker)
+            maker = contra.after(maker)
+        else:
+            maker = contra.next_for(maker, left)
     return left
 
 

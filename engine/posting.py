@@ -51,8 +51,8 @@ def _cancel_blocked(market: Market, piece: Piece, reach: int, traded: bool) -> N
     elif pegging.is_market_order(order):
         market.cancel(order, Cancel.IOC, "a market order does not rest (Rule 4703(d))")
     elif order.attributes.minimum and order.attributes.individual_minimum:
-        sizes = [maker.shares for maker in matching.reachable(market, piece, reach)]
-        if sizes and (traded or max(sizes) >= order.minimum()):
+        makers = matching.reachable(market, piece, reach)
+        if any(traded or maker.shares >= order.minimum() for maker in makers):
             market.cancel(
                 order, Cancel.MINIMUM, "the next order in line is smaller than its minimum (Rule 4703(e))"
             )
@@ -63,9 +63,9 @@ def resting_place(market: Market, piece: Piece, price: int) -> tuple[int, int]:
     order = piece.order
     ranked, shown = pricing.placement(market, piece, price)
     if order.attributes.minimum and order.attributes.individual_minimum:
-        small = matching.reachable(market, piece, ranked)
-        if small and small[0].shares < order.minimum():
-            return tick_behind(order.sign, small[0].price), 0
+        first = next(matching.reachable(market, piece, ranked), None)
+        if first is not None and first.shares < order.minimum():
+            return tick_behind(order.sign, first.price), 0
     return ranked, shown
 
 

@@ -6,9 +6,12 @@ from sortedcontainers import SortedList
 
 from .orders import Piece
 from .prices import beyond, tick_behind
+from .side_index import SHOWN, SideIndex
 
 _NEAR: Final = 24  # levels to walk from the best before asking the sorted index
 _SPARE_LEVELS: Final = 512
+_RUN: Final = 16  # hidden pieces, or levels of them, to walk past before asking for a shorter way
+_INDEX_COST: Final = 8  # of one piece, in such steps
 
 
 class Level:
@@ -83,6 +86,9 @@ class BookSide:
 
     An emptied level is unlinked but stays in the sorted index, since its price tends to come back
     and the index is the dearest part of an add. The spare ones are bounded by the live ones.
+
+    Few books ever have a long run of hidden pieces to walk past. So a `SideIndex` is made only once such
+    walks have cost as much as making it, and is dropped once it has gone unused for as long.
     """
 
     def __init__(self, sign: int) -> None:
@@ -91,6 +97,9 @@ class BookSide:
         self._live = 0
         self._levels: dict[int, Level] = {}
         self._prices: SortedList[int] | None = None  # made when the book first grows deep
+        self._count = 0  # pieces
+        self._walked = 0  # steps that an index would have saved
+        self._index: SideIndex | None = None
 
     def add(self, piece: Piece, by_age: bool = False) -> None:
         level = self._levels.get(piece.price)
@@ -102,14 +111,29 @@ class BookSide:
             self._link(better, level)
             self._live += 1
         level.enqueue(piece, by_age)
+        self._count += 1
+        index = self._index
+        if index is not None and (by_age or index.changes > self._count):
+            self._index = None
+        elif index is not None:
+            index.add(piece)
 
     def remove(self, piece: Piece, level: Level) -> None:
         level.dequeue(piece)
+        self._count -= 1
+        if self._index is not None:
+            self._index.remove(piece)
         if level.first is None:
             self._link(level.better, level.worse)
             level.better = None
             level.worse = None
             self._live -= 1
+
+    def shrunk(self, piece: Piece, level: Level, shares: int) -> None:
+        """It has lost that many, and has some left."""
+        level.tally(piece, -shares)
+        if self._index is not None:
+            self._index.shrunk(piece)
 
     def first(self) -> Piece | None:
         return None if self.best is None else self.best.first
@@ -121,6 +145,18 @@ class BookSide:
         assert piece.level is not None
         worse = piece.level.worse
         return None if worse is None else worse.first
+
+    def next_for(self, piece: Piece, size: int) -> Piece | None:
+        """As `after`, but past the hidden pieces whose minimum `size` shares do not meet (Rule 4703(e))."""
+        following = self.after(piece)
+        steps = 0
+        while following is not None and following.shown_price == 0 and following.order.minimum() > size:
+            steps += 1
+            index = self._shorter_way(steps, size)
+            if index is not None:
+                return index.after(following, size)
+            following = self.after(following)
+        return following
 
     def pieces(self, down_to: int = -1) -> list[Piece]:
         """In priority: all, or those ranked at `down_to` or better."""
@@ -149,8 +185,31 @@ class BookSide:
             size -= level.slid if with_pegs else level.slid - level.slid_pegged
             if size <= 0:
                 return tick_behind(self.sign, level.price)
-            level = level.worse
+            level = level.worse if level.shown or level.slid else self._next_shown(level)
         return 0
+
+    def _next_shown(self, passed: Level) -> Level | None:
+        level = passed.worse
+        steps = 0
+        while level is not None and level.shown == 0 and level.slid == 0:
+            steps += 1
+            index = self._shorter_way(steps, SHOWN)
+            if index is not None and level.last is not None:
+                piece = index.after(level.last, SHOWN)
+                return None if piece is None else piece.level
+            level = level.worse
+        return level
+
+    def _shorter_way(self, steps: int, size: int) -> SideIndex | None:
+        """The index, if a walk that has taken so many steps would now do better to ask it."""
+        if steps % _RUN:
+            return None
+        if self._index is None:
+            self._walked += _RUN
+            if self._walked < _INDEX_COST * self._count:
+                return None
+            self._index, self._walked = SideIndex(self.sign, self.pieces()), 0
+        return self._index if self._index.lists_for(size) <= steps else None
 
     def _new_level(self, price: int) -> Level:
         if len(self._levels) > 2 * self._live + _SPARE_LEVELS:

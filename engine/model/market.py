@@ -129,7 +129,7 @@ class Market:
         if shares < piece.shares:
             piece.shares -= shares
             if level is not None:
-                level.tally(piece, -shares)
+                level.side.shrunk(piece, level, shares)
             return
         if level is not None:
             level.side.remove(piece, level)

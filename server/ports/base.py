@@ -18,6 +18,7 @@ from .context import Context
 from .in_flight import InFlight, Request
 from .limits import EntryLimits
 from .listener import OwnListener, Particulars, Rejection
+from .selection import Filter
 from .tokens import Tokens
 
 MAX_PROFILES: Final = 4096
@@ -138,13 +139,24 @@ class Port(OwnListener):
             raise terms.Refused(Reject.SYMBOL, self.directory.unknown(symbol))
         return engine
 
+    def order_named(self, client_id: str) -> Order | None:
+        """The open order that an operator means, who cannot be asked to type a token's padding."""
+        padded = (
+            order for order in self.blotter.orders.values() if self.client_id(order).strip() == client_id
+        )
+        return self.blotter.orders.get(self.key_named(client_id)) or next(padded, None)
+
+    def key_named(self, client_id: str) -> int:
+        """The key that an order with this id would have; -1 if there is none."""
+        return self.tokens.keys.get(client_id, -1)
+
     def locate_of_token(self, token: str) -> int:
         return self.in_flight.locate_of(self.tokens.order(token), token)
 
     def disconnected(self) -> None:
         self.connected = False
         if self.account.cancel_on_disconnect:
-            self._cancel_on_disconnect(self.blotter.selected())
+            self._cancel_on_disconnect(self.blotter.selected(Filter()))
             for request in self.in_flight.requests:
                 request.cancel_on_disconnect = True
 

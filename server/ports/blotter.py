@@ -11,6 +11,7 @@ from ...engine.model.reasons import Cancel, Liquidity, Refusal, Reject
 from .context import Context
 from .limits import EntryLimits
 from .listener import Listener, OwnListener
+from .selection import Filter, Selections
 
 _FAULT: Final = Refusal(Reject.PROCESSING, "the venue failed on this request and has halted the symbol")
 
@@ -24,6 +25,7 @@ class Blotter(Owner):
         self.orders: dict[int, Order] = {}  # by key
         # While a stored day is run again: the answer that an order was given, which stands.
         self.recorded: Callable[[Order], Refusal | None] | None = None
+        self._selections: Selections | None = None  # from the first mass cancel on
         self._limits = limits
         self._directory = context.directory
         self._drop_copies = context.drop_copies
@@ -82,18 +84,22 @@ class Blotter(Owner):
             if refusal is not None:
                 self.port.note(order, refusal.why)
 
-    def selected(
-        self, firm: str = "", symbol: str = "", side: Side | None = None, group: int = -1
-    ) -> list[Order]:
-        """Oldest first. What is left out means any."""
-        return [
-            order
-            for order in sorted(self.orders.values(), key=entered)
-            if firm in ("", order.attributes.firm)
-            and symbol in ("", order.security.symbol)
-            and (side is None or side is order.side)
-            and group in (-1, order.attributes.group)
-        ]
+    def selected(self, wanted: Filter) -> list[Order]:
+        """Oldest first."""
+        if wanted == Filter():
+            return sorted(self.orders.values(), key=entered)
+        if self._selections is None:
+            self._selections = Selections(self.orders)
+        return self._selections.select(wanted)
+
+    def keep(self, order: Order) -> None:
+        """Among the open orders, and under its present side."""
+        self.orders[order.key] = order
+        selections = self._selections
+        if selections is not None and selections.is_stale():
+            self._selections = None
+        elif selections is not None:
+            selections.add(order)
 
     def entered_after(self, reference: int) -> list[Order]:
         """The newest order, if it came after that reference. One request enters no more than one."""
@@ -115,7 +121,7 @@ class Blotter(Owner):
             order.chain, order.value = previous.chain, previous.value
             del self.orders[previous.key]
         if state is not OrderState.DEAD:
-            self.orders[order.key] = order
+            self.keep(order)
         self.port.report_accepted(order, previous, price, state)
         if self._drop_copies:
             for copy in self.copies(order):
@@ -147,6 +153,7 @@ class Blotter(Owner):
             del self.orders[order.key]
 
     def modified(self, order: Order) -> None:
+        self.keep(order)
         for listener in [self.port, *self.copies(order)]:
             listener.report_modified(order)
         if order.open == 0:
@@ -162,6 +169,7 @@ class Blotter(Owner):
         self.port.report_reprioritized(piece, price, why, slid=slid)
 
     def corrected(self, order: Order, before: int) -> None:
+        self.keep(order)
         for listener in [self.port, *self.copies(order)]:
             listener.report_corrected(order, before)
 

@@ -1,5 +1,6 @@
 """Orders from inside the venue, which have no wire: the bots', and the operator's."""
 
+import re
 from typing import Final
 
 from ...engine.engine import Engine
@@ -39,6 +40,9 @@ class HousePort(Port):
 
     def client_id(self, order: Order) -> str:
         return str(order.key)
+
+    def key_named(self, client_id: str) -> int:
+        return int(client_id) if re.fullmatch(r"[1-9][0-9]{0,17}", client_id) else -1
 
     def carry_out(self, message: bytes) -> None:
         raise ProtocolError(_NO_WIRE)

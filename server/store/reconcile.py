@@ -202,7 +202,7 @@ def _restore(market: Market, port: Port, name: str, told: ToldOrder) -> None:
         order.label = name.encode("latin-1")
     order.key, order.side, order.open = key, told.side, told.open
     order.chain, order.executed, order.value = told.chain, told.executed, told.value
-    blotter.orders[key] = order
+    blotter.keep(order)
     if told.order is None:  # its request could not be run again, so its terms are not known
         order.piece = Piece(order, order.open, 0)
         market.cancel(order, Cancel.SYSTEM, LOST)

@@ -185,7 +185,8 @@ def _restore(
         order = Order(blotter, key, label, market.security, Side(side), shares, limit, attributes[place])
         order.reference, order.executed, order.prevented = reference, executed, prevented
         order.chain, order.value = chain, value
-        orders[reference] = blotter.orders[key] = order
+        orders[reference] = order
+        blotter.keep(order)
     for name, rows in state.books.items():
         _restore_book(
             market.book if name == _CONTINUOUS else market.off_book(OffBook(name)),

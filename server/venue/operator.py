@@ -171,10 +171,7 @@ def _port_of(day: TradingDay, account: str) -> Port:
 
 def _act_on_order(day: TradingDay, command: commands.CancelOrder | commands.CorrectOrder) -> None:
     port = _port_of(day, command.account)
-    named = (
-        order for order in port.blotter.orders.values() if port.client_id(order).strip() == command.order
-    )
-    order = next(named, None)
+    order = port.order_named(command.order)
     if order is None:
         unless = "; one that is still in flight is not open yet" if port.in_flight.requests else ""
         raise NotFoundError(f"{port.name} has no open order {command.order!r}{unless}")

@@ -15,6 +15,7 @@ from ....protocol.fix.codec import Fields, Invalid, required
 from ...config import Account
 from ..context import Context
 from ..listener import Particulars
+from ..selection import Filter
 from ..terms import Refused, for_size, look_up, text_limit
 from . import terms
 from .reports import Reports, status_of
@@ -262,7 +263,7 @@ class FixPort(Reports):
                 "",
                 fields[tags.ACCOUNT],
             )  # an order that names none belongs to whichever is asked for
-            selected = self.blotter.selected(firm, symbol, side, group)
+            selected = self.blotter.selected(Filter(firm, symbol, side, group))
             orders = [
                 each for each in selected if terms.entered(each.attributes.source, tags.ACCOUNT) in accounts
             ]

@@ -12,6 +12,7 @@ from ....protocol.ouch50.options import NO_OPTIONS, channel_of, check_tags, writ
 from ...config import Account
 from ..context import Context
 from ..directory import NO_SYMBOL
+from ..selection import Filter
 from ..terms import SIDES, Refused, binary_limit, look_up, price_text
 from . import terms
 from .replies import NUMBER, Replies, channel, names_of
@@ -239,7 +240,7 @@ class OuchPort(Replies):
                 ouch50.MassCancelResponse(now, number, request.firm, request.symbol, options).encode()
             )
             group = -1 if options.group_id is None else options.group_id
-            for order in self.blotter.selected(firm, request.symbol, side, group):
+            for order in self.blotter.selected(Filter(firm, request.symbol, side, group)):
                 if order.open:
                     self.request_cancel(order, 0, "mass cancel")
 

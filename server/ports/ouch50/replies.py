@@ -1,5 +1,6 @@
 """The engine's events as OUCH 5.0 messages. An order's key is its UserRefIdx and then its UserRefNum."""
 
+import re
 from typing import Final
 
 from ....engine.model.attributes import Attributes, Peg, Prevention
@@ -53,6 +54,12 @@ class Replies(AnyOuchPort):
 
     def client_id(self, order: Order) -> str:
         return f"{order.key >> 32}/{order.key & NUMBER}" if order.key > NUMBER else str(order.key)
+
+    def key_named(self, client_id: str) -> int:
+        found = re.fullmatch(r"(?:([1-9][0-9]{0,2})/)?([1-9][0-9]{0,9})", client_id)
+        if found is None or int(found[2]) > NUMBER:
+            return -1
+        return int(found[1] or 0) << 32 | int(found[2])
 
     def particulars(self, order: Order) -> Particulars:
         return names_of(order.key, order.label)._replace(capacity=chr(order.attributes.source[2]))
