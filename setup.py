@@ -29,6 +29,7 @@ HOT = (
     "server/feed/tape.py",
     "server/gateway/connection.py",
     "server/gateway/fix.py",
+    "server/gateway/glimpse.py",
     "server/gateway/sender.py",
     "server/gateway/soup.py",
     "server/ports/**/*.py",

@@ -9,6 +9,7 @@ from ..running import RunningVenue
 from .connection import Roster
 from .faults import Faults
 from .fix import FixConnection
+from .glimpse import GlimpseConnection, SnapshotQueue
 from .sender import CoarseClock
 from .sockets import BACKLOG
 from .soup import SoupConnection
@@ -16,10 +17,6 @@ from .soup import SoupConnection
 _TICK: Final = 0.1
 _MISSED_TICKS: Final = 1.0  # seconds between ticks, past which it is we who were not listening
 _LONGEST_DRAIN: Final = 5.0
-_KINDS: Final[dict[str, Any]] = {
-    **dict.fromkeys(("ouch", "ouch42", "rash", "itch", "glimpse"), SoupConnection),
-    "fix": FixConnection,
-}
 
 
 class Gateway:
@@ -35,7 +32,12 @@ class Gateway:
         venue.failing.append(lambda: self.drop_all(venue.failure))
 
     async def listen(self, sockets: dict[str, socket.socket]) -> None:
-        for name, kind in _KINDS.items():
+        kinds: dict[str, Any] = {
+            **dict.fromkeys(("ouch", "ouch42", "rash", "itch"), SoupConnection),
+            "glimpse": partial(GlimpseConnection, SnapshotQueue()),
+            "fix": FixConnection,
+        }
+        for name, kind in kinds.items():
             server = await self._loop.create_server(
                 partial(kind, name, self.venue, self.roster, self.clock), sock=sockets[name], backlog=BACKLOG
             )

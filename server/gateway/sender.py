@@ -130,7 +130,7 @@ class Sender(Reader):
     def _pump(self) -> None:
         """One block of history at a time, so that a long replay stalls no one."""
         self._pumping = False
-        if self._must_wait():
+        if self.must_wait():
             return
         stream, backlog = self._stream, self.backlog()
         if backlog:
@@ -143,7 +143,7 @@ class Sender(Reader):
             self.all_written = True
             self.close_socket()
 
-    def _must_wait(self) -> bool:
+    def must_wait(self) -> bool:
         if self._full_since:  # until `resume_writing`
             return True
         if self._slow is not None and self._slow.waiting:  # until the slow line has emptied

@@ -1,17 +1,13 @@
-"""A Soup connection: order entry by OUCH or RASH, the feed, or a GLIMPSE snapshot."""
+"""A Soup connection: order entry by OUCH or RASH, or the feed."""
 
 from typing import Final
 
 from ...engine.model.times import SECOND
-from ...protocol import itch
 from ...protocol.soup import packets
-from ...protocol.soup.framing import sequenced
 from ...protocol.soup.server import Credentials, ServerSession
 from ..errors import ConflictError
-from ..feed import spins
-from ..feed.itch import ItchFeed
 from ..running import RunningVenue
-from ..streams import PACKET_HEADER, Stream, split_packets
+from ..streams import PACKET_HEADER, split_packets
 from .connection import BATCH, Connection, Roster
 from .sender import CoarseClock
 
@@ -22,15 +18,15 @@ _SLACK: Final = 1.0  # some clients ask for a timeout as short as their own hear
 class SoupConnection(Connection):
     def __init__(self, protocol: str, venue: RunningVenue, roster: Roster, clock: CoarseClock) -> None:
         super().__init__(protocol, venue, roster, clock)
-        self._session = ServerSession(self.limits.message_bytes, lines_allowed=protocol == "rash")
+        self.session = ServerSession(self.limits.message_bytes, lines_allowed=protocol == "rash")
         self._lines = False
         self._timeout = self.limits.idle_timeout / SECOND
 
     def feed(self, data: bytes) -> None:
-        self._session.receive(data)
+        self.session.receive(data)
 
     def work(self) -> bool:
-        session = self._session
+        session = self.session
         if not self.account:
             credentials = session.login()
             if credentials is not None:
@@ -60,23 +56,20 @@ class SoupConnection(Connection):
             else packets
         )
 
-    def is_sending(self) -> bool:
-        return self.protocol != "glimpse" and super().is_sending()
-
     def keep_alive(self, now: float) -> None:
         if now - self.heard_at > self._timeout:
             self.refuse(
                 f"it was silent for {self._timeout:g} s, without even a heartbeat (limits.idle_timeout)"
             )
         elif now - self.wrote_at >= _HEARTBEAT_AFTER and self.may_beat():
-            self.write(self._session.heartbeat())
+            self.write(self.session.heartbeat())
 
     def end_session(self) -> None:
-        self.finish("the session has ended", self._session.end_of_session() if self.account else b"")
+        self.finish("the session has ended", self.session.end_of_session() if self.account else b"")
 
     def _log_in(self, login: Credentials) -> None:
         self.venue.catch_up()
-        day, session = self.venue.day, self._session
+        day, session = self.venue.day, self.session
         self._lines, self.asked_for = session.lines, min(login.sequence, 1 << 60)
         if login.timeout_ms:
             self._timeout = login.timeout_ms / 1000 + _SLACK
@@ -88,32 +81,20 @@ class SoupConnection(Connection):
         try:
             if login.session not in ("", day.session):
                 raise ConflictError(f"session {login.session!r} is not today's, {day.session}")
-            if self.protocol in ("itch", "glimpse"):
-                stream = day.feed.stream if self.protocol == "itch" else self._snapshot()
-            else:
-                stream = self.attach(login.username).stream
+            self.admit(login.username)
         except ConflictError as conflict:
             self.venue.day.note(login.username, f"login refused: {conflict}")
             self.refuse(f"login refused: {conflict}", session.reject(packets.SESSION_NOT_AVAILABLE))
-            return
-        self.account = login.username
-        first = self.asked_for or (1 if self.protocol == "glimpse" else stream.count + 1)
+
+    def admit(self, account: str) -> None:
+        """Raises `ConflictError`, before it has sent anything."""
+        day = self.venue.day
+        stream = day.feed.stream if self.protocol == "itch" else self.attach(account).stream
+        self.account = account
+        first = self.asked_for or stream.count + 1
         if first > stream.count + 1:
             why = f"it asks for message {first}, and gets nothing until then; the latest is {stream.count}"
-            self.venue.day.note(self.account, why)
-            self.venue.warnings.warn("login beyond the stream", account=self.account, reason=why)
-        self.write(session.accept(day.session, first))
+            day.note(account, why)
+            self.venue.warnings.warn("login beyond the stream", account=account, reason=why)
+        self.write(self.session.accept(day.session, first))
         self.follow(stream, first)
-        if self.protocol == "glimpse":
-            self.end_session()
-
-    def _snapshot(self) -> Stream:
-        """A stream of its own, held in memory until it has been sent."""
-        day = self.venue.day
-        stream = Stream(day.outbox, "")
-        feed = ItchFeed(day, stream, marks=False)
-        spins.snapshot(feed, day.directory.engines, day.past_events(), list(day.operational_halts.values()))
-        stream.append(sequenced(itch.EndOfSnapshot(day.feed.stream.count + 1).encode()))
-        ((_, count, data),) = day.outbox.collect()
-        stream.publish(count, data)
-        return stream
