@@ -100,8 +100,19 @@ def run(work: Coroutine[Any, Any, T]) -> T:
 
 
 def write_file(path: Path, text: str) -> None:
+    from ..files.output import writing
+
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_text(text, encoding="utf-8")
     except OSError as error:
         raise UserError(f"cannot write {path}: {error.strerror}") from None
+    with writing(path) as file:
+        file.write(text.encode())
+
+
+def a_file(given: Path | None) -> Path | None:
+    """For the callback of an option that names a file to write."""
+    from ..files.output import refuse_folder
+
+    refuse_folder(given)
+    return given

@@ -1,5 +1,6 @@
 """Commands that read and write files: journal, export and decode."""
 
+import os
 import sys
 from enum import StrEnum
 from functools import partial
@@ -20,6 +21,14 @@ _NO_MATCH = "no message matches"
 class Format(StrEnum):
     ITCH = "itch"
     PCAP = "pcap"
+
+
+_FORMAT_NAMES = {Format.ITCH: "an ITCH BinaryFILE", Format.PCAP: "a pcap of MoldUDP64"}
+# A name that promises another format. Nasdaq has given its own BinaryFILEs names that end in .txt.
+_NOT_WRITTEN = {
+    *(".csv", ".tsv", ".json", ".jsonl", ".xml", ".html", ".xls", ".xlsx", ".parquet"),
+    *(".zip", ".bz2", ".xz", ".zst", ".journal", ".snapshot", ".scenario", ".toml"),
+}
 
 
 @command("journal")
@@ -64,7 +73,7 @@ def write_export(
     force: Annotated[bool, Option("--force", help="Overwrite FILE.")] = False,
 ) -> None:
     """Write a feed to a file: of a stored day, a scenario, or by default a day of bots."""
-    from ..files import export
+    from ..files import export, output
 
     flags = {"day.at": at, "day.seed": seed, "day.date": date}
     given = {key: value for key, value in flags.items() if value is not None} | pairs(settings)
@@ -72,9 +81,9 @@ def write_export(
         raise UserError(
             "--data-dir takes no other source and no settings, and --until is for a generated day"
         )
-    if ".pcapng" in file.suffixes:
-        raise UserError("pcapng is not written; name the file .pcap")
-    if file.exists() and not force:
+    kind = _format_of(file, kind)
+    output.refuse_folder(file)
+    if os.path.isfile(file) and not output.is_stream(file) and not force:  # noqa: PTH113 - `Path` can raise
         raise UserError(f"{file} exists; pass --force to overwrite it")
     if data_dir:
         day = export.stored_day(data_dir)
@@ -84,8 +93,22 @@ def write_export(
             if scenario
             else export.generated_day(config, given, until)
         )
-    count = export.write(file, day, kind is Format.PCAP if kind else ".pcap" in file.suffixes)
-    print(f"wrote {count:,} messages to {file}")
+    said_on = sys.stderr if output.is_stdout(file) else sys.stdout
+    count = export.write(file, day, kind is Format.PCAP)
+    print(f"wrote {count:,} messages to {file}, as {_FORMAT_NAMES[kind]}", file=said_on)
+
+
+def _format_of(file: Path, given: Format | None) -> Format:
+    suffixes = [suffix.lower() for suffix in file.suffixes]
+    last = ([""] + [suffix for suffix in suffixes if suffix != ".gz"])[-1]
+    if ".pcapng" in suffixes:
+        raise UserError("pcapng is not written; name the file .pcap")
+    if last in _NOT_WRITTEN and given is None:
+        raise UserError(
+            f"export writes an ITCH BinaryFILE or a pcap, not {last}; name the file .itch or .pcap, or pass "
+            "--format. `afterbell decode` prints either as text or JSON"
+        )
+    return given or (Format.PCAP if ".pcap" in suffixes else Format.ITCH)
 
 
 @command("decode")

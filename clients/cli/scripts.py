@@ -17,6 +17,7 @@ from .common import (
     Password,
     Protocol,
     Settings,
+    a_file,
     a_number,
     console,
     pairs,
@@ -33,8 +34,11 @@ if TYPE_CHECKING:
 
 app = Typer()
 command = partial(app.command, rich_help_panel="Test")
-Junit = Annotated[Path | None, Option(metavar="FILE", help="Write a JUnit report.")]
-Html = Annotated[Path | None, Option(metavar="FILE", help="Write an HTML report with the decoded messages.")]
+Junit = Annotated[Path | None, Option(metavar="FILE", callback=a_file, help="Write a JUnit report.")]
+Html = Annotated[
+    Path | None,
+    Option(metavar="FILE", callback=a_file, help="Write an HTML report with the decoded messages."),
+]
 Verbose = Annotated[bool, Option("--verbose", "-v", help="Narrate each line, reply and feed event.")]
 _STYLES = {
     "comment": ("", "bold"),

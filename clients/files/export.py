@@ -3,7 +3,7 @@
 import datetime
 import gzip
 from collections.abc import Iterable, Iterator
-from contextlib import nullcontext, suppress
+from contextlib import nullcontext
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
@@ -26,6 +26,7 @@ from ..feed.events import Message
 from ..launch import Exchange
 from ..scenarios import reader, runner
 from ..scenarios.play import Options
+from .output import writing
 
 _STAMP = layout_of(itch.SystemEvent).offset("timestamp")
 
@@ -98,25 +99,17 @@ def scenario_day(path: Path, config_file: Path | None, settings: dict[str, objec
 
 
 def write(path: Path, day: DayFeed, as_pcap: bool) -> int:
-    """The file appears whole or not at all. Returns the number of messages."""
+    """Returns the number of messages."""
     count, midnight = 0, midnight_ms(day.date) * MILLISECOND
-    draft = path.with_name(path.name + ".unfinished")
-    try:
-        with (
-            draft.open("wb") as raw,
-            gzip.GzipFile("", "wb", 3, raw, 0) if path.suffix == ".gz" else nullcontext(raw) as file,
-        ):
-            file.write(captures.PCAP_HEADER if as_pcap else b"")
-            for batch in day.batches:
-                for packet in mold.pack(day.session, count + 1, batch) if as_pcap else []:
-                    stamp = mold.unpack(packet)[1][-1][_STAMP : _STAMP + 6]
-                    file.write(captures.pcap_record(packet, midnight + int.from_bytes(stamp)))
-                file.write(b"" if as_pcap else b"".join(map(captures.record, batch)))
-                count += len(batch)
-        draft.replace(path)
-    except OSError as error:
-        raise UserError(f"cannot write {path}: {error.strerror}") from None
-    finally:
-        with suppress(OSError):
-            draft.unlink()
+    with (
+        writing(path) as raw,
+        gzip.GzipFile("", "wb", 3, raw, 0) if path.suffix.lower() == ".gz" else nullcontext(raw) as file,
+    ):
+        file.write(captures.PCAP_HEADER if as_pcap else b"")
+        for batch in day.batches:
+            for packet in mold.pack(day.session, count + 1, batch) if as_pcap else []:
+                stamp = mold.unpack(packet)[1][-1][_STAMP : _STAMP + 6]
+                file.write(captures.pcap_record(packet, midnight + int.from_bytes(stamp)))
+            file.write(b"" if as_pcap else b"".join(map(captures.record, batch)))
+            count += len(batch)
     return count
