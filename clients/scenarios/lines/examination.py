@@ -272,6 +272,7 @@ def _resume(words: Words, script: Script) -> Check:
                 f"a login at sequence number {client.resume_at}, the first message that it did not get whole"
             )
             raise Failure(wanted, f"a login at sequence number {number}")
+        await play.settle()  # the status in hand was read before the log that had the login
         if play.protocol == "fix" and not play.state_of(client.account)["connected"]:
             raise Failure("a Logon with the session's next MsgSeqNum", client.last_words)
         if play.protocol == "fix" and client.missed:
