@@ -6,7 +6,7 @@ SOURCE := pyproject.toml setup.py $(shell find protocol engine server clients -t
 # The tests start many processes, and each would compile the source again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test test-long lint bench simulate fuzz mutate clean
+.PHONY: run test test-long test-lowest lint bench simulate fuzz mutate clean
 
 run: $(VENVS)/run/ready
 	$(VENVS)/run/bin/afterbell serve --bots $(ARGS)
@@ -16,6 +16,10 @@ test: $(VENVS)/test/ready
 
 test-long: $(VENVS)/test/ready
 	$(VENVS)/test/bin/pytest -n auto --dist worksteal -m long $(ARGS)
+
+test-lowest: $(VENVS)/lowest/ready $(VENVS)/old-pytest/ready
+	AFTERBELL_TEST_USERS_PYTHON=$(abspath $(VENVS))/old-pytest/bin/python $(VENVS)/lowest/bin/pytest \
+	  -n auto --dist worksteal --ignore tests/outside --ignore tests/server/test_console.py $(ARGS)
 
 lint: $(VENVS)/lint/ready
 	$(VENVS)/lint/bin/ruff check .
@@ -59,4 +63,16 @@ $(VENVS)/run/ready: pyproject.toml setup.py
 $(VENVS)/test/ready $(VENVS)/lint/ready $(VENVS)/fuzz/ready $(VENVS)/mutate/ready: pyproject.toml setup.py
 	$(PYTHON) -m venv $(@D)
 	$(@D)/bin/pip install --quiet --editable ".[$(notdir $(@D))]"
+	touch $@
+
+# What pyproject.toml names is held to its lower bound. What that needs in turn is the newest, as for a user.
+$(VENVS)/lowest/ready: pyproject.toml setup.py
+	$(PYTHON) -m venv $(@D)
+	$(PYTHON) tests/support/lowest.py >$(@D)/constraints.txt
+	$(@D)/bin/pip install --quiet --constraint $(@D)/constraints.txt --editable ".[test]"
+	touch $@
+
+$(VENVS)/old-pytest/ready: pyproject.toml setup.py
+	$(PYTHON) -m venv $(@D)
+	$(@D)/bin/pip install --quiet --editable . pytest==6.2.5 pluggy==0.13.1
 	touch $@

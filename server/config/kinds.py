@@ -38,7 +38,7 @@ def _within(value: Any, low: float, high: float) -> Any:
 def _converted(value: object, target: type[Any]) -> Any:
     try:
         return msgspec.convert(value.strip() if isinstance(value, str) else value, target, strict=False)
-    except (msgspec.ValidationError, OverflowError):
+    except msgspec.ValidationError:
         raise ValueError from None
 
 

@@ -7,8 +7,11 @@ import time
 from pathlib import Path
 
 import pytest
+from typer.main import get_command
+from typer.testing import CliRunner
 
 from afterbell.clients import Exchange
+from afterbell.clients.cli import app
 from afterbell.clients.files import export
 from afterbell.clients.orders.client import DIALECTS
 from support.wire import Soup, afterbell, login
@@ -46,6 +49,18 @@ def test_a_port_in_use_names_the_port_and_the_flag(exchange):
         2,
         f"error: port {port} (fix) is in use; choose another with --set ports.fix=N, or pass --free-ports\n",
     )
+
+
+@pytest.mark.parametrize("command", ["book", "latency USER1", "fault cut", "book A B", "order --protocol"])
+def test_a_missing_or_spare_argument_is_a_usage_error(command):
+    run = afterbell(*command.split())
+    assert (run.returncode, "Error" in run.stderr, "Traceback" in run.stderr) == (2, True, False)
+
+
+def test_every_command_has_help():
+    for name, each in [("", get_command(app)), *get_command(app).commands.items()]:
+        done = CliRunner().invoke(app, [*name.split(), "--help"])
+        assert (done.exit_code, each.help.split()[0] in done.output) == (0, True), name
 
 
 def test_no_venue_is_a_clear_error():

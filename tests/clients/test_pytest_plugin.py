@@ -22,16 +22,27 @@ def test_fails(exchange):
 """
 
 
-def run_pytest(folder, *arguments):
+# `make test-lowest` names one that has the oldest pytest under which the plugin works.
+USERS_PYTHON = os.environ.get("AFTERBELL_TEST_USERS_PYTHON", sys.executable)
+
+
+def run_pytest(folder, *arguments, python=USERS_PYTHON):
     return subprocess.run(
-        [sys.executable, "-m", "pytest", *arguments], cwd=folder, capture_output=True, text=True, check=False
+        [python, "-m", "pytest", *arguments], cwd=folder, capture_output=True, text=True, check=False
     ).stdout
+
+
+def test_a_users_pytest_runs_the_fixture_and_shows_the_reasons_for_a_failure(tmp_path):
+    (tmp_path / "test_it.py").write_text(TESTS)
+    output = run_pytest(tmp_path)
+    assert "1 failed, 4 passed" in output
+    assert "is an odd lot, so all of it shows" in output
 
 
 @pytest.mark.long
 def test_under_xdist_each_venue_is_fresh_reports_its_reasons_and_is_gone_afterwards(tmp_path):
     (tmp_path / "test_it.py").write_text(TESTS)
-    output = run_pytest(tmp_path, "-n", "2")
+    output = run_pytest(tmp_path, "-n", "2", python=sys.executable)
     assert "1 failed, 4 passed" in output
     assert "is an odd lot, so all of it shows" in output
     for path in tmp_path.glob("*.pid"):

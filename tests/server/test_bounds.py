@@ -19,7 +19,7 @@ from support.rig import Rig
 from support.wire import afterbell
 
 DIGITS = "9" * 5000
-NUMBERS = [str(2**31), str(2**63), str(2**64), str(-(2**64)), "1e308", "1e999", DIGITS]
+NUMBERS = [str(2**31), str(2**63), str(2**64), str(-(2**64)), "1e308", "1e999", "9" * 400, DIGITS]
 TEXTS = [*NUMBERS, "9999999h", "999999999999999h", "nan", "x" * 100_000]
 ROUTES = {
     "POST clock": {"by": "1s", "speed": 0},
