@@ -1,5 +1,6 @@
 """One side of a book, in the priority of Rule 4757: price, display, time."""
 
+from collections.abc import Iterator
 from typing import Final
 
 from sortedcontainers import SortedList
@@ -30,6 +31,8 @@ class Level:
         self.slid = 0  # shares ranked here and displayed one tick behind
         self.shown_pegged = 0  # the parts of those two that are pegged
         self.slid_pegged = 0
+        self._placed_displayed: Piece | None = None  # the latest of each kind to go ahead by its age
+        self._placed_hidden: Piece | None = None
 
     def tally(self, piece: Piece, shares: int) -> None:
         if piece.counted:
@@ -49,10 +52,8 @@ class Level:
         """At the back of its kind or, if `by_age`, ahead of those that were entered later."""
         displayed = piece.shown_price == self.price
         ahead = self.last_displayed if displayed else self.last
-        while by_age and ahead is not None and ahead.reference > piece.reference:
-            if ahead is self.last_displayed and not displayed:
-                break
-            ahead = ahead.ahead
+        if by_age and ahead is not None and ahead.reference > piece.reference:
+            ahead = self._place_by_age(piece, ahead)
         if displayed and ahead is self.last_displayed:
             self.last_displayed = piece
         behind = self.first if ahead is None else ahead.behind
@@ -60,6 +61,28 @@ class Level:
         self._join(piece, behind)
         piece.level = self
         self.tally(piece, piece.shares)
+
+    def _place_by_age(self, piece: Piece, last: Piece) -> Piece | None:
+        """The piece that it goes behind. A cross brings many, so each looks on from the one before."""
+        displayed = piece.shown_price == self.price
+        before = self._placed_displayed if displayed else self._placed_hidden
+        if displayed:
+            self._placed_displayed = piece
+        else:
+            self._placed_hidden = piece
+        if before is not None and before.level is self and self._is_older_peer(before, piece):
+            while before.behind is not None and self._is_older_peer(before.behind, piece):
+                before = before.behind
+            return before
+        ahead: Piece | None = last
+        front = None if displayed else self.last_displayed
+        while ahead is not None and ahead is not front and ahead.reference > piece.reference:
+            ahead = ahead.ahead
+        return ahead
+
+    def _is_older_peer(self, other: Piece, piece: Piece) -> bool:
+        same_kind = (other.shown_price == self.price) == (piece.shown_price == self.price)
+        return same_kind and other.reference <= piece.reference
 
     def dequeue(self, piece: Piece) -> None:
         if self.last_displayed is piece:
@@ -113,7 +136,8 @@ class BookSide:
         level.enqueue(piece, by_age)
         self._count += 1
         index = self._index
-        if index is not None and (by_age or index.changes > self._count):
+        went_ahead = by_age and piece is not level.last and piece is not level.last_displayed
+        if index is not None and (went_ahead or index.changes > self._count):
             self._index = None
         elif index is not None:
             index.add(piece)
@@ -262,10 +286,13 @@ class Book:
         bid, ask = self.bids.best, self.asks.best
         return bid is not None and ask is not None and bid.price >= ask.price
 
-    def locked(self, sign: int) -> list[Piece]:
+    def locked(self, sign: int) -> Iterator[Piece]:
         """That side's pieces that lock or cross the other side, in priority."""
-        contra = self.side(-sign).best
-        return [] if contra is None else self.side(sign).pieces(contra.price)
+        side, contra = self.side(sign), self.side(-sign).best
+        piece = side.first()
+        while piece is not None and contra is not None and not beyond(sign, contra.price, piece.price):
+            yield piece
+            piece = side.after(piece)
 
     def by_age(self) -> list[Piece]:
         return sorted(self.bids.pieces() + self.asks.pieces(), key=age)

@@ -17,7 +17,7 @@ def take(market: Market) -> bool:
     if causes == market.locked_at:
         return False
     largest = {1: 0, -1: 0}  # of each side's older pieces, which spares most pieces a look at each of them
-    for piece in sorted(market.book.locked(1) + market.book.locked(-1), key=age):
+    for piece in sorted([*market.book.locked(1), *market.book.locked(-1)], key=age):
         order = piece.order
         largest[order.sign] = max(largest[order.sign], piece.shares)
         if order.attributes.post_only or order.attributes.display_size:

@@ -24,6 +24,11 @@ BROKEN_RULES = {
         "    price += 100 * sign\n    if attributes.post_only:\n",
     ),
     "a fill under its minimum": ("matching.py", "order.minimum() > size or ", ""),
+    "a queue is not in the order of price, display and time": (
+        "model/book.py",
+        "self.last_displayed if displayed else self.last\n",
+        "self.last_displayed\n",
+    ),
     "a fill through a protected quote": (
         "pricing.py",
         "return price if market.has_swept(order) else",

@@ -34,3 +34,19 @@ def test_against_a_walk(side, seed, prices):
             assert book.next_for(pieces[place], size) is next(fitting, None)
         showing = [each.shown_price * stock.sign for each in pieces if each.shown_price]
         assert book.quote(1) == max(showing, default=0) * stock.sign
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_pieces_that_are_placed_by_age_in_any_order_rank_by_display_and_then_by_age(seed):
+    draws, stock = random.Random(seed), Stock()
+    book, references = stock.market.book.bids, list(range(1, 301))
+    draws.shuffle(references)
+    for reference in references[:100] + sorted(references[100:]):
+        order = stock.order(str(reference), "buy", 100, "9.00")
+        piece = order.piece = Piece(order, 100, reference)
+        piece.price, piece.shown_price = 90_000, draws.choice([0, 90_000])
+        book.add(piece, by_age=True)
+        if draws.random() < 0.3:
+            stock.market.consume(draws.choice([piece, *book.pieces()[::20]]), 100)
+        places = [(each.shown_price == 0, each.reference) for each in book.pieces()]
+        assert places == sorted(places)

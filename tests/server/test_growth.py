@@ -1,6 +1,6 @@
 """Ten times the work, on a state ten times the size, takes about ten times the steps.
 
-Steps are the calls that Python makes, so nothing is timed. A compiled build hides most of them.
+Steps are the lines and calls that Python runs, so nothing is timed. A compiled build hides most of them.
 """
 
 import sys
@@ -23,12 +23,13 @@ def steps(action):
     def step(*_):
         nonlocal count
         count += 1
+        return step
 
-    sys.setprofile(step)
+    sys.settrace(step)
     try:
         action()
     finally:
-        sys.setprofile(None)
+        sys.settrace(None)
     return count
 
 
@@ -122,6 +123,27 @@ def test_one_away_quote_over_minimum_orders_that_small_ones_lock():
         for n in range(size):
             stock.sell(f"s{n}", 100, "10.00")
         return lambda: stock.away("9.90", "10.10")
+
+    assert_linear(prepare)
+
+
+def test_an_open_that_puts_many_orders_ahead_of_later_ones():
+    def prepare(size):
+        stock = Stock(at="08:00")
+        for n in range(2 * size):
+            stock.buy(f"b{n}", 100, "9.00", time_in_force="day" if n < size else "extended")
+        stock.skip_to("09:29:59.5")
+        return lambda: stock.at("09:30")
+
+    assert_linear(prepare)
+
+
+def test_one_order_that_sets_off_many_trade_now_orders():
+    def prepare(size):
+        stock = Stock()
+        for n in range(size):
+            stock.buy(f"b{n}", 100, "10.00", display="hidden", trade_now=True)
+        return lambda: stock.sell("s", 100 * size, "10.00", post_only=True)
 
     assert_linear(prepare)
 

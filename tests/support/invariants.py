@@ -272,6 +272,11 @@ class Audit:
             assert [each.reference for each in seen if each.reference in ranked] == queue, (
                 "the feed's queue differs"
             )
+            places = [
+                (-piece.order.sign * piece.price, piece.shown_price != piece.price, piece.reference)
+                for piece in pieces
+            ]
+            assert places == sorted(places), "a queue is not in the order of price, display and time"
             best += seen[:1]
         if self.market.is_trading():
             assert len(best) < 2 or best[0].price < best[1].price, "displayed prices lock or cross"
@@ -318,7 +323,7 @@ class Audit:
         """The other half of T4: Trade Now takes nothing unless T1, T2 or T3 says so."""
 
         def watched(market):
-            locked = market.book.locked(1) + market.book.locked(-1)
+            locked = [*market.book.locked(1), *market.book.locked(-1)]
             armed = [piece for piece in locked if piece.order.attributes.trade_now]
             cause = any(
                 sets_off(one, other)
