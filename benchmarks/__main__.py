@@ -9,9 +9,16 @@ import sys
 
 from afterbell.server.control.views import is_compiled
 
-from . import engine, operations, rules, scale, wire
+from . import engine, growth, operations, rules, scale, wire
 
-GROUPS = {"engine": engine, "wire": wire, "rules": rules, "scale": scale, "operations": operations}
+GROUPS = {
+    "engine": engine,
+    "wire": wire,
+    "rules": rules,
+    "scale": scale,
+    "growth": growth,
+    "operations": operations,
+}
 ISOLATED = "--in-own-network"
 
 

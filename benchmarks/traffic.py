@@ -35,12 +35,12 @@ class Script:
 
     def __init__(self, protocol, account="USER1"):
         self.protocol, self.account = protocol, account
-        self._dialect, self._soup = DIALECTS[protocol](), ClientSession(account, "secret", 0)
+        self.dialect, self._soup = DIALECTS[protocol](), ClientSession(account, "secret", 0)
         self._number = 0
         self._orders = {}
-        self.login = self._framed(b"35=A\x0198=0\x01108=30\x01") if protocol == "fix" else self._soup.login()
+        self.login = self.framed(b"35=A\x0198=0\x01108=30\x01") if protocol == "fix" else self._soup.login()
 
-    def _framed(self, message):
+    def framed(self, message):
         if self.protocol != "fix":
             return self._soup.wrap(message)
         self._number += 1
@@ -57,10 +57,10 @@ class Script:
                 order = self._orders[number] = Order(
                     "buy" if sign > 0 else "sell", shares, symbol_of(number), to_decimal(price)
                 )
-                found.append(self._framed(self._dialect.enter(str(number), order)))
+                found.append(self.framed(self.dialect.enter(str(number), order)))
             else:
                 found.append(
-                    self._framed(self._dialect.cancel(str(number), self._orders.pop(number), 0, f"c{number}"))
+                    self.framed(self.dialect.cancel(str(number), self._orders.pop(number), 0, f"c{number}"))
                 )
         return found
 
@@ -68,8 +68,8 @@ class Script:
         """An order that is rejected, and whose reply carries `MARK`."""
         order = Order("buy", 100, "NOSUCH", "1.00", "ioc")
         if self.protocol == "ouch":
-            return self._framed(self._dialect.enter(str(number), order).replace(b" " * 14, MARK.ljust(14)))
-        return self._framed(self._dialect.enter(MARK.decode(), order))
+            return self.framed(self.dialect.enter(str(number), order).replace(b" " * 14, MARK.ljust(14)))
+        return self.framed(self.dialect.enter(f"{MARK.decode()}{number % 1_000_000}", order))
 
 
 def connect(port, login):
