@@ -35,7 +35,7 @@ class Exchange(Control):
         self._owner = os.getpid()
         self._log = tempfile.TemporaryFile()  # noqa: SIM115
         self.process = subprocess.Popen(
-            [*command, "--launched-by", str(self._owner)],
+            [*command, "--launched"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=self._log,

@@ -61,7 +61,7 @@ def serve(
         bool, Option("--insecure", help="Allow that with default passwords or no token.")
     ] = False,
     exit_with_stdin: Annotated[bool, Option("--exit-with-stdin", hidden=True)] = False,
-    launched_by: Annotated[int | None, Option(hidden=True)] = None,
+    launched: Annotated[bool, Option("--launched", hidden=True)] = False,
 ) -> None:
     """Run the exchange until Ctrl-C."""
     from ...server import server
@@ -81,11 +81,12 @@ def serve(
         "network.insecure": insecure or None,
     }
     given = {key: value for key, value in flags.items() if value is not None} | pairs(settings)
-    if launched_by is not None:  # by `Exchange`, which keeps passwords off the command line
+    parent = os.getppid() if launched else None
+    if launched:  # by `Exchange`, which keeps passwords off the command line
         given |= json.loads(sys.stdin.readline() or "{}")
     loaded = load_config(config, given)
     if exit_with_stdin:
-        threading.Thread(target=_stop_when_left, args=(launched_by,), daemon=True).start()
+        threading.Thread(target=_stop_when_left, args=(parent,), daemon=True).start()
     server.serve(loaded, lambda ports: _announce(loaded, ports))
 
 
