@@ -37,6 +37,7 @@ class Forked:
 
     def wait(self) -> str:
         """Why it failed; empty if it did not. Call this or `cancel`, once."""
+        os.set_blocking(self.descriptor, True)  # an event loop that has watched it leaves it otherwise
         failure = os.read(self.descriptor, _LONGEST_REPORT).decode(errors="replace")
         os.close(self.descriptor)
         with suppress(ChildProcessError):  # where SIGCHLD is ignored, the system has reaped it

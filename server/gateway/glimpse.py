@@ -115,7 +115,7 @@ class GlimpseConnection(SoupConnection):
         return None
 
     def made(self, failure: str) -> None:
-        self._is_awaited = False
+        self._is_awaited, self.wrote_at = False, self.clock.refresh()
         self._snapshot.seek(0, io.SEEK_END if failure else io.SEEK_SET)
         if self.closed:  # while it waited: the client may have closed only its own half
             self.close_after(b"" if failure else self.session.end_of_session())
@@ -133,9 +133,11 @@ class GlimpseConnection(SoupConnection):
     def is_sending(self) -> bool:
         return False
 
-    def keep_alive(self, now: float) -> None:
-        self.heard_at = now  # it is we who keep it waiting
-        super().keep_alive(now)
+    def tick(self, now: float) -> None:
+        if self._is_awaited:  # it is we who keep it waiting, so it is neither silent nor slow
+            self.heard_at = now
+        if not (self._is_awaited and self.closed):
+            super().tick(now)
 
     def connection_lost(self, error: Exception | None) -> None:
         super().connection_lost(error)

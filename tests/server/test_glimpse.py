@@ -1,7 +1,9 @@
 """A snapshot of a large book, which another process makes."""
 
+import asyncio
 import resource
 import socket
+import struct
 from contextlib import ExitStack
 from pathlib import Path
 
@@ -10,9 +12,15 @@ import pytest
 from afterbell.clients import Exchange
 from afterbell.protocol import itch, ouch50
 from afterbell.protocol.layout import layout_of
+from afterbell.server.config import load_config
+from afterbell.server.config.settings import Ports
+from afterbell.server.gateway.gateway import Gateway
+from afterbell.server.gateway.sockets import bind_all
+from afterbell.server.running import RunningVenue
 from support.processes import descriptors
 from support.wire import Soup, eventually, login
 
+FREE_PORTS = {f"ports.{name}": 0 for name in Ports.__struct_fields__}
 ORDERS = 3000
 HEAD = 24  # three events, and three messages for each of seven symbols
 
@@ -71,10 +79,34 @@ def test_clients_that_leave_early_leave_no_process_and_no_file():
         for _ in range(10):
             with Soup(exchange.ports["glimpse"], login()) as client:
                 client.next()
+                client.socket.setsockopt(
+                    socket.SOL_SOCKET, socket.SO_LINGER, struct.pack("ii", 1, 0)
+                )  # a reset
         with Soup(exchange.ports["glimpse"], login()) as client:
             assert len(read_snapshot(client)) == HEAD + ORDERS + 1
         assert eventually(lambda: len(descriptors(exchange.process.pid)) <= before and not children(exchange))
         assert "Traceback" not in exchange.output()
+
+
+@pytest.mark.filterwarnings("ignore:.*multi-threaded:DeprecationWarning")
+async def test_a_client_that_has_closed_its_half_is_not_given_up_while_it_waits_its_turn():
+    config = load_config(None, {f"symbols.S{n}.round_lot": 100 for n in range(100)} | FREE_PORTS)
+    venue, sockets = RunningVenue(config, None), bind_all(config)
+    gateway = Gateway(venue)
+    await gateway.listen(sockets)
+    streams = [await asyncio.open_connection(*sockets["glimpse"].getsockname()) for _ in range(4)]
+    for _, writer in streams:
+        writer.write(login())
+        writer.write_eof()
+    while not any(each.closed for each in list(gateway.roster.connections)[1:]):  # noqa: ASYNC110
+        await asyncio.sleep(0)
+    gateway.tick(gateway.clock.time + 10)
+    snapshots = [await reader.read() for reader, _ in streams]
+    await gateway.stop()
+    venue.close()
+    for each in [*sockets.values(), *[writer for _, writer in streams]]:
+        each.close()
+    assert [snapshot[-3:] for snapshot in snapshots] == [b"\0\1Z"] * 4
 
 
 def test_with_no_room_for_it_the_client_gets_no_part_of_it_and_the_log_says_why():
