@@ -1,7 +1,9 @@
 """The `afterbell` command. Each command imports what it needs when it runs, so that all start quickly."""
 
 import sys
+from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from typing import Annotated
 
 import typer
@@ -40,27 +42,27 @@ def _options(
 def main() -> None:
     process.open_standard_streams()
     process.take_signals()
+    code = _outcome(partial(app, prog_name="afterbell"))
+    unwritten = _outcome(sys.stdout.close)  # or Python would meet its error as it exits
+    sys.exit(code or unwritten)
+
+
+def _outcome(work: Callable[[], object]) -> int | str | None:
+    """The exit code."""
     try:
-        try:
-            app(prog_name="afterbell")
-        finally:
-            sys.stdout.flush()
-    except UserError as error:
-        _fail(str(error))
+        work()
+    except SystemExit as ending:
+        return ending.code
     except BrokenPipeError:  # as after `| head`
-        _discard_output()
+        return 0
+    except UserError as error:
+        return _fail(str(error))
     except OSError as error:  # such as a full disk under stdout, or no free descriptor
-        _discard_output()
-        _fail(cause_of(error))
+        return _fail(cause_of(error))
+    return 0
 
 
-def _discard_output() -> None:
-    """Or Python would try to write it again as it exits."""
-    with suppress(OSError):
-        sys.stdout.close()
-
-
-def _fail(why: str) -> None:
+def _fail(why: str) -> int:
     with suppress(OSError):
         print(f"error: {why}", file=sys.stderr)
-    sys.exit(2)
+    return 2

@@ -100,14 +100,12 @@ def run(work: Coroutine[Any, Any, T]) -> T:
 
 
 def write_file(path: Path, text: str) -> None:
-    from ..files.output import writing
-
+    """In place, which also suits a pipe, a link, or a file that is mounted into a container."""
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(text, encoding="utf-8")
     except OSError as error:
         raise UserError(f"cannot write {path}: {error.strerror}") from None
-    with writing(path) as file:
-        file.write(text.encode())
 
 
 def a_file(given: Path | None) -> Path | None:

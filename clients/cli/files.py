@@ -1,6 +1,5 @@
 """Commands that read and write files: journal, export and decode."""
 
-import os
 import sys
 from enum import StrEnum
 from functools import partial
@@ -83,7 +82,7 @@ def write_export(
         )
     kind = _format_of(file, kind)
     output.refuse_folder(file)
-    if os.path.isfile(file) and not output.is_stream(file) and not force:  # noqa: PTH113 - `Path` can raise
+    if output.holds_data(file) and not force:
         raise UserError(f"{file} exists; pass --force to overwrite it")
     if data_dir:
         day = export.stored_day(data_dir)
@@ -93,7 +92,7 @@ def write_export(
             if scenario
             else export.generated_day(config, given, until)
         )
-    said_on = sys.stderr if output.is_stdout(file) else sys.stdout
+    said_on = sys.stderr if output.standard_stream(file) == 1 else sys.stdout
     count = export.write(file, day, kind is Format.PCAP)
     print(f"wrote {count:,} messages to {file}, as {_FORMAT_NAMES[kind]}", file=said_on)
 

@@ -1,7 +1,7 @@
 """A file that a command writes for its user."""
 
+import fcntl
 import os
-import secrets
 import shutil
 import stat
 from collections.abc import Iterator
@@ -12,20 +12,27 @@ from typing import BinaryIO
 from ...server.errors import UserError
 
 
-def is_stdout(path: Path) -> bool:
-    try:
-        return os.path.samestat(path.stat(), os.fstat(1))
-    except OSError:
-        return False
+def standard_stream(path: Path) -> int | None:
+    """1 or 2, if `path` is our own stdout or stderr."""
+    with suppress(OSError):
+        return next((fd for fd in (1, 2) if os.path.samestat(path.stat(), os.fstat(fd))), None)
+    return None
 
 
-def is_stream(path: Path) -> bool:
-    """A pipe, a device or our own output: it is written to, and cannot be replaced."""
+def holds_data(path: Path) -> bool:
+    """Whether writing to it would overwrite something."""
+    with suppress(OSError):
+        return (path.is_file() or path.is_block_device()) and standard_stream(path) is None
+    return False
+
+
+def _can_be_replaced(path: Path) -> bool:
+    """Not a pipe, a device, or a file that has only a descriptor for a name."""
     try:
-        mode = path.stat().st_mode
-    except OSError:
-        return False
-    return is_stdout(path) or not (stat.S_ISREG(mode) or stat.S_ISDIR(mode))
+        found = path.stat()  # which also raises for a loop of links
+    except FileNotFoundError:
+        return True
+    return stat.S_ISREG(found.st_mode) and found.st_nlink > 0
 
 
 def refuse_folder(path: Path | None) -> None:
@@ -38,11 +45,14 @@ def refuse_folder(path: Path | None) -> None:
 def writing(path: Path) -> Iterator[BinaryIO]:
     """A plain file appears whole or not at all. A link is followed. Raises `UserError`."""
     try:
-        if is_stream(path):
-            with os.fdopen(os.dup(1), "wb") if is_stdout(path) else path.open("wb") as file:
+        if descriptor := standard_stream(path):
+            with os.fdopen(os.dup(descriptor), "wb") as file:
                 yield file
+        elif _can_be_replaced(path):
+            with _replacing(Path(os.path.realpath(path))) as draft:
+                yield draft
         else:
-            with _replacing(Path(os.path.realpath(path))) as file:
+            with path.open("wb") as file:
                 yield file
     except BrokenPipeError:
         raise UserError(f"cannot write all of {path}: its reader has left") from None
@@ -52,15 +62,20 @@ def writing(path: Path) -> Iterator[BinaryIO]:
 
 @contextmanager
 def _replacing(target: Path) -> Iterator[BinaryIO]:
-    with suppress(FileNotFoundError):
-        target.stat()  # which raises for a loop of links
-    draft = target.with_name(f"{target.name[:100]}.{secrets.token_hex(4)}.unfinished")
-    try:
-        with draft.open("xb") as file:
+    """The draft has one name, so that one which a kill has left is used again."""
+    draft = target.with_name(f"{target.name}.unfinished")
+    with os.fdopen(os.open(draft, os.O_WRONLY | os.O_CREAT | os.O_NOFOLLOW, 0o666), "wb") as file:
+        try:
+            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise UserError(f"another afterbell is writing {target}") from None
+        try:
+            file.truncate()
             with suppress(FileNotFoundError):
                 shutil.copymode(target, draft)
             yield file
-        draft.replace(target)
-    finally:
-        with suppress(OSError):
-            draft.unlink()
+            file.flush()
+            draft.replace(target)
+        except BaseException:
+            draft.unlink(missing_ok=True)
+            raise

@@ -5,7 +5,9 @@ import os
 import signal
 import stat
 import subprocess
+import tempfile
 import threading
+from pathlib import Path
 
 import pytest
 
@@ -49,6 +51,21 @@ def test_a_link_is_written_through(tmp_path, exists):
         target.write_bytes(b"old")
     write(link)
     assert (link.is_symlink(), target.read_bytes(), len(list(tmp_path.iterdir()))) == (True, b"new", 2)
+
+
+def test_a_file_that_has_only_a_descriptor_is_written_in_place(tmp_path):
+    with tempfile.TemporaryFile(dir=tmp_path) as file:
+        write(Path(f"/dev/fd/{file.fileno()}"))
+        assert (file.read(), list(tmp_path.iterdir())) == (b"new", [])
+
+
+def test_a_draft_that_a_kill_has_left_is_used_again_but_not_one_that_is_being_written(tmp_path):
+    (tmp_path / "day.unfinished").write_bytes(b"left by a kill")
+    with writing(tmp_path / "day") as file:
+        file.write(b"first")
+        with pytest.raises(UserError, match="another afterbell is writing"):
+            write(tmp_path / "day")
+    assert [(path.name, path.read_bytes()) for path in tmp_path.iterdir()] == [("day", b"first")]
 
 
 def test_a_file_keeps_its_permissions_and_its_contents_until_the_new_ones_are_whole(tmp_path):

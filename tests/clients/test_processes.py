@@ -1,6 +1,7 @@
 """What a command inherits, and what it leaves behind."""
 
 import os
+import shutil
 import signal
 import subprocess
 import sys
@@ -55,6 +56,18 @@ def test_a_full_disk_under_stdout_is_a_clear_error():
     with Path("/dev/full").open("w") as full:
         run = subprocess.run([*COMMAND, "config"], stdout=full, stderr=subprocess.PIPE, check=False)
     assert (run.returncode, run.stderr) == (2, b"error: No space left on device\n")
+
+
+def test_a_reader_that_has_left_does_not_hide_an_error(tmp_path):
+    folder = shutil.copytree(Path(__file__).parents[1] / "fixtures" / "format-1", tmp_path / "day")
+    (folder / "000002-2026-03-17.journal").write_text("damaged")
+    gone, stdout = os.pipe()
+    os.close(gone)
+    environment = {name: value for name, value in os.environ.items() if name != "PYTHONUNBUFFERED"}
+    command = [*COMMAND, "journal", folder, "--verify"]
+    run = subprocess.run(command, stdout=stdout, stderr=subprocess.PIPE, env=environment, check=False)
+    os.close(stdout)
+    assert (run.returncode, b"is damaged at offset 0" in run.stderr, run.stderr.count(b"\n")) == (2, True, 1)
 
 
 def test_a_hang_up_stops_the_venue_cleanly_though_signals_came_blocked(tmp_path):
