@@ -4,6 +4,7 @@ import asyncio
 import tempfile
 import time
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Final
 
@@ -42,6 +43,8 @@ class RunningVenue:
         self._yesterday: TradingDay | None = None  # kept for re-requests
         self._timer: asyncio.TimerHandle | None = None
         self._timer_for = NEVER
+        self._retry: asyncio.TimerHandle | None = None  # of a day's end that found no room for the next
+        self._is_over = False  # the next day is stored, so nothing more depends on this one's journal
         self._journaled_ms = 0
         self._journaled_now = 0  # market time
         self._speed_after_jump: float | None = None  # while the clock jumps
@@ -150,6 +153,8 @@ class RunningVenue:
 
     def close(self) -> None:
         self._cancel_timer()
+        if self._retry is not None:
+            self._retry.cancel()
         if self._store is not None and not self.failure:
             self._flush("", [], commands.SetSpeed(self._stored_speed()))
             self._store.snapshot(self.day, self._stored_speed(), last=True)
@@ -186,21 +191,34 @@ class RunningVenue:
                 self.clock = MarketClock(day.now, self.clock.speed)
                 return False
         if time_ns >= day.ends_at and not self.failure:
-            follows = isinstance(self.clock, WallClock)
-            date = day.start.date
-            date = date.fromordinal(date.toordinal() + 1) if follows else next_weekday(date)
-            start = day.next_start(date, 0 if follows else day.schedule.start)
-            try:
-                self._next_day(day.config, start, self._stored_speed())
-            except ConflictError as problem:
-                self._fail(str(problem))
+            self._roll()
         return True
+
+    def _roll(self) -> None:
+        """The old day is whole on disk, so a shortage here stops the venue only for as long as it lasts."""
+        day, follows = self.day, isinstance(self.clock, WallClock)
+        date = day.start.date
+        date = date.fromordinal(date.toordinal() + 1) if follows else next_weekday(date)
+        try:
+            self._next_day(
+                day.config, day.next_start(date, 0 if follows else day.schedule.start), self._stored_speed()
+            )
+        except ConflictError as problem:
+            if not self.failure:
+                self._fail(f"{problem}. The venue tries again each second")
+            self._retry = asyncio.get_running_loop().call_later(1, self._roll)
 
     def _flush(self, account: str, messages: list[bytes], command: commands.Input | None) -> None:
         """Journal first, then replies and feed."""
         day, store = self.day, self._store
         outputs = day.outbox.collect()
         if self.failure:  # a record after a torn one would make damage of it
+            return
+        if self._is_over:
+            if store is not None:
+                store.append_if_able(day, command, outputs)
+            with suppress(OSError):
+                day.outbox.publish(outputs)
             return
         try:
             if store is not None:
@@ -210,7 +228,7 @@ class RunningVenue:
             day.outbox.publish(outputs)
         except OSError as error:
             size = _size_of(outputs) + (0 if store is None else store.room_to_resume())
-            self._fail(f"the day cannot be written: {self._shortage(error, size)}")
+            self._fail(f"the day cannot be written: {self._shortage(error, size)}. Make room and restart")
             return
         if store is not None and day.sequencer.inputs >= store.snapshot_due:
             store.snapshot(day, self._stored_speed())
@@ -221,7 +239,7 @@ class RunningVenue:
         return shortage(error, Path(self._config.storage.data_dir or tempfile.gettempdir()), size)
 
     def _fail(self, why: str) -> None:
-        self.failure = f"order entry has stopped, as {why}. Make room and restart"
+        self.failure = f"order entry has stopped, as {why}"
         self.day.now = self._journaled_now
         log.error(self.failure)
         self._cancel_timer()
@@ -231,7 +249,12 @@ class RunningVenue:
     def _next_day(self, config: Config, start: DayStart, speed: float) -> None:
         """No session is told of its end until a restart would open the next day."""
         day, journal = self._make_day(config, start, speed)
-        self.end_day()
+        self._is_over = True
+        try:
+            self.end_day()
+        finally:
+            self._is_over = False
+        self.failure = ""
         if self._yesterday is not None:
             self._yesterday.close()
         self._yesterday = self.day

@@ -96,6 +96,15 @@ class Store:
             os.fsync(self._journal)
         self._end += written
 
+    def append_if_able(self, day: TradingDay, command: commands.Input | None, outputs: list[Output]) -> None:
+        """For the last records of a day that will never be resumed. None follows a torn one."""
+        try:
+            if self._journal >= 0:
+                self.append(day, "", [], command, outputs)
+        except OSError as error:
+            log.warning("the end of its sessions is not stored", file=str(self._path), reason=error.strerror)
+            self._close_journal()
+
     def room_to_resume(self) -> int:
         """In bytes. A restart copies what was sent out of the journal, to where a client can ask for it."""
         return self._end

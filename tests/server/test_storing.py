@@ -22,7 +22,7 @@ from afterbell.server.venue import commands
 from support.processes import descriptors, serving
 from support.rig import Rig
 from support.simulation import Restartable
-from support.wire import Soup, afterbell, eventually, login, metrics
+from support.wire import Fix, Soup, afterbell, eventually, login, metrics
 
 ORDER = ouch50.EnterOrder(1, "B", 100, "ZVZZT", 100_000)
 
@@ -165,18 +165,35 @@ def test_a_reset_that_finds_no_room_leaves_the_day_as_it_was(venue, short_of):
     assert (venue.exchange.status()["session"], len(venue.exchange.book("ZVZZT")["bids"])) == (session, 1)
 
 
-def test_a_roll_that_finds_no_descriptor_ends_no_session_and_a_restart_goes_on(venue):
+@pytest.mark.parametrize("then", ["room again", "a restart"])
+def test_a_roll_that_finds_no_descriptor_ends_no_session_and_goes_on_later(venue, then):
     with Soup(venue.exchange.ports["ouch"], login(sequence=0)) as client:
         client.next()
         venue.exchange.clock("20:04")
-        use_up_descriptors(venue.exchange)
+        limits = use_up_descriptors(venue.exchange)
         with pytest.raises(ControlError, match=r"order entry has stopped.*needs 2 free file descriptors"):
             venue.exchange.clock(by="1h")
         assert not client.rest().endswith(b"\0\1Z")
     assert "Traceback" not in venue.exchange.output()
-    venue.kill()
-    venue.start()
+    if then == "a restart":
+        venue.kill()
+        venue.start()
+    else:
+        resource.prlimit(venue.exchange.process.pid, resource.RLIMIT_NOFILE, limits)
+    assert eventually(lambda: not venue.exchange.status()["failure"])
     assert venue.exchange.status()["time"] == "04:00:00"
+    assert venue.exchange.place("buy", 100, "ZVZZT", "10.00", time_in_force="extended") == "1"
+
+
+def test_an_old_journal_with_no_room_for_its_last_records_does_not_stop_the_new_day(venue):
+    ports = venue.exchange.ports
+    with Soup(ports["ouch"], login(sequence=0)) as soup, Fix(ports["fix"], "USER2") as fix:
+        soup.next()
+        fix.log_on()
+        venue.limit_files(5)
+        assert venue.exchange.reset()["failure"] is None
+        assert (soup.next(), fix.next()["35"]) == (b"Z", "5")
+    assert afterbell("journal", venue.folder, "--verify").returncode == 0
 
 
 def test_snapshots_aside_go_on_when_sigchld_came_ignored(tmp_path):
