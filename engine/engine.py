@@ -89,6 +89,8 @@ class Engine:
             return Refusal(Reject.SHORT_SALE, "short sales are not allowed in this ETC (Rule 4755)")
         remarked = side is not order.side
         order.side = side
+        if remarked:  # the price test may no longer hold it back
+            market.trade_now_idle_at = []
         if excess:
             market.reduce(order, excess)
         order.owner.modified(order)

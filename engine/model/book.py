@@ -120,6 +120,7 @@ class BookSide:
         self._live = 0
         self._levels: dict[int, Level] = {}
         self._prices: SortedList[int] | None = None  # made when the book first grows deep
+        self.quiet_to = 0  # no piece has come, gone or shrunk at this price or better since this was set
         self._count = 0  # pieces
         self._walked = 0  # steps that an index would have saved
         self._index: SideIndex | None = None
@@ -135,6 +136,7 @@ class BookSide:
             self._live += 1
         level.enqueue(piece, by_age)
         self._count += 1
+        self._changed_at(level)
         index = self._index
         went_ahead = by_age and piece is not level.last and piece is not level.last_displayed
         if index is not None and (went_ahead or index.changes > self._count):
@@ -145,6 +147,7 @@ class BookSide:
     def remove(self, piece: Piece, level: Level) -> None:
         level.dequeue(piece)
         self._count -= 1
+        self._changed_at(level)
         if self._index is not None:
             self._index.remove(piece)
         if level.first is None:
@@ -156,8 +159,13 @@ class BookSide:
     def shrunk(self, piece: Piece, level: Level, shares: int) -> None:
         """It has lost that many, and has some left."""
         level.tally(piece, -shares)
+        self._changed_at(level)
         if self._index is not None:
             self._index.shrunk(piece)
+
+    def _changed_at(self, level: Level) -> None:
+        if self.quiet_to and not beyond(self.sign, self.quiet_to, level.price):
+            self.quiet_to = 0
 
     def first(self) -> Piece | None:
         return None if self.best is None else self.best.first
@@ -285,6 +293,15 @@ class Book:
         """Or crossed, by ranked prices."""
         bid, ask = self.bids.best, self.asks.best
         return bid is not None and ask is not None and bid.price >= ask.price
+
+    def watch_lock(self) -> None:
+        """From now on, `has_lock_changed` tells of a change to a piece that locks, or of a new one."""
+        bid, ask = self.bids.best, self.asks.best
+        if bid is not None and ask is not None and bid.price >= ask.price:
+            self.bids.quiet_to, self.asks.quiet_to = ask.price, bid.price
+
+    def has_lock_changed(self) -> bool:
+        return self.bids.quiet_to == 0 or self.asks.quiet_to == 0
 
     def locked(self, sign: int) -> Iterator[Piece]:
         """That side's pieces that lock or cross the other side, in priority."""

@@ -36,6 +36,7 @@ class Market:
         self.review_due = False  # something else that prices them has changed
         self.has_trade_now = False
         self.locked_at: list[int] = []  # what limited trading when a lock was last found to stand
+        self.trade_now_idle_at: list[int] = []  # likewise, when no Trade Now order could end the lock
 
     def off_book(self, kind: OffBook) -> Book:
         book = self.off_books.get(kind)
@@ -92,6 +93,18 @@ class Market:
         if bid == 0 or ask == 0 or bid > ask:
             return 0
         return (bid + ask + (0 if sign > 0 else 1)) // 2
+
+    def limits_on_trading(self) -> list[int]:
+        """All that can keep two resting orders apart, beside their own terms."""
+        limits = [self.data.price_test, self.halt.number, self.bands.lower, self.bands.upper]
+        for sign in (1, -1):
+            limits += [
+                self.protected(sign),
+                self.national(sign),
+                self.own_quote(sign),
+                self.side(sign).quote(1),
+            ]
+        return limits
 
     def post(self, piece: Piece, origin: Origin = Origin.ENTERED, by_age: bool = False) -> None:
         self.side(piece.order.sign).add(piece, by_age)

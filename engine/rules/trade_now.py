@@ -10,6 +10,7 @@ from ..model.attributes import Peg
 from ..model.market import Market
 from ..model.orders import Order, Piece
 from ..model.prices import within
+from ..model.schedule import Phase
 
 
 def conform(order: Order, notes: list[str]) -> None:
@@ -21,9 +22,14 @@ def conform(order: Order, notes: list[str]) -> None:
 
 def fire(market: Market) -> bool:
     """Let one order take, if any can. It stays on the book, so what is left keeps its place (T5)."""
+    limits = [*market.limits_on_trading(), market.phase is Phase.MARKET_HOURS]  # when the bands apply
+    if limits == market.trade_now_idle_at and not market.book.has_lock_changed():  # so none can, still
+        return False
     buyer, seller = _first_able(market, 1), _first_able(market, -1)
     taker = buyer if seller is None or (buyer is not None and buyer.reference < seller.reference) else seller
     if taker is None:
+        market.trade_now_idle_at = limits
+        market.book.watch_lock()
         return False
     taker.order.owner.noted(taker.order, "Trade Now: it takes what locks or crosses it (Rule 4703(m))")
     matching.take(market, taker, pricing.resting_reach(market, taker))

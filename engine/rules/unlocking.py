@@ -13,7 +13,7 @@ from ..model.orders import Piece
 
 def take(market: Market) -> bool:
     """Let one order take, if any can. What is left keeps its place."""
-    causes = _causes(market)
+    causes = market.limits_on_trading()  # while they stay as they are, a long lock costs nothing
     if causes == market.locked_at:
         return False
     largest = {1: 0, -1: 0}  # of each side's older pieces, which spares most pieces a look at each of them
@@ -33,19 +33,6 @@ def take(market: Market) -> bool:
             return True
     market.locked_at = causes
     return False
-
-
-def _causes(market: Market) -> list[int]:
-    """All that can keep two orders apart. While it stays as it is, a long lock costs nothing."""
-    causes = [market.data.price_test, market.halt.number, market.bands.lower, market.bands.upper]
-    for sign in (1, -1):
-        causes += [
-            market.protected(sign),
-            market.national(sign),
-            market.own_quote(sign),
-            market.side(sign).quote(1),
-        ]
-    return causes
 
 
 def _would_have_taken(piece: Piece, other: Piece) -> bool:

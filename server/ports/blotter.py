@@ -89,7 +89,7 @@ class Blotter(Owner):
         if wanted == Filter():
             return sorted(self.orders.values(), key=entered)
         if self._selections is None:
-            self._selections = Selections(self.orders)
+            self._selections = Selections(self.orders, self.port)
         return self._selections.select(wanted)
 
     def keep(self, order: Order) -> None:

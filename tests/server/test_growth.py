@@ -55,6 +55,23 @@ def test_mass_cancels_by_symbol(protocol):
     assert_linear(prepare)
 
 
+def test_fix_purges_by_account():
+    def prepare(size):
+        rig = Rig()
+        line = rig.login("USER1", "fix")
+        for n in range(size):
+            line.submit(f"35=D|11=o{n}|1=A{n}|21=1|55=ZVZZT|54=1|38=100|40=2|44=10.00|")
+
+        def act():
+            for n in range(size):
+                line.submit(f"35=PQ|11=p{n}|1=A{n}|22202=1|109=FRM1|")
+                assert len(rig.day.ports["USER1"].blotter.orders) == size - n - 1
+
+        return act
+
+    assert_linear(prepare)
+
+
 @pytest.mark.parametrize("protocol", ["ouch", "rash"])
 def test_an_operators_cancels(protocol):
     def prepare(size):
@@ -97,6 +114,23 @@ def test_small_iocs_against_resting_minimum_orders(spread, behind):
         def act():
             for n in range(size):
                 assert stock.sell(f"s{n}", 100, "100.00", time_in_force="ioc").executed == 100 * behind
+
+        return act
+
+    assert_linear(prepare)
+
+
+def test_orders_beside_a_lock_that_trade_now_cannot_end():
+    def prepare(size):
+        stock = Stock()
+        for n in range(size):
+            stock.buy(f"m{n}", 500, "10.00", display="hidden", minimum=500, trade_now=True)
+        stock.sell("small", 100, "10.00")
+
+        def act():
+            for n in range(size):
+                stock.sell(f"s{n}", 100, "10.00", time_in_force="ioc")
+                stock.sell(f"r{n}", 100, "10.01")
 
         return act
 

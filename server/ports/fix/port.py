@@ -5,7 +5,7 @@ from typing import Final
 
 from ....engine.model.attributes import Attributes, Melo, Peg, TimeInForce
 from ....engine.model.events import OrderState
-from ....engine.model.orders import MAX_QUANTITY, Order, Side
+from ....engine.model.orders import MAX_QUANTITY, Order, Side, entered
 from ....engine.model.prices import MARKET
 from ....engine.model.reasons import Cancel, Liquidity, Refusal, Reject
 from ....engine.model.times import MILLISECOND
@@ -259,14 +259,9 @@ class FixPort(Reports):
         elif action == "3":
             self.limits.disabled.discard(firm)
         elif action == "1":
-            accounts = (
-                "",
-                fields[tags.ACCOUNT],
-            )  # an order that names none belongs to whichever is asked for
-            selected = self.blotter.selected(Filter(firm, symbol, side, group))
-            orders = [
-                each for each in selected if terms.entered(each.attributes.source, tags.ACCOUNT) in accounts
-            ]
+            # An order that names no account belongs to whichever is asked for.
+            wanted = [Filter(firm, symbol, side, group, account) for account in ("", fields[tags.ACCOUNT])]
+            orders = sorted([order for each in wanted for order in self.blotter.selected(each)], key=entered)
             self.blotter.cancel_each(orders, Cancel.USER, "purge")
 
     def echo(self, order: Order, kind: str) -> tuple[str, str]:
