@@ -192,3 +192,25 @@ def test_a_reserve_orders_displayed_piece_never_takes_even_at_a_hidden_price(sid
     stock.away("9.99", "10.01")
     stock.sell("p", 200, "10.00", peg="midpoint", post_only=True)
     assert stock.book() == ["bid t 100 @ 10.00 shown at 9.99", "ask p 100 @ 10.00 hidden"]
+
+
+@both_sides
+def test_t4_it_takes_once_a_minimum_has_fallen_though_no_quote_has_changed(side):
+    stock = Stock(side)
+    stock.buy("t", 100, "10.00", **TRADE_NOW)
+    stock.sell("h", 200, "10.00", display="hidden", minimum=200)
+    stock.forget()
+    stock.cancel("h", 100)
+    assert stock.events() == ["h canceled 100 user", FIRES, "100 @ 10.00: h J, t R"]
+
+
+@both_sides
+def test_t4_it_takes_once_an_away_quote_has_gone_though_no_order_has_changed(side):
+    stock = Stock(side, settings={"rules.replenish_delay": "1h"})
+    stock.buy("t", 300, "10.00", display_size=100, trade_now=True)
+    stock.away(ask="9.99")
+    stock.sell("p", 100, "10.00", post_only=True)
+    assert stock.orders["p"].open == 100
+    stock.forget()
+    stock.away()
+    assert stock.events() == [FIRES, "100 @ 10.00: p A, t R"]
