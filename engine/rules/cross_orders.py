@@ -38,21 +38,18 @@ def conform(market: Market, order: Order, notes: list[str]) -> Refusal | None:
         notes.append(f"its flag is ignored, as the {cross} cross is past (Rule {rule_for(order)})")
         order.attributes = replace(attributes, cross=Cross.NONE)
         return None
+    rule = rule_for(order) if attributes.cross is Cross.OPENING else "4702(b)(12)"
     if attributes.peg is not Peg.NONE:
-        return Refusal(
-            Reject.CROSS, "a pegged order cannot be flagged for a cross or the ETC (Rule 4702(b)(12))"
-        )
+        return Refusal(Reject.CROSS, f"a pegged order cannot be flagged for a cross or the ETC (Rule {rule})")
     for_close_alone = cross is Cross.CLOSING and not outlives_close(order)
     if attributes.post_only and not (for_close_alone or cross is Cross.MARKET_HOURS):
-        return Refusal(
-            Reject.CROSS, "a Post-Only order can be flagged for the close alone (Rule 4702(b)(12))"
-        )
+        return Refusal(Reject.CROSS, f"a Post-Only order can be flagged for the close alone (Rule {rule})")
     if attributes.minimum and cross is not Cross.ETC and cross is not Cross.MARKET_HOURS:
         return Refusal(Reject.MINIMUM, "a Minimum Quantity order takes no part in a cross (Rule 4703(e))")
     if attributes.display_size and cross is Cross.ETC:
         return Refusal(Reject.RESERVE, "an ETC order cannot have Reserve Size (Rule 4755)")
     if attributes.imbalance_only and order.limit == MARKET:
-        return Refusal(Reject.PRICE, "an imbalance-only order needs a limit price (Rule 4702(b)(13))")
+        return Refusal(Reject.PRICE, f"an imbalance-only order needs a limit price (Rule {rule_for(order)})")
     return None
 
 
@@ -87,12 +84,12 @@ def check_on_open(market: Market, order: Order, notes: list[str]) -> Refusal | N
     schedule = market.day.schedule
     now = market.day.now
     cross_only = order.attributes.time_in_force is TimeInForce.IOC
+    rule = rule_for(order)
     if order.attributes.imbalance_only or not cross_only:
-        late = _too_late(market, "an order for the open", schedule.open, "4702(b)(10)")
+        late = _too_late(market, "an order for the open", schedule.open, rule)
         counts_as_loo = not order.attributes.imbalance_only and order.limit != MARKET
         if late or not counts_as_loo or now >= schedule.open_last_entry:
             return late
-    rule = rule_for(order)
     if order.limit == MARKET:
         return _too_late(market, "a MOO", schedule.open_late, rule)
     if now < schedule.open_late:

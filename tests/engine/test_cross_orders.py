@@ -49,7 +49,7 @@ def with_references(side, first, second):
         ("10.00", ON_OPEN, "09:29:30", "a LOO", 9),
         ("10.00", OIO, "09:30:00", "an order for the open", 10),
         ("10.00", MARKET_HOURS | {"imbalance_only": True}, "09:30:00", "an order for the open", 10),
-        (None, FLAGGED_FOR_OPEN, "09:30:00", "an order for the open", 10),
+        (None, FLAGGED_FOR_OPEN, "09:30:00", "an order for the open", 8),
         (None, ON_CLOSE, "15:55:00", "a MOC", 11),
         ("10.00", IO, "16:00:00", "an imbalance-only order", 13),
         ("10.00", IO | {"time_in_force": "extended"}, "16:00:00", "an imbalance-only order", 13),
@@ -179,13 +179,14 @@ def test_the_opening_flag_makes_an_order_a_late_loo_on_every_protocol():
     [
         ("10.00", ON_CLOSE | {"peg": "primary"}, f"cross {LOC_RULE}"),
         ("10.00", ON_CLOSE | {"peg": "midpoint", "post_only": True}, f"cross {LOC_RULE}"),
-        ("10.00", MARKET_HOURS | {"peg": "primary"}, f"cross {LOC_RULE}"),
-        ("10.00", ON_OPEN | {"post_only": True}, f"cross {LOC_RULE}"),
+        ("10.00", MARKET_HOURS | {"peg": "primary"}, f"cross {LOO_RULE}"),
+        ("10.00", ON_OPEN | {"post_only": True}, f"cross {LOO_RULE}"),
         ("10.00", {"cross": "etc", "post_only": True}, f"cross {LOC_RULE}"),
         ("10.00", {"cross": "closing", "time_in_force": "extended", "post_only": True}, f"cross {LOC_RULE}"),
         ("10.00", ON_CLOSE | {"minimum": 100}, "minimum (Rule 4703(e))"),
         ("10.00", {"cross": "etc", "display_size": 100}, "reserve (Rule 4755)"),
         (None, IO, "price (Rule 4702(b)(13))"),
+        (None, OIO, "price (Rule 4702(b)(10))"),
     ],
 )
 def test_l4_l6_what_no_cross_takes(price, terms, refusal):
