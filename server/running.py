@@ -1,30 +1,27 @@
 """The running venue: the current day, driven by the market clock on the event loop."""
 
 import asyncio
-import tempfile
 import time
 from collections.abc import Callable, Mapping
 from contextlib import suppress
-from pathlib import Path
 from typing import Final
 
 from ..engine.model.times import HOUR, NEVER, SECOND, time_of_day
 from .clock import MarketClock, WallClock
-from .config import Account, Config, amend_config
-from .config.kinds import NOW
-from .dates import eastern, next_weekday
-from .errors import ConflictError, UserError, shortage
+from .config import Config, amend_config
+from .dates import next_weekday
+from .errors import ConflictError, UserError
 from .logs import ThrottledLog, log
+from .new_day import FOLLOWS, day_start, make_day, require_same_access, room_needed, size_of, speed_of
 from .ports.base import Port
 from .store.store import OpenJournal, Store
-from .streams import Output, Stream
+from .streams import Stream
 from .venue import commands, inputs
 from .venue.day import TradingDay
 from .venue.day_start import DayStart
 
 _ALARMS_PER_FLUSH: Final = 2_000
 _TURN: Final = 0.25  # seconds of passing time, after which the sockets get a turn
-_FOLLOWS: Final = -1.0  # stored in place of a speed, for a clock that follows Eastern time
 _LONGEST_JUMP: Final = 31 * 24 * HOUR
 
 
@@ -51,8 +48,8 @@ class RunningVenue:
         self._after_jump: list[Callable[[], None]] = []  # at most one for each connection
         resumed = None if store is None else store.resume(config)
         if resumed is None:
-            speed = _speed_of(config)
-            self._switch_to(*self._make_day(config, day_start(config, 1), speed), speed)
+            speed = speed_of(config)
+            self._switch_to(*make_day(config, day_start(config, 1), speed, store, config), speed)
             return
         self._switch_to(resumed[0], None, resumed[1])
         for port in [port for port in self.day.ports.values() if port.connected]:
@@ -140,8 +137,8 @@ class RunningVenue:
         self._require_no_jump()
         config = amend_config(self._config, settings) if settings else self._config
         if self._store is not None:
-            _require_same_access(self._config, config)
-        self._next_day(config, day_start(config, self.day.start.number + 1), _speed_of(config))
+            require_same_access(self._config, config)
+        self._next_day(config, day_start(config, self.day.start.number + 1), speed_of(config))
 
     def feed_of(self, session: str) -> Stream | None:
         days = [day for day in (self.day, self._yesterday) if day is not None and day.session == session]
@@ -174,7 +171,7 @@ class RunningVenue:
     def _stored_speed(self) -> float:
         if self._speed_after_jump is not None:
             return self._speed_after_jump
-        return _FOLLOWS if isinstance(self.clock, WallClock) else self.clock.speed
+        return FOLLOWS if isinstance(self.clock, WallClock) else self.clock.speed
 
     def _advance(self, time_ns: int) -> bool:
         """False if it ran out of real time first. A clock that is too fast for the work then falls behind."""
@@ -227,16 +224,15 @@ class RunningVenue:
             self._journaled_now = day.now
             day.outbox.publish(outputs)
         except OSError as error:
-            size = _size_of(outputs) + (0 if store is None else store.room_to_resume())
-            self._fail(f"the day cannot be written: {self._shortage(error, size)}. Make room and restart")
+            size = size_of(outputs) + (0 if store is None else store.room_to_resume())
+            self._fail(
+                f"the day cannot be written: {room_needed(error, self._config, size)}. Make room and restart"
+            )
             return
         if store is not None and day.sequencer.inputs >= store.snapshot_due:
             store.snapshot(day, self._stored_speed())
         if day.next_alarm != self._timer_for:
             self._set_timer()
-
-    def _shortage(self, error: OSError, size: int) -> str:
-        return shortage(error, Path(self._config.storage.data_dir or tempfile.gettempdir()), size)
 
     def _fail(self, why: str) -> None:
         self.failure = f"order entry has stopped, as {why}"
@@ -248,7 +244,7 @@ class RunningVenue:
 
     def _next_day(self, config: Config, start: DayStart, speed: float) -> None:
         """No session is told of its end until a restart would open the next day."""
-        day, journal = self._make_day(config, start, speed)
+        day, journal = make_day(config, start, speed, self._store, self._config)
         self._is_over = True
         try:
             self.end_day()
@@ -263,30 +259,11 @@ class RunningVenue:
             callback()
         log.info("new day", session=self.day.session, date=str(start.date))
 
-    def _make_day(
-        self, config: Config, start: DayStart, speed: float
-    ) -> tuple[TradingDay, OpenJournal | None]:
-        """All of a new day that can fail. Raises `ConflictError`, and then has changed nothing."""
-        day: TradingDay | None = None
-        opening: list[Output] = []
-        try:
-            day = TradingDay(config, start)
-            day.context.began_ms = day.context.wall_ms = time.time_ns() // 1_000_000
-            day.begin()
-            opening = day.outbox.collect()
-            day.outbox.publish(opening)  # it has no readers yet
-            return day, None if self._store is None else self._store.create(day, self._config, speed, opening)
-        except OSError as error:
-            if day is not None:
-                day.close()
-            why = self._shortage(error, 2 * _size_of(opening))  # in the journal, and in the history
-            raise ConflictError(f"a new day cannot be started: {why}") from None
-
     def _switch_to(self, day: TradingDay, journal: OpenJournal | None, speed: float) -> None:
         self.day, self._journaled_now = day, day.now
         if self._store is not None and journal is not None:
             self._store.switch_to(journal, day)
-        if speed == _FOLLOWS:
+        if speed == FOLLOWS:
             self.clock = WallClock(day.start.date)
         else:
             self.clock = MarketClock(day.now, speed if self._speed_after_jump is None else 0)
@@ -311,27 +288,3 @@ class RunningVenue:
     def _on_timer(self) -> None:
         self.catch_up()
         self._set_timer()
-
-
-def _speed_of(config: Config) -> float:
-    return _FOLLOWS if config.day.at == NOW else config.day.speed
-
-
-def _size_of(outputs: list[Output]) -> int:
-    return sum([len(data) for _, _, data in outputs])
-
-
-def _require_same_access(started: Config, config: Config) -> None:
-    for name, account in config.accounts.items():
-        was = started.accounts.get(name, Account())
-        if (account.password, account.fix_addresses) != (was.password, was.fix_addresses):
-            raise UserError(
-                "a password or fix_addresses is not stored, so a restart would undo it; set "
-                f"{name}'s at the start"
-            )
-
-
-def day_start(config: Config, number: int) -> DayStart:
-    """Of a day that follows no other. "today" and "now" are those of New York."""
-    today, now = eastern(time.time_ns())
-    return DayStart(config.day.date or today, number, now if config.day.at == NOW else config.day.at)

@@ -18,7 +18,7 @@ from ...server.config.kinds import NOW
 from ...server.config.text import parse_time, parsed
 from ...server.dates import midnight_ms
 from ...server.errors import UserError
-from ...server.running import day_start
+from ...server.new_day import day_start
 from ...server.store.journal import Journal
 from ...server.streams import FEED, PACKET_HEADER, Output, split_packets
 from ...server.venue.day import TradingDay

@@ -8,8 +8,8 @@ from .reasons import Liquidity
 from .security import Security
 
 if TYPE_CHECKING:
-    from .book import Level
     from .events import Owner
+    from .level import Level
     from .pool import PoolSide
 
 MAX_QUANTITY: Final = 999_999

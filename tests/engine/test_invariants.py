@@ -25,7 +25,7 @@ BROKEN_RULES = {
     ),
     "a fill under its minimum": ("matching.py", "order.minimum() > size or ", ""),
     "a queue is not in the order of price, display and time": (
-        "model/book.py",
+        "model/level.py",
         "self.last_displayed if displayed else self.last\n",
         "self.last_displayed\n",
     ),
