@@ -45,6 +45,7 @@ HOT = (
     "server/venue/inputs.py",
     "server/venue/sequencer.py",
 )
+PRELUDE = "engine/multiply.h"
 WANTED = os.environ.get("AFTERBELL_COMPILE", "")
 
 
@@ -88,6 +89,8 @@ def extensions() -> list[Extension]:
     for extension in found:  # their paths start from the tree
         for paths in (extension.sources, extension.depends, extension.include_dirs):
             paths[:] = [os.path.relpath(tree / path) for path in paths]
+        extension.depends.append(PRELUDE)
+        extension.extra_compile_args = [*extension.extra_compile_args, "-include", PRELUDE]
     return found
 
 

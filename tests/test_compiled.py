@@ -2,7 +2,26 @@
 
 import importlib
 import pkgutil
+import subprocess
+import sys
 from itertools import product
+
+INTERRUPTED = """
+import signal
+from afterbell.engine.model.prices import nearest_tick
+
+def leave(*_):
+    raise SystemExit(7)
+
+signal.signal(signal.SIGALRM, leave)
+for _ in range(200):
+    try:
+        signal.setitimer(signal.ITIMER_REAL, 0.001)
+        while True:
+            assert nearest_tick(1_000_000_000_049) == 1_000_000_000_000
+    except SystemExit as raised:
+        print(raised.code)
+"""
 
 
 def our_classes():
@@ -30,3 +49,10 @@ def test_a_class_is_a_subclass_of_its_own_bases_alone():
         if issubclass(one, other) != (other in one.__mro__)
     ]
     assert confused == []
+
+
+def test_what_a_signals_handler_raises_during_a_multiplication_reaches_the_caller():
+    run = subprocess.run(
+        [sys.executable, "-P", "-c", INTERRUPTED], capture_output=True, text=True, check=False
+    )
+    assert (run.returncode, run.stderr, run.stdout) == (0, "", "7\n" * 200)
