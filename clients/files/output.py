@@ -64,18 +64,26 @@ def writing(path: Path) -> Iterator[BinaryIO]:
 def _replacing(target: Path) -> Iterator[BinaryIO]:
     """The draft has one name, so that one which a kill has left is used again."""
     draft = target.with_name(f"{target.name}.unfinished")
-    with os.fdopen(os.open(draft, os.O_WRONLY | os.O_CREAT | os.O_NOFOLLOW, 0o666), "wb") as file:
-        try:
-            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            raise UserError(f"another afterbell is writing {target}") from None
-        try:
+    try:
+        with _locked(draft, target) as file:
             file.truncate()
             with suppress(FileNotFoundError):
                 shutil.copymode(target, draft)
             yield file
             file.flush()
             draft.replace(target)
-        except BaseException:
-            draft.unlink(missing_ok=True)
-            raise
+    except BaseException:
+        # A signal can come before we have the lock, so only the lock can tell whose draft it is.
+        with suppress(OSError, UserError), _locked(draft, target):
+            draft.unlink()
+        raise
+
+
+@contextmanager
+def _locked(draft: Path, target: Path) -> Iterator[BinaryIO]:
+    with os.fdopen(os.open(draft, os.O_WRONLY | os.O_CREAT | os.O_NOFOLLOW, 0o666), "wb") as file:
+        try:
+            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise UserError(f"another afterbell is writing {target}") from None
+        yield file

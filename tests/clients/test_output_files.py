@@ -112,6 +112,18 @@ def test_an_export_that_is_ended_leaves_no_draft(tmp_path, ending):
     assert list(tmp_path.iterdir()) == []
 
 
+def test_nor_does_one_that_is_ended_as_the_draft_appears(tmp_path, monkeypatch):
+    def open_and_end(*arguments):
+        monkeypatch.undo()
+        os.close(os.open(*arguments))
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(os, "open", open_and_end)
+    with pytest.raises(KeyboardInterrupt):
+        write(tmp_path / "day")
+    assert list(tmp_path.iterdir()) == []
+
+
 @pytest.mark.parametrize("name", ["x.csv", "X.JSON.GZ", "x.itch.zip"])
 def test_a_name_that_promises_another_format_is_refused(tmp_path, name):
     run = afterbell("export", name, *SHORT, cwd=tmp_path)
