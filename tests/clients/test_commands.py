@@ -10,10 +10,10 @@ import pytest
 from typer.main import get_command
 from typer.testing import CliRunner
 
-from afterbell.clients import Exchange
 from afterbell.clients.cli import app
 from afterbell.clients.files import export
 from afterbell.clients.orders.client import DIALECTS
+from support.reserved_ports import reserved_ports
 from support.wire import Soup, afterbell, login
 
 
@@ -64,9 +64,9 @@ def test_every_command_has_help():
 
 
 def test_no_venue_is_a_clear_error():
-    with Exchange() as gone:
-        address = gone.url
-    assert "is `afterbell serve` running?" in afterbell("book", "ZVZZT", "--connect", address).stderr
+    with reserved_ports() as ports:
+        run = afterbell("book", "ZVZZT", "--connect", f"http://127.0.0.1:{ports['http']}")
+    assert "is `afterbell serve` running?" in run.stderr
 
 
 @pytest.mark.parametrize("protocol", DIALECTS)

@@ -11,7 +11,8 @@ from pathlib import Path
 import pytest
 
 from afterbell.clients import Control, ControlError, Exchange
-from support.processes import COMMAND, free_port, is_running, serving, started
+from support.processes import COMMAND, is_running, serving, started
+from support.reserved_ports import reserved_ports
 from support.wire import afterbell, eventually
 
 FORKING = """
@@ -39,11 +40,11 @@ def answers(control):
 
 @pytest.mark.parametrize("closed", [[0], [1], [2], [0, 1, 2]])
 def test_serve_runs_with_a_standard_stream_closed(closed, tmp_path):
-    port = free_port()
-    arguments = ["--free-ports", "--set", f"ports.http={port}", "--data-dir", tmp_path]
+    serve = ["serve", "--free-ports", "--data-dir", tmp_path, "--set"]
     with (
-        started("serve", *arguments, preexec_fn=lambda: list(map(os.close, closed))) as venue,
-        Control(str(port)) as control,
+        reserved_ports() as ports,
+        started(*serve, f"ports.http={ports['http']}", preexec_fn=lambda: [*map(os.close, closed)]) as venue,
+        Control(str(ports["http"])) as control,
     ):
         eventually(lambda: answers(control))
         control.place("buy", 100, "ZVZZT", "10.00")

@@ -2,7 +2,6 @@
 
 import json
 import os
-import socket
 import subprocess
 import sys
 from contextlib import contextmanager
@@ -26,11 +25,6 @@ def serving(*arguments, **options):
     options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE} | options
     with started("serve", "--free-ports", "--speed", 0, *arguments, **options) as venue:
         yield venue, json.loads(venue.stdout.readline())["ports"]
-
-
-def free_port():
-    with socket.create_server(("127.0.0.1", 0)) as sock:
-        return sock.getsockname()[1]
 
 
 def is_running(pid):

@@ -10,7 +10,7 @@ import resource
 import sys
 import tempfile
 from collections import Counter, defaultdict
-from contextlib import AsyncExitStack, suppress
+from contextlib import AsyncExitStack, ExitStack, suppress
 from pathlib import Path
 
 from afterbell.clients import ControlError, Exchange, Inexpressible, events, feed_events
@@ -20,6 +20,7 @@ from afterbell.server.store.journal import Journal, journals
 from afterbell.server.streams import FEED, split_packets
 
 from .flow import MOMENTS, cents, random_order
+from .reserved_ports import reserved_ports
 
 ACCOUNTS = {f"USER{number}": protocol for number, protocol in enumerate([*DIALECTS] * 2, start=1)}
 LATENCIES = ["0", "0", "1us", "100ms", "300ms", "1s", "10s"]
@@ -31,8 +32,11 @@ class Restartable:
     def __init__(self, folder, settings=None):
         self.folder = Path(folder)
         self.settings = {"storage.data_dir": str(folder), **(settings or {})}
-        self.exchange = Exchange(self.settings)
-        self.settings |= {f"ports.{name}": port for name, port in self.exchange.ports.items()}
+        with ExitStack() as stack:
+            ports = stack.enter_context(reserved_ports())
+            self.settings |= {f"ports.{name}": port for name, port in ports.items()}
+            self.start()
+            self._reservation = stack.pop_all()
 
     def kill(self):
         self.exchange.process.kill()
@@ -56,7 +60,8 @@ class Restartable:
         return self
 
     def __exit__(self, *_):
-        self.exchange.__exit__()
+        with self._reservation:
+            self.exchange.__exit__()
 
 
 def in_flight(status):
