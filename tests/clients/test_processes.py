@@ -40,10 +40,11 @@ def answers(control):
 
 @pytest.mark.parametrize("closed", [[0], [1], [2], [0, 1, 2]])
 def test_serve_runs_with_a_standard_stream_closed(closed, tmp_path):
-    serve = ["serve", "--free-ports", "--data-dir", tmp_path, "--set"]
+    arguments = ["serve", "--free-ports", "--data-dir", tmp_path]
+    options = {"preexec_fn": lambda: list(map(os.close, closed))}
     with (
         reserved_ports() as ports,
-        started(*serve, f"ports.http={ports['http']}", preexec_fn=lambda: [*map(os.close, closed)]) as venue,
+        started(*arguments, "--set", f"ports.http={ports['http']}", **options) as venue,
         Control(str(ports["http"])) as control,
     ):
         eventually(lambda: answers(control))

@@ -13,14 +13,13 @@ from afterbell.clients import Exchange
 from afterbell.protocol import itch, ouch50
 from afterbell.protocol.layout import layout_of
 from afterbell.server.config import load_config
-from afterbell.server.config.settings import Ports
 from afterbell.server.gateway.gateway import Gateway
 from afterbell.server.gateway.sockets import bind_all
 from afterbell.server.running import RunningVenue
 from support.processes import descriptors
+from support.reserved_ports import FREE_PORTS
 from support.wire import Soup, eventually, login
 
-FREE_PORTS = {f"ports.{name}": 0 for name in Ports.__struct_fields__}
 ORDERS = 3000
 HEAD = 24  # three events, and three messages for each of seven symbols
 

@@ -13,17 +13,17 @@ from afterbell.server.config.text import parse_time
 from afterbell.server.gateway.gateway import Gateway
 from afterbell.server.gateway.sockets import bind_all
 from afterbell.server.running import RunningVenue
+from support.reserved_ports import FREE_PORTS
 from support.rig import fix_message
 from support.wire import login, packet
 
-PORTS = ("ouch", "ouch42", "rash", "fix", "itch", "glimpse", "rerequest", "http")
 QUERY = packet(b"U", ouch50.AccountQuery().encode())
 BACKED_UP = {"accounts.USER1.latency": "1ms", "limits.in_flight": 1}
 
 
 @asynccontextmanager
 async def connected(protocol, first, settings=None):
-    config = load_config(None, {"day.speed": 0, **{f"ports.{name}": 0 for name in PORTS}, **(settings or {})})
+    config = load_config(None, {"day.speed": 0, **FREE_PORTS, **(settings or {})})
     sockets, gateway = bind_all(config), Gateway(RunningVenue(config, None))
     sockets[protocol].setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, 4096)
     await gateway.listen(sockets)
