@@ -6,9 +6,9 @@ import os
 import selectors
 import threading
 from typing import Any, Final, Self
-from urllib.parse import quote, urlsplit
+from urllib.parse import quote, urlencode, urlsplit
 
-from ..server.defaults import CONTROL_PORT, DEFAULT_ADDRESS, LOOPBACK
+from ..server.defaults import CONTROL_PORT, DEFAULT_ADDRESS, LOOPBACK, default_account
 from .errors import ControlError
 
 Json = dict[str, Any]
@@ -17,8 +17,9 @@ _NEAR: Final = 5  # real seconds
 _KEEP: Final[Any] = object()
 
 
-def _path(*parts: str) -> str:
-    return "/v1/" + "/".join(quote(part, safe="") for part in parts)
+def _path(*parts: str, **query: object) -> str:
+    given = urlencode({name: value for name, value in query.items() if value is not None})
+    return "/v1/" + "/".join(quote(part, safe="") for part in parts) + f"?{given}" * bool(given)
 
 
 def is_near(status: Json, wait_ns: int) -> bool:
@@ -30,6 +31,11 @@ def is_turn_near(status: Json, account: str) -> bool:
     """Whether the running clock is about to give a turn to one of the account's requests in flight."""
     due = status["accounts"].get(account, {}).get("next_turn_ns")
     return due is not None and is_near(status, due - status["time_ns"])
+
+
+def first_trader(control: "Control") -> str:
+    """The account that a tool logs in as when none is named."""
+    return default_account([each["name"] for each in control.accounts() if not each["drop_copy"]])
 
 
 class Control:
@@ -102,14 +108,29 @@ class Control:
     def symbol(self, symbol: str) -> Json:
         return self.call("GET", _path("symbols", symbol))
 
-    def book(self, symbol: str) -> Json:
-        return self.call("GET", _path("symbols", symbol, "book"))
+    def book(self, symbol: str, depth: int | None = None) -> Json:
+        """`depth` is the number of prices on each side; by default all."""
+        return self.call("GET", _path("symbols", symbol, "book", depth=depth))
 
-    def log(self, account: str, after: int = 0) -> list[Json]:
-        entries: list[Json] = self.call("GET", f"{_path('accounts', account, 'log')}?after={after}")[
+    def accounts(self) -> list[Json]:
+        """All that are configured, whether or not they have logged in."""
+        accounts: list[Json] = self.call("GET", "/v1/accounts")["accounts"]
+        return accounts
+
+    def log(self, account: str, after: int = 0, order: str | None = None) -> list[Json]:
+        """With `order`, only the entries of that order and of its chain of replaces."""
+        entries: list[Json] = self.call("GET", _path("accounts", account, "log", after=after, order=order))[
             "entries"
         ]
         return entries
+
+    def orders(self, account: str, limit: int | None = None) -> Json:
+        """Its open orders, by default the oldest 10,000, and its position in each symbol."""
+        return self.call("GET", _path("accounts", account, "orders", limit=limit))
+
+    def why(self, account: str, order: str | int) -> Json:
+        """An order's story, its place, and what keeps it from trading. `order` is its client's id for it."""
+        return self.call("GET", _path("accounts", account, "orders", str(order)))
 
     def away(self, symbol: str, bid: object = _KEEP, ask: object = _KEEP, last: object = _KEEP) -> Json:
         """None clears a price; one that is left out stays."""

@@ -22,6 +22,11 @@ _FRAMING: Final = {
     "target_comp_id",
     "stock_locate",
 }
+_TERM_WORDS: Final = {"display_size": "reserve", "display_range": "reserve-range", "prevention": "self-match"}
+_SHOWN_TERMS: Final = {
+    *("display", "time_in_force", "cross", "imbalance_only", "post_only", "iso", "trade_now", "peg", "melo"),
+    *("minimum", *_TERM_WORDS),
+}
 
 
 def harmless(text: str) -> str:
@@ -90,3 +95,32 @@ def piece_line(side: str, piece: Mapping[str, Any]) -> str:
 
 def book_lines(book: Mapping[str, Any]) -> list[str]:
     return [piece_line(side, piece) for side in ("bid", "ask") for piece in book[side + "s"]]
+
+
+def order_line(order: Mapping[str, Any]) -> str:
+    """Of an open order, as the control API gives it."""
+    terms = [
+        _TERM_WORDS.get(name, name.replace("_", "-")) + ("" if value is True else f"={value}")
+        for name, value in order["terms"].items()
+        if name in _SHOWN_TERMS
+    ]
+    price = f"@ {order['price']}" if order["price"] else "with no limit"
+    filled = [f"({order['executed']:,} filled)"] if order["executed"] else []
+    return " ".join([f"{order['side']} {order['open']:,} {order['symbol']} {price}", *terms, *filled])
+
+
+def place_line(place: Mapping[str, Any]) -> str:
+    price, shown = place["price"], place["display_price"]
+    if place["where"] != "book":
+        rank = f"wait off the book ({place['where']})"
+    else:
+        rank = f"rank at {price}, " + (
+            "hidden" if shown is None else "displayed" if shown == price else f"shown at {shown}"
+        )
+    count = place["orders_ahead"]
+    ahead = (
+        f"behind {place['shares_ahead']:,} shares in {count:,} order{'s' * (count != 1)}"
+        if count
+        else "first in line"
+    )
+    return f"{place['shares']:,} shares {rank}, {ahead}"

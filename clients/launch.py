@@ -7,27 +7,40 @@ import sys
 import tempfile
 from collections.abc import Mapping
 from contextlib import suppress
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ..server.defaults import DEFAULT_ACCOUNT, LOOPBACK
-from .control import Control
+from ..server.defaults import DEFAULT_PASSWORD, LOOPBACK, default_account
+from .control import Control, Json
 from .errors import SessionError
 
 if TYPE_CHECKING:
+    from ..server.config import Config
     from .feed.consumer import FeedConsumer
     from .orders.client import OrderClient
 
 _STOP_WAIT = 10
+# Over a firm's config, so that a test neither resumes nor ends the day that its real venue keeps.
+NOTHING_STORED: dict[str, object] = {"storage.data_dir": "", "storage.fsync": False, "storage.keep_days": 0}
 
 
 class Exchange(Control):
     """Starts on free ports with a still clock. Use it with `with`; it also ends if this process dies."""
 
-    def __init__(self, settings: Mapping[str, object] | None = None, config: Path | None = None) -> None:
+    def __init__(
+        self,
+        settings: Mapping[str, object] | None = None,
+        config: Path | str | None = None,
+        symbols: Path | str | None = None,
+        accounts: Path | str | None = None,
+    ) -> None:
+        """`config` is a TOML file. `symbols` and `accounts` are CSV files."""
+        named = {"config": config, "symbols": symbols, "accounts": accounts}
+        files = {flag: Path(path) for flag, path in named.items() if path is not None}
         given = {"day.speed": 0, **(settings or {})}
         command = [sys.executable, "-P", "-m", __package__, "serve", "--free-ports", "--exit-with-stdin"]
-        command += [] if config is None else ["--config", str(config)]
+        command += [f"--{flag}={path}" for flag, path in files.items()]
         texts = {
             key: value if isinstance(value, str) else json.dumps(value, default=str)
             for key, value in given.items()
@@ -53,11 +66,11 @@ class Exchange(Control):
             self.stop()
             raise SessionError(f"the venue did not start: {why}")
         self.ports: dict[str, int] = json.loads(line)["ports"]
+        self._started_with = (files, given)
+        self._reset_with: Json = {}
         host, token = LOOPBACK, ""
-        if config is not None or any(key.startswith("network.") for key in given):
-            from ..server.config import load_config
-
-            network = load_config(config, given).network
+        if files or any(key.startswith("network.") for key in given):
+            network = self._config.network
             host, token = host if network.host == "0.0.0.0" else network.host, network.token
         super().__init__(f"{host}:{self.ports['http']}", token)
 
@@ -82,13 +95,34 @@ class Exchange(Control):
             with suppress(BrokenPipeError):
                 file.close()
 
-    def client(self, protocol: str = "ouch", account: str = DEFAULT_ACCOUNT, **more: Any) -> "OrderClient":
+    def reset(self, settings: Json | None = None) -> Json:
+        status = super().reset(settings)
+        self._reset_with = dict(settings or {})
+        return status
+
+    def client(self, protocol: str = "ouch", account: str | None = None, **more: Any) -> "OrderClient":
+        """By default as USER1, or else as the first account. It knows the account's password."""
         from .orders.client import OrderClient
 
-        port = self.ports.get(protocol)
-        return OrderClient(protocol, host=self.host, port=port, account=account, control=self, **more)
+        login = self._login(account) | more
+        return OrderClient(protocol, host=self.host, port=self.ports.get(protocol), control=self, **login)
 
     def feed(self, **options: Any) -> "FeedConsumer":
         from .feed.consumer import FeedConsumer
 
-        return FeedConsumer(self, **options)
+        return FeedConsumer(self, **self._login(options.pop("account", None)) | options)
+
+    @cached_property
+    def _config(self) -> "Config":
+        from ..server.config import ConfigFiles, load_config
+
+        files, given = self._started_with
+        return load_config(ConfigFiles(**files), given)
+
+    def _login(self, account: str | None) -> dict[str, Any]:
+        from ..server.config import amend_config
+
+        config = amend_config(self._config, self._reset_with) if self._reset_with else self._config
+        name = (account or default_account(config.traders())).upper()
+        known = config.accounts.get(name)
+        return {"account": name, "password": DEFAULT_PASSWORD if known is None else known.password}

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Generator, Iterator
 from contextlib import suppress
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 from weakref import WeakKeyDictionary
 
@@ -24,42 +25,69 @@ _FIXED_AT_START = (
     "feed.ttl",
     "limits.request_bytes",
 )
+_FILES = {"config", "symbols", "accounts"}
+_KEPT = 4  # venues, one for each of the sets of files that were used last
 _REPORTED = 50  # of each account's latest log entries
 _IN_USE: WeakKeyDictionary[pytest.Item, Exchange] = WeakKeyDictionary()
+Venues = dict[object, "Exchange"]
 
 
 def pytest_configure(config: pytest.Config) -> None:
-    config.addinivalue_line("markers", "afterbell(settings): settings for the `exchange` fixture, as a dict")
+    config.addinivalue_line(
+        "markers",
+        "afterbell(settings, config=, symbols=, accounts=): a dict and files for the `exchange` fixture",
+    )
 
 
 @pytest.fixture(scope="session")
-def _afterbell_venues() -> Iterator[list[Exchange]]:
-    venues: list[Exchange] = []
+def _afterbell_venues() -> Iterator[Venues]:
+    venues: Venues = {}
     yield venues
-    for venue in venues:
+    for venue in venues.values():
         venue.__exit__()
 
 
 @pytest.fixture
-def exchange(request: pytest.FixtureRequest, _afterbell_venues: list[Exchange]) -> Iterator[Exchange]:
+def exchange(request: pytest.FixtureRequest, _afterbell_venues: Venues) -> Iterator[Exchange]:
     """A fresh afterbell venue on free ports, with a still clock at 09:30."""
-    from .launch import Exchange
+    from .launch import NOTHING_STORED, Exchange
 
-    settings: dict[str, object] = {}
-    for marker in reversed(list(request.node.iter_markers("afterbell"))):
-        if marker.kwargs or len(marker.args) != 1 or not isinstance(marker.args[0], dict):
-            pytest.fail('write @pytest.mark.afterbell({"section.key": value})', pytrace=False)
-        settings |= marker.args[0]
+    settings, files = _marked(request)
     if any(key.startswith(_FIXED_AT_START) for key in settings):
-        with Exchange(settings) as own:
+        with Exchange(NOTHING_STORED | settings, **files) as own:
             _IN_USE[request.node] = own
             yield own
         return
-    if not _afterbell_venues or _afterbell_venues[-1].process.poll() is not None:
-        _afterbell_venues.append(Exchange())
-    shared = _IN_USE[request.node] = _afterbell_venues[-1]
+    key = tuple((name, path, path.stat().st_mtime_ns) for name, path in sorted(files.items()))
+    shared = _afterbell_venues.pop(key, None)
+    if shared is None or shared.process.poll() is not None:
+        shared = Exchange(NOTHING_STORED, **files)
+    _afterbell_venues[key] = _IN_USE[request.node] = shared
+    if len(_afterbell_venues) > _KEPT:
+        _afterbell_venues.pop(next(iter(_afterbell_venues))).__exit__()
     shared.reset(settings)
     yield shared
+
+
+def _marked(request: pytest.FixtureRequest) -> tuple[dict[str, object], dict[str, Path]]:
+    """The test's settings and files. The marker that is nearest to it wins."""
+    settings: dict[str, object] = {}
+    files: dict[str, Path] = {}
+    for marker in reversed(list(request.node.iter_markers("afterbell"))):
+        given = marker.args[0] if len(marker.args) == 1 else None if marker.args or not marker.kwargs else {}
+        if not isinstance(given, dict) or not marker.kwargs.keys() <= _FILES:
+            pytest.fail('write @pytest.mark.afterbell({"section.key": value}, config="FILE")', pytrace=False)
+        settings |= given
+        files |= {name: _found(request, path) for name, path in marker.kwargs.items()}
+    return settings, files
+
+
+def _found(request: pytest.FixtureRequest, path: str | Path) -> Path:
+    folders = dict.fromkeys([Path(request.module.__file__).parent, request.config.rootpath, Path.cwd()])
+    found = next((folder / path for folder in folders if (folder / path).exists()), None)
+    if found is None:
+        pytest.fail(f"{path} is not in {' or '.join(map(str, folders))}", pytrace=False)
+    return found
 
 
 @pytest.hookimpl(hookwrapper=True)

@@ -1,6 +1,6 @@
 """The way of an accepted order: acknowledge it, then send it to the book or to wait for its turn."""
 
-from . import matching, posting, pricing
+from . import matching, obstacles, posting, pricing
 from .acknowledging import acknowledge, after_sweep
 from .model.attributes import Cross, Display, Melo, Peg, TimeInForce
 from .model.events import OrderState
@@ -91,7 +91,7 @@ def _enter_book(market: Market, piece: Piece, previous: Order | None, vacated: P
     marketable = not unpriced and matching.can_take(market, piece, pricing.reach(market, order, price))
     if attributes.time_in_force is TimeInForce.IOC and not marketable:
         _vacate(market, vacated)
-        _accept_dead(market, order, previous, "nothing to trade with (IOC)")
+        _accept_dead(market, order, previous, obstacles.told(market, piece, "nothing to trade with (IOC)"))
         if not unpriced:
             posting.cancel_fixed_midpoints(market, piece, pricing.reach(market, order, price))
     elif marketable or unpriced:

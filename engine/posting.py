@@ -1,6 +1,6 @@
 """A piece's way onto the continuous book: take what it may, then rest or be cancelled."""
 
-from . import matching, pricing
+from . import matching, obstacles, pricing
 from .model.attributes import Cross, Peg, TimeInForce
 from .model.events import Origin
 from .model.market import Market
@@ -29,7 +29,12 @@ def sweep(market: Market, piece: Piece, price: int) -> None:
     if order.open and not order.attributes.plain:
         _cancel_blocked(market, piece, reach, order.executed > executed)
     if order.open and order.attributes.time_in_force is TimeInForce.IOC:
-        market.cancel(order, Cancel.IOC, "the rest of an IOC order (Rule 4703(a)(1))")
+        _cancel_rest(market, piece, "the rest of an IOC order (Rule 4703(a)(1))")
+
+
+def _cancel_rest(market: Market, piece: Piece, why: str) -> None:
+    obstacle = obstacles.told(market, piece, "")
+    market.cancel(piece.order, Cancel.IOC, f"{why}: {obstacle}" if obstacle else why)
 
 
 def cancel_fixed_midpoints(market: Market, taker: Piece, reach: int) -> None:
@@ -49,7 +54,7 @@ def _cancel_blocked(market: Market, piece: Piece, reach: int, traded: bool) -> N
     if pegging.is_beyond_collar(order, reach) and matching.can_take(market, piece, reach):
         pegging.cancel_at_collar(market, order)
     elif pegging.is_market_order(order):
-        market.cancel(order, Cancel.IOC, "a market order does not rest (Rule 4703(d))")
+        _cancel_rest(market, piece, "a market order does not rest (Rule 4703(d))")
     elif order.attributes.minimum and order.attributes.individual_minimum:
         makers = matching.reachable(market, piece, reach)
         if any(traded or maker.shares >= order.minimum() for maker in makers):
@@ -140,6 +145,8 @@ def tell_place(market: Market, piece: Piece, told: int, told_shown: int) -> None
         order.owner.repriced(piece, pricing.explain(market, piece))
     elif shown != order.limit:
         order.owner.noted(order, pricing.explain(market, piece))
+    elif order.attributes.minimum and (why := obstacles.told(market, piece, "")):
+        order.owner.noted(order, "it rests without trading: " + why)
 
 
 def go_live(market: Market, piece: Piece, told: int, told_shown: int = 0, *, by_age: bool = False) -> None:

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Final
 
 _MEGABYTE: Final = 1_000_000
+_MISTAKES_SHOWN: Final = 100
 _DESCRIPTORS: Final = 2  # a day's journal, and its history of sent messages
 
 
@@ -21,6 +22,20 @@ class NotFoundError(UserError):
 
 class ConflictError(UserError):
     """An operator command does not fit the state of the market. Nothing was changed."""
+
+
+def refuse_all(mistakes: list[str]) -> None:
+    """Raises one `UserError` for all that are found in a file, if there are any."""
+    if len(mistakes) > 1:
+        more = len(mistakes) - _MISTAKES_SHOWN
+        lines = [
+            f"{len(mistakes):,} mistakes",
+            *mistakes[:_MISTAKES_SHOWN],
+            *[f"and {more:,} more"] * (more > 0),
+        ]
+        raise UserError("\n".join(lines))
+    if mistakes:
+        raise UserError(mistakes[0])
 
 
 def cause_of(error: OSError) -> str:

@@ -2,6 +2,7 @@
 
 import json
 import math
+import sys
 from collections.abc import Coroutine, Iterator
 from contextlib import contextmanager
 from enum import StrEnum
@@ -15,6 +16,7 @@ from ...server.errors import UserError
 if TYPE_CHECKING:
     from rich.console import Console
 
+    from ...server.config import ConfigFiles
     from ..control import Control
 
 T = TypeVar("T")
@@ -42,8 +44,16 @@ OwnOrConnect = Annotated[
 ConfigFile = Annotated[
     Path | None, Option("--config", metavar="FILE", help="TOML settings; see `afterbell config`.")
 ]
+SymbolsFile = Annotated[
+    Path | None, Option("--symbols", metavar="FILE", help="CSV: a row for each symbol, with its settings.")
+]
+AccountsFile = Annotated[
+    Path | None, Option("--accounts", metavar="FILE", help="CSV: a row for each account, with its settings.")
+]
 Settings = Annotated[list[str] | None, Option("--set", metavar="KEY=VALUE", help="Any setting; repeatable.")]
-Account = Annotated[str, Option(help="The account to log in as.")]
+Account = Annotated[
+    str | None, Option(help="The account to log in as; by default USER1, or else the venue's first.")
+]
 Password = Annotated[str, Option(envvar="AFTERBELL_PASSWORD", show_default=False, help="Its password.")]
 AsJson = Annotated[bool, Option("--json", help="Print JSON.")]
 
@@ -56,13 +66,19 @@ def a_number(given: float | None) -> float | None:
 
 
 def pairs(given: list[str] | None) -> dict[str, object]:
+    from ...server.config.text import split_setting
+
     found: dict[str, object] = {}
     for each in given or []:
-        key, equals, value = each.partition("=")
+        key, equals, value = split_setting(each)
         if not equals:
             raise UserError(f"{each!r} is not KEY=VALUE")
         found[key] = value
     return found
+
+
+def notice(text: str) -> None:
+    print(f"notice: {text}", file=sys.stderr)
 
 
 def control(address: str) -> "Control":
@@ -73,12 +89,12 @@ def control(address: str) -> "Control":
 
 @contextmanager
 def venue(
-    address: str | None, settings: dict[str, object], config: Path | None = None
+    address: str | None, settings: dict[str, object], files: "ConfigFiles | None" = None
 ) -> Iterator["Control"]:
     """The running one at `address`, or else a fresh one."""
     from ..launch import Exchange
 
-    with control(address) if address else Exchange(settings, config) as reached:
+    with control(address) if address else Exchange(settings, *files or ()) as reached:
         yield reached
 
 

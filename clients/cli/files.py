@@ -9,7 +9,7 @@ from typing import Annotated
 from typer import Argument, Option, Typer
 
 from ...server.errors import UserError
-from .common import AsJson, ConfigFile, Settings, pairs
+from .common import AccountsFile, AsJson, ConfigFile, Settings, SymbolsFile, notice, pairs
 from .trading import Kinds, Symbols
 
 app = Typer()
@@ -68,15 +68,20 @@ def write_export(
     seed: int | None = None,
     date: Annotated[str | None, Option(metavar="YYYY-MM-DD")] = None,
     config: ConfigFile = None,
+    symbols: SymbolsFile = None,
+    accounts: AccountsFile = None,
     settings: Settings = None,
     force: Annotated[bool, Option("--force", help="Overwrite FILE.")] = False,
 ) -> None:
     """Write a feed to a file: of a stored day, a scenario, or by default a day of bots."""
+    from ...server.config import ConfigFiles, load_config
     from ..files import export, output
+    from ..launch import Exchange
 
+    files = ConfigFiles(config, symbols, accounts)
     flags = {"day.at": at, "day.seed": seed, "day.date": date}
     given = {key: value for key, value in flags.items() if value is not None} | pairs(settings)
-    if (data_dir and (scenario or given or config or until)) or (scenario and until):
+    if (data_dir and (scenario or given or any(files) or until)) or (scenario and until):
         raise UserError(
             "--data-dir takes no other source and no settings, and --until is for a generated day"
         )
@@ -86,12 +91,13 @@ def write_export(
         raise UserError(f"{file} exists; pass --force to overwrite it")
     if data_dir:
         day = export.stored_day(data_dir)
-    else:
-        day = (
-            export.scenario_day(scenario, config, given)
-            if scenario
-            else export.generated_day(config, given, until)
+    elif scenario:
+        day = export.scenario_day(
+            scenario, load_config(files, given, notice), partial(Exchange, given, *files)
         )
+    else:
+        loaded = load_config(files, {"day.at": "04:00", "bots.enabled": True} | given, notice)
+        day = export.generated_day(loaded, until)
     said_on = sys.stderr if output.standard_stream(file) == 1 else sys.stdout
     count = export.write(file, day, kind is Format.PCAP)
     print(f"wrote {count:,} messages to {file}, as {_FORMAT_NAMES[kind]}", file=said_on)

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 from typer import Argument, Option, Typer
 
 from ...server.defaults import DEFAULT_ADDRESS
-from .common import AsJson, Connect, Settings, console, control, pairs, print_json
+from .common import AsJson, Connect, Settings, control, pairs, print_json
 
 app = Typer()
 command = partial(app.command, rich_help_panel="Operate")
@@ -63,51 +63,6 @@ def clock(
     _print_time(
         venue.status() if (to, by, speed) == (None, None, None) else venue.clock(to, by=by, speed=speed)
     )
-
-
-@command()
-def book(symbol: Symbol, connect: Connect = DEFAULT_ADDRESS, as_json: AsJson = False) -> None:
-    """Show a symbol's resting orders in priority, hidden ones too."""
-    from rich.table import Table
-
-    from ..display import harmless
-
-    view = control(connect).book(symbol)
-    if as_json:
-        print_json(view)
-        return
-    table = Table("side", "shares", "price", "shown at", "owner", "order", title=view["symbol"])
-    for side, style, pieces in (
-        ("ask", "red", view["asks"][::-1]),
-        ("bid", "green", view["bids"]),
-        ("", "", view["waiting"]),
-    ):
-        for piece in pieces:
-            shown = (
-                piece.get("for") or piece["display_price"] or ("reserve" if piece["reserve"] else "hidden")
-            )
-            cells = (
-                f"{piece['shares']:,}",
-                piece["price"] or "market",
-                shown,
-                piece["owner"],
-                harmless(piece["order"]),
-            )
-            table.add_row(side or piece["side"], *cells, style=style)
-        table.add_section()
-    console().print(table if table.rows else f"{view['symbol']} has no resting orders")
-
-
-@command()
-def log(account: AccountName, connect: Connect = DEFAULT_ADDRESS, as_json: AsJson = False) -> None:
-    """Show an account's messages, with the venue's reasons."""
-    from ..display import log_line
-
-    for entry in control(connect).log(account):
-        if as_json:
-            print_json(entry)
-        else:
-            print(log_line(entry))
 
 
 @command()

@@ -12,14 +12,17 @@ from typer import Argument, Exit, Option, Typer
 from ...server.defaults import DEFAULT_PASSWORD
 from ...server.errors import UserError
 from .common import (
+    AccountsFile,
     ConfigFile,
     OwnOrConnect,
     Password,
     Protocol,
     Settings,
+    SymbolsFile,
     a_file,
     a_number,
     console,
+    notice,
     pairs,
     run,
     venue,
@@ -30,7 +33,6 @@ if TYPE_CHECKING:
     from ..control import Control
     from ..launch import Exchange
     from ..scenarios.runner import Result
-    from ..scenarios.script import Script
 
 app = Typer()
 command = partial(app.command, rich_help_panel="Test")
@@ -75,6 +77,9 @@ class _Screen:
         from ..display import harmless
 
         self.results.append(result)
+        if result.outcome == "unreadable":
+            console(stderr=True).print(harmless("error: " + "\n".join(result.detail)))
+            return
         mark, style = _MARKS[result.outcome]
         why = f": {result.detail[0]}" if result.outcome == "skipped" else ""
         self.out.print(harmless(f"{mark} {result.title}{why}"), style=style)
@@ -88,7 +93,8 @@ class _Screen:
         for path, render in ((junit, reports.junit), (html, reports.page)):
             if path is not None:
                 write_file(path, render(self.results, name))
-        return Exit(int(any(result.outcome == "failed" for result in self.results)))
+        outcomes = {result.outcome for result in self.results}
+        return Exit(2 if "unreadable" in outcomes else int("failed" in outcomes))
 
 
 @command("run")
@@ -107,6 +113,8 @@ def run_scenarios(
     html: Html = None,
     verbose: Verbose = False,
     config: ConfigFile = None,
+    symbols: SymbolsFile = None,
+    accounts: AccountsFile = None,
     settings: Settings = None,
     connect: OwnOrConnect = None,
     reset: Annotated[
@@ -115,22 +123,21 @@ def run_scenarios(
     password: Password = DEFAULT_PASSWORD,
 ) -> None:
     """Play scenario files. Exits 0 if all pass, 1 if one fails, 2 if a file cannot be read."""
-    from ...server.config import load_config
-    from ..scenarios import reader, runner
+    from ...server.config import ConfigFiles, load_config
+    from ..scenarios import runner, suite
     from ..scenarios.play import Options
 
+    files = ConfigFiles(config, symbols, accounts)
     if not (paths or builtin):
         raise UserError("name a scenario file or folder, or pass --builtin")
-    if (config or settings) if connect else reset:
-        raise UserError("--config and --set are for a fresh venue, and --reset is for one named by --connect")
-    base = None if connect else load_config(config, pairs(settings))
-    scripts: list[Script] = []
-    for path in reader.find((paths or []) + ([reader.BUILTIN] if builtin else [])):
-        script = reader.read(path, base)
-        if script.preamble.examined:
-            raise UserError(f"{path} examines a client; play it with `afterbell certify --script`")
-        scripts += [script, reader.read(path, base, mirrored=True)] if mirror and script.pivot else [script]
+    if (any(files) or settings) if connect else reset:
+        raise UserError(
+            "--config, --symbols, --accounts and --set are for a fresh venue, and --reset is for one named "
+            "by --connect"
+        )
+    base = None if connect else load_config(files, pairs(settings), notice)
     screen = _Screen(tuple(_STYLES) if verbose else ())
+    own = suite.read_all(paths or [], base, screen.report, mirror=mirror)
     options = Options(password, narrate=screen.narrate)
 
     async def play(reached: "Control") -> None:
@@ -138,13 +145,15 @@ def run_scenarios(
         still: dict[str, object] = (
             {"day.speed": 0, "day.at": "09:30:00", "bots.enabled": False} if connect else {}
         )
-        for script in scripts:
+        rulebook = suite.read_rulebook(reached, base, password, mirror=mirror) if builtin else []
+        for script in own + rulebook:
             for each in Protocol if protocol is Protocols.ALL else [protocol]:
                 start = partial(runner.prepare, script, reached, still, fresh=fresh)
                 await runner.run(script, each.value, reached, options, start, screen.report)
 
-    with venue(connect, pairs(settings), config) as reached:
-        run(play(reached))
+    if own or builtin:
+        with venue(connect, pairs(settings), files) as reached:
+            run(play(reached))
     raise screen.finish("afterbell scenarios", junit, html)
 
 
@@ -192,6 +201,8 @@ def certify(
     html: Html = None,
     verbose: Verbose = False,
     config: ConfigFile = None,
+    symbols: SymbolsFile = None,
+    accounts: AccountsFile = None,
     settings: Settings = None,
 ) -> None:
     """Examine your own client, step by step. Exits 0 if it passes and 1 if it fails."""

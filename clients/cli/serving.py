@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option, Typer
 
 from ...server.defaults import DEFAULT_PASSWORD
-from .common import ConfigFile, Settings, console, pairs
+from .common import AccountsFile, ConfigFile, Settings, SymbolsFile, console, pairs
 
 if TYPE_CHECKING:
     from ...server.config import Config
@@ -38,6 +38,8 @@ _PARENT_CHECK = 0.5  # seconds
 @app.command(rich_help_panel="Start")
 def serve(
     config: ConfigFile = None,
+    symbols: SymbolsFile = None,
+    accounts: AccountsFile = None,
     settings: Settings = None,
     at: Annotated[
         str | None, Option(metavar="HH:MM:SS|now", help="Market time at start; 09:30:00 by default.")
@@ -65,7 +67,7 @@ def serve(
 ) -> None:
     """Run the exchange until Ctrl-C."""
     from ...server import server
-    from ...server.config import load_config
+    from ...server.config import ConfigFiles, load_config
 
     flags = {
         **{f"ports.{name}": 0 for name in _SPEAKS if free_ports},
@@ -84,10 +86,11 @@ def serve(
     parent = os.getppid() if launched else None
     if launched:  # by `Exchange`, which keeps passwords off the command line
         given |= json.loads(sys.stdin.readline() or "{}")
-    loaded = load_config(config, given)
+    notices: list[str] = []
+    loaded = load_config(ConfigFiles(config, symbols, accounts), given, notices.append)
     if exit_with_stdin:
         threading.Thread(target=_stop_when_left, args=(parent,), daemon=True).start()
-    server.serve(loaded, lambda ports: _announce(loaded, ports))
+    server.serve(loaded, lambda ports: _announce(loaded, ports, notices))
 
 
 def _stop_when_left(parent: int | None) -> None:
@@ -104,12 +107,12 @@ def _some(names: list[str]) -> str:
     )
 
 
-def _announce(config: "Config", ports: dict[str, int]) -> None:
+def _announce(config: "Config", ports: dict[str, int], notices: list[str]) -> None:
     from ...server.control.views import is_compiled
     from ...server.logs import log, write_all
 
-    if not is_compiled():
-        log.warning(PLAIN_NOTICE)
+    for notice in notices if is_compiled() else [*notices, PLAIN_NOTICE]:
+        log.warning(notice)
     if not sys.stdout.isatty():
         with suppress(OSError):  # a venue serves whether or not anyone hears that it does
             write_all(sys.stdout.fileno(), json.dumps({"ready": True, "ports": ports}).encode() + b"\n")

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, cast
 
 from typer import Argument, Exit, Option, Typer
 
-from ...server.defaults import DEFAULT_ACCOUNT, DEFAULT_ADDRESS, DEFAULT_PASSWORD, LOOPBACK
+from ...server.defaults import DEFAULT_ADDRESS, DEFAULT_PASSWORD, LOOPBACK
 from ...server.errors import UserError
 from .common import (
     Account,
@@ -21,6 +21,7 @@ from .common import (
     a_number,
     console,
     control,
+    notice,
     print_json,
     run,
     venue,
@@ -42,6 +43,15 @@ Kinds = Annotated[
         help="Only executions, replenishments, imbalances, orders or other; repeatable.",
     ),
 ]
+
+
+def _account(reached: "Control", given: str | None, *, say: bool = True) -> str:
+    from ..control import first_trader
+
+    account = given or first_trader(reached)
+    if say and not given:
+        notice(f"logging in as {account}; --account and --password choose another")
+    return account
 
 
 def _client(reached: "Control", protocol: str, account: str, password: str) -> "OrderClient":
@@ -95,7 +105,7 @@ def order(
         list[str], Argument(metavar="ORDER...", help="As in a scenario: buy 3100 ZVZZT @ 10.00 reserve=100")
     ],
     protocol: Protocol = Protocol.OUCH,
-    account: Account = DEFAULT_ACCOUNT,
+    account: Account = None,
     password: Password = DEFAULT_PASSWORD,
     wait: Annotated[float, Option(min=0, callback=a_number, help="Seconds to stay for later fills.")] = 0,
     connect: Connect = DEFAULT_ADDRESS,
@@ -114,7 +124,7 @@ def order(
         wanted = read_order(given)
         given.end()
         DIALECTS[protocol]().enter("1", fitted(wanted, protocol is Protocol.FIX))  # before it takes a login
-        async with _client(reached, protocol, account, password) as client:
+        async with _client(reached, protocol, _account(reached, account), password) as client:
             status = reached.status()
             name = client.enter(fitted(wanted, protocol is Protocol.FIX, status))
             answer = (
@@ -125,7 +135,7 @@ def order(
                     answer = answer or await client.wait_for(events.Event, name, timeout=wait + 1)
                     while client.open:
                         await client.next()
-            for entry in reached.log(account, status["accounts"][client.account]["logged"]):
+            for entry in reached.log(client.account, status["accounts"][client.account]["logged"]):
                 print(log_line(entry))
         return isinstance(answer, events.Rejected)
 
@@ -152,7 +162,7 @@ def feed(
         str | None, Option(metavar="HOST:PORT", help="Read one of the venue's --feed destinations.")
     ] = None,
     interface: Annotated[str, Option(help="The local address for multicast and re-requests.")] = LOOPBACK,
-    account: Account = DEFAULT_ACCOUNT,
+    account: Account = None,
     password: Password = DEFAULT_PASSWORD,
     connect: Connect = DEFAULT_ADDRESS,
 ) -> None:
@@ -176,7 +186,7 @@ def feed(
         tcp=tcp,
         listen=address,
         interface=interface,
-        account=account,
+        account=_account(reached, account) if tcp or snapshot else account,  # MoldUDP64 has no login
         password=password,
     )
 
@@ -198,7 +208,7 @@ def replay(
         Path | None, Option(metavar="FILE", help="Its companion, which a level-1 sample needs.")
     ] = None,
     symbol: Annotated[str | None, Option(help="By default, from the file's name.")] = None,
-    account: Account = DEFAULT_ACCOUNT,
+    account: Account = None,
     password: Password = DEFAULT_PASSWORD,
     as_json: AsJson = False,
     connect: OwnOrConnect = None,
@@ -215,7 +225,7 @@ def replay(
     errors = console(stderr=True)
 
     async def drive(reached: "Control") -> Replay:
-        async with _client(reached, "ouch", account, password) as client:
+        async with _client(reached, "ouch", _account(reached, account, say=False), password) as client:
             _require_turns(reached, client.account)
             with Progress(console=errors, transient=True, disable=not errors.is_terminal) as progress:
                 bar = progress.add_task("replaying", total=len(sample.rows))
@@ -241,9 +251,9 @@ def replay(
 def load(
     rate: Annotated[int, Option(min=1, max=1_000_000_000, help="Orders a second.")] = 5_000,
     seconds: Annotated[float, Option(min=0.01, max=3600, callback=a_number)] = 5,
-    symbol: str = "ZVZZT",
+    symbol: Annotated[str | None, Option(help="By default ZVZZT, or else the venue's first.")] = None,
     protocol: Protocol = Protocol.OUCH,
-    account: Account = DEFAULT_ACCOUNT,
+    account: Account = None,
     password: Password = DEFAULT_PASSWORD,
     as_json: AsJson = False,
     connect: OwnOrConnect = None,
@@ -251,14 +261,15 @@ def load(
     """Offer orders at a fixed rate, and time each acknowledgement from when its order was due."""
     from ..load import offer
 
-    async def drive(reached: "Control") -> dict[str, float]:
-        async with _client(reached, protocol, account, password) as client:
+    async def drive(reached: "Control", symbol: str) -> dict[str, float]:
+        async with _client(reached, protocol, _account(reached, account, say=False), password) as client:
             _require_turns(reached, client.account)
-            return await offer(client, symbol.upper(), rate, max(1, int(rate * seconds)))
+            return await offer(client, symbol, rate, max(1, int(rate * seconds)))
 
     with venue(connect, {}) as reached:
-        reached.symbol(symbol)
-        figures = run(drive(reached))
+        listed = reached.call("GET", "/v1/symbols")["symbols"]
+        chosen = reached.symbol(symbol or ("ZVZZT" if "ZVZZT" in listed else listed[0]))
+        figures = run(drive(reached, chosen["symbol"]))
     if as_json:
         print_json(figures)
     else:

@@ -7,8 +7,8 @@ from typing import Final, Self
 
 from ...protocol import itch
 from ...protocol.layout import layout_of
-from ...server.defaults import DEFAULT_ACCOUNT, DEFAULT_PASSWORD, LOOPBACK
-from ..control import Control, Json
+from ...server.defaults import DEFAULT_PASSWORD, LOOPBACK
+from ..control import Control, Json, first_trader
 from ..errors import ControlError, SessionError
 from .book import FeedBook
 from .events import FeedEvent, Gap
@@ -32,7 +32,7 @@ class FeedConsumer:
         tcp: bool = False,
         listen: Address | None = None,
         interface: str = LOOPBACK,
-        account: str = DEFAULT_ACCOUNT,
+        account: str | None = None,
         password: str = DEFAULT_PASSWORD,
         patience: float = 30,
     ) -> None:
@@ -47,7 +47,7 @@ class FeedConsumer:
         self._patience = patience  # seconds of trying to fill a gap, or to reconnect
         self._listen = listen
         self._interface = interface
-        self._login = (account, password)
+        self._login = (account or "", password)
         self._unread: deque[tuple[int, bytes]] = deque()  # one batch, or a snapshot
         self._source: Source
         self._renewing: asyncio.Task[None] | None = None
@@ -55,6 +55,8 @@ class FeedConsumer:
     async def __aenter__(self) -> Self:
         status = await asyncio.to_thread(self._control.status)
         host, ports = self._control.host, status["ports"]
+        if (self._tcp or self._snapshot) and not self._login[0]:
+            self._login = (await asyncio.to_thread(first_trader, self._control), self._login[1])
         if self._tcp:
             self._source = SoupSource((host, ports["itch"]), *self._login, self._patience)
         else:

@@ -2,7 +2,7 @@
 
 import datetime
 import gzip
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import nullcontext
 from functools import partial
 from pathlib import Path
@@ -13,7 +13,7 @@ import uvloop
 from ...engine.model.times import MILLISECOND, SECOND
 from ...protocol import captures, itch, mold
 from ...protocol.layout import layout_of
-from ...server.config import load_config
+from ...server.config import Config
 from ...server.config.kinds import NOW
 from ...server.config.text import parse_time, parsed
 from ...server.dates import midnight_ms
@@ -52,9 +52,8 @@ def stored_day(path: Path) -> DayFeed:
     )
 
 
-def generated_day(config_file: Path | None, settings: dict[str, object], until: str | None) -> DayFeed:
+def generated_day(config: Config, until: str | None) -> DayFeed:
     """It needs no sockets: the same venue, with time handed to it."""
-    config = load_config(config_file, {"day.at": "04:00", "bots.enabled": True} | settings)
     if config.day.at == NOW:
         raise UserError("a generated day starts at a time of day, not at `now`")
     day = TradingDay(config, day_start(config, 1))
@@ -72,8 +71,9 @@ def generated_day(config_file: Path | None, settings: dict[str, object], until: 
     return DayFeed(day.session, day.start.date, batches())
 
 
-def scenario_day(path: Path, config_file: Path | None, settings: dict[str, object]) -> DayFeed:
-    script = reader.read(path, load_config(config_file, settings))
+def scenario_day(path: Path, config: Config, launch: Callable[[], Exchange]) -> DayFeed:
+    """`launch` starts a venue with that config."""
+    script = reader.read(path, config)
     if script.preamble.examined:
         raise UserError(f"{path} waits for a client, so it cannot be exported")
     results: list[runner.Result] = []
@@ -82,11 +82,10 @@ def scenario_day(path: Path, config_file: Path | None, settings: dict[str, objec
         await runner.run(
             script, "ouch", venue, Options(), partial(runner.prepare, script, venue), results.append
         )
-        account = next(iter((script.preamble.config or load_config(config_file, settings)).accounts.items()))
-        async with venue.feed(tcp=True, account=account[0], password=account[1].password) as feed:
+        async with venue.feed(tcp=True) as feed:
             return [[event.message.encode()] for event in await feed.catch_up() if isinstance(event, Message)]
 
-    with Exchange(settings, config_file) as venue:
+    with launch() as venue:
         batches, status = uvloop.run(play(venue)), venue.status()
     for result in results:
         if result.outcome != "passed":

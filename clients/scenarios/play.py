@@ -6,7 +6,7 @@ from contextlib import AsyncExitStack
 from dataclasses import dataclass, field
 from typing import Any, Final, TypeVar
 
-from ...server.defaults import DEFAULT_ACCOUNT, DEFAULT_PASSWORD
+from ...server.defaults import DEFAULT_PASSWORD
 from ..control import Control, Json, is_turn_near
 from ..display import event_line, feed_line, log_line
 from ..feed import events as feed_events
@@ -66,7 +66,7 @@ class Play:
 
     async def begin(self) -> None:
         config = self.preamble.config
-        reader = next(iter(config.accounts if config else self.preamble.traders), DEFAULT_ACCOUNT)
+        reader = next(iter(config.accounts if config else self.preamble.traders), "")
         consumer = FeedConsumer(self.control, tcp=True, account=reader, password=self._password(reader))
         self._consumer = await self.stack.enter_async_context(consumer)
         self.status = await self.ask(self.control.status)

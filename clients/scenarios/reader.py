@@ -1,63 +1,100 @@
-"""From a file to a `Script`. A mistake is a `UserError` with its file and line."""
+"""From a file to a `Script`. Its mistakes are one `UserError`, each with its file and line."""
 
+import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import Final
 
 from ...server.config import Config
-from ...server.config.text import parse_price, parse_time, read_text
-from ...server.errors import UserError
+from ...server.config.text import parse_price, parse_time, read_text, split_setting
+from ...server.errors import UserError, refuse_all
+from ..control import Json
 from ..orders.client import DIALECTS
-from ..orders.order import CHOICES
+from ..orders.order import CHOICES, Order
 from .lines import examination, expectations, operator, orders, state
 from .preamble import Preamble
-from .script import Action, Line, Script, Step
+from .script import Action, Line, Named, Script, Step
 from .words import Words, split, unknown
 
 BUILTIN: Final = Path(__file__).with_name("rulebook")
 _SUFFIXES: Final = (".scenario", ".scn", ".txt")
+_PROSE: Final = re.compile(r"(?i)read.?me|licen[sc]e|changelog")
+_SCRIPT_LINE: Final = re.compile(r"(?im)^\s*(expect|await|\S+\s+(buy|sell|short)\s+\d)")
+_MOST_MISTAKES: Final = 1_000  # of one file, which by then is no scenario
 
 
 def find(paths: list[Path]) -> list[Path]:
     """A folder stands for the scenario files below it."""
     files: list[Path] = []
     for path in paths:
-        found = (
-            sorted(each for each in path.rglob("*") if each.suffix.lower() in _SUFFIXES)
-            if path.is_dir()
-            else [path]
-        )
+        found = sorted(filter(_may_be_scenario, path.rglob("*"))) if path.is_dir() else [path]
         if not found:
             raise UserError(f"{path} holds no file that ends in {', '.join(_SUFFIXES)}")
         files += found
     return files
 
 
+def _may_be_scenario(path: Path) -> bool:
+    """Editors and macOS leave hidden copies beside a file."""
+    return path.suffix.lower() in _SUFFIXES and not path.name.startswith((".", "~$")) and not path.is_dir()
+
+
+def is_prose(path: Path) -> bool:
+    """Whether a .txt file that was found in a folder is there to be read by people."""
+    if path.suffix.lower() != ".txt":
+        return False
+    try:
+        return bool(_PROSE.match(path.stem)) or not _SCRIPT_LINE.search(read_text(path))
+    except ValueError:
+        return False
+
+
+def shown(path: Path) -> str:
+    return str(path.relative_to(BUILTIN.parent) if path.is_relative_to(BUILTIN.parent) else path)
+
+
 def read(path: Path, base: Config | None, mirrored: bool = False) -> Script:
-    shown = str(path.relative_to(BUILTIN.parent) if path.is_relative_to(BUILTIN.parent) else path)
     try:
         text = read_text(path)
     except ValueError as error:
-        raise UserError(f"{shown}: {error}") from None
-    return parse(text, shown, base, mirrored)
+        raise UserError(f"{shown(path)}: {error}") from None
+    return parse(text, shown(path), base, mirrored)
 
 
-def parse(text: str, source: str, base: Config | None, mirrored: bool = False) -> Script:
+def parse(
+    text: str, source: str, base: Config | None, mirrored: bool = False, settings: Json | None = None
+) -> Script:
+    """`settings` count as `set` lines before its own."""
     script = Script(source, Preamble(base), mirrored)
+    for key, value in (settings or {}).items():
+        script.preamble.set(key, str(value))
+    mistakes: list[str] = []
     for number, line in enumerate(text.split("\n"), start=1):
         try:
             _read_line(script, number, line)
         except (ValueError, UserError) as problem:
-            raise UserError(f"{source}:{number}: {problem}\n    {line.strip()[:200]}") from None
+            mistakes.append(f"{source}:{number}: {problem}\n    {line.strip()[:200]}")
+            _stand_in_for(script, line)
+        if len(mistakes) > _MOST_MISTAKES:
+            break
     try:
         script.preamble.finish()
     except UserError as problem:
-        raise UserError(f"{source}: its `set` lines do not fit together: {problem}") from None
-    for step in script.steps[1:] or script.steps:
+        mistakes.append(f"{source}: its `set` lines do not fit together: {problem}")
+    for step in [] if mistakes else script.steps[1:] or script.steps:
         if not any(line.checks for line in step.lines):
             which = f"step {step.name!r}" if step.name else "it"
-            raise UserError(f"{source}: {which} has no `expect` line, so it could never fail")
+            mistakes.append(f"{source}: {which} has no `expect` line, so it could never fail")
+    refuse_all(mistakes)
     return script
+
+
+def _stand_in_for(script: Script, line: str) -> None:
+    """For what a faulty line would have named or begun, so that later lines are not blamed for it."""
+    if named := re.search(r"(?i)\bas\s+(\S+)", line):
+        script.orders.setdefault(named[1].lower(), Named("", Order("buy", 1, "", "1")))
+    if re.match(r"(?i)\s*\S+\s+book\b", line):
+        script.rows = []
 
 
 def _read_line(script: Script, number: int, text: str) -> None:
@@ -97,13 +134,13 @@ def _at_the_top(script: Script, what: str) -> None:
 
 def _set(words: Words, script: Script) -> None:
     _at_the_top(script, "set")
-    key, _, value = words.word("a setting").partition("=")
-    parts = [value]
+    key, _, value = split_setting(words.word("a setting"))
+    parts = [value.strip('"')]
     while words:
         parts.append(words.word("").strip('"'))
     if not "".join(parts):
         raise ValueError(f"the value of {key} is missing")
-    script.preamble.set(key, " ".join(parts).strip().removeprefix("=").strip())
+    script.preamble.set(key, " ".join(parts).strip().removeprefix("=").strip().strip('"'))
 
 
 def _at(words: Words, script: Script) -> Action | None:

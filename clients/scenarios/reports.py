@@ -20,7 +20,8 @@ pre { font: 12.5px/1.5 ui-monospace, monospace; overflow-x: auto } h3 { font-siz
 
 def summary(results: list[Result]) -> str:
     counts = Counter[str](result.outcome for result in results)
-    return ", ".join(f"{counts[outcome]} {outcome}" for outcome in ("passed", "failed", "skipped"))
+    outcomes = ["passed", "failed", "skipped", *["unreadable"] * bool(counts["unreadable"])]
+    return ", ".join(f"{counts[outcome]} {outcome}" for outcome in outcomes)
 
 
 def _text(lines: list[str]) -> str:
@@ -36,7 +37,12 @@ def _text(lines: list[str]) -> str:
 
 def junit(results: list[Result], name: str) -> str:
     counts = Counter(result.outcome for result in results)
-    totals = {"tests": len(results), "failures": counts["failed"], "errors": 0, "skipped": counts["skipped"]}
+    totals = {
+        "tests": len(results),
+        "failures": counts["failed"],
+        "errors": counts["unreadable"],
+        "skipped": counts["skipped"],
+    }
     root = ElementTree.Element("testsuites")
     seconds = f"{sum(result.seconds for result in results):.3f}"
     suite = ElementTree.SubElement(
@@ -46,7 +52,7 @@ def junit(results: list[Result], name: str) -> str:
         names = {"classname": _text([result.source]), "name": _text([result.title])}
         case = ElementTree.SubElement(suite, "testcase", names, time=f"{result.seconds:.3f}")
         if result.outcome != "passed":
-            tag = "failure" if result.outcome == "failed" else "skipped"
+            tag = {"failed": "failure", "skipped": "skipped", "unreadable": "error"}[result.outcome]
             ElementTree.SubElement(case, tag, message=_text(result.detail[:1])).text = _text(result.detail)
         if result.outcome == "failed":
             ElementTree.SubElement(case, "system-out").text = _text(result.messages)

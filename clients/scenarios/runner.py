@@ -22,14 +22,14 @@ class Result:
     source: str
     step: str
     variant: str  # the protocol, and whether it was mirrored
-    outcome: Literal["passed", "failed", "skipped"] = "passed"
+    outcome: Literal["passed", "failed", "skipped", "unreadable"] = "passed"
     detail: list[str] = field(default_factory=list)  # why it failed or was skipped
     messages: list[str] = field(default_factory=list)
     seconds: float = 0
 
     @property
     def title(self) -> str:
-        return f"{self.step or self.source} [{self.variant}]"
+        return (self.step or self.source) + (f" [{self.variant}]" if self.variant else "")
 
 
 def prepare(

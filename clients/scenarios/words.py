@@ -10,7 +10,9 @@ from ...server.config.kinds import SYMBOL_NAME
 from ...server.config.text import parse_duration, parse_price, parse_shares, quoted, suggest
 from ..money import to_decimal
 
-_WORD: Final = re.compile(r'(#.*)|("[^"]*")|(@|[^\s"@]+)|(")')
+_WORD: Final = re.compile(r'(#.*)|("[^"]*"|@|[^\s"@]+)|(")')
+_SETTING_WORD: Final = re.compile(r'(#.*)|((?:"[^"]*"|[^\s"])+)|(")')
+_PRICE: Final = re.compile(r"[$\d.]|(market|none)$")
 _OPPOSITES: Final = {
     "buy": "sell",
     "sell": "buy",
@@ -23,20 +25,24 @@ _SPELLINGS: Final = {"cancelled": "canceled", "offer": "ask", "filled": "execute
 FLAG: Final = None  # in a table of options: a word that takes no value
 
 
+class _Attached(str):
+    """An @ that touches the word before it. It may end a symbol, as in AAC@, or start a price."""
+
+    __slots__ = ()
+
+
 def split(line: str) -> tuple[list[str], str]:
     """Its words, and its comment."""
     words: list[str] = []
-    is_setting = False
-    for comment, text, plain, stray in _WORD.findall(re.sub("[\u201c\u201d]", '"', line)):
+    line = re.sub("[\u201c\u201d]", '"', line)
+    for found in (_SETTING_WORD if re.match(r"(?i)\s*set\s", line) else _WORD).finditer(line):
+        comment, word, stray = found.groups()
         if comment:
             return words, comment.lstrip("# ").rstrip()
         if stray:
             raise ValueError("a quotation mark is not closed")
-        if plain and words and not is_setting and (plain.startswith("=") or words[-1].endswith("=")):
-            words[-1] += plain
-        else:
-            words.append(text or plain)
-            is_setting = is_setting or (len(words) == 1 and plain.lower() == "set")
+        is_attached = word == "@" and line[found.start() - 1 : found.start()].strip()
+        words.append(_Attached(word) if is_attached else word)
     return words, ""
 
 
@@ -94,8 +100,11 @@ class Words:
     def shares(self) -> int:
         return parse_shares(self.word("a number of shares"))
 
-    def symbol(self) -> str:
+    def symbol(self, *, priced: bool = False) -> str:
+        """`priced` is for a line in which `@ PRICE` may follow."""
         word = self.word("a symbol")
+        if self and isinstance(self._words[0], _Attached) and not (priced and _PRICE.match(self.peek(1))):
+            word += self._words.popleft()
         try:
             return str(SYMBOL_NAME.parse(word))
         except ValueError:
@@ -126,13 +135,27 @@ class Words:
         ask = self.price()
         return (ask, bid) if self._pivot else (bid, ask)
 
+    def has_option(self, table: Collection[str]) -> bool:
+        return self.peek().partition("=")[0] in table
+
+    def _option(self) -> tuple[str, str, str]:
+        """Its name, its = and its value, with or without spaces between them."""
+        word = self.word("")
+        if "=" not in word and self.peek().startswith("="):
+            word += self.word("")
+        if word.find("=") == len(word) - 1 and self:
+            word += self.word("")
+        while self and isinstance(self._words[0], _Attached) and "=" in word:
+            word += self.word("")
+        return word.partition("=")
+
     def options(
         self, table: Mapping[str, Callable[["Words"], Any] | None], until: str = ""
     ) -> dict[str, Any]:
         """Flags and NAME=VALUE pairs, in any order, up to the word `until` or the end."""
         found: dict[str, Any] = {}
         while self and self.peek() != until:
-            given, equals, value = self.word("").partition("=")
+            given, equals, value = self._option()
             name = keyword(given)
             if name not in table:
                 raise unknown(given, "a word that fits here", table)

@@ -7,9 +7,9 @@ from ..model.orders import Piece
 from ..model.reasons import Cancel
 from ..model.schedule import Phase
 from ..model.state import OffBook, Trading
-from ..rules import cross_orders, extended_trading_close, luld, short_sale
+from ..rules import cross_orders, extended_trading_close, luld
 from ..sales import close_without_cross
-from . import execution, halts
+from . import execution, halts, leftover
 from .interest import Interest, Role, cross_interest
 from .price import NO_CROSS, Clearing, clear, clear_within_threshold
 
@@ -18,7 +18,7 @@ def close_market(market: Market) -> None:
     crosses = market.crosses
     reopening = market.halt.trading in (Trading.PAUSED, Trading.QUOTING)
     interest, clearing = _clearing(market)
-    short_floor = short_sale.permitted_in_cross(market) if market.data.price_test else 0  # E13
+    short_floor = leftover.short_floor(market)  # E13
     fallback = close_without_cross(market, market.data.last_sale)
     price = execution.execute(market, Cross.CLOSING, interest, clearing)
     market.phase = Phase.POST_MARKET
@@ -33,7 +33,7 @@ def close_market(market: Market) -> None:
         market.etc.why_not = "there was no Closing Cross"
 
     flagged = _on_close_orders(market)
-    surviving = [piece for piece in flagged if _dispose(market, piece)]
+    surviving = [piece for piece in flagged if _dispose(market, piece, price, short_floor)]
     for order in market.orders():
         attributes = order.attributes
         market_hours = attributes.peg is not Peg.NONE or attributes.melo is not Melo.NONE
@@ -41,7 +41,11 @@ def close_market(market: Market) -> None:
         if expires and not market.is_in(order, OffBook.ETC):
             market.cancel(order, Cancel.TIMEOUT, "Market Hours have ended (Rule 4703(a))")
     if market.is_trading():
-        execution.resume_book(market, sorted(surviving + halts.outliving(market), key=age), traded=price != 0)
+        execution.resume_book(
+            market,
+            sorted(surviving + halts.outliving(market, price, short_floor), key=age),
+            traded=price != 0,
+        )
         return
     execution.wait_out_halt(market, surviving)
 
@@ -60,16 +64,21 @@ def _on_close_orders(market: Market) -> list[Piece]:
     return sorted(market.waiting_in(OffBook.ON_CLOSE) + market.waiting_in(OffBook.CLOSE_IMBALANCE), key=age)
 
 
-def _dispose(market: Market, piece: Piece) -> bool:
+def _dispose(market: Market, piece: Piece, price: int, short_floor: int) -> bool:
     """Cancel or roll what the cross left of an order. True if it trades on after hours instead (L5)."""
     order = piece.order
     if cross_orders.cancel_if_due(market, order):
         return False
     if cross_orders.outlives_close(order) and not order.attributes.imbalance_only:
         return True
-    why = extended_trading_close.why_not_rolled(market, order)
-    if why:
-        market.cancel(order, Cancel.CROSS, f"it was for the Closing Cross alone; {why}")
+    not_rolled = extended_trading_close.why_not_rolled(market, order)
+    if not_rolled:
+        why = (
+            f"it was for the Closing Cross alone, and {leftover.why_left(market, order, price, short_floor)}"
+        )
+        why += f" (Rule {cross_orders.rule_for(order)})"
+        could_roll = order.attributes.rolls_into_etc or not leftover.missed(order, price)
+        market.cancel(order, Cancel.CROSS, f"{why}; {not_rolled}" if could_roll else why)
     else:
         market.lift(piece)
         extended_trading_close.join(market, piece)

@@ -13,7 +13,7 @@ from ..model.state import OffBook, Trading
 from ..model.tasks import Job
 from ..model.times import MINUTE, SECOND
 from ..rules import cross_orders, luld
-from . import execution
+from . import execution, leftover
 from .interest import Interest, Role, cross_interest
 from .price import Clearing, clear
 
@@ -209,16 +209,16 @@ def _extend(market: Market, excess: int) -> None:
 
 def reopen(market: Market) -> None:
     """Only the listing market has a cross for it."""
-    price = 0
+    price, short_floor = 0, leftover.short_floor(market)
     if market.security.is_nasdaq_listed:
         interest = _interest(Interest(market))
         price = execution.execute(market, Cross.HALT, interest, clear(interest, market.halt.reference))
     announce(market, Trading.TRADING, "")
     luld.restart(market, price or market.halt.reference)
-    execution.resume_book(market, outliving(market), traded=price != 0)
+    execution.resume_book(market, outliving(market, price, short_floor), traded=price != 0)
 
 
-def outliving(market: Market) -> list[Piece]:
+def outliving(market: Market, price: int, short_floor: int) -> list[Piece]:
     """Cancel the orders that were for the cross alone, and return the held ones that may trade now."""
     for order in market.orders():
         attributes = order.attributes
@@ -226,7 +226,10 @@ def outliving(market: Market) -> list[Piece]:
         waited = market.is_in(order, OffBook.HELD) or (order.extras is not None and order.extras.in_halt)
         cannot_rest = has_no_price or attributes.time_in_force is TimeInForce.IOC
         if waited and cannot_rest and not cross_orders.is_for_open(market, order):
-            market.cancel(order, Cancel.CROSS, "it was for the Halt Cross alone (Rule 4753)")
+            why = leftover.why_left(market, order, price, short_floor)
+            if not market.security.is_nasdaq_listed:
+                why = "only its listing market has one"
+            market.cancel(order, Cancel.CROSS, f"it was for the Halt Cross alone, and {why} (Rule 4753)")
     return [piece for piece in market.waiting_in(OffBook.HELD) if not _stays_held(market, piece.order)]
 
 

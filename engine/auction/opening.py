@@ -13,11 +13,12 @@ from ..model.schedule import Phase
 from ..model.state import OffBook
 from ..model.times import MINUTE
 from ..rules import cross_orders, luld, repricing
-from . import execution, indicator
+from . import execution, indicator, leftover
 from .interest import Role, cross_interest
 from .price import NO_CROSS, clear_within_threshold
 
 _RECENT: Final = 15 * MINUTE
+_PROTECTED: Final = "the cross price failed every price test"
 
 
 def open_market(market: Market) -> None:
@@ -31,20 +32,19 @@ def open_market(market: Market) -> None:
     )
     if protected or not market.is_trading():
         clearing = NO_CROSS
+    short_floor = leftover.short_floor(market)
     price = execution.execute(market, Cross.OPENING, interest, clearing)
     luld.restart(market, price or market.security.prior_close)
     repricing.away_moved(market)  # it binds from now on
 
     early = market.waiting_in(OffBook.ON_OPEN)
     for piece in early if protected else []:
-        market.cancel(
-            piece.order, Cancel.OPEN_PROTECTION, "the cross price failed every price test (Rule 4752(d)(2))"
-        )
+        market.cancel(piece.order, Cancel.OPEN_PROTECTION, f"{_PROTECTED} (Rule 4752(d)(2))")
     waiting = sorted(
         early + market.waiting_in(OffBook.OPEN_IMBALANCE) + market.waiting_in(OffBook.HELD), key=age
     )
     for piece in waiting:
-        _cancel_if_finished(market, piece.order, protected)
+        _cancel_if_finished(market, piece.order, price, short_floor, protected=protected)
     if market.is_trading():
         execution.resume_book(market, waiting, traded=price != 0)
         return
@@ -60,7 +60,9 @@ def _passes_price_tests(market: Market, price: int) -> bool:
     return not bases or any(abs(price - base) <= max(50 * CENT, base // 10) for base in bases)
 
 
-def _cancel_if_finished(market: Market, order: Order, protected: bool) -> None:
+def _cancel_if_finished(
+    market: Market, order: Order, price: int, short_floor: int, *, protected: bool
+) -> None:
     attributes = order.attributes
     cross_only = attributes.time_in_force is TimeInForce.IOC or attributes.imbalance_only
     if cross_orders.cancel_if_due(market, order) or attributes.cross is not Cross.OPENING:
@@ -70,6 +72,7 @@ def _cancel_if_finished(market: Market, order: Order, protected: bool) -> None:
     elif cross_only:
         kind = Cancel.OPEN_PROTECTION if protected else Cancel.CROSS
         rule = cross_orders.rule_for(order)
-        market.cancel(order, kind, f"it was for the Opening Cross alone (Rule {rule})")
+        why = _PROTECTED if protected else leftover.why_left(market, order, price, short_floor)
+        market.cancel(order, kind, f"it was for the Opening Cross alone, and {why} (Rule {rule})")
     elif order.limit == MARKET:  # it goes on as a market order
         order.attributes = replace(attributes, peg=Peg.MARKET)

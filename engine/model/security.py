@@ -11,6 +11,7 @@ class Security:
         prior_close: int = 0,
         listing: str = "nasdaq",
         luld_tier: int = 0,
+        is_etp: bool = False,
     ) -> None:
         self.symbol = symbol
         self.field = symbol.encode().ljust(8)  # made once, as most messages carry it
@@ -20,3 +21,4 @@ class Security:
         self.listing = listing
         self.is_nasdaq_listed = listing == "nasdaq"
         self.luld_tier = luld_tier  # 0 if it has no price bands
+        self.is_etp = is_etp

@@ -4,9 +4,9 @@ from typing import Final
 
 from ..model.attributes import Melo, Peg, TimeInForce
 from ..model.market import Market
-from ..model.orders import Order
+from ..model.orders import Order, Piece
 from ..model.pool import rank
-from ..model.prices import MARKET, within
+from ..model.prices import MARKET, beyond, within
 from ..model.reasons import Cancel, Liquidity, Refusal, Reject
 from ..model.schedule import Phase
 from ..model.tasks import Job
@@ -106,10 +106,23 @@ def match(market: Market) -> bool:
 
 def _is_blocked(market: Market, midpoint: int) -> bool:
     """No trade while the continuous book holds a better price, nor outside the price bands."""
-    bid, ask = market.book.bids.best, market.book.asks.best
-    if (bid is not None and bid.price > midpoint) or (ask is not None and ask.price < midpoint):
+    if better_than(market, midpoint) is not None:
         return True
     return luld.band(market, 1) != 0 and not luld.band(market, -1) <= midpoint <= luld.band(market, 1)
+
+
+def better_than(market: Market, midpoint: int) -> Piece | None:
+    for sign in (1, -1):
+        best = market.side(sign).first()
+        if best is not None and beyond(sign, best.price, midpoint):
+            return best
+    return None
+
+
+def partners(market: Market, order: Order) -> list[Order]:
+    """The other side's orders of the kinds that it may meet, ready or not."""
+    kinds = _PARTNERS[order.attributes.melo]
+    return [each for each in market.melo_orders if each.sign != order.sign and each.attributes.melo in kinds]
 
 
 def _first_partner(market: Market, order: Order) -> Order | None:

@@ -1,7 +1,15 @@
 """Settings: declared in `settings`, read by `load`, printed by `template`."""
 
-from .load import Amendment, amend_config, load_config
+from .load import Amendment, ConfigFiles, amend_config, load_config
 from .settings import Account, Config
 from .template import default_config_text
 
-__all__ = ["Account", "Amendment", "Config", "amend_config", "default_config_text", "load_config"]
+__all__ = [
+    "Account",
+    "Amendment",
+    "Config",
+    "ConfigFiles",
+    "amend_config",
+    "default_config_text",
+    "load_config",
+]

@@ -16,6 +16,7 @@ from ..defaults import LOOPBACK
 from .text import LONGEST_SETTING, parse_duration, parse_price, parse_time, show_duration
 
 NOW: Final = -1  # in place of a time of day
+_FLAG_WORDS: Final = {"yes": True, "y": True, "on": True, "no": False, "n": False, "off": False}
 
 
 @dataclass(frozen=True)
@@ -66,9 +67,16 @@ def duration(low: int = 0, high: int = LONGEST_SETTING) -> Kind:
     )
 
 
-def choice(*options: str) -> Kind:
+def choice(*options: str, **synonyms: str) -> Kind:
+    """`synonyms` has the other names of an option, each without its spaces and hyphens."""
+    known = {re.sub(r"\W", "", option): str(option) for option in options}
+    known |= {name: option for option, names in synonyms.items() for name in names.split()}
+
     def parse(value: object) -> str:
-        return str(options[options.index(_text(value).strip().lower())])
+        name = re.sub(r"[\s_-]", "", _text(value).lower())
+        if name not in known:
+            raise ValueError
+        return known[name]
 
     return Kind("one of " + ", ".join(options), parse)
 
@@ -86,7 +94,7 @@ def pattern(expression: str, allowed: str, *, upper: bool = False, secret: bool 
 def several(kind: Kind) -> Kind:
     def parse(value: object) -> tuple[object, ...]:
         if isinstance(value, str):
-            value = [item for item in re.split(r"[\s,\[\]\"']+", value) if item]
+            value = [item for item in re.split(r"[\s,;\[\]\"']+", value) if item]
         if not isinstance(value, list | tuple):
             raise ValueError
         return tuple(kind.parse(item) for item in value)
@@ -116,9 +124,16 @@ def _date(value: object) -> datetime.date | None:
     return date
 
 
-FLAG: Final = Kind("true or false", lambda value: _converted(value, bool))
+def _flag(value: object) -> bool:
+    word = _FLAG_WORDS.get(value.strip().lower()) if isinstance(value, str) else None
+    return bool(_converted(value, bool)) if word is None else word
+
+
+FLAG: Final = Kind("true or false", _flag)
 PRICE: Final = Kind(
-    'a price such as "10.00"', lambda value: _within(parse_price(_text(value)), 0, MAX_PRICE), dollars
+    f'a price such as "10.00", in steps of 0.0001 up to {dollars(MAX_PRICE)}',
+    lambda value: _within(parse_price(_text(value)), 0, MAX_PRICE),
+    dollars,
 )
 PORT: Final = whole(0, 65535)
 ADDRESS: Final = Kind("an IPv4 address such as 127.0.0.1", _address)

@@ -24,6 +24,15 @@ _OPTIONAL_MPID = pattern(r"([A-Z0-9]{4})?", kinds.MPID.allowed, upper=True)
 _NAME = pattern(r"[ -~]{0,32}", "up to 32 ASCII characters")
 _COUNT = whole(1, 1 << 40)
 _WAIT = duration(MILLISECOND)
+# Lists of symbols also name a market by its ITCH letter, its MIC or an older name.
+_LISTING = choice(
+    *("nasdaq", "nyse", "american", "arca", "cboe"),
+    nasdaq="q g s xnas nasdaqgs nasdaqgm nasdaqcm",
+    nyse="n xnys",
+    american="a xase nyseamerican nysemkt amex",
+    arca="p arcx nysearca",
+    cboe="z bats batsz bzx cboebzx",
+)
 
 
 class DaySettings(Struct, frozen=True):
@@ -130,8 +139,9 @@ class Account(Struct, frozen=True):
 class Symbol(Struct, frozen=True):
     round_lot: Annotated[int, whole(1, 10_000), "Shares in a normal unit of trading."] = 100
     prior_close: Annotated[int, kinds.PRICE, "Yesterday's official close; 0 if there is none."] = 0
-    listing: Annotated[str, choice("nasdaq", "nyse", "american", "arca"), "The listing market."] = "nasdaq"
+    listing: Annotated[str, _LISTING, "The listing market."] = "nasdaq"
     luld_tier: Annotated[int, whole(0, 2), "Its Limit Up-Limit Down tier; 0 has no price bands."] = 0
+    etp: Annotated[bool, FLAG, "An exchange-traded product, as the feed's Stock Directory then says."] = False
 
 
 class Config(Struct, frozen=True):
@@ -148,6 +158,10 @@ class Config(Struct, frozen=True):
 
     def firm_of(self, name: str) -> str:
         return self.accounts[name].firm or name.ljust(4, "X")[:4]
+
+    def traders(self) -> list[str]:
+        """The accounts that can enter orders."""
+        return [name for name, account in self.accounts.items() if not account.drop_copy]
 
 
 DEFAULT_ACCOUNTS: Final[dict[str, dict[str, object]]] = {

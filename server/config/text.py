@@ -87,18 +87,24 @@ def parse_latency(text: str) -> int:
     return parse_duration(text, LONGEST_SETTING, "latency")
 
 
+def split_setting(text: str) -> tuple[str, str, str]:
+    """KEY=VALUE, as `partition` would cut it. The "=" of a symbol such as AAC= is part of the key."""
+    found = re.fullmatch(r"(?is)(\s*symbols\.\S{1,10}\.[a-z_]+\s*)(=|$)(.*)", text)
+    return (found[1], found[2], found[3]) if found else text.partition("=")
+
+
 def show_duration(duration_ns: int) -> str:
     if duration_ns == 0:
         return "0s"
     return next(f"{duration_ns // size}{unit}" for unit, size in _UNITS.items() if duration_ns % size == 0)
 
 
-def suggest(word: str, known: Iterable[str]) -> str:
+def suggest(word: str, known: Iterable[str], cutoff: float = 0.6) -> str:
     """ " (did you mean X?)", or nothing if no known word is close."""
     if len(word) > _LONGEST_WORD:
         return ""
     by_lower = {name.lower(): name for name in known}
-    close = difflib.get_close_matches(word.lower(), by_lower, n=1)
+    close = difflib.get_close_matches(word.lower(), by_lower, n=1, cutoff=cutoff)
     return f" (did you mean {by_lower[close[0]]}?)" if close else ""
 
 

@@ -8,20 +8,25 @@ import msgspec
 from aiohttp import web
 
 from ...engine.model.times import SECOND
-from ..config.text import parse_duration, parse_time, parsed
-from ..errors import ConflictError, UserError
+from ..config.text import parse_duration, parse_time, parsed, quoted
+from ..errors import ConflictError, NotFoundError, UserError
 from ..gateway.gateway import Gateway
 from ..gateway.publisher import LEASE_SECONDS, MoldPublisher
 from ..logs import log
+from ..ports.base import Port
 from ..ports.house import OPERATOR
+from ..ports.story import Story
 from ..venue import commands
 from ..venue.day import TradingDay
-from . import bodies, views
+from . import accounts, bodies, views
 from .bodies import read_body
 from .guard import errors_as_json, guard, is_loopback
+from .positions import Ledger, Position
 
 _CONSOLE: Final = Path(__file__).parent.with_name("console")
 _CONSOLE_FILES: Final = ("index.html", "console.css", "console.js", "panels.js", "charts.js")
+_LISTED: Final = 10_000  # entries or orders in one answer, unless it is asked for more
+_ALL: Final = 1 << 60
 _PAGE_POLICY: Final = "default-src 'self'; img-src 'self' data:; frame-ancestors 'none'"
 _COMMANDS: Final[dict[str, Any]] = {
     "PUT /v1/symbols/{symbol}/away": commands.SetAway,
@@ -58,6 +63,8 @@ class ControlApi:
         self._gateway = gateway
         self._publisher = publisher
         self._ports = ports
+        self._ledgers: dict[Port, Ledger] = {}
+        self._venue.day_starting.append(self._ledgers.clear)
 
     def application(self) -> web.Application:
         config = self._venue.day.config
@@ -74,7 +81,10 @@ class ControlApi:
             "GET /v1/symbols/{symbol}": self._symbol,
             "GET /v1/symbols/{symbol}/book": self._book,
             "GET /v1/symbols/{symbol}/tape": self._tape,
+            "GET /v1/accounts": self._accounts,
             "GET /v1/accounts/{name}/log": self._log,
+            "GET /v1/accounts/{name}/orders": self._orders,
+            "GET /v1/accounts/{name}/orders/{id}": self._why,
             "POST /v1/accounts/{account}/cut": self._cut,
             "PUT /v1/accounts/{account}/faults": self._line_faults,
             "PUT /v1/feed/faults": self._feed_faults,
@@ -154,14 +164,63 @@ class ControlApi:
         return _json(views.symbol_view(market) | ladder)
 
     async def _book(self, request: web.Request) -> web.Response:
-        return _json(views.book_view(self._present().directory.find(request.match_info["symbol"]).market))
+        market = self._present().directory.find(request.match_info["symbol"]).market
+        return _json(views.book_view(market, _count(request, "depth", _ALL)))
 
-    async def _log(self, request: web.Request) -> web.Response:
+    async def _accounts(self, _: web.Request) -> web.Response:
+        config = self._venue.day.config
+        accounts = [
+            {"name": name, "firm": config.firm_of(name), "drop_copy": account.drop_copy}
+            for name, account in config.accounts.items()
+        ]
+        return _json({"accounts": accounts})
+
+    def _port(self, request: web.Request) -> tuple[str, Port | None]:
+        """The account's name, and its port once it has logged in."""
         day = self._present()
         name = day.account_name(request.match_info["name"])
-        port = day.ports.get(name)
-        after, limit = _count(request, "after", 0), _count(request, "limit", 10_000)
-        return _json({"account": name, "entries": [] if port is None else views.log_view(port, after, limit)})
+        return name, day.ports.get(name)
+
+    async def _log(self, request: web.Request) -> web.Response:
+        name, port = self._port(request)
+        after, limit = _count(request, "after", 0), _count(request, "limit", _LISTED)
+        if port is None:
+            entries = []
+        elif "order" in request.query:
+            entries = [each for each in Story(port, request.query["order"]).entries if each[0] > after][
+                :limit
+            ]
+        else:
+            entries = port.log.after(after, limit)
+        shown = [views.entry_view(port.protocol, entry) for entry in entries if port]
+        return _json({"account": name, "session": self._venue.day.session, "entries": shown})
+
+    async def _orders(self, request: web.Request) -> web.Response:
+        (name, port), day = self._port(request), self._venue.day
+        limit = _count(request, "limit", _LISTED)
+        positions: dict[str, Position] | None = {}
+        if port is not None and port.protocol == "house":
+            positions = None  # it is sent nothing to read them from
+        elif port is not None:
+            if port not in self._ledgers:
+                self._ledgers[port] = Ledger(port)
+            positions = await self._ledgers[port].positions(day.broken)
+        return _json({"account": name} | accounts.orders_view(port, positions, limit))
+
+    async def _why(self, request: web.Request) -> web.Response:
+        (name, port), given = self._port(request), request.match_info["id"]
+        if port is None:
+            raise NotFoundError(f"{name} has not logged in today, so it has no orders")
+        story = Story(port, given)
+        orders = [port.blotter.orders.get(port.key_named(each)) for each in story.ids]
+        order = next(filter(None, orders), None) or (None if story.entries else port.order_named(given))
+        if order is None and not story.entries:
+            kept = self._venue.day.config.limits.account_log
+            raise NotFoundError(
+                f"{name} has no open order {quoted(given)}, and none is in its log, which keeps the latest "
+                f"{kept:,} entries since the venue started (limits.account_log)"
+            )
+        return _json({"account": name} | accounts.why_view(port, story, order))
 
     async def _tape(self, request: web.Request) -> web.Response:
         day = self._present()

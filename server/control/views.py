@@ -5,7 +5,7 @@ from typing import Final
 
 from ...engine.model import book
 from ...engine.model.attributes import Attributes
-from ...engine.model.book import BookSide
+from ...engine.model.book import BookSide, age
 from ...engine.model.market import Market
 from ...engine.model.orders import Piece
 from ...engine.model.prices import MARKET, dollars
@@ -14,7 +14,7 @@ from ...engine.rules import extended_trading_close
 from ..config.text import show_duration
 from ..feed.tape import Tape
 from ..gateway.gateway import Gateway
-from ..ports.account_log import OUT
+from ..ports.account_log import OUT, Entry
 from ..ports.base import Port
 from ..ports.blotter import blotter_of
 from ..ports.decoding import describe
@@ -38,7 +38,7 @@ def is_compiled() -> bool:
     return not (book.__file__ or "").endswith(".py")
 
 
-def _price(price: int) -> str | None:
+def price_view(price: int) -> str | None:
     return dollars(price) if 0 < price < MARKET else None
 
 
@@ -117,47 +117,57 @@ def symbol_view(market: Market) -> Json:
         "symbol": market.security.symbol,
         "state": market.halt.trading.name.lower(),
         "round_lot": market.security.round_lot,
-        "prior_close": _price(market.security.prior_close),
-        "official_open": _price(market.crosses.official_open),
-        "official_close": _price(close),
-        "last": _price(data.last_sale),
-        "nbbo": {"bid": _price(market.national(1)), "ask": _price(market.national(-1))},
-        "away": {"bid": _price(data.away_bid), "ask": _price(data.away_ask)},
-        "bands": {"lower": _price(market.bands.lower), "upper": _price(market.bands.upper)},
+        "prior_close": price_view(market.security.prior_close),
+        "official_open": price_view(market.crosses.official_open),
+        "official_close": price_view(close),
+        "last": price_view(data.last_sale),
+        "nbbo": {"bid": price_view(market.national(1)), "ask": price_view(market.national(-1))},
+        "away": {"bid": price_view(data.away_bid), "ask": price_view(data.away_ask)},
+        "bands": {"lower": price_view(market.bands.lower), "upper": price_view(market.bands.upper)},
         "short_sale_test": data.price_test != 0,
         "etc": {
             "running": etc.running,
             "why_not": None if etc.running else etc.why_not,
             "suspended": etc.suspension or None,
-            "lower": _price(close - band) if close else None,
-            "upper": _price(close + band) if close else None,
+            "lower": price_view(close - band) if close else None,
+            "upper": price_view(close + band) if close else None,
             "executed": etc.executed,
             "imbalance": 0 if indicator is None else indicator.imbalance,
         },
     }
 
 
-def book_view(market: Market) -> Json:
+def book_view(market: Market, depth: int) -> Json:
+    """To `depth` prices on each side of each book."""
+    waiting = [
+        (kind, sorted(_best(book.bids, depth) + _best(book.asks, depth), key=age))
+        for kind, book in market.off_books.items()
+    ]
     return {
         "symbol": market.security.symbol,
-        "bids": [_piece_view(piece) for piece in market.book.bids.pieces()],
-        "asks": [_piece_view(piece) for piece in market.book.asks.pieces()],
+        "bids": [_piece_view(piece) for piece in _best(market.book.bids, depth)],
+        "asks": [_piece_view(piece) for piece in _best(market.book.asks, depth)],
         "waiting": [
             _piece_view(piece) | {"for": kind, "side": piece.order.side}
-            for kind in market.off_books
-            for piece in market.waiting_in(kind)
+            for kind, pieces in waiting
+            for piece in pieces
         ],
     }
+
+
+def _best(side: BookSide, depth: int) -> list[Piece]:
+    levels = side.levels()[:depth]
+    return side.pieces(levels[-1].price) if levels else []
 
 
 def _piece_view(piece: Piece) -> Json:
     order = piece.order
     blotter = blotter_of(order)
     return {
-        "price": _price(piece.price),
+        "price": price_view(piece.price),
         "shares": piece.shares,
         "displayed": piece.shown_price != 0,
-        "display_price": _price(piece.shown_price),
+        "display_price": price_view(piece.shown_price),
         "reserve": piece.is_reserve,
         "owner": blotter.account,
         "order": blotter.port.client_id(order),
@@ -194,29 +204,35 @@ def tape_view(tape: Tape, after: int) -> list[Json]:
     }
     for number, now, each in tape.indicators:
         if number > after:
-            prices = {"price": _price(each.reference), "near": _price(each.near), "far": _price(each.far)}
+            prices = {
+                "price": price_view(each.reference),
+                "near": price_view(each.near),
+                "far": price_view(each.far),
+            }
             shares = {"paired": each.paired, "imbalance": each.imbalance}
             entries[number] = {"time_ns": now, "kind": "indicator", "cross": each.cross, **shares, **prices}
     return [{"number": number, **entries[number]} for number in sorted(entries)]
 
 
-def log_view(port: Port, after: int, limit: int) -> list[Json]:
-    entries: list[Json] = []
-    for number, time_ns, direction, data, detail in port.log.after(after, limit):
-        message = data[PACKET_HEADER:] if direction == OUT else data
-        entry: Json = {
-            "number": number,
-            "time": time_of_day(time_ns),
-            "direction": direction,
-            "message": describe(port.protocol, message, outbound=direction == OUT) if data else None,
-            "hex": message.hex(),
-            "reason": detail if detail and isinstance(detail, str) else None,
-        }
-        if isinstance(detail, Attributes):
-            entry["terms"] = {
-                _PUBLISHED_AS.get(name, name): getattr(detail, name)
-                for name in _TERMS
-                if getattr(detail, name) != getattr(_PLAIN, name)
-            }
-        entries.append(entry)
-    return entries
+def entry_view(protocol: str, entry: Entry) -> Json:
+    number, time_ns, direction, data, detail = entry
+    message = data[PACKET_HEADER:] if direction == OUT else data
+    view: Json = {
+        "number": number,
+        "time": time_of_day(time_ns),
+        "direction": direction,
+        "message": describe(protocol, message, outbound=direction == OUT) if data else None,
+        "hex": message.hex(),
+        "reason": detail if detail and isinstance(detail, str) else None,
+    }
+    if isinstance(detail, Attributes):
+        view["terms"] = terms_view(detail)
+    return view
+
+
+def terms_view(attributes: Attributes) -> Json:
+    return {
+        _PUBLISHED_AS.get(name, name): getattr(attributes, name)
+        for name in _TERMS
+        if getattr(attributes, name) != getattr(_PLAIN, name)
+    }

@@ -36,7 +36,7 @@ _INDICATOR: Final = hot.head(itch.NetOrderImbalance)
 _POSITION: Final = hot.head(itch.MarketParticipantPosition)
 
 _CROSS_TYPES: Final = {Cross.OPENING: "O", Cross.CLOSING: "C", Cross.HALT: "H", Cross.ETC: "A"}
-_CATEGORIES: Final = {"nasdaq": "Q", "nyse": "N", "american": "A", "arca": "P"}
+_CATEGORIES: Final = {"nasdaq": "Q", "nyse": "N", "american": "A", "arca": "P", "cboe": "Z"}
 _TEST_SYMBOLS: Final = ("ZVZZT", "ZXZZT", "ZWZZT", "NTEST")
 
 
@@ -168,7 +168,7 @@ class ItchFeed(Feed):
         self.send(itch.SystemEvent(0, 0, self._day.now, code))
 
     def listed(self, security: Security) -> None:
-        nasdaq = security.is_nasdaq_listed
+        nasdaq, etp = security.is_nasdaq_listed, security.is_etp
         self.send(
             itch.StockDirectory(
                 security.locate,
@@ -179,14 +179,14 @@ class ItchFeed(Feed):
                 financial_status="N" if nasdaq else "",
                 round_lot_size=security.round_lot,
                 round_lots_only="N",
-                issue_classification="C",
-                issue_sub_type="Z",
+                issue_classification="Q" if etp else "C",  # as Nasdaq lists an unleveraged index fund
+                issue_sub_type="I" if etp else "Z",
                 authenticity="T" if security.symbol in _TEST_SYMBOLS else "P",
                 short_sale_threshold="N",
                 ipo_flag="N" if nasdaq else "",
                 luld_tier=str(security.luld_tier or ""),
-                etp_flag="N",
-                etp_leverage_factor=0,
+                etp_flag="Y" if etp else "N",
+                etp_leverage_factor=int(etp),
                 inverse="N",
             )
         )

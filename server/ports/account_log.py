@@ -8,6 +8,7 @@ from ...engine.model.day import Day
 IN: Final = "in"
 OUT: Final = "out"
 NOTE: Final = "note"
+Entry = tuple[int, int, str, bytes, str | Attributes]  # number, time, direction, message and detail
 
 
 class AccountLog:
@@ -48,9 +49,9 @@ class AccountLog:
     def note(self, reason: str) -> None:
         self.add(NOTE, b"", reason)
 
-    def after(self, number: int, limit: int) -> list[tuple[int, int, str, bytes, str | Attributes]]:
-        """(number, time, direction, message, detail) for up to `limit` later entries still kept."""
-        entries: list[tuple[int, int, str, bytes, str | Attributes]] = []
+    def after(self, number: int, limit: int) -> list[Entry]:
+        """Up to `limit` later entries still kept."""
+        entries: list[Entry] = []
         start = max(number, self.count - self._length, 0)
         for index in range(start, min(self.count, start + limit)):
             slot = index % self._length

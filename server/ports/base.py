@@ -203,8 +203,8 @@ class Port(OwnListener):
                 Rejection(self.name, self.protocol, firm, given, symbol, side, quantity, price, code)
             )
 
-    def ignore(self, request: str, why: str) -> None:
-        self.log.note(f"{request} ignored: {why}")
+    def ignore(self, request: str, why: str, client_id: str = "") -> None:
+        self.log.note(f"order {client_id}: " * bool(client_id) + f"{request} ignored: {why}")
 
     def note(self, order: Order, why: str) -> None:
         self.log.note(f"order {self.client_id(order)}: {why}")

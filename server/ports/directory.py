@@ -32,6 +32,7 @@ class Directory:
                 prior_close=closes.get(symbol, settings.prior_close),
                 listing=settings.listing,
                 luld_tier=settings.luld_tier,
+                is_etp=settings.etp,
             )
             engine = Engine(security, day, feed)
             self.engines.append(engine)

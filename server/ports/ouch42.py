@@ -68,7 +68,7 @@ class Ouch42Port(AnyOuchPort):
         elif isinstance(request, ouch42.CancelOrder):
             order = self.tokens.order(request.token)
             if order is None:
-                self.ignore("cancel", NOT_OPEN)
+                self.ignore("cancel", NOT_OPEN, request.token)
             else:
                 self.request_cancel(order, request.shares)
 
@@ -117,7 +117,7 @@ class Ouch42Port(AnyOuchPort):
             return
         previous = self.tokens.order(request.existing_token)
         if previous is None:
-            self.ignore("replace", NOT_OPEN)
+            self.ignore("replace", NOT_OPEN, request.existing_token)
             return
         was, limit = _SOURCES.read(previous.attributes.source), terms.binary_limit(request.price)
         # On a Market Hours order the opening flag is part of the time in force, and goes with it.
@@ -154,7 +154,9 @@ class Ouch42Port(AnyOuchPort):
         order = self.tokens.order(request.token)
         side = terms.SIDES.get(request.side)
         if order is None or side is None or not 1 <= request.shares <= MAX_QUANTITY:
-            self.ignore("modify", NOT_OPEN if order is None else "its side or its size is invalid")
+            self.ignore(
+                "modify", NOT_OPEN if order is None else "its side or its size is invalid", request.token
+            )
             return
         if request.shares - order.prevented <= order.open + order.executed:
             refusal = self.blotter.modify(order, side, request.shares - order.prevented)
@@ -174,7 +176,7 @@ class Ouch42Port(AnyOuchPort):
                 larger.attributes = dataclasses.replace(order.attributes, lifetime_ns=left)
             refusal = self.blotter.replace(order, larger)
         if refusal is not None:
-            self.ignore("modify", refusal.why)
+            self.ignore("modify", refusal.why, request.token)
 
     def _send(self, reply: ouch42.Outbound, detail: str | Attributes = "") -> None:
         self.send_message(reply.encode(), detail)

@@ -86,7 +86,7 @@ class RashPort(Port):
             order = self.tokens.order(request.token)
             refusal = None if order is None else self.blotter.cancel(order, request.shares)
             if order is None:
-                self.ignore("cancel", NOT_OPEN)
+                self.ignore("cancel", NOT_OPEN, request.token)
             elif refusal is not None:
                 self.note(order, "RASH has no reply for a cancel that cannot be done now: " + refusal.why)
 

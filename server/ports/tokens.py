@@ -22,7 +22,9 @@ class Tokens:
 
     def is_new(self, token: str, request: str) -> bool:
         if token in self.keys:
-            self._log.note(f"{request} ignored: {token!r} has been used today, so it counts as a resend")
+            self._log.note(
+                f"order {token}: {request} ignored: its id has been used today, so it counts as a resend"
+            )
         return token not in self.keys
 
     def next_key(self) -> int:

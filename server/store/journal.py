@@ -90,6 +90,17 @@ def with_later_settings(stored: dict[str, Any]) -> dict[str, Any]:
     return filled
 
 
+def symbols_in(stored: dict[str, Any]) -> list[str]:
+    return [
+        key.removeprefix("symbols.").removesuffix(".listing") for key in stored if key.endswith(".listing")
+    ]
+
+
+def settings_of_day(head: Head) -> dict[str, Any]:
+    """What makes that day's config of any other."""
+    return {"symbols": symbols_in(head.settings), **head.settings}
+
+
 def _is_binding(table: str, key: str) -> bool:
     return key not in _FREE and (table != "limits" or key in _BINDING_LIMITS)
 

@@ -16,7 +16,16 @@ from ..venue.day import TradingDay
 from . import names
 from . import snapshot as snapshots
 from .folder import Folder
-from .journal import Head, Journal, binding_settings, framed_record, journals, with_later_settings
+from .journal import (
+    Head,
+    Journal,
+    binding_settings,
+    framed_record,
+    journals,
+    settings_of_day,
+    symbols_in,
+    with_later_settings,
+)
 from .ports import weight
 from .recall import Recall
 from .reconcile import reconcile
@@ -218,9 +227,7 @@ def _fitted(config: Config, journal: Journal, folder: Path) -> Config:
         for key, value in stored.items()
         if given.get(key) != value
     ]
-    symbols = [
-        key.removeprefix("symbols.").removesuffix(".listing") for key in stored if key.endswith(".listing")
-    ]
+    symbols = symbols_in(stored)
     if not differences and symbols != list(config.symbols):
         differences.append(
             f"the symbols were {', '.join(symbols[:20])} and are {', '.join(list(config.symbols)[:20])}"
@@ -238,4 +245,4 @@ def _fitted(config: Config, journal: Journal, folder: Path) -> Config:
             f"the settings do not fit the day stored in {folder}: {shown}. "
             "Restore them, or use another --data-dir"
         )
-    return amend_config(config, head.settings) if head.started_with else config
+    return amend_config(config, settings_of_day(head)) if head.started_with else config

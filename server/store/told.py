@@ -10,7 +10,7 @@ from ...protocol import codes, itch
 from ...protocol.fix import codec, tags
 from ..feed.itch import trading_state
 from ..ports.base import Port
-from ..ports.decoding import describe
+from ..ports.decoding import describe, id_in
 from ..ports.listener import OwnListener
 from ..ports.ouch import AnyOuchPort
 from ..ports.terms import SIDES
@@ -75,14 +75,14 @@ class ToldAccount:
 
     def _read_reply(self, reply: dict[str, Any]) -> None:
         """OUCH and RASH, which differ only in the names of their fields."""
-        kind, name = reply["type"], _id_of(reply, "token", "user_ref_num")
+        kind, name = reply["type"], id_in(reply, "token", "user_ref_num")
         shares = reply.get("shares", reply.get("quantity", reply.get("decrement_shares", 0)))
         told = self.orders.get(name)
         if kind in ("Accepted", "AcceptedWithCross", "Replaced"):
             reference, symbol = reply["order_reference_number"], reply.get("symbol", reply.get("stock", ""))
             shares = 0 if reply.get("order_state") == "D" else shares
             told = ToldOrder(symbol, SIDES[reply["side"]], reply["price"], shares, reference, reference)
-            self._accept(name, told, _id_of(reply, "previous_token", "orig_user_ref_num"))
+            self._accept(name, told, id_in(reply, "previous_token", "orig_user_ref_num"))
         elif kind == "Rejected":
             self.rejected.add(name)
         elif told is not None and kind == "Modified":
@@ -133,14 +133,6 @@ class ToldAccount:
             self.last_reference = max(self.last_reference, told.reference)
             if told.open <= 0:
                 self.orders.pop(name, None)
-
-
-def _id_of(reply: dict[str, Any], token: str, number: str) -> str:
-    """As `Port.client_id` gives it."""
-    if number not in reply:
-        return str(reply.get(token, ""))
-    index = (reply.get("options") or {}).get("user_ref_idx")
-    return f"{index}/{reply[number]}" if index else str(reply[number])
 
 
 Terms = tuple[int, int, int]  # of an order on the feed: its sign, its price and its shares

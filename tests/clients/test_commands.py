@@ -13,6 +13,7 @@ from typer.testing import CliRunner
 from afterbell.clients.cli import app
 from afterbell.clients.files import export
 from afterbell.clients.orders.client import DIALECTS
+from afterbell.server.config import load_config
 from support.reserved_ports import reserved_ports
 from support.wire import Soup, afterbell, login
 
@@ -158,7 +159,7 @@ def test_export_a_stored_day(tmp_path):
 def test_a_generated_day_has_new_yorks_date_in_the_evening(monkeypatch):
     evening = datetime.datetime.fromisoformat("2026-03-16T21:00-04:00")  # the 17th in UTC
     monkeypatch.setattr(time, "time_ns", lambda: int(evening.timestamp()) * 10**9)
-    day = export.generated_day(None, {}, "04:00")
+    day = export.generated_day(load_config(None, {"day.at": "04:00"}), "04:00")
     assert list(day.batches)
     assert (str(day.date), day.session) == ("2026-03-16", "2603160001")
 
@@ -166,7 +167,9 @@ def test_a_generated_day_has_new_yorks_date_in_the_evening(monkeypatch):
 def test_the_commands_show_a_request_in_flight(command):
     assert command("latency user1 1ms") == "USER1 has a latency of 1ms\n"
     assert "USER1  latency 1ms, nothing in flight" in command("status")
-    assert command("order buy 100 ZVZZT @ 10.00").endswith("(in flight until 09:30:00.001000000)\n")
+    assert command("order buy 100 ZVZZT @ 10.00 --account USER1").endswith(
+        "(in flight until 09:30:00.001000000)\n"
+    )
     assert "USER1  latency 1ms, 1 in flight, the next until 09:30:00.001000000" in command("status")
     assert "still in flight" in command("cancel USER1 1", 2)
     assert "as the clock stands still" in command("load", 2)

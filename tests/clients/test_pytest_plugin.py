@@ -55,3 +55,23 @@ def test_a_run_that_does_not_use_it_imports_nothing_else_of_ours(tmp_path):
         "import sys\ndef test_it():\n    print(sorted(m for m in sys.modules if 'afterbell.' in m))"
     )
     assert "['afterbell.clients', 'afterbell.clients.pytest_plugin']" in run_pytest(tmp_path, "-s")
+
+
+def test_the_marker_takes_a_firms_own_files(tmp_path):
+    (tmp_path / "qa").mkdir()
+    (tmp_path / "qa" / "firm.toml").write_text('[accounts.ALGO1]\n[storage]\ndata_dir = "real-days"')
+    (tmp_path / "symbols.csv").write_text("Symbol,Prior Close\nIBM,$147.13\n")
+    (tmp_path / "qa" / "test_it.py").write_text("""
+import pytest
+pytestmark = pytest.mark.afterbell(config="firm.toml")
+
+@pytest.mark.afterbell({"day.at": "15:00"}, symbols="symbols.csv")
+def test_both(exchange):
+    assert exchange.client().account == "ALGO1" and exchange.status()["time"] == "15:00:00"
+    assert exchange.symbol("IBM")["prior_close"] == "147.13"
+
+def test_config(exchange):
+    assert exchange.symbol("ZVZZT") and exchange.accounts()[0]["name"] == "ALGO1"
+""")
+    assert "2 passed" in run_pytest(tmp_path)
+    assert not (tmp_path / "real-days").exists()

@@ -1,13 +1,12 @@
 import codecs
-from functools import partial
 from xml.etree import ElementTree
 
 import pytest
 
-from afterbell.clients.scenarios import reader, runner
-from afterbell.clients.scenarios.play import Options
+from afterbell.clients.scenarios import reader
 from afterbell.server.config import load_config
 from afterbell.server.errors import UserError
+from support.scenarios import play
 from support.wire import afterbell
 
 CLEAN = """# caf\xe9
@@ -20,19 +19,6 @@ expect book ZVZZT
   bid 2800 @ 10.00 hidden
 """
 TRADE = "USER1 buy 300 ZVZZT @ 10.00 as order\nUSER2 sell 100 ZVZZT @ 10.00\n"
-
-
-async def play(exchange, script):
-    results = []
-    await runner.run(
-        script,
-        "ouch",
-        exchange,
-        Options(),
-        partial(runner.prepare, script, exchange),
-        results.append,
-    )
-    return results[0]
 
 
 @pytest.mark.parametrize(

@@ -133,10 +133,19 @@ def test_e3_a_loc_whose_limit_excludes_the_close_is_cancelled(side):
 def test_e4_l6_other_orders_for_the_close_do_not_roll(price, terms, cause):
     stock = Stock(at="15:54")
     stock.buy("x", 100, None, **ON_CLOSE)
-    stock.sell("y", 100, "10.00", **ON_CLOSE)
-    stock.buy("b", 100, price, **terms)
-    assert close_now(stock) == ["b canceled 100 ioc"]
+    stock.sell("y", 200, "10.00", **ON_CLOSE)
+    stock.buy("b", 200, price, **terms)
+    assert close_now(stock)[-1] == "b canceled 100 ioc"
     assert cause in stock.why
+
+
+@both_sides
+def test_a_loc_that_missed_the_close_and_could_never_roll_is_told_just_that(side):
+    stock = before_close(side)
+    stock.buy("loc", 100, "9.99", **ON_CLOSE)
+    assert close_now(stock) == ["loc canceled 100 ioc (Rule 4702(b)(12))"]
+    assert f"its limit of {'9.99' if side == 'buy' else '10.01'} missed the cross price of 10.00" in stock.why
+    assert "ETC" not in stock.why
 
 
 @both_sides

@@ -97,7 +97,7 @@ def test_t2_the_filings_first_example(side):
     stock = Stock(side)
     stock.sell("one", 100, "10.00")
     stock.buy("t", 200, "10.00", minimum=200, **TRADE_NOW)
-    assert stock.events() == []
+    assert stock.events() == ["t noted (Rule 4703(e))"]
     stock.sell("three", 100, "10.00", display="hidden")
     assert stock.events() == [FIRES, "100 @ 10.00: one A, t R", "100 @ 10.00: three J, t R"]
 

@@ -82,7 +82,7 @@ def _read_fields(words: Words, kind: str) -> dict[str, Any]:
     wanted: dict[str, Any] = {"state": kind} if kind in _STATES else {}
     if "quantity" in fields and words.has_number():
         wanted["quantity"] = words.shares()
-    wanted["symbol"] = words.symbol()
+    wanted["symbol"] = words.symbol(priced="price" in fields)
     if "price" in fields and words.accept("@"):
         wanted["price"] = words.price()
     fields_by_word = {word: field for field, values in _VALUES.items() if field in fields for word in values}

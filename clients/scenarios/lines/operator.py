@@ -110,13 +110,10 @@ def _announce(words: Words, script: Script) -> Action:
     kind = kind if kind in RARE_MESSAGES else kind.swapcase()
     if kind not in RARE_MESSAGES:
         raise unknown(kind.swapcase(), "a rare ITCH type", RARE_MESSAGES)
-    symbol = words.symbol() if words and "=" not in words.peek() else ""
-    return _call(
-        Control.announce,
-        kind,
-        symbol,
-        **words.options({name.replace("_", "-"): plain for name in RARE_MESSAGES[kind]}),
-    )
+    table = {name.replace("_", "-"): plain for name in RARE_MESSAGES[kind]}
+    is_field = words.has_option(table) or "=" in words.peek()[:-1]
+    symbol = words.symbol() if words and not is_field else ""
+    return _call(Control.announce, kind, symbol, **words.options(table))
 
 
 def _share(words: Words) -> float:
@@ -148,7 +145,7 @@ def _fault(words: Words, script: Script) -> Action:
         script.need_one_of(account, [Fix], "sequence numbers that can be skipped")
         return _losing(account, 0, _call(Control.skip_sequence, account))
     table = {"delay": Words.duration, "fragment": Words.shares, "withhold-heartbeats": on_or_off}
-    if "=" not in words.peek():
+    if "=" not in words.peek() and not words.has_option(table):
         raise unknown(
             words.word("a fault"),
             "a fault",

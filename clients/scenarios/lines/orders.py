@@ -23,6 +23,7 @@ _RESERVED: Final = ("feed", "book", "nothing", "log", "nbbo", "bands", "close", 
 _SHORTHANDS: Final = {
     word: field for field in ("time_in_force", "display", "melo") for word in CHOICES[field] if word
 }
+_FOR_CROSS: Final = {"moo": "on-open", "loo": "on-open", "moc": "on-close", "loc": "on-close"}
 
 
 def _lifetime(words: Words) -> int:
@@ -33,7 +34,7 @@ def _lifetime(words: Words) -> int:
 
 
 _TERMS: Final[dict[str, Callable[[Words], Any] | None]] = {
-    **dict.fromkeys([*_SHORTHANDS, "trade-now", "post-only", "iso", "imbalance-only"], FLAG),
+    **dict.fromkeys([*_SHORTHANDS, *_FOR_CROSS, "trade-now", "post-only", "iso", "imbalance-only"], FLAG),
     **dict.fromkeys(["reserve", "reserve-range", "minimum", "group"], Words.shares),
     **{
         name.replace("_", "-"): one_of(*filter(None, CHOICES[name]))
@@ -46,27 +47,38 @@ _TERMS: Final[dict[str, Callable[[Words], Any] | None]] = {
 }
 
 
-def _terms(words: Words) -> dict[str, Any]:
+def _terms(given: dict[str, Any]) -> dict[str, Any]:
     terms: dict[str, Any] = {}
-    for word, value in words.options(_TERMS, until="as").items():
+    for written, value in given.items():
+        word = _FOR_CROSS.get(written, written)
         field = _SHORTHANDS.get(word, word.replace("-", "_"))
         if field in terms:
-            raise ValueError(f"an order cannot be both {terms[field]} and {word}")
+            raise ValueError(f"an order cannot be both {terms[field]} and {written}")
         terms[field] = word if word in _SHORTHANDS else value
     return terms
 
 
+def _checked(order: Order, given: dict[str, Any]) -> Order:
+    for word in given.keys() & _FOR_CROSS:
+        if word.startswith("m") and order.price is not None:
+            raise ValueError(f"a {word} order has no price; one with a limit is `l{word[1:]}`")
+        if word.startswith("l") and order.price is None:
+            raise ValueError(f"a {word} order needs a limit, as in `@ 10.00`; one with none is `m{word[1:]}`")
+    return order
+
+
 def read_order(words: Words) -> Order:
     """As in `buy 100 ZVZZT @ 10.00 hidden`."""
-    side, quantity, symbol = words.sided("a side", CHOICES["side"]), words.shares(), words.symbol()
+    side, quantity, symbol = words.sided("a side", CHOICES["side"]), words.shares(), words.symbol(priced=True)
     priced = words.accept("@") or words.peek() == "market"
     if not priced and words.peek().lstrip("$")[:1].isdigit():
         raise ValueError("a price needs @ before it")
-    price = words.price() if priced else None
-    order = Order(cast(Side, side), quantity, symbol, price, **_terms(words))
+    price = words.price() if priced and words.peek() not in _FOR_CROSS else None
+    given = words.options(_TERMS, until="as")
+    order = Order(cast(Side, side), quantity, symbol, price, **_terms(given))
     if not priced and order.is_market_order():
         raise ValueError("the price is missing: write `@ 10.00`, or `@ market`")
-    return order
+    return _checked(order, given)
 
 
 def read_replacement(words: Words, previous: Order) -> Order:
@@ -74,7 +86,8 @@ def read_replacement(words: Words, previous: Order) -> Order:
     changes: dict[str, Any] = {"quantity": words.shares()} if words.has_number() else {}
     if words.accept("@"):
         changes["price"] = words.price()
-    return Order(**structs.asdict(previous) | changes | _terms(words))
+    given = words.options(_TERMS, until="as")
+    return _checked(Order(**structs.asdict(previous) | changes | _terms(given)), given)
 
 
 def name_it(words: Words, script: Script, account: str, order: Order, default: str = "") -> str:

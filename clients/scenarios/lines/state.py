@@ -66,7 +66,7 @@ def _bands(words: Words, script: Script) -> Action:
 
 
 def _close(words: Words, script: Script) -> Action:
-    symbol = words.symbol()
+    symbol = words.symbol(priced=True)
     words.accept("@")
     return _of_symbol(symbol, "close", _prices(words.price()), lambda view: _prices(view["official_close"]))
 

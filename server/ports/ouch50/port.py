@@ -15,7 +15,7 @@ from ..directory import NO_SYMBOL
 from ..selection import Filter
 from ..terms import SIDES, Refused, binary_limit, look_up, price_text
 from . import terms
-from .replies import NUMBER, Replies, channel, names_of
+from .replies import NUMBER, Replies, channel, id_of, names_of
 
 _read_enter: Final = hot.reader(ouch50.EnterOrder, ("time_in_force", "cross_type", "s"))
 _read_replace: Final = hot.reader(ouch50.ReplaceOrder, ("time_in_force", "iso", "s"))
@@ -89,7 +89,9 @@ class OuchPort(Replies):
         last = self.last_numbers[key >> 32]
         if key & NUMBER > last:
             return True
-        self.ignore(request, f"UserRefNum {key & NUMBER} is not above {last}, so it counts as a resend")
+        self.ignore(
+            request, f"UserRefNum {key & NUMBER} is not above {last}, so it counts as a resend", id_of(key)
+        )
         return False
 
     def _use(self, key: int) -> None:
@@ -141,7 +143,7 @@ class OuchPort(Replies):
             return
         previous = self.blotter.orders.get(self._key(original, appendage))
         if previous is None:
-            self.ignore("replace", _NOT_OPEN)
+            self.ignore("replace", _NOT_OPEN, id_of(self._key(original, appendage)))
             return
         try:
             source, letter = self._replacing(previous.attributes.source, flags, appendage)
@@ -172,7 +174,7 @@ class OuchPort(Replies):
     def _cancel(self, key: int, intended: int) -> None:
         order = self.blotter.orders.get(key)
         if order is None:
-            self.ignore("cancel", _NOT_OPEN)
+            self.ignore("cancel", _NOT_OPEN, id_of(key))
         else:
             self.request_cancel(order, intended)
 
@@ -214,14 +216,14 @@ class OuchPort(Replies):
         order = self.blotter.orders.get(key)
         side = SIDES.get(request.side)
         if order is None or side is None:
-            self.ignore("modify", _NOT_OPEN if order is None else f"{request.side!r} is no side")
+            self.ignore("modify", _NOT_OPEN if order is None else f"{request.side!r} is no side", id_of(key))
             return
         options = request.options or NO_OPTIONS
         self.modifying = None if (options.shares_located, options.locate_broker) == (None, None) else options
         refusal = self.blotter.modify(order, side, request.quantity)
         self.modifying = None
         if refusal is not None:
-            self.ignore("modify", refusal.why)
+            self.ignore("modify", refusal.why, id_of(key))
 
     def _act_for_firm(self, request: Numbered) -> None:
         firm = self.draft(request.firm).firm

@@ -38,6 +38,10 @@ def channel(key: int) -> Options | None:
     return Options(user_ref_idx=key >> 32) if key > NUMBER else None
 
 
+def id_of(key: int) -> str:
+    return f"{key >> 32}/{key & NUMBER}" if key > NUMBER else str(key)
+
+
 def names_of(key: int, label: bytes) -> Particulars:
     """An order without a ClOrdID goes by its number."""
     number = str(key & NUMBER)
@@ -53,7 +57,7 @@ class Replies(AnyOuchPort):
         self._echoes: dict[Attributes, Echo] = {}
 
     def client_id(self, order: Order) -> str:
-        return f"{order.key >> 32}/{order.key & NUMBER}" if order.key > NUMBER else str(order.key)
+        return id_of(order.key)
 
     def key_named(self, client_id: str) -> int:
         found = re.fullmatch(r"(?:([1-9][0-9]{0,2})/)?([1-9][0-9]{0,9})", client_id)

@@ -1,0 +1,166 @@
+"""Commands that ask how things stand, and why: book, orders, why and log."""
+
+import sys
+import time
+from collections.abc import Iterator
+from functools import partial
+from typing import TYPE_CHECKING, Annotated, Any, Final
+
+from typer import Argument, Option, Typer
+
+from ...server.defaults import DEFAULT_ADDRESS
+from .common import AsJson, Connect, console, control, notice, print_json
+from .operating import AccountName, Symbol
+
+if TYPE_CHECKING:
+    from ..control import Control
+
+app = Typer()
+command = partial(app.command, rich_help_panel="Trade and watch")
+_POLL: Final = 0.1  # seconds
+_ORDER_ID: Final = "Its UserRefNum, token or ClOrdID."
+
+
+@command()
+def book(
+    symbol: Symbol,
+    depth: Annotated[
+        int | None, Option(min=1, metavar="N", help="Only the best N prices of each side.")
+    ] = None,
+    connect: Connect = DEFAULT_ADDRESS,
+    as_json: AsJson = False,
+) -> None:
+    """Show a symbol's resting orders in priority, hidden ones too."""
+    from rich.table import Table
+
+    from ..display import harmless
+
+    view = control(connect).book(symbol, depth)
+    if as_json:
+        print_json(view)
+        return
+    table = Table("side", "shares", "price", "shown at", "owner", "order", title=view["symbol"])
+    for side, style, pieces in (
+        ("ask", "red", view["asks"][::-1]),
+        ("bid", "green", view["bids"]),
+        ("", "", view["waiting"]),
+    ):
+        for piece in pieces:
+            shown = (
+                piece.get("for") or piece["display_price"] or ("reserve" if piece["reserve"] else "hidden")
+            )
+            cells = (
+                f"{piece['shares']:,}",
+                piece["price"] or "market",
+                shown,
+                piece["owner"],
+                harmless(piece["order"]),
+            )
+            table.add_row(side or piece["side"], *cells, style=style)
+        table.add_section()
+    console().print(table if table.rows else f"{view['symbol']} has no resting orders")
+
+
+@command()
+def orders(account: AccountName, connect: Connect = DEFAULT_ADDRESS, as_json: AsJson = False) -> None:
+    """Show an account's open orders, and its position in each symbol."""
+    from ..display import harmless, order_line
+
+    view = control(connect).orders(account)
+    if as_json:
+        print_json(view)
+        return
+    count, listed = view["open_orders"], view["orders"]
+    cut = f"; these are the oldest {len(listed):,}" if len(listed) < count else ""
+    print(f"{view['account']} has {count or 'no':{',' if count else ''}} open order{'s' * (count != 1)}{cut}")
+    width = max([len(order["id"]) for order in listed], default=0)
+    for order in listed:
+        print(harmless(f"  {order['id']:>{width}}  {order_line(order)}"))
+    for symbol, held in (view["positions"] or {}).items():
+        state = (
+            "flat"
+            if held["shares"] == 0
+            else f"{'long' if held['shares'] > 0 else 'short'} {abs(held['shares']):,}"
+        )
+        print(
+            f"{symbol}: {state} (bought {held['bought']:,}, sold {held['sold']:,}, net cost {held['cost']})"
+        )
+    if not view["positions"]:
+        print(
+            "It has no position"
+            if view["positions"] == {}
+            else "Positions are not kept for the venue's own accounts"
+        )
+
+
+@command()
+def why(
+    account: AccountName,
+    order: Annotated[str, Argument(metavar="ORDER", help=_ORDER_ID)],
+    connect: Connect = DEFAULT_ADDRESS,
+    as_json: AsJson = False,
+) -> None:
+    """Tell an order's story, where it ranks, and what keeps it from trading."""
+    from ..display import harmless, log_line, order_line, place_line
+
+    view = control(connect).why(account, order)
+    if as_json:
+        print_json(view)
+        return
+    for line in map(log_line, view["story"]) if view["story"] else ["Its messages are no longer in the log."]:
+        print(line)
+    if view["order"] is None:
+        print(
+            "\nIt is in flight, and has yet to have its turn."
+            if view["state"] == "in-flight"
+            else "\nIt is not open."
+        )
+        return
+    print(harmless(f"\nOrder {view['order']['id']} is open: {order_line(view['order'])}"))
+    for place in view["places"]:
+        print(f"  {place_line(place)}")
+    print("It does not trade, because:")
+    for obstacle in view["obstacles"]:
+        print(f"  {obstacle['reason']}")
+
+
+@command()
+def log(
+    account: AccountName,
+    order: Annotated[str | None, Option(metavar="ID", help=f"Only this order's. {_ORDER_ID}")] = None,
+    follow: Annotated[bool, Option("--follow", "-f", help="Go on with new entries, until Ctrl-C.")] = False,
+    connect: Connect = DEFAULT_ADDRESS,
+    as_json: AsJson = False,
+) -> None:
+    """Show an account's messages, with the venue's reasons."""
+    from ..display import log_line
+
+    entry = None
+    for entry in _entries(control(connect), account, order, follow=follow):
+        if as_json:
+            print_json(entry)
+        else:
+            print(log_line(entry))
+    if entry is None:
+        notice("the log is empty" if order is None else "the log has no entry for that order")
+
+
+def _entries(venue: "Control", account: str, order: str | None, *, follow: bool) -> Iterator[dict[str, Any]]:
+    read, session = 0, ""
+    while True:
+        status = venue.status()
+        logged = status["accounts"].get(account.upper(), {}).get("logged", 0)
+        if session and (status["session"] != session or logged < read):
+            notice(f"the log starts again, in session {status['session']}")
+            read = 0
+        entries = venue.log(account, read, order) if logged > read or not session else []
+        session = status["session"]
+        if entries and read and order is None and entries[0]["number"] > read + 1:
+            notice(f"{entries[0]['number'] - read - 1:,} entries left the log unread (limits.account_log)")
+        yield from entries
+        read = entries[-1]["number"] if entries else max(read, logged)
+        if read >= logged and not follow:
+            return
+        if read >= logged:
+            sys.stdout.flush()
+            time.sleep(_POLL)

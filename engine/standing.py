@@ -1,0 +1,189 @@
+"""How an open order stands: where it ranks, and what keeps it from trading. Worked out only when asked."""
+
+from typing import Final, NamedTuple
+
+from . import matching, obstacles, pricing
+from .model.attributes import Cross
+from .model.market import Market
+from .model.orders import Order, Piece
+from .model.pool import rank
+from .model.prices import beyond, dollars
+from .model.schedule import Phase
+from .model.state import OffBook, Trading
+from .model.times import time_of_day
+from .obstacles import Cause, Obstacle, named, quote_name
+from .rules import cross_orders, extended_trading_close, luld, melo, short_sale
+
+BOOK: Final = "book"
+
+
+class Place(NamedTuple):
+    piece: Piece
+    where: str  # `BOOK`, or an `OffBook`
+    orders_ahead: int
+    shares_ahead: int
+
+
+def off_book_of(market: Market, piece: Piece) -> OffBook | None:
+    side = None if piece.level is None else piece.level.side
+    return next(
+        (kind for kind, book in market.off_books.items() if book.side(piece.order.sign) is side), None
+    )
+
+
+def places(market: Market, order: Order) -> list[Place]:
+    """Of each piece, the first in line first."""
+    found: list[Place] = []
+    for piece in order.pieces():
+        kind = off_book_of(market, piece)
+        ahead = _ahead_of(market, piece, kind)
+        shares = sum([each.shares for each in ahead])
+        found.append(
+            Place(piece, BOOK if kind is None else kind.value, len({each.order for each in ahead}), shares)
+        )
+    return sorted(found, key=lambda place: place.shares_ahead)
+
+
+def _ahead_of(market: Market, piece: Piece, kind: OffBook | None) -> list[Piece]:
+    order = piece.order
+    line = [] if piece.level is None else piece.level.side.pieces()
+    if kind is OffBook.MELO:  # one price for all, in the order in which their holding periods began
+        started = [each for each in line if rank(each.order) and melo.is_marketable(market, each.order)]
+        return [each for each in started if rank(each.order) < rank(order) or rank(order) == 0]
+    return line[: line.index(piece)] if line else []
+
+
+def in_the_way(market: Market, order: Order) -> list[Obstacle]:
+    """Never empty: an order that could trade would have done so."""
+    piece = max(order.pieces(), key=lambda each: (order.sign * each.price, each.shares))
+    kind = off_book_of(market, piece)
+    if kind in (OffBook.ON_CLOSE, OffBook.CLOSE_IMBALANCE):
+        return [_waits_for(order, "Closing", market.day.schedule.close)]
+    if kind in (OffBook.ON_OPEN, OffBook.OPEN_IMBALANCE) or (
+        kind is OffBook.HELD and cross_orders.is_for_open(market, order)
+    ):
+        return [_waits_for(order, "Opening", market.day.schedule.open)]
+    if not market.is_trading():
+        return [_halt(market)]
+    if kind is OffBook.ETC:
+        return [_in_etc(market, order)]
+    if kind is OffBook.MELO:
+        return [_as_melo(market, order)]
+    if kind is OffBook.UNPRICED:
+        return [
+            Obstacle(Cause.PEG, f"there is nothing to peg to: the NBBO is {_nbbo(market)} (Rule 4703(d))")
+        ]
+    return _on_book(market, piece)
+
+
+def _nbbo(market: Market) -> str:
+    return " x ".join(
+        [dollars(price) if price else "none" for price in (market.national(1), market.national(-1))]
+    )
+
+
+def _waits_for(order: Order, cross: str, time: int) -> Obstacle:
+    flagged = order.attributes.cross in (Cross.OPENING, Cross.CLOSING)
+    rule = cross_orders.rule_for(order) if flagged else "4703(a)"
+    pending = (
+        "; its cancel waits for that too" if order.extras is not None and order.extras.cancel_pending else ""
+    )
+    return Obstacle(
+        Cause.CROSS, f"it waits for the {cross} Cross at {time_of_day(time)}{pending} (Rule {rule})"
+    )
+
+
+def _halt(market: Market) -> Obstacle:
+    halt = market.halt
+    state = {Trading.PAUSED: "paused", Trading.QUOTING: "quoting only"}.get(halt.trading, "halted")
+    until = (
+        "" if halt.trading is Trading.HALTED else f", until {time_of_day(halt.reopens_at)} at the earliest"
+    )
+    return Obstacle(
+        Cause.HALT, f"{market.security.symbol} is {state}, with reason {halt.reason}{until} (Rule 4120)"
+    )
+
+
+def _on_book(market: Market, piece: Piece) -> list[Obstacle]:
+    order = piece.order
+    first = obstacles.first_reached(market, order)
+    if first is None:
+        best = market.side(-order.sign).first()
+        why = f"there is no {quote_name(-order.sign)} on the book"
+        if best is not None:
+            why = f"its limit of {dollars(order.limit)} does not reach {named(best)}, the best here"
+        return [Obstacle(Cause.PRICE, why + " (Rule 4757)")]
+    found = obstacles.between(market, piece, first)
+    return found or [_stays(market, piece, first)]
+
+
+def _stays(market: Market, piece: Piece, contra: Piece) -> Obstacle:
+    """For a piece that would take `contra` if it came in now."""
+    order = piece.order
+    if order.only_adds() and not order.attributes.trade_now:
+        why = f"a reserve order that has posted does not take, so it leaves {named(contra)} (Rule 4703(h))"
+        return Obstacle(Cause.RESTING, why)
+    price = matching.trade_price(market, order, piece.shares, contra, obstacles.limit_of(order))
+    if beyond(order.sign, price, piece.price):
+        where = f"it was ranked at {dollars(piece.price)}, short of its limit and of {named(contra)}"
+        return Obstacle(Cause.REPRICED, f"{where}, and does not move by itself; replace it (Rule 4702(b))")
+    why = f"it rests against {named(contra)}, and a resting order takes only by Trade Now, which it lacks"
+    if order.attributes.trade_now:
+        why = f"it rests against {named(contra)}, which does not set off its Trade Now"
+    if contra.reference > piece.reference and pricing.working_price(market, contra.order):
+        theirs = [each.why for each in obstacles.between(market, contra, piece)]
+        return Obstacle(
+            Cause.RESTING,
+            "; ".join([why + " (Rule 4703(m))", *[f"of that order: {each}" for each in theirs]]),
+        )
+    return Obstacle(Cause.RESTING, why + " (Rule 4703(m))")
+
+
+def _in_etc(market: Market, order: Order) -> Obstacle:
+    if market.etc.suspension:
+        close, width = market.crosses.official_close, extended_trading_close.band(market)
+        sale = dollars(market.etc.last_sale) if market.etc.last_sale else "none"
+        prices = f"the band is {dollars(close - width)} to {dollars(close + width)}, the NBBO {_nbbo(market)}"
+        why = f"ETC matching is suspended, as {market.etc.suspension}: {prices} and the last sale {sale}"
+        return Obstacle(Cause.SUSPENDED, why + " (Rule 4755(b))")
+    return _unmatched(order, market.etc_pool.queue(-order.sign).orders(), "ETC order", "4755")
+
+
+def _unmatched(order: Order, contras: list[Order], what: str, rule: str) -> Obstacle:
+    """Where each pair must meet both minimums by itself."""
+    if not contras:
+        return Obstacle(Cause.PRICE, f"there is no {what} on the other side (Rule {rule})")
+    fitting = [each.minimum() for each in contras if each.open >= order.minimum()]
+    if fitting:
+        why = f"the other side's least minimum is {min(fitting):,}, and this order has {order.open:,} shares"
+        return Obstacle(Cause.CONTRA_MINIMUM, f"{why} (Rule {rule})")
+    largest = max([each.open for each in contras])
+    why = f"it has a minimum of {order.minimum():,}, and the largest {what} on the other side has {largest:,}"
+    return Obstacle(Cause.MINIMUM, f"{why} (Rule {rule})")
+
+
+def _as_melo(market: Market, order: Order) -> Obstacle:
+    rule = " (Rule 4702(b)(14))"
+    midpoint = market.midpoint(1)
+    if market.phase is not Phase.MARKET_HOURS:
+        return Obstacle(Cause.CROSS, f"an M-ELO trades from {time_of_day(market.day.schedule.open)}{rule}")
+    if midpoint == 0:
+        return Obstacle(Cause.MIDPOINT, f"the NBBO of {_nbbo(market)} has no midpoint{rule}")
+    at = f"the midpoint of {dollars(midpoint)}"
+    if short_sale.is_restricted(order, market) and midpoint <= market.national(1):
+        return Obstacle(Cause.SHORT_SALE, f"{at} is not above the national best bid (Rule 4763)")
+    if not melo.is_marketable(market, order):
+        return Obstacle(Cause.MIDPOINT, f"{at} is beyond its limit of {dollars(order.limit)}{rule}")
+    if order.ensure_extras().queue is None:
+        return Obstacle(Cause.HOLDING_PERIOD, f"it is in its holding period{rule}")
+    willing = [each for each in melo.partners(market, order) if melo.is_marketable(market, each)]
+    ready = [each for each in willing if each.ensure_extras().queue is not None]
+    if willing and not ready:
+        return Obstacle(Cause.HOLDING_PERIOD, f"the other side's order is in its holding period{rule}")
+    if not any(each.open >= order.minimum() and order.open >= each.minimum() for each in ready):
+        return _unmatched(order, ready, f"order that may meet an M-ELO at {at}", "4702(b)(14)")
+    better = melo.better_than(market, midpoint)
+    if better is not None:
+        return Obstacle(Cause.BETTER_PRICE, f"{named(better)} on the book is better than {at}{rule}")
+    bands = f"{dollars(luld.band(market, -1))} to {dollars(luld.band(market, 1))}"
+    return Obstacle(Cause.PRICE_BAND, f"{at} is outside the price bands of {bands} (Rule 4120(a)(12))")
