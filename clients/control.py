@@ -186,10 +186,16 @@ class Control:
             "POST", "/v1/feed/messages", {"message": message, "symbol": symbol, "fields": fields}
         )
 
-    def cut(self, account: str, after: int = 0, mid_packet: bool = False) -> Json:
-        return self.call(
-            "POST", _path("accounts", account, "cut"), {"after": after, "mid_packet": mid_packet}
-        )
+    def cut(self, account: str, after: int = 0, mid_packet: bool = False, lose_request: bool = False) -> Json:
+        body = {"after": after, "mid_packet": mid_packet, "lose_request": lose_request}
+        return self.call("POST", _path("accounts", account, "cut"), body)
+
+    def send(self, account: str, message: str) -> Json:
+        """One of test-request, resend-request, poss-dup and poss-resend for FIX, or debug for Soup."""
+        return self.call("POST", _path("accounts", account, "send"), {"message": message})
+
+    def clear_faults(self, account: str) -> Json:
+        return self.call("DELETE", _path("accounts", account, "faults"))
 
     def line_faults(
         self,

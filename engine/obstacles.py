@@ -71,8 +71,11 @@ def between(market: Market, taker: Piece, maker: Piece) -> list[Obstacle]:
     found: list[Obstacle] = []
     needed = maker.order.minimum()
     if needed > taker.shares and maker.shown_price != maker.price:
-        why = f"{named(maker)} has a minimum of {needed:,}, and this order has {taker.shares:,} shares"
-        found.append(Obstacle(Cause.CONTRA_MINIMUM, why + " (Rule 4703(e))"))
+        why = f"{named(maker)} has a minimum of {needed:,}, and this order has {order.open:,} shares"
+        if needed > order.open:
+            found.append(Obstacle(Cause.CONTRA_MINIMUM, why + " (Rule 4703(e))"))
+        else:
+            found.append(Obstacle(Cause.RESTING, why + ", but they rest in smaller pieces (Rule 4703(e))"))
     price = matching.trade_price(market, order, MAX_QUANTITY, maker, any_price(order.sign))
     if price == 0 or beyond(order.sign, price, limit_of(order)):
         found.append(_restraint_on(market, maker, price))

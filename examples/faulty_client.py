@@ -7,10 +7,11 @@ import os
 import sys
 
 from fix_client import FixClient
+from ouch42_client import Ouch42Client
 from ouch_client import OuchClient
 from rash_client import RashClient
 
-CLIENTS = {"ouch": OuchClient, "rash": RashClient, "fix": FixClient}
+CLIENTS = {"ouch": OuchClient, "ouch42": Ouch42Client, "rash": RashClient, "fix": FixClient}
 Client = CLIENTS[os.environ.get("AFTERBELL_PROTOCOL", "ouch")]
 
 
@@ -34,10 +35,10 @@ class DoublesAnOrder(Client):
 
 
 class CancelsAFilledOrder(Client):
-    def filled(self, number, shares):
+    def filled(self, number, shares, price, match):
         """It takes no notice of an order's last fill, so it thinks that the order is still open."""
         if shares < self.open[number]:
-            super().filled(number, shares)
+            super().filled(number, shares, price, match)
 
 
 FAULTS = {

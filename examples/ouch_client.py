@@ -1,13 +1,11 @@
-"""An OUCH 5.0 client that passes: afterbell certify --protocol ouch --exec "python
-examples/ouch_client.py"
-"""
+"""An OUCH 5.0 client that passes: afterbell certify --exec "python examples/ouch_client.py" """
 
 import struct
 
-from trader import SoupTrader, units
+from trader import SIDES, SoupTrader, units
 
 # TimeInForce and CrossType
-TIMES = {"day": b"0N", "extended": b"5N", "on-close": b"3C", "etc": b"EA"}
+TIMES = {"day": b"0N", "ioc": b"3N", "extended": b"5N", "on-close": b"3C", "etc": b"EA"}
 
 
 class OuchClient(SoupTrader):
@@ -21,7 +19,7 @@ class OuchClient(SoupTrader):
             head = b"U" + struct.pack(">IIIQ", replaces, number, order["quantity"], units(order))
             flags = bytes([time_in_force, display]) + b"N"
         else:
-            side, symbol = b"B" if order["side"] == "buy" else b"S", order["symbol"].ljust(8).encode()
+            side, symbol = SIDES[order["side"]].encode(), order["symbol"].ljust(8).encode()
             head = b"O" + struct.pack(">IcI8sQ", number, side, order["quantity"], symbol, units(order))
             flags = bytes([time_in_force, display]) + b"AN" + bytes([cross])
         self.send(b"U", head + flags + b" " * 14 + len(options).to_bytes(2) + options)
@@ -31,16 +29,21 @@ class OuchClient(SoupTrader):
 
     def on_message(self, message: bytes) -> None:
         kind, number = message[:1], int.from_bytes(message[9:13])
-        self.unanswered.discard(number if kind in b"AJ" else 0)
-        if kind == b"A" and message[47:48] == b"L":
-            self.open[number] = int.from_bytes(message[14:18])
+        if kind == b"A":
+            self.accepted(number, int.from_bytes(message[14:18]) if message[47:48] == b"L" else 0)
         elif kind == b"U":
-            del self.open[number]
-            self.open[int.from_bytes(message[13:17])] = int.from_bytes(message[18:22])
+            shares = int.from_bytes(message[18:22]) if message[51:52] == b"L" else 0
+            self.accepted(int.from_bytes(message[13:17]), shares, replaces=number)
+        elif kind == b"J":
+            self.rejected(number)
         elif kind == b"E":
-            self.filled(number, int.from_bytes(message[13:17]))
+            self.filled(number, *struct.unpack_from(">IQxQ", message, 13))
         elif kind in b"CD":
             self.take_off(number, int.from_bytes(message[13:17]))
+        elif kind == b"M":
+            self.restated(number, int.from_bytes(message[14:18]))
+        elif kind == b"B":
+            self.broken(number, int.from_bytes(message[13:21]))
 
 
 if __name__ == "__main__":

@@ -1,9 +1,15 @@
 """A RASH client that passes: afterbell certify --protocol rash --exec "python examples/rash_client.py" """
 
-from trader import SoupTrader, units
+from trader import SIDES, SoupTrader, units
 
 # Time in force and cross type
-TIMES = {"day": (99998, ""), "extended": (99999, ""), "on-close": (99992, "C"), "etc": (99996, "A")}
+TIMES = {
+    "day": (99998, ""),
+    "ioc": (0, ""),
+    "extended": (99999, ""),
+    "on-close": (99992, "C"),
+    "etc": (99996, "A"),
+}
 
 
 class RashClient(SoupTrader):
@@ -11,8 +17,8 @@ class RashClient(SoupTrader):
         order = self.orders[number]
         seconds, cross = TIMES[order.get("time_in_force", "day")]
         fields = [
-            f"{'Q' if cross else 'O'}{number:<14}{order['side'][0].upper()}",
-            f"{order['quantity']:06}{order['symbol']:<8}{units(order):010}{seconds}",
+            f"{'Q' if cross else 'O'}{number:<14}{SIDES[order['side']]}",
+            f"{order['quantity']:06}{order['symbol']:<8}{units(order):010}{seconds:05}",
             f"    {'N' if order.get('display') == 'hidden' else 'Y'}{0:06}{order.get('reserve', 0):06}",
             f"N+{0:010}{0:010}N+{0:010}",  # no peg, and no discretion
             f"A{0:06}INET{'':32}",
@@ -25,15 +31,18 @@ class RashClient(SoupTrader):
         self.send(b"U", f"X{number:<14}{0:06}".encode())
 
     def on_message(self, message: bytes) -> None:
-        kind, token = message[8:9], message[9:23]
-        if kind in b"ARJ":
-            self.unanswered.discard(int(token))
+        kind = message[8:9]
+        number = 0 if kind == b"S" else int(message[9:23])
         if kind in b"AR":
-            self.open[int(token)] = int(message[24:30])
+            self.accepted(number, int(message[24:30]))
+        elif kind == b"J":
+            self.rejected(number)
         elif kind == b"E":
-            self.filled(int(token), int(message[23:29]))
+            self.filled(number, int(message[23:29]), int(message[29:39]), int(message[40:49]))
         elif kind == b"C":
-            self.take_off(int(token), int(message[23:29]))
+            self.take_off(number, int(message[23:29]))
+        elif kind == b"B":
+            self.broken(number, int(message[23:32]))
 
 
 if __name__ == "__main__":

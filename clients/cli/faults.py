@@ -17,10 +17,29 @@ def cut(
     account: AccountName,
     after: Annotated[int, Option(help="Let this many messages through first.")] = 0,
     mid_packet: Annotated[bool, Option("--mid-packet", help="Cut in the middle of the next one.")] = False,
+    lose_request: Annotated[
+        bool, Option("--lose-request", help="Cut at its next request, and lose that.")
+    ] = False,
     connect: Connect = DEFAULT_ADDRESS,
 ) -> None:
     """Cut an account's connection."""
-    control(connect).cut(account, after, mid_packet)
+    control(connect).cut(account, after, mid_packet, lose_request)
+
+
+@app.command()
+def send(
+    account: AccountName,
+    message: Annotated[str, Argument(metavar="test-request|resend-request|poss-dup|poss-resend|debug")],
+    connect: Connect = DEFAULT_ADDRESS,
+) -> None:
+    """Send a session message that a client must cope with. All but debug are for FIX."""
+    control(connect).send(account, message)
+
+
+@app.command()
+def clear(account: AccountName, connect: Connect = DEFAULT_ADDRESS) -> None:
+    """End all of an account's faults, also those that have yet to happen."""
+    control(connect).clear_faults(account)
 
 
 @app.command()

@@ -1,7 +1,5 @@
-"""Commands that play scenario files: run, tour and certify."""
+"""Commands that play scenario files: run and tour."""
 
-import json
-from contextlib import ExitStack
 from enum import StrEnum
 from functools import partial
 from pathlib import Path
@@ -19,38 +17,19 @@ from .common import (
     Protocol,
     Settings,
     SymbolsFile,
-    a_file,
-    a_number,
-    console,
     notice,
     pairs,
     run,
     venue,
-    write_file,
 )
+from .screen import STYLES, Html, Junit, Screen, Verbose
 
 if TYPE_CHECKING:
     from ..control import Control
-    from ..launch import Exchange
     from ..scenarios.runner import Result
 
 app = Typer()
 command = partial(app.command, rich_help_panel="Test")
-Junit = Annotated[Path | None, Option(metavar="FILE", callback=a_file, help="Write a JUnit report.")]
-Html = Annotated[
-    Path | None,
-    Option(metavar="FILE", callback=a_file, help="Write an HTML report with the decoded messages."),
-]
-Verbose = Annotated[bool, Option("--verbose", "-v", help="Narrate each line, reply and feed event.")]
-_STYLES = {
-    "comment": ("", "bold"),
-    "action": ("  > ", "cyan"),
-    "check": ("  ? ", "dim"),
-    "reply": ("      ", "yellow"),
-    "feed": ("      feed: ", "magenta"),
-    "book": ("      book: ", "green"),
-}
-_MARKS = {"passed": ("PASS", "green"), "failed": ("FAIL", "bold red"), "skipped": ("SKIP", "dim")}
 
 
 class Protocols(StrEnum):
@@ -59,42 +38,6 @@ class Protocols(StrEnum):
     RASH = "rash"
     FIX = "fix"
     ALL = "all"
-
-
-class _Screen:
-    def __init__(self, kinds: tuple[str, ...] = ()) -> None:
-        self.results: list[Result] = []
-        self.out = console()
-        self._kinds = kinds
-
-    def narrate(self, kind: str, text: str) -> None:
-        from ..display import harmless
-
-        if kind in self._kinds:
-            self.out.print(_STYLES[kind][0] + harmless(text), style=_STYLES[kind][1])
-
-    def report(self, result: "Result") -> None:
-        from ..display import harmless
-
-        self.results.append(result)
-        if result.outcome == "unreadable":
-            console(stderr=True).print(harmless("error: " + "\n".join(result.detail)))
-            return
-        mark, style = _MARKS[result.outcome]
-        why = f": {result.detail[0]}" if result.outcome == "skipped" else ""
-        self.out.print(harmless(f"{mark} {result.title}{why}"), style=style)
-        for line in result.detail if result.outcome == "failed" else []:
-            self.out.print("     " + harmless(line))
-
-    def finish(self, name: str, junit: Path | None, html: Path | None) -> Exit:
-        from ..scenarios import reports
-
-        self.out.print(reports.summary(self.results))
-        for path, render in ((junit, reports.junit), (html, reports.page)):
-            if path is not None:
-                write_file(path, render(self.results, name))
-        outcomes = {result.outcome for result in self.results}
-        return Exit(2 if "unreadable" in outcomes else int("failed" in outcomes))
 
 
 @command("run")
@@ -136,7 +79,7 @@ def run_scenarios(
             "by --connect"
         )
     base = None if connect else load_config(files, pairs(settings), notice)
-    screen = _Screen(tuple(_STYLES) if verbose else ())
+    screen = Screen(tuple(STYLES) if verbose else ())
     own = suite.read_all(paths or [], base, screen.report, mirror=mirror)
     options = Options(password, narrate=screen.narrate)
 
@@ -164,7 +107,7 @@ def tour() -> None:
     from ..scenarios import reader, runner
     from ..scenarios.play import Options
 
-    screen = _Screen(tuple(kind for kind in _STYLES if kind != "check"))
+    screen = Screen(tuple(kind for kind in STYLES if kind != "check"))
 
     def report(result: "Result") -> None:
         if result.outcome != "passed":
@@ -181,73 +124,3 @@ def tour() -> None:
         run(play(reached))
     screen.out.print("\nThose were scenario files, played over real sockets. Next: `afterbell serve --bots`.")
     raise Exit(int(bool(screen.results)))
-
-
-@command()
-def certify(
-    protocol: Protocol = Protocol.OUCH,
-    execute: Annotated[
-        str | None, Option("--exec", metavar="COMMAND", help="Launch the client, for unattended runs.")
-    ] = None,
-    script: Annotated[
-        Path | None, Option(metavar="FILE", help="Your own script, in place of the standard one.")
-    ] = None,
-    wait: Annotated[
-        float | None,
-        Option(min=0.1, callback=a_number, help="Seconds for each request: 10 with --exec, else 300."),
-    ] = None,
-    port: Annotated[int, Option(help="The order port; by default a free one.")] = 0,
-    junit: Junit = None,
-    html: Html = None,
-    verbose: Verbose = False,
-    config: ConfigFile = None,
-    symbols: SymbolsFile = None,
-    accounts: AccountsFile = None,
-    settings: Settings = None,
-) -> None:
-    """Examine your own client, step by step. Exits 0 if it passes and 1 if it fails."""
-    from ...server.config import load_config
-    from ..launch import Exchange
-    from ..scenarios import reader, runner
-    from ..scenarios.launched import LaunchedClient
-    from ..scenarios.play import Options
-
-    base = load_config(config, pairs(settings))
-    read = reader.read(script or reader.BUILTIN.with_name("certification.scenario"), base)
-    if not read.preamble.examined:
-        raise UserError(f"{script} names no client under test; start it with a line such as `client USER1`")
-    screen = _Screen(tuple(_STYLES) if verbose else ())
-    given = (
-        pairs(settings)
-        | read.preamble.settings
-        | {f"ports.{protocol}": port}
-        | ({"day.at": read.preamble.start} if read.preamble.start else {})
-    )
-    with Exchange(given, config) as reached, ExitStack() as stack:
-        login = {
-            "HOST": reached.host,
-            "PORT": str(reached.ports[protocol]),
-            "PROTOCOL": protocol.value,
-            "ACCOUNT": read.preamble.examined,
-            "PASSWORD": (read.preamble.config or base).accounts[read.preamble.examined].password,
-        }
-        password = DEFAULT_PASSWORD if login["PASSWORD"] == DEFAULT_PASSWORD else "as configured"
-        screen.out.print(
-            f"Connect by {protocol} to {login['HOST']}:{login['PORT']} as {read.preamble.examined}, password "
-            f"{password}"
-        )
-        options = Options(wait=wait or (10 if execute else 300), narrate=screen.narrate)
-        options.venue_said = partial(_last_warning, reached)
-        if execute:
-            launched = stack.enter_context(LaunchedClient(execute, login))
-            options.instruct, options.gone = launched.instruct, launched.gone
-        else:
-            options.instruct = lambda text, _: screen.out.print(f"  -> {text}", style="cyan")
-        run(runner.run(read, protocol.value, reached, options, lambda: None, screen.report))
-    raise screen.finish(f"afterbell certification: {protocol}", junit, html)
-
-
-def _last_warning(exchange: "Exchange") -> str:
-    """A connection that never logged in is in no account's log."""
-    closed = [line for line in exchange.output().splitlines() if '"event": "connection closed"' in line]
-    return str(json.loads(closed[-1])["reason"]) if closed else ""

@@ -36,6 +36,7 @@ class Fix(Dialect):
         self._prices: dict[str, str] = {}  # by id, of open orders: the limit that the venue holds
         self._cut_as: dict[str, str] = {}  # by id: its latest ClOrdID
         self._cuts: dict[str, str] = {}  # by such a ClOrdID: the id
+        self._exec_id = ""  # of the latest report
 
     def _terms(self, order: Order) -> Fields:
         if order.expire:
@@ -99,7 +100,10 @@ class Fix(Dialect):
         kind, request = fields[tags.MSG_TYPE], fields.get(tags.CL_ORD_ID, "")
         original = fields.get(tags.ORIG_CL_ORD_ID, request)
         name = self._cuts.get(original, original)
+        if kind == "8" and fields.get(tags.POSS_RESEND) == "Y" and fields[tags.EXEC_ID] == self._exec_id:
+            return []  # the venue repeats only its latest report
         if kind == "8":
+            self._exec_id = fields[tags.EXEC_ID]
             return [self._report(name, request, fields)]
         if kind == "9" and fields[tags.CXL_REJ_RESPONSE_TO] == "2" and request not in self._cuts:
             return [events.Rejected(request, fields[tags.TEXT])]

@@ -89,7 +89,9 @@ class Ouch50(Dialect):
 
     def read(self, message: bytes) -> list[Event]:
         reply = ouch50.OUTBOUND.decode(message)
-        name = str(getattr(reply, "user_ref_num", ""))
+        index = getattr(getattr(reply, "options", None), "user_ref_idx", None)
+        channel = f"{index}/" if index else ""  # as the venue names an order of another client's
+        name = channel + str(getattr(reply, "user_ref_num", ""))
         if isinstance(reply, ouch50.Accepted):
             side, price = SIDE_WORDS[reply.side], optional(reply.price)
             accepted = events.Accepted(
@@ -98,7 +100,7 @@ class Ouch50(Dialect):
             return with_death(accepted, reply.quantity, reply.order_state)
         if isinstance(reply, ouch50.Replaced):
             replaced = events.Replaced(
-                name, str(reply.orig_user_ref_num), reply.quantity, optional(reply.price)
+                name, f"{channel}{reply.orig_user_ref_num}", reply.quantity, optional(reply.price)
             )
             return with_death(replaced, reply.quantity, reply.order_state)
         return [_event(name, reply)]

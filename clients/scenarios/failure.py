@@ -1,13 +1,20 @@
-"""An expectation that was not met."""
+"""An expectation that was not met, or could not be tried."""
 
+from collections.abc import Iterable
 from itertools import zip_longest
 
 
 class Failure(Exception):
-    def __init__(self, expected: str | list[str], actual: str | list[str]) -> None:
+    def __init__(self, expected: str | list[str], actual: str | list[str], about: Iterable[str] = ()) -> None:
+        """`about` has the ids of the client's orders whose messages decide it."""
         super().__init__(expected, actual)
         self.expected = [expected] if isinstance(expected, str) else expected
         self.actual = [actual] if isinstance(actual, str) else actual
+        self.about = list(about)
+
+    def reason(self) -> str:
+        """In one line."""
+        return f"expected {'; '.join(self.expected)}. Instead: {'; '.join(self.actual)}"
 
     def lines(self) -> list[str]:
         if len(self.expected) == 1:
@@ -16,3 +23,11 @@ class Failure(Exception):
         width = max(map(len, ["expected", *self.expected]))
         rows = zip_longest(["expected", *self.expected], ["actual", *self.actual], fillvalue="")
         return [f"{left:<{width}}  |  {right}" for left, right in rows]
+
+
+class MissingOrder(Failure):
+    """A line names an order of a step that was skipped, or that failed."""
+
+    def __init__(self, name: str) -> None:
+        super().__init__(f"order {name} to have been entered", "its step was skipped, or failed")
+        self.name = name

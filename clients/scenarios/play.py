@@ -1,7 +1,7 @@
 """One playing of a script: its clients, and all that they and the feed have been told."""
 
 import asyncio
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import AsyncExitStack
 from dataclasses import dataclass, field
 from typing import Any, Final, TypeVar
@@ -15,8 +15,9 @@ from ..orders import events
 from ..orders.client import OrderClient
 from ..orders.order import Order
 from .candidate import Candidate
-from .failure import Failure
+from .failure import Failure, MissingOrder
 from .preamble import Preamble
+from .subject import Subject
 
 T = TypeVar("T")
 Narrator = Callable[[str, str], None]  # the kind of line, and its text
@@ -28,9 +29,9 @@ class Options:
     password: str = DEFAULT_PASSWORD  # where the venue's settings are not known
     wait: float = 30  # seconds, for each thing that a client under test must do
     narrate: Narrator = lambda kind, text: None
-    instruct: Callable[[str, Json], None] = lambda text, instruction: None
+    subject: Subject = field(default_factory=Subject)  # the client under test
     venue_said: Callable[[], str] = str  # why it last refused a connection
-    gone: Callable[[], str] = str  # why the client under test will do no more, once that is known
+    breaches_told: set[str] = field(default_factory=set)  # their kinds
 
 
 @dataclass
@@ -54,6 +55,8 @@ class Play:
         self.feed_claimed = 0  # events before this place cannot meet an expectation
         self.feed_recent = 0  # where the latest action's events start
         self.actions = 0
+        self.unchecked: dict[str, None] = {}  # in the step in hand: what the client would have had to report
+        self.checks_missed = 0  # and its lines that could check nothing
         self.status: Json = {}
         self.candidate = Candidate(preamble.examined, protocol) if preamble.examined else None
         self.stack = AsyncExitStack()
@@ -92,7 +95,7 @@ class Play:
         blank = {
             "connected": False,
             "open_orders": 0,
-            "sent": 0,
+            "writing": False,
             "next_turn": None,
             "protocol": self.protocol,
         }
@@ -120,14 +123,19 @@ class Play:
 
     def tracked(self, name: str) -> Tracked:
         if name not in self.orders:
-            raise Failure(f"order {name} to have been entered", "its step was skipped")
+            raise MissingOrder(name)
         return self.orders[name]
+
+    def name_of(self, account: str, order_id: str) -> str:
+        """Empty if it has none."""
+        tracked = self._by_id.get((account, order_id))
+        return "" if tracked is None else tracked.name
 
     def record(self, account: str, event: events.Event) -> None:
         tracked = self._by_id.get((account, event.id))
         if tracked is not None:
             tracked.unclaimed.append((self.actions, event))
-            if self.orders[tracked.name] is tracked:  # else a replace has taken its name
+            if self.orders.get(tracked.name) is tracked:  # else a replace has taken its name
                 self._told[tracked.name] = tracked
             tracked.last_match = event.match if isinstance(event, events.Executed) else tracked.last_match
             label = account if " " in tracked.name else f"{account} {tracked.name}"
@@ -147,9 +155,17 @@ class Play:
         for tracked in self._told.values():
             for _, event in tracked.unclaimed:
                 if isinstance(event, events.Rejected):
-                    raise Failure(
-                        f"order {tracked.name} to be accepted, as no line expects a reject", event_line(event)
-                    )
+                    wanted = f"order {tracked.name} to be accepted, as no line expects a reject"
+                    if self.candidate is None or tracked.account != self.candidate.account:
+                        raise Failure(wanted, event_line(event))
+                    why = self.candidate.answers[event.id][1]["reason"]
+                    raise Failure(wanted, f"{event_line(event)}: {why}", [event.id])
+
+    def forget(self, names: Iterable[str]) -> None:
+        """The orders of a failed step, on which no later one can build."""
+        for name in names:
+            self.orders.pop(name, None)
+        self._told.clear()
 
     async def settle(self) -> None:
         """Wait until the venue has read all that we sent, and we have read all that it sent.
@@ -171,14 +187,19 @@ class Play:
             for event in client.take():
                 self.record(account, event)
         if self.candidate is not None:
-            entries = await self.ask(self.control.log, self.candidate.account, self.candidate.read)
-            for event in self.candidate.follow(entries):
-                self.record(self.candidate.account, event)
+            await self._follow(self.candidate)
         if self.status["session"] != session:
             self._clients.clear()
             self._logged.clear()
         self.feed += news
         self._narrate_feed(news)
+
+    async def _follow(self, candidate: Candidate) -> None:
+        while candidate.read < self.state_of(candidate.account).get("logged", 0):
+            for event in candidate.follow(
+                await self.ask(self.control.log, candidate.account, candidate.read)
+            ):
+                self.record(candidate.account, event)
 
     def _is_settled(self, client: OrderClient) -> bool:
         return client.is_level_with(self.status) and not is_turn_near(self.status, client.account)

@@ -12,6 +12,7 @@ class Preamble:
     settings: dict[str, object] = field(default_factory=dict)
     start: str = ""
     examined: str = ""  # the account of the client under test
+    strict: bool = False  # whether a breach of the session's rules fails it, wherever that comes
     protocols: dict[str, str] = field(default_factory=dict)  # of the accounts that name their own
     traders: dict[str, None] = field(default_factory=dict)  # the accounts that enter orders
     _amendment: Amendment | None = None  # the `set` lines that `config` does not have yet

@@ -168,6 +168,7 @@ def _mirror(words: Words, script: Script) -> None:
 def _client(words: Words, script: Script) -> None:
     _at_the_top(script, "client")
     script.preamble.examined, script.pivot = script.account(words), 0
+    script.preamble.strict = words.accept("strict")
 
 
 def _step(words: Words, script: Script) -> None:

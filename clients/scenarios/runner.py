@@ -4,7 +4,7 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field
-from typing import Final, Literal
+from typing import Final, Literal, NamedTuple
 
 from ...server.errors import UserError
 from ..control import Control
@@ -13,6 +13,7 @@ from .failure import Failure
 from .play import Options, Play
 from .script import Line, Script, Step
 
+NOT_CHOSEN: Final = "it was not chosen with --step"
 _REASONS_SHOWN: Final = 20
 _BOOK_SHOWN: Final = 40
 
@@ -26,6 +27,9 @@ class Result:
     detail: list[str] = field(default_factory=list)  # why it failed or was skipped
     messages: list[str] = field(default_factory=list)
     seconds: float = 0
+    reason: str = ""  # why it failed, in one line
+    rule: str = ""
+    unchecked: list[str] = field(default_factory=list)
 
     @property
     def title(self) -> str:
@@ -46,6 +50,11 @@ def prepare(
         control.clock(preamble.start)
 
 
+def parts_of(script: Script) -> tuple[Step, list[Step]]:
+    """What comes before the first step, and the steps. A file with no `step` line is one."""
+    return (script.steps[0], script.steps[1:]) if script.steps[1:] else (Step(""), script.steps)
+
+
 async def run(
     script: Script,
     protocol: str,
@@ -56,33 +65,35 @@ async def run(
 ) -> None:
     """`start` is called only if there is something to play. After a failure, the rest is skipped."""
     variant = protocol + (", mirrored" if script.mirrored else "")
-    opening, steps = (script.steps[0], script.steps[1:]) if script.steps[1:] else (Step(""), script.steps)
+    opening, steps = parts_of(script)
     play = Play(script.preamble, protocol, control, options)
     begun, stopped = False, script.why_skipped(opening, protocol)
     async with play.stack:
         for step in steps:
-            result = Result(script.source, step.name, variant)
+            result = Result(script.source, step.name, variant, rule=step.rule)
             why = stopped or script.why_skipped(step, protocol)
             started = time.monotonic()
             if why:
                 result.outcome, result.detail = "skipped", [why]
             else:
-                await _play_step(
-                    play,
-                    step,
-                    ([] if begun else opening.lines) + step.lines,
-                    None if begun else start,
-                    result,
-                )
+                lines = ([] if begun else opening.lines) + step.lines
+                if await play_lines(play, lines, result, None if begun else start) is not None:
+                    result.detail += await _evidence(play, result)
                 begun, stopped = True, "an earlier step failed" if result.outcome == "failed" else ""
             result.seconds = time.monotonic() - started
             report(result)
 
 
-async def _play_step(
-    play: Play, step: Step, lines: list[Line], start: Callable[[], None] | None, result: Result
-) -> None:
-    place = [result.source]
+class Stop(NamedTuple):
+    cause: Exception
+    unplayed: list[Line]
+
+
+async def play_lines(
+    play: Play, lines: list[Line], result: Result, start: Callable[[], None] | None = None
+) -> Stop | None:
+    """Fills in `result`, but for the evidence of a failure."""
+    place, played, stop = [result.source], 0, None
     try:
         if start is not None:
             await play.ask(start)
@@ -91,29 +102,34 @@ async def _play_step(
             if line.action is not None and not line.text.lower().startswith("expect"):
                 play.start_action()
             if line.action is not None:
-                place = [f"{result.source}:{line.number}: {line.text}"]
-            await _play_line(play, line)
+                place = [f"{result.source}:{line.number}: {line.text}" if line.number else result.source]
+            played += 1
+            await play_line(play, line)
         play.refuse_stray_rejects()
-    except Failure as failure:
-        result.detail = failure.lines()
-    except (UserError, ValueError) as problem:
-        result.detail = [str(problem)]
-    books: list[str] = []
-    with suppress(UserError):
-        result.messages = await play.transcript()
-        for symbol in play.symbols() if result.detail else []:
-            rows = book_lines(await play.ask(play.control.book, symbol))
-            books += [f"book {symbol}:", *[f"  {row}" for row in rows[:_BOOK_SHOWN] or ["empty"]]]
-    if result.detail:
-        log = ["the venue's log:", *[f"  {line}" for line in result.messages[-_REASONS_SHOWN:]]]
-        rule = [f"rule: {step.rule}"] if step.rule else []
+    except (Failure, UserError, ValueError) as problem:
+        stop = Stop(problem, lines[played:])
+        why = problem.lines() if isinstance(problem, Failure) else [str(problem)]
         result.outcome, result.detail = (
             "failed",
-            [*place, *result.detail, *rule, *books, *(log if result.messages else [])],
+            [*place, *why, *[f"rule: {result.rule}"] * bool(result.rule)],
         )
+        result.reason = problem.reason() if isinstance(problem, Failure) else str(problem)
+    with suppress(UserError):
+        result.messages = await play.transcript()
+    return stop
 
 
-async def _play_line(play: Play, line: Line) -> None:
+async def _evidence(play: Play, result: Result) -> list[str]:
+    books: list[str] = []
+    with suppress(UserError):
+        for symbol in play.symbols():
+            rows = book_lines(await play.ask(play.control.book, symbol))
+            books += [f"book {symbol}:", *[f"  {row}" for row in rows[:_BOOK_SHOWN] or ["empty"]]]
+    log = ["the venue's log:", *[f"  {line}" for line in result.messages[-_REASONS_SHOWN:]]]
+    return books + (log if result.messages else [])
+
+
+async def play_line(play: Play, line: Line) -> None:
     play.options.narrate(
         "comment" if line.action is None else "check" if line.checks else "action", line.text
     )

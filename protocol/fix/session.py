@@ -205,8 +205,11 @@ class Session:
             self.log_out(f"message {self.next_in} was asked for {MAX_ASKS} times, and has not come")
             return
         self._party.remark(f"{why}; a resend is asked")
-        no_end = 0 if self.version == codec.VERSION else 999_999  # as FIX had it before 4.2
-        self.send("2", f"7={self.next_in}\x0116={no_end}\x01")
+        self.send("2", f"7={self.next_in}\x0116={self.no_end()}\x01")
+
+    def no_end(self) -> int:
+        """The EndSeqNo that asks for all."""
+        return 0 if self.version == codec.VERSION else 999_999  # as FIX had it before 4.2
 
     def _too_low(self, number: int, asks_reset: bool) -> None:
         hint = (

@@ -1,6 +1,6 @@
 """Request bodies, beside those in `commands`. An unknown field is an error, so a typo never passes."""
 
-from typing import Annotated, TypeVar
+from typing import Annotated, Literal, TypeVar
 
 import msgspec
 from aiohttp import web
@@ -36,6 +36,12 @@ class Cut(Body):
     account: str
     after: Annotated[int, Meta(ge=0, le=1 << 40)] = 0
     mid_packet: bool = False
+    lose_request: bool = False
+
+
+class Send(Body):
+    account: str
+    message: Literal["test-request", "resend-request", "poss-resend", "poss-dup", "debug"]
 
 
 class LineFaults(Body):
@@ -63,3 +69,7 @@ async def read_body(request: web.Request, body: type[B]) -> B:
     except (msgspec.MsgspecError, UnicodeError, RecursionError) as problem:
         allowed = ", ".join(name for name in body.__struct_fields__ if name not in request.match_info)
         raise UserError(f"bad request body: {problem}; its fields are: {allowed or 'none'}") from None
+
+
+def as_json(value: object, status: int = 200) -> web.Response:
+    return web.Response(body=msgspec.json.encode(value), status=status, content_type="application/json")

@@ -7,9 +7,8 @@ from typing import Any, Final
 import msgspec
 from aiohttp import web
 
-from ...engine.model.times import SECOND
 from ..config.text import parse_duration, parse_time, parsed, quoted
-from ..errors import ConflictError, NotFoundError, UserError
+from ..errors import NotFoundError, UserError
 from ..gateway.gateway import Gateway
 from ..gateway.publisher import LEASE_SECONDS, MoldPublisher
 from ..logs import log
@@ -19,7 +18,8 @@ from ..ports.story import Story
 from ..venue import commands
 from ..venue.day import TradingDay
 from . import accounts, bodies, views
-from .bodies import read_body
+from .bodies import as_json, read_body
+from .faults import FaultRoutes
 from .guard import errors_as_json, guard, is_loopback
 from .positions import Ledger, Position
 
@@ -46,10 +46,6 @@ _COMMANDS: Final[dict[str, Any]] = {
 }
 
 
-def _json(value: object, status: int = 200) -> web.Response:
-    return web.Response(body=msgspec.json.encode(value), status=status, content_type="application/json")
-
-
 def _count(request: web.Request, name: str, default: int) -> int:
     given = request.match_info.get(name) or request.query.get(name, str(default))
     if not (given.isascii() and given.isdigit() and len(given) < 19):
@@ -71,6 +67,7 @@ class ControlApi:
         pages = {"/" + name.removesuffix("index.html"): _CONSOLE / name for name in _CONSOLE_FILES}
         checks = [guard(config.network, {"/health", *pages}), errors_as_json]
         app = web.Application(middlewares=checks, client_max_size=config.limits.request_bytes)
+        faults = FaultRoutes(self._gateway, self._publisher)
         handlers: dict[str, Any] = {
             "GET /health": self._health,
             "GET /metrics": self._metrics,
@@ -85,9 +82,11 @@ class ControlApi:
             "GET /v1/accounts/{name}/log": self._log,
             "GET /v1/accounts/{name}/orders": self._orders,
             "GET /v1/accounts/{name}/orders/{id}": self._why,
-            "POST /v1/accounts/{account}/cut": self._cut,
-            "PUT /v1/accounts/{account}/faults": self._line_faults,
-            "PUT /v1/feed/faults": self._feed_faults,
+            "POST /v1/accounts/{account}/cut": faults.cut,
+            "POST /v1/accounts/{account}/send": faults.send,
+            "PUT /v1/accounts/{account}/faults": faults.line,
+            "DELETE /v1/accounts/{account}/faults": faults.clear,
+            "PUT /v1/feed/faults": faults.feed,
             "POST /v1/feed/subscribers": self._subscribe,
             "DELETE /v1/feed/subscribers/{port}": self._unsubscribe,
         }
@@ -100,7 +99,7 @@ class ControlApi:
 
     async def _done(self, value: object) -> web.Response:
         await self._gateway.drained()
-        return _json(value)
+        return as_json(value)
 
     def _present(self) -> TradingDay:
         """The day as it stands now, all of which is stored."""
@@ -110,7 +109,7 @@ class ControlApi:
 
     async def _health(self, _: web.Request) -> web.Response:
         failure = self._venue.failure
-        return _json({"healthy": not failure, "failure": failure or None}, 503 if failure else 200)
+        return as_json({"healthy": not failure, "failure": failure or None}, 503 if failure else 200)
 
     async def _metrics(self, _: web.Request) -> web.Response:
         from .metrics import render
@@ -119,7 +118,7 @@ class ControlApi:
 
     async def _status(self, _: web.Request) -> web.Response:
         self._venue.catch_up()
-        return _json(views.status_view(self._gateway, self._ports))
+        return as_json(views.status_view(self._gateway, self._ports))
 
     async def _clock(self, request: web.Request) -> web.Response:
         body = await read_body(request, bodies.MoveClock)
@@ -152,7 +151,7 @@ class ControlApi:
         return await self._done(views.symbol_view(day.directory.find(symbol).market) if symbol else {})
 
     async def _symbols(self, _: web.Request) -> web.Response:
-        return _json({"symbols": list(self._venue.day.directory.by_symbol)})
+        return as_json({"symbols": list(self._venue.day.directory.by_symbol)})
 
     async def _symbol(self, request: web.Request) -> web.Response:
         market = self._present().directory.find(request.match_info["symbol"]).market
@@ -161,11 +160,11 @@ class ControlApi:
             "bids": views.ladder_view(market.book.bids, depth),
             "asks": views.ladder_view(market.book.asks, depth),
         }
-        return _json(views.symbol_view(market) | ladder)
+        return as_json(views.symbol_view(market) | ladder)
 
     async def _book(self, request: web.Request) -> web.Response:
         market = self._present().directory.find(request.match_info["symbol"]).market
-        return _json(views.book_view(market, _count(request, "depth", _ALL)))
+        return as_json(views.book_view(market, _count(request, "depth", _ALL)))
 
     async def _accounts(self, _: web.Request) -> web.Response:
         config = self._venue.day.config
@@ -173,7 +172,7 @@ class ControlApi:
             {"name": name, "firm": config.firm_of(name), "drop_copy": account.drop_copy}
             for name, account in config.accounts.items()
         ]
-        return _json({"accounts": accounts})
+        return as_json({"accounts": accounts})
 
     def _port(self, request: web.Request) -> tuple[str, Port | None]:
         """The account's name, and its port once it has logged in."""
@@ -193,7 +192,7 @@ class ControlApi:
         else:
             entries = port.log.after(after, limit)
         shown = [views.entry_view(port.protocol, entry) for entry in entries if port]
-        return _json({"account": name, "session": self._venue.day.session, "entries": shown})
+        return as_json({"account": name, "session": self._venue.day.session, "entries": shown})
 
     async def _orders(self, request: web.Request) -> web.Response:
         (name, port), day = self._port(request), self._venue.day
@@ -205,7 +204,7 @@ class ControlApi:
             if port not in self._ledgers:
                 self._ledgers[port] = Ledger(port)
             positions = await self._ledgers[port].positions(day.broken)
-        return _json({"account": name} | accounts.orders_view(port, positions, limit))
+        return as_json({"account": name} | accounts.orders_view(port, positions, limit))
 
     async def _why(self, request: web.Request) -> web.Response:
         (name, port), given = self._port(request), request.match_info["id"]
@@ -220,60 +219,26 @@ class ControlApi:
                 f"{name} has no open order {quoted(given)}, and none is in its log, which keeps the latest "
                 f"{kept:,} entries since the venue started (limits.account_log)"
             )
-        return _json({"account": name} | accounts.why_view(port, story, order))
+        return as_json({"account": name} | accounts.why_view(port, story, order))
 
     async def _tape(self, request: web.Request) -> web.Response:
         day = self._present()
         tape = day.feed.tape_of(day.directory.find(request.match_info["symbol"]).market.security)
-        return _json({"session": day.session, "entries": views.tape_view(tape, _count(request, "after", 0))})
-
-    async def _cut(self, request: web.Request) -> web.Response:
-        body = await read_body(request, bodies.Cut)
-        name = self._venue.day.account_name(body.account)
-        if body.after or body.mid_packet:
-            faults = self._gateway.faults_of(name)
-            faults.cut_after, faults.mid_packet = body.after, body.mid_packet
-        elif name in self._gateway.roster.trading:
-            self._gateway.roster.trading[name].cut()
-        else:
-            raise ConflictError(f"{name} is not connected")
-        return await self._fault_made(name, body)
-
-    async def _line_faults(self, request: web.Request) -> web.Response:
-        body = await read_body(request, bodies.LineFaults)
-        name = self._venue.day.account_name(body.account)
-        delay = None if body.delay is None else parsed("delay", body.delay, parse_duration) / SECOND
-        faults = self._gateway.faults_of(name)
-        faults.delay = faults.delay if delay is None else delay
-        faults.fragment = faults.fragment if body.fragment is None else body.fragment
-        if body.withhold_heartbeats is not None:
-            faults.withhold_heartbeats = body.withhold_heartbeats
-        return await self._fault_made(name, body)
-
-    async def _fault_made(self, name: str, body: bodies.Body) -> web.Response:
-        details = {key: value for key, value in msgspec.structs.asdict(body).items() if value is not None}
-        log.info("fault", kind=type(body).__name__, **details)
-        self._venue.day.note(
-            name, "an operator set a fault: " + " ".join(f"{key}={value}" for key, value in details.items())
+        return as_json(
+            {"session": day.session, "entries": views.tape_view(tape, _count(request, "after", 0))}
         )
-        return await self._done({})
-
-    async def _feed_faults(self, request: web.Request) -> web.Response:
-        body = await read_body(request, bodies.FeedFaults)
-        self._publisher.set_faults(body.drop, body.duplicate, body.reorder)
-        return _json({})
 
     async def _subscribe(self, request: web.Request) -> web.Response:
         body = await read_body(request, bodies.Subscribe)
         self._publisher.subscribe(_local_peer(request), body.port)
         day = self._venue.day
-        return _json(
+        return as_json(
             {"session": day.session, "next": day.feed.stream.count + 1, "lease_seconds": LEASE_SECONDS}
         )
 
     async def _unsubscribe(self, request: web.Request) -> web.Response:
         self._publisher.unsubscribe(_local_peer(request), _count(request, "port", 0))
-        return _json({})
+        return as_json({})
 
 
 async def _page(file: Path, _: web.Request) -> web.FileResponse:

@@ -86,6 +86,7 @@ def _account_view(gateway: Gateway, port: Port) -> Json:
         "sent": port.stream.count - (port.offset if isinstance(port, FixSessionPort) else 0),
         "logged": port.log.count,
         **_in_flight_view(port),
+        "writing": connection is not None and connection.is_writing(),
         "backed_up": connection is not None and connection.is_backed_up(),
     }
 

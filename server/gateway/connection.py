@@ -8,6 +8,7 @@ from typing import Any, Final
 from ...engine.model.times import SECOND
 from ...protocol.errors import ProtocolError
 from ..logs import log
+from ..ports.account_log import CUT_BEFORE, IN, LOST_REQUEST
 from ..ports.base import Port
 from ..running import RunningVenue
 from ..venue import commands
@@ -70,6 +71,18 @@ class Connection(Sender):
     def is_request(self, message: bytes) -> bool:
         """As against a session message, which needs no room in flight."""
         return True
+
+    def without_secrets(self, message: bytes) -> bytes:
+        """Before it reaches the journal or a log."""
+        return message
+
+    def next_number(self) -> int:
+        """The sequence number, as its client counts, of the next message that it would be sent."""
+        return self.cursor
+
+    @abstractmethod
+    def provoke(self, message: str) -> None:
+        """Send what takes no number of the session, as an operator asked. Raises `ConflictError`."""
 
     # asyncio's calls.
 
@@ -136,6 +149,8 @@ class Connection(Sender):
 
     def fitting(self, port: Port, messages: list[bytes]) -> list[bytes]:
         """The first of them, as far as the account has room in flight. The rest become `held`."""
+        if self.faults is not None and self.faults.lose_request and any(map(self.is_request, messages)):
+            return self._up_to_lost(port, self.faults, messages)
         count = port.in_flight.room()
         if count == 0:
             while count < len(messages) and not self.is_request(messages[count]):
@@ -143,6 +158,16 @@ class Connection(Sender):
         if count >= len(messages) and not self.held:
             return messages
         self.held = messages[count:]
+        return messages[:count]
+
+    def _up_to_lost(self, port: Port, faults: Faults, messages: list[bytes]) -> list[bytes]:
+        """The session messages before the first request. Once that is the first, the line is cut."""
+        count = [self.is_request(message) for message in messages].index(True)
+        self.held = messages[count:] if count else []
+        if count == 0:
+            faults.lose_request = False
+            port.log.add(IN, self.without_secrets(messages[0]), LOST_REQUEST)
+            self.cut()
         return messages[:count]
 
     def is_backed_up(self) -> bool:
@@ -208,6 +233,8 @@ class Connection(Sender):
         self.finish(why, last)
 
     def cut(self, last: bytes = b"") -> None:
+        if self.port is not None and not self.closed:
+            self.port.log.note(f"{CUT_BEFORE} {self.next_number()}")
         self.drop_stream()
         self.finish("an operator cut the connection", last)
 

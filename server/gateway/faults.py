@@ -13,12 +13,16 @@ class Faults:
     """An account's faults outlast its connections, except a cut, which happens once."""
 
     def __init__(self, seed: int) -> None:
+        self.random = random.Random(seed)
+        self.clear()
+
+    def clear(self) -> None:
         self.delay = 0.0  # real seconds
         self.fragment = 0  # the most bytes in one write
         self.withhold_heartbeats = False
         self.cut_after: int | None = None  # messages
         self.mid_packet = False
-        self.random = random.Random(seed)
+        self.lose_request = False  # the next one, with its connection
 
 
 class SlowLine:

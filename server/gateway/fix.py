@@ -22,15 +22,6 @@ _TEST_REQUESTS: Final = 3
 _RESENDS: Final = 64  # ranges that wait to be resent; any further one widens the last
 
 
-def _without_secrets(message: bytes) -> bytes:
-    """Before it reaches the journal or a log."""
-    if b"\x01554=" not in message and b"\x0135=A\x01" not in message:
-        return message
-    fields = codec.parse(message)
-    kept, twice = {tag: fields[tag] for tag in fields if tag not in _SECRETS}, codec.repeated(message, fields)
-    return codec.rewritten(kept, f"{twice}={kept[twice]}\x01" if twice and twice in kept else "")
-
-
 class FixConnection(Connection):
     def __init__(self, protocol: str, venue: RunningVenue, roster: Roster, clock: CoarseClock) -> None:
         super().__init__(protocol, venue, roster, clock)
@@ -73,6 +64,28 @@ class FixConnection(Connection):
     def is_request(self, message: bytes) -> bool:
         return codec.parse(message).get(tags.MSG_TYPE) not in ADMINISTRATIVE
 
+    def without_secrets(self, message: bytes) -> bytes:
+        if b"\x01554=" not in message and b"\x0135=A\x01" not in message:
+            return message
+        fields = codec.parse(message)
+        kept, twice = (
+            {tag: fields[tag] for tag in fields if tag not in _SECRETS},
+            codec.repeated(message, fields),
+        )
+        return codec.rewritten(kept, f"{twice}={kept[twice]}\x01" if twice and twice in kept else "")
+
+    def next_number(self) -> int:
+        return self.cursor - (0 if self._fix is None else self._fix.offset)
+
+    def provoke(self, message: str) -> None:
+        if self._fix is None or message != "poss-dup":
+            raise ConflictError(f"{self.account} trades by FIX, which has no Debug packet")
+        if len(self._resends) >= _RESENDS:
+            raise ConflictError(f"{self.account} has yet to read {_RESENDS} resends")
+        place, _ = self._fix.latest_report()
+        self._resends.append((place, place))
+        self.pump_soon()
+
     def _open_gap(self) -> tuple[int, int, int] | None:
         """The number that the session waits for, the one that it last asked for, and how often."""
         if self._fix is None or not self._fix.session.early:
@@ -100,7 +113,7 @@ class FixConnection(Connection):
         self.heartbeats += sum([b"\x0135=0\x01" in each and b"\x01112=" not in each for each in messages])
         if any(b"\x0135=2\x01" in message for message in messages):
             self.pump_soon()  # so that the resend leaves ahead of what this batch causes
-        self.venue.submit(port, [_without_secrets(message) for message in messages])
+        self.venue.submit(port, [self.without_secrets(message) for message in messages])
         self.received = port.session.next_in - 1
         for first, last in port.resends:
             widened = self._resends.pop() if len(self._resends) >= _RESENDS else (first, last)

@@ -115,6 +115,12 @@ class Sender(Reader):
             return False
         return self._pumping or self.transport.get_write_buffer_size() > 0
 
+    def is_writing(self) -> bool:
+        """Whether anything has yet to reach the socket, even what a fault holds back."""
+        if self._slow is not None and self._slow.waiting:
+            return True
+        return self._pumping or (self._stream is not None and self.cursor <= self._stream.count)
+
     def has_stalled(self) -> bool:
         return self._full_since != 0 and self.clock.time - self._full_since >= _STALL
 
@@ -166,5 +172,6 @@ class Sender(Reader):
             self.pump_soon()
             return
         faults.cut_after = None
+        self.cursor -= len(packets) - left
         part = self.on_wire(packets[left]) if faults.mid_packet else b""
         self.cut(part[: len(part) // 2])

@@ -4,6 +4,7 @@ from typing import Final
 
 from ...engine.model.times import SECOND
 from ...protocol.soup import packets
+from ...protocol.soup.framing import frame
 from ...protocol.soup.server import Credentials, ServerSession
 from ..errors import ConflictError
 from ..running import RunningVenue
@@ -55,6 +56,11 @@ class SoupConnection(Connection):
             if self._lines
             else packets
         )
+
+    def provoke(self, message: str) -> None:
+        if message != "debug":
+            raise ConflictError(f"{self.account} is not logged on by FIX")
+        self.write(frame(b"+afterbell: a client ignores this", self._lines))
 
     def keep_alive(self, now: float) -> None:
         if now - self.heard_at > self._timeout:

@@ -102,7 +102,7 @@ class ToldAccount:
         kind, name = report.get(tags.EXEC_TYPE, ""), report.get(tags.CL_ORD_ID, "")
         if kind == "8" or report[tags.MSG_TYPE] == "9":
             self.rejected.add(name)
-        if kind in ("", "8") or report[tags.EXEC_TRANS_TYPE] != "0":
+        if kind in ("", "8") or report[tags.EXEC_TRANS_TYPE] != "0" or tags.POSS_RESEND in report:
             return
         previous = report.get(tags.ORIG_CL_ORD_ID, "")
         limit = (codec.decimal(report, tags.PRICE, 4) or 0) if tags.PRICE in report else MARKET

@@ -94,6 +94,13 @@ class SkipSequence(Command):
     account: str
 
 
+class SendFix(Command):
+    """A message that a FIX client must cope with, and that the venue has no cause to send now."""
+
+    account: str
+    message: Literal["test-request", "resend-request", "poss-resend"]
+
+
 class SetLatency(Command):
     account: str
     latency: str
@@ -134,6 +141,7 @@ OperatorCommand = (
     | CorrectOrder
     | RejectNext
     | SkipSequence
+    | SendFix
     | SetLatency
     | Announce
     | PlaceOrder

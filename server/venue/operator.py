@@ -54,6 +54,8 @@ def act(day: TradingDay, command: commands.OperatorCommand) -> None:
         _act_on_order(day, command)
     elif isinstance(command, commands.RejectNext | commands.SkipSequence):
         _act_on_account(day, command)
+    elif isinstance(command, commands.SendFix):
+        _send_fix(_port_of(day, command.account), command.message)
     else:
         engine = day.directory.find(command.symbol)
         if engine.market.halt.faulted:
@@ -199,6 +201,8 @@ def _act_on_account(day: TradingDay, command: commands.RejectNext | commands.Ski
         if not isinstance(port, FixSessionPort):
             raise ConflictError(f"{port.name} trades by {port.protocol}; only FIX has numbers to skip")
         port.skip_number()
+    elif not command.code:
+        port.limits.next_reject = ""
     elif command.code in codes.REJECTS and port.protocol != "house":
         port.limits.next_reject = codes.reject_code(command.code, port.protocol)
     elif re.fullmatch(r"0x[0-9A-Fa-f]{1,4}" if port.protocol == "ouch" else r"[A-Za-z]", command.code):
@@ -206,6 +210,18 @@ def _act_on_account(day: TradingDay, command: commands.RejectNext | commands.Ski
     else:
         form = "a code such as 0x0017" if port.protocol == "ouch" else "one letter"
         raise UserError(f"code must be {form}, or one of: {', '.join(codes.REJECTS)}")
+
+
+def _send_fix(port: Port, message: str) -> None:
+    if not isinstance(port, FixSessionPort) or not port.session.logged_on:
+        raise ConflictError(f"{port.name} is not logged on by FIX")
+    why = "an operator asked for it"
+    if message == "test-request":
+        port.send_fix("1", f"112=TEST-{port.session.next_out}\x01", why)
+    elif message == "resend-request":
+        port.send_fix("2", f"7=1\x0116={port.session.no_end()}\x01", why)
+    else:
+        port.send_again(port.latest_report()[1], why)
 
 
 def _announce(day: TradingDay, command: commands.Announce) -> None:

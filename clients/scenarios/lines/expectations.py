@@ -60,7 +60,9 @@ def expect(words: Words, script: Script) -> Action:
     if name not in script.orders:
         named = [name for name in script.orders if " " not in name]
         raise unknown(subject, "an order named above with `as`", [*named, "nothing", "feed", *state.LINES])
-    kind = words.choice("a kind of reply", [*_KINDS, "nothing"])
+    kind = words.choice("a kind of reply", [*_KINDS, "nothing", "refused"])
+    if kind == "refused":
+        return lambda play: _refused(play.tracked(name))
     if kind == "nothing":
         return lambda play: _nothing(play, [play.tracked(name)])
     return _reply(words, script, name, kind)
@@ -75,6 +77,14 @@ async def _nothing(play: Play, orders: list[Tracked]) -> None:
     ]
     if found:
         raise Failure("nothing more", found)
+
+
+async def _refused(tracked: Tracked) -> None:
+    """For a replace that comes too late, which FIX rejects and OUCH ignores."""
+    taken = [event_line(event) for _, event in tracked.unclaimed if not isinstance(event, events.Rejected)]
+    if taken:
+        raise Failure(f"{tracked.name} to be rejected or ignored", taken)
+    tracked.unclaimed.clear()
 
 
 def _allowed(kind: str, options: dict[str, Any], protocol: str) -> dict[str, list[object]]:

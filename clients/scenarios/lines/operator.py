@@ -8,6 +8,7 @@ from ....server.config.text import parse_latency
 from ....server.venue.operator import RARE_MESSAGES
 from ...control import Control
 from ...feed.events import Cross
+from ...orders.client import DIALECTS
 from ...orders.fix import Fix
 from ...orders.order import CHOICES
 from ..failure import Failure
@@ -134,8 +135,15 @@ def _fault(words: Words, script: Script) -> Action:
         )
     account = script.account(words)
     if words.accept("cut"):
-        options = words.options({"after": Words.shares, "mid-packet": FLAG})
-        return _losing(account, options.get("after", 0), _call(Control.cut, account, **options))
+        options = words.options({"after": Words.shares, "mid-packet": FLAG, "lose-request": FLAG})
+        return _losing(account, _call(Control.cut, account, **options))
+    if words.accept("send"):
+        message = words.choice(
+            "a message", ["test-request", "resend-request", "poss-dup", "poss-resend", "debug"]
+        )
+        soup = [each for each in DIALECTS.values() if each is not Fix]
+        script.need_one_of(account, soup if message == "debug" else [Fix], f"{message} message")
+        return _logged_in(account, _call(Control.send, account, message))
     if words.accept("reject-next"):
         code = plain(words)
         return _logged_in(
@@ -143,13 +151,13 @@ def _fault(words: Words, script: Script) -> Action:
         )
     if words.accept("skip-sequence"):
         script.need_one_of(account, [Fix], "sequence numbers that can be skipped")
-        return _losing(account, 0, _call(Control.skip_sequence, account))
+        return _losing(account, _call(Control.skip_sequence, account))
     table = {"delay": Words.duration, "fragment": Words.shares, "withhold-heartbeats": on_or_off}
     if "=" not in words.peek() and not words.has_option(table):
         raise unknown(
             words.word("a fault"),
             "a fault",
-            ["cut", "reject-next", "skip-sequence", *[f"{name}=" for name in table]],
+            ["cut", "send", "reject-next", "skip-sequence", *[f"{name}=" for name in table]],
         )
     return _call(Control.line_faults, account, **words.options(table))
 
@@ -163,15 +171,14 @@ def _logged_in(account: str, action: Action) -> Action:
     return act
 
 
-def _losing(account: str, after: int, fault: Action) -> Action:
-    """For a fault that keeps a message from a client: the examiner must know which."""
+def _losing(account: str, fault: Action) -> Action:
+    """For a fault that keeps a message from a client. What it did before is no answer to this."""
 
     async def act(play: Play) -> None:
         await play.settle()
         if play.candidate is not None and account == play.candidate.account:
-            play.candidate.resume_at = play.state_of(account)["sent"] + after + 1
             play.candidate.logins.clear()
-            play.candidate.resend_requests.clear()
+            play.candidate.fix.resend_requests.clear()
         await fault(play)
 
     return _logged_in(account, act)

@@ -7,12 +7,14 @@ from ....protocol.fix.codec import Fields, Invalid
 from ....protocol.fix.session import REPEATED_TAG, Party, Session
 from ....protocol.soup.framing import frame, sequenced
 from ...config import Account
+from ...errors import ConflictError
 from ...streams import PACKET_HEADER
 from ..base import Port
 from ..context import Context
 
 OUR_ID: Final = "INET"
 LOST: Final = b"K"  # in place of a packet's type: the message takes a number and is not sent
+ENVELOPE: Final = frozenset({"8", "9", "35", "34", "49", "52", "56", "122", "10"})
 _SAME_CLOCK_MS: Final = 2_000  # a smaller difference is put down to the Logon's way here, and to rounding
 
 
@@ -173,6 +175,20 @@ class FixSessionPort(Port):
     def skip_number(self) -> None:
         self._losing = True
         self.send_fix("0", "", "this message is not sent, as an operator asked for a gap")
+
+    def latest_report(self) -> tuple[int, Fields]:
+        """The latest Execution Report, and its place in the stream. Raises `ConflictError`."""
+        for place, packet in zip(
+            range(self.stream.count, self.offset, -1), self.stream.backward(), strict=False
+        ):
+            if b"\x0135=8\x01" in packet:
+                return place, codec.parse(packet[PACKET_HEADER:])
+        raise ConflictError(f"{self.name} has had no Execution Report to repeat")
+
+    def send_again(self, report: Fields, why: str) -> None:
+        """Under a new number, with PossResend. Only its ExecID tells a client that it is no news."""
+        body = {tag: value for tag, value in report.items() if tag not in ENVELOPE}
+        self.send_fix("8", codec.join({tags.POSS_RESEND: "Y"} | body), why)
 
     def transmit(self, message: bytes) -> None:
         self.send(frame(LOST + message) if self._losing else sequenced(message), self._detail)

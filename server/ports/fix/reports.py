@@ -14,11 +14,10 @@ from ....protocol.fix.codec import Fields
 from ...streams import PACKET_HEADER
 from ..base import BROKEN
 from ..listener import CORRECTED
-from .base import FixSessionPort
+from .base import ENVELOPE, FixSessionPort
 
 _SIDES: Final = {Side(word): code for word, code in codes.FIX_SIDES.items()}
 FIRST_EXEC_ID: Final = 1_000_000_000  # clear of the match numbers, which are the fills' ids
-_ENVELOPE: Final = frozenset({"8", "9", "35", "34", "49", "52", "56", "122", "10"})
 _STATE: Final = (
     tags.CL_ORD_ID,
     tags.SIDE,
@@ -135,7 +134,7 @@ class Reports(FixSessionPort):
         self.report_state(order, "5", "1" if order.executed else "5", names, order.attributes)
 
     def match_of(self, message: bytes) -> int:
-        if b"\x0120=0\x01" not in message or b"\x019882=" not in message:
+        if b"\x0120=0\x01" not in message or b"\x019882=" not in message or b"\x0197=Y\x01" in message:
             return 0
         return int(codec.parse(message)[tags.EXEC_ID])
 
@@ -147,7 +146,7 @@ class Reports(FixSessionPort):
 
     def break_of(self, fill: Fields, latest: Fields, reason: str) -> Fields:
         """The order as it is now. As in Nasdaq's core drop, a break has no fill and no totals."""
-        body = {tag: value for tag, value in fill.items() if tag not in _ENVELOPE}
+        body = {tag: value for tag, value in fill.items() if tag not in ENVELOPE}
         body |= {tag: latest[tag] for tag in _STATE if tag in latest}
         if latest.get(tags.EXEC_TYPE) in ("4", "6"):  # its ClOrdID may be that of the cancel
             body[tags.CL_ORD_ID] = latest.get(tags.ORIG_CL_ORD_ID, latest[tags.CL_ORD_ID])

@@ -1,0 +1,145 @@
+"""The command that examines a firm's own client."""
+
+import json
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option, Typer
+
+from ...server.defaults import DEFAULT_PASSWORD
+from ...server.errors import UserError
+from .common import AccountsFile, ConfigFile, Protocol, Settings, SymbolsFile, a_number, notice, pairs, run
+from .screen import STYLES, Html, Junit, Screen, Verbose
+
+if TYPE_CHECKING:
+    from ...server.config import Config
+    from ..launch import Exchange
+    from ..scenarios.script import Script
+
+app = Typer()
+
+
+@app.command(rich_help_panel="Test")
+def certify(
+    protocol: Protocol = Protocol.OUCH,
+    execute: Annotated[
+        str | None, Option("--exec", metavar="COMMAND", help="Launch the client, for unattended runs.")
+    ] = None,
+    account: Annotated[
+        str | None, Option(help="The client's account; by default USER1, or else the first.")
+    ] = None,
+    symbol: Annotated[
+        str | None, Option(help="What it trades; by default ZVZZT, or else the first that Nasdaq lists.")
+    ] = None,
+    steps: Annotated[
+        list[str] | None,
+        Option("--step", metavar="NAME", help="Only the first step and this one; repeatable."),
+    ] = None,
+    script: Annotated[
+        Path | None, Option(metavar="FILE", help="Your own script, in place of the standard one.")
+    ] = None,
+    wait: Annotated[
+        float | None,
+        Option(min=0.1, callback=a_number, help="Seconds for each request: 10 with --exec, else 300."),
+    ] = None,
+    port: Annotated[int, Option(help="The order port; by default a free one.")] = 0,
+    junit: Junit = None,
+    html: Html = None,
+    verbose: Verbose = False,
+    config: ConfigFile = None,
+    symbols: SymbolsFile = None,
+    accounts: AccountsFile = None,
+    settings: Settings = None,
+) -> None:
+    """Examine your own client, step by step. Exits 0 if it passes and 1 if it fails."""
+    from ...server.config import ConfigFiles, load_config
+    from ..launch import NOTHING_STORED, Exchange
+    from ..scenarios.examiner import Examiner
+    from ..scenarios.play import Options
+    from ..scenarios.subject import LaunchedClient, Subject
+
+    files, given = ConfigFiles(config, symbols, accounts), NOTHING_STORED | pairs(settings)
+    read = _read(script, load_config(files, given, notice), account, symbol)
+    chosen, preamble = _chosen(read, steps or []), read.preamble
+    for key in given.keys() & preamble.settings.keys() - NOTHING_STORED.keys():
+        notice(f"the script sets {key} to {preamble.settings[key]}, over --set")
+    given |= (
+        preamble.settings
+        | {f"ports.{protocol}": port}
+        | ({"day.at": preamble.start} if preamble.start else {})
+    )
+    loaded, screen = load_config(files, {"day.speed": 0} | given), Screen(tuple(STYLES) if verbose else ())
+    with Exchange(given, *files) as reached:
+        login = {
+            "HOST": reached.host,
+            "PORT": str(reached.ports[protocol]),
+            "PROTOCOL": protocol.value,
+            "ACCOUNT": preamble.examined,
+            "PASSWORD": loaded.accounts[preamble.examined].password,
+        }
+        password = DEFAULT_PASSWORD if login["PASSWORD"] == DEFAULT_PASSWORD else "as configured"
+        screen.out.print(
+            f"Connect by {protocol} to {login['HOST']}:{login['PORT']} as {preamble.examined}, "
+            f"password {password}"
+        )
+        by_hand = Subject(lambda text: screen.out.print(f"  -> {text}", style="cyan"))
+        options = Options(
+            wait=wait or (10 if execute else 300),
+            narrate=screen.narrate,
+            subject=LaunchedClient(execute, login) if execute else by_hand,
+            venue_said=partial(_last_warning, reached),
+        )
+        run(Examiner(read, protocol.value, reached, options).run(chosen, screen.report))
+    facts = {
+        "Protocol": protocol.value,
+        "Client": execute or "started by hand",
+        "Account": preamble.examined,
+        "Script": str(script or "the standard one"),
+        "Files": " ".join(str(path) for path in files if path) or "none",
+        "Settings": _settings_of(loaded, read),
+    }
+    raise screen.finish(f"afterbell certification: {protocol}", junit, html, facts)
+
+
+def _read(path: Path | None, base: "Config", account: str | None, symbol: str | None) -> "Script":
+    from ...server.config.text import read_text
+    from ..scenarios import casting, reader
+
+    if path is None:
+        standard, fitted = (
+            reader.BUILTIN.with_name("certification.scenario"),
+            casting.cast(base, account, symbol),
+        )
+        return reader.parse(fitted.fit(read_text(standard)), standard.name, base, settings=fitted.settings)
+    if account or symbol:
+        raise UserError("--account and --symbol are for the standard script; your own names them itself")
+    script = reader.read(path, base)
+    if not script.preamble.examined:
+        raise UserError(f"{path} names no client under test; start it with a line such as `client ACCOUNT`")
+    return script
+
+
+def _chosen(script: "Script", given: list[str]) -> list[str]:
+    from ..scenarios.words import unknown
+
+    names = {step.name.lower(): step.name for step in script.steps[1:]}
+    for name in given:
+        if name.lower() not in names:
+            raise UserError(str(unknown(name, "a step", list(names.values()))))
+    return [names[name.lower()] for name in given]
+
+
+def _settings_of(config: "Config", script: "Script") -> str:
+    """Those that bear on the client and are not at their defaults. None is a secret."""
+    from ...server.config.schema import changed_settings
+
+    symbols = sorted({named.order.symbol for named in script.orders.values()})
+    changed = changed_settings(config, [script.preamble.examined], symbols)
+    return ", ".join(f"{key}={value}" for key, value in changed.items()) or "the defaults"
+
+
+def _last_warning(exchange: "Exchange") -> str:
+    """A connection that never logged in is in no account's log."""
+    closed = [line for line in exchange.output().splitlines() if '"event": "connection closed"' in line]
+    return str(json.loads(closed[-1])["reason"]) if closed else ""
