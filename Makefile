@@ -6,7 +6,7 @@ SOURCE := pyproject.toml setup.py $(shell find protocol engine server clients -t
 # The tests start many processes, and each would compile the source again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test test-long test-lowest lint bench simulate fuzz mutate clean
+.PHONY: run test test-long test-lowest lint bench simulate certify fuzz mutate clean
 
 run: $(VENVS)/run/ready
 	$(VENVS)/run/bin/afterbell serve --bots $(ARGS)
@@ -33,6 +33,9 @@ bench: $(VENVS)/bench/ready
 
 simulate: $(VENVS)/test/ready
 	PYTHONPATH=tests $(VENVS)/test/bin/python -m support.simulation $(ARGS)
+
+certify: $(VENVS)/test/ready
+	PYTHONPATH=tests $(VENVS)/test/bin/python -m support.certifying $(or $(ARGS),bugs)
 
 FUZZ_SECONDS ?= 120
 FUZZ_TARGETS ?= soup ouch ouch42 rash fix fix-framing mold journal scenario config lobster

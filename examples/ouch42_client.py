@@ -30,8 +30,8 @@ class Ouch42Client(SoupTrader):
         terms = struct.pack(">cI8sII", side, order["quantity"], symbol, units(order), seconds)
         self.send(b"U", b"O%-14d" % number + terms + b"    " + display + b"AN" + bytes(4) + cross + b"N")
 
-    def send_cancel(self, number: int) -> None:
-        self.send(b"U", b"X%-14d" % number + bytes(4))
+    def send_cancel(self, number: int, size: int = 0) -> None:
+        self.send(b"U", b"X%-14d" % number + size.to_bytes(4))
 
     def on_message(self, message: bytes) -> None:
         kind = message[:1]

@@ -24,8 +24,8 @@ class OuchClient(SoupTrader):
             flags = bytes([time_in_force, display]) + b"AN" + bytes([cross])
         self.send(b"U", head + flags + b" " * 14 + len(options).to_bytes(2) + options)
 
-    def send_cancel(self, number: int) -> None:
-        self.send(b"U", b"X" + struct.pack(">II", number, 0))
+    def send_cancel(self, number: int, size: int = 0) -> None:
+        self.send(b"U", b"X" + struct.pack(">II", number, size))
 
     def on_message(self, message: bytes) -> None:
         kind, number = message[:1], int.from_bytes(message[9:13])

@@ -27,8 +27,8 @@ class RashClient(SoupTrader):
         ]
         self.send(b"U", "".join(fields).encode())
 
-    def send_cancel(self, number: int) -> None:
-        self.send(b"U", f"X{number:<14}{0:06}".encode())
+    def send_cancel(self, number: int, size: int = 0) -> None:
+        self.send(b"U", f"X{number:<14}{size:06}".encode())
 
     def on_message(self, message: bytes) -> None:
         kind = message[8:9]

@@ -24,6 +24,8 @@ def units(order: Order) -> int:
 
 
 class Trader(ABC):
+    SUPPORTS: tuple[str, ...] = ("report",)  # of the optional instructions
+
     def __init__(self) -> None:
         if "AFTERBELL_PORT" not in os.environ:
             sys.exit(f'run it as: afterbell certify --protocol PROTOCOL --exec "python {sys.argv[0]}"')
@@ -152,7 +154,7 @@ class Trader(ABC):
                 self.log_out()
 
     def run(self) -> None:
-        self.say(supports=["report"])
+        self.say(supports=self.SUPPORTS)
         self.connect()
         with os.fdopen(sys.stdin.fileno(), "rb", buffering=0) as instructions:
             while True:
@@ -172,6 +174,8 @@ class Trader(ABC):
 
 
 class SoupTrader(Trader):
+    SUPPORTS = ("report", "reduce")
+
     def __init__(self) -> None:
         super().__init__()
         self.session = b""
@@ -180,6 +184,15 @@ class SoupTrader(Trader):
 
     @abstractmethod
     def on_message(self, message: bytes) -> None: ...
+
+    @abstractmethod
+    def send_cancel(self, number: int, size: int = 0) -> None:
+        """`size` is what the order is to be left with."""
+
+    def follow(self, instruction: Order) -> None:
+        if instruction["do"] == "reduce":
+            self.send_cancel(self.numbers[instruction["name"]], instruction["quantity"])
+        super().follow(instruction)
 
     def send(self, kind: bytes, payload: bytes = b"") -> None:
         self.write((1 + len(payload)).to_bytes(2) + kind + payload)

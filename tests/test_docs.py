@@ -16,7 +16,7 @@ from afterbell.server.config.schema import LISTINGS, SECTIONS, settings_of
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 # A block that names a file is saved as that file. A `console` block is not run: it installs, or never ends.
-BLOCK = re.compile(r"^```(sh|python|scenario|toml) ?(\S*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+BLOCK = re.compile(r"^```(sh|python|scenario|toml|csv) ?(\S*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 RUNNERS = {"sh": ["bash", "-e"], "python": ["python"], "scenario": ["afterbell", "run"]}
 
 

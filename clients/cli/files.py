@@ -1,4 +1,4 @@
-"""Commands that read and write files: journal, export and decode."""
+"""Commands that read and write files: journal, export, record and decode."""
 
 import sys
 from enum import StrEnum
@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option, Typer
+from typer import Argument, Exit, Option, Typer
 
 from ...server.errors import UserError
 from .common import AccountsFile, AsJson, ConfigFile, Settings, SymbolsFile, notice, pairs
@@ -86,9 +86,7 @@ def write_export(
             "--data-dir takes no other source and no settings, and --until is for a generated day"
         )
     kind = _format_of(file, kind)
-    output.refuse_folder(file)
-    if output.holds_data(file) and not force:
-        raise UserError(f"{file} exists; pass --force to overwrite it")
+    _require_room(file, force=force)
     if data_dir:
         day = export.stored_day(data_dir)
     elif scenario:
@@ -114,6 +112,58 @@ def _format_of(file: Path, given: Format | None) -> Format:
             "--format. `afterbell decode` prints either as text or JSON"
         )
     return given or (Format.PCAP if ".pcap" in suffixes else Format.ITCH)
+
+
+@command("record")
+def write_scenario(
+    file: Annotated[Path, Argument(help="The scenario to write.")],
+    data_dir: Annotated[
+        Path, Option(metavar="DIR", help="A data directory for its latest day, or one .journal file.")
+    ],
+    symbols: Symbols = None,
+    start: Annotated[
+        str, Option("--from", metavar="TIME", help="Of earlier orders, keep only those that matter.")
+    ] = "00:00",
+    until: Annotated[str | None, Option(metavar="TIME", help="Stop at this market time.")] = None,
+    check: Annotated[bool, Option(help="Play it, to be sure that it passes.")] = True,
+    force: Annotated[bool, Option("--force", help="Overwrite FILE.")] = False,
+) -> None:
+    """Write a stored day as a scenario, with what was sent as its expectations. Exits 1 if that fails."""
+    from ...engine.model.times import NEVER
+    from ...server.config.text import parse_time, parsed
+    from ..files import output, recording
+
+    end = NEVER if until is None else parsed("--until", until, parse_time)
+    part = recording.Part([each.upper() for each in symbols or []], parsed("--from", start, parse_time), end)
+    if part.end < part.start:
+        raise UserError("--until is before --from")
+    _require_room(file, force=force)
+    draft, failure = recording.record(data_dir, part, str(file), check=check)
+    said_on = sys.stderr if output.standard_stream(file) == 1 else sys.stdout
+    with output.writing(file) as out:
+        out.write(draft.text.encode())
+    lines = draft.text.splitlines()
+    counts = [sum(line.startswith(words) for line in lines) for words in ("expect", "# Left out")]
+    for remark in draft.remarks + [f"{counts[1]:,} requests are left out; a comment tells of each"] * bool(
+        counts[1]
+    ):
+        notice(remark)
+    verdict = "it does not pass:" if failure else "it passes" if check else "it was not played"
+    print(
+        f"wrote {len(lines):,} lines with {counts[0]:,} expectations to {file}; {verdict}",
+        *failure,
+        sep="\n  ",
+        file=said_on,
+    )
+    raise Exit(int(bool(failure)))
+
+
+def _require_room(file: Path, *, force: bool) -> None:
+    from ..files import output
+
+    output.refuse_folder(file)
+    if output.holds_data(file) and not force:
+        raise UserError(f"{file} exists; pass --force to overwrite it")
 
 
 @command("decode")

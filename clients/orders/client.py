@@ -25,6 +25,7 @@ from .ouch50 import Ouch50
 from .rash import Rash
 
 DIALECTS: Final[dict[str, type[Dialect]]] = {"ouch": Ouch50, "ouch42": Ouch42, "rash": Rash, "fix": Fix}
+SOUP_DIALECTS: Final = [each for each in DIALECTS.values() if each is not Fix]
 MAX_UNREAD: Final = 100_000  # events; past that, the client stops reading its socket
 _LOGOUT_WAIT: Final = 1.0
 _POLL: Final = 0.001  # seconds

@@ -11,6 +11,7 @@ from .order import Order
 SIDE_WORDS: Final = {letter: word for word, letter in codes.SIDES.items()}
 _SECONDS: Final = {
     "day": codes.MARKET_HOURS_SECONDS,
+    "gtmc": codes.MARKET_HOURS_SECONDS,
     "extended": codes.SYSTEM_HOURS_SECONDS,
     "ioc": codes.IOC_SECONDS,
     "on-open": codes.IOC_SECONDS,
@@ -50,6 +51,11 @@ class Dialect(ABC):
         for field in fields:
             if getattr(order, field) not in (None, "", 0):
                 raise self.lacks(f"{field.replace('_', '-')} on an order")
+
+    def time_code(self, order: Order, table: dict[str, str]) -> str:
+        if order.time_in_force not in table:
+            raise self.lacks(f"time in force {order.time_in_force}")
+        return table[order.time_in_force]
 
     def keep(self, previous: Order, order: Order, *changeable: str) -> None:
         for field in Order.__struct_fields__:

@@ -51,7 +51,7 @@ class Fix(Dialect):
             tags.ORDER_QTY: str(order.quantity),
             tags.ORD_TYPE: "P" if order.peg else "1" if order.price is None and not order.melo else "2",
             tags.PRICE: "" if order.price is None else dollars(to_units(order.price)),
-            tags.TIME_IN_FORCE: "6" if expiry else _TIMES[order.time_in_force],
+            tags.TIME_IN_FORCE: "6" if expiry else self.time_code(order, _TIMES),
             tags.EXPIRE_TIME: expiry.strftime("%Y%m%d-%H:%M:%S.%f")[:-3] if expiry else "",
             tags.EXEC_INST: " ".join(filter(None, instructions)),
             tags.PEG_DIFFERENCE: dollars(offset) if offset else "",

@@ -9,11 +9,12 @@ from ...engine.model.attributes import Prevention, PreventionLevel
 from ..money import Price, to_units
 
 Side = Literal["buy", "sell", "short", "short-exempt"]
-TimeInForce = Literal["day", "extended", "ioc", "on-open", "on-close", "etc"]
+TimeInForce = Literal["day", "extended", "ioc", "on-open", "on-close", "etc", "gtmc"]
 Display = Literal["anonymous", "attributed", "hidden"]
 Peg = Literal["", "midpoint", "midpoint-fixed", "primary", "market"]
 Cross = Literal["", "opening", "closing", "halt"]
 Melo = Literal["", "melo", "melo-cb"]
+EPOCH: Final = datetime.datetime.fromtimestamp(0, datetime.UTC)
 CHOICES: Final[dict[str, tuple[str, ...]]] = {
     "side": get_args(Side),
     "time_in_force": get_args(TimeInForce),

@@ -43,19 +43,18 @@ def _options(order: Order, previous: Order | None = None) -> Options:
     )
 
 
-def _flags(order: Order) -> tuple[str, str]:
-    return "6" if order.expire else _TIMES[order.time_in_force], _DISPLAYS[order.display]
-
-
 class Ouch50(Dialect):
     NAME = "OUCH 5.0"
+
+    def _flags(self, order: Order) -> tuple[str, str]:
+        return "6" if order.expire else self.time_code(order, _TIMES), _DISPLAYS[order.display]
 
     def enter(self, name: str, order: Order) -> bytes:
         self.refuse(order, "expire_at")
         head = (int(name), codes.SIDES[order.side], order.quantity, order.symbol, order.limit(MARKET))
         iso = "Y" if order.iso else "N"
         return ouch50.EnterOrder(
-            *head, *_flags(order), "A", iso, order.cross_type(), "", _options(order)
+            *head, *self._flags(order), "A", iso, order.cross_type(), "", _options(order)
         ).encode()
 
     def replace(self, name: str, previous: Order, new_name: str, order: Order) -> bytes:
@@ -75,7 +74,7 @@ class Ouch50(Dialect):
         )
         head = (int(name), int(new_name), order.quantity, order.limit(MARKET))
         return ouch50.ReplaceOrder(
-            *head, *_flags(order), "Y" if order.iso else "N", "", _options(order, previous)
+            *head, *self._flags(order), "Y" if order.iso else "N", "", _options(order, previous)
         ).encode()
 
     def cancel(self, name: str, order: Order, size: int, request: str) -> bytes:

@@ -10,7 +10,7 @@ from ...server.errors import UserError
 from ..control import Control, Json
 from ..display import log_line
 from .candidate import Candidate
-from .failure import Failure, MissingOrder
+from .failure import Failure, Unplayable
 from .lines import bookkeeping, session
 from .lines.waiting import raise_breach
 from .play import Options, Play
@@ -81,9 +81,8 @@ class Examiner:
         result.unchecked = list(play.unchecked)
         if stop is None and play.checks_missed == sum(line.checks for line in lines):
             result.outcome, result.detail = "skipped", ["the client does not answer `report`"]
-        elif stop is not None and isinstance(stop.cause, MissingOrder):
-            why = f"it needs order {stop.cause.name}, whose step was skipped or failed"
-            result.outcome, result.detail, result.reason = "skipped", [why], ""
+        elif stop is not None and isinstance(stop.cause, Unplayable):
+            result.outcome, result.detail, result.reason = "skipped", [stop.cause.why], ""
         elif stop is not None:
             await self._explain(stop, result, first_entry)
         result.seconds = time.monotonic() - started

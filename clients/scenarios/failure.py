@@ -25,9 +25,9 @@ class Failure(Exception):
         return [f"{left:<{width}}  |  {right}" for left, right in rows]
 
 
-class MissingOrder(Failure):
-    """A line names an order of a step that was skipped, or that failed."""
+class Unplayable(Failure):
+    """A line that cannot be tried. The examiner skips its step."""
 
-    def __init__(self, name: str) -> None:
-        super().__init__(f"order {name} to have been entered", "its step was skipped, or failed")
-        self.name = name
+    def __init__(self, needed: str, lacking: str) -> None:
+        super().__init__(needed, lacking)
+        self.why = f"it needs {needed}, and {lacking}"

@@ -80,7 +80,7 @@ class FixConduct:
     def client_sent(self, entry: Json) -> None:
         fields = codec.parse(bytes.fromhex(entry["hex"]))
         kind, number = fields.get(tags.MSG_TYPE, ""), _number(fields, tags.MSG_SEQ_NUM)
-        self.is_logon = kind == "A"
+        self.is_logon = kind == "A" and fields.get(tags.POSS_DUP_FLAG) != "Y"
         if self.resend is not None and (number <= self._highest or kind == "4") and not self.is_logon:
             self.resend.faults += self._judge_resent(self.resend, kind, number, fields)
             return

@@ -15,7 +15,7 @@ from ..orders import events
 from ..orders.client import OrderClient
 from ..orders.order import Order
 from .candidate import Candidate
-from .failure import Failure, MissingOrder
+from .failure import Failure, Unplayable
 from .preamble import Preamble
 from .subject import Subject
 
@@ -123,7 +123,7 @@ class Play:
 
     def tracked(self, name: str) -> Tracked:
         if name not in self.orders:
-            raise MissingOrder(name)
+            raise Unplayable(f"order {name}", "its step was skipped or failed")
         return self.orders[name]
 
     def name_of(self, account: str, order_id: str) -> str:

@@ -30,9 +30,13 @@ class Subject:
     can_restart = False
 
     def __init__(self, tell: Callable[[str], None] = lambda text: None) -> None:
-        self.reports = False  # whether it has said that it answers `report`
+        self.supports = {"reduce"}  # of the optional instructions; a person cannot answer `report`
         self.answers: deque[Json] = deque(maxlen=1)
         self._tell = tell
+
+    @property
+    def reports(self) -> bool:
+        return "report" in self.supports
 
     def instruct(self, text: str, instruction: Json) -> None:
         self._tell(text)
@@ -64,7 +68,7 @@ class LaunchedClient(Subject):
         self._complaint = ""  # its latest line on stderr
 
     def start(self) -> None:
-        self.reports, self._complaint = False, ""
+        self.supports, self._complaint = set(), ""
         guardian = subprocess.Popen(
             _GUARDIAN,
             shell=True,
@@ -130,7 +134,7 @@ class LaunchedClient(Subject):
         except (ValueError, RecursionError):
             return False
         if isinstance(said.get("supports"), list):
-            self.reports = "report" in said["supports"]
+            self.supports = set(map(str, said["supports"]))
         elif self.reports and said and said.keys() <= PARTS.keys():
             self.answers.append(said)
         else:

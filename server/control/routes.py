@@ -26,7 +26,7 @@ from .positions import Ledger, Position
 _CONSOLE: Final = Path(__file__).parent.with_name("console")
 _CONSOLE_FILES: Final = ("index.html", "console.css", "console.js", "panels.js", "charts.js")
 _LISTED: Final = 10_000  # entries or orders in one answer, unless it is asked for more
-_ALL: Final = 1 << 60
+_ALL: Final = 1 << 40
 _PAGE_POLICY: Final = "default-src 'self'; img-src 'self' data:; frame-ancestors 'none'"
 _COMMANDS: Final[dict[str, Any]] = {
     "PUT /v1/symbols/{symbol}/away": commands.SetAway,

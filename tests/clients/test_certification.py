@@ -1,51 +1,157 @@
+import html
+import json
+import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
+from importlib.metadata import version
 from pathlib import Path
-from xml.etree import ElementTree
 
 import pytest
 
-from support.wire import afterbell
+from support.bugs import ALL, CATALOGUE
+from support.certifying import STEPS, certify, client
+from support.wire import Soup, afterbell, login, packet
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
-SKIPPED = {"ouch": ["FIX gap recovery"], "rash": ["Replace", "FIX gap recovery"], "fix": []}
-FAULTS = [
-    ("ouch", "no-heartbeats", "Heartbeats", "2 heartbeats from an idle client"),
-    ("rash", "wrong-sequence", "A cut connection", "the first message that it did not get whole"),
-    ("fix", "wrong-sequence", "A cut connection", "a ResendRequest from"),
-    ("ouch", "doubles-an-order", "A cut connection", "must keep its id, or it is doubled"),
-    ("fix", "doubles-an-order", "A cut connection", "must keep its id, or it is doubled"),
-    ("ouch", "cancels-a-filled-order", "A complete fill", "already filled or cancelled"),
-    ("fix", "cancels-a-filled-order", "A complete fill", "already filled or cancelled"),
-]
+FIX_ONLY = {step for step in STEPS if step.startswith("FIX")} | {"A duplicate report"}
+SKIPPED = {
+    "ouch": FIX_ONLY,
+    "ouch42": FIX_ONLY | {"Reserve Size"},
+    "rash": FIX_ONLY | {step for step in STEPS if "replace" in step.lower()},
+    "fix": {"A Debug packet", "A partial cancel"},
+}
+FIRM = """
+[day]
+early_close = true
+[bots]
+enabled = true
+[storage]
+data_dir = "{folder}"
+[accounts.DROP1]
+drop_copy = ["ABCD"]
+[accounts.ALGO1]
+password = "s3cret"
+firm = "ABCD"
+cancel_on_disconnect = true
+trade_now = true
+latency = "1ms"
+[symbols."BRK.B"]
+prior_close = "480.13"
+listing = "nyse"
+round_lot = 40
+luld_tier = 1
+"""
 
 
-def certify(tmp_path, protocol, command, *more):
-    run = afterbell(
-        "certify", "--protocol", protocol, "--exec", command, "--junit", tmp_path / "r.xml", *more
-    )
-    cases = list(ElementTree.parse(tmp_path / "r.xml").iter("testcase"))
-    return run, {
-        tag: [case.get("name").split(" [")[0] for case in cases if case.find(tag) is not None]
-        for tag in ("failure", "skipped")
+def example(protocol):
+    return f"{sys.executable} {EXAMPLES}/{protocol}_client.py"
+
+
+def side_by_side(work, cases):
+    """They mostly wait."""
+    with ThreadPoolExecutor(4) as pool:
+        return dict(zip(cases, pool.map(work, cases), strict=True))
+
+
+def own(tmp_path, text, command=None, *more):
+    (tmp_path / "own").write_text(text)
+    return certify("ouch", command or example("ouch"), "--script", tmp_path / "own", *more)
+
+
+@pytest.mark.long
+def test_the_example_clients_pass():
+    verdicts = side_by_side(lambda protocol: certify(protocol, example(protocol)), ALL)
+    assert {protocol: (each.failed, set(each.skipped)) for protocol, each in verdicts.items()} == {
+        protocol: ({}, SKIPPED[protocol]) for protocol in ALL
     }
+    assert not any("Not checked" in each.output for each in verdicts.values())
 
 
 @pytest.mark.long
-@pytest.mark.parametrize("protocol", SKIPPED)
-def test_the_example_client_passes(tmp_path, protocol):
-    run, steps = certify(tmp_path, protocol, f"{sys.executable} {EXAMPLES}/{protocol}_client.py")
-    assert (run.returncode, steps) == (0, {"failure": [], "skipped": SKIPPED[protocol]}), run.stdout
-
-
-@pytest.mark.long
-@pytest.mark.parametrize(("protocol", "fault", "step", "words"), FAULTS)
-def test_a_faulty_client_fails_at_the_right_step(tmp_path, protocol, fault, step, words):
-    run, steps = certify(
-        tmp_path, protocol, f"{sys.executable} {EXAMPLES}/faulty_client.py {fault}", "--wait", 5
+def test_so_do_they_with_a_firms_own_account_and_symbol(tmp_path):
+    (tmp_path / "firm.toml").write_text(FIRM.format(folder=tmp_path / "days"))
+    verdicts = side_by_side(
+        lambda each: certify(each, example(each), "--config", tmp_path / "firm.toml"), ["ouch", "fix"]
     )
-    assert (run.returncode, steps["failure"]) == (1, [step]), run.stdout
-    assert words in run.stdout
-    assert "rule: " in run.stdout
+    assert [(each.code, each.failed) for each in verdicts.values()] == [(0, {})] * 2
+    assert not (tmp_path / "days").exists()
+
+
+@pytest.mark.long
+def test_a_client_that_knows_only_the_first_instructions_passes_and_is_told_what_was_not_checked():
+    steps = [
+        f"--step={step}" for step in ("A sale", "A partial cancel", "Open orders and positions", "End of day")
+    ]
+    verdict = certify("ouch", client("Sound", "--no-report"), *steps)
+    assert (verdict.code, verdict.skipped["Open orders and positions"]) == (
+        0,
+        "the client does not answer `report`",
+    )
+    assert "has not said that it supports it" in verdict.skipped["A partial cancel"]
+    assert "Not checked: open shares, positions, fill prices" in verdict.output
+
+
+def test_the_catalogue_is_large_and_covers_every_protocol():
+    blind = [bug for bug in CATALOGUE.values() if bug.mixin.__module__.endswith("specifications")]
+    assert (len(CATALOGUE) >= 25, len(blind) >= 10) == (True, True)
+    assert {protocol for bug in blind for protocol in bug.protocols} == set(ALL)
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("part", range(6))
+def test_each_bug_fails_its_step_for_its_reason(part):
+    """On one of its protocols. `make certify` tries each on all, and after all the earlier steps."""
+
+    def wrong_verdict(name):
+        bug = CATALOGUE[name]
+        protocol = bug.protocols[list(CATALOGUE).index(name) % len(bug.protocols)]
+        before = ["--step=Heartbeats"] * ("HeartbeatsCounted" in name)
+        verdict = certify(protocol, client(name), "--wait", 6, f"--step={bug.step}", *before)
+        is_right = list(verdict.failed) == [bug.step] and bug.words in verdict.failed[bug.step]
+        return "" if is_right and verdict.code == 1 else verdict.output
+
+    outputs = side_by_side(wrong_verdict, list(CATALOGUE)[part::6])
+    assert {name: output for name, output in outputs.items() if output} == {}
+
+
+@pytest.mark.long
+def test_the_run_goes_on_after_a_failure_and_after_a_death_and_blames_no_other_step():
+    cases = {
+        "BrokenTradeIgnored": ("rash", ["A broken trade", "An IOC order", "Open orders and positions"]),
+        "RestatementIgnored": ("fix", ["A restatement", "A new priority", "Open orders and positions"]),
+        "DiesOfADebugPacket": ("ouch", ["A Debug packet", "An ETC order"]),
+    }
+    verdicts = side_by_side(
+        lambda name: certify(cases[name][0], client(name), *[f"--step={step}" for step in cases[name][1]]),
+        cases,
+    )
+    for name, (_, steps) in cases.items():
+        assert (list(verdicts[name].failed), set(steps) & set(verdicts[name].skipped)) == (steps[:1], set())
+
+
+@pytest.mark.long
+def test_a_failure_gives_the_rule_and_the_deciding_messages_and_the_page_can_be_signed(tmp_path):
+    (tmp_path / "firm.toml").write_text(FIRM.format(folder=""))
+    command = f"{sys.executable} {EXAMPLES}/faulty_client.py cancels-a-filled-order # <b>"
+    files = ("--config", tmp_path / "firm.toml", "--html", tmp_path / "r.html")
+    lines = certify("ouch", command, "--step", "a complete fill", *files).output.splitlines()
+    start = lines.index("FAIL A complete fill [ouch]")
+    assert "it says that order whole has 40 shares open, and it has none" in lines[start + 3]
+    assert "     rule: A filled order is finished, and is not cancelled." in lines
+    deciding = lines[lines.index("     the deciding messages:") + 1 :][:3]
+    assert [line.split()[2] for line in deciding] == ["EnterOrder", "Accepted", "Executed"]
+    first_screen = (tmp_path / "r.html").read_text().partition("<h2>")[0]
+    wanted = [
+        ": FAILED",
+        " UTC",
+        version("afterbell"),
+        html.escape(command),
+        "symbols.BRK.B.round_lot=40",
+        "has 40 shares open",
+        *map(html.escape, STEPS),
+    ]
+    assert [words for words in wanted if words not in first_screen] == []
+    assert "s3cret" not in (tmp_path / "r.html").read_text()
 
 
 @pytest.mark.long
@@ -53,34 +159,94 @@ def test_a_faulty_client_fails_at_the_right_step(tmp_path, protocol, fault, step
     ("command", "wait", "words"),
     [("exit 3", 60, "exited with code 3"), ("sleep 600", 0.2, "it has never logged in")],
 )
-def test_a_client_that_never_connects_fails_at_the_login(tmp_path, command, wait, words):
-    run, steps = certify(tmp_path, "ouch", command, "--wait", wait)
-    assert steps["failure"] == ["Login"]
-    assert words in run.stdout
+def test_a_client_that_never_connects_fails_at_the_login(command, wait, words):
+    verdict = certify("ouch", command, "--wait", wait)
+    assert (list(verdict.failed), verdict.skipped["Heartbeats"]) == (["Login"], "the first step failed")
+    assert words in verdict.failed["Login"]
 
 
 @pytest.mark.long
-def test_a_client_that_speaks_another_protocol_is_told_so(tmp_path):
-    run, _ = certify(tmp_path, "fix", f"{sys.executable} {EXAMPLES}/ouch_client.py", "--wait", 3)
-    assert "seems to speak Soup" in run.stdout
+def test_a_client_that_speaks_another_protocol_is_told_so():
+    assert "seems to speak Soup" in certify("fix", example("ouch"), "--wait", 3).output
+
+
+@pytest.mark.parametrize(
+    ("flags", "words"),
+    [
+        ("--account USR1", "did you mean USER1"),
+        ("--symbol ZVZT", "did you mean ZVZZT"),
+        ("--step logn", "did you mean Login"),
+    ],
+)
+def test_a_mistaken_flag_gets_a_suggestion(flags, words):
+    run = afterbell("certify", *flags.split())
+    assert (run.returncode, words in run.stderr) == (2, True)
 
 
 def test_a_teams_own_script_judges_an_orders_terms(tmp_path):
-    (tmp_path / "own").write_text(
-        "client USER3\nawait client login\nawait client buy 100 ZVZZT @ 10.00 post-only\n"
+    verdict = own(
+        tmp_path, "client USER3\nawait client login\nawait client buy 100 ZVZZT @ 10.00 post-only\n"
     )
-    run, _ = certify(
-        tmp_path, "ouch", f"{sys.executable} {EXAMPLES}/ouch_client.py", "--script", tmp_path / "own"
-    )
-    assert "its post_only is False, not True" in run.stdout
+    assert "its post_only is False, not True" in verdict.output
 
 
 def test_a_client_with_latency_is_heard_out(tmp_path):
-    (tmp_path / "own").write_text(
+    text = (
         "client USER1\nlatency USER1 1ms\nawait client login\nawait client buy 100 ZVZZT @ 10.00 as order\n"
-        "await client cancel order\nexpect book ZVZZT empty\n"
     )
-    run, _ = certify(
-        tmp_path, "ouch", f"{sys.executable} {EXAMPLES}/ouch_client.py", "--script", tmp_path / "own"
+    assert own(tmp_path, text + "await client cancel order\nexpect book ZVZZT empty\n").code == 0
+
+
+def test_a_later_step_keeps_what_earlier_ones_built_and_is_skipped_if_it_needs_a_failed_one(tmp_path):
+    verdict = own(
+        tmp_path,
+        """client USER1
+        step "first"
+        await client login
+        await client buy 100 ZVZZT @ 9.00 as kept
+        step "wrong"
+        halt ZVZZT
+        await client buy 100 ZVZZT @ 10.00 post-only as bad
+        resume ZVZZT
+        step "dependent"
+        await client cancel bad
+        step "free"
+        USER2 sell 100 ZVZZT @ 9.00
+        expect kept executed 100 @ 9.00
+        await client cancel-open""",
     )
-    assert run.returncode == 0, run.stdout
+    assert (list(verdict.failed), list(verdict.skipped)) == (["wrong"], ["dependent"])
+
+
+@pytest.mark.parametrize(
+    ("answer", "words"),
+    [
+        ({"open": []}, "Expected `object | null`, got `array`"),
+        ({"positions": {"X": 5}}, "position in X is 5, and it is 0"),
+    ],
+)
+def test_a_report_that_is_malformed_or_made_up_fails(tmp_path, answer, words):
+    (tmp_path / "c.py").write_text(
+        f"import sys\nsys.path.insert(0, {str(EXAMPLES)!r})\nfrom ouch_client import OuchClient\n"
+        f"OuchClient.report = lambda self: print('chatter') or print({json.dumps(answer)!r}, flush=True)\n"
+        "OuchClient().run()"
+    )
+    verdict = own(
+        tmp_path, "client USER1\nawait client login\nawait client report", f"{sys.executable} {tmp_path}/c.py"
+    )
+    assert (verdict.code, words in verdict.output, "chatter" in verdict.output) == (1, True, True)
+
+
+def test_a_client_that_a_person_drives_is_told_what_to_do():
+    command = [sys.executable, "-P", "-m", "afterbell.clients", "certify", "--step", "Heartbeats"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as examiner:
+        port = int(examiner.stdout.readline().split(":")[1].split()[0])
+        with Soup(port, login()) as by_hand:
+            assert [examiner.stdout.readline().strip() for _ in range(3)] == [
+                "-> Log in as USER1",
+                "PASS Login [ouch]",
+                "-> Stay idle, and send heartbeats",
+            ]
+            while by_hand.packet():  # it answers each of the venue's heartbeats, until the venue is gone
+                by_hand.socket.sendall(packet(b"R"))
+        assert examiner.wait() == 0

@@ -45,6 +45,7 @@ class Rig:
         self.feed = []  # events
         self.sent = {}  # raw messages, by stream
         self.lines = {}
+        self.on_outputs = lambda outputs: None
         self.flush()
 
     def market(self, symbol="ZVZZT"):
@@ -60,6 +61,7 @@ class Rig:
 
     def flush(self):
         outputs = self.day.outbox.collect()
+        self.on_outputs(outputs)
         self.day.outbox.publish(outputs)
         for name, _, data in outputs:
             messages = [packet[3:] for packet in split_packets(data)]

@@ -124,6 +124,13 @@ def _take_cancels(play: Play, client: Candidate, wanted: set[str], allowed: set[
 
 async def _cancel_open(play: Play, client: Candidate) -> None:
     """Only a client that has followed every reply knows which those are."""
+    had_orders = bool(client.open)
+    await _have_it_cancel(play, client)
+    if had_orders and not client.open and not play.options.subject.reports:
+        await _have_it_cancel(play, client)  # it may think that those cancels have left shares
+
+
+async def _have_it_cancel(play: Play, client: Candidate) -> None:
     await _let_it_read(play, client)
     await _check_report(play, client)
     early = {sent.request.target for sent in client.requests if sent.target_was_open}  # it need not be told

@@ -9,9 +9,10 @@ import msgspec
 from ...control import Json
 from ...display import event_line
 from ...orders import events
+from ...orders.client import SOUP_DIALECTS
 from ...orders.order import CHOICES, Order
 from ..candidate import Candidate, Sent
-from ..failure import Failure
+from ..failure import Failure, Unplayable
 from ..play import Play
 from ..script import Action, Script
 from ..words import Words
@@ -220,14 +221,24 @@ def _replace(words: Words, script: Script, *, in_flight: bool) -> Check:
 
 def _cancel(words: Words, script: Script, *, in_flight: bool) -> Check:
     name = script.order_name(words)
+    size = words.shares() if words.accept("to") else 0
+    if size:
+        script.need_one_of(script.preamble.examined, SOUP_DIALECTS, "cancel that leaves shares")
 
     async def check(play: Play, client: Candidate) -> None:
         target = play.tracked(name).id
-        wanted = f"a cancel of {label(play, client, target)}"
-        instruct(play, client, f"Cancel {name}", {"do": "cancel", "name": name})
+        wanted = f"a cancel of {label(play, client, target)}" + f" down to {size:,} shares" * bool(size)
+        if size and "reduce" not in play.options.subject.supports:
+            raise Unplayable("the instruction `reduce`", "the client has not said that it supports it")
+        if size:
+            instruct(
+                play, client, f"Cut {name} to {size} shares", {"do": "reduce", "name": name, "quantity": size}
+            )
+        else:
+            instruct(play, client, f"Cancel {name}", {"do": "cancel", "name": name})
         sent = await _request(play, client, wanted, "cancel", target, in_flight=in_flight)
-        if sent.request.quantity:
-            why = f"its quantity is {sent.request.quantity:,}; that of a cancel is the size to leave, so 0"
+        if sent.request.quantity != size:
+            why = f"its quantity is {sent.request.quantity:,}; that of a cancel is the size to leave"
             raise Failure(wanted, why, [target])
         if in_flight or sent.is_lost:
             return

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any, Final
 
 from ....protocol import codes
+from ....server.ports.house import OPERATOR
 from ...display import event_line
 from ...money import to_decimal
 from ...orders import events
@@ -60,6 +61,8 @@ def expect(words: Words, script: Script) -> Action:
     if name not in script.orders:
         named = [name for name in script.orders if " " not in name]
         raise unknown(subject, "an order named above with `as`", [*named, "nothing", "feed", *state.LINES])
+    if script.orders[name].account == OPERATOR:
+        raise ValueError(f"{name} is the operator's own order, which gets no replies")
     kind = words.choice("a kind of reply", [*_KINDS, "nothing", "refused"])
     if kind == "refused":
         return lambda play: _refused(play.tracked(name))

@@ -3,18 +3,23 @@
 from collections.abc import Callable
 from typing import Any, Final
 
+import msgspec
+
 from ....protocol import codes
 from ....server.config.text import parse_latency
+from ....server.ports.house import OPERATOR
+from ....server.venue.commands import PlaceOrder
 from ....server.venue.operator import RARE_MESSAGES
 from ...control import Control
 from ...feed.events import Cross
-from ...orders.client import DIALECTS
+from ...orders.client import SOUP_DIALECTS
 from ...orders.fix import Fix
 from ...orders.order import CHOICES
 from ..failure import Failure
 from ..play import Play
 from ..script import Action, Script
 from ..words import FLAG, Words, on_or_off, plain, unknown
+from . import orders
 
 
 def _call(method: Callable[..., object], *arguments: object, **named: Any) -> Action:
@@ -63,10 +68,16 @@ def _short_sale_test(words: Words, script: Script) -> Action:
     return _call(Control.short_sale_test, words.symbol(), on_or_off(words) if words else True)
 
 
+def _break_reason(words: Words) -> str:
+    return words.choice("a reason", codes.BREAK_REASONS) if words else "erroneous"
+
+
 def _break(words: Words, script: Script) -> Action:
-    """An order's latest fill, or a symbol's latest cross."""
+    """An order's latest fill, a symbol's latest cross, or a trade by its match number."""
+    if "match" not in script.orders and words.accept("match"):
+        return _call(Control.break_trade, words.symbol(), words.shares(), _break_reason(words))
     name, symbol = ("", words.symbol()) if words.accept("cross") else (script.order_name(words), "")
-    reason = words.choice("a reason", codes.BREAK_REASONS) if words else "erroneous"
+    reason = _break_reason(words)
 
     async def act(play: Play) -> None:
         crosses = [
@@ -95,7 +106,25 @@ def _correct(words: Words, name: str) -> Action:
     return act
 
 
+def _place(words: Words, script: Script) -> Action:
+    """An order of the operator's own, which needs no login."""
+    order = orders.read_order(words)
+    name, terms = orders.name_it(words, script, OPERATOR, order), msgspec.to_builtins(order)
+    if terms.pop("display", "hidden") != "hidden" or not terms.keys() <= set(PlaceOrder.__struct_fields__):
+        raise ValueError(
+            "its terms can be a time in force, hidden, reserve, minimum, trade-now and post-only"
+        )
+
+    async def act(play: Play) -> None:
+        placed = await play.ask(play.control.place, hidden=order.display == "hidden", **terms)
+        play.track(name, OPERATOR, placed, order)
+
+    return act
+
+
 def _operator(words: Words, script: Script) -> Action:
+    if words.peek() in CHOICES["side"]:
+        return _place(words, script)
     verb, name = (
         words.choice("what an operator does to an order", ["cancel", "correct"]),
         script.order_name(words),
@@ -141,8 +170,7 @@ def _fault(words: Words, script: Script) -> Action:
         message = words.choice(
             "a message", ["test-request", "resend-request", "poss-dup", "poss-resend", "debug"]
         )
-        soup = [each for each in DIALECTS.values() if each is not Fix]
-        script.need_one_of(account, soup if message == "debug" else [Fix], f"{message} message")
+        script.need_one_of(account, SOUP_DIALECTS if message == "debug" else [Fix], f"{message} message")
         return _logged_in(account, _call(Control.send, account, message))
     if words.accept("reject-next"):
         code = plain(words)

@@ -7,13 +7,14 @@ from typing import Any, Final, cast
 from msgspec import structs
 
 from ....engine.model.times import MILLISECOND, SECOND
-from ....server.config.text import parse_duration
+from ....server.config.text import parse_duration, parse_time
 from ....server.dates import midnight_ms
+from ....server.ports.house import OPERATOR
 from ...control import Json
 from ...orders.client import DIALECTS
 from ...orders.dialect import Dialect
 from ...orders.fix import Fix
-from ...orders.order import CHOICES, Order, Side
+from ...orders.order import CHOICES, EPOCH, Order, Side
 from ..play import Play
 from ..script import Action, Named, Script
 from ..words import FLAG, Words, one_of, plain
@@ -33,6 +34,11 @@ def _lifetime(words: Words) -> int:
     return nanoseconds // SECOND
 
 
+def _time_of_day(words: Words) -> datetime.datetime:
+    """On the first day of 1970, until `fitted` knows the trading day."""
+    return EPOCH + datetime.timedelta(milliseconds=parse_time(plain(words)) // MILLISECOND)
+
+
 _TERMS: Final[dict[str, Callable[[Words], Any] | None]] = {
     **dict.fromkeys([*_SHORTHANDS, *_FOR_CROSS, "trade-now", "post-only", "iso", "imbalance-only"], FLAG),
     **dict.fromkeys(["reserve", "reserve-range", "minimum", "group"], Words.shares),
@@ -42,6 +48,7 @@ _TERMS: Final[dict[str, Callable[[Words], Any] | None]] = {
     },
     "offset": Words.offset,
     "expire": _lifetime,
+    "expire-at": _time_of_day,
     "firm": lambda words: plain(words).upper(),
     "self-match-group": plain,
 }
@@ -97,7 +104,8 @@ def name_it(words: Words, script: Script, account: str, order: Order, default: s
         if name in script.orders or name in _RESERVED or not name[0].isalnum():
             raise ValueError(f"the name {name!r} is taken or cannot be used; choose another")
     script.orders[name] = Named(account, order)
-    script.preamble.traders[account] = None
+    if account != OPERATOR:
+        script.preamble.traders[account] = None
     if order.side.startswith("short") and script.pivot and not script.mirrored:
         script.pivot = 0  # buyers have nothing like it
     return name
@@ -105,16 +113,13 @@ def name_it(words: Words, script: Script, account: str, order: Order, default: s
 
 def fitted(order: Order, is_fix: bool, status: Json | None = None) -> Order:
     """FIX gives an order's end as a time of day."""
+    midnight = midnight_ms(datetime.date.fromisoformat(status["date"])) if status else 0
+    if order.expire_at is not None:
+        return structs.replace(order, expire_at=order.expire_at + datetime.timedelta(milliseconds=midnight))
     if not (order.expire and is_fix):
         return order
-    now_ms = (
-        midnight_ms(datetime.date.fromisoformat(status["date"])) + status["time_ns"] // MILLISECOND
-        if status
-        else 0
-    )
-    end = datetime.datetime.fromtimestamp(order.expire, datetime.UTC) + datetime.timedelta(
-        milliseconds=now_ms
-    )
+    now_ms = midnight + (status["time_ns"] // MILLISECOND if status else 0)
+    end = EPOCH + datetime.timedelta(seconds=order.expire, milliseconds=now_ms)
     return structs.replace(order, expire=0, expire_at=end)
 
 
@@ -161,6 +166,8 @@ def _own(words: Words, script: Script) -> tuple[str, Named]:
     name = script.order_name(words)
     if script.orders[name].account == script.preamble.examined:
         raise ValueError(f"{name} is the client's order; write `await client ...`")
+    if script.orders[name].account == OPERATOR:
+        raise ValueError(f"{name} is the operator's own order; write `operator cancel {name}`")
     return name, script.orders[name]
 
 

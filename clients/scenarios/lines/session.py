@@ -1,10 +1,12 @@
 """`await client` lines about the duties of the session."""
 
+import asyncio
 from collections.abc import Callable
 from functools import partial
 from typing import Final
 
 from ...orders.fix import Fix
+from ...orders.order import Order
 from ..candidate import Candidate
 from ..failure import Failure
 from ..play import Play
@@ -13,6 +15,7 @@ from ..words import Words
 from .waiting import Check, first_of, hear_out, instruct, until
 
 _BEAT_SLACK: Final = 0.7  # seconds
+_FILLS: Final = 8  # while it waits for one heartbeat
 
 
 async def log_in(play: Play, client: Candidate) -> None:
@@ -30,25 +33,47 @@ async def log_in(play: Play, client: Candidate) -> None:
         raise Failure("a Logon with the session's next MsgSeqNum", client.last_words)
 
 
+def _beats(play: Play, client: Candidate) -> int:
+    return sum(
+        each["heartbeats"]
+        for each in play.status["sessions"]
+        if each["account"] == client.account and each["protocol"] == play.protocol
+    )
+
+
+async def _fill_by_shares(play: Play, order: Order, pause: float) -> None:
+    """So that the client has something to read, and still nothing to say."""
+    side = "sell" if order.side == "buy" else "buy"
+    while True:
+        await asyncio.sleep(pause)
+        await play.ask(play.control.place, side, 1, order.symbol, order.price, time_in_force="ioc")
+
+
 def _heartbeats(words: Words, script: Script) -> Check:
     count = words.shares()
-
-    def beats(play: Play, client: Candidate) -> int:
-        return sum(
-            each["heartbeats"]
-            for each in play.status["sessions"]
-            if each["account"] == client.account and each["protocol"] == play.protocol
-        )
+    name = script.order_name(words) if words.accept("filling") else ""
+    who = "a client that only reads" if name else "an idle client"
+    wanted = f"{count} heartbeat{'s' * (count != 1)} from {who}, each within its interval"
 
     def has_beaten(play: Play, client: Candidate, before: int) -> bool | None:
-        return beats(play, client) > before or None
+        return _beats(play, client) > before or None
 
     async def check(play: Play, client: Candidate) -> None:
         instruct(play, client, "Stay idle, and send heartbeats", {"do": "idle"})
-        wanted = f"{count} heartbeat{'s' * (count != 1)} from an idle client, each within its interval"
-        for _ in range(count):
-            seconds, before = 1.2 * client.fix.heartbeat_interval + _BEAT_SLACK, beats(play, client)
-            await until(play, client, wanted, partial(has_beaten, play, client, before), seconds=seconds)
+        seconds = 1.2 * client.fix.heartbeat_interval + _BEAT_SLACK
+        fills = (
+            [asyncio.create_task(_fill_by_shares(play, play.tracked(name).order, seconds / _FILLS))]
+            if name
+            else []
+        )
+        try:
+            for _ in range(count):
+                beaten = partial(has_beaten, play, client, _beats(play, client))
+                await until(play, client, wanted, beaten, seconds=seconds)
+        finally:
+            for task in fills:
+                task.cancel()
+            await asyncio.gather(*fills, return_exceptions=True)
 
     return check
 

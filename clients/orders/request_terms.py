@@ -1,0 +1,194 @@
+"""A client's order, read back from its message into the rulebook's words."""
+
+import datetime
+from typing import Any, Final
+
+from ...engine.model.prices import MARKET
+from ...engine.model.times import MILLISECOND
+from ...protocol import codes
+from ...protocol.fix import codec, tags
+from ...server.ports.terms import binary_limit
+from ..errors import Inexpressible
+from ..money import optional, to_decimal, to_units
+from .dialect import SIDE_WORDS
+from .order import EPOCH, Order
+
+Message = dict[str, Any]  # decoded
+Terms = dict[str, Any]  # the fields of an `Order`
+
+_OUCH_TIMES: Final = {"0": "day", "5": "extended", "3": "ioc", "6": "day", "E": "etc"}
+_FIX_TIMES: Final = _OUCH_TIMES | {"1": "extended", "A": "extended", "2": "on-open", "7": "on-close"}
+_SECONDS: Final = {
+    codes.IOC_SECONDS: "ioc",
+    codes.ON_OPEN_SECONDS: "on-open",
+    codes.ON_CLOSE_SECONDS: "on-close",
+    codes.ETC_SECONDS: "etc",
+    codes.MARKET_HOURS_SECONDS: "day",
+    codes.SYSTEM_HOURS_SECONDS: "extended",
+}
+_PEGS: Final = {
+    "": "",
+    "N": "",
+    "L": "",
+    "M": "midpoint",
+    "m": "midpoint-fixed",
+    "R": "primary",
+    "P": "market",
+}
+_CROSSES: Final = {"O": "opening", "C": "closing", "H": "halt"}
+_DISPLAYS: Final[dict[str, Terms]] = {
+    "Y": {},
+    "A": {"display": "attributed"},
+    "N": {"display": "hidden"},
+    "n": {"display": "hidden", "trade_now": True},
+    "P": {"post_only": True},
+    "L": {"post_only": True, "display": "attributed"},
+    "I": {"imbalance_only": True},
+    "M": {"peg": "midpoint"},
+    "m": {"peg": "midpoint", "trade_now": True},
+    "W": {"peg": "midpoint", "post_only": True},
+    "B": {"melo": "melo-cb"},
+}
+_STRATEGIES: Final[dict[str, Terms]] = {"": {}, "*": {}, "N": {"self_match": "off"}} | {
+    letter: {"self_match": strategy, "self_match_level": level}
+    for level, letters in codes.STRATEGY_LETTERS.items()
+    for letter, strategy in zip(letters, codes.STRATEGIES, strict=True)
+}
+
+
+def read_order(protocol: str, message: Message) -> Order:
+    """Raises `Inexpressible`. What does not bear on how it trades, such as its capacity, is left out."""
+    if (message.get("route") or message.get("exec_broker") or "INET") != "INET" or message.get(
+        "discretion_price"
+    ):
+        raise Inexpressible("it asks for routing or discretion")
+    try:
+        terms, cross = _READERS[protocol](message)
+        return Order(**_with_cross(terms, cross))
+    except (KeyError, ValueError, codec.Invalid) as problem:
+        raise Inexpressible(f"no word of ours stands for {problem}") from None
+
+
+def as_replaced(protocol: str, entered: Message, replace: Message) -> Message:
+    """The message that would enter the replacement, which keeps what it leaves out."""
+    if protocol != "fix":
+        options = entered.get("options", {}) | replace.get("options", {})
+        return entered | replace | {"options": options, "side": options.get("side", entered["side"])}
+    old, new = entered.get("exec_inst", "").split(), replace.get("exec_inst", "").split()
+    new += [code for group in ("NMPR", "Bb") if not set(new) & set(group) for code in old if code in group]
+    changes = {name: replace[name] for name in ("order_qty", "max_floor") if name in replace}
+    return entered | changes | {"price": replace.get("price", "0"), "exec_inst": " ".join(new)}
+
+
+def _with_cross(terms: Terms, letter: str) -> Terms:
+    lasting = terms["time_in_force"]
+    if terms.get("peg") == "market" and terms["price"] is None and not terms.get("offset"):
+        terms["peg"] = ""  # a market order
+    if letter == "E":
+        return terms | {"melo": terms.get("melo") or "melo", "peg": "", "display": "anonymous"}
+    if letter == "A":
+        return terms | {"time_in_force": "etc"}
+    if letter == "N" or lasting in ("on-open", "on-close"):
+        return terms
+    if letter in "OC" and lasting in ("ioc", "etc"):
+        return terms | {"time_in_force": "on-open" if letter == "O" else "on-close"}
+    return terms | {"cross": _CROSSES[letter]}
+
+
+def _offset(units: int) -> Terms:
+    return {"offset": to_decimal(units)} if units else {}
+
+
+def _ouch50(message: Message) -> tuple[Terms, str]:
+    options = message.get("options", {})
+    terms = {
+        "side": SIDE_WORDS[message["side"]],
+        "quantity": message["quantity"],
+        "symbol": message["symbol"],
+        "price": optional(binary_limit(message["price"])),
+        "time_in_force": _OUCH_TIMES[message["time_in_force"]],
+        "expire": options.get("expire_time", 0) if message["time_in_force"] == "6" else 0,
+        "iso": message["iso"] == "Y",
+        "reserve": options.get("max_floor", 0),
+        "reserve_range": options.get("random_reserves", 0),
+        "minimum": options.get("min_qty", 0),
+        "trade_now": options.get("trade_now") == "Y",
+        "post_only": options.get("post_only") == "P",
+        "peg": _PEGS[options.get("price_type", "")],
+        "firm": options.get("firm", ""),
+        "group": options.get("group_id"),
+        "self_match_group": options.get("aiq_group_id", ""),
+    }
+    letters = (message["display"], options.get("handle_inst") or "Y")
+    terms |= _DISPLAYS[letters[0]] | _DISPLAYS[letters[1]] | _STRATEGIES[options.get("aiq_strategy", "")]
+    return terms | _offset(options.get("peg_offset", 0)), message["cross_type"]
+
+
+def _in_seconds(message: Message, terms: Terms) -> tuple[Terms, str]:
+    """For OUCH 4.2 and RASH. A limit order with 99998 waits for the open only with the opening flag."""
+    seconds, cross = min(message["time_in_force"], codes.SYSTEM_HOURS_SECONDS), message.get("cross_type", "N")
+    terms |= {
+        "side": SIDE_WORDS[message["side"]],
+        "quantity": message["shares"],
+        "price": optional(binary_limit(message["price"])),
+        "time_in_force": _SECONDS.get(seconds, "day"),
+        "expire": 0 if seconds in _SECONDS else seconds,
+        "firm": message["firm"],
+        "iso": message.get("iso", "N") != "N",
+    }
+    is_limit_order = terms["price"] is not None and not (terms.get("peg") or terms.get("imbalance_only"))
+    if seconds == codes.MARKET_HOURS_SECONDS and is_limit_order and cross in "NO":
+        return terms | {"time_in_force": "day" if cross == "O" else "gtmc"}, "N"
+    return terms, cross
+
+
+def _ouch42(message: Message) -> tuple[Terms, str]:
+    terms = {"symbol": message["stock"], "minimum": message["minimum_quantity"]} | _DISPLAYS[
+        message["display"]
+    ]
+    return _in_seconds(message, terms | ({"peg": "midpoint-fixed"} if "peg" in terms else {}))
+
+
+def _rash(message: Message) -> tuple[Terms, str]:
+    terms = {
+        "symbol": message["symbol"],
+        "minimum": message["min_qty"],
+        "reserve": message["max_floor"],
+        "reserve_range": message["random_reserve"],
+        "trade_now": message["trade_now"] == "B",
+        "peg": _PEGS[message["peg_type"]],
+    }
+    offset = _offset(message["peg_difference"] * (-1 if message["peg_sign"] == "-" else 1))
+    return _in_seconds(message, terms | offset | _DISPLAYS[message["display"]])
+
+
+def _fix(message: Message) -> tuple[Terms, str]:
+    def shares(name: str) -> int:
+        return int(message.get(name, "0").partition(".")[0])
+
+    instructions, lasting = message.get("exec_inst", "").split(), message.get("time_in_force", "0")
+    terms = {
+        "side": {code: word for word, code in codes.FIX_SIDES.items()}[message["side"]],
+        "quantity": shares("order_qty"),
+        "symbol": message["symbol"],
+        "price": optional(to_units(message.get("price", "0")) % MARKET),
+        "time_in_force": _FIX_TIMES[lasting],
+        "reserve": shares("max_floor"),
+        "reserve_range": shares("display_range"),
+        "minimum": shares("min_qty"),
+        "iso": "f" in instructions or "y" in instructions,
+        "trade_now": "B" in instructions,
+        "peg": _PEGS[next((code for code in instructions if code in "MPRQI"), "")],
+        "firm": message.get("client_id", ""),
+        "group": int(message["group_id"]) if "group_id" in message else None,
+    }
+    if lasting == "6":
+        since_1970 = codec.read_time({tags.EXPIRE_TIME: message["expire_time"]}, tags.EXPIRE_TIME)
+        terms["expire_at"] = EPOCH + datetime.timedelta(milliseconds=since_1970 // MILLISECOND)
+    terms |= (
+        _offset(to_units(message.get("peg_difference", "0"))) | _DISPLAYS[message.get("display_inst", "Y")]
+    )
+    return terms, message.get("cross_trade_flag", "N")
+
+
+_READERS: Final = {"ouch": _ouch50, "ouch42": _ouch42, "rash": _rash, "fix": _fix}

@@ -1,0 +1,213 @@
+"""`afterbell record`: a stored day as a scenario."""
+
+import random
+from pathlib import Path
+from unittest.mock import patch
+
+import pytest
+from msgspec import structs
+
+from afterbell.clients import Exchange, Inexpressible, Order, events
+from afterbell.clients.orders.client import DIALECTS
+from afterbell.clients.orders.request_terms import read_order
+from afterbell.clients.scenarios import reader
+from afterbell.server.config import load_config
+from afterbell.server.ports.decoding import describe
+from afterbell.server.store.store import Store
+from afterbell.server.venue import inputs
+from support import rig
+from support.flow import random_order
+from support.invariants import Audit
+from support.simulation import Restartable, Simulation
+from support.wire import afterbell
+
+FIXTURES = Path(__file__).parents[1] / "fixtures"
+
+
+def record(tmp_path, *more, folder="day"):
+    """Returns what it printed, and the scenario."""
+    run = afterbell("record", tmp_path / "out.scenario", "--data-dir", tmp_path / folder, "--force", *more)
+    assert run.returncode == 0, run.stdout + run.stderr
+    return run.stdout + run.stderr, (tmp_path / "out.scenario").read_text()
+
+
+def plays(tmp_path):
+    return afterbell("run", tmp_path / "out.scenario").stdout.splitlines()[-1]
+
+
+@pytest.mark.parametrize("protocol", DIALECTS)
+def test_an_order_read_back_from_its_message_gives_the_same_bytes(protocol):
+    draw, dialect, count = random.Random(1), DIALECTS[protocol](), 0
+    for order in [random_order(draw) for _ in range(400)] + [Order("buy", 1, "A", "1", "gtmc")]:
+        try:
+            message = dialect.enter("1", order)
+        except Inexpressible:
+            continue
+        count += 1
+        assert (
+            dialect.enter("1", read_order(protocol, describe(protocol, message, outbound=False))) == message
+        ), order
+    assert count > 150
+
+
+class Journaling:
+    """Stands in for `inputs` under a rig, and stores its day as a running venue would."""
+
+    def __init__(self, day, folder):
+        config = day.config
+        self.store = Store(
+            structs.replace(config, storage=structs.replace(config.storage, data_dir=str(folder)))
+        )
+        self.day, self.pending = day, ("", [], None)
+        self.store.switch_to(self.store.create(day, config, 0, []), day)
+
+    def submit(self, day, port, messages):
+        self.pending = (port.name, messages, None)
+        inputs.submit(day, port, messages)
+
+    def apply(self, day, command):
+        inputs.apply(day, command)
+        self.pending = ("", [], command)
+
+    def sent(self, outputs):
+        self.store.append(self.day, *self.pending, outputs)
+        self.pending = ("", [], None)
+
+
+def store_an_audited_day(seed, steps, folder):
+    made = []
+
+    def start(self, *settings, **more):
+        begin(self, *settings, **more)
+        made.append(Journaling(self.day, folder))
+        self.on_outputs = made[0].sent
+        rig.inputs = made[0]
+
+    begin = rig.Rig.__init__
+    with patch.object(rig.Rig, "__init__", start), patch.object(rig, "inputs", inputs):
+        fills = Audit(seed).run(steps).fills
+    made[0].store.close()
+    return fills
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("seed", [0, 1])
+def test_a_seeded_day_of_every_order_type_and_protocol_passes(tmp_path, seed):
+    fills = store_an_audited_day(seed, 600, tmp_path / "day")
+    said, text = record(tmp_path, "--no-check")
+    assert text.count(" flag=") == fills > 50
+    assert ("Left out" not in text, "notice" not in said) == (True, True)
+    assert plays(tmp_path) == "1 passed, 0 failed, 0 skipped"
+
+
+@pytest.mark.long
+async def test_so_does_one_with_latencies_cuts_and_a_crash(tmp_path):
+    with Restartable(tmp_path / "day", {"day.at": "04:00", "symbols": "ZVZZT,ZXZZT"}) as venue:
+        await Simulation(3, venue).run(300, 1)
+    said, text = record(tmp_path, "--no-check")
+    assert ("latency USER" in text, "notice" in said) == (True, False)
+    assert plays(tmp_path) == "1 passed, 0 failed, 0 skipped"
+
+
+@pytest.mark.long
+def test_so_does_a_day_of_bots_and_any_part_of_it(tmp_path):
+    settings = {
+        "bots.enabled": True,
+        "day.seed": 7,
+        "day.at": "15:49",
+        "bots.rate": 4,
+        "symbols": "IBM,ZVZZT",
+    }
+    with Exchange(settings | {"storage.data_dir": str(tmp_path / "day")}) as venue:
+        venue.clock("15:57:30")
+        venue.place("buy", 5000, "IBM", "101.00", time_in_force="ioc")
+        venue.clock("16:01")
+    _, whole = record(tmp_path)
+    assert "operator buy 5000 IBM @ 101.00 ioc" in whole
+    said, part = record(tmp_path, "--symbol", "zvzzt", "--from", "15:59", "--until", "16:00")
+    assert (" closing\n" in part, "feed executed 100 IBM" in part) == (True, False)
+    assert [line for line in part.splitlines() if line.startswith("at ")][-1] == "at 16:00:00"
+    assert said.count("it passes") == 1
+
+
+@pytest.fixture
+async def small_day(tmp_path):
+    (tmp_path / "firm.toml").write_text(
+        "[accounts.ALGO]\ncancel_on_disconnect = true\n[accounts.B]\n[symbols.IBM]\n[symbols.X]"
+    )
+    with Exchange(
+        {"storage.data_dir": str(tmp_path / "day"), "day.date": "2026-03-16"}, tmp_path / "firm.toml"
+    ) as venue:
+        async with venue.client("ouch", "ALGO") as algo, venue.client("rash", "B") as other:
+            for client, order in [
+                (algo, Order("buy", 100, "IBM", "9.00", "ioc")),
+                (algo, Order("buy", 300, "IBM", "10.00")),
+                (algo, Order("buy", 100, "X", "5.00")),
+                (other, Order("sell", 100, "IBM", "10.00", "gtmc")),
+            ]:
+                await client.wait_for(events.Accepted, client.enter(order))
+            venue.clock("10:00")
+            venue.break_trade("IBM", 1)
+            await algo.wait_for(events.Rejected, algo.enter(Order("buy", 100, "IBM", "10.001")))
+
+
+def test_a_symbol_and_a_span_keep_just_the_orders_that_matter(tmp_path, small_day):
+    assert record(tmp_path, "--symbol", "IBM", "--from", "09:45")[1].splitlines()[1:] == [
+        "set day.date 2026-03-16",
+        "set symbols IBM",
+        "set accounts.ALGO.cancel_on_disconnect true",
+        "set accounts.ALGO.firm ALGO",
+        "set accounts.B.firm BXXX",
+        "mirror off",
+        "at 09:30:00",
+        "ALGO via ouch",
+        "B via rash",
+        "ALGO buy 300 IBM @ 10.00 as algo-2",
+        "expect algo-2 accepted 300 @ 10.00",
+        "expect nothing",
+        "B sell 100 IBM @ 10.00 gtmc as b-2-1",
+        "expect b-2-1 accepted 100 @ 10.00",
+        "expect b-2-1 executed 100 @ 10.00 flag=R",
+        "expect algo-2 executed 100 @ 10.00 flag=A",
+        "expect nothing",
+        "",
+        "# The lines above set the scene for 09:45:00.",
+        "",
+        "at 10:00:00",
+        "break b-2-1 erroneous",
+        "expect algo-2 broken erroneous",
+        "expect b-2-1 broken erroneous",
+        "expect nothing",
+        "ALGO buy 100 IBM @ 10.001 as algo-4",
+        "expect algo-4 rejected code=0x001D",
+        "expect nothing",
+        "fault ALGO cut",
+        "expect algo-2 canceled 200 system",
+        "expect nothing",
+    ]
+
+
+def test_a_recording_fails_once_the_venue_answers_otherwise(tmp_path, small_day):
+    _, text = record(tmp_path, "--no-check")
+    (tmp_path / "out.scenario").write_text(text.replace("mirror off", "set accounts.B.latency 1ms"))
+    assert plays(tmp_path) == "0 passed, 1 failed, 0 skipped"
+
+
+@pytest.mark.parametrize(
+    ("more", "words"),
+    [
+        ("--symbol IBN", "IBN is not a symbol of that day (did you mean IBM?)"),
+        ("--from 11:00", "nothing happened in that part of the day"),
+        ("--from 11:00 --until 10:00", "--until is before --from"),
+    ],
+)
+def test_a_part_that_is_not_there_is_an_error(tmp_path, small_day, more, words):
+    run = afterbell("record", tmp_path / "out", "--data-dir", tmp_path / "day", *more.split())
+    assert (run.returncode, words in run.stderr, (tmp_path / "out").exists()) == (2, True, False)
+
+
+@pytest.mark.parametrize("name", ["format-1", "format-1-killed"])
+def test_a_day_of_the_first_release_can_be_recorded(tmp_path, name):
+    _, text = record(tmp_path, "--no-check", folder=FIXTURES / name)
+    assert " executed " in text
+    reader.parse(text, "file", load_config())

@@ -1,0 +1,37 @@
+import os
+import sys
+
+from . import CATALOGUE
+
+# isort: split
+from faulty_client import CLIENTS
+
+OLD_INSTRUCTIONS = {
+    "enter",
+    "replace",
+    "cancel",
+    "cancel-open",
+    "logout",
+    "login",
+    "idle",
+    "resume",
+    "recover",
+    "read",
+}
+
+
+class Silent:
+    """As a client that was written before `report` was."""
+
+    def say(self, **answer):
+        pass
+
+    def follow(self, instruction):
+        assert instruction["do"] in OLD_INSTRUCTIONS
+        super().follow(instruction)
+
+
+mixins = [CATALOGUE[name].mixin for name in sys.argv[1:2] if name != "Sound"] + [Silent] * (
+    "--no-report" in sys.argv
+)
+type("Client", (*mixins, CLIENTS[os.environ["AFTERBELL_PROTOCOL"]]), {})().run()
