@@ -49,13 +49,13 @@ class Books:
             true, said = has.get(name, 0), says.get(name, 0)
             if true != said and name not in self.forgiven:
                 found[name] = (
-                    f"it says that order {name} has {said:,} shares open, and it has {true or 'none'}"
+                    f"the client has {said:,} shares of order {name} open, and the venue {true or 'none'}"
                 )
         words = list(found.values())
         for (part, symbol), (amount, actual) in _holdings(report, truth).items():
             if abs(amount - actual - self._errors.get((part, symbol), 0)) >= _HALF_CENT:
                 what = "position" if part == "positions" else "net cost"
-                words.append(f"it says that its {what} in {symbol} is {amount:,}, and it is {actual:,}")
+                words.append(f"the client has a {what} of {amount:,} in {symbol}, and the venue {actual:,}")
         return words, list(found)
 
 

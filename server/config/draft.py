@@ -117,10 +117,9 @@ class Draft:
         try:
             name = str(listing.name.parse(given))
         except ValueError:
-            self.mistakes.append(
-                f"{source}{section}.{given[:64]} is a bad name; allowed: {listing.name.allowed}"
-            )
-            self._fill({}, listing.entry, values, f"{source}{section}.{given[:64]}")
+            place = f"{source}{section}.{quoted(given)[1:-1]}"
+            self.mistakes.append(f"{place} is a bad name; allowed: {listing.name.allowed}")
+            self._fill({}, listing.entry, values, place)
         else:
             self._fill(self._entry(section, name), listing.entry, values, f"{source}{section}.{name}")
 

@@ -4,6 +4,8 @@ import csv
 import io
 import re
 from collections.abc import Callable, Iterator
+from contextlib import suppress
+from decimal import Decimal, InvalidOperation
 from pathlib import Path
 from typing import Final, NamedTuple
 
@@ -52,6 +54,8 @@ def read_rows(
     if not rows:
         mistakes.append(f"{path}: it has a header and no {section}")
         return None
+    if len(rows) > 1 and re.fullmatch(r"(Grand [Tt]|T)otals?:?", rows[-1][1][0]):
+        notice(f"{path}:{rows.pop()[0]}: this row is taken for totals, and is not read")
     keys = _keys(header, section, f"{path}:{line}: ", mistakes, notice)
     return _rows(path, section, keys, rows, delimiter, mistakes)
 
@@ -139,7 +143,10 @@ def _rows(
                 if not text or (text.lower() in _BLANKS and not settings[key].kind.secret):
                     continue
                 try:
-                    values[key] = _price(text, mark) if key in prices else _count(text, settings[key].default)
+                    is_count = type(settings[key].default) is int and section == "symbols"
+                    values[key] = (
+                        _number(text, mark) if key in prices else _count(text, mark) if is_count else text
+                    )
                 except ValueError as problem:
                     mistakes.append(f"{place}{section}.{name}.{key}: {problem}")
             yield Row(place, name, values)
@@ -158,16 +165,24 @@ def _decimal_mark(prices: list[str], delimiter: str) -> str:
     return "" if delimiter == ";" or marks else "."
 
 
-def _price(text: str, mark: str) -> str:
-    amount = _amount(text)
-    if not mark and _EITHER_WAY.fullmatch(amount):
-        raise ValueError(f"{quoted(text)} is ambiguous: write it with two or four decimals")
-    return amount.translate(str.maketrans(",.", ".,")) if mark == "," else amount
-
-
-def _count(text: str, default: object) -> str:
-    """A cell that is formatted as a number has 1,000 for 1000, and 100.00 for 100."""
-    if type(default) is not int or not re.fullmatch(r"(?i)(tier\s*)?[\d,.]+", text):
+def _number(text: str, mark: str) -> str:
+    """As we write one. What is no number comes back as it is, for its setting to refuse."""
+    amount = re.sub(r"(?i)^tier", "", _amount(text))
+    if not re.fullmatch(r"(?i)[\d.,]{1,30}(e[+-]?\d\d?)?", amount, re.ASCII):
         return text
-    digits = re.sub(r"(?i)^tier\s*|[.,]0{1,2}$", "", text)
-    return digits.replace(",", "") if re.fullmatch(r"\d{1,3}(,\d{3})+", digits) else digits
+    if not mark and _EITHER_WAY.fullmatch(amount):
+        raise ValueError(
+            f"{quoted(text)} is ambiguous: write it with no mark for thousands, or not three decimals"
+        )
+    amount = amount.translate(str.maketrans(",.", ".,")) if mark == "," else amount
+    with suppress(InvalidOperation):
+        return f"{Decimal(amount):f}"
+    return amount
+
+
+def _count(text: str, mark: str) -> str:
+    """A cell that is formatted as a number has 1,000 for 1000, and 100.00 for 100."""
+    digits = _number(
+        text, "" if mark == "." and "." in text else mark
+    )  # 1.000 is likelier a thousand than one
+    return re.sub(r"\.0*$|,(?=\d{3}(?!\d))", "", digits)

@@ -136,7 +136,7 @@ def test_a_failure_gives_the_rule_and_the_deciding_messages_and_the_page_can_be_
     files = ("--config", tmp_path / "firm.toml", "--html", tmp_path / "r.html")
     lines = certify("ouch", command, "--step", "a complete fill", *files).output.splitlines()
     start = lines.index("FAIL A complete fill [ouch]")
-    assert "it says that order whole has 40 shares open, and it has none" in lines[start + 3]
+    assert "the client has 40 shares of order whole open, and the venue none" in lines[start + 3]
     assert "     rule: A filled order is finished, and is not cancelled." in lines
     deciding = lines[lines.index("     the deciding messages:") + 1 :][:3]
     assert [line.split()[2] for line in deciding] == ["EnterOrder", "Accepted", "Executed"]
@@ -147,7 +147,7 @@ def test_a_failure_gives_the_rule_and_the_deciding_messages_and_the_page_can_be_
         version("afterbell"),
         html.escape(command),
         "symbols.BRK.B.round_lot=40",
-        "has 40 shares open",
+        "40 shares of order whole",
         *map(html.escape, STEPS),
     ]
     assert [words for words in wanted if words not in first_screen] == []
@@ -222,7 +222,7 @@ def test_a_later_step_keeps_what_earlier_ones_built_and_is_skipped_if_it_needs_a
     ("answer", "words"),
     [
         ({"open": []}, "Expected `object | null`, got `array`"),
-        ({"positions": {"X": 5}}, "position in X is 5, and it is 0"),
+        ({"positions": {"X": 5}}, "position of 5 in X, and the venue 0"),
     ],
 )
 def test_a_report_that_is_malformed_or_made_up_fails(tmp_path, answer, words):

@@ -68,6 +68,7 @@ def test_a_list_reads_the_same_however_a_spreadsheet_saved_it(tmp_path, data):
     [
         ("Symbol;Prior Close\nA;1,250", "s.csv:2: symbols.A.prior_close: '1,250' is ambiguous"),
         ("Symbol,Prior Close\nA,1,250.50", "s.csv:2: it has 3 cells.*needs quotation marks"),
+        ("Symbol,Round Lot\nA,1.000", "s.csv:2: symbols.A.round_lot: '1.000' is ambiguous"),
         ("Symbol,Prior Clse\nA,1", r"s.csv:1: the column 'Prior Clse' .*did you mean prior_close"),
         ("Symbol\nA\n\na", "s.csv:4: 'a' is also on line 2"),
         ("Symbol,Listing\n,nyse", "s.csv:2: its symbol is missing"),
@@ -79,6 +80,14 @@ def test_a_list_reads_the_same_however_a_spreadsheet_saved_it(tmp_path, data):
 def test_a_mistake_in_a_list_names_its_line(tmp_path, text, words):
     with pytest.raises(UserError, match=words):
         symbols_in(tmp_path, text)
+
+
+@pytest.mark.parametrize(
+    "rows", ['A,"1,000",1.25E+01\nTotal,1000,12.5', "A;1.000;12,50", "A;1 000;12,5", "A\t1000.00\t12.500"]
+)
+def test_numbers_are_read_as_their_cells_are_formatted(tmp_path, rows):
+    text = rows[1].join(["Symbol", "Round Lot", "Prior Close"]) + "\n" + rows
+    assert symbols_in(tmp_path, text) == {"A": (125_000, "nasdaq", 1000, False)}
 
 
 def test_a_column_that_is_no_setting_gets_a_notice(tmp_path):
@@ -211,12 +220,16 @@ async def test_an_exchange_logs_its_clients_in_with_the_firms_own_passwords(firm
         assert isinstance((await feed.catch_up())[-1], feed_events.Added)
 
 
-@pytest.mark.parametrize(
-    "command", ["order buy 100 IBM @ 147.13", "feed --tcp --no-follow", "load --rate 100 --seconds 0.05"]
-)
+@pytest.mark.parametrize("command", ["order buy 100 IBM @ 147.13", "feed --tcp --no-follow"])
 def test_a_command_uses_the_first_account_that_trades_and_says_so(firm, command):
     run = afterbell(*command.split(), "--connect", firm.url, "--password", "s3cret")
     assert (run.returncode, run.stderr.partition(";")[0]) == (0, "notice: logging in as ALGO1")
+
+
+def test_load_takes_the_first_account_and_the_first_symbol(firm):
+    run = afterbell("load", "--seconds", 0.01, "--connect", firm.url, "--password", "s3cret")
+    assert run.returncode == 0, run.stderr
+    assert firm.orders("ALGO1")["positions"]["IBM"]["bought"] == 2500
 
 
 @pytest.mark.long
