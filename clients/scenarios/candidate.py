@@ -17,7 +17,7 @@ from .fix_conduct import FixConduct
 _KEPT: Final = 10_000  # of its requests that are not yet judged; a client that floods us loses the oldest
 _IGNORED: Final = re.compile(r"order (.*?): (?:order|replace|request) ignored: (.*)", re.DOTALL)
 _GAP: Final = "came where"
-_DISCONNECTED: Final = "disconnected"
+DISCONNECTED: Final = "disconnected"
 # Notes of the venue's that show a breach wherever they come, each with the duty.
 _BREACHES: Final = {
     "a garbled message was discarded": "messages with a true BodyLength and CheckSum",
@@ -109,10 +109,10 @@ class Candidate:
             self.missed = self._sent >= self.resume_at
         elif note.startswith(CUT_BEFORE):
             self.resume_at = int(note.rpartition(" ")[2])
-        elif note.startswith((_DISCONNECTED, "login refused", "logon refused")):
+        elif note.startswith((DISCONNECTED, "login refused", "logon refused")):
             self.last_words = note
-            if note.startswith(_DISCONNECTED) and "an operator cut" not in note and not self.is_leaving:
-                self.breaches.setdefault(_DISCONNECTED, Failure("the session to go on", f"it was {note}"))
+            if note.startswith(DISCONNECTED) and "an operator cut" not in note and not self.is_leaving:
+                self.breaches.setdefault(DISCONNECTED, Failure("the session to go on", f"it was {note}"))
         elif ignored := _IGNORED.fullmatch(note):
             self.ignored[ignored[1]] = ignored[2]
         for words, duty in _BREACHES.items():
@@ -121,7 +121,7 @@ class Candidate:
                 self.breaches.setdefault(words, Failure(duty, note))
 
     def excuse_disconnection(self) -> None:
-        self.breaches.pop(_DISCONNECTED, None)
+        self.breaches.pop(DISCONNECTED, None)
 
     def _saw(self, event: events.Event, entry: Json) -> None:
         if isinstance(event, events.Accepted | events.Replaced | events.Rejected):

@@ -19,7 +19,7 @@ from .script import Line, Script, Step
 
 _MESSAGES_SHOWN: Final = 12
 _FAILURES_IN_A_ROW: Final = 8  # after which more would only be waited for
-_SETTLING: Final = 0.3  # seconds, for a client to take in what a failed step has left, or to end
+_SETTLING: Final = 0.3  # seconds, for a client to take in what a failed step has left
 
 
 class Examiner:
@@ -91,13 +91,11 @@ class Examiner:
     async def _is_well(self, play: Play) -> None:
         if not self._client.is_leaving and (gone := self._subject.gone()):
             raise Failure("the client to keep running", gone)
-        raise_breach(play, self._client)
+        await raise_breach(play, self._client)
 
     async def _explain(self, stop: Stop, result: Result, first_entry: int) -> None:
         """With the client's death, if that was the cause, and the messages that decide it."""
         play, account = self._play, self._client.account
-        if self._subject.can_restart and not play.state_of(account)["connected"]:
-            await asyncio.sleep(_SETTLING)
         gone = self._subject.gone()
         if gone and gone not in result.reason:
             result.reason += f"; {gone}"
@@ -121,7 +119,7 @@ class Examiner:
         had_a_fault = any(_starts(line, "fault") for line in step.lines)
         is_there = self._play.state_of(self._client.account)["connected"] and not self._subject.gone()
         try:
-            if failures and self._subject.can_restart and (had_a_fault or failures > 1 or not is_there):
+            if self._subject.can_restart and (not is_there or failures > 1 or (failures and had_a_fault)):
                 await self._start_afresh()  # its session is in doubt
             else:
                 await self._tidy(stop, known)

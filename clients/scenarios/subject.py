@@ -41,8 +41,8 @@ class Subject:
     def instruct(self, text: str, instruction: Json) -> None:
         self._tell(text)
 
-    def gone(self) -> str:
-        """Why it will do no more, once that is known."""
+    def gone(self, wait: float = 0) -> str:
+        """Why it will do no more, once that is known, or within so many seconds."""
         return ""
 
     def start(self) -> None:
@@ -120,9 +120,12 @@ class LaunchedClient(Subject):
                 line = json.dumps(instruction | {"text": text}).encode() + b"\n"
                 os.write(self._running[0].stdin.fileno(), line)
 
-    def gone(self) -> str:
-        code = None if self._running is None else self._running[0].poll()
-        if code is None:
+    def gone(self, wait: float = 0) -> str:
+        if self._running is None:
+            return ""
+        try:
+            code = self._running[0].wait(wait)
+        except subprocess.TimeoutExpired:
             return ""
         self._readers[1].join(0.1)
         how = f"exited with code {code}" if code >= 0 else f"was ended by signal {-code}"

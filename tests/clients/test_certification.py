@@ -80,14 +80,20 @@ def test_so_do_they_with_a_firms_own_account_and_symbol(tmp_path):
 @pytest.mark.long
 def test_a_client_that_knows_only_the_first_instructions_passes_and_is_told_what_was_not_checked():
     steps = [
-        f"--step={step}" for step in ("A sale", "A partial cancel", "Open orders and positions", "End of day")
+        f"--step={step}"
+        for step in ("A sale", "A partial cancel", "An IOC order", "Open orders and positions", "End of day")
     ]
-    verdict = certify("ouch", client("Sound", "--no-report"), *steps)
+    verdict = certify("ouch", client("Sound", "--no-report", "--no-ioc"), *steps)
     assert (verdict.code, verdict.skipped["Open orders and positions"]) == (
         0,
         "the client does not answer `report`",
     )
     assert "has not said that it supports it" in verdict.skipped["A partial cancel"]
+    assert "no such time in force" in verdict.skipped["An IOC order"]
+    assert "PASS End of day" in verdict.output
+    assert list(certify("ouch", client("Sound", "--no-ioc"), "--step=An IOC order").failed) == [
+        "An IOC order"
+    ]
     assert "Not checked: open shares, positions, fill prices" in verdict.output
 
 

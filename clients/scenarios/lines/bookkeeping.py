@@ -157,7 +157,7 @@ async def _have_it_cancel(play: Play, client: Candidate) -> None:
     take()
     for order_id in sorted(allowed & client.open.keys() & client.refused_cancels.keys()):
         raise Failure("a cancel that the venue can carry out", client.refused_cancels[order_id], [order_id])
-    raise_breach(play, client)
+    await raise_breach(play, client)
 
 
 LINES: Final[dict[str, Callable[[Words, Script], Check]]] = {

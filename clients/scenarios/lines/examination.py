@@ -35,7 +35,7 @@ def await_client(words: Words, script: Script) -> Action:
     words.choice("whom to wait for", ["client"])
     if not script.preamble.examined:
         raise ValueError("name the account of the client under test first, as in `client USER1`")
-    in_flight = words.accept("in-flight")
+    in_flight, is_optional = words.accept("in-flight"), words.accept("optional")
     others = {} if in_flight else _AWAITED
     if words.peek() in CHOICES["side"]:
         check = _order(words, script, in_flight=in_flight)
@@ -48,7 +48,12 @@ def await_client(words: Words, script: Script) -> Action:
 
     async def act(play: Play) -> None:
         assert play.candidate is not None
-        await check(play, play.candidate)
+        try:
+            await check(play, play.candidate)
+        except Failure as failure:
+            if not is_optional or play.options.subject.supports:
+                raise
+            raise Unplayable("a client that can follow this", f"with this one {failure.actual[0]}") from None
 
     return act
 

@@ -7,7 +7,7 @@ from collections.abc import Awaitable, Callable
 from typing import Final, TypeVar
 
 from ...control import Json
-from ..candidate import Candidate, Sent
+from ..candidate import DISCONNECTED, Candidate, Sent
 from ..failure import Failure
 from ..play import Play
 
@@ -15,6 +15,7 @@ Check = Callable[[Play, Candidate], Awaitable[object]]
 T = TypeVar("T")
 _FIRST_POLL: Final = 0.002  # seconds; it doubles up to the next
 _LONGEST_POLL: Final = 0.05
+_DYING: Final = 1.0  # seconds from the end of its connection to the end of its process
 
 
 def first_of(queue: deque[T]) -> T | None:
@@ -35,12 +36,15 @@ async def hear_out(play: Play, client: Candidate) -> None:
         await play.settle()
 
 
-def raise_breach(play: Play, client: Candidate) -> None:
+async def raise_breach(play: Play, client: Candidate) -> None:
     """For a strict script. Each kind fails only the step in which it first shows."""
     while play.preamble.strict and client.breaches:
         kind = next(iter(client.breaches))
         breach = client.breaches.pop(kind)
-        if kind not in play.options.breaches_told or kind == "disconnected":
+        if kind == DISCONNECTED:  # its death would be the better explanation, and comes a moment later
+            gone = await play.ask(play.options.subject.gone, _DYING)
+            raise Failure("the client to keep running", gone) if gone else breach
+        if kind not in play.options.breaches_told:
             play.options.breaches_told.add(kind)
             raise breach
 
@@ -68,7 +72,7 @@ async def until(
             return result
         if gone:
             raise Failure(wanted, gone)
-        raise_breach(play, client)
+        await raise_breach(play, client)
         if is_late:
             why = client.last_words or play.options.venue_said() or "it has never logged in"
             absent = "" if play.state_of(client.account)["connected"] else f"; it is not connected ({why})"

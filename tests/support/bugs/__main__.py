@@ -31,7 +31,14 @@ class Silent:
         super().follow(instruction)
 
 
+class NoIoc:
+    def enter(self, order, replaces=0):
+        assert order.get("time_in_force") != "ioc", "no such time in force"
+        super().enter(order, replaces)
+
+
 mixins = [CATALOGUE[name].mixin for name in sys.argv[1:2] if name != "Sound"] + [Silent] * (
     "--no-report" in sys.argv
 )
+mixins += [NoIoc] * ("--no-ioc" in sys.argv)
 type("Client", (*mixins, CLIENTS[os.environ["AFTERBELL_PROTOCOL"]]), {})().run()
