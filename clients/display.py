@@ -23,9 +23,20 @@ _FRAMING: Final = {
     "stock_locate",
 }
 _TERM_WORDS: Final = {"display_size": "reserve", "display_range": "reserve-range", "prevention": "self-match"}
-_SHOWN_TERMS: Final = {
-    *("display", "time_in_force", "cross", "imbalance_only", "post_only", "iso", "trade_now", "peg", "melo"),
-    *("minimum", *_TERM_WORDS),
+_NAMED_TERMS: Final = (
+    "cross",
+    "imbalance_only",
+    "post_only",
+    "iso",
+    "trade_now",
+    "peg",
+    "minimum",
+    *_TERM_WORDS,
+)
+_FOR_CROSS: Final = {
+    ("opening", "ioc"): "on-open",
+    ("closing", "ioc"): "on-close",
+    ("etc", "extended"): "etc",
 }
 
 
@@ -98,13 +109,18 @@ def book_lines(book: Mapping[str, Any]) -> list[str]:
 
 
 def order_line(order: Mapping[str, Any]) -> str:
-    """Of an open order, as the control API gives it."""
-    terms = [
+    """Of an open order, as the control API gives it, in the words of a scenario."""
+    given = dict(order["terms"])
+    if alone := _FOR_CROSS.get((given.get("cross", ""), given.get("time_in_force", ""))):
+        given |= {"cross": None, "time_in_force": alone}
+    terms = [given[name] for name in ("time_in_force", "display", "melo") if name in given]
+    terms += [
         _TERM_WORDS.get(name, name.replace("_", "-")) + ("" if value is True else f"={value}")
-        for name, value in order["terms"].items()
-        if name in _SHOWN_TERMS
+        for name, value in given.items()
+        if name in _NAMED_TERMS and value
     ]
-    price = f"@ {order['price']}" if order["price"] else "with no limit"
+    terms += [f"offset={dollars(given['peg_offset'])}"] if "peg_offset" in given else []
+    price = f"@ {order['price'] or 'market'}"
     filled = [f"({order['executed']:,} filled)"] if order["executed"] else []
     return " ".join([f"{order['side']} {order['open']:,} {order['symbol']} {price}", *terms, *filled])
 

@@ -32,6 +32,8 @@ class Engine:
     def start(self) -> None:
         """For a new day, as against one that is restored."""
         luld.set_bands(self.market, self.market.security.prior_close)
+        if self.market.day.now >= self.market.day.schedule.close:
+            self.market.etc.why_not = "there was no Closing Cross, as the day started after it"
         timetable.plan_next(self.market)
         self.settle()
 

@@ -32,8 +32,8 @@ def sweep(market: Market, piece: Piece, price: int) -> None:
         _cancel_rest(market, piece, "the rest of an IOC order (Rule 4703(a)(1))")
 
 
-def _cancel_rest(market: Market, piece: Piece, why: str) -> None:
-    obstacle = obstacles.told(market, piece, "")
+def _cancel_rest(market: Market, piece: Piece, why: str, otherwise: str = "") -> None:
+    obstacle = obstacles.told(market, piece, otherwise)
     market.cancel(piece.order, Cancel.IOC, f"{why}: {obstacle}" if obstacle else why)
 
 
@@ -54,7 +54,8 @@ def _cancel_blocked(market: Market, piece: Piece, reach: int, traded: bool) -> N
     if pegging.is_beyond_collar(order, reach) and matching.can_take(market, piece, reach):
         pegging.cancel_at_collar(market, order)
     elif pegging.is_market_order(order):
-        _cancel_rest(market, piece, "a market order does not rest (Rule 4703(d))")
+        lacking = f"there is no {obstacles.quote_name(-order.sign)} left here, and it is not routed"
+        _cancel_rest(market, piece, "a market order does not rest (Rule 4703(d))", lacking)
     elif order.attributes.minimum and order.attributes.individual_minimum:
         makers = matching.reachable(market, piece, reach)
         if any(traded or maker.shares >= order.minimum() for maker in makers):

@@ -144,7 +144,7 @@ def write_scenario(
         out.write(draft.text.encode())
     lines = draft.text.splitlines()
     counts = [sum(line.startswith(words) for line in lines) for words in ("expect", "# Left out")]
-    for remark in draft.remarks + [f"{counts[1]:,} requests are left out; a comment tells of each"] * bool(
+    for remark in draft.remarks + [f"requests that are left out, each with a comment: {counts[1]:,}"] * bool(
         counts[1]
     ):
         notice(remark)

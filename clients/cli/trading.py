@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, cast
 
 from typer import Argument, Exit, Option, Typer
 
-from ...server.defaults import DEFAULT_ADDRESS, DEFAULT_PASSWORD, LOOPBACK
+from ...server.defaults import DEFAULT_ACCOUNT, DEFAULT_ADDRESS, DEFAULT_PASSWORD, LOOPBACK
 from ...server.errors import UserError
 from .common import (
     Account,
@@ -58,6 +58,10 @@ def _client(reached: "Control", protocol: str, account: str, password: str) -> "
     from ..orders.client import OrderClient
 
     status = reached.status()
+    if any(each["drop_copy"] for each in reached.accounts() if each["name"] == account.upper()):
+        raise UserError(
+            f"{account.upper()} is a drop copy, which cannot trade; choose another with --account"
+        )
     port, known = status["ports"][protocol], status["accounts"].get(account.upper())
     if known and (known["connected"] or known["protocol"] != protocol):
         why = "is already logged in" if known["connected"] else f"trades by {known['protocol']} today"
@@ -65,6 +69,11 @@ def _client(reached: "Control", protocol: str, account: str, password: str) -> "
     return OrderClient(
         protocol, host=reached.host, port=port, account=account, password=password, control=reached
     )
+
+
+def _own_venue(symbol: str, account: str | None, password: str) -> dict[str, object]:
+    """The settings of a venue that a command starts for itself, so that it has what the command names."""
+    return {f"symbols.{symbol}.round_lot": 100, f"accounts.{account or DEFAULT_ACCOUNT}.password": password}
 
 
 def _require_turns(reached: "Control", account: str) -> None:
@@ -233,7 +242,7 @@ def replay(
                 await replay.run(lambda done: progress.update(bar, completed=done))
         return replay
 
-    with venue(connect, {f"symbols.{name}.round_lot": 100}) as reached:
+    with venue(connect, _own_venue(name, account, password)) as reached:
         resting = reached.book(name)
         if resting["bids"] or resting["asks"]:
             raise UserError(
@@ -266,7 +275,7 @@ def load(
             _require_turns(reached, client.account)
             return await offer(client, symbol, rate, max(1, int(rate * seconds)))
 
-    with venue(connect, {}) as reached:
+    with venue(connect, _own_venue(symbol or "ZVZZT", account, password)) as reached:
         listed = reached.call("GET", "/v1/symbols")["symbols"]
         chosen = reached.symbol(symbol or ("ZVZZT" if "ZVZZT" in listed else listed[0]))
         figures = run(drive(reached, chosen["symbol"]))

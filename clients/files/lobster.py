@@ -79,7 +79,10 @@ def read(messages: Path, orderbook: Path | None) -> Sample:
     rows = [_row(messages, line, cells) for line, cells in _cells(messages)]
     if not rows:
         raise UserError(f"{messages} holds no messages")
-    symbol, levels = re.match(r"([A-Z]{1,8})_\d", messages.name), re.search(r"_message_(\d+)", messages.name)
+    symbol, levels = (
+        re.match(r"([A-Z][^_a-z\s]{0,7})_\d", messages.name),
+        re.search(r"_message_(\d+)", messages.name),
+    )
     top_only = levels[1] == "1" if levels else orderbook is not None
     if top_only and orderbook is None:
         raise UserError(

@@ -12,11 +12,12 @@ from ...server.config import load_config
 from ...server.config.schema import changed_settings
 from ...server.config.text import suggest
 from ...server.errors import UserError
-from ...server.store.journal import Journal
+from ...server.store.journal import Journal, journals
 from ..launch import Exchange
 from ..scenarios import reader, runner
 from ..scenarios.play import Options
-from .transcript import Chain, Entry, Transcript
+from .chains import Chain, Entry
+from .transcript import Transcript
 
 
 class Part(NamedTuple):
@@ -56,7 +57,9 @@ def _drafts(path: Path, part: Part) -> Iterator[Draft]:
         entries = [each for each in entries if _is_wanted_print(each, part)]
         entries = entries if is_whole else _narrowed(day, entries, part)
         if not any(each.text.startswith("expect") and each.time >= part.start for each in entries):
-            raise UserError("nothing happened in that part of the day, so there is nothing to expect")
+            earlier = journals(path)[-2:-1] if path.is_dir() else []
+            hint = "".join(f"; for the day before, pass --data-dir {each}" for each in earlier)
+            raise UserError(f"nothing happened in that part of the day, session {day.start.session}{hint}")
         for has_rejects in (True, False):
             remarks = [
                 "the other symbols and the earlier orders stay in, as the part depends on them"
@@ -64,7 +67,7 @@ def _drafts(path: Path, part: Part) -> Iterator[Draft]:
             remarks += ["rejected orders are left out, as one cannot be written as it was sent"] * (
                 not has_rejects
             )
-            text = _text(day, entries if has_rejects else [*filter(_is_no_reject, entries)], part)
+            text = _text(day, entries if has_rejects else _without_rejects(entries), part)
             if text not in written:
                 written.add(text)
                 yield Draft(text, remarks)
@@ -76,8 +79,12 @@ def _is_wanted_print(entry: Entry, part: Part) -> bool:
     )
 
 
-def _is_no_reject(entry: Entry) -> bool:
-    return not (entry.chain is not None and entry.chain.is_rejected) and " reject-next " not in entry.text
+def _without_rejects(entries: list[Entry]) -> list[Entry]:
+    return [
+        each._replace(text=f"# Left out: {each.text}") if each.chain and each.chain.is_rejected else each
+        for each in entries
+        if not (each.chain and each.chain.is_rejected) or " as " in each.text
+    ]
 
 
 def _narrowed(day: Transcript, entries: list[Entry], part: Part) -> list[Entry]:
@@ -91,12 +98,12 @@ def _narrowed(day: Transcript, entries: list[Entry], part: Part) -> list[Entry]:
         # One that met an order of the venue's own stays too, as that order does.
         if chain.open
         or chain.last_heard >= part.start
-        or any(len(day.parties[each]) == 1 for each in chain.trades)
+        or any(len(day.lines.parties[each]) == 1 for each in chain.trades)
     ]
     while waiting:
         if (chain := waiting.pop()) not in kept:
             kept.add(chain)
-            waiting += [other for match in chain.trades for other in day.parties[match]]
+            waiting += [other for match in chain.trades for other in day.lines.parties[match]]
     return [each for each in entries if each.chain is None or each.chain in kept]
 
 

@@ -1,8 +1,6 @@
 """A stored day, as the lines of a scenario: each input, and after it what was really sent."""
 
-import re
-from dataclasses import dataclass, field
-from typing import Any, Final, NamedTuple
+from typing import Any, Final
 
 from ...engine.model.prices import dollars
 from ...protocol import itch
@@ -24,34 +22,9 @@ from ..orders.requests import Request, read_request
 from ..scenarios import phrasing
 from ..scenarios.lines import orders as order_lines
 from ..scenarios.words import Words, split
+from .chains import Chain, Entry, Lines, Named, Reply
 
 MOST_LINES: Final = 500_000  # which keeps the file under the size that a scenario may have
-
-
-@dataclass(eq=False)
-class Chain:
-    """An order, with those that replaced it."""
-
-    symbol: str
-    is_answered: bool = False
-    is_rejected: bool = False
-    open: int = 0
-    last_heard: int = 0  # market time
-    trades: list[int] = field(default_factory=list)  # match numbers
-
-
-class Named(NamedTuple):
-    name: str
-    chain: Chain
-    message: Message  # that would enter it
-
-
-class Entry(NamedTuple):
-    time: int  # the market time at which the line is played
-    text: str
-    symbol: str = ""  # if it concerns just one
-    chain: Chain | None = None
-    stamp: int | None = None  # for the feed: when it happened, which may be earlier
 
 
 class Transcript:
@@ -61,16 +34,14 @@ class Transcript:
             f"symbols.{symbol}.prior_close": dollars(price) for symbol, price in self.start.closes.items()
         }
         self.config = load_config(None, settings_of_day(journal.head) | closes)
-        self.entries = [
+        self.lines = Lines()
+        self.entries = self.lines.entries
+        self.entries += [
             Entry(self.start.at, f"short-sale-test {each} on", each) for each in self.start.price_tests
         ]
         self.protocols: dict[str, str] = {}  # of the accounts that have logged in
-        self.parties: dict[int, list[Chain]] = {}  # by match number: the clients' orders in that trade
         self._midnight_ms = midnight_ms(self.start.date)
         self._dialects: dict[str, Dialect] = {}
-        self._orders: dict[tuple[str, str], Named] = {}  # by account and id
-        self._answered: set[tuple[str, str]] = set()
-        self._names: set[str] = set()
         self._seen: set[tuple[str, Request]] = set()
         self._feed, self._published, self._placed = FeedBook(), 0, 0
         for number, record in enumerate(journal.records()):
@@ -89,23 +60,22 @@ class Transcript:
         if now > until:
             self.entries += [each._replace(time=until) for each in feed]
             return
-        replies = self._replies(record)
-        # A reject must be claimed before the next action. One of an earlier request came as time passed.
-        self._expect([pair for pair in replies if self._is_reject_due(*pair)], replies, now)
+        replies = self.lines.expect_rejects(now, self._replies(record))
         before = len(self.entries)
         for message in record.messages if record.account in self._dialects else []:
             self._request(
                 now, record.account, describe(self.protocols[record.account], message, outbound=False)
             )
-            self._expect([pair for pair in replies if self._is_reject_due(*pair)], replies, now)
+            replies = self.lines.expect_rejects(now, replies)
         if command is not None:
             self._command(now, command)
         actions = [each for each in self.entries[before:] if not each.text.startswith(("#", "expect"))]
-        self._expect(list(replies), replies, now)
+        for account, event in replies:
+            self.lines.expect(now, account, event)
         self.entries += [] if is_opening else feed
         self.entries += [each._replace(text="expect nothing") for each in actions[-1:]]
 
-    def _replies(self, record: Record) -> list[tuple[str, events.Event]]:
+    def _replies(self, record: Record) -> list[Reply]:
         return [
             (account, event)
             for account, _, data in record.outputs
@@ -127,58 +97,18 @@ class Transcript:
                 lines.append(Entry(record.now, f"expect feed {words}", event.symbol, stamp=message.timestamp))
         return lines
 
-    def _is_reject_due(self, account: str, event: events.Event) -> bool:
-        key = (account, event.id)
-        return isinstance(event, events.Rejected) and key in self._orders and key not in self._answered
-
-    def _expect(
-        self, due: list[tuple[str, events.Event]], replies: list[tuple[str, events.Event]], now: int
-    ) -> None:
-        """Takes them out of `replies`."""
-        taken = set(map(id, due))
-        replies[:] = [pair for pair in replies if id(pair) not in taken]
-        for account, event in due:
-            if (named := self._orders.get((account, event.id))) is None:
-                continue
-            chain = named.chain
-            chain.last_heard = now
-            if isinstance(event, events.Accepted | events.Replaced | events.Rejected):
-                chain.is_rejected = isinstance(event, events.Rejected) and (
-                    chain.is_rejected or not chain.is_answered
-                )
-                chain.is_answered = True
-                self._answered.add((account, event.id))
-            if isinstance(event, events.Accepted | events.Replaced | events.Modified):
-                chain.open = event.quantity
-            elif isinstance(event, events.Executed | events.Canceled):
-                chain.open -= event.quantity
-            if isinstance(event, events.Executed):
-                chain.trades.append(event.match)
-                self.parties.setdefault(event.match, []).append(chain)
-            self._add(now, f"expect {named.name} {phrasing.reply_words(event)}", chain)
-
-    def _add(self, now: int, text: str, chain: Chain) -> None:
-        chain.last_heard = now
-        self.entries.append(Entry(now, text, chain.symbol, chain))
-
-    def _name(self, account: str, order_id: str, chain: Chain, message: Message) -> str:
-        name = stem = re.sub(r"[^a-z0-9_.]+", "-", f"{account.strip('_')}-{order_id}".lower())
-        while name in self._names:
-            name = f"{stem}.{len(self._names)}" if name == stem else name + "x"
-        self._names.add(name)
-        self._orders[account, order_id] = Named(name, chain, message)
-        return name
-
     def _request(self, now: int, account: str, message: Message) -> None:
         request = read_request(message)
         if (
             request is None
             or (request.id and (account, request) in self._seen)
-            or (account, request.id) in self._answered
+            or (account, request.id) in self.lines.answered
         ):
             return  # a resend, which the venue ignores
         self._seen.add((account, request))
-        target = self._orders.get((account, request.target))
+        if self.protocols[account] == "fix" and request.kind == "cancel":
+            self.lines.answered.add((account, request.id))  # so that a repeat of its id is known for one
+        target = self.lines.orders.get((account, request.target))
         try:
             if request.kind == "enter":
                 self._enter(now, account, request, message)
@@ -191,8 +121,9 @@ class Transcript:
                     "it names no order of this file" if request.target else "no line stands for it"
                 )
             else:
-                self._add(now, self._change(account, request, target, message), target.chain)
+                self.lines.add(now, self._change(account, request, target, message), target.chain)
         except Inexpressible as why:
+            self.lines.cancels_left_out[account, request.target] += request.kind == "cancel"
             comment = f"# Left out: {account}'s {message['type']} {request.id or request.target}, as {why}"
             self.entries.append(Entry(now, " ".join(comment.split()), request.symbol))
 
@@ -200,16 +131,22 @@ class Transcript:
         protocol = self.protocols[account]
         words = phrasing.order_words(read_order(protocol, message), self._midnight_ms)
         try:
-            given = Words(split(words)[0])
-            DIALECTS[protocol]().enter(
-                "1", order_lines.fitted(order_lines.read_order(given), protocol == "fix")
-            )
+            written = order_lines.read_order(Words(split(words)[0]))
+            DIALECTS[protocol]().enter("1", order_lines.fitted(written, protocol == "fix"))
         except ValueError as problem:
             raise Inexpressible(str(problem)) from None
+        if written.symbol != request.symbol or (request.price == 0 and protocol != "rash"):
+            raise Inexpressible("its symbol or its price would be read as a valid one")
         chain = Chain(request.symbol)
-        self._add(now, f"{account} {words} as {self._name(account, request.id, chain, message)}", chain)
+        self.lines.add(
+            now, f"{account} {words} as {self.lines.name(account, request.id, chain, message)}", chain
+        )
 
     def _change(self, account: str, request: Request, target: Named, message: Message) -> str:
+        if "msg_type" in message and any(
+            message.get(each) != target.message[each] for each in ("side", "symbol")
+        ):
+            raise Inexpressible("its side or its symbol is not the order's")
         if request.kind == "cancel":
             return f"cancel {target.name}" + f" to {request.quantity}" * bool(request.quantity)
         if request.kind == "modify":
@@ -220,7 +157,9 @@ class Transcript:
         wanted = as_replaced(protocol, target.message, message)
         orders = (read_order(protocol, target.message), read_order(protocol, wanted))
         words = phrasing.replacement_words(*orders, self._midnight_ms)
-        return f"replace {target.name} {words} as {self._name(account, request.id, target.chain, wanted)}"
+        return (
+            f"replace {target.name} {words} as {self.lines.name(account, request.id, target.chain, wanted)}"
+        )
 
     def _command(self, now: int, command: commands.Input) -> None:
         account = getattr(command, "account", "").upper()
@@ -232,8 +171,8 @@ class Transcript:
                 phrasing.placed_order(command),
                 Chain(command.symbol.upper(), is_answered=True, open=1),
             )
-            name = self._name(OPERATOR, str(self._placed), chain, {})
-            self._add(now, f"operator {phrasing.order_words(order, 0)} as {name}", chain)
+            name = self.lines.name(OPERATOR, str(self._placed), chain, {})
+            self.lines.add(now, f"operator {phrasing.order_words(order, 0)} as {name}", chain)
         elif isinstance(command, commands.BreakTrade):
             self._break(now, command)
         elif isinstance(command, commands.CancelOrder | commands.CorrectOrder):
@@ -241,7 +180,7 @@ class Transcript:
         elif isinstance(command, commands.SetLatency):
             self.entries.append(Entry(now, f"latency {account} {command.latency.replace(' ', '')}"))
         elif isinstance(command, commands.RejectNext) and command.code and account in self.protocols:
-            self.entries.append(Entry(now, f"fault {account} reject-next {command.code}"))
+            self.lines.add_reject_next(now, account, command.code)
         elif (
             isinstance(command, commands.SessionEvent)
             and command.event == "disconnected"
@@ -251,29 +190,31 @@ class Transcript:
 
     def _break(self, now: int, command: commands.BreakTrade) -> None:
         symbol = command.symbol.upper()
-        latest = [chain for chain in self.parties.get(command.match, []) if chain.trades[-1] == command.match]
-        names = [each for each in self._orders.values() if latest and each.chain is latest[0]]
+        latest = [
+            chain for chain in self.lines.parties.get(command.match, []) if chain.trades[-1] == command.match
+        ]
+        names = [each for each in self.lines.orders.values() if latest and each.chain is latest[0]]
         if len(names) == 1:
-            self._add(now, f"break {names[0].name} {command.reason}", names[0].chain)
+            self.lines.add(now, f"break {names[0].name} {command.reason}", names[0].chain)
         else:
             self.entries.append(Entry(now, f"break match {symbol} {command.match} {command.reason}", symbol))
 
     def _supervise(
         self, now: int, account: str, command: commands.CancelOrder | commands.CorrectOrder
     ) -> None:
-        named = self._orders.get((account, command.order))
+        named = self.lines.orders.get((account, command.order))
         if named is None:
             self.entries.append(
                 Entry(now, f"# Left out: an operator changed an order of {account} that is not here")
             )
         elif isinstance(command, commands.CancelOrder):
-            self._add(
+            self.lines.add(
                 now, f"operator cancel {named.name}" + f" to {command.size}" * bool(command.size), named.chain
             )
         else:
             price = None if command.price is None else f"@ {phrasing.price_word(command.price)}"
             parts = [str(part) for part in (command.side, command.size, price) if part]
-            self._add(now, " ".join(["operator correct", named.name, *parts]), named.chain)
+            self.lines.add(now, " ".join(["operator correct", named.name, *parts]), named.chain)
 
 
 def _is_narrowed(message: dict[str, Any]) -> bool:

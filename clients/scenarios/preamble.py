@@ -26,7 +26,12 @@ class Preamble:
         """None if the venue's are not known."""
         if self.config is None:
             return None
-        return self.config.accounts if self._amendment is None else self._amendment.accounts()
+        return self.config.accounts if self._amendment is None else self._amendment.names("accounts")
+
+    def symbols(self) -> Collection[str] | None:
+        if self.config is None:
+            return None
+        return self.config.symbols if self._amendment is None else self._amendment.names("symbols")
 
     def finish(self) -> None:
         """Once the `set` lines are over."""

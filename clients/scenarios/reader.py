@@ -5,6 +5,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Final
 
+from ...engine.model.schedule import Schedule
+from ...engine.model.times import time_of_day
 from ...server.config import Config
 from ...server.config.text import parse_price, parse_time, read_text, split_setting
 from ...server.errors import UserError, refuse_all
@@ -19,7 +21,11 @@ from .words import Words, split, unknown
 BUILTIN: Final = Path(__file__).with_name("rulebook")
 _SUFFIXES: Final = (".scenario", ".scn", ".txt")
 _PROSE: Final = re.compile(r"(?i)read.?me|licen[sc]e|changelog")
-_SCRIPT_LINE: Final = re.compile(r"(?im)^\s*(expect|await|\S+\s+(buy|sell|short)\s+\d)")
+_SCRIPT_LINE: Final = re.compile(
+    r"(?m)^\s*(expect|EXPECT|await|(?i:\S+\s+(buy|sell|short)\s+\d|expect (book|feed)))"
+)
+_BY_ACCOUNT: Final = (*CHOICES["side"], "via", "cancel-all")
+_EARLIEST_NEXT_DAY: Final = Schedule(early_close=True).end_of_messages
 _MOST_MISTAKES: Final = 1_000  # of one file, which by then is no scenario
 
 
@@ -109,7 +115,10 @@ def _read_line(script: Script, number: int, text: str) -> None:
         return
     script.rows = None
     action: Action | None
-    if first not in _LINES and (second in CHOICES["side"] or _is_account(script, first)):
+    is_namesake = (
+        first.upper() in (script.preamble.accounts() or []) and second in _BY_ACCOUNT
+    )  # as CLIENT is
+    if is_namesake or (first not in _LINES and (second in CHOICES["side"] or _is_account(script, first))):
         action = orders.by_account(words, script)
     elif first in _LINES:
         words.accept(first)
@@ -145,7 +154,9 @@ def _set(words: Words, script: Script) -> None:
 
 def _at(words: Words, script: Script) -> Action | None:
     time = words.word("a time of day")
-    parse_time(time)
+    earlier, script.clock = script.clock, parse_time(time)
+    if script.clock < earlier < _EARLIEST_NEXT_DAY:
+        raise ValueError(f"the clock moves only forward, and is at {time_of_day(earlier)} by then")
     if script.has_begun or script.preamble.start:
         return lambda play: play.ask(play.control.clock, time)
     script.preamble.start = time
@@ -172,6 +183,7 @@ def _client(words: Words, script: Script) -> None:
 
 
 def _step(words: Words, script: Script) -> None:
+    script.clock = 0  # the step before may be skipped
     script.steps.append(Step(words.text(), words.text() if words else ""))
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Final
 
 from ...server.config.kinds import ACCOUNT_NAME
+from ...server.config.text import suggest
 from ..errors import Inexpressible
 from ..orders.client import DIALECTS
 from ..orders.dialect import Dialect
@@ -52,6 +53,7 @@ class Script:
     orders: dict[str, Named] = field(default_factory=dict)
     steps: list[Step] = field(default_factory=lambda: [Step("")])
     rows: list[str] | None = None  # of the `expect book` that is being read
+    clock: int = 0  # the market time by the line that is being read; 0 if that is not known
     has_begun: bool = False  # whether any line so far does or checks something
 
     def account(self, words: Words) -> str:
@@ -63,6 +65,13 @@ class Script:
             return str(ACCOUNT_NAME.parse(word))
         except ValueError:
             raise ValueError(f"{word!r} is not an account's name") from None
+
+    def symbol(self, words: Words, *, priced: bool = False) -> str:
+        """For a line that makes no sense of one that is not listed, as an order does."""
+        symbol, listed = words.symbol(priced=priced), self.preamble.symbols()
+        if listed is not None and symbol not in listed:
+            raise ValueError(f"{symbol!r} is not a listed symbol{suggest(symbol, listed)}")
+        return symbol
 
     def order_name(self, words: Words) -> str:
         word = words.word("an order's name")

@@ -9,18 +9,20 @@ from ..model.schedule import Phase
 from ..model.state import OffBook, Trading
 from ..rules import cross_orders, extended_trading_close, luld
 from ..sales import close_without_cross
-from . import execution, halts, leftover
+from . import execution, halts
 from .interest import Interest, Role, cross_interest
-from .price import NO_CROSS, Clearing, clear, clear_within_threshold
+from .leftover import Outcome
+from .price import NO_CROSS, Clearing, clear, clear_within_threshold, threshold
 
 
 def close_market(market: Market) -> None:
     crosses = market.crosses
     reopening = market.halt.trading in (Trading.PAUSED, Trading.QUOTING)
     interest, clearing = _clearing(market)
-    short_floor = leftover.short_floor(market)  # E13
+    low, high = halts.closing_benchmarks(market) if halts.ends_in_close(market) else threshold(market)
+    outcome = Outcome(interest, clearing, low, high)
     fallback = close_without_cross(market, market.data.last_sale)
-    price = execution.execute(market, Cross.CLOSING, interest, clearing)
+    price = outcome.price = execution.execute(market, Cross.CLOSING, interest, clearing)
     market.phase = Phase.POST_MARKET
     crosses.official_close = price or fallback
     luld.restart(market, 0)
@@ -28,12 +30,12 @@ def close_market(market: Market) -> None:
         halts.announce(market, Trading.TRADING, "")
     if price:
         crosses.closing_match = market.day.last_match
-        extended_trading_close.start(market, shorts_allowed=price >= short_floor)
+        extended_trading_close.start(market, shorts_allowed=price >= outcome.short_floor)  # E13
     elif not crosses.contingency_at:
         market.etc.why_not = "there was no Closing Cross"
 
     flagged = _on_close_orders(market)
-    surviving = [piece for piece in flagged if _dispose(market, piece, price, short_floor)]
+    surviving = [piece for piece in flagged if _dispose(market, piece, outcome)]
     for order in market.orders():
         attributes = order.attributes
         market_hours = attributes.peg is not Peg.NONE or attributes.melo is not Melo.NONE
@@ -43,7 +45,7 @@ def close_market(market: Market) -> None:
     if market.is_trading():
         execution.resume_book(
             market,
-            sorted(surviving + halts.outliving(market, price, short_floor), key=age),
+            sorted(surviving + halts.outliving(market, outcome), key=age),
             traded=price != 0,
         )
         return
@@ -64,7 +66,7 @@ def _on_close_orders(market: Market) -> list[Piece]:
     return sorted(market.waiting_in(OffBook.ON_CLOSE) + market.waiting_in(OffBook.CLOSE_IMBALANCE), key=age)
 
 
-def _dispose(market: Market, piece: Piece, price: int, short_floor: int) -> bool:
+def _dispose(market: Market, piece: Piece, outcome: Outcome) -> bool:
     """Cancel or roll what the cross left of an order. True if it trades on after hours instead (L5)."""
     order = piece.order
     if cross_orders.cancel_if_due(market, order):
@@ -73,11 +75,9 @@ def _dispose(market: Market, piece: Piece, price: int, short_floor: int) -> bool
         return True
     not_rolled = extended_trading_close.why_not_rolled(market, order)
     if not_rolled:
-        why = (
-            f"it was for the Closing Cross alone, and {leftover.why_left(market, order, price, short_floor)}"
-        )
+        why = f"it was for the Closing Cross alone, and {outcome.why_left(market, order)}"
         why += f" (Rule {cross_orders.rule_for(order)})"
-        could_roll = order.attributes.rolls_into_etc or not leftover.missed(order, price)
+        could_roll = order.attributes.rolls_into_etc or not outcome.missed(order)
         market.cancel(order, Cancel.CROSS, f"{why}; {not_rolled}" if could_roll else why)
     else:
         market.lift(piece)

@@ -13,9 +13,10 @@ from ..model.state import OffBook, Trading
 from ..model.tasks import Job
 from ..model.times import MINUTE, SECOND
 from ..rules import cross_orders, luld
-from . import execution, leftover
+from . import execution
 from .interest import Interest, Role, cross_interest
-from .price import Clearing, clear
+from .leftover import Outcome
+from .price import NO_CROSS, Clearing, clear
 
 PERIOD: Final = 5 * MINUTE
 
@@ -209,16 +210,18 @@ def _extend(market: Market, excess: int) -> None:
 
 def reopen(market: Market) -> None:
     """Only the listing market has a cross for it."""
-    price, short_floor = 0, leftover.short_floor(market)
+    interest = _interest(Interest(market))
+    clearing = clear(interest, market.halt.reference) if market.security.is_nasdaq_listed else NO_CROSS
+    outcome = Outcome(interest, clearing)
     if market.security.is_nasdaq_listed:
-        interest = _interest(Interest(market))
-        price = execution.execute(market, Cross.HALT, interest, clear(interest, market.halt.reference))
+        outcome.price = execution.execute(market, Cross.HALT, interest, clearing)
+    price = outcome.price
     announce(market, Trading.TRADING, "")
     luld.restart(market, price or market.halt.reference)
-    execution.resume_book(market, outliving(market, price, short_floor), traded=price != 0)
+    execution.resume_book(market, outliving(market, outcome), traded=price != 0)
 
 
-def outliving(market: Market, price: int, short_floor: int) -> list[Piece]:
+def outliving(market: Market, outcome: Outcome) -> list[Piece]:
     """Cancel the orders that were for the cross alone, and return the held ones that may trade now."""
     for order in market.orders():
         attributes = order.attributes
@@ -226,7 +229,7 @@ def outliving(market: Market, price: int, short_floor: int) -> list[Piece]:
         waited = market.is_in(order, OffBook.HELD) or (order.extras is not None and order.extras.in_halt)
         cannot_rest = has_no_price or attributes.time_in_force is TimeInForce.IOC
         if waited and cannot_rest and not cross_orders.is_for_open(market, order):
-            why = leftover.why_left(market, order, price, short_floor)
+            why = outcome.why_left(market, order)
             if not market.security.is_nasdaq_listed:
                 why = "only its listing market has one"
             market.cancel(order, Cancel.CROSS, f"it was for the Halt Cross alone, and {why} (Rule 4753)")

@@ -13,9 +13,10 @@ from ..model.schedule import Phase
 from ..model.state import OffBook
 from ..model.times import MINUTE
 from ..rules import cross_orders, luld, repricing
-from . import execution, indicator, leftover
+from . import execution, indicator
 from .interest import Role, cross_interest
-from .price import NO_CROSS, clear_within_threshold
+from .leftover import Outcome
+from .price import NO_CROSS, clear_within_threshold, threshold
 
 _RECENT: Final = 15 * MINUTE
 _PROTECTED: Final = "the cross price failed every price test"
@@ -27,13 +28,14 @@ def open_market(market: Market) -> None:
     market.crosses.references = []
     interest = cross_interest(market, Cross.OPENING).add_book(Role.BOOK)
     clearing = clear_within_threshold(interest)
+    low, high = threshold(market)
+    outcome = Outcome(interest, clearing, low, high)
     protected = (
         clearing.shares != 0 and market.is_trading() and not _passes_price_tests(market, clearing.price)
     )
     if protected or not market.is_trading():
         clearing = NO_CROSS
-    short_floor = leftover.short_floor(market)
-    price = execution.execute(market, Cross.OPENING, interest, clearing)
+    price = outcome.price = execution.execute(market, Cross.OPENING, interest, clearing)
     luld.restart(market, price or market.security.prior_close)
     repricing.away_moved(market)  # it binds from now on
 
@@ -44,7 +46,7 @@ def open_market(market: Market) -> None:
         early + market.waiting_in(OffBook.OPEN_IMBALANCE) + market.waiting_in(OffBook.HELD), key=age
     )
     for piece in waiting:
-        _cancel_if_finished(market, piece.order, price, short_floor, protected=protected)
+        _cancel_if_finished(market, piece.order, outcome, protected=protected)
     if market.is_trading():
         execution.resume_book(market, waiting, traded=price != 0)
         return
@@ -60,9 +62,7 @@ def _passes_price_tests(market: Market, price: int) -> bool:
     return not bases or any(abs(price - base) <= max(50 * CENT, base // 10) for base in bases)
 
 
-def _cancel_if_finished(
-    market: Market, order: Order, price: int, short_floor: int, *, protected: bool
-) -> None:
+def _cancel_if_finished(market: Market, order: Order, outcome: Outcome, *, protected: bool) -> None:
     attributes = order.attributes
     cross_only = attributes.time_in_force is TimeInForce.IOC or attributes.imbalance_only
     if cross_orders.cancel_if_due(market, order) or attributes.cross is not Cross.OPENING:
@@ -72,7 +72,7 @@ def _cancel_if_finished(
     elif cross_only:
         kind = Cancel.OPEN_PROTECTION if protected else Cancel.CROSS
         rule = cross_orders.rule_for(order)
-        why = _PROTECTED if protected else leftover.why_left(market, order, price, short_floor)
+        why = _PROTECTED if protected else outcome.why_left(market, order)
         market.cancel(order, kind, f"it was for the Opening Cross alone, and {why} (Rule {rule})")
     elif order.limit == MARKET:  # it goes on as a market order
         order.attributes = replace(attributes, peg=Peg.MARKET)

@@ -31,13 +31,17 @@ def inside(market: Market) -> tuple[int, int]:
     return last, last
 
 
-def clear_within_threshold(interest: Interest) -> Clearing:
+def threshold(market: Market) -> tuple[int, int]:
     """Step E: no further from Nasdaq's quote than 10% of its midpoint, or $0.50 if that is more."""
+    bid, ask = inside(market)
+    width = max(50 * CENT, (bid + ask) // 20)
+    return (bid - width, ask + width) if bid else (1, MAX_PRICE)
+
+
+def clear_within_threshold(interest: Interest) -> Clearing:
     bid, ask = inside(interest.market)
-    if bid == 0:
-        return clear(interest, 0)
-    threshold = max(50 * CENT, (bid + ask) // 20)
-    return clear(interest, (bid + ask) // 2, bid - threshold, ask + threshold)
+    low, high = threshold(interest.market)
+    return clear(interest, (bid + ask) // 2, low, high)
 
 
 def clear(interest: Interest, target: int, low: int = 1, high: int = MAX_PRICE) -> Clearing:

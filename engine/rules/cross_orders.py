@@ -35,7 +35,8 @@ def conform(market: Market, order: Order, notes: list[str]) -> Refusal | None:
         )
         return None
     elif lasting and order.limit != MARKET and is_past(market, cross):
-        notes.append(f"its flag is ignored, as the {cross} cross is past (Rule {rule_for(order)})")
+        why = "the symbol is not halted" if cross is Cross.HALT else f"the {cross} cross is past"
+        notes.append(f"its flag is ignored, as {why} (Rule {rule_for(order)})")
         order.attributes = replace(attributes, cross=Cross.NONE)
         return None
     rule = rule_for(order) if attributes.cross is Cross.OPENING else "4702(b)(12)"

@@ -7,12 +7,13 @@ from .framing import Splitter, frame
 
 
 class LoginRejected(Exception):
-    def __init__(self, reason: str) -> None:
+    def __init__(self, reason: str, username: str) -> None:
         self.reason = reason
         wrong = reason == packets.NOT_AUTHORIZED
         super().__init__(
             "login rejected: "
             + ("wrong account or password" if wrong else "the session is not available to this account")
+            + f" ({username})"
         )
 
 
@@ -70,7 +71,7 @@ class ClientSession:
                 self.session, self.next_sequence = accepted.session, accepted.sequence
             self.accepted = True
         elif kind == packets.LOGIN_REJECTED:
-            raise LoginRejected(layout_of(packets.LoginRejected).decode(packet).reason)
+            raise LoginRejected(layout_of(packets.LoginRejected).decode(packet).reason, self._username)
         elif packet == (b"S" if self._lines else b"Z"):
             self.ended = True
         elif kind not in (packets.SERVER_HEARTBEAT, packets.DEBUG):

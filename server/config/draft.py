@@ -43,7 +43,7 @@ class Draft:
         except ValueError as error:
             self.mistakes.append(f"{source}{error}")
             return
-        if not any(document.values()):
+        if all(values == {} and section.lower() not in LISTINGS for section, values in document.items()):
             self._notice(f"{source}it sets nothing, so the defaults apply; `afterbell config` prints them")
         for section, values in document.items():
             self._replace_list(section.lower())

@@ -151,5 +151,7 @@ DATE: Final = Kind(
 MPID: Final = pattern(r"[A-Z0-9]{4}", "4 letters or digits", upper=True)
 ACCOUNT_NAME: Final = pattern(r"[A-Z0-9]{1,6}", "1 to 6 letters or digits", upper=True)
 SYMBOL_NAME: Final = pattern(
-    r"[A-Z][A-Z0-9.+=^#*~$!%@-]{0,7}", "1 to 8 characters of Nasdaq symbology, a letter first", upper=True
+    r"[A-Z][A-Z0-9.+=^#*~$!%@-]{0,7}",
+    "1 to 8 characters of Nasdaq symbology, such as BRK.B or AAC=, a letter first",
+    upper=True,
 )

@@ -69,8 +69,8 @@ class Amendment:
             self._draft.adopt_sections(self._config)  # so that later settings are not blamed for it
             raise UserError(why)
 
-    def accounts(self) -> Collection[str]:
-        return self._draft.names("accounts")
+    def names(self, section: str) -> Collection[str]:
+        return self._draft.names(section)
 
     def finish(self) -> Config:
         return _finish(self._draft)

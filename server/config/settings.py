@@ -27,11 +27,14 @@ _WAIT = duration(MILLISECOND)
 # Lists of symbols also name a market by its ITCH letter, its MIC or an older name.
 _LISTING = choice(
     *("nasdaq", "nyse", "american", "arca", "cboe"),
-    nasdaq="q g s xnas nasdaqgs nasdaqgm nasdaqcm",
-    nyse="n xnys",
+    nasdaq=(
+        "q g s xnas nasdaqgs nasdaqgm nasdaqcm nasdaqstockmarket nasdaqglobalselectmarket nasdaqglobalselect "
+        "nasdaqglobalmarket nasdaqcapitalmarket"
+    ),
+    nyse="n xnys newyorkstockexchange",
     american="a xase nyseamerican nysemkt amex",
     arca="p arcx nysearca",
-    cboe="z bats batsz bzx cboebzx",
+    cboe="z bats batsz bzx cboebzx cboebzxexchange",
 )
 
 

@@ -25,12 +25,15 @@ _SYNONYMS: Final = {
     "exchange": "listing",
     "listingexchange": "listing",
     "listingmarket": "listing",
+    "marketcategory": "listing",
     "roundlotsize": "round_lot",
     "previousclose": "prior_close",
     "prevclose": "prior_close",
     "etf": "etp",
 }
-_BLANKS: Final = ("-", "n/a", "#n/a")
+_BLANKS: Final = ("-", "n/a")
+_FINEST: Final = Decimal("0.0001")
+_FLOAT_NOISE: Final = Decimal("1e-9")
 _EITHER_WAY: Final = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")  # thousands, or three decimals
 
 
@@ -54,8 +57,8 @@ def read_rows(
     if not rows:
         mistakes.append(f"{path}: it has a header and no {section}")
         return None
-    if len(rows) > 1 and re.fullmatch(r"(Grand [Tt]|T)otals?:?", rows[-1][1][0]):
-        notice(f"{path}:{rows.pop()[0]}: this row is taken for totals, and is not read")
+    if len(rows) > 1 and re.fullmatch(r"(Grand [Tt]|T)otals?:?|File Creation Time:.*", rows[-1][1][0]):
+        notice(f"{path}:{rows.pop()[0]}: this row is taken for a footer, and is not read")
     keys = _keys(header, section, f"{path}:{line}: ", mistakes, notice)
     return _rows(path, section, keys, rows, delimiter, mistakes)
 
@@ -140,7 +143,7 @@ def _rows(
         else:
             values: dict[str, object] = {}
             for key, text in given.items():
-                if not text or (text.lower() in _BLANKS and not settings[key].kind.secret):
+                if not text or (_amount(text).lower() in _BLANKS and not settings[key].kind.secret):
                     continue
                 try:
                     is_count = type(settings[key].default) is int and section == "symbols"
@@ -176,7 +179,9 @@ def _number(text: str, mark: str) -> str:
         )
     amount = amount.translate(str.maketrans(",.", ".,")) if mark == "," else amount
     with suppress(InvalidOperation):
-        return f"{Decimal(amount):f}"
+        exact = Decimal(amount)
+        rounded = exact.quantize(_FINEST)
+        return f"{rounded if 0 < abs(exact - rounded) < _FLOAT_NOISE else exact:f}"
     return amount
 
 

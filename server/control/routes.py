@@ -210,6 +210,8 @@ class ControlApi:
         (name, port), given = self._port(request), request.match_info["id"]
         if port is None:
             raise NotFoundError(f"{name} has not logged in today, so it has no orders")
+        if port.account.drop_copy:
+            raise NotFoundError(f"{name} is a drop copy; ask the account that entered the order")
         story = Story(port, given)
         orders = [port.blotter.orders.get(port.key_named(each)) for each in story.ids]
         order = next(filter(None, orders), None) or (None if story.entries else port.order_named(given))

@@ -83,7 +83,14 @@ def test_a_mistake_in_a_list_names_its_line(tmp_path, text, words):
 
 
 @pytest.mark.parametrize(
-    "rows", ['A,"1,000",1.25E+01\nTotal,1000,12.5', "A;1.000;12,50", "A;1 000;12,5", "A\t1000.00\t12.500"]
+    "rows",
+    [
+        'A,"1,000",1.25E+01\nTotal,1000,12.5',
+        "A;1.000;12,50",
+        "A;1 000;12,5",
+        "A|1000|12.500000000001\nFile Creation Time: 1224202618:01||",
+        "A\t1000.00\t12.500",
+    ],
 )
 def test_numbers_are_read_as_their_cells_are_formatted(tmp_path, rows):
     text = rows[1].join(["Symbol", "Round Lot", "Prior Close"]) + "\n" + rows
@@ -230,6 +237,18 @@ def test_load_takes_the_first_account_and_the_first_symbol(firm):
     run = afterbell("load", "--seconds", 0.01, "--connect", firm.url, "--password", "s3cret")
     assert run.returncode == 0, run.stderr
     assert firm.orders("ALGO1")["positions"]["IBM"]["bought"] == 2500
+
+
+def test_a_drop_copy_is_told_that_it_has_no_orders(firm):
+    for command in ("order buy 100 IBM @ 9 --account DROP1 --protocol fix", "why DROP1 1"):
+        assert "DROP1 is a drop copy" in afterbell(*command.split(), "--connect", firm.url).stderr
+
+
+def test_a_commands_own_venue_has_what_the_command_names():
+    run = afterbell(
+        "load", "--seconds", 0.01, "--symbol", "AAC=", "--account", "ALGO1", "--password", "s3cret"
+    )
+    assert run.returncode == 0, run.stderr
 
 
 @pytest.mark.long

@@ -19,7 +19,7 @@ from support import rig
 from support.flow import random_order
 from support.invariants import Audit
 from support.simulation import Restartable, Simulation
-from support.wire import afterbell
+from support.wire import Fix, afterbell
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
 
@@ -211,3 +211,27 @@ def test_a_day_of_the_first_release_can_be_recorded(tmp_path, name):
     _, text = record(tmp_path, "--no-check", folder=FIXTURES / name)
     assert " executed " in text
     reader.parse(text, "file", load_config())
+
+
+def test_a_request_that_has_no_words_is_left_out_alone_with_a_comment(tmp_path):
+    order = "35=D|11={}|21=1|55={}|54=1|38=100|40=2|44={}|"
+    with Exchange({"storage.data_dir": str(tmp_path / "day")}) as venue, Fix(venue.ports["fix"]) as client:
+        client.log_on()
+        venue.reject_next("USER1", "halted")
+        for body in [
+            order.format("lower", "zvzzt", "10"),
+            order.format("penny", "ZVZZT", "10.001"),
+            order.format("routed", "ZVZZT", "10") + "76=SCAN|",
+            order.format("good", "ZVZZT", "10"),
+            "35=F|11=wrong|41=good|55=ZVZZT|54=2|38=100|",
+        ]:
+            client.send(body)
+            client.next()
+    said, text = record(tmp_path)
+    assert ("it passes" in said, "rejected orders" in said) == (True, False)
+    assert [line.split()[5] for line in text.splitlines() if line.startswith("# Left")] == [
+        "lower,",
+        "routed,",
+        "wrong,",
+    ]
+    assert "expect user1-penny rejected code=X" in text

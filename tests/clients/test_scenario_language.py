@@ -59,6 +59,7 @@ async def test_a_file_plays_the_same_however_it_is_written(exchange, tmp_path, d
         ("USER1 buy 100 ZVZZT @ 10.00 resrve=100", "did you mean reserve"),
         ("USER1 buy 100 ZVZZT @ 10.00 ioc extended", "cannot be both"),
         ("USER1 buy 100 ZVZZT @ 10.00 as order", "is taken"),
+        ("halt ZVZT", "did you mean ZVZZT"),
         ("advance 10", "not a duration"),
         ("latency USER1", "a duration, such as 10ms is missing"),
         ("latency USER1 25h", "over the longest latency"),
@@ -71,6 +72,19 @@ async def test_a_file_plays_the_same_however_it_is_written(exchange, tmp_path, d
 def test_a_typo_is_an_error_with_its_line(line, words):
     with pytest.raises(UserError, match=f"file:3: .*{words}"):
         reader.parse(f"{TRADE}{line}\nexpect nothing", "file", load_config())
+
+
+def test_a_clock_that_goes_back_is_an_error_unless_a_new_day_may_have_begun():
+    with pytest.raises(UserError, match=r"file:2: .*only forward, and is at 15:00:00"):
+        reader.parse("at 15:00\nat 14:00\nexpect nothing", "file", load_config())
+    for between in ("at 20:05", "advance 6h"):
+        assert reader.parse(f"at 15:00\n{between}\nat 14:00\nexpect nothing", "file", load_config()).has_begun
+
+
+async def test_an_account_may_have_the_name_of_a_line(exchange):
+    text = "set accounts.HALT.firm ABCD\nHALT via fix\nhalt ZVZZT\n"
+    text += "HALT buy 1 ZVZZT @ 10 as it\nexpect it accepted"
+    assert (await play(exchange, reader.parse(text, "file", load_config()))).detail == []
 
 
 def test_a_file_with_no_expectation_is_an_error():

@@ -255,6 +255,57 @@ def test_what_any_cross_leaves_is_told_why(kind, limit, size, words):
     assert words in reasons(stock)
 
 
+def closed(scene, cause):
+    stock = Stock(at="15:54")
+    stock.buy("bid", 100, "10.00")
+    stock.sell("ask", 100, "10.02")
+    order = scene(stock, cause)
+    stock.skip_to("15:59:59")
+    stock.at("16:00")
+    return order.executed, reasons(stock)
+
+
+def threshold(stock, cause):
+    stock.sell("other", 500, "12.00" if cause else "11.00", **ON_CLOSE)
+    return stock.buy("it", 500, "12.00", **ON_CLOSE)
+
+
+def price_test(stock, cause):
+    stock.engine.set_price_test(int(cause))
+    stock.buy("other", 100, "10.00", **ON_CLOSE)
+    return stock.enter("it", "short", 100, None, **ON_CLOSE)
+
+
+def others_ahead(stock, cause):
+    stock.buy("other", 100 if cause else 200, None, **ON_CLOSE)
+    return stock.sell("it", 100, "9.90", imbalance_only=True, **ON_CLOSE)
+
+
+def nasdaqs_quote(stock, cause):
+    stock.buy("other", 200, "10.01" if cause else "10.02", **ON_CLOSE)
+    return stock.sell("it", 100, "9.90", imbalance_only=True, **ON_CLOSE)
+
+
+CLOSE_CASES = {
+    threshold: "at 10.02; the cross would have paired more outside its threshold of 8.999 to 11.021",
+    price_test: "could pair no shares, and the short sale price test kept this order at 10.01 or above",
+    others_ahead: "the other side's orders for the cross ran out at 10.02",
+    nasdaqs_quote: "an imbalance-only order worked at Nasdaq's best offer of 10.02",
+}
+
+
+@pytest.mark.parametrize("scene", CLOSE_CASES)
+def test_the_close_names_what_held_an_order_back(scene):
+    (executed, said), (without, _) = closed(scene, cause=True), closed(scene, cause=False)
+    assert (CLOSE_CASES[scene] in said, without > executed) == (True, True), said
+
+
+def test_a_day_that_starts_after_the_close_says_why_it_has_no_etc():
+    stock = Stock(at="16:01")
+    stock.buy("it", 100, "10.00", **ETC)
+    assert "as the day started after it" in reasons(stock)
+
+
 @pytest.mark.long
 @pytest.mark.parametrize("seed", [1, 14, 30, 45])
 def test_in_a_seeded_day_each_reason_is_put_to_the_test(seed):

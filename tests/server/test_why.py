@@ -122,14 +122,14 @@ def test_the_commands_say_it_in_words(exchange):
     exchange.place("sell", 100, "ZVZZT", "10.03")
     run("order buy 300 ZVZZT @ 10.02 hidden")
     assert run("why USER1 1")[-4:] == [
-        "Order 1 is open: buy 300 ZVZZT @ 10.02 display=hidden",
+        "Order 1 is open: buy 300 ZVZZT @ 10.02 hidden",
         "  300 shares rank at 10.00, hidden, behind 200 shares in 1 order",
         "It does not trade, because:",
         "  to take the offer at 10.02 would trade through the away offer of 10.00 (Rule 611)",
     ]
     assert run("orders USER1") == [
         "USER1 has 1 open order",
-        "  1  buy 300 ZVZZT @ 10.02 display=hidden",
+        "  1  buy 300 ZVZZT @ 10.02 hidden",
         "It has no position",
     ]
     assert [line.split()[2] for line in run("log USER1 --order 1")] == ["EnterOrder", "Accepted", "1:"]

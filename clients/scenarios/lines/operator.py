@@ -28,6 +28,7 @@ def _call(method: Callable[..., object], *arguments: object, **named: Any) -> Ac
 
 
 def _advance(words: Words, script: Script) -> Action:
+    script.clock = 0  # it may pass into another day
     return _call(Control.clock, by=words.duration())
 
 
@@ -38,7 +39,7 @@ def _latency(words: Words, script: Script) -> Action:
 
 
 def _away(words: Words, script: Script) -> Action:
-    symbol = words.symbol()
+    symbol = script.symbol(words)
     prices = dict(zip(("bid", "ask"), words.quote(), strict=True)) if words.peek(1) == "x" else {}
     prices |= words.options(dict.fromkeys(["last"] if prices else ["bid", "ask", "last"], Words.price))
     if not prices:
@@ -48,24 +49,26 @@ def _away(words: Words, script: Script) -> Action:
 
 def _halt(words: Words, script: Script) -> Action:
     return _call(
-        Control.halt, words.symbol(), **words.options({"reason": lambda value: plain(value).upper()})
+        Control.halt, script.symbol(words), **words.options({"reason": lambda value: plain(value).upper()})
     )
 
 
 def _resume(words: Words, script: Script) -> Action:
-    return _call(Control.resume, words.symbol(), **words.options({"after": Words.duration}))
+    return _call(Control.resume, script.symbol(words), **words.options({"after": Words.duration}))
 
 
 def _pause(words: Words, script: Script) -> Action:
-    return _call(Control.pause, words.symbol(), words.sided("a band", ["upper", "lower"]) if words else None)
+    return _call(
+        Control.pause, script.symbol(words), words.sided("a band", ["upper", "lower"]) if words else None
+    )
 
 
 def _contingency(words: Words, script: Script) -> Action:
-    return _call(Control.contingency, words.symbol())
+    return _call(Control.contingency, script.symbol(words))
 
 
 def _short_sale_test(words: Words, script: Script) -> Action:
-    return _call(Control.short_sale_test, words.symbol(), on_or_off(words) if words else True)
+    return _call(Control.short_sale_test, script.symbol(words), on_or_off(words) if words else True)
 
 
 def _break_reason(words: Words) -> str:
@@ -75,8 +78,8 @@ def _break_reason(words: Words) -> str:
 def _break(words: Words, script: Script) -> Action:
     """An order's latest fill, a symbol's latest cross, or a trade by its match number."""
     if "match" not in script.orders and words.accept("match"):
-        return _call(Control.break_trade, words.symbol(), words.shares(), _break_reason(words))
-    name, symbol = ("", words.symbol()) if words.accept("cross") else (script.order_name(words), "")
+        return _call(Control.break_trade, script.symbol(words), words.shares(), _break_reason(words))
+    name, symbol = ("", script.symbol(words)) if words.accept("cross") else (script.order_name(words), "")
     reason = _break_reason(words)
 
     async def act(play: Play) -> None:
@@ -142,7 +145,7 @@ def _announce(words: Words, script: Script) -> Action:
         raise unknown(kind.swapcase(), "a rare ITCH type", RARE_MESSAGES)
     table = {name.replace("_", "-"): plain for name in RARE_MESSAGES[kind]}
     is_field = words.has_option(table) or "=" in words.peek()[:-1]
-    symbol = words.symbol() if words and not is_field else ""
+    symbol = script.symbol(words) if words and not is_field else ""
     return _call(Control.announce, kind, symbol, **words.options(table))
 
 

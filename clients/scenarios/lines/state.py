@@ -25,7 +25,7 @@ def book_row(words: Words) -> str:
 
 
 def _book(words: Words, script: Script) -> Action:
-    symbol = words.symbol()
+    symbol = script.symbol(words)
     rows: list[str] = []
     script.rows = None if words.accept("empty") else rows
 
@@ -55,18 +55,18 @@ def _prices(*prices: Decimal | str | None) -> str:
 
 def _nbbo(words: Words, script: Script) -> Action:
     return _of_symbol(
-        words.symbol(), "nbbo", _prices(*words.quote()), lambda view: _prices(*view["nbbo"].values())
+        script.symbol(words), "nbbo", _prices(*words.quote()), lambda view: _prices(*view["nbbo"].values())
     )
 
 
 def _bands(words: Words, script: Script) -> Action:
     return _of_symbol(
-        words.symbol(), "bands", _prices(*words.quote()), lambda view: _prices(*view["bands"].values())
+        script.symbol(words), "bands", _prices(*words.quote()), lambda view: _prices(*view["bands"].values())
     )
 
 
 def _close(words: Words, script: Script) -> Action:
-    symbol = words.symbol(priced=True)
+    symbol = script.symbol(words, priced=True)
     words.accept("@")
     return _of_symbol(symbol, "close", _prices(words.price()), lambda view: _prices(view["official_close"]))
 
@@ -75,7 +75,9 @@ def _etc(words: Words, script: Script) -> Action:
     def state(view: Json) -> str:
         return "suspended" if view["etc"]["suspended"] else "running" if view["etc"]["running"] else "off"
 
-    return _of_symbol(words.symbol(), "etc", words.choice("a state", ["running", "suspended", "off"]), state)
+    return _of_symbol(
+        script.symbol(words), "etc", words.choice("a state", ["running", "suspended", "off"]), state
+    )
 
 
 async def find_reason(play: Play, account: str, text: str) -> None:
