@@ -210,8 +210,8 @@ class Control:
     def reject_next(self, account: str, code: str) -> Json:
         return self.call("POST", _path("accounts", account, "reject-next"), {"code": code})
 
-    def skip_sequence(self, account: str) -> Json:
-        return self.call("POST", _path("accounts", account, "skip-sequence"))
+    def skip_sequence(self, account: str, count: int = 1) -> Json:
+        return self.call("POST", _path("accounts", account, "skip-sequence"), {"count": count})
 
     def feed_faults(self, drop: float = 0, duplicate: float = 0, reorder: float = 0) -> Json:
         return self.call("PUT", "/v1/feed/faults", {"drop": drop, "duplicate": duplicate, "reorder": reorder})

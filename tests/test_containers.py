@@ -56,5 +56,5 @@ def test_the_services_run_and_are_published_on_loopback_only(tmp_path):
     lines = run.stdout.splitlines()
     assert lines[:3] == ["health 0", "venue:15080 200", "pages.invalid 403"], run.stderr
     assert lines[3] in ("feed execution", "feed replenishment", "feed cross")
-    assert lines[4:] == ["certify 35 passed, 0 failed, 6 skipped", "stopped 0 1"]
+    assert lines[4:] == ["certify 36 passed, 0 failed, 6 skipped", "stopped 0 1"]
     assert list(tmp_path.glob("*.journal"))

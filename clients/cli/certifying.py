@@ -61,7 +61,7 @@ def certify(
 
     files, given = ConfigFiles(config, symbols, accounts), NOTHING_STORED | pairs(settings)
     read = _read(script, load_config(files, given, notice), account, symbol)
-    chosen, preamble = _chosen(read, steps or []), read.preamble
+    chosen, preamble = _chosen(read, steps or [], protocol), read.preamble
     for key in given.keys() & preamble.settings.keys() - NOTHING_STORED.keys():
         notice(f"the script sets {key} to {preamble.settings[key]}, over --set")
     given |= (
@@ -95,6 +95,7 @@ def certify(
         "Protocol": protocol.value,
         "Client": execute or "started by hand",
         "Account": preamble.examined,
+        "Symbol": ", ".join(_symbols_of(read)) or "none",
         "Script": str(script or "the standard one"),
         "Files": " ".join(str(path) for path in files if path) or "none",
         "Settings": _settings_of(loaded, read),
@@ -120,22 +121,27 @@ def _read(path: Path | None, base: "Config", account: str | None, symbol: str | 
     return script
 
 
-def _chosen(script: "Script", given: list[str]) -> list[str]:
+def _chosen(script: "Script", given: list[str], protocol: str) -> list[str]:
     from ..scenarios.words import unknown
 
-    names = {step.name.lower(): step.name for step in script.steps[1:]}
+    names = {step.name.lower(): step for step in script.steps[1:]}
     for name in given:
         if name.lower() not in names:
-            raise UserError(str(unknown(name, "a step", list(names.values()))))
-    return [names[name.lower()] for name in given]
+            raise UserError(str(unknown(name, "a step", [step.name for step in names.values()])))
+        if why := script.why_skipped(names[name.lower()], protocol):
+            raise UserError(f"the step {name!r} cannot be examined over {protocol}: {why}")
+    return [names[name.lower()].name for name in given]
+
+
+def _symbols_of(script: "Script") -> list[str]:
+    return sorted({named.order.symbol for named in script.orders.values()})
 
 
 def _settings_of(config: "Config", script: "Script") -> str:
     """Those that bear on the client and are not at their defaults. None is a secret."""
     from ...server.config.schema import changed_settings
 
-    symbols = sorted({named.order.symbol for named in script.orders.values()})
-    changed = changed_settings(config, [script.preamble.examined], symbols)
+    changed = changed_settings(config, [script.preamble.examined], _symbols_of(script))
     return ", ".join(f"{key}={value}" for key, value in changed.items()) or "the defaults"
 
 

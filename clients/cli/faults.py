@@ -65,9 +65,13 @@ def reject_next(
 
 
 @app.command()
-def skip_sequence(account: AccountName, connect: Connect = DEFAULT_ADDRESS) -> None:
-    """Skip one of the venue's FIX sequence numbers."""
-    control(connect).skip_sequence(account)
+def skip_sequence(
+    account: AccountName,
+    count: Annotated[int, Option(help="How many.")] = 1,
+    connect: Connect = DEFAULT_ADDRESS,
+) -> None:
+    """Skip some of the venue's FIX sequence numbers."""
+    control(connect).skip_sequence(account, count)
 
 
 @app.command()

@@ -11,7 +11,7 @@ from ..orders import events
 from ..orders.client import DIALECTS
 from ..orders.requests import Request, read_request
 from .books import Books
-from .failure import Failure
+from .failure import Breach
 from .fix_conduct import FixConduct
 
 _KEPT: Final = 10_000  # of its requests that are not yet judged; a client that floods us loses the oldest
@@ -33,6 +33,7 @@ class Sent:
 
     request: Request
     is_repeat: bool  # the same request came before, so that this one is a resend
+    is_recovery: bool  # and that was on an earlier connection, so that it may have been lost
     is_lost: bool
     target_was_open: bool
 
@@ -49,7 +50,7 @@ class Candidate:
         self.cancel_pending: set[str] = set()
         self.forgiven: set[str] = set()  # the ids of a failed step, for which no later one is blamed
         self.logins: deque[int] = deque(maxlen=_KEPT)  # the sequence number of each that is not yet judged
-        self.breaches: dict[str, Failure] = {}  # by kind, and not yet judged
+        self.breaches: dict[str, Breach] = {}  # by kind, and not yet judged
         self.last_words = ""  # why its latest connection ended
         self.resume_at = 0  # the first message that a fault kept from it
         self.missed = False  # whether anything had been sent from there on, when it last logged in
@@ -59,9 +60,11 @@ class Candidate:
         self.fix = FixConduct()
         self.books = Books()
         self._sent = 0  # the number of the venue's latest message
+        self._is_skipping = False  # that message was kept from it, to make a gap
         self._is_fix = protocol == "fix"
         self._dialect = DIALECTS[protocol]()
-        self._seen: set[Request] = set()
+        self._connections = 0
+        self._seen: dict[Request, int] = {}  # each with the latest connection that carried it
         self._early: dict[str, list[events.Event]] = {}  # of orders that have no name yet
 
     def follow(self, entries: list[Json]) -> list[events.Event]:
@@ -84,7 +87,8 @@ class Candidate:
         if self._is_fix and "msg_type" in entry["message"]:
             self._sent = int(entry["message"]["msg_seq_num"])
             self.fix.venue_sent(entry)
-            if "asked for a gap" in (entry["reason"] or ""):
+            was_skipping, self._is_skipping = self._is_skipping, "asked for a gap" in (entry["reason"] or "")
+            if self._is_skipping and not was_skipping:
                 self.resume_at = self._sent
         return self._dialect.read(bytes.fromhex(entry["hex"]))
 
@@ -93,32 +97,32 @@ class Candidate:
         if self._is_fix:
             self.fix.client_sent(entry)
         if request is not None:
-            is_lost = entry["reason"] == LOST_REQUEST
-            self.requests.append(Sent(request, request in self._seen, is_lost, request.target in self.open))
-            if (
-                request.kind in ("enter", "replace")
-                and request not in self._seen
-                and request.id not in self.answers
-            ):
+            is_repeat, is_lost = request in self._seen, entry["reason"] == LOST_REQUEST
+            is_recovery = is_repeat and self._seen[request] != self._connections
+            self.requests.append(Sent(request, is_repeat, is_recovery, is_lost, request.target in self.open))
+            if request.kind in ("enter", "replace") and not is_repeat and request.id not in self.answers:
                 self._early[request.id] = []
-            self._seen.add(request)
+            self._seen[request] = self._connections
 
     def _noted(self, note: str) -> None:
         if note.startswith("logged in"):
             self.logins.append(int(note.rpartition(" ")[2]))
+            self._connections += 1
             self.missed = self._sent >= self.resume_at
         elif note.startswith(CUT_BEFORE):
             self.resume_at = int(note.rpartition(" ")[2])
         elif note.startswith((DISCONNECTED, "login refused", "logon refused")):
             self.last_words = note
             if note.startswith(DISCONNECTED) and "an operator cut" not in note and not self.is_leaving:
-                self.breaches.setdefault(DISCONNECTED, Failure("the session to go on", f"it was {note}"))
+                self.breaches.setdefault(
+                    DISCONNECTED, Breach("the session to go on", f"it was {note}", self.read)
+                )
         elif ignored := _IGNORED.fullmatch(note):
             self.ignored[ignored[1]] = ignored[2]
         for words, duty in _BREACHES.items():
             # What it wrote into a connection that was cut leaves a gap, which its Logon shows.
             if words in note and not (words == _GAP and self.fix.is_logon):
-                self.breaches.setdefault(words, Failure(duty, note))
+                self.breaches.setdefault(words, Breach(duty, note, self.read))
 
     def excuse_disconnection(self) -> None:
         self.breaches.pop(DISCONNECTED, None)

@@ -1,16 +1,18 @@
 """Examining a client step by step, and going on after a failure where that can be done."""
 
 import asyncio
+import math
 import time
 from collections.abc import Callable, Collection
 from contextlib import suppress
+from functools import partial
 from typing import Final
 
 from ...server.errors import UserError
 from ..control import Control, Json
 from ..display import log_line
 from .candidate import Candidate
-from .failure import Failure, Unplayable
+from .failure import Breach, Failure, Unplayable, death
 from .lines import bookkeeping, session
 from .lines.waiting import raise_breach
 from .play import Options, Play
@@ -32,6 +34,7 @@ class Examiner:
         self._opening, self._steps = parts_of(script)
         self._play = Play(script.preamble, protocol, control, options)
         self._past: list[Step] = []  # those that have had their effect on the market
+        self._is_tainted = False  # the client has failed a step, and could have been started again
 
     @property
     def _client(self) -> Candidate:
@@ -60,6 +63,8 @@ class Examiner:
                     self._past.append(left_out.pop(0))
                 known = set(self._play.orders)
                 stop = await self._examine(step, result)
+                if result.outcome == "failed" and self._is_tainted:
+                    result, stop, known = await self._examine_afresh(step, result, stop, known)
                 report(result)
                 failures = failures + 1 if result.outcome == "failed" else 0
                 remaining = self._steps[self._steps.index(step) + 1 :]
@@ -71,7 +76,7 @@ class Examiner:
 
     async def _examine(self, step: Step, result: Result) -> Stop | None:
         play, started = self._play, time.monotonic()
-        play.unchecked, play.checks_missed = {}, 0
+        play.unchecked, play.checks_missed = {}, []
         lines = ([] if self._past else self._opening.lines) + step.lines
         first_entry = self._client.read
         self._past.append(step)
@@ -79,8 +84,8 @@ class Examiner:
             play, [*lines, Line(0, "the client is still there", self._is_well, checks=True)], result
         )
         result.unchecked = list(play.unchecked)
-        if stop is None and play.checks_missed == sum(line.checks for line in lines):
-            result.outcome, result.detail = "skipped", ["the client does not answer `report`"]
+        if stop is None and len(play.checks_missed) == sum(line.checks for line in lines):
+            result.outcome, result.detail = "skipped", play.checks_missed[:1]
         elif stop is not None and isinstance(stop.cause, Unplayable):
             result.outcome, result.detail, result.reason = "skipped", [stop.cause.why], ""
         elif stop is not None:
@@ -88,27 +93,45 @@ class Examiner:
         result.seconds = time.monotonic() - started
         return stop
 
+    async def _examine_afresh(
+        self, step: Step, failed: Result, stop: Stop | None, known: set[str]
+    ) -> tuple[Result, Stop | None, set[str]]:
+        """An earlier failure may be to blame, as when a thread of the client's has died."""
+        self._past.remove(step)
+        try:
+            await self._start_afresh()
+        except (Failure, UserError):
+            self._past.append(step)
+            return failed, stop, known
+        result = Result(failed.source, failed.step, failed.variant, rule=failed.rule)
+        stop = await self._examine(step, result)
+        return failed if result.outcome == "skipped" else result, stop, set()
+
     async def _is_well(self, play: Play) -> None:
         if not self._client.is_leaving and (gone := self._subject.gone()):
-            raise Failure("the client to keep running", gone)
+            raise death(gone)
         await raise_breach(play, self._client)
 
     async def _explain(self, stop: Stop, result: Result, first_entry: int) -> None:
         """With the client's death, if that was the cause, and the messages that decide it."""
-        play, account = self._play, self._client.account
         gone = self._subject.gone()
         if gone and gone not in result.reason:
             result.reason += f"; {gone}"
-            result.detail.insert(len(result.detail) - bool(result.rule), f"          {gone}")
+            result.detail.append(gone)
         with suppress(UserError):
-            about = stop.cause.about if isinstance(stop.cause, Failure) else []
-            logs = [await play.ask(self._control.log, account, 0, each) for each in about]
-            entries = {entry["number"]: entry for log in logs for entry in log}
-            found = [entries[number] for number in sorted(entries)] or await play.ask(
-                self._control.log, account, first_entry
-            )
-            shown = [f"  {log_line(entry)}" for entry in found if not _is_heartbeat(entry)][-_MESSAGES_SHOWN:]
+            shown = [f"  {log_line(entry)}" for entry in await self._deciding(stop.cause, first_entry)]
             result.detail += ["the deciding messages:", *shown] if shown else []
+
+    async def _deciding(self, cause: Exception, first_entry: int) -> list[Json]:
+        """Those of the orders concerned; or else the step's, up to the breach or to its end."""
+        log = partial(self._play.ask, self._control.log, self._client.account)
+        about = cause.about if isinstance(cause, Failure) else []
+        by_number = {entry["number"]: entry for each in about for entry in await log(0, each)}
+        last = cause.entry if isinstance(cause, Breach) and cause.entry else math.inf
+        found = [by_number[number] for number in sorted(by_number)] or await log(min(first_entry, last - 1))
+        return [entry for entry in found if entry["number"] <= last and not _is_heartbeat(entry)][
+            -_MESSAGES_SHOWN:
+        ]
 
     async def _recover(self, step: Step, stop: Stop, known: set[str], failures: int) -> str:
         """Why the run cannot go on; empty if it can. `known` has the names of the earlier steps' orders."""
@@ -119,10 +142,11 @@ class Examiner:
         had_a_fault = any(_starts(line, "fault") for line in step.lines)
         is_there = self._play.state_of(self._client.account)["connected"] and not self._subject.gone()
         try:
-            if self._subject.can_restart and (not is_there or failures > 1 or (failures and had_a_fault)):
+            if self._subject.can_restart and (not is_there or (failures and had_a_fault)):
                 await self._start_afresh()  # its session is in doubt
             else:
                 await self._tidy(stop, known)
+                self._is_tainted |= bool(failures) and self._subject.can_restart
         except (Failure, UserError) as problem:
             why = problem.reason() if isinstance(problem, Failure) else str(problem)
             return f'the client did not come back after "{step.name}": {why}'
@@ -144,6 +168,7 @@ class Examiner:
 
     async def _start_afresh(self) -> None:
         """A new day and a new client, brought to where the script stands."""
+        self._is_tainted = False
         self._subject.stop()
         await self._play.stack.aclose()
         await self._play.ask(self._control.reset)

@@ -25,6 +25,18 @@ class Failure(Exception):
         return [f"{left:<{width}}  |  {right}" for left, right in rows]
 
 
+class Breach(Failure):
+    """What a client may never do, whichever step is in hand."""
+
+    def __init__(self, expected: str, actual: str, entry: int = 0) -> None:
+        super().__init__(expected, actual)
+        self.entry = entry  # of its log, if that shows it
+
+
+def death(how: str) -> Breach:
+    return Breach("the client to keep running", how)
+
+
 class Unplayable(Failure):
     """A line that cannot be tried. The examiner skips its step."""
 

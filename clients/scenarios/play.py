@@ -31,7 +31,6 @@ class Options:
     narrate: Narrator = lambda kind, text: None
     subject: Subject = field(default_factory=Subject)  # the client under test
     venue_said: Callable[[], str] = str  # why it last refused a connection
-    breaches_told: set[str] = field(default_factory=set)  # their kinds
 
 
 @dataclass
@@ -56,7 +55,7 @@ class Play:
         self.feed_recent = 0  # where the latest action's events start
         self.actions = 0
         self.unchecked: dict[str, None] = {}  # in the step in hand: what the client would have had to report
-        self.checks_missed = 0  # and its lines that could check nothing
+        self.checks_missed: list[str] = []  # and, for each of its lines that could check nothing, why
         self.status: Json = {}
         self.candidate = Candidate(preamble.examined, protocol) if preamble.examined else None
         self.stack = AsyncExitStack()

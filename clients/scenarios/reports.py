@@ -16,6 +16,7 @@ body { font: 13px/1.3 system-ui, sans-serif; margin: .8rem auto; padding: 0 1rem
   color: #1c2430 }
 h1 { font-size: 19px; margin: 0 0 .3rem } h2 { font-size: 15px; margin-top: 2rem } h3 { font-size: 13px }
 p { margin: .2rem 0 } a { color: inherit; font-weight: 600; text-decoration: none }
+li a::after { content: ":" }
 dl { display: flex; flex-wrap: wrap; gap: 0 1.2rem; margin: .3rem 0 .5rem; overflow-wrap: anywhere }
 dt, dd { display: inline; margin: 0 } dt { color: #596273 }
 ol { columns: 24rem; gap: .6rem; margin: 0; padding: 0; list-style: none; font-size: 11.5px }
@@ -45,6 +46,8 @@ def _verdict(results: list[Result]) -> str:
         return "FAILED"
     if any(result.detail == [NOT_CHOSEN] for result in results):
         return "INCOMPLETE"
+    if unchecked(results):
+        return "PASSED, with parts not checked"
     return "PASSED" if any(result.outcome == "passed" for result in results) else "NOTHING RAN"
 
 

@@ -9,7 +9,7 @@ from typing import Final, Literal, NamedTuple
 from ...server.errors import UserError
 from ..control import Control
 from ..display import book_lines
-from .failure import Failure
+from .failure import Breach, Failure
 from .play import Options, Play
 from .script import Line, Script, Step
 
@@ -109,10 +109,8 @@ async def play_lines(
     except (Failure, UserError, ValueError) as problem:
         stop = Stop(problem, lines[played:])
         why = problem.lines() if isinstance(problem, Failure) else [str(problem)]
-        result.outcome, result.detail = (
-            "failed",
-            [*place, *why, *[f"rule: {result.rule}"] * bool(result.rule)],
-        )
+        rule = [f"rule: {result.rule}"] if result.rule and not isinstance(problem, Breach) else []
+        result.outcome, result.detail = "failed", [*place, *why, *rule]
         result.reason = problem.reason() if isinstance(problem, Failure) else str(problem)
     with suppress(UserError):
         result.messages = await play.transcript()

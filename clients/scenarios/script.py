@@ -26,7 +26,7 @@ class Line:
     checks: bool = False  # as against doing something
 
 
-@dataclass
+@dataclass(eq=False)
 class Step:
     """A part that passes or fails by itself. A file with no `step` line is one."""
 

@@ -133,12 +133,14 @@ class LaunchedClient(Subject):
 
     def _take_answer(self, line: bytes) -> bool:
         try:
-            said = json.loads(line) if line.lstrip().startswith(b"{") else {}
+            said = json.loads(line)
         except (ValueError, RecursionError):
+            return False
+        if not isinstance(said, dict):
             return False
         if isinstance(said.get("supports"), list):
             self.supports = set(map(str, said["supports"]))
-        elif self.reports and said and said.keys() <= PARTS.keys():
+        elif self.reports and said.keys() <= PARTS.keys():
             self.answers.append(said)
         else:
             return False

@@ -209,7 +209,10 @@ class Framer:
             if buffer[end - 1 : end + 3] != b"\x0110=":
                 self._skip(f"BodyLength {size} does not lead to tag 10")
             elif buffer[end + 3 : end + 7] != b"%03d\x01" % _checksum(buffer, start, end):
-                self._skip(f"its CheckSum is {printable(buffer[end + 3 : end + 6])}, which is wrong")
+                given, right = printable(buffer[end + 3 : end + 6]), _checksum(buffer, start, end)
+                self._skip(
+                    f"its CheckSum is {given}, which is wrong: it must be the three digits {right:03d}"
+                )
             else:
                 found.append(buffer[start : end + 7])
                 self._next = end + 7

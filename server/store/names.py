@@ -75,7 +75,7 @@ COMMANDS: Final[dict[str, tuple[type[commands.Input], Names]]] = {
     "CancelOrder": (commands.CancelOrder, _same("account order size")),
     "CorrectOrder": (commands.CorrectOrder, _same("account order side price size")),
     "RejectNext": (commands.RejectNext, _same("account code")),
-    "SkipSequence": (commands.SkipSequence, _same("account")),
+    "SkipSequence": (commands.SkipSequence, _same("account count")),
     "SendFix": (commands.SendFix, _same("account message")),
     "SetLatency": (commands.SetLatency, _same("account latency")),
     "Announce": (commands.Announce, _same("message symbol fields")),

@@ -92,6 +92,7 @@ class RejectNext(Command):
 
 class SkipSequence(Command):
     account: str
+    count: Annotated[int, Meta(ge=1, le=1_000)] = 1
 
 
 class SendFix(Command):

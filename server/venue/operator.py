@@ -200,7 +200,8 @@ def _act_on_account(day: TradingDay, command: commands.RejectNext | commands.Ski
     if isinstance(command, commands.SkipSequence):
         if not isinstance(port, FixSessionPort):
             raise ConflictError(f"{port.name} trades by {port.protocol}; only FIX has numbers to skip")
-        port.skip_number()
+        for _ in range(command.count):
+            port.skip_number()
     elif not command.code:
         port.limits.next_reject = ""
     elif command.code in codes.REJECTS and port.protocol != "house":

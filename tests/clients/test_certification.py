@@ -97,6 +97,26 @@ def test_a_client_that_knows_only_the_first_instructions_passes_and_is_told_what
     assert "Not checked: open shares, positions, fill prices" in verdict.output
 
 
+@pytest.mark.long
+def test_a_legal_habit_is_no_failure():
+    cases = {
+        "RepeatsItsCancelsAfterALogin": ("ouch", "A cancel that crosses a fill", "A fill during a cut"),
+        "AsksForAllAndStampsWholeSeconds": (
+            "fix",
+            "FIX SendingTime",
+            "FIX ResendRequest",
+            "A fill during a cut",
+        ),
+        "ReportsNothing": ("rash", "A sale"),
+    }
+    verdicts = side_by_side(
+        lambda name: certify(cases[name][0], client(name), *[f"--step={step}" for step in cases[name][1:]]),
+        cases,
+    )
+    assert {name: each.failed for name, each in verdicts.items()} == {name: {} for name in cases}
+    assert "Not checked" in verdicts["ReportsNothing"].output
+
+
 def test_the_catalogue_is_large_and_covers_every_protocol():
     blind = [bug for bug in CATALOGUE.values() if bug.mixin.__module__.endswith("specifications")]
     assert (len(CATALOGUE) >= 25, len(blind) >= 10) == (True, True)
@@ -126,6 +146,7 @@ def test_the_run_goes_on_after_a_failure_and_after_a_death_and_blames_no_other_s
         "BrokenTradeIgnored": ("rash", ["A broken trade", "An IOC order", "Open orders and positions"]),
         "RestatementIgnored": ("fix", ["A restatement", "A new priority", "Open orders and positions"]),
         "DiesOfADebugPacket": ("ouch", ["A Debug packet", "An ETC order"]),
+        "StopsReadingAtARestatement": ("ouch", ["Reserve Size", "Trade Now"]),
     }
     verdicts = side_by_side(
         lambda name: certify(cases[name][0], client(name), *[f"--step={step}" for step in cases[name][1]]),
@@ -182,6 +203,7 @@ def test_a_client_that_speaks_another_protocol_is_told_so():
         ("--account USR1", "did you mean USER1"),
         ("--symbol ZVZT", "did you mean ZVZZT"),
         ("--step logn", "did you mean Login"),
+        ("--protocol rash --step replace", "RASH has no replace"),
     ],
 )
 def test_a_mistaken_flag_gets_a_suggestion(flags, words):

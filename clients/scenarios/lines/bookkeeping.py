@@ -68,7 +68,7 @@ async def _check_report(play: Play, client: Candidate) -> bool:
 async def _report(play: Play, client: Candidate) -> None:
     await _let_it_read(play, client)
     if not await _check_report(play, client):
-        play.checks_missed += 1
+        play.checks_missed.append("the client does not answer `report`")
 
 
 def _is_stray(client: Candidate, sent: Sent) -> bool:
@@ -107,10 +107,12 @@ def _take_cancels(play: Play, client: Candidate, wanted: set[str], allowed: set[
         request = sent.request
         if request.kind == "cancel" and request.target in allowed and request.quantity == 0:
             wanted.discard(request.target)
+            if not sent.is_repeat and (why := client.ignored.get(request.id)):
+                raise Failure("a cancel under a new id", f"the venue ignored it: {why}", [request.target])
         elif (
             request.kind == "cancel"
             and request.target not in client.forgiven
-            and not (request.id and sent.is_repeat)
+            and not (sent.is_recovery or (request.id and sent.is_repeat))
         ):
             size = f", which leaves {request.quantity:,} shares" if request.target in allowed else ""
             raise Failure(_RIGHT_CANCELS, told(play, client, sent) + size, [request.target])

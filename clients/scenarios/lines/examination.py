@@ -81,11 +81,14 @@ def _differences(
     lasting = {"on-open": "ioc", "on-close": "ioc", "etc": "extended", "gtmc": "day"}.get(
         order.time_in_force, order.time_in_force
     )
+    given = terms.get("time_in_force", "day")
+    if order.time_in_force == "on-close" and given == "day":  # with the closing flag, that is a LOC too
+        lasting = given
     pairs = {
         "side": (order.side, event.side),
         "quantity": (order.quantity, event.quantity),
         "symbol": (order.symbol, event.symbol),
-        "time in force": ("timed" if order.expire else lasting, terms.get("time_in_force", "day")),
+        "time in force": ("timed" if order.expire else lasting, given),
         "cross": (cross, terms.get("cross", "none")),
         "reserve": (order.reserve, terms.get("display_size", 0)),
         "minimum": (order.minimum, terms.get("minimum", 0)),
@@ -131,7 +134,8 @@ async def _request(
         )
 
     sent = await until(play, client, wanted, found, instead=instead, in_flight=in_flight)
-    if (sent.request.kind, sent.request.target) != (kind, target):
+    is_cut = (kind, sent.request.kind) == ("cancel", "modify")  # OUCH has both
+    if sent.request.target != target or not (sent.request.kind == kind or is_cut):
         raise Failure(
             wanted,
             told(play, client, sent),

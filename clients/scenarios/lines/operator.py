@@ -182,7 +182,9 @@ def _fault(words: Words, script: Script) -> Action:
         )
     if words.accept("skip-sequence"):
         script.need_one_of(account, [Fix], "sequence numbers that can be skipped")
-        return _losing(account, _call(Control.skip_sequence, account))
+        return _losing(
+            account, _call(Control.skip_sequence, account, **words.options({"count": Words.shares}))
+        )
     table = {"delay": Words.duration, "fragment": Words.shares, "withhold-heartbeats": on_or_off}
     if "=" not in words.peek() and not words.has_option(table):
         raise unknown(

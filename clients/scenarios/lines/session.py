@@ -59,6 +59,9 @@ def _heartbeats(words: Words, script: Script) -> Check:
         return _beats(play, client) > before or None
 
     async def check(play: Play, client: Candidate) -> None:
+        if client.fix.heartbeat_interval == 0:
+            play.checks_missed.append("its HeartBtInt is 0, which asks for none")
+            return
         instruct(play, client, "Stay idle, and send heartbeats", {"do": "idle"})
         seconds = 1.2 * client.fix.heartbeat_interval + _BEAT_SLACK
         fills = (
@@ -95,7 +98,7 @@ async def _resume(play: Play, client: Candidate) -> None:
 async def _asks_resend(play: Play, client: Candidate) -> None:
     wanted = f"a ResendRequest from {client.resume_at}, the first message that it missed"
     first = await until(play, client, wanted, partial(first_of, client.fix.resend_requests))
-    if first != client.resume_at:
+    if not 1 <= first <= client.resume_at:  # an earlier one is wasteful, and no more
         raise Failure(wanted, f"one from {first}")
 
 

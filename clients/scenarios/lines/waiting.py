@@ -8,7 +8,7 @@ from typing import Final, TypeVar
 
 from ...control import Json
 from ..candidate import DISCONNECTED, Candidate, Sent
-from ..failure import Failure
+from ..failure import Failure, death
 from ..play import Play
 
 Check = Callable[[Play, Candidate], Awaitable[object]]
@@ -37,16 +37,12 @@ async def hear_out(play: Play, client: Candidate) -> None:
 
 
 async def raise_breach(play: Play, client: Candidate) -> None:
-    """For a strict script. Each kind fails only the step in which it first shows."""
-    while play.preamble.strict and client.breaches:
+    """The earliest, if the script is strict."""
+    if play.preamble.strict and client.breaches:
         kind = next(iter(client.breaches))
-        breach = client.breaches.pop(kind)
-        if kind == DISCONNECTED:  # its death would be the better explanation, and comes a moment later
-            gone = await play.ask(play.options.subject.gone, _DYING)
-            raise Failure("the client to keep running", gone) if gone else breach
-        if kind not in play.options.breaches_told:
-            play.options.breaches_told.add(kind)
-            raise breach
+        # Its death would explain a lost connection better, and comes a moment later.
+        gone = await play.ask(play.options.subject.gone, _DYING) if kind == DISCONNECTED else ""
+        raise death(gone) if gone else client.breaches[kind]
 
 
 async def until(
@@ -71,7 +67,7 @@ async def until(
         if (result := found()) is not None:
             return result
         if gone:
-            raise Failure(wanted, gone)
+            raise death(gone)
         await raise_breach(play, client)
         if is_late:
             why = client.last_words or play.options.venue_said() or "it has never logged in"

@@ -1,7 +1,7 @@
 import os
 import sys
 
-from . import CATALOGUE
+from . import CATALOGUE, habits
 
 # isort: split
 from faulty_client import CLIENTS
@@ -37,8 +37,8 @@ class NoIoc:
         super().enter(order, replaces)
 
 
-mixins = [CATALOGUE[name].mixin for name in sys.argv[1:2] if name != "Sound"] + [Silent] * (
-    "--no-report" in sys.argv
-)
+mixins = [
+    getattr(habits, name, None) or CATALOGUE[name].mixin for name in sys.argv[1:2] if name != "Sound"
+] + [Silent] * ("--no-report" in sys.argv)
 mixins += [NoIoc] * ("--no-ioc" in sys.argv)
 type("Client", (*mixins, CLIENTS[os.environ["AFTERBELL_PROTOCOL"]]), {})().run()

@@ -57,6 +57,27 @@ class PriceTruncatedAsAFloat:
         super().send_order(number, replaces)
 
 
+@bug(ALL, "A lost cancel", "stubborn")
+class CancelNeverRepeated:
+    pending = set()  # noqa: RUF012 - there is one client in a process
+
+    def send_cancel(self, number, *size):
+        if number not in self.pending:
+            super().send_cancel(number, *size)
+        self.pending |= set() if size else {number}
+
+    def resend(self, *numbers):
+        if numbers:
+            self.sent = [old | {35: "0"} if old[35] == "F" else old for old in self.sent]
+        super().resend(*numbers)
+
+
+@bug("fix", "Enter and cancel", "it used the id of order first")
+class CancelUnderTheOrdersOwnId:
+    def send(self, kind, fields=None):
+        super().send(kind, fields | {11: fields[41]} if kind == "F" else fields)
+
+
 @bug(ALL, "A sale", "position", needs_report=True)
 class SalesAddToThePosition:
     def book(self, order, shares, price):

@@ -153,6 +153,19 @@ class EarlyMessageHandledTwice:
         super().on_numbered(fields)
 
 
+@bug("fix", "FIX gap recovery", "gapped")
+class NewSeqNoIgnored:
+    asked = False
+
+    def send(self, kind, fields=None):
+        if not (kind == "2" and self.asked):
+            super().send(kind, fields)
+        self.asked |= kind == "2"
+
+    def on_numbered(self, fields):
+        super().on_numbered(fields | {"36": str(int(fields["34"]) + 1)})
+
+
 @bug("fix", "FIX PossDup", "duplicated")
 class PossDupCountedAgain:
     def on_numbered(self, fields):
