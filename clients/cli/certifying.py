@@ -128,8 +128,9 @@ def _chosen(script: "Script", given: list[str], protocol: str) -> list[str]:
     for name in given:
         if name.lower() not in names:
             raise UserError(str(unknown(name, "a step", [step.name for step in names.values()])))
-        if why := script.why_skipped(names[name.lower()], protocol):
-            raise UserError(f"the step {name!r} cannot be examined over {protocol}: {why}")
+    reasons = [script.why_skipped(names[name.lower()], protocol) for name in given]
+    if given and all(reasons):
+        raise UserError(f"no step that is chosen can be examined over {protocol}: {reasons[0]}")
     return [names[name.lower()].name for name in given]
 
 
