@@ -135,8 +135,16 @@ def place_line(place: Mapping[str, Any]) -> str:
         )
     count = place["orders_ahead"]
     ahead = (
-        f"behind {place['shares_ahead']:,} shares in {count:,} order{'s' * (count != 1)}"
-        if count
-        else "first in line"
+        f"behind {place['shares_ahead']:,} shares in {counted(count, 'order')}" if count else "first in line"
     )
     return f"{place['shares']:,} shares {rank}, {ahead}"
+
+
+def position_line(symbol: str, held: Mapping[str, Any]) -> str:
+    shares = held["shares"]
+    state = f"{'long' if shares > 0 else 'short'} {abs(shares):,}" if shares else "flat"
+    return f"{symbol}: {state} (bought {held['bought']:,}, sold {held['sold']:,}, net cost {held['cost']})"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}" + "s" * (count != 1)

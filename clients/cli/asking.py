@@ -64,7 +64,7 @@ def book(
 @command()
 def orders(account: AccountName, connect: Connect = DEFAULT_ADDRESS, as_json: AsJson = False) -> None:
     """Show an account's open orders, and its position in each symbol."""
-    from ..display import harmless, order_line
+    from ..display import counted, harmless, order_line, position_line
 
     view = control(connect).orders(account)
     if as_json:
@@ -72,25 +72,16 @@ def orders(account: AccountName, connect: Connect = DEFAULT_ADDRESS, as_json: As
         return
     count, listed = view["open_orders"], view["orders"]
     cut = f"; these are the oldest {len(listed):,}" if len(listed) < count else ""
-    print(f"{view['account']} has {count or 'no':{',' if count else ''}} open order{'s' * (count != 1)}{cut}")
+    print(f"{view['account']} has {counted(count, 'open order')}{cut}")
     width = max([len(order["id"]) for order in listed], default=0)
     for order in listed:
         print(harmless(f"  {order['id']:>{width}}  {order_line(order)}"))
     for symbol, held in (view["positions"] or {}).items():
-        state = (
-            "flat"
-            if held["shares"] == 0
-            else f"{'long' if held['shares'] > 0 else 'short'} {abs(held['shares']):,}"
-        )
-        print(
-            f"{symbol}: {state} (bought {held['bought']:,}, sold {held['sold']:,}, net cost {held['cost']})"
-        )
-    if not view["positions"]:
-        print(
-            "It has no position"
-            if view["positions"] == {}
-            else "Positions are not kept for the venue's own accounts"
-        )
+        print(position_line(symbol, held))
+    if view["positions"] is None:
+        print("Positions are not kept for the venue's own accounts")
+    elif not view["positions"]:
+        print("It has no position")
 
 
 @command()

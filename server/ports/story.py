@@ -9,6 +9,7 @@ from .base import Port
 from .decoding import describe, id_in
 
 _NOTE_START: Final = "order "
+_SESSION_NOTE_START: Final = "message "
 _NUMBER_BYTES: Final = 4  # of a UserRefNum
 _FEW: Final = 16  # ids, past which it is quicker to decode every message than to search it for each
 
@@ -18,6 +19,7 @@ class Story:
         """`given` is a UserRefNum, a token or a ClOrdID."""
         self._protocol = port.protocol
         self._known: set[str] = set()
+        self._by_number: dict[str, list[str]] = {}  # the ids in its FIX requests, by MsgSeqNum
         self._marks: list[bytes] = []
         self._found: dict[int, tuple[Entry, list[str]]] = {}
         entries = port.log.after(0, port.log.count)
@@ -52,8 +54,7 @@ class Story:
             if number in self._found:
                 continue
             if direction == NOTE:
-                name = str(detail).removeprefix(_NOTE_START).partition(": ")[0]
-                names = [name] if str(detail).startswith(_NOTE_START) and name in self._known else []
+                names = self._names_in_note(str(detail))
             else:
                 names = self._names_in(
                     data[PACKET_HEADER:] if direction == OUT else data, outbound=direction == OUT
@@ -62,6 +63,12 @@ class Story:
                 self._found[number] = (entry, names)
             for name in names:
                 self._learn(name)
+
+    def _names_in_note(self, note: str) -> list[str]:
+        if note.startswith(_SESSION_NOTE_START):  # FIX's session layer knows a request only by its number
+            return self._by_number.get(note.split()[1], [])
+        name = note.removeprefix(_NOTE_START).partition(": ")[0]
+        return [name] if note.startswith(_NOTE_START) and name in self._known else []
 
     def _names_in(self, message: bytes, *, outbound: bool) -> list[str]:
         """The ids in a message, the older first, if one of them is the story's."""
@@ -73,7 +80,10 @@ class Story:
         else:
             older = id_in(fields, "previous_token" if outbound else "existing_token", "orig_user_ref_num")
             names = [older, id_in(fields, "token", "user_ref_num")]
-        return [name for name in names if name] if any(name in self._known for name in names) else []
+        names = [name for name in names if name] if any(name in self._known for name in names) else []
+        if names and not outbound and "msg_seq_num" in fields:
+            self._by_number[fields["msg_seq_num"]] = names
+        return names
 
 
 def _labelled(entries: list[Entry], label: str) -> str:

@@ -10,7 +10,7 @@ from afterbell.clients import ControlError, Order, events
 from afterbell.clients.orders.client import DIALECTS
 from afterbell.protocol import ouch50
 from support.simulation import Restartable
-from support.wire import Soup, afterbell, eventually, login
+from support.wire import Fix, Soup, afterbell, eventually, login
 
 BID = Order("buy", 300, "ZVZZT", "10.00")
 
@@ -100,6 +100,15 @@ def test_an_ouch_order_is_found_by_its_channel_and_by_its_cl_ord_id(exchange):
     with pytest.raises(ControlError, match="no open order '7', and none is in its log") as error:
         exchange.why("USER1", 7)
     assert error.value.status == 404
+
+
+def test_an_order_that_fix_s_session_rejects_is_told_why(exchange):
+    with Fix(exchange.ports["fix"]) as client:
+        client.log_on()
+        client.send("35=D|11=A|55=ZVZZT|54=1|38=100|40=2|44=10|")
+        client.next()
+    order, note = types(exchange.why("USER1", "A")["story"])
+    assert (order, note.partition(":")[0]) == ("NewOrderSingle", "message 2 gets a session Reject")
 
 
 async def test_a_request_in_flight_and_a_reject_have_stories(exchange):
