@@ -118,6 +118,16 @@ def test_the_rest_of_an_ioc_or_a_market_order_is_told_too():
         assert "would trade through the away offer of 10.00 (Rule 611)" in reasons(stock)
 
 
+@pytest.mark.parametrize(("offer", "is_beyond"), [("10.50", False), ("10.51", True)])
+def test_each_cause_is_named_where_there_are_two(offer, is_beyond):
+    stock = Stock()
+    stock.away("9.90", "10.00")
+    stock.sell("far", 100, offer)
+    stock.buy("it", 100, None, peg="market", repricing="follow")
+    assert "would trade through the away offer of 10.00" in reasons(stock)
+    assert ("is beyond its collar of 10.50 (Rule 4703(d))" in reasons(stock)) == is_beyond
+
+
 def post_only(stock, cause):
     stock.sell("other", 100, "10.00", **HIDDEN)
     return stock.buy("it", 100, "10.00", post_only=cause)
