@@ -23,6 +23,7 @@ from ..scenarios import phrasing
 from ..scenarios.lines import orders as order_lines
 from ..scenarios.words import Words, split
 from .chains import Chain, Entry, Lines, Named, Reply
+from .sequencing import FixSequence
 
 MOST_LINES: Final = 500_000  # which keeps the file under the size that a scenario may have
 
@@ -42,6 +43,7 @@ class Transcript:
         self.protocols: dict[str, str] = {}  # of the accounts that have logged in
         self._midnight_ms = midnight_ms(self.start.date)
         self._dialects: dict[str, Dialect] = {}
+        self._sequences: dict[str, FixSequence] = {}
         self._seen: set[tuple[str, Request]] = set()
         self._feed, self._published, self._placed = FeedBook(), 0, 0
         for number, record in enumerate(journal.records()):
@@ -54,15 +56,15 @@ class Transcript:
     def _read(self, record: Record, until: int, *, is_opening: bool) -> None:
         now, command = record.now, record.command
         if isinstance(command, commands.SessionEvent) and command.event == "connected":
-            self.protocols[command.account] = command.detail
-            self._dialects.setdefault(command.account, DIALECTS[command.detail]())
+            self._connect(command.account, command.detail)
         feed = self._feed_lines(record, until)
         if now > until:
             self.entries += [each._replace(time=until) for each in feed]
             return
         replies = self.lines.expect_rejects(now, self._replies(record))
         before = len(self.entries)
-        for message in record.messages if record.account in self._dialects else []:
+        sequence = self._sequences.get(record.account)
+        for message in record.messages if sequence is None else sequence.let_through(record.messages):
             self._request(
                 now, record.account, describe(self.protocols[record.account], message, outbound=False)
             )
@@ -74,6 +76,13 @@ class Transcript:
             self.lines.expect(now, account, event)
         self.entries += [] if is_opening else feed
         self.entries += [each._replace(text="expect nothing") for each in actions[-1:]]
+
+    def _connect(self, account: str, protocol: str) -> None:
+        self.protocols[account] = protocol
+        self._dialects.setdefault(account, DIALECTS[protocol]())
+        if protocol == "fix":
+            honours_reset = self.config.accounts[account].fix_reset
+            self._sequences.setdefault(account, FixSequence(account, honours_reset=honours_reset)).connected()
 
     def _replies(self, record: Record) -> list[Reply]:
         return [

@@ -3,6 +3,7 @@ import json
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from importlib.metadata import version
 from pathlib import Path
 
@@ -275,6 +276,7 @@ def test_a_client_that_a_person_drives_is_told_what_to_do():
                 "PASS Login [ouch]",
                 "-> Stay idle, and send heartbeats",
             ]
-            while by_hand.packet():  # it answers each of the venue's heartbeats, until the venue is gone
-                by_hand.socket.sendall(packet(b"R"))
+            with suppress(ConnectionError):  # it answers each heartbeat, until the venue is gone
+                while by_hand.packet():
+                    by_hand.socket.sendall(packet(b"R"))
         assert examiner.wait() == 0

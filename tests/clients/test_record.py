@@ -235,3 +235,16 @@ def test_a_request_that_has_no_words_is_left_out_alone_with_a_comment(tmp_path):
         "wrong,",
     ]
     assert "expect user1-penny rejected code=X" in text
+
+
+def test_a_fix_request_behind_a_gap_is_recorded_when_it_took_effect(tmp_path):
+    order = "35=D|11={}|21=1|55=ZVZZT|54=1|38=100|40=2|44=10|"
+    with Exchange({"storage.data_dir": str(tmp_path / "day")}) as venue, Fix(venue.ports["fix"]) as client:
+        client.log_on()
+        client.send(order.format("early"), 3)
+        assert client.next()["35"] == "2"
+        venue.clock("10:00")
+        client.send(order.format("late"), 2)
+        assert [client.next()["11"], client.next()["11"]] == ["late", "early"]
+    lines = [line for line in record(tmp_path)[1].splitlines() if line.startswith(("at", "USER1 buy"))]
+    assert [line.split()[-1] for line in lines] == ["09:30:00", "10:00:00", "user1-late", "user1-early"]
