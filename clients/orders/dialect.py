@@ -9,6 +9,7 @@ from .events import Canceled, Event
 from .order import Order
 
 SIDE_WORDS: Final = {letter: word for word, letter in codes.SIDES.items()}
+FIX_SIDE_WORDS: Final = {code: word for word, code in codes.FIX_SIDES.items()}
 _SECONDS: Final = {
     "day": codes.MARKET_HOURS_SECONDS,
     "gtmc": codes.MARKET_HOURS_SECONDS,

@@ -10,13 +10,12 @@ from ...protocol.fix import codec, tags
 from ...protocol.fix.codec import Fields
 from ..money import to_units
 from . import events
-from .dialect import Dialect
+from .dialect import FIX_SIDE_WORDS, Dialect
 from .events import Event
 from .order import Order
 from .rash import peg_letter
 
 _TIMES: Final = {"day": "0", "extended": "5", "ioc": "3", "on-open": "2", "on-close": "7", "etc": "E"}
-_SIDES: Final = {code: word for word, code in codes.FIX_SIDES.items()}
 
 
 def _request(kind: str, fields: Fields) -> bytes:
@@ -123,7 +122,7 @@ class Fix(Dialect):
         match kind:
             case "0":
                 return events.Accepted(
-                    name, _SIDES[fields[tags.SIDE]], leaves, fields[tags.SYMBOL], price, int(chain)
+                    name, FIX_SIDE_WORDS[fields[tags.SIDE]], leaves, fields[tags.SYMBOL], price, int(chain)
                 )
             case "1" | "2":
                 fill = (
@@ -142,7 +141,7 @@ class Fix(Dialect):
             case "6":
                 return events.CancelPending(name)
             case "D" if fields.get(tags.EXEC_RESTATEMENT_REASON) == "2":  # an operator's correction
-                return events.Modified(name, _SIDES[fields[tags.SIDE]], leaves)
+                return events.Modified(name, FIX_SIDE_WORDS[fields[tags.SIDE]], leaves)
             case "D":
                 return events.Canceled(name, before - leaves, text)
         return events.Rejected(name, text)

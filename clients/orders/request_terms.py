@@ -10,7 +10,7 @@ from ...protocol.fix import codec, tags
 from ...server.ports.terms import binary_limit
 from ..errors import Inexpressible
 from ..money import optional, to_decimal, to_units
-from .dialect import SIDE_WORDS
+from .dialect import FIX_SIDE_WORDS, SIDE_WORDS
 from .order import EPOCH, Order
 
 Message = dict[str, Any]  # decoded
@@ -168,7 +168,7 @@ def _fix(message: Message) -> tuple[Terms, str]:
 
     instructions, lasting = message.get("exec_inst", "").split(), message.get("time_in_force", "0")
     terms = {
-        "side": {code: word for word, code in codes.FIX_SIDES.items()}[message["side"]],
+        "side": FIX_SIDE_WORDS[message["side"]],
         "quantity": shares("order_qty"),
         "symbol": message["symbol"],
         "price": optional(to_units(message.get("price", "0")) % MARKET),

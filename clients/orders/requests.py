@@ -2,6 +2,7 @@
 
 from typing import Any, Final, Literal, NamedTuple
 
+from ...protocol.fix.codec import is_number
 from ...server.ports.decoding import id_in
 
 Kind = Literal["enter", "replace", "cancel", "modify", "cancel-all", "other"]
@@ -32,7 +33,7 @@ def read_request(message: dict[str, Any]) -> Request | None:
     symbol = message.get("symbol") or message.get("stock", "")
     if "msg_type" in message:
         shares = "" if kind == "cancel" else str(message.get("order_qty", "")).partition(".")[0]
-        size = int(shares) if shares.isascii() and shares.isdigit() and len(shares) < 19 else 0
+        size = int(shares) if is_number(shares) else 0
         names = (message.get("cl_ord_id", ""), message.get("orig_cl_ord_id", ""))
         return Request(kind, *names, size, symbol, message.get("price"))
     own, size = id_in(message, "token", "user_ref_num"), message.get("shares", message.get("quantity", 0))

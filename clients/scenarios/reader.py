@@ -59,12 +59,12 @@ def shown(path: Path) -> str:
     return str(path.relative_to(BUILTIN.parent) if path.is_relative_to(BUILTIN.parent) else path)
 
 
-def read(path: Path, base: Config | None, mirrored: bool = False) -> Script:
+def read(path: Path, base: Config | None, mirrored: bool = False, settings: Json | None = None) -> Script:
     try:
         text = read_text(path)
     except ValueError as error:
         raise UserError(f"{shown(path)}: {error}") from None
-    return parse(text, shown(path), base, mirrored)
+    return parse(text, shown(path), base, mirrored, settings)
 
 
 def parse(

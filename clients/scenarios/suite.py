@@ -6,9 +6,8 @@ from pathlib import Path
 
 from ...server.config import Config
 from ...server.config.settings import DEFAULT_ACCOUNTS, DEFAULT_SYMBOLS
-from ...server.config.text import read_text
 from ...server.errors import UserError
-from ..control import Control
+from ..control import Control, Json
 from . import reader
 from .runner import Result
 from .script import Script
@@ -39,11 +38,13 @@ def read_all(
     return scripts
 
 
-def _read(path: Path, base: Config | None, *, mirror: bool) -> list[Script]:
-    script = reader.read(path, base)
+def _read(path: Path, base: Config | None, settings: Json | None = None, *, mirror: bool) -> list[Script]:
+    script = reader.read(path, base, settings=settings)
     if script.preamble.examined:
         raise UserError(f"{path} examines a client; play it with `afterbell certify --script`")
-    return [script, reader.read(path, base, mirrored=True)] if mirror and script.pivot else [script]
+    if mirror and script.pivot:
+        return [script, reader.read(path, base, mirrored=True, settings=settings)]
+    return [script]
 
 
 def read_rulebook(venue: Control, base: Config | None, password: str, *, mirror: bool) -> list[Script]:
@@ -64,11 +65,5 @@ def read_rulebook(venue: Control, base: Config | None, password: str, *, mirror:
         if name not in listed[section]
         for key, value in {**values, **more}.items()
     }
-    scripts: list[Script] = []
-    for path in reader.find([reader.BUILTIN]):
-        text, source = read_text(path), reader.shown(path)
-        script = reader.parse(text, source, base, settings=lacking)
-        scripts.append(script)
-        if mirror and script.pivot:
-            scripts.append(reader.parse(text, source, base, mirrored=True, settings=lacking))
-    return scripts
+    paths = reader.find([reader.BUILTIN])
+    return [script for path in paths for script in _read(path, base, lacking, mirror=mirror)]
