@@ -132,11 +132,24 @@ class Control:
         """An order's story, its place, and what keeps it from trading. `order` is its client's id for it."""
         return self.call("GET", _path("accounts", account, "orders", str(order)))
 
-    def away(self, symbol: str, bid: object = _KEEP, ask: object = _KEEP, last: object = _KEEP) -> Json:
-        """None clears a price; one that is left out stays."""
-        given = {"bid": bid, "ask": ask, "last": last}
-        prices = {name: price for name, price in given.items() if price is not _KEEP}
-        return self.call("PUT", _path("symbols", symbol, "away"), prices)
+    def away(
+        self,
+        symbol: str,
+        bid: object = _KEEP,
+        ask: object = _KEEP,
+        last: object = _KEEP,
+        *,
+        bid_size: object = _KEEP,
+        ask_size: object = _KEEP,
+        bid_venue: object = _KEEP,
+        ask_venue: object = _KEEP,
+        down: object = _KEEP,
+    ) -> Json:
+        """None clears a value, and one that is left out stays. A new price clears its size and venue."""
+        given = {"bid": bid, "ask": ask, "last": last, "down": down}
+        given |= {"bid_size": bid_size, "ask_size": ask_size, "bid_venue": bid_venue, "ask_venue": ask_venue}
+        body = {name: value for name, value in given.items() if value is not _KEEP}
+        return self.call("PUT", _path("symbols", symbol, "away"), body)
 
     def halt(self, symbol: str, reason: str = "T1") -> Json:
         return self.call("POST", _path("symbols", symbol, "halt"), {"reason": reason})

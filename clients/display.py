@@ -31,6 +31,7 @@ _NAMED_TERMS: Final = (
     "trade_now",
     "peg",
     "minimum",
+    "route",
     *_TERM_WORDS,
 )
 _FOR_CROSS: Final = {

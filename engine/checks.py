@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from .model.attributes import Cross, Display, Melo, Peg, TimeInForce
 from .model.market import Market
-from .model.orders import MAX_QUANTITY, Order
+from .model.orders import MAX_QUANTITY, Order, Stay
 from .model.prices import MARKET, MAX_PRICE, dollars, on_tick
 from .model.reasons import Refusal, Reject
 from .model.schedule import Phase
@@ -16,6 +16,7 @@ from .rules import (
     melo,
     pegging,
     reserve,
+    routing,
     trade_now,
 )
 
@@ -33,7 +34,7 @@ def check(market: Market, order: Order, notes: list[str]) -> Refusal | None:
         refusal = _conform(market, order, notes) or _check_destination(market, order, notes)
     if refusal is not None:
         return refusal
-    if not (market.is_trading() or market.security.is_nasdaq_listed):
+    if not (market.is_trading() or market.security.is_nasdaq_listed or routing.is_for_listing_market(order)):
         return Refusal(
             Reject.HALTED, "a stock that is listed elsewhere takes no orders in a halt (Rule 4120)"
         )
@@ -66,6 +67,8 @@ def _conform(market: Market, order: Order, notes: list[str]) -> Refusal | None:
     refusal = _check_combination(order)
     if refusal is None and order.attributes.cross is not Cross.NONE:
         refusal = cross_orders.conform(market, order, notes)
+    if refusal is None and order.attributes.route:
+        refusal = routing.check(market, order, notes)
     if refusal is None:
         _conform_display(order, notes)
         if order.attributes.trade_now:
@@ -127,6 +130,8 @@ def _conform_display(order: Order, notes: list[str]) -> None:
 
 def _check_destination(market: Market, order: Order, notes: list[str]) -> Refusal | None:
     attributes = order.attributes
+    if attributes.cross is not Cross.NONE and routing.auction_for(market, order) is not Stay.NONE:
+        return None  # Nasdaq's cut-offs are for Nasdaq's crosses
     if attributes.cross is Cross.CLOSING:
         return cross_orders.check_on_close(market, order, notes)
     if attributes.cross is Cross.OPENING:

@@ -10,7 +10,7 @@ from .model.market import Market
 from .model.orders import Order, Side
 from .model.reasons import Cancel, Refusal, Reject
 from .model.security import Security
-from .model.state import OffBook
+from .model.state import AwaySide, OffBook
 from .rules import (
     cross_orders,
     extended_trading_close,
@@ -19,6 +19,7 @@ from .rules import (
     repricing,
     short_sale,
     trade_now,
+    trips,
     unlocking,
 )
 from .sales import record_away_sale
@@ -47,7 +48,7 @@ class Engine:
         Its quantity covers the chain, so earlier fills count against it. If it is refused, `previous`
         is untouched: the protocols differ on what happens next.
         """
-        frozen = cross_orders.why_frozen(self.market, previous)
+        frozen = self._why_fixed(previous)
         if frozen:
             return Refusal(Reject.FROZEN, frozen)
         if order.attributes.cross is Cross.CLOSING and self.market.is_in(previous, OffBook.ETC):
@@ -73,15 +74,30 @@ class Engine:
         if frozen:
             order.ensure_extras().cancel_pending = True
             return Refusal(Reject.CANCEL_PENDING, frozen + "; what is left will be cancelled after the cross")
+        if order.extras is not None and excess > order.open - order.routed():
+            return self._cancel_routed(order, excess, kind, why)
         self.market.cancel(order, kind, why, excess)
         self.settle()
+        return None
+
+    def _cancel_routed(self, order: Order, excess: int, kind: Cancel, why: str) -> Refusal | None:
+        """G18. A client's full cancel is `CANCEL_PENDING` until its shares are back."""
+        waits = f"{order.routed():,} shares are on another market, and may still fill (Rule 4758)"
+        is_asked = kind is Cancel.USER and excess == order.open
+        self.market.cancel(order, kind, why, excess)
+        self.settle()
+        if order.open and is_asked:
+            order.ensure_extras().cancel_pending = True
+            return Refusal(Reject.CANCEL_PENDING, waits)
+        if order.away() is not None:
+            order.owner.noted(order, "its cancel waits: " + waits)
         return None
 
     def modify(self, order: Order, side: Side, intended: int) -> Refusal | None:
         """Re-mark a sale or cut its size, keeping its place (Rule 4756(a)(3))."""
         market = self.market
         excess = _excess(order, intended)
-        frozen = cross_orders.why_frozen(market, order)
+        frozen = self._why_fixed(order)
         refusal = Refusal(Reject.FROZEN, frozen) if frozen else _check_side(order, side)
         if refusal is not None:
             return refusal
@@ -123,22 +139,28 @@ class Engine:
         )
 
     def is_frozen(self, order: Order) -> bool:
-        return cross_orders.why_frozen(self.market, order) != ""
+        return self._why_fixed(order) != ""
 
-    def set_away(self, bid: int, ask: int, last: int) -> None:
-        """Other markets' best bid and offer, where 0 is none, and a sale there unless `last` is 0."""
+    def _why_fixed(self, order: Order) -> str:
+        """Why the order cannot be replaced or modified now; empty if it can."""
+        if order.away() is not None:  # G18
+            return "an order cannot be changed while shares of it are on another market (Rule 4758)"
+        return cross_orders.why_frozen(self.market, order)
+
+    def set_away(self, bid: AwaySide, ask: AwaySide, last: int = 0, *, down: bool | None = None) -> None:
+        """Other markets' quote, where a price of 0 is none, and a sale there unless `last` is 0."""
         market = self.market
-        data = market.data
-        if ask != data.away_ask:
-            data.opened_bid = 0
-        if bid != data.away_bid:
-            data.opened_ask = 0
-        if bid != data.away_bid or ask != data.away_ask:
-            data.away_since = market.day.last_reference
-        data.away_bid, data.away_ask = bid, ask
+        is_back = market.data.away_down and down is False
+        changed = [sign for sign, side in ((1, bid), (-1, ask)) if is_back or side != market.away_side(sign)]
+        market.set_away_side(1, bid)
+        market.set_away_side(-1, ask)
+        if down is not None:
+            market.data.away_down = down
         if last:
             record_away_sale(market, last)
         repricing.away_moved(market)
+        for sign in changed:
+            trips.away_moved(market, -sign)
         self.settle()
 
     def set_price_test(self, action: int) -> None:

@@ -1,16 +1,20 @@
 """The way of an accepted order: acknowledge it, then send it to the book or to wait for its turn."""
 
+from typing import Final
+
 from . import matching, obstacles, posting, pricing
 from .acknowledging import acknowledge, after_sweep
 from .model.attributes import Cross, Display, Melo, Peg, TimeInForce
 from .model.events import OrderState
 from .model.market import Market
-from .model.orders import Order, Piece
+from .model.orders import Order, Piece, Stay
 from .model.reasons import Cancel
 from .model.schedule import Phase
 from .model.state import OffBook
 from .model.tasks import Job
-from .rules import cross_orders, extended_trading_close, melo, pegging, reserve
+from .rules import cross_orders, extended_trading_close, melo, pegging, reserve, routing
+
+_FOR_OPEN: Final = (OffBook.ON_OPEN, OffBook.OPEN_IMBALANCE)
 
 
 def admit(market: Market, order: Order, previous: Order | None) -> None:
@@ -34,7 +38,7 @@ def admit(market: Market, order: Order, previous: Order | None) -> None:
 
 
 def enlist(market: Market, order: Order) -> None:
-    """With the rules that act on an order later: its expiry, the holding period and Trade Now."""
+    """With the rules that act on an order later: its expiry, the holding period, Trade Now and routing."""
     attributes = order.attributes
     if order.open and attributes.time_in_force is TimeInForce.TIMED:
         market.tasks.add(max(market.day.now, order.ensure_extras().expires), Job.EXPIRE, order)
@@ -42,6 +46,8 @@ def enlist(market: Market, order: Order) -> None:
         melo.join(market, order)
     if attributes.trade_now:
         market.has_trade_now = True
+    if order.open and attributes.route:
+        routing.enlist(market, order)
 
 
 def is_after_close(market: Market, order: Order) -> bool:
@@ -61,12 +67,16 @@ def _withdraw(market: Market, previous: Order) -> Piece | None:
 def off_book_for(market: Market, order: Order) -> OffBook | None:
     attributes = order.attributes
     cross = attributes.cross
+    if cross is Cross.NONE and attributes.plain and market.phase is not Phase.PRE_MARKET:
+        return None
+    if attributes.route and routing.auction_for(market, order) is not Stay.NONE:
+        return OffBook.AWAY
     if cross is Cross.NONE:
         if attributes.melo is not Melo.NONE:
             return OffBook.MELO
         if market.phase is Phase.PRE_MARKET and attributes.waits_for_open():
             return cross_orders.opening_book(market, order)
-        return None
+        return OffBook.ASLEEP if attributes.route and routing.is_asleep(market, order) else None
     if cross is Cross.CLOSING:
         return cross_orders.closing_book(order)
     if cross is Cross.OPENING:
@@ -88,6 +98,11 @@ def _enter_book(market: Market, piece: Piece, previous: Order | None, vacated: P
         pegging.set_collar(market, order)
     price = pricing.working_price(market, order)
     unpriced = price == 0
+    if not attributes.plain and attributes.route and not unpriced and routing.has_turn(market, order, price):
+        _vacate(market, vacated)
+        order.owner.accepted(order, previous, order.limit, OrderState.LIVE)
+        posting.go_live(market, piece, order.limit)
+        return
     marketable = not unpriced and matching.can_take(market, piece, pricing.reach(market, order, price))
     if attributes.time_in_force is TimeInForce.IOC and not marketable:
         _vacate(market, vacated)
@@ -185,7 +200,6 @@ def _enter_off_book(market: Market, piece: Piece, previous: Order | None, off_bo
             )
         else:
             posting.park(market, piece, off_book)
-            if off_book is OffBook.HELD or (
-                off_book is not OffBook.MELO and order.attributes.cross is Cross.NONE
-            ):
+            unflagged = off_book in _FOR_OPEN and order.attributes.cross is Cross.NONE
+            if off_book is OffBook.HELD or unflagged:
                 order.owner.noted(order, "it waits off the book until the symbol opens (Rules 4752, 4753)")

@@ -33,6 +33,8 @@ class Cause(StrEnum):
     MIDPOINT = "midpoint"
     BETTER_PRICE = "better-price"
     SUSPENDED = "suspended"
+    ROUTED = "routed"  # its shares are on another market
+    ASLEEP = "asleep"
 
 
 class Obstacle(NamedTuple):

@@ -9,7 +9,7 @@ from .model.prices import MARKET, any_price, capped, tick_behind
 from .model.reasons import Cancel
 from .model.state import OffBook
 from .model.tasks import Job
-from .rules import cross_orders, pegging, post_only, reserve
+from .rules import cross_orders, pegging, post_only, reserve, routing
 
 
 def would_take(market: Market, piece: Piece, price: int) -> bool:
@@ -54,7 +54,8 @@ def _cancel_blocked(market: Market, piece: Piece, reach: int, traded: bool) -> N
     if pegging.is_beyond_collar(order, reach) and matching.can_take(market, piece, reach):
         pegging.cancel_at_collar(market, order)
     elif pegging.is_market_order(order):
-        lacking = f"there is no {obstacles.quote_name(-order.sign)} left here, and it is not routed"
+        lacking = f"there is no {obstacles.quote_name(-order.sign)} left here"
+        lacking += "" if order.attributes.route else ", and it is not routed"
         _cancel_rest(market, piece, "a market order does not rest (Rule 4703(d))", lacking)
     elif order.attributes.minimum and order.attributes.individual_minimum:
         makers = matching.reachable(market, piece, reach)
@@ -122,6 +123,9 @@ def rest_in_halt(market: Market, piece: Piece, told: int) -> None:
 def park(market: Market, piece: Piece, kind: OffBook) -> None:
     """At its limit. A peg has no price there, and so joins no cross, unless it is a market order."""
     order = piece.order
+    if kind is OffBook.AWAY:
+        routing.send_to_auction(market, order)
+        return
     piece.counted = piece.counted and (not piece.pegged or pegging.is_market_order(order))
     if kind is OffBook.HELD and cross_orders.is_for_open(market, order):
         piece.counted = False
@@ -162,7 +166,9 @@ def go_live(market: Market, piece: Piece, told: int, told_shown: int = 0, *, by_
         return
     if piece.pegged:
         pegging.set_collar(market, order)
-    if not order.only_adds():
+    if order.attributes.route and routing.has_turn(market, order, price):
+        routing.work(market, piece, price)
+    if piece.shares and not order.only_adds():
         sweep(market, piece, price)
     if piece.shares == 0:
         return

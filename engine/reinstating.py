@@ -22,7 +22,7 @@ def reinstate(market: Market, order: Order, furthest: int) -> None:
     """
     was, extras = order.ensure_extras(), Extras()
     extras.expires, extras.collar, extras.cancel_pending = was.expires, was.collar, was.cancel_pending
-    extras.entered_limit = was.entered_limit
+    extras.entered_limit, extras.has_routed = was.entered_limit, True
     order.extras = extras
     piece = order.piece = Piece(order, order.open, order.reference)
     if market.phase is not Phase.CLOSED and _place(market, piece, furthest):

@@ -5,9 +5,10 @@ from typing import Final, NamedTuple
 from . import matching, obstacles, pricing
 from .model.attributes import Cross
 from .model.market import Market
-from .model.orders import Order, Piece
+from .model.orders import Order, Piece, Stay
 from .model.pool import rank
 from .model.prices import beyond, dollars
+from .model.routes import STRATEGIES
 from .model.schedule import Phase
 from .model.state import OffBook, Trading
 from .model.times import time_of_day
@@ -46,6 +47,8 @@ def places(market: Market, order: Order) -> list[Place]:
 
 def _ahead_of(market: Market, piece: Piece, kind: OffBook | None) -> list[Piece]:
     order = piece.order
+    if kind is OffBook.AWAY or kind is OffBook.ASLEEP:  # they hold no place here
+        return []
     line = [] if piece.level is None else piece.level.side.pieces()
     if kind is OffBook.MELO:  # one price for all, in the order in which their holding periods began
         started = [each for each in line if rank(each.order) and melo.is_marketable(market, each.order)]
@@ -55,8 +58,33 @@ def _ahead_of(market: Market, piece: Piece, kind: OffBook | None) -> list[Piece]
 
 def in_the_way(market: Market, order: Order) -> list[Obstacle]:
     """Never empty: an order that could trade would have done so."""
-    piece = max(order.pieces(), key=lambda each: (order.sign * each.price, each.shares))
-    kind = off_book_of(market, piece)
+    away = order.away()
+    here = [each for each in order.pieces() if each is not away]
+    found = [] if away is None else [_routed(order, away)]
+    if here:
+        found += _here(market, max(here, key=lambda each: (order.sign * each.price, each.shares)))
+    return found
+
+
+def _routed(order: Order, away: Piece) -> Obstacle:
+    extras = order.ensure_extras()
+    why = f"{order.attributes.route} has routed {extras.routed:,} shares"
+    if extras.returns_at:
+        why += f", and the other market's answer is due at {time_of_day(extras.returns_at)}"
+    elif extras.stay is Stay.UNTIL_FILLED:
+        why += f" to its listing market, where they stay until that quotes {dollars(away.price)} or better"
+    else:
+        why += f" to its listing market's {extras.stay.value}"
+    pending = "; its cancel waits for that too" if extras.owed_cancel else ""
+    return Obstacle(Cause.ROUTED, f"{why}{pending} (Rule 4758)")
+
+
+def _here(market: Market, piece: Piece) -> list[Obstacle]:
+    order, kind = piece.order, off_book_of(market, piece)
+    if kind is OffBook.ASLEEP:
+        route = order.attributes.route
+        live_from = time_of_day(STRATEGIES[route].live_from)
+        return [Obstacle(Cause.ASLEEP, f"an {route} order goes live at {live_from} (Rule 4758)")]
     if kind in (OffBook.ON_CLOSE, OffBook.CLOSE_IMBALANCE):
         return [_waits_for(order, "Closing", market.day.schedule.close)]
     if kind in (OffBook.ON_OPEN, OffBook.OPEN_IMBALANCE) or (

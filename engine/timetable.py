@@ -3,12 +3,12 @@
 from .auction import closing, halts, indicator, opening
 from .model.attributes import Cross, Melo, TimeInForce
 from .model.market import Market
-from .model.orders import Order
+from .model.orders import Order, Stay
 from .model.reasons import Cancel
 from .model.schedule import Phase
 from .model.tasks import Job, Task
 from .model.times import NEVER
-from .rules import cross_orders, extended_trading_close, luld, melo, repricing, reserve
+from .rules import cross_orders, extended_trading_close, luld, melo, repricing, reserve, routing, trips
 
 
 def plan_next(market: Market) -> None:
@@ -43,6 +43,12 @@ def _run_for_order(market: Market, task: Task, order: Order) -> None:
         melo.end_holding(market, order, task.token)
     elif task.job is Job.CANCEL_UNPRICED:
         repricing.cancel_if_unpriced(market, order, task.token)
+    elif task.job is Job.END_TRIP:
+        trips.end(market, order, task.token)
+    elif task.job is Job.WAKE:
+        trips.wake(market, order)
+    elif task.job is Job.LEAVE_FOR_CLOSE:
+        routing.leave_for_close(market, order)
     elif order.attributes.melo is not Melo.NONE and order.attributes.time_in_force is TimeInForce.IOC:
         melo.expire_ioc(market, order)
     else:
@@ -61,6 +67,7 @@ def _keep_schedule(market: Market) -> None:
         )
     elif now == schedule.open:
         opening.open_market(market)
+        trips.end_auction(market, Stay.FOR_OPEN)
     elif now == schedule.bands_double:
         luld.set_bands(market, market.bands.reference)
     elif now < schedule.close:
@@ -70,6 +77,7 @@ def _keep_schedule(market: Market) -> None:
         )
     elif now == schedule.close:
         closing.close_market(market)
+        trips.end_auction(market, Stay.FOR_CLOSE)
     else:
         market.phase = Phase.CLOSED
         for order in market.orders():

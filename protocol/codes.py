@@ -30,11 +30,12 @@ CANCEL_REASONS: Final = {
     "cross": "C",
     "minimum": "q",
     "disconnect": "L",
+    "away-refused": "J",
 }
 # The reason that stands in where a protocol lacks one.
 CANCEL_STAND_INS: Final = {
-    "ouch": {"cross": "ioc", "minimum": "system", "disconnect": "system"},
-    "ouch42": {"minimum": "system", "disconnect": "system"},
+    "ouch": {"cross": "ioc", "minimum": "system", "disconnect": "system", "away-refused": "system"},
+    "ouch42": {"minimum": "system", "disconnect": "system", "away-refused": "system"},
     "rash": {"disconnect": "system"},
     "fix": {},
 }
@@ -51,6 +52,9 @@ REJECTS: Final = {
     "closed": (0x02, "CCC"),
     "cross": (0x14, "RFV"),
     "crossed-market": (0x12, "qqq"),
+    "destination": (0x1C, "OWW"),
+    "destination-down": (0x02, "OGG"),
+    "directed": (0x0F, "OFA"),
     "display": (0x03, "DDA"),
     "fat-finger": (0x06, "XXX"),
     "firm": (0x0C, "LLL"),
@@ -76,6 +80,7 @@ REJECTS: Final = {
     "reserve": (0x04, "OAD"),
     "retail": (0x1A, "VAA"),
     "routing": (0x16, "ORR"),
+    "routing-terms": (0x16, "ONN"),
     "self-match": (0x40, "OOO"),
     "short-sale": (0x23, "bbb"),
     "side": (0x09, "OII"),

@@ -13,6 +13,8 @@ command = partial(app.command, rich_help_panel="Operate")
 Symbol = Annotated[str, Argument(metavar="SYMBOL")]
 AccountName = Annotated[str, Argument(metavar="ACCOUNT")]
 Quote = Annotated[str | None, Option(metavar="PRICE|none")]
+Size = Annotated[int | None, Option(metavar="SHARES", help="For routed orders; a new price is unlimited.")]
+Venue = Annotated[str | None, Option(metavar="CODE|none", help="The market that quotes it, such as XNYS.")]
 
 
 def _print_symbol(view: dict[str, Any]) -> None:
@@ -82,14 +84,22 @@ def away(
     bid: Quote = None,
     ask: Quote = None,
     last: Quote = None,
+    bid_size: Size = None,
+    ask_size: Size = None,
+    bid_venue: Venue = None,
+    ask_venue: Venue = None,
+    down: Annotated[bool | None, Option("--down/--up", help="Whether they refuse routed orders.")] = None,
     connect: Connect = DEFAULT_ADDRESS,
 ) -> None:
     """Set other markets' bid, offer or last sale."""
-    given = {"bid": bid, "ask": ask, "last": last}
-    prices = {
-        name: None if price.lower() == "none" else price for name, price in given.items() if price is not None
+    given: dict[str, object] = {"bid": bid, "ask": ask, "last": last, "down": down}
+    given |= {"bid_size": bid_size, "ask_size": ask_size, "bid_venue": bid_venue, "ask_venue": ask_venue}
+    values = {
+        name: None if str(value).lower() == "none" else value
+        for name, value in given.items()
+        if value is not None
     }
-    _print_symbol(control(connect).away(symbol, **prices))
+    _print_symbol(control(connect).away(symbol, **values))
 
 
 @command()

@@ -61,6 +61,7 @@ class Fix(Dialect):
             tags.DISPLAY_RANGE: str(order.reserve_range or ""),
             tags.LOCATE_REQD: "N" if order.side.startswith("short") else "",
             tags.CLIENT_ID: order.firm,
+            tags.EXEC_BROKER: order.route,
             tags.GROUP_ID: "" if order.group is None else str(order.group),
         }
 

@@ -54,6 +54,7 @@ class Order(Struct, frozen=True, omit_defaults=True, repr_omit_defaults=True):
     self_match: str = ""
     self_match_level: str = "firm"
     self_match_group: str = ""
+    route: str = ""  # a strategy, such as "SCAN", or a destination
 
     def __post_init__(self) -> None:
         for name, allowed in CHOICES.items():

@@ -13,7 +13,7 @@ class Ouch42(Dialect):
     NAME = "OUCH 4.2"
 
     def _display(self, order: Order) -> str:
-        self.refuse(order, "reserve", "reserve_range", "expire_at", "self_match", "self_match_group")
+        self.refuse(order, "reserve", "reserve_range", "expire_at", "self_match", "self_match_group", "route")
         if order.peg not in ("", "midpoint-fixed") or order.is_market_order() or to_units(order.offset):
             raise self.lacks("market order, nor a peg that follows the quote")
         if order.group is not None:

@@ -50,7 +50,7 @@ class Ouch50(Dialect):
         return "6" if order.expire else self.time_code(order, _TIMES), _DISPLAYS[order.display]
 
     def enter(self, name: str, order: Order) -> bytes:
-        self.refuse(order, "expire_at")
+        self.refuse(order, "expire_at", "route")
         head = (int(name), codes.SIDES[order.side], order.quantity, order.symbol, order.limit(MARKET))
         iso = "Y" if order.iso else "N"
         return ouch50.EnterOrder(

@@ -43,6 +43,7 @@ class Rash(Dialect):
             "peg_sign": "-" if offset < 0 else "+",
             "peg_difference": abs(offset),
             "random_reserve": order.reserve_range,
+            "route": order.route or "INET",
             "trade_now": "B" if order.trade_now else "",
         }
         if cross == "N" and not order.iso:

@@ -58,10 +58,8 @@ _STRATEGIES: Final[dict[str, Terms]] = {"": {}, "*": {}, "N": {"self_match": "of
 
 def read_order(protocol: str, message: Message) -> Order:
     """Raises `Inexpressible`. What does not bear on how it trades, such as its capacity, is left out."""
-    if (message.get("route") or message.get("exec_broker") or "INET") != "INET" or message.get(
-        "discretion_price"
-    ):
-        raise Inexpressible("it asks for routing or discretion")
+    if message.get("discretion_price"):
+        raise Inexpressible("it asks for discretion")
     try:
         terms, cross = _READERS[protocol](message)
         return Order(**_with_cross(terms, cross))
@@ -99,6 +97,12 @@ def _offset(units: int) -> Terms:
     return {"offset": to_decimal(units)} if units else {}
 
 
+def _route(given: str) -> Terms:
+    if given != given.upper() or not (given or "A").isalnum():
+        raise Inexpressible("its route would be read as another")
+    return {} if given in ("", "INET") else {"route": given}
+
+
 def _ouch50(message: Message) -> tuple[Terms, str]:
     options = message.get("options", {})
     terms = {
@@ -119,6 +123,7 @@ def _ouch50(message: Message) -> tuple[Terms, str]:
         "group": options.get("group_id"),
         "self_match_group": options.get("aiq_group_id", ""),
     }
+    terms |= _route(options.get("route", ""))
     letters = (message["display"], options.get("handle_inst") or "Y")
     terms |= _DISPLAYS[letters[0]] | _DISPLAYS[letters[1]] | _STRATEGIES[options.get("aiq_strategy", "")]
     return terms | _offset(options.get("peg_offset", 0)), message["cross_type"]
@@ -159,7 +164,7 @@ def _rash(message: Message) -> tuple[Terms, str]:
         "peg": _PEGS[message["peg_type"]],
     }
     offset = _offset(message["peg_difference"] * (-1 if message["peg_sign"] == "-" else 1))
-    return _in_seconds(message, terms | offset | _DISPLAYS[message["display"]])
+    return _in_seconds(message, terms | offset | _route(message["route"]) | _DISPLAYS[message["display"]])
 
 
 def _fix(message: Message) -> tuple[Terms, str]:
@@ -182,6 +187,7 @@ def _fix(message: Message) -> tuple[Terms, str]:
         "firm": message.get("client_id", ""),
         "group": int(message["group_id"]) if "group_id" in message else None,
     }
+    terms |= _route(message.get("exec_broker", ""))
     if lasting == "6":
         since_1970 = codec.read_time({tags.EXPIRE_TIME: message["expire_time"]}, tags.EXPIRE_TIME)
         terms["expire_at"] = EPOCH + datetime.timedelta(milliseconds=since_1970 // MILLISECOND)

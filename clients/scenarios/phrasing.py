@@ -94,6 +94,12 @@ def market_command_line(command: commands.Input) -> str:
             given = [
                 f"{name}={price_word(price)}" for name, price in prices.items() if price is not msgspec.UNSET
             ]
+            given += [
+                f"{name.replace('_', '-')}={value or 'none'}"
+                for name in ("bid_size", "ask_size", "bid_venue", "ask_venue")
+                if (value := getattr(command, name)) is not msgspec.UNSET
+            ]
+            given += [] if command.down is msgspec.UNSET else [f"down={'on' if command.down else 'off'}"]
             return " ".join(["away", symbol, *given]) if given else ""
         case commands.Halt():
             return f"halt {symbol} reason={command.reason}"

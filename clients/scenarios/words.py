@@ -18,6 +18,10 @@ _OPPOSITES: Final = {
     "sell": "buy",
     "bid": "ask",
     "ask": "bid",
+    "bid-size": "ask-size",
+    "ask-size": "bid-size",
+    "bid-venue": "ask-venue",
+    "ask-venue": "bid-venue",
     "upper": "lower",
     "lower": "upper",
 }

@@ -8,7 +8,7 @@ from ..model.market import Market
 from ..model.orders import Piece
 from ..model.prices import MARKET, any_price, beyond, shifted
 from ..model.reasons import Liquidity
-from ..rules import repricing, reserve, short_sale
+from ..rules import repricing, reserve, routing, short_sale, trips
 from ..sales import record_sale
 from .interest import Interest, Role
 from .price import Clearing
@@ -167,6 +167,8 @@ def resume_book(market: Market, waiting: list[Piece], *, traded: bool) -> None:
             _end_wait(market, piece)
             posting.go_live(market, piece, piece.order.limit, by_age=True)
     market.review_due = True
+    for sign in (1, -1):  # nothing was routed in a halt
+        trips.away_moved(market, sign)
 
 
 def wait_out_halt(market: Market, waiting: list[Piece]) -> None:
@@ -199,8 +201,9 @@ def _meet_market(market: Market) -> None:
         order = piece.order
         order.ensure_extras().in_halt = False
         price = pricing.working_price(market, order)
+        routes = order.attributes.route != "" and routing.has_turn(market, order, price)
         takes = posting.would_take(market, piece, price)
-        if takes or pricing.placement(market, piece, price) != (piece.price, piece.shown_price):
+        if routes or takes or pricing.placement(market, piece, price) != (piece.price, piece.shown_price):
             market.lift(piece)
             movers.append(piece)
     for piece in movers[::-1]:

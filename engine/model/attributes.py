@@ -92,6 +92,7 @@ class Attributes:
     prevention: Prevention = Prevention.NONE
     prevention_level: PreventionLevel = PreventionLevel.FIRM
     prevention_group: str = ""
+    route: str = ""  # a strategy or a destination; empty if it stays on Nasdaq
 
     # Where the rules depend on the protocol or the account, the port says so here.
     repricing: Repricing = Repricing.STAY
@@ -100,6 +101,7 @@ class Attributes:
     cancel_post_only: bool = False  # rather than slide it
     reject_late: bool = False  # a late LOC or LOO that is too aggressive, rather than reprice it
     rolls_into_etc: bool = False
+    cancels_whole: bool = False  # while shares are away, as against the part that is here at once (G18)
     firm: str = ""  # MPID
     organization: str = ""
     affiliate: str = ""
@@ -135,4 +137,5 @@ class Attributes:
             or self.minimum != 0
             or self.display_size != 0
             or self.display_range != 0
+            or self.route != ""
         )

@@ -15,6 +15,7 @@ class Parameters:
     early_close: bool = False
     seed: int = 0
     replenish_delay: int = 0
+    route_delay: int = 0
     melo_holding_period: int = 10 * MILLISECOND
     etc_band_millionths: int = 5_000  # of the closing price
     etc_band_minimum: int = CENT

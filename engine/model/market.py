@@ -9,8 +9,8 @@ from .prices import best_of
 from .reasons import Cancel, Liquidity
 from .schedule import Phase
 from .security import Security
-from .state import Bands, Crosses, EtcState, Halt, MarketData, OffBook, Trading
-from .tasks import TaskQueue
+from .state import AwaySide, Bands, Crosses, EtcState, Halt, MarketData, OffBook, Trading
+from .tasks import Job, TaskQueue
 
 
 class Market:
@@ -69,6 +69,25 @@ class Market:
 
     def away(self, sign: int) -> int:
         return self.data.away_bid if sign > 0 else self.data.away_ask
+
+    def away_side(self, sign: int) -> AwaySide:
+        data = self.data
+        if sign > 0:
+            return AwaySide(data.away_bid, data.away_bid_size, data.away_bid_venue)
+        return AwaySide(data.away_ask, data.away_ask_size, data.away_ask_venue)
+
+    def set_away_side(self, sign: int, side: AwaySide) -> None:
+        data = self.data
+        if side.price != self.away(sign):
+            data.away_since = self.day.last_reference
+            if sign > 0:
+                data.opened_ask = 0
+            else:
+                data.opened_bid = 0
+        if sign > 0:
+            data.away_bid, data.away_bid_size, data.away_bid_venue = side
+        else:
+            data.away_ask, data.away_ask_size, data.away_ask_venue = side
 
     def protected(self, sign: int) -> int:
         """The away quote that binds us (Regulation NMS Rules 610 and 611), which is in Market Hours only."""
@@ -153,6 +172,8 @@ class Market:
         order = piece.order
         if order.piece is piece:
             order.piece = None
+        elif order.away() is piece:
+            order.ensure_extras().away = None
         else:
             order.ensure_extras().shown.remove(piece)
 
@@ -192,9 +213,60 @@ class Market:
     def cancel(self, order: Order, kind: Cancel, why: str, shares: int = 0) -> None:
         """All that is open, or `shares` of it."""
         shares = shares or order.open
+        extras = order.extras
+        if extras is not None and extras.routed and shares > order.open - extras.routed:
+            shares = self._owe_cancel(order, kind, why, shares)
         if shares:
             self.reduce(order, shares)
             order.owner.canceled(order, shares, kind, why)
+
+    def _owe_cancel(self, order: Order, kind: Cancel, why: str, shares: int) -> int:
+        """G18: a cancel cannot overtake shares that are away. Returns how many can go now."""
+        extras, away = order.ensure_extras(), order.away()
+        assert away is not None
+        size = 0 if shares == order.open else order.executed + order.open - shares
+        if not extras.owed_cancel or size < extras.owed_size:
+            extras.owed_cancel, extras.owed_why, extras.owed_size = kind.value, why, size
+        self.plan_return(order)
+        if size or not order.attributes.cancels_whole:
+            return order.open - extras.routed
+        here = order.open - away.shares
+        self._take_off(order, here)
+        away.shares += here
+        assert away.level is not None
+        away.level.side.shrunk(away, away.level, -here)
+        return 0
+
+    def _take_off(self, order: Order, shares: int) -> None:
+        """They leave its pieces and stay open, for the caller to put in another."""
+        order.open += shares
+        self.reduce(order, shares)
+
+    def gather(self, order: Order) -> Piece:
+        """All its shares, as one piece that is on no book and has a new timestamp."""
+        self._take_off(order, order.open)
+        order.ensure_extras().pieces_posted = 0
+        piece = order.piece = Piece(order, order.open, self.day.new_reference())
+        return piece
+
+    def send_away(self, order: Order, shares: int, price: int) -> None:
+        """G3: they hold no place here."""
+        extras = order.ensure_extras()
+        self._take_off(order, shares)
+        extras.away, extras.routed, extras.in_halt = (
+            Piece(order, shares, self.day.new_reference()),
+            shares,
+            False,
+        )
+        self.park(extras.away, OffBook.AWAY, price)
+        self.melo_midpoint = -1
+
+    def plan_return(self, order: Order) -> None:
+        """The other market answers a trip from now, unless an answer is on its way already."""
+        extras, day = order.ensure_extras(), self.day
+        if extras.away is not None and extras.returns_at == 0:
+            extras.returns_at = min(day.now + day.parameters.route_delay, max(day.now, day.schedule.end))
+            self.tasks.add(extras.returns_at, Job.END_TRIP, order, extras.away.reference)
 
     def execute(self, piece: Piece, shares: int, price: int, liquidity: Liquidity, match: int) -> None:
         """One side of a trade. The caller tells the feed."""

@@ -22,6 +22,15 @@ class Side(StrEnum):
     SHORT_EXEMPT = "short-exempt"
 
 
+class Stay(StrEnum):
+    """Why shares remain on another market, when they are not just on their way there and back."""
+
+    NONE = "none"
+    UNTIL_FILLED = "book"
+    FOR_OPEN = "opening auction"
+    FOR_CLOSE = "closing auction"
+
+
 class Order:
     """One link of a replace chain. `executed` and `prevented` cover the whole chain."""
 
@@ -58,9 +67,21 @@ class Order:
         return min(self.attributes.minimum, self.open)
 
     def pieces(self) -> list["Piece"]:
-        """In the order in which a size reduction takes from them: the reserve, then the newest."""
+        """In the order in which a size reduction takes from them: the reserve, the newest, what is away."""
         pieces = [] if self.piece is None else [self.piece]
-        return pieces if self.extras is None else pieces + self.extras.shown[::-1]
+        extras = self.extras
+        if extras is None:
+            return pieces
+        pieces += extras.shown[::-1]
+        return pieces if extras.away is None else [*pieces, extras.away]
+
+    def away(self) -> "Piece | None":
+        """Its shares that have left the book for another market."""
+        return None if self.extras is None else self.extras.away
+
+    def routed(self) -> int:
+        """Those of them that no cancel can reach."""
+        return 0 if self.extras is None else self.extras.routed
 
     def reprice(self, limit: int) -> None:
         """A rule gives it another limit on entry."""
@@ -96,6 +117,17 @@ class Extras:
         self.slot = 0
         self.rank = 0
         self.ineligible = False
+        self.has_routed = False  # its strategy has had its turn
+        self.away: Piece | None = None
+        self.routed = 0  # of that piece; the rest of it waits here for them
+        self.returns_at = 0  # 0 if no answer is on its way
+        self.stay = Stay.NONE
+        self.venue = ""  # of its latest fill there
+        self.owed_cancel = (
+            ""  # the kind of a cancel that waits for them, with its reason and the size to leave
+        )
+        self.owed_why = ""
+        self.owed_size = 0
 
 
 class Piece:

@@ -1,6 +1,7 @@
 """Why things happen to an order. Each port has its own codes for these."""
 
 from enum import StrEnum
+from typing import Final
 
 
 class Reject(StrEnum):
@@ -8,6 +9,9 @@ class Reject(StrEnum):
     CLOSED = "closed"
     CROSS = "cross"
     CROSSED_MARKET = "crossed-market"
+    DESTINATION = "destination"
+    DESTINATION_DOWN = "destination-down"
+    DIRECTED = "directed"
     DISPLAY = "display"
     FAT_FINGER = "fat-finger"
     FIRM = "firm"
@@ -33,6 +37,7 @@ class Reject(StrEnum):
     RESERVE = "reserve"
     RETAIL = "retail"
     ROUTING = "routing"
+    ROUTING_TERMS = "routing-terms"
     SELF_MATCH = "self-match"
     SHORT_SALE = "short-sale"
     SIDE = "side"
@@ -57,6 +62,7 @@ class Cancel(StrEnum):
     CROSS = "cross"
     MINIMUM = "minimum"
     DISCONNECT = "disconnect"
+    AWAY_REFUSED = "away-refused"
 
 
 class Liquidity(StrEnum):
@@ -82,6 +88,13 @@ class Liquidity(StrEnum):
     CLOSING_IMBALANCE_ONLY = "L"
     HALT = "K"
     ETC = "i"
+    ROUTED = "X"
+    ROUTED_TO_BX = "B"
+    ROUTED_TO_PSX = "P"
+    DOT = "D"
+
+
+ROUTED: Final = frozenset({Liquidity.ROUTED, Liquidity.ROUTED_TO_BX, Liquidity.ROUTED_TO_PSX, Liquidity.DOT})
 
 
 class Refusal:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from enum import StrEnum
+from typing import NamedTuple
 
 
 class Trading(StrEnum):
@@ -24,6 +25,16 @@ class OffBook(StrEnum):
     UNPRICED = "unpriced"  # pegs with nothing to peg to
     MELO = "melo"
     ETC = "etc"
+    AWAY = "away"  # routed to another market
+    ASLEEP = "asleep"  # until its strategy goes live
+
+
+class AwaySide(NamedTuple):
+    """One side of the away quote, as `MarketData` holds it."""
+
+    price: int
+    size: int = 0
+    venue: str = ""
 
 
 @dataclass
@@ -32,6 +43,11 @@ class MarketData:
 
     away_bid: int = 0
     away_ask: int = 0
+    away_bid_size: int = 0  # 0 is unlimited
+    away_ask_size: int = 0
+    away_bid_venue: str = ""  # empty stands for any market
+    away_ask_venue: str = ""
+    away_down: bool = False  # other markets take no orders
     away_since: int = 0  # the latest order reference when they last changed
     opened_bid: int = 0  # a displayed ISO has cleared the away quote up to here
     opened_ask: int = 0

@@ -17,6 +17,9 @@ class Job(StrEnum):
     REPLENISH = "replenish"
     END_HOLDING = "end-holding"
     CANCEL_UNPRICED = "cancel-unpriced"
+    END_TRIP = "end-trip"
+    WAKE = "wake"
+    LEAVE_FOR_CLOSE = "leave-for-close"
     # The rest belong to the symbol, not to an order.
     SCHEDULE = "schedule"
     ETC_INDICATOR = "etc-indicator"

@@ -38,6 +38,8 @@ def _midpoint(market: Market) -> int:
 
 def is_marketable(market: Market, order: Order) -> bool:
     midpoint = _midpoint(market)
+    if order.away() is not None:
+        return False
     if short_sale.is_restricted(order, market) and midpoint <= market.national(1):
         return False
     return midpoint != 0 and (order.limit == MARKET or within(order.sign, midpoint, order.limit))

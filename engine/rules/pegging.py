@@ -39,8 +39,10 @@ def check(market: Market, order: Order) -> Refusal | None:
     pegged = price(market, order)
     if pegged:
         return post_only.check_midpoint(pegged) if midpoint and order.attributes.post_only else None
-    if not (is_fixed(order) or (midpoint and order.attributes.post_only)):
+    if not (is_fixed(order) or order.attributes.route or (midpoint and order.attributes.post_only)):
         return None
+    if not midpoint:  # G14
+        return Refusal(Reject.NO_QUOTE, "it is routable, and there is no quote to peg to (Rule 4703(d))")
     if market.is_crossed():
         return Refusal(Reject.CROSSED_MARKET, "the NBBO is crossed, so it has no midpoint (Rule 4703(d))")
     return Refusal(Reject.NO_QUOTE, "the NBBO lacks a side, so it has no midpoint (Rule 4703(d))")
@@ -55,8 +57,9 @@ def price(market: Market, order: Order) -> int:
         midpoint = market.midpoint(sign)
         return capped(sign, midpoint, limit) if midpoint else 0
     quote = _quote(market, order)
-    if quote == 0:
-        return 0
+    if quote == 0:  # G14
+        falls_back = attributes.peg is Peg.MARKET or attributes.display is Display.HIDDEN
+        return limit if attributes.route and falls_back else 0
     if is_market_order(order):
         return _collar(sign, market.national(-sign))
     return capped(sign, passive_tick(sign, max(1, min(MAX_PRICE, quote + attributes.peg_offset))), limit)

@@ -3,7 +3,7 @@
 from ..model.attributes import Attributes, Prevention, PreventionLevel
 from ..model.market import Market
 from ..model.orders import Order, Piece
-from ..model.reasons import Liquidity
+from ..model.reasons import Cancel, Liquidity
 from . import reserve
 
 
@@ -59,9 +59,11 @@ def prevent(
             market.trim(piece, shares)
             reserve.after_fill(market, order)
         elif older == (strategy is Prevention.CANCEL_OLDEST):
-            shares = order.open
+            shares = order.open - order.routed()
             market.reduce(order, shares)
         else:
             continue
         order.prevented += shares
         order.owner.prevented(order, shares, overlap, price, flag, strategy)
+        if order.routed() and strategy in (Prevention.CANCEL_OLDEST, Prevention.CANCEL_NEWEST):
+            market.cancel(order, Cancel.SELF_MATCH, "the rest of it met its own party (Rule 4757(a)(4))")

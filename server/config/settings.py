@@ -54,6 +54,7 @@ class DaySettings(Struct, frozen=True):
 
 class Rules(Struct, frozen=True):
     replenish_delay: Annotated[int, duration(), "Market time before a reserve order shows a piece."] = 0
+    route_delay: Annotated[int, duration(), "Market time of a routed order's trip to another market."] = 0
     melo_holding_period: Annotated[int, duration(), "How long an M-ELO waits."] = 10 * MILLISECOND
     etc_band_percent: Annotated[float, number(0, 100), "The ETC's band, of the closing price."] = 0.5
     etc_band_minimum: Annotated[int, kinds.PRICE, "The least that the ETC's band can be."] = CENT
@@ -133,6 +134,7 @@ class Account(Struct, frozen=True):
     market_maker: Annotated[bool, FLAG, "Registered in every symbol; may enter attributed orders."] = True
     latency: Annotated[int, duration(), "Market time from a request's arrival to its turn."] = 0
     cancel_on_disconnect: Annotated[bool, FLAG, "Cancel its orders when its connection ends."] = False
+    routing: Annotated[bool, FLAG, "Its RASH and FIX orders may name a routing strategy."] = True
     etc_roll: Annotated[bool, FLAG, "What is left of a RASH or FIX LOC rolls into the ETC."] = True
     trade_now: Annotated[bool, FLAG, "Trade Now on orders that do not say."] = False
     post_only: Annotated[str, choice("slide", "cancel"), "A Post-Only order that would lock."] = "slide"

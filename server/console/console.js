@@ -101,8 +101,8 @@ for (const id of ["to-1550", "to-close"]) on(id, "click", (button) => call("POST
 on("clock", "submit", ({ elements: { to } }) => call("POST", "clock", { [to.value.includes(":") ? "to" : "by"]: to.value }));
 on("halt", "click", (button) => call("POST", `${market.path}/${button.textContent.toLowerCase()}`));
 on("away", "submit", async (form) => {
-  const given = [...new FormData(form)].filter(([, price]) => price);
-  await call("PUT", `${market.path}/away`, Object.fromEntries(given.map(([name, price]) => [name, price === "none" ? null : price])));
+  const read = ([name, text]) => [name, text === "none" ? null : name.endsWith("size") ? Number(text) : text];
+  await call("PUT", `${market.path}/away`, Object.fromEntries([...new FormData(form)].filter(([, text]) => text).map(read)));
   form.reset();
 });
 on("ticket", "submit", async (form) => {

@@ -50,7 +50,12 @@ export function showSymbol(view) {
   $("nbbo").textContent = quote(view.nbbo);
   $("last").textContent = view.last ?? "–";
   $("halt").textContent = trading ? "Halt" : "Resume";
-  for (const side of ["bid", "ask"]) $("away").elements[side].placeholder = view.away[side] ?? "none";
+  for (const side of ["bid", "ask"]) {
+    const fields = $("away").elements;
+    fields[side].placeholder = view.away[side] ?? "none";
+    fields[`${side}_size`].placeholder = view.away_markets[`${side}_size`] ?? "any";
+    fields[`${side}_venue`].placeholder = view.away_markets[`${side}_venue`] ?? "any";
+  }
   showLadder(view);
   const etc = view.etc;
   const facts = {

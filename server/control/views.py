@@ -31,7 +31,9 @@ _LADDER_PIECES: Final = 2_000  # of one side, which bounds the cost of a console
 _PLAIN: Final = Attributes()
 _PUBLISHED_AS: Final = {"prevention_level": "kinship"}  # an answer keeps its keys in later releases
 _TERMS: Final = [
-    field.name for field in dataclasses.fields(Attributes) if field.name not in ("source", "plain")
+    field.name
+    for field in dataclasses.fields(Attributes)
+    if field.name not in ("source", "plain", "cancels_whole")
 ]
 
 
@@ -140,6 +142,13 @@ def symbol_view(market: Market) -> Json:
         "last": price_view(data.last_sale),
         "nbbo": {"bid": price_view(market.national(1)), "ask": price_view(market.national(-1))},
         "away": {"bid": price_view(data.away_bid), "ask": price_view(data.away_ask)},
+        "away_markets": {
+            "bid_size": data.away_bid_size or None,
+            "ask_size": data.away_ask_size or None,
+            "bid_venue": data.away_bid_venue or None,
+            "ask_venue": data.away_ask_venue or None,
+            "down": data.away_down,
+        },
         "bands": {"lower": price_view(market.bands.lower), "upper": price_view(market.bands.upper)},
         "short_sale_test": data.price_test != 0,
         "etc": {

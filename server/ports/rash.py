@@ -61,6 +61,7 @@ class RashPort(Port):
         cross = terms.set_start(attributes, entered.time_in_force, cross, at_market=at_market)
         terms.set_managed_cross(attributes, cross, at_market)
         attributes.retail = entered.customer_type == "R"
+        terms.set_route(attributes, entered.route, self.account)
         attributes.minimum = entered.min_qty
         attributes.display_size = entered.max_floor
         attributes.display_range = entered.random_reserve
@@ -189,8 +190,8 @@ class RashPort(Port):
 
 
 def _refuse_unsupported(entered: rash.EnterOrder | rash.EnterOrderWithCross) -> None:
-    if entered.route not in ("", "INET") or entered.time_in_force == _REROUTED:
-        raise terms.unsupported("routing", Reject.ROUTING)
+    if entered.time_in_force == _REROUTED:
+        raise terms.unsupported(f"time in force {_REROUTED}, which no source describes", Reject.ROUTING)
     if (
         entered.discretion_price
         or entered.discretion_peg_difference

@@ -132,6 +132,15 @@ def set_peg(attributes: Attributes, letter: str, offset: int) -> None:
     attributes.peg_offset = max(-MAX_PRICE, min(MAX_PRICE, offset))
 
 
+def set_route(attributes: Attributes, route: str, account: Account) -> None:
+    """G1 and G17, for RASH and FIX."""
+    if route in ("", "INET"):
+        return
+    if not account.routing:
+        raise Refused(Reject.ROUTING, "routing is not enabled for the account; see its routing setting")
+    attributes.route = route
+
+
 def set_cross(attributes: Attributes, letter: str, allowed: str) -> None:
     """After the display, the peg and the time in force, which may have named a cross already."""
     if letter == "S":

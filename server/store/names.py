@@ -25,10 +25,11 @@ ATTRIBUTES: Final = _same(
     """display time_in_force lifetime_ns cross imbalance_only post_only iso trade_now retail peg peg_offset
     melo minimum display_size display_range prevention prevention_group repricing live_on_entry
     individual_minimum cancel_post_only reject_late rolls_into_etc firm organization affiliate market_maker
-    group source plain recorded"""
+    group source plain recorded route cancels_whole"""
 ) | {"kinship": "prevention_level"}
 EXTRAS: Final = _same(
-    "pieces_posted has_posted piece_pending updates collar entered_limit expires in_halt cancel_pending rank"
+    """pieces_posted has_posted piece_pending updates collar entered_limit expires in_halt cancel_pending rank
+    has_routed routed returns_at stay venue owed_cancel owed_why owed_size"""
 ) | {"asleep": "ineligible"}
 MARKET: Final = _same("melo_midpoint review_due has_trade_now followed locked_at")
 MARKET_PARTS: Final[dict[str, tuple[str, Names]]] = {
@@ -36,7 +37,8 @@ MARKET_PARTS: Final[dict[str, tuple[str, Names]]] = {
         "data",
         _same(
             """away_bid away_ask away_since opened_bid opened_ask last_sale own_last_sale own_last_sale_time
-            away_sales late_value late_shares price_test price_test_due"""
+            away_sales late_value late_shares price_test price_test_due away_bid_size away_ask_size
+            away_bid_venue away_ask_venue away_down"""
         ),
     ),
     "bands": (
@@ -65,7 +67,7 @@ COMMANDS: Final[dict[str, tuple[type[commands.Input], Names]]] = {
     "Session": (commands.SessionEvent, _same("account event detail")),
     "SetSpeed": (commands.SetSpeed, _same("speed")),
     "Reconcile": (commands.Reconcile, _same("rules")),
-    "SetAway": (commands.SetAway, _same("symbol bid ask last")),
+    "SetAway": (commands.SetAway, _same("symbol bid ask last bid_size ask_size bid_venue ask_venue down")),
     "Halt": (commands.Halt, _same("symbol reason")),
     "Resume": (commands.Resume, _same("symbol after")),
     "Pause": (commands.Pause, _same("symbol band")),

@@ -73,6 +73,7 @@ class Recall:
                 for accepted in told.accepted:
                     key_of(day.ports[name], accepted)
                 day.last_reference = max(day.last_reference, told.last_reference)
+                self.feed.last_match = max(self.feed.last_match, told.last_match)
                 told.accepted, told.rejected = {}, set()
         day.last_reference = max(day.last_reference, self.feed.last_reference)
         day.last_match = self.feed.last_match

@@ -190,12 +190,8 @@ def _restore(
         orders[reference] = order
         blotter.keep(order)
     for name, rows in state.books.items():
-        _restore_book(
-            market.book if name == _CONTINUOUS else market.off_book(OffBook(name)),
-            rows,
-            orders,
-            state.specials,
-        )
+        book = market.book if name == _CONTINUOUS else market.off_book(OffBook(name))
+        _restore_book(book, rows, orders, state.specials, is_away=name == OffBook.AWAY.value)
     for reference, values in state.specials.items():
         extras = orders[reference].ensure_extras()
         fill(extras, names.EXTRAS, values)
@@ -226,14 +222,21 @@ def _restore(
 
 
 def _restore_book(
-    book: Book, rows: list[PieceRow], orders: dict[int, Order], extras: dict[int, dict[str, Any]]
+    book: Book,
+    rows: list[PieceRow],
+    orders: dict[int, Order],
+    extras: dict[int, dict[str, Any]],
+    *,
+    is_away: bool,
 ) -> None:
     for owner, reference, shares, price, shown, flag, is_reserve, counted, pegged in rows:
         order = orders[owner]
         piece = Piece(order, shares, reference)
         piece.price, piece.shown_price, piece.liquidity = price, shown, Liquidity(flag)
         piece.is_reserve, piece.counted, piece.pegged = is_reserve, counted, pegged
-        if owner in extras and reference in extras[owner]["shown"] and not is_reserve:
+        if is_away:
+            order.ensure_extras().away = piece
+        elif owner in extras and reference in extras[owner]["shown"] and not is_reserve:
             order.ensure_extras().shown.append(piece)
         else:
             order.piece = piece

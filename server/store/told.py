@@ -65,9 +65,12 @@ class ToldAccount:
         self.accepted: dict[str, ToldOrder] = {}  # these two are of the record in hand
         self.rejected: set[str] = set()
         self.last_reference = 0
+        self.last_match = 0  # a fill on another market is not on the feed
+        self._port = port
         self._protocol = port.protocol
 
     def read(self, message: bytes) -> None:
+        self.last_match = max(self.last_match, self._port.match_of(message))
         if self._protocol == "fix":
             self._read_report(codec.parse(message))
         else:

@@ -1,6 +1,7 @@
 """Seeded makers and takers. They act on market time, so one seed gives the same bytes at any speed."""
 
 import random
+import zlib
 from bisect import bisect_right
 from dataclasses import replace
 from itertools import accumulate
@@ -10,7 +11,9 @@ from ...engine.engine import Engine
 from ...engine.model.attributes import Attributes, Cross, Display, Peg, Repricing, TimeInForce
 from ...engine.model.orders import Order, Side
 from ...engine.model.prices import CENT, MARKET, MAX_PRICE, nearest_tick, within
+from ...engine.model.routes import VENUES
 from ...engine.model.schedule import Phase
+from ...engine.model.state import AwaySide
 from ...engine.model.times import SECOND
 from ..config import Config
 from ..config.settings import BOTS_PRICE
@@ -20,6 +23,7 @@ from .habits import Habits, habits_of
 
 _DEPTH: Final = 60  # resting orders in one symbol, about
 _LEVELS: Final = 12
+_AWAY_LOTS: Final = 10  # at most
 _TAKES: Final = 0.06  # of all actions. With those below, it gives about the mix of the AAPL sample
 _CUTS: Final = 0.005
 _DRIFTS: Final = {1: 0.01, 2: 0.03}  # by model, as are the replaces
@@ -163,7 +167,13 @@ class Bots:
                 self._port.blotter.cancel(order)
         if not self._is_first_model:  # so that adds make up for them
             self.resting[locate] = [key for key in self.resting[locate] if key in self._port.blotter.orders]
-        engine.set_away(self._price(engine, 1, 2), self._price(engine, -1, 2), 0)
+        engine.set_away(self._away_side(engine, 1), self._away_side(engine, -1))
+
+    def _away_side(self, engine: Engine, sign: int) -> AwaySide:
+        """Its size and venue take no draw, so that a seed gives the orders that it always gave."""
+        draw = zlib.crc32(b"%d %d %d" % (self._day.parameters.seed, self._day.now, sign))
+        size = engine.market.security.round_lot * (1 + draw % _AWAY_LOTS)
+        return AwaySide(self._price(engine, sign, 2), size, VENUES[draw // _AWAY_LOTS % len(VENUES)])
 
     def _behind(self) -> int:
         return int(_LEVELS * self.random.random() * self.random.random())

@@ -5,7 +5,10 @@ from typing import Annotated, Literal
 import msgspec
 from msgspec import UNSET, Meta, Struct, UnsetType
 
+from ...engine.model.orders import MAX_QUANTITY
+
 PriceText = str | float | None | UnsetType
+Size = Annotated[int, Meta(ge=1, le=MAX_QUANTITY)] | None | UnsetType
 
 
 class Command(Struct, forbid_unknown_fields=True):
@@ -31,10 +34,17 @@ class Reconcile(Command):
 
 
 class SetAway(Command):
+    """A side that is given a price is a new quote, of unlimited size and at any venue unless it says."""
+
     symbol: str
     bid: PriceText = UNSET
     ask: PriceText = UNSET
     last: PriceText = UNSET
+    bid_size: Size = UNSET
+    ask_size: Size = UNSET
+    bid_venue: str | UnsetType | None = UNSET
+    ask_venue: str | UnsetType | None = UNSET
+    down: bool | UnsetType = UNSET
 
 
 class Halt(Command):

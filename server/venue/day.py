@@ -166,6 +166,7 @@ def _parameters(config: Config) -> Parameters:
         early_close=config.day.early_close,
         seed=config.day.seed,
         replenish_delay=rules.replenish_delay,
+        route_delay=rules.route_delay,
         melo_holding_period=rules.melo_holding_period,
         etc_band_millionths=round(rules.etc_band_percent * 10_000),
         etc_band_minimum=rules.etc_band_minimum,

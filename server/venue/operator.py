@@ -12,8 +12,9 @@ from ...engine.model.market import Market
 from ...engine.model.orders import Order, Side
 from ...engine.model.prices import MARKET, MAX_PRICE, dollars
 from ...engine.model.reasons import Cancel, Refusal
+from ...engine.model.routes import VENUES
 from ...engine.model.schedule import Phase
-from ...engine.model.state import Trading
+from ...engine.model.state import AwaySide, Trading
 from ...protocol import codes, itch
 from ..config.text import parse_duration, parse_latency, parse_price, parsed, show_duration
 from ..errors import ConflictError, NotFoundError, UserError
@@ -111,12 +112,32 @@ def _price(name: str, text: commands.PriceText, unchanged: int) -> int:
 
 
 def _set_away(engine: Engine, command: commands.SetAway) -> None:
-    data = engine.market.data
-    bid, ask = _price("bid", command.bid, data.away_bid), _price("ask", command.ask, data.away_ask)
+    market = engine.market
+    bid = _away_side("bid", market.away_side(1), command.bid, command.bid_size, command.bid_venue)
+    ask = _away_side("ask", market.away_side(-1), command.ask, command.ask_size, command.ask_venue)
     last = _price("last", command.last, 0)
     if command.last is None:
         engine.forget_away_sale()
-    engine.set_away(bid, ask, last)
+    engine.set_away(bid, ask, last, down=None if command.down is msgspec.UNSET else command.down)
+
+
+def _away_side(
+    name: str,
+    was: AwaySide,
+    price: commands.PriceText,
+    size: commands.Size,
+    venue: str | msgspec.UnsetType | None,
+) -> AwaySide:
+    side = was if price is msgspec.UNSET else AwaySide(_price(name, price, 0))
+    if size is not msgspec.UNSET:
+        side = side._replace(size=size or 0)
+    if venue is not msgspec.UNSET:
+        side = side._replace(venue=(venue or "").upper())
+    if side.venue and side.venue not in VENUES:
+        raise UserError(f"{name}_venue must be one of {', '.join(VENUES)}; null is any")
+    if side.price == 0 and (side.size or side.venue):
+        raise UserError(f"there is no away {name} to have a size or a venue; give {name} too")
+    return side
 
 
 def _resume(market: Market, period: int) -> None:

@@ -17,6 +17,7 @@ from afterbell.clients.money import to_units
 from afterbell.engine.model.attributes import Attributes
 from afterbell.engine.model.orders import Order, Side
 from afterbell.engine.model.prices import MARKET, dollars
+from afterbell.engine.model.state import AwaySide
 from afterbell.engine.model.times import time_of_day
 from afterbell.protocol import codes, ouch50
 from afterbell.server.config.text import parse_price, parse_time
@@ -104,7 +105,7 @@ class Stock:
 
     def away(self, bid=None, ask=None, last=None):
         bid, ask, last = [self.units(price) if price else 0 for price in (bid, ask, last)]
-        self.engine.set_away(*(bid, ask)[:: self.sign], last)
+        self.engine.set_away(*(AwaySide(bid), AwaySide(ask))[:: self.sign], last)
 
     def halt(self):
         self.rig.apply(commands.Halt(SYMBOL))

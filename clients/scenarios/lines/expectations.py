@@ -32,9 +32,9 @@ _KINDS: Final[dict[str, type[events.Event]]] = {
     "cancel-rejected": events.CancelRejected,
     "broken": events.Broken,
 }
-_ROLES: Final = {"maker": "A78eJuk259", "taker": "Rm3"}
+_ROLES: Final = {"maker": "A78eJuk259", "taker": "Rm3", "routed": "XBPD"}
 _OPTIONS: Final[dict[str, dict[str, Callable[[Words], Any] | None]]] = {
-    "executed": {"maker": FLAG, "taker": FLAG, "flag": plain},
+    "executed": {**dict.fromkeys(_ROLES, FLAG), "flag": plain},
     "canceled": dict.fromkeys(codes.CANCEL_REASONS, FLAG),
     "rejected": {**dict.fromkeys(codes.REJECTS, FLAG), "code": plain},
     "broken": dict.fromkeys(codes.BREAK_REASONS, FLAG),

@@ -5,6 +5,7 @@ from typing import Any, Final
 
 import msgspec
 
+from ....engine.model.routes import VENUES
 from ....protocol import codes
 from ....server.config.text import parse_latency
 from ....server.ports.house import OPERATOR
@@ -38,13 +39,31 @@ def _latency(words: Words, script: Script) -> Action:
     return _call(Control.latency, account, duration)
 
 
+def _away_size(words: Words) -> int | None:
+    return None if words.accept("none") else words.shares()
+
+
+def _away_venue(words: Words) -> str | None:
+    return (
+        None if words.accept("none") else words.choice("a venue", [each.lower() for each in VENUES]).upper()
+    )
+
+
+_AWAY: Final[dict[str, Callable[[Words], Any]]] = {
+    **dict.fromkeys(["bid", "ask", "last"], Words.price),
+    **dict.fromkeys(["bid-size", "ask-size"], _away_size),
+    **dict.fromkeys(["bid-venue", "ask-venue"], _away_venue),
+    "down": on_or_off,
+}
+
+
 def _away(words: Words, script: Script) -> Action:
     symbol = script.symbol(words)
-    prices = dict(zip(("bid", "ask"), words.quote(), strict=True)) if words.peek(1) == "x" else {}
-    prices |= words.options(dict.fromkeys(["last"] if prices else ["bid", "ask", "last"], Words.price))
-    if not prices:
+    given = dict(zip(("bid", "ask"), words.quote(), strict=True)) if words.peek(1) == "x" else {}
+    given |= words.options({name: read for name, read in _AWAY.items() if name not in given})
+    if not given:
         raise ValueError("the quote is missing: write 9.95 x 10.05, or any of bid=, ask= and last=")
-    return _call(Control.away, symbol, **prices)
+    return _call(Control.away, symbol, **given)
 
 
 def _halt(words: Words, script: Script) -> Action:

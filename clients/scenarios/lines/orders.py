@@ -49,7 +49,7 @@ _TERMS: Final[dict[str, Callable[[Words], Any] | None]] = {
     "offset": Words.offset,
     "expire": _lifetime,
     "expire-at": _time_of_day,
-    "firm": lambda words: plain(words).upper(),
+    **dict.fromkeys(["firm", "route"], lambda words: plain(words).upper()),
     "self-match-group": plain,
 }
 

@@ -16,7 +16,7 @@ from ...config import Account
 from ..context import Context
 from ..listener import Particulars
 from ..selection import Filter
-from ..terms import Refused, for_size, look_up, text_limit
+from ..terms import Refused, for_size, look_up, set_route, text_limit
 from . import terms
 from .reports import Reports, status_of
 
@@ -65,6 +65,8 @@ class FixPort(Reports):
         fields = codec.parse(source)
         attributes = self.draft(fields.get(tags.CLIENT_ID, ""), managed=True)
         terms.read_terms(attributes, fields)
+        set_route(attributes, fields.get(tags.EXEC_BROKER, ""), self.account)
+        attributes.cancels_whole = attributes.route != ""
         return attributes
 
     def admits(self, kind: str, fields: Fields) -> bool:
@@ -149,10 +151,11 @@ class FixPort(Reports):
         if refusal.kind is Reject.QUANTITY and codec.is_number(quantity) and int(quantity) > MAX_QUANTITY:
             letter = "Z"
         echoed = (tags.CL_ORD_ID, *_OF_ANY, tags.CLIENT_ID, tags.ACCOUNT)
+        route = _echo(fields, (tags.EXEC_BROKER,)) or "76=INET\x01"
         self.send_fix(
             "8",
             f"{_sub_id(fields)}37=0\x01150=8\x0139=8\x01{_echo(fields, echoed)}"
-            f"{self.no_fill()}151=0\x0114=0\x016=0\x0176=INET\x0158={letter}\x01"
+            f"{self.no_fill()}151=0\x0114=0\x016=0\x01{route}58={letter}\x01"
             f"22204={codes.reject_code(refusal.kind, 'ouch')}\x0160={self.context.market_utc()}\x01",
             refusal.why,
         )
@@ -207,7 +210,7 @@ class FixPort(Reports):
     def _cancel(self, token: str, order: Order) -> Refusal | None:
         self.pending[order.key] = token
         refusal = self.blotter.cancel(order)
-        if refusal is not None:  # the cancel waits for the cross
+        if refusal is not None:  # the cancel waits for the cross, or for shares that are away
             self.report_state(order, "6", "6", f"11={token}\x0141={self.client_id(order)}\x01", refusal.why)
             for copy in self.blotter.copies(order):
                 copy.report_cancel_pending(order)
@@ -299,7 +302,7 @@ class FixPort(Reports):
             request = self.pending.pop(order.key, "")
             if request:
                 names = {tags.CL_ORD_ID: request, tags.ORIG_CL_ORD_ID: self.client_id(order)}
-                refusal = Refusal(Reject.OTHER, "the cross filled the order while its cancel was pending")
+                refusal = Refusal(Reject.OTHER, "the order was filled while its cancel was pending")
                 self._refuse_change(
                     names, "F", f"37={order.chain}\x0139=2\x01102=0", refusal, _client_id_of(order)
                 )

@@ -7,7 +7,7 @@ from typing import Any, Final
 from ....engine.model.events import OrderState
 from ....engine.model.orders import Order, Side
 from ....engine.model.prices import MARKET, dollars
-from ....engine.model.reasons import Cancel, Liquidity
+from ....engine.model.reasons import ROUTED, Cancel, Liquidity
 from ....protocol import codes
 from ....protocol.fix import codec, tags
 from ....protocol.fix.codec import Fields
@@ -90,7 +90,8 @@ class Reports(FixSessionPort):
             "8",
             f"{header}37={order.chain}\x01{exec_type}39={status}\x01{rest}55={order.security.symbol}\x01"
             f"54={_SIDES[order.side]}\x0138={quantity}\x01{limit}151={leaves}\x0114={order.executed}\x01"
-            f"6={_average(order)}\x0176=INET\x01{echoed}60={self.context.market_utc()}\x01",
+            f"6={_average(order)}\x0176={order.attributes.route or 'INET'}\x01{echoed}"
+            f"60={self.context.market_utc()}\x01",
             detail,
         )
 
@@ -109,9 +110,10 @@ class Reports(FixSessionPort):
             self.report(order, "4", "4", order.open + order.executed, 0, rest, "")
 
     def report_executed(self, order: Order, shares: int, price: int, flag: Liquidity, match: int) -> None:
+        venue = order.ensure_extras().venue if flag in ROUTED else "XNAS"
         rest = (
             f"11={self.id_of(order)}\x0117={match}\x0120=0\x0132={shares}\x0131={dollars(price)}\x01"
-            f"9882={flag.value}\x01382=1\x01375=XNAS\x01"
+            f"9882={flag.value}\x01382=1\x01375={venue}\x01"
         )
         kind, status = ("1", status_of(order)) if order.open else ("2", "2")
         self.report(order, kind, status, order.open + order.executed, order.open, rest, "")

@@ -133,8 +133,6 @@ def _refuse_unsupported(fields: Fields) -> None:
     for tag in fields:
         if len(codec.required(fields, tag)) > _LONGEST:
             raise Refused(Reject.OTHER, f"tag {tag} is longer than {_LONGEST} characters")
-    if fields.get(tags.EXEC_BROKER, "INET") != "INET":
-        raise unsupported("routing", Reject.ROUTING)
     if any(tag in fields for tag in _DISCRETION) or fields.get(tags.MARKETABILITY_INSTRUCTIONS, "0") != "0":
         raise unsupported("discretion")
     one_of("1", fields[tags.HANDL_INST], "HandlInst", Reject.OTHER)

@@ -92,7 +92,7 @@ def _refuse_unsupported(options: Options) -> None:
     if options.handle_inst in ("O", "T", "Q", "R"):
         raise terms.no_retail_orders()
     if options.route not in (None, "", "INET"):
-        raise unsupported("routing", Reject.ROUTING)
+        raise Refused(Reject.ROUTING, "OUCH 5.0 lists no routing strategy; use RASH or FIX")
     if (
         options.discretion_price
         or options.discretion_peg_offset

@@ -1,0 +1,81 @@
+"""The routing strategies of Rule 4758, as rows of one table, and the markets that they go to."""
+
+from dataclasses import dataclass, replace
+from typing import Final
+
+from .times import HOUR
+
+# Markets go by the codes in FIX's ContraBroker (375).
+BX: Final = "XBOS"
+PSX: Final = "XPSX"
+NYSE: Final = "XNYS"
+AMERICAN: Final = "XASE"
+DIRECTED: Final = {
+    "ISPA": "ARCX",
+    "ISNY": NYSE,
+    "ISAM": AMERICAN,
+    "ISCN": "XCIS",
+    "ISCX": "XCHI",
+    "ISBX": BX,
+    "ISPX": PSX,
+    "ISBZ": "BATS",
+    "ISBY": "BATY",
+    "ISNA": "EDGA",
+    "ISNX": "EDGX",
+    "ISIX": "IEXG",
+    "ISLT": "LTSE",
+    "ISMX": "MEMX",
+    "ISMI": "EPRL",
+    "IS24": "24EQ",
+}
+VENUES: Final = tuple(DIRECTED.values())
+DOT_MARKETS: Final = {"nyse": NYSE, "american": AMERICAN}  # by listing
+
+
+@dataclass(frozen=True)
+class Strategy:
+    """As it stands it is SCAN: our book, then any other market, then it posts for good."""
+
+    venues: tuple[str, ...] = VENUES  # the first stands in for an away quote that names none
+    book_first: bool = True
+    routes_again: bool = False  # when an away quote locks or crosses it
+    displayed_only: bool = False  # it sends no more than the away quote shows
+    must_clear: bool = False  # all protected size within its limit
+    needs_limit: bool = False
+    directed: bool = False
+    dot: bool = False  # it joins the auctions of NYSE and NYSE American in their stocks
+    stays: bool = False  # on that market, until it is filled or cancelled
+    lists: bool = False  # it joins the auctions of any listing market
+    live_from: int = 0
+
+
+_SCAN: Final = Strategy()
+_STGY: Final = Strategy(routes_again=True)
+_QTFY: Final = Strategy(venues=(NYSE, AMERICAN, BX, PSX), needs_limit=True)
+
+# There are no dark venues here, so a strategy that leaves them out, or seeks them first, is its sibling.
+STRATEGIES: Final[dict[str, Strategy]] = {
+    **dict.fromkeys(["SCAN", "SKIP", "SAVE", "QSAV", "RFTY", "QRTY"], _SCAN),  # G4, G11
+    **dict.fromkeys(["STGY", "SKNY", "SOLV", "QSLV"], _STGY),
+    "TFTY": replace(_QTFY, book_first=False),  # G5
+    "QTFY": _QTFY,
+    "MOPP": Strategy(displayed_only=True),  # G6
+    "MOPB": Strategy(displayed_only=True, must_clear=True),
+    **dict.fromkeys(["DOTA", "DOTD"], Strategy(dot=True)),  # G7
+    "DOTM": Strategy(dot=True, routes_again=True),
+    "DOTI": Strategy(venues=(BX,), dot=True, stays=True),  # G8. Both go on to the listing market
+    "DOTZ": Strategy(venues=(), dot=True, stays=True),
+    "LIST": Strategy(lists=True),  # G9
+    **{  # G10
+        code: Strategy(venues=(venue,), book_first=False, directed=True) for code, venue in DIRECTED.items()
+    },
+    **dict.fromkeys(["CART", "SCAR"], Strategy(venues=(BX, PSX))),  # G11
+    "ESCN": Strategy(live_from=8 * HOUR),
+}
+
+# Nasdaq lists these too. Any answer that we gave would be made up.
+NOT_MODELLED: Final = {
+    "MIDP": "it seeks midpoint orders on other markets, of which an away quote says nothing",
+    **dict.fromkeys(["QDRK", "QCST", "LSTY"], "Nasdaq's specifications list it, and do not say what it does"),
+    **dict.fromkeys(["ISCB", "ISTX"], "Nasdaq's specifications give no code for a fill on that market"),
+}

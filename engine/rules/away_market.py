@@ -1,0 +1,58 @@
+"""The other markets, as a routed order finds them (G19): one quote a side, with a size and a venue."""
+
+from typing import Final
+
+from ..model.market import Market
+from ..model.orders import MAX_QUANTITY, Order, Stay
+from ..model.prices import within
+from ..model.reasons import Liquidity
+from ..model.routes import BX, DOT_MARKETS, PSX, STRATEGIES
+from ..model.state import AwaySide
+from . import luld, short_sale
+
+UNLIMITED: Final = MAX_QUANTITY + 1
+_FLAGS: Final = {BX: Liquidity.ROUTED_TO_BX, PSX: Liquidity.ROUTED_TO_PSX}
+
+
+def size(market: Market, sign: int) -> int:
+    """What that side of the away quote can fill."""
+    return market.away_side(sign).size or UNLIMITED
+
+
+def venue_for(market: Market, order: Order) -> str:
+    """Where the order would meet the away quote; empty if its strategy does not go there."""
+    strategy = STRATEGIES[order.attributes.route]
+    venues = strategy.venues
+    if strategy.stays:
+        has_arrived = order.ensure_extras().stay is Stay.UNTIL_FILLED
+        venues = (DOT_MARKETS[market.security.listing], *(() if has_arrived else venues))
+    named = market.away_side(-order.sign).venue
+    return venues[0] if not named else named if named in venues else ""
+
+
+def quote_for(market: Market, order: Order, price: int) -> int:
+    """The away quote, if the order could trade with it now at `price` or better; else 0."""
+    quote = market.away(-order.sign)
+    if quote == 0 or not within(order.sign, quote, price) or not venue_for(market, order):
+        return 0
+    if market.data.away_down or not market.is_trading():
+        return 0
+    if short_sale.is_restricted(order, market):  # the away bid is never above the national best (Rule 4763)
+        return 0
+    lower, upper = luld.band(market, -1), luld.band(market, 1)
+    return quote if upper == 0 or lower <= quote <= upper else 0  # G14
+
+
+def flag(market: Market, order: Order, venue: str) -> Liquidity:
+    """G16."""
+    if STRATEGIES[order.attributes.route].dot and venue == DOT_MARKETS.get(market.security.listing):
+        return Liquidity.DOT
+    return _FLAGS.get(venue, Liquidity.ROUTED)
+
+
+def deplete(market: Market, sign: int, shares: int) -> None:
+    """That side has traded. At no shares it is gone."""
+    side = market.away_side(sign)
+    if side.size:
+        left = side.size - shares
+        market.set_away_side(sign, AwaySide(side.price, left, side.venue) if left else AwaySide(0))

@@ -1,0 +1,155 @@
+"""What becomes of shares on another market, and what makes a posted order leave again (Rule 4758)."""
+
+from dataclasses import replace
+
+from .. import posting, pricing
+from ..model.attributes import Peg, TimeInForce
+from ..model.market import Market
+from ..model.orders import Order, Piece, Stay
+from ..model.prices import MARKET, dollars
+from ..model.reasons import Cancel
+from ..model.routes import STRATEGIES
+from ..model.schedule import Phase
+from ..model.state import OffBook
+from ..sales import record_away_sale
+from . import away_market, pegging, repricing, routing
+from .updates import allow_update
+
+
+def end(market: Market, order: Order, reference: int) -> None:
+    """The other market answers. It fills what its quote allows now, not what it showed when they left."""
+    away, extras = order.away(), order.ensure_extras()
+    if away is None or away.reference != reference:
+        return
+    extras.returns_at = 0
+    if market.day.now >= market.day.schedule.end:
+        extras.routed = 0
+        market.cancel(order, Cancel.TIMEOUT, "System Hours have ended (Rule 4703(a))")
+        return
+    auction = extras.stay if extras.stay in (Stay.FOR_OPEN, Stay.FOR_CLOSE) else Stay.NONE
+    if auction is Stay.NONE:  # G19: there is no auction to fill them
+        _fill(market, order, away)
+    extras.routed = 0
+    _pay_cancel(market, order)
+    extras.stay = _next_stay(market, order) if away.shares else Stay.NONE
+    market.melo_midpoint = -1
+    if extras.stay is not Stay.NONE:
+        extras.routed = away.shares
+    elif away.shares:
+        _come_back(market, order, auction)
+    elif order.open and routing.auction_for(market, order) is not Stay.NONE:
+        routing.send_to_auction(market, order)
+
+
+def _fill(market: Market, order: Order, away: Piece) -> None:
+    """G16: its owner hears of it, and our feed does not."""
+    extras, price = order.ensure_extras(), away_market.quote_for(market, order, away.price)
+    if price == 0:
+        return
+    shares = min(extras.routed, away_market.size(market, -order.sign))
+    extras.routed -= shares
+    extras.venue = away_market.venue_for(market, order)
+    away_market.deplete(market, -order.sign, shares)
+    market.execute(away, shares, price, away_market.flag(market, order, extras.venue), market.day.new_match())
+    if shares >= market.security.round_lot:
+        record_away_sale(market, price)
+    repricing.away_moved(market)
+
+
+def _pay_cancel(market: Market, order: Order) -> None:
+    """G18."""
+    extras = order.ensure_extras()
+    if extras.owed_cancel:
+        kind, extras.owed_cancel = Cancel(extras.owed_cancel), ""
+        excess = order.open - max(0, extras.owed_size - order.executed)
+        if excess > 0:
+            market.cancel(order, kind, extras.owed_why, excess)
+
+
+def _next_stay(market: Market, order: Order) -> Stay:
+    """Of the shares that are left there: until their auction (G7, G9), or for good (G8)."""
+    attributes, stay = order.attributes, order.ensure_extras().stay
+    if stay is Stay.FOR_OPEN:
+        return stay if market.phase is Phase.PRE_MARKET else Stay.NONE
+    if stay is Stay.FOR_CLOSE:
+        return Stay.NONE if market.phase is Phase.POST_MARKET else stay
+    rests = attributes.time_in_force is not TimeInForce.IOC and order.limit != MARKET
+    is_taken = stay is Stay.UNTIL_FILLED or not market.data.away_down
+    return Stay.UNTIL_FILLED if STRATEGIES[attributes.route].stays and rests and is_taken else Stay.NONE
+
+
+def _come_back(market: Market, order: Order, auction: Stay) -> None:
+    """G3: the whole order tries our book again, and posts with a new timestamp."""
+    attributes, extras = order.attributes, order.ensure_extras()
+    strategy = STRATEGIES[attributes.route]
+    is_ioc = attributes.time_in_force is TimeInForce.IOC
+    if auction is not Stay.NONE and _ends_with(order, auction):
+        why = f"its listing market's {auction.value} left it unfilled, as afterbell holds none (Rule 4758)"
+        market.cancel(order, Cancel.CROSS, why)
+    elif auction is Stay.NONE and market.data.away_down and (strategy.directed or strategy.stays):  # G17
+        market.cancel(order, Cancel.AWAY_REFUSED, "the market that it went to refused it (Rule 4758)")
+    elif strategy.directed:  # G10
+        market.cancel(order, Cancel.IOC, "the market that it was directed to left it unfilled (Rule 4758)")
+    elif is_ioc and not market.is_trading():
+        market.cancel(order, Cancel.IOC, "the rest of an IOC order came back in a halt (Rule 4703(a)(1))")
+    else:
+        if order.limit == MARKET and attributes.peg is Peg.NONE:  # it goes on as a market order
+            order.attributes = replace(attributes, peg=Peg.MARKET)
+        again = (strategy.routes_again and not is_ioc) or auction is not Stay.NONE  # G14
+        extras.has_routed = not again and routing.auction_for(market, order) is Stay.NONE
+        order.owner.noted(order, f"{order.open:,} shares are back from another market (Rule 4758)")
+        _enter_again(market, order)
+
+
+def _ends_with(order: Order, auction: Stay) -> bool:
+    attributes = order.attributes
+    if attributes.time_in_force is TimeInForce.IOC or attributes.imbalance_only:
+        return True
+    return auction is Stay.FOR_CLOSE and order.limit == MARKET
+
+
+def _enter_again(market: Market, order: Order) -> None:
+    piece = market.gather(order)
+    if not market.is_trading():
+        posting.rest_in_halt(market, piece, order.limit)
+    elif pegging.is_market_order(order) and pricing.working_price(market, order) == 0:
+        market.cancel(order, Cancel.IOC, "a market order does not rest, and no quote is left (Rule 4703(d))")
+    else:
+        posting.go_live(market, piece, order.limit)
+
+
+def wake(market: Market, order: Order) -> None:
+    """G11."""
+    if market.is_in(order, OffBook.ASLEEP):
+        _enter_again(market, order)
+
+
+def end_auction(market: Market, auction: Stay) -> None:
+    for piece in market.waiting_in(OffBook.AWAY):
+        if piece.order.ensure_extras().stay is auction:
+            market.plan_return(piece.order)
+
+
+def away_moved(market: Market, sign: int) -> None:
+    """G4, G8 and G12, for that side's orders: the away quote that faces them has changed."""
+    quote = market.away(-sign)
+    if quote == 0:
+        return
+    away = market.off_books.get(OffBook.AWAY)
+    for piece in [] if away is None else away.side(sign).pieces(quote):
+        if piece.order.ensure_extras().stay is Stay.UNTIL_FILLED:
+            market.plan_return(piece.order)
+    for order in dict.fromkeys([piece.order for piece in market.side(sign).pieces(quote)]):
+        if _routes_again(market, order) and allow_update(market, order):
+            why = f"the away quote of {dollars(quote)} locks or crosses it, so it leaves the book (Rule 4758)"
+            order.owner.noted(order, why)
+            order.ensure_extras().has_routed = False
+            _enter_again(market, order)
+
+
+def _routes_again(market: Market, order: Order) -> bool:
+    route = order.attributes.route
+    if not route or not STRATEGIES[route].routes_again or order.open == 0 or order.away() is not None:
+        return False
+    price = pricing.working_price(market, order)
+    return price != 0 and away_market.quote_for(market, order, pricing.collared(order, price)) != 0
