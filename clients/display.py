@@ -32,8 +32,15 @@ _NAMED_TERMS: Final = (
     "peg",
     "minimum",
     "route",
+    "supplemental",
+    "discretion_peg",
     *_TERM_WORDS,
 )
+_PRICED_TERMS: Final = {
+    "peg_offset": "offset",
+    "discretion": "discretion",
+    "discretion_offset": "discretion-offset",
+}
 _FOR_CROSS: Final = {
     ("opening", "ioc"): "on-open",
     ("closing", "ioc"): "on-close",
@@ -123,7 +130,11 @@ def order_line(order: Mapping[str, Any]) -> str:
         for name, value in given.items()
         if name in _NAMED_TERMS and value
     ]
-    terms += [f"offset={dollars(given['peg_offset'])}"] if "peg_offset" in given else []
+    terms += [
+        f"{word}={dollars(given[name])}"
+        for name, word in _PRICED_TERMS.items()
+        if given.get(name, MARKET) != MARKET
+    ]
     price = f"@ {order['price'] or 'market'}"
     filled = [f"({order['executed']:,} filled)"] if order["executed"] else []
     return " ".join([f"{order['side']} {order['open']:,} {order['symbol']} {price}", *terms, *filled])

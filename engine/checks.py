@@ -11,12 +11,15 @@ from .model.schedule import Phase
 from .model.times import time_of_day
 from .rules import (
     cross_orders,
+    discretion,
     extended_trading_close,
     limit_order_protection,
+    market_maker_peg,
     melo,
     pegging,
     reserve,
     routing,
+    supplemental,
     trade_now,
 )
 
@@ -64,11 +67,17 @@ def check_basics(market: Market, order: Order) -> Refusal | None:
 
 
 def _conform(market: Market, order: Order, notes: list[str]) -> Refusal | None:
+    if order.attributes.supplemental:
+        return supplemental.check(market, order)
+    if order.attributes.peg is Peg.MARKET_MAKER:
+        return market_maker_peg.conform(market, order)
     refusal = _check_combination(order)
     if refusal is None and order.attributes.cross is not Cross.NONE:
         refusal = cross_orders.conform(market, order, notes)
     if refusal is None and order.attributes.route:
         refusal = routing.check(market, order, notes)
+    if refusal is None:
+        refusal = discretion.check(market, order) if order.attributes.discretion else None
     if refusal is None:
         _conform_display(order, notes)
         if order.attributes.trade_now:
@@ -142,4 +151,4 @@ def _check_destination(market: Market, order: Order, notes: list[str]) -> Refusa
         return Refusal(Reject.CROSS, "an order for the Halt Cross is taken only during a halt (Rule 4753)")
     if attributes.melo is not Melo.NONE:
         return melo.check(market)
-    return None if attributes.peg is Peg.NONE else pegging.check(market, order)
+    return None if attributes.peg in (Peg.NONE, Peg.MARKET_MAKER) else pegging.check(market, order)

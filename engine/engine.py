@@ -13,6 +13,7 @@ from .model.security import Security
 from .model.state import AwaySide, OffBook
 from .rules import (
     cross_orders,
+    discretion,
     extended_trading_close,
     luld,
     melo,
@@ -213,6 +214,8 @@ class Engine:
             if armed and not at_once and trade_now.fire(market):
                 return True
             if locked and unlocking.take(market):
+                return True
+            if market.ranges and discretion.use(market):  # D6
                 return True
         if market.melo_orders:
             return melo.match(market) or market.tasks.next_due <= market.day.now

@@ -12,7 +12,7 @@ from .model.reasons import Cancel
 from .model.schedule import Phase
 from .model.state import OffBook
 from .model.tasks import Job
-from .rules import cross_orders, extended_trading_close, melo, pegging, reserve, routing
+from .rules import cross_orders, extended_trading_close, market_maker_peg, melo, pegging, reserve, routing
 
 _FOR_OPEN: Final = (OffBook.ON_OPEN, OffBook.OPEN_IMBALANCE)
 
@@ -38,7 +38,7 @@ def admit(market: Market, order: Order, previous: Order | None) -> None:
 
 
 def enlist(market: Market, order: Order) -> None:
-    """With the rules that act on an order later: its expiry, the holding period, Trade Now and routing."""
+    """With the rules that act on an order later: its expiry, the holding period, Trade Now and the like."""
     attributes = order.attributes
     if order.open and attributes.time_in_force is TimeInForce.TIMED:
         market.tasks.add(max(market.day.now, order.ensure_extras().expires), Job.EXPIRE, order)
@@ -48,6 +48,10 @@ def enlist(market: Market, order: Order) -> None:
         market.has_trade_now = True
     if order.open and attributes.route:
         routing.enlist(market, order)
+    if order.open and attributes.discretion:
+        market.watch_range(order)
+    if order.open and attributes.peg is Peg.MARKET_MAKER:
+        market_maker_peg.enlist(market, order)
 
 
 def is_after_close(market: Market, order: Order) -> bool:
@@ -74,6 +78,8 @@ def off_book_for(market: Market, order: Order) -> OffBook | None:
     if cross is Cross.NONE:
         if attributes.melo is not Melo.NONE:
             return OffBook.MELO
+        if attributes.supplemental:
+            return OffBook.SUPPLEMENTAL
         if market.phase is Phase.PRE_MARKET and attributes.waits_for_open():
             return cross_orders.opening_book(market, order)
         return OffBook.ASLEEP if attributes.route and routing.is_asleep(market, order) else None

@@ -33,6 +33,7 @@ class Cause(StrEnum):
     MIDPOINT = "midpoint"
     BETTER_PRICE = "better-price"
     SUSPENDED = "suspended"
+    SUPPLEMENTAL = "supplemental"  # it waits for an order that is about to be routed
     ROUTED = "routed"  # its shares are on another market
     ASLEEP = "asleep"
 

@@ -9,7 +9,7 @@ from .model.prices import MARKET, any_price, capped, tick_behind
 from .model.reasons import Cancel
 from .model.state import OffBook
 from .model.tasks import Job
-from .rules import cross_orders, pegging, post_only, reserve, routing
+from .rules import cross_orders, market_maker_peg, pegging, post_only, reserve, routing
 
 
 def would_take(market: Market, piece: Piece, price: int) -> bool:
@@ -161,6 +161,8 @@ def go_live(market: Market, piece: Piece, told: int, told_shown: int = 0, *, by_
     if price == 0:
         if order.attributes.time_in_force is TimeInForce.IOC:
             market.cancel(order, Cancel.IOC, "there is nothing to peg to (Rule 4703(d))")
+        elif order.attributes.peg is Peg.MARKET_MAKER:
+            market_maker_peg.cancel_unfit(market, order)
         else:
             hold_unpriced(market, piece)
         return

@@ -1,24 +1,44 @@
 """Where an order may trade and where it rests: Rule 4702(b)(1) to (3), and the limits on them."""
 
-from .model.attributes import Display, Peg, Repricing
+from .model.attributes import Display, Peg, Repricing, TimeInForce
 from .model.market import Market
 from .model.orders import Order, Piece
 from .model.prices import MAX_PRICE, best_of, beyond, capped, dollars, tick_behind, within
 from .model.reasons import Liquidity
 from .model.schedule import Phase
-from .rules import luld, pegging, post_only, short_sale
+from .rules import luld, market_maker_peg, pegging, post_only, short_sale
 
 
 def working_price(market: Market, order: Order) -> int:
     """The limit, after its peg, the price bands and the short sale price test. 0 if a peg has no price."""
     price = order.limit if order.attributes.peg is Peg.NONE else pegging.price(market, order)
-    return _restrained(market, order, price) if price else 0
+    return restrained(market, order, price) if price else 0
 
 
-def _restrained(market: Market, order: Order, price: int) -> int:
+def restrained(market: Market, order: Order, price: int) -> int:
     if market.bands.upper and market.is_trading():  # a cross is not held to the bands
         price = capped(order.sign, price, luld.band(market, order.sign))
     return short_sale.permitted(market, price) if short_sale.is_restricted(order, market) else price
+
+
+def discretionary_price(market: Market, order: Order) -> int:
+    """D7: where its range ends now; 0 if that has nothing to peg to."""
+    attributes = order.attributes
+    if attributes.discretion_peg is Peg.NONE:
+        return attributes.discretion
+    if market.phase is not Phase.MARKET_HOURS:
+        return 0
+    return pegging.pegged_price(
+        market, order, attributes.discretion_peg, attributes.discretion_offset, attributes.discretion
+    )
+
+
+def on_entry(market: Market, order: Order, price: int) -> int:
+    """D2 and D5: only an IOC uses its range as it comes in. `price` is its working price."""
+    attributes = order.attributes
+    uses_range = attributes.discretion != 0 and attributes.time_in_force is TimeInForce.IOC
+    top = discretionary_price(market, order) if uses_range else 0
+    return best_of(order.sign, price, restrained(market, order, top)) if top else price
 
 
 def locked_away(market: Market, order: Order, price: int) -> int:
@@ -35,15 +55,17 @@ def reach(market: Market, order: Order, price: int) -> int:
     """The furthest price at which the order may take. No trade-through, ISOs aside (Rule 611)."""
     attributes = order.attributes
     sign = order.sign
+    if attributes.discretion:
+        price = on_entry(market, order, price)
     if attributes.post_only:
         price = post_only.reach(order, price)
     elif attributes.display is Display.ATTRIBUTED:  # Price to Display is repriced before it matches
         away = locked_away(market, order, price)
         price = tick_behind(sign, away) if away else price
-    takes_to_its_limit = attributes.peg is Peg.NONE and not attributes.post_only
-    if takes_to_its_limit and short_sale.is_restricted(order, market):
+    if short_sale.is_restricted(order, market) and attributes.peg is Peg.NONE and not attributes.post_only:
         # It may take a hidden buyer anywhere above the bid, though it could rest only on a tick.
-        price = max(capped(sign, order.limit, luld.band(market, sign)), market.national(1) + 1)
+        limit = on_entry(market, order, order.limit)
+        price = max(capped(sign, limit, luld.band(market, sign)), market.national(1) + 1)
     return price if market.has_swept(order) else capped(sign, price, market.protected(-sign))
 
 
@@ -56,7 +78,7 @@ def resting_reach(market: Market, piece: Piece) -> int:
     """As `reach`, for a piece that takes from its place on the book."""
     order = piece.order
     furthest = capped(order.sign, collared(order, piece.price), market.protected(-order.sign))
-    return capped(order.sign, furthest, _restrained(market, order, piece.price))
+    return capped(order.sign, furthest, restrained(market, order, piece.price))
 
 
 def placement(market: Market, piece: Piece, price: int) -> tuple[int, int]:
@@ -161,8 +183,12 @@ def explain(market: Market, piece: Piece) -> str:
         return f"{where}: no order that it would lock or cross meets its minimum (Rule 4703(e))"
     if market.phase is Phase.MARKET_HOURS and price == luld.band(market, sign):
         return f"{where}: at the price band (Rule 4120(a)(12))"
+    if order.attributes.peg is Peg.MARKET_MAKER:
+        return f"{where} {market_maker_peg.explain(market, order)}"
     if piece.pegged:
         return f"{where} by its {order.attributes.peg} peg (Rule 4703(d))"
     if price != order.limit:
         return f"{where}: a short sale stays above the national best bid (Rule 4763)"
+    if order.attributes.discretion:
+        return f"{where}: at its limit, with a new timestamp (Rule 4703(g))"
     return f"{where}: there is room at its limit again (Rule 4702(b))"

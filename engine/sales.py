@@ -34,6 +34,8 @@ def record_sale(market: Market, price: int, shares: int) -> None:
     data = market.data
     now = market.day.now
     data.last_sale = price
+    if market.has_maker_pegs:  # M2
+        market.review_due = True
     if shares:
         data.own_last_sale_time = now
         data.own_last_sale = price
@@ -75,6 +77,7 @@ def fall_back(market: Market, latest: Sale | None, before_close: Sale | None) ->
     data.own_last_sale, data.own_last_sale_time = (0, 0) if latest is None else (latest.price, latest.time)
     last = _later(latest, away)
     data.last_sale = 0 if last is None else last.price
+    market.review_due = market.review_due or market.has_maker_pegs
     market.etc.last_sale = data.last_sale if last is not None and last.time >= close else 0
     if market.day.now >= close and crosses.closing_match == 0:
         last = _later(before_close, [sale for sale in away if sale.time < close])

@@ -3,7 +3,7 @@
 from typing import Final, NamedTuple
 
 from . import matching, obstacles, pricing
-from .model.attributes import Cross
+from .model.attributes import Attributes, Cross
 from .model.market import Market
 from .model.orders import Order, Piece, Stay
 from .model.pool import rank
@@ -53,6 +53,8 @@ def _ahead_of(market: Market, piece: Piece, kind: OffBook | None) -> list[Piece]
     if kind is OffBook.MELO:  # one price for all, in the order in which their holding periods began
         started = [each for each in line if rank(each.order) and melo.is_marketable(market, each.order)]
         return [each for each in started if rank(each.order) < rank(order) or rank(order) == 0]
+    if kind is OffBook.SUPPLEMENTAL:  # S4
+        return [each for each in line if each.reference < piece.reference]
     return line[: line.index(piece)] if line else []
 
 
@@ -97,6 +99,8 @@ def _here(market: Market, piece: Piece) -> list[Obstacle]:
         return [_in_etc(market, order)]
     if kind is OffBook.MELO:
         return [_as_melo(market, order)]
+    if kind is OffBook.SUPPLEMENTAL:
+        return [_as_supplemental(market, order)]
     if kind is OffBook.UNPRICED:
         return [
             Obstacle(Cause.PEG, f"there is nothing to peg to: the NBBO is {_nbbo(market)} (Rule 4703(d))")
@@ -138,11 +142,45 @@ def _on_book(market: Market, piece: Piece) -> list[Obstacle]:
     if first is None:
         best = market.side(-order.sign).first()
         why = f"there is no {quote_name(-order.sign)} on the book"
+        if best is not None and order.attributes.discretion:
+            return _in_range(market, order, best)
         if best is not None:
             why = f"its limit of {dollars(order.limit)} does not reach {named(best)}, the best here"
         return [Obstacle(Cause.PRICE, why + " (Rule 4757)")]
     found = obstacles.between(market, piece, first)
     return found or [_stays(market, piece, first)]
+
+
+def _in_range(market: Market, order: Order, best: Piece) -> list[Obstacle]:
+    """For an order with Discretion whose own limit does not reach `best`."""
+    top = pricing.discretionary_price(market, order)
+    if top == 0:
+        return [
+            Obstacle(
+                Cause.PRICE, f"its range has nothing to peg to, so it misses {named(best)} (Rule 4703(g))"
+            )
+        ]
+    if beyond(order.sign, best.price, top):
+        why = f"its range ends at {dollars(top)}, short of {named(best)}, the best here (Rule 4703(g))"
+        return [Obstacle(Cause.PRICE, why)]
+    size = max([piece.shares for piece in order.pieces() if piece is not order.away()])
+    ioc = Order(order.owner, 0, b"", order.security, order.side, order.open, top, Attributes())
+    ioc.ensure_extras().collar = order.ensure_extras().collar
+    return obstacles.between(market, Piece(ioc, size, 0), best)
+
+
+def _as_supplemental(market: Market, order: Order) -> Obstacle:
+    sign, rule = order.sign, " (Rule 4702(b)(6))"
+    best = f"national best {quote_name(sign)}"
+    if market.phase is not Phase.MARKET_HOURS:
+        return Obstacle(
+            Cause.CROSS, f"a Supplemental Order trades from {time_of_day(market.day.schedule.open)}{rule}"
+        )
+    if market.national(sign) and beyond(sign, market.national(sign), order.limit):
+        why = f"it trades only at the {best}, and {dollars(market.national(sign))} is beyond its limit"
+        return Obstacle(Cause.PRICE, why + rule)
+    why = f"it meets only an order that is about to be routed to the {best}, and only to fill it whole"
+    return Obstacle(Cause.SUPPLEMENTAL, why + rule)
 
 
 def _stays(market: Market, piece: Piece, contra: Piece) -> Obstacle:

@@ -43,6 +43,8 @@ def _run_for_order(market: Market, task: Task, order: Order) -> None:
         melo.end_holding(market, order, task.token)
     elif task.job is Job.CANCEL_UNPRICED:
         repricing.cancel_if_unpriced(market, order, task.token)
+    elif task.job is Job.REVIEW_PEG:
+        market.review_due = True
     elif task.job is Job.END_TRIP:
         trips.end(market, order, task.token)
     elif task.job is Job.WAKE:

@@ -55,6 +55,7 @@ REJECTS: Final = {
     "destination": (0x1C, "OWW"),
     "destination-down": (0x02, "OGG"),
     "directed": (0x0F, "OFA"),
+    "discretion": (0x0F, "OAA"),
     "display": (0x03, "DDA"),
     "fat-finger": (0x06, "XXX"),
     "firm": (0x0C, "LLL"),

@@ -10,6 +10,7 @@ from .order import Order
 
 SIDE_WORDS: Final = {letter: word for word, letter in codes.SIDES.items()}
 FIX_SIDE_WORDS: Final = {code: word for word, code in codes.FIX_SIDES.items()}
+PEG_LETTERS: Final = {"midpoint": "M", "primary": "R", "market": "P", "market-maker": "Q"}
 _SECONDS: Final = {
     "day": codes.MARKET_HOURS_SECONDS,
     "gtmc": codes.MARKET_HOURS_SECONDS,
@@ -78,11 +79,16 @@ class Dialect(ABC):
             return "B" if order.melo == "melo-cb" else "N"
         if order.imbalance_only:
             return "I"
-        return "N" if midpoint else {"anonymous": "Y", "attributed": "A", "hidden": "N"}[order.display]
+        return "N" if midpoint else {"anonymous": "Y", "attributed": "A", "hidden": "N"}[order.shown_as()]
+
+    def cross_type(self, order: Order) -> str:
+        if order.supplemental and order.cross:
+            raise self.lacks("Supplemental Order that is flagged for a cross: one field names both")
+        return order.cross_type()
 
     def cross_letter(self, order: Order) -> str:
         """For OUCH 4.2 and RASH, where a day order waits for the open only with the opening flag."""
-        cross = order.cross_type()
+        cross = self.cross_type(order)
         is_limit_order = order.price is not None and not (order.peg or order.imbalance_only)
         is_day_order = order.time_in_force == "day" and not order.expire
         return "O" if cross == "N" and is_day_order and is_limit_order else cross

@@ -8,9 +8,9 @@ from ...engine.model.prices import dollars
 from ...protocol import codes
 from ...protocol.fix import codec, tags
 from ...protocol.fix.codec import Fields
-from ..money import to_units
+from ..money import Price, to_units
 from . import events
-from .dialect import FIX_SIDE_WORDS, Dialect
+from .dialect import FIX_SIDE_WORDS, PEG_LETTERS, Dialect
 from .events import Event
 from .order import Order
 from .rash import peg_letter
@@ -23,6 +23,13 @@ def _request(kind: str, fields: Fields) -> bytes:
     if text.count(codec.SOH) != 1 + sum(map(bool, fields.values())):
         raise ValueError("a FIX value cannot hold SOH")
     return text.encode("latin-1")
+
+
+def _priced(names: tuple[str, str], price: Price | None, offset: int) -> Fields:
+    return {
+        names[0]: "" if price is None else dollars(to_units(price)),
+        names[1]: dollars(offset) if offset else "",
+    }
 
 
 class Fix(Dialect):
@@ -40,7 +47,18 @@ class Fix(Dialect):
     def _terms(self, order: Order) -> Fields:
         if order.expire:
             raise self.lacks("life in seconds; give expire_at")
-        peg, cross, offset = peg_letter(self, order), order.cross_type(), to_units(order.offset)
+        peg, cross = peg_letter(self, order), order.cross_type()
+        price, offset, resting = order.price, to_units(order.offset), {}
+        if (
+            order.has_range()
+        ):  # the display tags give its resting price, and its own tags the end of its range
+            resting = _priced((tags.DISPLAY_PRICE, tags.DISPLAY_PEG_DIFFERENCE), price, offset)
+            resting[tags.DISPLAY_EXEC_INST] = peg * (peg != "N")
+            if not any(resting.values()):
+                raise self.lacks("market order with discretion")
+            peg = PEG_LETTERS.get(order.discretion_peg, "N")
+            price, offset = order.discretion, to_units(order.discretion_offset)
+        is_market_order = price is None and not (order.melo or resting)
         instructions = [peg * (peg != "N"), "f" * order.iso, "B" * order.trade_now]
         expiry = order.expire_at.astimezone(datetime.UTC) if order.expire_at else None
         return {
@@ -48,12 +66,12 @@ class Fix(Dialect):
             tags.SYMBOL: order.symbol,
             tags.SIDE: codes.FIX_SIDES[order.side],
             tags.ORDER_QTY: str(order.quantity),
-            tags.ORD_TYPE: "P" if order.peg else "1" if order.price is None and not order.melo else "2",
-            tags.PRICE: "" if order.price is None else dollars(to_units(order.price)),
+            tags.ORD_TYPE: "P" if peg != "N" else "1" if is_market_order else "2",
+            **_priced((tags.PRICE, tags.PEG_DIFFERENCE), price, offset),
+            **resting,
             tags.TIME_IN_FORCE: "6" if expiry else self.time_code(order, _TIMES),
             tags.EXPIRE_TIME: expiry.strftime("%Y%m%d-%H:%M:%S.%f")[:-3] if expiry else "",
             tags.EXEC_INST: " ".join(filter(None, instructions)),
-            tags.PEG_DIFFERENCE: dollars(offset) if offset else "",
             tags.DISPLAY_INST: self.display_letter(order),
             tags.CROSS_TRADE_FLAG: "" if cross == "N" else cross,
             tags.MIN_QTY: str(order.minimum or ""),
@@ -72,7 +90,9 @@ class Fix(Dialect):
         return _request("D", {tags.CL_ORD_ID: name} | self._terms(order))
 
     def replace(self, name: str, previous: Order, new_name: str, order: Order) -> bytes:
-        self.keep(previous, order, "quantity", "price", "reserve", "iso")
+        self.keep(previous, order, "quantity", "price", "reserve", "iso", "discretion")
+        if previous.has_range() and not order.has_range():
+            raise self.lacks("replace that drops discretion")
         cleared = {tags.MAX_FLOOR: "0"} if previous.reserve and not order.reserve else {}
         return _request("G", self._names(name, new_name) | self._terms(order) | cleared)
 

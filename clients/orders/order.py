@@ -11,7 +11,8 @@ from ..money import Price, to_units
 Side = Literal["buy", "sell", "short", "short-exempt"]
 TimeInForce = Literal["day", "extended", "ioc", "on-open", "on-close", "etc", "gtmc"]
 Display = Literal["anonymous", "attributed", "hidden"]
-Peg = Literal["", "midpoint", "midpoint-fixed", "primary", "market"]
+Peg = Literal["", "midpoint", "midpoint-fixed", "primary", "market", "market-maker"]
+RangePeg = Literal["", "midpoint", "primary", "market"]
 Cross = Literal["", "opening", "closing", "halt"]
 Melo = Literal["", "melo", "melo-cb"]
 EPOCH: Final = datetime.datetime.fromtimestamp(0, datetime.UTC)
@@ -20,6 +21,7 @@ CHOICES: Final[dict[str, tuple[str, ...]]] = {
     "time_in_force": get_args(TimeInForce),
     "display": get_args(Display),
     "peg": get_args(Peg),
+    "discretion_peg": get_args(RangePeg),
     "cross": get_args(Cross),
     "melo": get_args(Melo),
     "self_match": ("", *Prevention),
@@ -55,6 +57,10 @@ class Order(Struct, frozen=True, omit_defaults=True, repr_omit_defaults=True):
     self_match_level: str = "firm"
     self_match_group: str = ""
     route: str = ""  # a strategy, such as "SCAN", or a destination
+    discretion: Price | None = None  # the end of its range, or the cap of one that is pegged
+    discretion_peg: RangePeg = ""
+    discretion_offset: Price = "0"
+    supplemental: bool = False
 
     def __post_init__(self) -> None:
         for name, allowed in CHOICES.items():
@@ -68,6 +74,8 @@ class Order(Struct, frozen=True, omit_defaults=True, repr_omit_defaults=True):
             raise ValueError(f"{self.time_in_force} already names a cross")
         if self.melo and (self.cross or self.time_in_force in ("on-open", "on-close", "etc")):
             raise ValueError("an M-ELO joins no cross")
+        if self.supplemental and self.melo:
+            raise ValueError("an order cannot be both supplemental and an M-ELO")
         if self.self_match_level != "firm" and not self.self_match:
             raise ValueError("a self-match level needs a self-match strategy")
 
@@ -76,11 +84,20 @@ class Order(Struct, frozen=True, omit_defaults=True, repr_omit_defaults=True):
         return market if self.price is None else to_units(self.price)
 
     def cross_type(self) -> str:
-        """The letter is the same in all four protocols."""
-        if self.melo:
-            return "E"
+        """The letter is the same in all protocols."""
+        if self.melo or self.supplemental:
+            return "E" if self.melo else "S"
         letters = {"opening": "O", "on-open": "O", "closing": "C", "on-close": "C", "halt": "H", "etc": "A"}
         return letters.get(self.cross or self.time_in_force, "N")
+
+    def shown_as(self) -> Display:
+        """A Supplemental Order and a Market Maker Peg have one display, so it need not be given."""
+        if self.display != "anonymous":
+            return self.display
+        return "hidden" if self.supplemental else "attributed" if self.peg == "market-maker" else "anonymous"
+
+    def has_range(self) -> bool:
+        return self.discretion is not None or bool(self.discretion_peg or to_units(self.discretion_offset))
 
     def is_market_order(self) -> bool:
         """For the continuous book."""

@@ -16,8 +16,8 @@ class Ouch42(Dialect):
         self.refuse(order, "reserve", "reserve_range", "expire_at", "self_match", "self_match_group", "route")
         if order.peg not in ("", "midpoint-fixed") or order.is_market_order() or to_units(order.offset):
             raise self.lacks("market order, nor a peg that follows the quote")
-        if order.group is not None:
-            raise self.lacks("group")
+        if order.group is not None or order.has_range():
+            raise self.lacks("discretion" if order.has_range() else "group")
         letter = self.display_letter(order)
         if order.trade_now and letter != "N":
             raise self.lacks("Trade Now on an order that is not hidden")

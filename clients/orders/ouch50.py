@@ -7,13 +7,13 @@ from ...protocol import codes, ouch50
 from ...protocol.ouch50 import Options
 from ..money import optional, to_decimal, to_units
 from . import events
-from .dialect import SIDE_WORDS, Dialect, with_death
+from .dialect import PEG_LETTERS, SIDE_WORDS, Dialect, with_death
 from .events import Event
 from .order import Order
 
 _TIMES: Final = {"day": "0", "extended": "5", "ioc": "3", "on-open": "3", "on-close": "3", "etc": "E"}
 _DISPLAYS: Final = {"anonymous": "Y", "attributed": "A", "hidden": "N"}
-_PRICE_TYPES: Final = {"midpoint": "M", "midpoint-fixed": "m", "primary": "R", "market": "P"}
+_PRICE_TYPES: Final = PEG_LETTERS | {"midpoint-fixed": "m"}
 
 
 def _strategy(order: Order) -> str | None:
@@ -31,6 +31,11 @@ def _options(order: Order, previous: Order | None = None) -> Options:
         max_floor=order.reserve if order.reserve or was.reserve else None,
         price_type="P" if order.is_market_order() else _PRICE_TYPES.get(order.peg),
         peg_offset=to_units(order.offset) or None,
+        discretion_price=None
+        if order.discretion is None and was.discretion is None
+        else to_units(order.discretion or 0),
+        discretion_price_type=PEG_LETTERS.get(order.discretion_peg),
+        discretion_peg_offset=to_units(order.discretion_offset) or None,
         post_only="P" if order.post_only else "N" if was.post_only else None,
         random_reserves=order.reserve_range if order.reserve_range or was.reserve_range else None,
         expire_time=order.expire or None,
@@ -47,14 +52,14 @@ class Ouch50(Dialect):
     NAME = "OUCH 5.0"
 
     def _flags(self, order: Order) -> tuple[str, str]:
-        return "6" if order.expire else self.time_code(order, _TIMES), _DISPLAYS[order.display]
+        return "6" if order.expire else self.time_code(order, _TIMES), _DISPLAYS[order.shown_as()]
 
     def enter(self, name: str, order: Order) -> bytes:
         self.refuse(order, "expire_at", "route")
         head = (int(name), codes.SIDES[order.side], order.quantity, order.symbol, order.limit(MARKET))
         iso = "Y" if order.iso else "N"
         return ouch50.EnterOrder(
-            *head, *self._flags(order), "A", iso, order.cross_type(), "", _options(order)
+            *head, *self._flags(order), "A", iso, self.cross_type(order), "", _options(order)
         ).encode()
 
     def replace(self, name: str, previous: Order, new_name: str, order: Order) -> bytes:
@@ -71,6 +76,7 @@ class Ouch50(Dialect):
             "iso",
             "post_only",
             "trade_now",
+            "discretion",
         )
         head = (int(name), int(new_name), order.quantity, order.limit(MARKET))
         return ouch50.ReplaceOrder(

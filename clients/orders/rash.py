@@ -5,7 +5,7 @@ from typing import Any, Final
 from ...protocol import codes, rash
 from ..money import optional, to_decimal, to_units
 from . import events
-from .dialect import SIDE_WORDS, Dialect
+from .dialect import PEG_LETTERS, SIDE_WORDS, Dialect
 from .events import Event
 from .order import Order
 
@@ -14,10 +14,10 @@ _FOR_CROSS: Final = {"on-open": codes.ON_OPEN_SECONDS, "on-close": codes.ON_CLOS
 
 def peg_letter(dialect: Dialect, order: Order) -> str:
     """RASH and FIX spell it alike, and lack the same terms."""
-    dialect.refuse(order, "self_match", "self_match_group")
+    dialect.refuse(order, "self_match", "self_match_group", "supplemental")
     if order.peg == "midpoint-fixed" or order.cross == "halt":
         raise dialect.lacks("midpoint peg that is priced once" if order.peg else "flag for the Halt Cross")
-    return {"": "N", "midpoint": "M", "primary": "R", "market": "P"}[order.peg]
+    return PEG_LETTERS.get(order.peg, "N")
 
 
 class Rash(Dialect):
@@ -42,6 +42,10 @@ class Rash(Dialect):
             "peg_type": "P" if order.price is None and peg == "N" and cross not in "EA" else peg,
             "peg_sign": "-" if offset < 0 else "+",
             "peg_difference": abs(offset),
+            "discretion_price": to_units(order.discretion or 0),
+            "discretion_peg_type": PEG_LETTERS.get(order.discretion_peg, "N"),
+            "discretion_peg_sign": "-" if to_units(order.discretion_offset) < 0 else "+",
+            "discretion_peg_difference": abs(to_units(order.discretion_offset)),
             "random_reserve": order.reserve_range,
             "route": order.route or "INET",
             "trade_now": "B" if order.trade_now else "",

@@ -34,7 +34,9 @@ _PEGS: Final = {
     "m": "midpoint-fixed",
     "R": "primary",
     "P": "market",
+    "Q": "market-maker",
 }
+_DISPLAY_TAGS: Final = ("display_price", "display_exec_inst", "display_peg_difference")
 _CROSSES: Final = {"O": "opening", "C": "closing", "H": "halt"}
 _DISPLAYS: Final[dict[str, Terms]] = {
     "Y": {},
@@ -58,8 +60,6 @@ _STRATEGIES: Final[dict[str, Terms]] = {"": {}, "*": {}, "N": {"self_match": "of
 
 def read_order(protocol: str, message: Message) -> Order:
     """Raises `Inexpressible`. What does not bear on how it trades, such as its capacity, is left out."""
-    if message.get("discretion_price"):
-        raise Inexpressible("it asks for discretion")
     try:
         terms, cross = _READERS[protocol](message)
         return Order(**_with_cross(terms, cross))
@@ -73,8 +73,8 @@ def as_replaced(protocol: str, entered: Message, replace: Message) -> Message:
         options = entered.get("options", {}) | replace.get("options", {})
         return entered | replace | {"options": options, "side": options.get("side", entered["side"])}
     old, new = entered.get("exec_inst", "").split(), replace.get("exec_inst", "").split()
-    new += [code for group in ("NMPR", "Bb") if not set(new) & set(group) for code in old if code in group]
-    changes = {name: replace[name] for name in ("order_qty", "max_floor") if name in replace}
+    new += [code for group in ("NMPRQ", "Bb") if not set(new) & set(group) for code in old if code in group]
+    changes = {name: replace[name] for name in ("order_qty", "max_floor", *_DISPLAY_TAGS) if name in replace}
     return entered | changes | {"price": replace.get("price", "0"), "exec_inst": " ".join(new)}
 
 
@@ -84,6 +84,12 @@ def _with_cross(terms: Terms, letter: str) -> Terms:
         terms["peg"] = ""  # a market order
     if letter == "E":
         return terms | {"melo": terms.get("melo") or "melo", "peg": "", "display": "anonymous"}
+    if terms.get("peg") == "market-maker" or letter == "S":
+        terms["display"] = _implied_display(
+            terms.get("display", "anonymous"), "hidden" if letter == "S" else "attributed"
+        )
+    if letter == "S":
+        return terms | {"supplemental": True}
     if letter == "A":
         return terms | {"time_in_force": "etc"}
     if letter == "N" or lasting in ("on-open", "on-close"):
@@ -91,6 +97,17 @@ def _with_cross(terms: Terms, letter: str) -> Terms:
     if letter in "OC" and lasting in ("ioc", "etc"):
         return terms | {"time_in_force": "on-open" if letter == "O" else "on-close"}
     return terms | {"cross": _CROSSES[letter]}
+
+
+def _implied_display(given: str, implied: str) -> str:
+    if given == "anonymous":
+        raise Inexpressible(f"an order of its type would be sent as {implied}")
+    return "anonymous" if given == implied else given
+
+
+def _range(price: int, peg: str, offset: int) -> Terms:
+    terms = {"discretion": optional(binary_limit(price)), "discretion_peg": _PEGS[peg]}
+    return terms | ({"discretion_offset": to_decimal(offset)} if offset else {})
 
 
 def _offset(units: int) -> Terms:
@@ -124,6 +141,11 @@ def _ouch50(message: Message) -> tuple[Terms, str]:
         "self_match_group": options.get("aiq_group_id", ""),
     }
     terms |= _route(options.get("route", ""))
+    terms |= _range(
+        options.get("discretion_price", 0),
+        options.get("discretion_price_type", ""),
+        options.get("discretion_peg_offset", 0),
+    )
     letters = (message["display"], options.get("handle_inst") or "Y")
     terms |= _DISPLAYS[letters[0]] | _DISPLAYS[letters[1]] | _STRATEGIES[options.get("aiq_strategy", "")]
     return terms | _offset(options.get("peg_offset", 0)), message["cross_type"]
@@ -154,6 +176,10 @@ def _ouch42(message: Message) -> tuple[Terms, str]:
     return _in_seconds(message, terms | ({"peg": "midpoint-fixed"} if "peg" in terms else {}))
 
 
+def _signed(message: Message, peg: str) -> int:
+    return int(message[f"{peg}_difference"]) * (-1 if message[f"{peg}_sign"] == "-" else 1)
+
+
 def _rash(message: Message) -> tuple[Terms, str]:
     terms = {
         "symbol": message["symbol"],
@@ -163,7 +189,10 @@ def _rash(message: Message) -> tuple[Terms, str]:
         "trade_now": message["trade_now"] == "B",
         "peg": _PEGS[message["peg_type"]],
     }
-    offset = _offset(message["peg_difference"] * (-1 if message["peg_sign"] == "-" else 1))
+    offset = _offset(_signed(message, "peg"))
+    terms |= _range(
+        message["discretion_price"], message["discretion_peg_type"], _signed(message, "discretion_peg")
+    )
     return _in_seconds(message, terms | offset | _route(message["route"]) | _DISPLAYS[message["display"]])
 
 
@@ -191,9 +220,13 @@ def _fix(message: Message) -> tuple[Terms, str]:
     if lasting == "6":
         since_1970 = codec.read_time({tags.EXPIRE_TIME: message["expire_time"]}, tags.EXPIRE_TIME)
         terms["expire_at"] = EPOCH + datetime.timedelta(milliseconds=since_1970 // MILLISECOND)
-    terms |= (
-        _offset(to_units(message.get("peg_difference", "0"))) | _DISPLAYS[message.get("display_inst", "Y")]
-    )
+    offset = to_units(message.get("peg_difference", "0"))
+    if message.keys() & _DISPLAY_TAGS:  # they give the resting price, and the order's own tags its range
+        terms |= _range(to_units(terms["price"] or 0), "N", offset) | {"discretion_peg": terms["peg"]}
+        terms["price"] = optional(to_units(message.get("display_price", "0")))
+        terms["peg"] = _PEGS[message.get("display_exec_inst", "")]
+        offset = to_units(message.get("display_peg_difference", "0"))
+    terms |= _offset(offset) | _DISPLAYS[message.get("display_inst", "Y")]
     return terms, message.get("cross_trade_flag", "N")
 
 

@@ -39,7 +39,7 @@ def close_market(market: Market) -> None:
     for order in market.orders():
         attributes = order.attributes
         market_hours = attributes.peg is not Peg.NONE or attributes.melo is not Melo.NONE
-        expires = market_hours or attributes.time_in_force is TimeInForce.DAY
+        expires = market_hours or attributes.supplemental or attributes.time_in_force is TimeInForce.DAY
         if expires and not market.is_in(order, OffBook.ETC):
             market.cancel(order, Cancel.TIMEOUT, "Market Hours have ended (Rule 4703(a))")
     if market.is_trading():

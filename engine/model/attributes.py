@@ -33,6 +33,7 @@ class Peg(StrEnum):
     MIDPOINT = "midpoint"
     PRIMARY = "primary"
     MARKET = "market"
+    MARKET_MAKER = "market-maker"  # 4702(b)(7)
 
 
 class Melo(StrEnum):
@@ -92,6 +93,10 @@ class Attributes:
     prevention: Prevention = Prevention.NONE
     prevention_level: PreventionLevel = PreventionLevel.FIRM
     prevention_group: str = ""
+    supplemental: bool = False  # 4702(b)(6)
+    discretion: int = 0  # the discretionary price; `MARKET` for a pegged range that has no cap
+    discretion_peg: Peg = Peg.NONE
+    discretion_offset: int = 0
     route: str = ""  # a strategy or a destination; empty if it stays on Nasdaq
 
     # Where the rules depend on the protocol or the account, the port says so here.
@@ -118,7 +123,9 @@ class Attributes:
         self.seal()
 
     def waits_for_open(self) -> bool:
-        return self.time_in_force is TimeInForce.DAY and not self.live_on_entry
+        return (
+            self.time_in_force is TimeInForce.DAY and not self.live_on_entry
+        ) or self.peg is Peg.MARKET_MAKER
 
     def follows_peg(self) -> bool:
         """As against no peg, or a midpoint that is priced once."""
@@ -137,5 +144,7 @@ class Attributes:
             or self.minimum != 0
             or self.display_size != 0
             or self.display_range != 0
+            or self.supplemental
+            or self.discretion != 0
             or self.route != ""
         )

@@ -25,6 +25,7 @@ class OffBook(StrEnum):
     UNPRICED = "unpriced"  # pegs with nothing to peg to
     MELO = "melo"
     ETC = "etc"
+    SUPPLEMENTAL = "supplemental"
     AWAY = "away"  # routed to another market
     ASLEEP = "asleep"  # until its strategy goes live
 

@@ -17,6 +17,7 @@ class Job(StrEnum):
     REPLENISH = "replenish"
     END_HOLDING = "end-holding"
     CANCEL_UNPRICED = "cancel-unpriced"
+    REVIEW_PEG = "review-peg"
     END_TRIP = "end-trip"
     WAKE = "wake"
     LEAVE_FOR_CLOSE = "leave-for-close"

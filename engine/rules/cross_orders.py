@@ -134,7 +134,8 @@ def opening_book(market: Market, order: Order) -> OffBook:
     schedule = market.day.schedule
     attributes = order.attributes
     now = market.day.now
-    if attributes.minimum or (order.limit == MARKET and now >= schedule.open_late):
+    sits_out = attributes.minimum != 0 or attributes.peg is Peg.MARKET_MAKER
+    if sits_out or (order.limit == MARKET and now >= schedule.open_late):
         return OffBook.HELD
     cutoff = schedule.open_last_entry if attributes.cross is Cross.OPENING else schedule.open_late
     return OffBook.OPEN_IMBALANCE if attributes.imbalance_only or now >= cutoff else OffBook.ON_OPEN
@@ -181,6 +182,10 @@ def check_correction(market: Market, order: Order, limit: int) -> Refusal | None
     if not market.is_in(order, closing_book(order)):
         return Refusal(
             Reject.CROSS, "only an order that waits for the Closing Cross can be corrected (Rule 4702(b))"
+        )
+    if order.attributes.discretion:
+        return Refusal(
+            Reject.DISCRETION, "a correction has no word for a range; cancel the order (Rule 4703(g))"
         )
     if order.limit == MARKET and limit != MARKET:
         return Refusal(Reject.PRICE, "a MOC has no price to correct (Rule 4702(b)(11))")

@@ -15,7 +15,8 @@ def check(market: Market, order: Order) -> Refusal | None:
         return None
     contra = market.national(-sign)
     attributes = order.attributes
-    if contra == 0 or attributes.iso or attributes.peg is Peg.PRIMARY or attributes.peg is Peg.MARKET:
+    is_checked = attributes.peg is Peg.NONE or (attributes.peg is Peg.MIDPOINT and not attributes.discretion)
+    if contra == 0 or attributes.iso or not is_checked:
         return None
     if not beyond(sign, order.limit, shifted(sign, contra, max(contra // 10, 50 * CENT))):
         return None

@@ -9,7 +9,7 @@ from ..model.prices import CENT, MARKET, MAX_PRICE, best_of, beyond, capped, dol
 from ..model.reasons import Cancel, Refusal, Reject
 from ..model.schedule import Phase
 from ..model.times import SECOND
-from . import post_only
+from . import market_maker_peg, post_only
 
 UNPRICED_WAIT: Final = SECOND
 
@@ -51,27 +51,35 @@ def check(market: Market, order: Order) -> Refusal | None:
 def price(market: Market, order: Order) -> int:
     """Where the peg puts the order now, within its limit; 0 if there is nothing to peg to."""
     attributes = order.attributes
+    peg = attributes.peg
+    if peg is Peg.MARKET_MAKER:
+        return market_maker_peg.price(market, order)
+    pegged = pegged_price(market, order, peg, attributes.peg_offset, order.limit)
+    if pegged:
+        return _collar(order.sign, market.national(-order.sign)) if is_market_order(order) else pegged
+    falls_back = peg is Peg.MARKET or (peg is Peg.PRIMARY and attributes.display is Display.HIDDEN)  # G14
+    return order.limit % MARKET if attributes.route and falls_back else 0
+
+
+def pegged_price(market: Market, order: Order, peg: Peg, offset: int, limit: int) -> int:
+    """For an order's price, or for the end of its range."""
     sign = order.sign
-    limit = 0 if order.limit == MARKET else order.limit
-    if attributes.peg is Peg.MIDPOINT:
+    if peg is Peg.MIDPOINT:
         midpoint = market.midpoint(sign)
-        return capped(sign, midpoint, limit) if midpoint else 0
-    quote = _quote(market, order)
-    if quote == 0:  # G14
-        falls_back = attributes.peg is Peg.MARKET or attributes.display is Display.HIDDEN
-        return limit if attributes.route and falls_back else 0
-    if is_market_order(order):
-        return _collar(sign, market.national(-sign))
-    return capped(sign, passive_tick(sign, max(1, min(MAX_PRICE, quote + attributes.peg_offset))), limit)
+        return capped(sign, midpoint, limit % MARKET) if midpoint else 0
+    quote = _quote(market, order, peg)
+    if quote == 0:
+        return 0
+    return capped(sign, passive_tick(sign, max(1, min(MAX_PRICE, quote + offset))), limit % MARKET)
 
 
-def _quote(market: Market, order: Order) -> int:
-    side = order.sign if order.attributes.peg is Peg.PRIMARY else -order.sign
-    if order.attributes.display is Display.HIDDEN:
+def _quote(market: Market, order: Order, peg: Peg) -> int:
+    side = order.sign if peg is Peg.PRIMARY else -order.sign
+    if order.attributes.display is Display.HIDDEN or order.attributes.peg is Peg.NONE:
         return market.national(side)
     # A displayed peg is part of our quote. It must not follow itself, nor chase another peg.
     unpegged = market.side(side).quote(market.security.round_lot, with_pegs=False)
-    if order.attributes.peg is Peg.PRIMARY:
+    if peg is Peg.PRIMARY:
         return market.away(side) or unpegged
     return best_of(side, market.away(side), unpegged)
 
@@ -83,7 +91,7 @@ def _collar(sign: int, contra: int) -> int:
 def set_collar(market: Market, order: Order) -> None:
     """A primary or market peg never trades more than $0.25 or 5% beyond the first NBBO that it meets."""
     contra = market.national(-order.sign)
-    if contra and order.attributes.peg is not Peg.MIDPOINT and order.ensure_extras().collar == 0:
+    if contra and order.attributes.peg in (Peg.PRIMARY, Peg.MARKET) and order.ensure_extras().collar == 0:
         order.ensure_extras().collar = _collar(order.sign, contra)
 
 

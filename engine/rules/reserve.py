@@ -88,7 +88,9 @@ def replenish(market: Market, order: Order) -> None:
     price = pricing.working_price(market, order)
     first = extras.pieces_posted == 0
     halted = not (market.is_trading() or (first and extras.in_halt))
-    if reserve is None or price == 0 or halted:  # it is called for again when that ends
+    if reserve is None or not reserve.is_reserve:  # it has been routed since
+        return
+    if price == 0 or halted:  # it is called for again when that ends
         return
     if not first and not allow_update(market, order):
         return

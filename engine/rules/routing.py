@@ -14,7 +14,7 @@ from ..model.schedule import Phase
 from ..model.state import OffBook
 from ..model.tasks import Job
 from ..model.times import time_of_day
-from . import away_market, pegging
+from . import away_market, pegging, supplemental
 
 
 def check(market: Market, order: Order, notes: list[str]) -> Refusal | None:
@@ -56,10 +56,10 @@ def _check_destination(market: Market, order: Order) -> Refusal | None:
     name, strategy = attributes.route, STRATEGIES[attributes.route]
     if strategy.stays and market.security.listing not in DOT_MARKETS:
         return Refusal(Reject.DESTINATION, f"{name} is for stocks of NYSE and NYSE American (Rule 4758)")
-    if strategy.stays and attributes.peg is not Peg.NONE and not pegging.is_market_order(order):
-        return Refusal(
-            Reject.ROUTING_TERMS, f"{name} rests on a market that takes no peg of ours (Rule 4758)"
-        )
+    moves = attributes.discretion != 0 or not (attributes.peg is Peg.NONE or pegging.is_market_order(order))
+    if strategy.stays and moves:
+        why = f"{name} rests on another market, which takes no peg or range of ours (Rule 4758)"
+        return Refusal(Reject.ROUTING_TERMS, why)
     is_ioc = attributes.time_in_force is TimeInForce.IOC and attributes.cross is Cross.NONE
     if strategy.directed and not is_ioc:
         return Refusal(Reject.DIRECTED, f"a directed order, as {name} is, must be IOC (Rule 4758)")
@@ -131,14 +131,18 @@ def has_turn(market: Market, order: Order, price: int) -> bool:
     always = strategy.directed or strategy.stays or strategy.must_clear
     if always or auction_for(market, order) is not Stay.NONE:
         return True
-    extras.has_routed = away_market.quote_for(market, order, pricing.collared(order, price)) == 0
+    extras.has_routed = away_market.quote_for(market, order, _reach(market, order, price)) == 0
     return not extras.has_routed
+
+
+def _reach(market: Market, order: Order, price: int) -> int:
+    return pricing.collared(order, pricing.on_entry(market, order, price))  # G14
 
 
 def work(market: Market, piece: Piece, price: int) -> None:
     """G2: our book as far as the away quote, and then that market. Shares that stay in `piece` go on."""
     order = piece.order
-    strategy, reach = STRATEGIES[order.attributes.route], pricing.collared(order, price)
+    strategy, reach = STRATEGIES[order.attributes.route], _reach(market, order, price)
     order.ensure_extras().has_routed = True
     if auction_for(market, order) is not Stay.NONE:
         send_to_auction(market, order)
@@ -150,6 +154,8 @@ def work(market: Market, piece: Piece, price: int) -> None:
         here = capped(order.sign, quote or pricing.reach(market, order, reach), market.away(-order.sign))
         if matching.can_take(market, piece, here):
             matching.take(market, piece, here)
+        if piece.shares and quote:
+            supplemental.meet(market, piece, quote)
     if piece.shares and (strategy.directed or strategy.stays):
         send(market, order, order.open, reach)
     elif piece.shares and quote:

@@ -9,7 +9,7 @@ from ..model.reasons import Cancel
 def allow_update(market: Market, order: Order) -> bool:
     """Count one more. If the order has had its share, cancel it instead."""
     extras = order.ensure_extras()
-    cap = 1_000 if order.attributes.peg is Peg.PRIMARY else 10_000
+    cap = 1_000 if order.attributes.peg in (Peg.PRIMARY, Peg.MARKET_MAKER) else 10_000
     if extras.updates >= cap:
         market.cancel(order, Cancel.SYSTEM, f"it has been repriced or refreshed {cap:,} times (Rule 4703)")
         return False

@@ -130,8 +130,8 @@ class Port(OwnListener):
     def forget_translations(self) -> None:
         self._profiles.clear()
 
-    def draft(self, firm: str, *, managed: bool = False) -> Attributes:
-        return terms.draft(self.account, self.firm, firm, managed=managed)
+    def draft(self, firm: str, *, managed: bool = False, cross: str = "N") -> Attributes:
+        return terms.draft(self.account, self.firm, firm, managed=managed, cross=cross)
 
     def engine_for(self, symbol: str) -> Engine:
         engine = self.directory.by_symbol.get(symbol)

@@ -30,14 +30,14 @@ class Ouch42Port(AnyOuchPort):
 
     def translate(self, source: bytes) -> Attributes:
         entered = _SOURCES.read(source)
-        attributes = self.draft(entered.firm)
+        attributes = self.draft(entered.firm, cross=entered.cross_type)
         attributes.retail = entered.customer_type == "R"
         terms.set_display(attributes, entered.display, "AYNPLIMWmnB")
         terms.set_seconds(attributes, entered.time_in_force)
         cross = terms.set_start(
             attributes, entered.time_in_force, entered.cross_type, at_market=entered.price != 0
         )
-        terms.set_cross(attributes, cross, "NOCHEA")
+        terms.set_cross(attributes, cross, "NOCHSEA")
         attributes.iso = terms.one_of("YNy", entered.iso, "ISO", Reject.ISO) != "N"
         attributes.minimum = entered.minimum_quantity
         if attributes.peg is Peg.MIDPOINT:

@@ -29,6 +29,10 @@ def _entered(source: bytes) -> rash.EnterOrder | rash.EnterOrderWithCross:
     return _PLAIN.read(source[1:]) if source[1] == ord("O") else _WITH_CROSS.read(source[1:])
 
 
+def _offset(sign: str, difference: int) -> int:
+    return -difference if terms.one_of("+-", sign or "+", "peg sign", Reject.PEG) == "-" else difference
+
+
 def _decode(message: bytes) -> rash.Inbound:
     if b"\n" in message:  # it would be echoed, and a later login may use lines
         raise ProtocolError("a RASH message holds a line feed")
@@ -44,9 +48,13 @@ class RashPort(Port):
         attributes = self.draft(entered.firm, managed=True)
         _refuse_unsupported(entered)
         terms.set_display(attributes, entered.display, "YANPLIMWB")
-        negative = terms.one_of("+-", entered.peg_sign or "+", "peg sign", Reject.PEG) == "-"
-        offset = -entered.peg_difference if negative else entered.peg_difference
-        terms.set_peg(attributes, entered.peg_type or "N", offset)
+        terms.set_peg(attributes, entered.peg_type or "N", _offset(entered.peg_sign, entered.peg_difference))
+        offset = (
+            _offset(entered.discretion_peg_sign, entered.discretion_peg_difference)
+            if entered.discretion_peg_difference
+            else 0
+        )
+        terms.set_discretion(attributes, entered.discretion_price, entered.discretion_peg_type or "N", offset)
         if entered.time_in_force in _FOR_CROSS:
             terms.set_for_cross(attributes, _FOR_CROSS[entered.time_in_force])
         else:
@@ -192,11 +200,5 @@ class RashPort(Port):
 def _refuse_unsupported(entered: rash.EnterOrder | rash.EnterOrderWithCross) -> None:
     if entered.time_in_force == _REROUTED:
         raise terms.unsupported(f"time in force {_REROUTED}, which no source describes", Reject.ROUTING)
-    if (
-        entered.discretion_price
-        or entered.discretion_peg_difference
-        or entered.discretion_peg_type not in ("", "N")
-    ):
-        raise terms.unsupported("discretion")
     if entered.time_in_force in _GOOD_TILL_CANCELED:
         raise terms.not_on_nasdaq("orders that are good till cancelled")

@@ -25,7 +25,7 @@ T = TypeVar("T")
 
 SIDES: Final = {letter: Side(word) for word, letter in codes.SIDES.items()}
 DISPLAYS: Final = {"Y": Display.ANONYMOUS, "A": Display.ATTRIBUTED, "N": Display.HIDDEN}
-PEGS: Final = {"M": Peg.MIDPOINT, "P": Peg.MARKET, "R": Peg.PRIMARY}
+PEGS: Final = {"M": Peg.MIDPOINT, "P": Peg.MARKET, "R": Peg.PRIMARY, "Q": Peg.MARKET_MAKER}
 _CROSSES: Final = {"O": Cross.OPENING, "C": Cross.CLOSING, "H": Cross.HALT, "A": Cross.ETC}
 _ALSO_MARKET: Final = frozenset({MARKET, 2_000_000_000, 2**32 - 1, 2**63 - 1, 2**64 - 1})
 
@@ -74,12 +74,12 @@ def text_limit(price: int) -> int:
     return MARKET if price == 0 else price + 1 if price == MARKET else min(price, 1 << 60)
 
 
-def draft(account: Account, own_firm: str, firm: str, *, managed: bool) -> Attributes:
+def draft(account: Account, own_firm: str, firm: str, *, managed: bool, cross: str) -> Attributes:
     """An order's terms before its own fields are read. `managed` is for RASH and FIX."""
     if firm and firm != own_firm and firm not in account.other_firms:
         raise Refused(Reject.FIRM, f"the account may not act for firm {firm!r}; see its other_firms setting")
     return Attributes(
-        trade_now=account.trade_now,
+        trade_now=account.trade_now and cross != "S",  # a Supplemental Order that had it would be rejected
         prevention=Prevention(account.self_match),
         prevention_level=PreventionLevel(account.self_match_level),
         repricing=Repricing.FOLLOW if managed else Repricing(account.repricing),
@@ -118,18 +118,28 @@ def display_letter(attributes: Attributes, entered: str) -> str:
     return "N" if attributes.display is Display.HIDDEN and entered in ("Y", "A") else entered
 
 
-def set_peg(attributes: Attributes, letter: str, offset: int) -> None:
-    """RASH's and FIX's peg type, after the display."""
-    if letter == "Q":
-        raise unsupported("Market Maker Peg orders", Reject.PEG)
+def _peg(letter: str, field: str) -> Peg:
     if letter == "I":
         raise not_on_nasdaq("INAV pegs", Reject.PEG)
-    if letter != "N":
-        peg = look_up(PEGS, letter, "peg type", Reject.PEG)
+    return Peg.NONE if letter == "N" else look_up(PEGS, letter, field, Reject.PEG)
+
+
+def set_peg(attributes: Attributes, letter: str, offset: int) -> None:
+    """RASH's and FIX's peg type, after the display."""
+    peg = _peg(letter, "peg type")
+    if peg is not Peg.NONE:
         if attributes.peg not in (Peg.NONE, peg):
             raise Refused(Reject.PEG, "its display code and its peg type name different pegs")
         attributes.peg = peg
     attributes.peg_offset = max(-MAX_PRICE, min(MAX_PRICE, offset))
+
+
+def set_discretion(attributes: Attributes, price: int, letter: str, offset: int) -> None:
+    """D9. A `price` of 0 is none, and so is a peg of N."""
+    attributes.discretion_peg = _peg(letter, "discretion peg type")
+    attributes.discretion_offset = max(-MAX_PRICE, min(MAX_PRICE, offset))
+    if price or offset or letter != "N":
+        attributes.discretion = text_limit(price)
 
 
 def set_route(attributes: Attributes, route: str, account: Account) -> None:
@@ -143,12 +153,13 @@ def set_route(attributes: Attributes, route: str, account: Account) -> None:
 
 def set_cross(attributes: Attributes, letter: str, allowed: str) -> None:
     """After the display, the peg and the time in force, which may have named a cross already."""
-    if letter == "S":
-        raise unsupported("Supplemental orders", Reject.CROSS)
+    if letter == "S" and letter not in allowed:
+        raise Refused(Reject.CROSS, "a Supplemental Order is taken only over OUCH (Rule 4702(b)(6))")
     if letter == "R":
         raise no_retail_orders()
     one_of(allowed, letter, "cross type", Reject.CROSS)
     named = _CROSSES.get(letter, Cross.NONE)
+    attributes.supplemental = letter == "S"
     if letter == "E":
         if attributes.melo is Melo.NONE:
             attributes.melo = Melo.ONLY

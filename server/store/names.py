@@ -25,13 +25,14 @@ ATTRIBUTES: Final = _same(
     """display time_in_force lifetime_ns cross imbalance_only post_only iso trade_now retail peg peg_offset
     melo minimum display_size display_range prevention prevention_group repricing live_on_entry
     individual_minimum cancel_post_only reject_late rolls_into_etc firm organization affiliate market_maker
-    group source plain recorded route cancels_whole"""
+    group source plain recorded route cancels_whole supplemental discretion discretion_peg
+    discretion_offset"""
 ) | {"kinship": "prevention_level"}
 EXTRAS: Final = _same(
     """pieces_posted has_posted piece_pending updates collar entered_limit expires in_halt cancel_pending rank
     has_routed routed returns_at stay venue owed_cancel owed_why owed_size"""
 ) | {"asleep": "ineligible"}
-MARKET: Final = _same("melo_midpoint review_due has_trade_now followed locked_at")
+MARKET: Final = _same("melo_midpoint review_due has_trade_now has_maker_pegs followed locked_at")
 MARKET_PARTS: Final[dict[str, tuple[str, Names]]] = {
     "tape": (
         "data",

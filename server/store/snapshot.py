@@ -189,6 +189,8 @@ def _restore(
         order.chain, order.value = chain, value
         orders[reference] = order
         blotter.keep(order)
+        if order.attributes.discretion:
+            market.watch_range(order)
     for name, rows in state.books.items():
         book = market.book if name == _CONTINUOUS else market.off_book(OffBook(name))
         _restore_book(book, rows, orders, state.specials, is_away=name == OffBook.AWAY.value)

@@ -16,8 +16,8 @@ from afterbell.server.ports.decoding import describe
 from afterbell.server.store.store import Store
 from afterbell.server.venue import inputs
 from support import rig
-from support.flow import random_order
-from support.invariants import Audit
+from support.flow import WITH_ROUTING, random_order
+from support.invariants import ROUTING, Audit
 from support.simulation import Restartable, Simulation
 from support.wire import Fix, afterbell
 
@@ -38,7 +38,9 @@ def plays(tmp_path):
 @pytest.mark.parametrize("protocol", DIALECTS)
 def test_an_order_read_back_from_its_message_gives_the_same_bytes(protocol):
     draw, dialect, count = random.Random(1), DIALECTS[protocol](), 0
-    for order in [random_order(draw) for _ in range(400)] + [Order("buy", 1, "A", "1", "gtmc")]:
+    for order in [random_order(draw, kinds=WITH_ROUTING) for _ in range(800)] + [
+        Order("buy", 1, "A", "1", "gtmc")
+    ]:
         try:
             message = dialect.enter("1", order)
         except Inexpressible:
@@ -91,7 +93,7 @@ def store_an_audited_day(seed, steps, folder):
 
 
 @pytest.mark.long
-@pytest.mark.parametrize("seed", [0, 1])
+@pytest.mark.parametrize("seed", [0, 1, ROUTING])
 def test_a_seeded_day_of_every_order_type_and_protocol_passes(tmp_path, seed):
     fills = store_an_audited_day(seed, 600, tmp_path / "day")
     said, text = record(tmp_path, "--no-check")
@@ -221,7 +223,7 @@ def test_a_request_that_has_no_words_is_left_out_alone_with_a_comment(tmp_path):
         for body in [
             order.format("lower", "zvzzt", "10"),
             order.format("penny", "ZVZZT", "10.001"),
-            order.format("routed", "ZVZZT", "10") + "76=SCAN|",
+            order.format("routed", "ZVZZT", "10") + "76=scan|",
             order.format("good", "ZVZZT", "10"),
             "35=F|11=wrong|41=good|55=ZVZZT|54=2|38=100|",
         ]:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from support.invariants import Audit
+from support.invariants import ROUTING, Audit
 
 ROOT = Path(__file__).parents[2]
 
@@ -15,6 +15,13 @@ ROOT = Path(__file__).parents[2]
 @pytest.mark.parametrize("seed", [*range(10), 60, 74])
 def test_a_day_of_every_order_type_keeps_the_invariants(seed):
     assert Audit(seed).run(1200).fills > 100
+
+
+@pytest.mark.parametrize("seed", range(ROUTING, ROUTING + 8))
+def test_so_does_one_with_routing_discretion_supplemental_orders_and_market_maker_pegs(seed):
+    audit = Audit(seed).run(1200)
+    assert audit.fills > 100
+    assert audit.flags["X"] > 0
 
 
 BROKEN_RULES = {
@@ -64,16 +71,50 @@ BROKEN_RULES = {
     ),
     "a reserve order took liquidity after it had posted": (
         "posting.py",
-        "    if not order.only_adds():\n",
-        "    if order.piece is piece:\n",
+        "    if piece.shares and not order.only_adds():\n",
+        "    if piece.shares and order.piece is piece:\n",
     ),
+}
+BROKEN_ROUTING = {
+    "shares are not conserved while away": (
+        "rules/routing.py",
+        "min(shares, away_market.size(market, -order.sign))",
+        "away_market.size(market, -order.sign)",
+    ),
+    "shares will never come back": ("rules/routing.py", "    market.plan_return(order)\n", ""),
+    "an away fill is on our feed": (
+        "rules/trips.py",
+        "    if shares >= market.security.round_lot:\n",
+        "    if market.feed.traded(market.security, shares, price, market.day.last_match, in_etc=False):\n",
+    ),
+    "a routed fill is over the away quote's size": (
+        "rules/trips.py",
+        "min(extras.routed, away_market.size(market, -order.sign))",
+        "extras.routed",
+    ),
+    "a new piece was routed": (
+        "rules/reserve.py",
+        "    if not first and not allow_update(market, order):\n",
+        """    if order.attributes.route and not (first or order.away()):
+        market.send_away(order, 1, price)
+        return market.plan_return(order)
+    if not first and not allow_update(market, order):
+""",
+    ),
+    "through a protected quote": (
+        "rules/discretion.py",
+        "or market.protected(-order.sign))",
+        "or reach)",
+    ),
+    "an order rests in a range": ("engine.py", "market.ranges and discretion.use(market)", "False"),
 }
 
 
 @pytest.mark.long
-@pytest.mark.parametrize("complaint", BROKEN_RULES)
+@pytest.mark.parametrize("complaint", BROKEN_RULES | BROKEN_ROUTING)
 def test_a_rule_broken_on_purpose_is_caught(complaint, tmp_path):
-    file, right, wrong = BROKEN_RULES[complaint]
+    file, right, wrong = (BROKEN_RULES | BROKEN_ROUTING)[complaint]
+    first = ROUTING if complaint in BROKEN_ROUTING else 0
     package = tmp_path / "afterbell"
     for folder in ("engine", "protocol", "server", "clients"):
         shutil.copytree(ROOT / folder, package / folder)
@@ -83,7 +124,7 @@ def test_a_rule_broken_on_purpose_is_caught(complaint, tmp_path):
     (package / "engine" / file).write_text(source.replace(right, wrong))
     (tmp_path / "support").symlink_to(ROOT / "tests" / "support")
     run = subprocess.run(
-        [sys.executable, "-m", "support.invariants", "0", "12"],
+        [sys.executable, "-m", "support.invariants", str(first), str(first + 12)],
         cwd=tmp_path,
         capture_output=True,
         text=True,

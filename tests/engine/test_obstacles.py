@@ -8,6 +8,7 @@ import pytest
 
 from afterbell.engine import standing
 from afterbell.engine.model.times import MILLISECOND, SECOND
+from support.invariants import ROUTING
 from support.reasons import ReasonAudit
 from support.stock import Stock, both_sides
 
@@ -317,7 +318,7 @@ def test_a_day_that_starts_after_the_close_says_why_it_has_no_etc():
 
 
 @pytest.mark.long
-@pytest.mark.parametrize("seed", [1, 14, 30, 45])
+@pytest.mark.parametrize("seed", [1, 14, 30, 45, ROUTING, ROUTING + 3])
 def test_in_a_seeded_day_each_reason_is_put_to_the_test(seed):
     tried = ReasonAudit(seed).run(1200).tried
     assert tried.total() > 100

@@ -47,9 +47,12 @@ def test_rash_replies_byte_for_byte_with_or_without_the_trailing_fields(trailing
 @pytest.mark.parametrize(
     ("terms", "letter"),
     [
-        ({"route": "SCAN"}, "R"),
+        ({"route": "NOPE"}, "W"),
+        ({"route": "ISNY"}, "F"),
+        ({"route": "SCAN", "time_in_force": 99994}, "R"),
         ({"discretion_price": 1}, "A"),
-        ({"peg_type": "Q"}, "E"),
+        ({"peg_type": "Q"}, "D"),
+        ({"discretion_peg_type": "Q"}, "E"),
         ({"display": "x"}, "D"),
         ({"firm": "FRM2"}, "L"),
     ],

@@ -8,7 +8,7 @@ from afterbell.clients import ControlError, Exchange, Order, SessionError, event
 from afterbell.protocol import ouch50
 from afterbell.server.store.journal import Journal, framed_record, journals
 from afterbell.server.store.records import framed, header
-from support.invariants import Audit
+from support.invariants import ROUTING, Audit
 from support.rig import Rig
 from support.simulation import Restartable, simulate
 from support.wire import Fix, Soup, afterbell, eventually, has, login
@@ -16,7 +16,7 @@ from support.wire import Fix, Soup, afterbell, eventually, has, login
 FORMAT_1 = Path(__file__).parents[1] / "fixtures" / "format-1"
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", [*range(4), *range(ROUTING, ROUTING + 4)])
 def test_a_venue_restored_from_a_snapshot_at_any_step_sends_the_same_bytes(seed):
     restored = Audit(seed)
     restored.run(600, lambda: restored.count % 3 or restored.rig.swap_for_snapshot())
@@ -38,6 +38,8 @@ async def test_a_simulated_day_with_crashes_loses_and_doubles_nothing():
     assert simulation.crashes >= 4
     assert simulation.crashes_in_etc
     assert simulation.in_flight_at_crashes
+    assert simulation.away_at_crashes
+    assert simulation.routed_fills
 
 
 @pytest.fixture

@@ -42,6 +42,33 @@ KINDS = [
     {"time_in_force": "etc", "price": None},
     {"time_in_force": "etc", "price": None, "minimum": 200},
 ]  # fmt: skip
+WITH_ROUTING = [
+    *KINDS,
+    *[{"route": route} for route in ("SCAN", "STGY", "STGY", "TFTY", "MOPP")],
+    *[{"route": route} for route in ("MOPB", "DOTM", "DOTI", "LIST", "ESCN")],
+    {"route": "SCAN", "time_in_force": "ioc"},
+    {"route": "SCAN", "reserve": 100},
+    {"route": "STGY", "reserve": 100},
+    {"route": "STGY", "display": "hidden", "trade_now": True},
+    {"route": "SKNY", "peg": "market", "offset": "-0.01"},
+    {"route": "SCAN", "price": None, "time_in_force": "day"},
+    {"route": "SCAN", "expire": 30, "time_in_force": "day"},
+    {"route": "ISNY", "time_in_force": "ioc"},
+    {"route": "DOTA", "time_in_force": "on-close"},
+    {"route": "LIST", "time_in_force": "extended", "cross": "closing"},
+    {"discretion": 2},
+    {"discretion": 3, "display": "hidden"},
+    {"discretion": 2, "reserve": 100},
+    {"discretion": 2, "time_in_force": "ioc"},
+    {"discretion": 2, "self_match": "decrement"},
+    {"discretion": 3, "route": "SCAN"},
+    {"discretion": 3, "route": "STGY", "reserve": 100},
+    {"discretion": 3, "route": "SCAN", "peg": "midpoint", "trade_now": True},
+    {"discretion": 4, "peg": "primary", "discretion_peg": "midpoint"},
+    {"supplemental": True},
+    {"supplemental": True},
+    {"peg": "market-maker"},
+]  # fmt: skip
 # A day is walked through these, with a share of the steps after each.
 MOMENTS = [
     "04:00",
@@ -63,9 +90,20 @@ def cents(random, spread=4):
     return Decimal(1000 + random.randint(-spread, spread)) / 100
 
 
-def random_order(random, symbol="ZVZZT"):
+def random_order(random, symbol="ZVZZT", kinds=KINDS):
     terms = {"price": cents(random), "time_in_force": random.choice(["day", "extended"])} | random.choice(
-        KINDS
+        kinds
     )
     side = random.choice(["buy", "buy", "buy", "buy", "sell", "sell", "sell", "short"])
+    if "discretion" in terms:  # in cents beyond its price
+        terms["discretion"] = terms["price"] + Decimal(terms["discretion"]) / (100 if side == "buy" else -100)
     return Order(side, random.choice([50, 100, 100, 200, 250, 300, 600, 1000]), symbol, **terms)
+
+
+def random_away(random, bid, ask):
+    """The fields of a `SetAway`. Most quotes have a size, and some a venue."""
+    given = {"bid": bid, "ask": ask}
+    for side in [side for side, price in given.items() if price]:
+        given[f"{side}_size"] = random.choice([None, 50, 100, 300, 300, 1000])
+        given[f"{side}_venue"] = random.choice([None, None, "XNYS", "XBOS", "EDGX"])
+    return given | {"down": random.random() < 0.05}

@@ -2,7 +2,7 @@
 
 import random
 import sys
-from collections import defaultdict
+from collections import Counter, defaultdict
 from contextlib import suppress
 from decimal import Decimal
 from unittest.mock import patch
@@ -17,7 +17,7 @@ from afterbell.server.config.text import parse_time
 from afterbell.server.errors import UserError
 from afterbell.server.venue import commands
 
-from .flow import MOMENTS, cents, random_order
+from .flow import KINDS, MOMENTS, WITH_ROUTING, cents, random_away, random_order
 from .rig import Rig
 
 PROTOCOLS = {
@@ -28,12 +28,16 @@ PROTOCOLS = {
     "USER5": "ouch42",
     "USER6": "fix",
 }
-TAKER, MAKER, POOLED = "Rm3", "A78eJuk259", "ni"
+TAKER, MAKER, POOLED, ROUTED = "Rm3", "A78eJuk2590", "ni", "XBPD"
+ROUTING = 1000
 
 
 class Audit:
+    """Seeds from `ROUTING` up mix in routing and the orders that go with it, which thin out the rest."""
+
     def __init__(self, seed):
         self.random = random.Random(seed)
+        self.routes = seed >= ROUTING
         settings = {
             "day.at": "04:00",
             "day.seed": seed,
@@ -43,6 +47,12 @@ class Audit:
             "accounts.USER2.repricing": self.random.choice(["show", "cancel"]),
             "accounts.USER6.post_only": "cancel",
         }
+        if self.routes:
+            settings |= {
+                "rules.route_delay": self.random.choice(["0", "5ms", "1s"]),
+                "symbols.ZVZZT.listing": "nyse" if seed % 4 == 3 else "nasdaq",
+                "accounts.USER3.self_match": self.random.choice(["off", "off", "cancel-oldest", "decrement"]),
+            }
         self.rig = Rig(settings, only="ZVZZT")
         self.lines = [self.rig.login(*each) for each in PROTOCOLS.items()]
         self.orders = {}  # by account and id, as are the open shares
@@ -53,6 +63,12 @@ class Audit:
         self.count = self.feed_read = self.fills = 0
         self.entering = None
         self.unprovoked = False
+        self.away = {
+            1: [0, None],
+            -1: [0, None],
+        }  # price and size by side, as it was set and as fills use it up
+        self.may_route = False  # whether the step in hand can send a posted order away
+        self.flags = Counter()
 
     @property
     def market(self):
@@ -68,6 +84,7 @@ class Audit:
         return self
 
     def move_to(self, time):
+        self.may_route = True
         self.rig.at(time)
 
     def act(self):
@@ -77,7 +94,9 @@ class Audit:
         name = str(self.count)
         with suppress(Inexpressible, UserError):
             if draw < 0.55:
-                order = self.orders[line.account, name] = random_order(self.random)
+                order = self.orders[line.account, name] = random_order(
+                    self.random, kinds=WITH_ROUTING if self.routes else KINDS
+                )
                 self.entering = (line.account, name)
                 line.submit(line.dialect.enter(name, order))
             elif draw < 0.73 and own:
@@ -97,18 +116,22 @@ class Audit:
             elif draw < 0.88:
                 bid = cents(self.random, 5)
                 quote = [str(bid), str(bid + self.random.choice([1, 2, 2, 5, 9]) * Decimal("0.01"))]
-                self.rig.apply(
-                    commands.SetAway(
-                        "ZVZZT", *[self.random.choice([price, price, price, None]) for price in quote]
-                    )
-                )
+                self.set_away(*[self.random.choice([price, price, price, None]) for price in quote])
             elif draw < 0.985:
                 self.rig.at(self.market.day.now + self.random.choice([1, 5, 10, 1500]) * 10**6)
             else:
                 self.operate()
 
+    def set_away(self, bid, ask):
+        given = random_away(self.random, bid, ask) if self.routes else {"bid": bid, "ask": ask}
+        for sign, side in ((1, "bid"), (-1, "ask")):
+            self.away[sign] = [to_units(given[side] or 0), given.get(f"{side}_size")]
+        self.may_route = True
+        self.rig.apply(commands.SetAway("ZVZZT", **given))
+
     def operate(self):
         if not self.market.is_trading():
+            self.may_route = True
             self.rig.apply(commands.Resume("ZVZZT"))
         else:
             rare = [
@@ -120,8 +143,10 @@ class Audit:
             self.rig.apply(self.random.choice(rare))
 
     def checked(self, action):
-        self.entering = None
+        self.entering, self.may_route = None, False
         phase, crossed, shown = self.market.phase, self.is_crossed(), self.shown()
+        at_rest = self.posted & {self.key_of(order) for order in self.market.orders() if not order.away()}
+        halt = self.market.halt.number
         with patch.object(trade_now, "fire", self.watch(trade_now.fire)):
             action()
         assert not self.unprovoked, "Trade Now fired with no trigger"
@@ -131,11 +156,13 @@ class Audit:
         opened = self.market.data.opened_bid or self.market.data.opened_ask
         crossed = crossed or opened or (self.entering and self.orders[self.entering].iso)
         news, self.feed_read = self.rig.feed[self.feed_read :], len(self.rig.feed)
+        is_bound = phase == self.market.phase == "market-hours" and not (
+            crossed or self.is_crossed(shown, self.away) or self.is_crossed()
+        )
+        self.check_away_quote(fills, is_bound)
         self.check_pairs(fills, news)
-        if phase == self.market.phase == "market-hours" and not (
-            crossed or self.is_crossed(shown) or self.is_crossed()
-        ):
-            self.check_protected_quotes(fills)
+        if not self.may_route and halt == self.market.halt.number and phase == self.market.phase:
+            self.check_pieces_stay(at_rest, fills)
         self.check_shares()
         self.check_display()
         self.check_locks()
@@ -143,10 +170,11 @@ class Audit:
     def shown(self):
         return self.market.book.bids.quote(1), self.market.book.asks.quote(1)
 
-    def is_crossed(self, shown=None):
+    def is_crossed(self, shown=None, away=None):
         """Whether a displayed price is through the away quote, which Rule 611(b)(4) excuses."""
         data, (bid, ask) = self.market.data, shown or self.shown()
-        return max(bid, data.away_bid) > data.away_ask > 0 or data.away_bid > ask > 0
+        away_bid, away_ask = (away[1][0], away[-1][0]) if away else (data.away_bid, data.away_ask)
+        return max(bid, away_bid) > away_ask > 0 or away_bid > ask > 0
 
     def follow_replies(self):
         fills, taken, least = defaultdict(list), defaultdict(int), {}
@@ -185,18 +213,24 @@ class Audit:
         order = self.orders[key]
         self.fills += 1
         sign = 1 if order.side == "buy" else -1
-        assert order.price is None or (order.price - fill.price) * sign >= 0, "a fill beyond its limit"
+        self.flags[fill.liquidity] += 1
+        uses_range = order.discretion is not None and fill.liquidity in TAKER + ROUTED
+        limit = sign * max(sign * order.price, sign * order.discretion) if uses_range else order.price
+        assert limit is None or (limit - fill.price) * sign >= 0, "a fill beyond its limit"
         told = [price for price in (self.told[key], self.restated.get(key)) if price]
-        if self.told[key] and not order.reserve:  # a later piece tries the limit again
+        if self.told[key] and not (order.reserve or uses_range):  # a later piece tries the limit again
             assert any((price - fill.price) * sign >= 0 for price in told), (
                 "a fill beyond the price it was told"
             )
         if fill.liquidity in MAKER + POOLED:
             assert fill.quantity >= min(order.minimum, self.open[key]), "a fill under its minimum"
         if key in self.posted and fill.liquidity in TAKER:
-            assert order.trade_now, "a reserve order took liquidity after it had posted"
+            assert order.trade_now or uses_range, "a reserve order took liquidity after it had posted"
 
     def check_pairs(self, fills, news):
+        routed = {match for match, pair in fills.items() if pair[0][1].liquidity in ROUTED}
+        assert not routed & {getattr(each, "match", 0) for each in news}, "an away fill is on our feed"
+        fills = {match: pair for match, pair in fills.items() if match not in routed}
         for (one, first), (other, second) in fills.values():
             assert (one.side == "buy") != (other.side == "buy"), "shares are not conserved"
             assert (first.quantity, first.price) == (second.quantity, second.price), (
@@ -211,12 +245,29 @@ class Audit:
         ]
         assert traded == sum(each.quantity for each in prints), "the feed's volume differs from the fills"
 
-    def check_protected_quotes(self, fills):
-        data = self.market.data
-        for pair in fills.values():
-            if pair[0][1].liquidity in TAKER + MAKER + "n" and not any(order.iso for order, _ in pair):
-                price = to_units(pair[0][1].price)
-                assert data.away_bid <= price <= (data.away_ask or price), "a fill through a protected quote"
+    def check_away_quote(self, fills, is_bound):
+        """In the order of their match numbers, since a routed fill can use that quote up."""
+        for _, pair in sorted(fills.items()):
+            (order, fill), price = pair[0], to_units(pair[0][1].price)
+            if fill.liquidity in ROUTED:
+                quote = self.away[-1 if order.side == "buy" else 1]
+                assert order.route and price == quote[0], "a routed fill is not at the away quote"  # noqa: PT018
+                if quote[1] is not None:
+                    assert fill.quantity <= quote[1], "a routed fill is over the away quote's size"
+                    quote[:] = [price, quote[1] - fill.quantity] if fill.quantity < quote[1] else [0, None]
+            elif is_bound and fill.liquidity in TAKER + MAKER + "n" and not any(each.iso for each, _ in pair):
+                assert self.away[1][0] <= price <= (self.away[-1][0] or price), (
+                    "a fill through a protected quote"
+                )
+        assert [self.away[sign][0] for sign in (1, -1)] == [self.market.away(sign) for sign in (1, -1)]
+
+    def check_pieces_stay(self, at_rest, fills):
+        """R5 and G12, for reserve orders. A range may route at any time, and LIST leaves at 15:58."""
+        left = [self.orders[self.key_of(order)] for order in self.market.orders() if order.away()]
+        left += [pair[0][0] for pair in fills.values() if pair[0][1].liquidity in ROUTED]
+        for order in [self.orders[key] for key in at_rest]:
+            has_left = any(each is order for each in left)
+            assert not has_left or order.discretion or order.route == "LIST", "a new piece was routed"
 
     def key_of(self, order):
         """A FIX order whose size was cut has a ClOrdID that our client hides."""
@@ -227,6 +278,9 @@ class Audit:
         resting = {self.key_of(order): order for order in self.market.orders()}
         for order in resting.values():
             assert order.open == sum(piece.shares for piece in order.pieces()), "shares are not conserved"
+            if away := order.away():
+                assert 0 < order.routed() <= away.shares, "shares are not conserved while away"
+                assert order.extras.returns_at or order.extras.stay != "none", "shares will never come back"
         assert {key: order.open for key, order in resting.items()} == self.open, "shares are not conserved"
         book = self.market.book
         on_book = {piece.order for piece in book.bids.pieces() + book.asks.pieces()}
@@ -239,7 +293,9 @@ class Audit:
         """RASH and FIX tell an order's limit. So does OUCH, of a peg that follows or one that waits."""
         told, piece, sent = to_units(self.told[key] or 0), order.piece, self.orders[key]
         restated = to_units(self.restated.get(key, 0))
-        if not on_book or PROTOCOLS[key[0]] in ("rash", "fix") or sent.peg not in ("", "midpoint-fixed"):
+        if PROTOCOLS[key[0]] == "fix" and sent.discretion:  # its Price is the end of its range
+            assert told == order.attributes.discretion, "a client has another price than the book"
+        elif not on_book or PROTOCOLS[key[0]] in ("rash", "fix") or sent.peg not in ("", "midpoint-fixed"):
             assert told == order.limit % MARKET, "a client has another price than the book"
         elif piece is not None:
             wanted = told if piece.is_reserve else restated or told
@@ -247,7 +303,7 @@ class Audit:
         if (
             on_book
             and key[0] in ("USER1", "USER2")
-            and sent.peg in ("primary", "market")
+            and sent.peg in ("primary", "market", "market-maker")
             and not sent.reserve
         ):
             assert (restated or told) == (piece.shown_price or piece.price), (
@@ -301,17 +357,31 @@ class Audit:
             if not (terms.post_only or terms.display_size or terms.minimum):
                 older = [other for other in able if other.reference < piece.reference]
                 assert all(other.order.attributes.minimum for other in older), "a lock has outlived its cause"
+            if terms.discretion and terms.discretion_peg == "none":
+                self.check_range(piece, pieces)
             armed = terms.trade_now and piece.shown_price != piece.price
             if (
                 not armed
                 or (terms.display_size and not piece.is_reserve)
-                or (terms.individual_minimum and terms.minimum)
+                or (terms.minimum and (terms.individual_minimum or terms.prevention != "off"))
             ):
                 continue
             if any(sets_off(piece, other) for other in able):
                 assert sum(other.shares for other in able) < max(1, order.minimum()), (
                     "a Trade Now order that could trade is left locked"
                 )
+
+    def check_range(self, piece, pieces):
+        """D3, of the displayed orders that no away quote, band or collar keeps from it."""
+        order, market = piece.order, self.market
+        ends = [order.attributes.discretion, market.away(-order.sign), order.extras.collar]
+        ends += [market.bands.upper if order.sign > 0 else market.bands.lower]
+        assert not any(
+            other.order.sign != order.sign
+            and other.shown_price == other.price
+            and all((end - other.price) * order.sign >= 0 for end in ends if end)
+            for other in pieces
+        ), "an order rests in a range"
 
     def is_outbid(self, piece, other):
         """A hidden order that rests across our own quote trades only at that quote (Rules 611, 4703(e))."""

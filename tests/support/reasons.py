@@ -41,8 +41,8 @@ class Trial:
         self.order = self.day.ports[order.owner.account].blotter.orders[order.key]
         self.contra = self.market.side(-order.sign).first()
         self.limit = order.limit
-        # An ISO's sweep is over, and an order for the open or the close has had its cross.
-        self.terms = replace(order.attributes, iso=False, cross=Cross.NONE)
+        # An ISO's sweep is over, as is a strategy's turn, and an order for a cross has had its cross.
+        self.terms = replace(order.attributes, iso=False, cross=Cross.NONE, route="")
         self.terms.time_in_force = TimeInForce.EXTENDED
 
     def remove(self, cause):
@@ -121,9 +121,12 @@ class ReasonAudit(Audit):
         on_book = any(place.where == "book" for place in standing.places(self.market, order))
         if not on_book:
             return
-        if contra is None or not reaches(order, contra):
+        named -= {"routed"}
+        if order.attributes.discretion and contra is not None and not reaches(order, contra):
+            assert named, "nothing is said of the shares that are posted"
+        elif contra is None or not reaches(order, contra):
             assert named <= {"price", "halt"}, "a reason is given for an order that reaches none"
-        elif (order.reference, contra.reference, *sorted(named)) not in self.seen:
+        elif not order.away() and (order.reference, contra.reference, *sorted(named)) not in self.seen:
             self.seen.add((order.reference, contra.reference, *sorted(named)))
             assert "price" not in named, "an order that reaches another is told that it does not"
             self.put_to_the_test(order, named)

@@ -13,13 +13,13 @@ from collections import Counter, defaultdict
 from contextlib import AsyncExitStack, ExitStack, suppress
 from pathlib import Path
 
-from afterbell.clients import ControlError, Exchange, Inexpressible, events, feed_events
+from afterbell.clients import ControlError, Exchange, Inexpressible, Order, events, feed_events
 from afterbell.clients.money import to_decimal
 from afterbell.clients.orders.client import DIALECTS
 from afterbell.server.store.journal import Journal, journals
 from afterbell.server.streams import FEED, split_packets
 
-from .flow import MOMENTS, cents, random_order
+from .flow import MOMENTS, WITH_ROUTING, cents, random_away, random_order
 from .reserved_ports import reserved_ports
 
 ACCOUNTS = {f"USER{number}": protocol for number, protocol in enumerate([*DIALECTS] * 2, start=1)}
@@ -74,6 +74,7 @@ class Simulation:
         self.clients, self.entered = {}, {}
         self.heard = defaultdict(list)
         self.crashes = self.crashes_in_etc = self.in_flight_at_crashes = 0
+        self.away_at_crashes = self.routed_fills = 0
 
     async def run(self, steps, crashes):
         doomed = set(self.random.sample(range(steps), crashes))
@@ -104,13 +105,14 @@ class Simulation:
             )
         if draw < 0.7:
             with suppress(Inexpressible):
-                order = random_order(self.random, self.random.choice(["ZVZZT", "ZXZZT"]))
+                order = random_order(self.random, self.random.choice(["ZVZZT", "ZXZZT"]), WITH_ROUTING)
                 self.entered[client.account, client.enter(order)] = order
         elif draw < 0.93 and client.open:
             client.cancel(self.random.choice(list(client.open)))
         elif 0.93 <= draw < 0.96:
             bid = cents(self.random)
-            return lambda: exchange.away("ZVZZT", bid, bid + to_decimal(300))
+            quote = random_away(self.random, bid, bid + to_decimal(300))
+            return lambda: exchange.away("ZVZZT", **quote)
         elif 0.96 <= draw < 0.97:
             client.reconnect()
         elif 0.97 <= draw < 0.985:
@@ -128,8 +130,8 @@ class Simulation:
                 await asyncio.to_thread(call)
 
     async def crash(self, tear, moment):
-        """With requests in flight, and more on the wire."""
-        await self.settle()
+        """With requests in flight and shares away, and more on the wire."""
+        await self.route()
         if tear:
             self.venue.limit_files(self.random.randrange(3000))
         for _ in range(30):
@@ -139,6 +141,16 @@ class Simulation:
         self.crashes += 1
         self.in_flight_at_crashes += in_flight(self.venue.exchange.status())
         self.crashes_in_etc += moment == "16:00"
+        waiting = self.venue.exchange.book("ZVZZT")["waiting"]
+        self.away_at_crashes += sum(each["shares"] for each in waiting if each["for"] == "away")
+
+    async def route(self):
+        await asyncio.to_thread(self.venue.exchange.away, "ZVZZT", "9.99", "10.01", ask_size=300, down=False)
+        for client in self.clients.values():
+            with suppress(Inexpressible):
+                order = Order("buy", 200, "ZVZZT", "10.01", "extended", route="SCAN")
+                self.entered[client.account, client.enter(order)] = order
+        await self.settle()
 
     async def settle(self):
         """Returns how many requests are left in flight."""
@@ -151,8 +163,13 @@ class Simulation:
             self.heard[account] += client.take()
         return in_flight(status)
 
+    def audit_open_shares(self):
+        for account, client in self.clients.items():
+            held = sorted(order["open"] for order in self.venue.exchange.orders(account)["orders"])
+            assert held == sorted(client.open.values()), f"{account} has other shares open than it was told"
+
     def audit(self, news, book):
-        streams, fills = self.venue.streams(), defaultdict(list)
+        streams, fills, routed = self.venue.streams(), defaultdict(list), []
         answers = Counter(
             (account, event.id)
             for account in ACCOUNTS
@@ -167,10 +184,15 @@ class Simulation:
                 f"{account} heard otherwise"
             )
             for event in journaled:
-                if isinstance(event, events.Executed):
+                if isinstance(event, events.Executed) and event.liquidity in "XBPD":
+                    routed.append(event.match)
+                elif isinstance(event, events.Executed):
                     fills[event.match].append(
                         event.quantity * (1 if self.entered[account, event.id].side == "buy" else -1)
                     )
+        self.routed_fills = len(routed)
+        assert len(set(routed) - fills.keys()) == len(routed), "a routed fill was doubled"
+        self.audit_open_shares()
         assert fills
         assert all(len(pair) == 2 and sum(pair) == 0 for pair in fills.values()), (
             "a fill lacks its other side"
@@ -202,6 +224,7 @@ async def simulate(seed, steps, crashes):
         "day.seed": seed,
         "storage.snapshot_every": 150,
         "rules.replenish_delay": "100ms",
+        "rules.route_delay": "1s",
     }
     with tempfile.TemporaryDirectory() as folder, Restartable(folder, settings) as venue:
         simulation = Simulation(seed, venue)
@@ -214,4 +237,5 @@ if __name__ == "__main__":
     for each in range(first, last + 1):
         done = asyncio.run(simulate(each, length, count))
         crashes = f"{done.crashes} crashes with {done.in_flight_at_crashes:,} requests in flight"
+        crashes += f" and {done.away_at_crashes:,} shares away"
         print(f"seed {each}: {len(done.entered):,} orders, {crashes}, audit passed", flush=True)

@@ -32,7 +32,7 @@ _KINDS: Final[dict[str, type[events.Event]]] = {
     "cancel-rejected": events.CancelRejected,
     "broken": events.Broken,
 }
-_ROLES: Final = {"maker": "A78eJuk259", "taker": "Rm3", "routed": "XBPD"}
+_ROLES: Final = {"maker": "A78eJuk2590", "taker": "Rm3", "routed": "XBPD"}
 _OPTIONS: Final[dict[str, dict[str, Callable[[Words], Any] | None]]] = {
     "executed": {**dict.fromkeys(_ROLES, FLAG), "flag": plain},
     "canceled": dict.fromkeys(codes.CANCEL_REASONS, FLAG),

@@ -40,13 +40,16 @@ def _time_of_day(words: Words) -> datetime.datetime:
 
 
 _TERMS: Final[dict[str, Callable[[Words], Any] | None]] = {
-    **dict.fromkeys([*_SHORTHANDS, *_FOR_CROSS, "trade-now", "post-only", "iso", "imbalance-only"], FLAG),
+    **dict.fromkeys(
+        [*_SHORTHANDS, *_FOR_CROSS, "trade-now", "post-only", "iso", "imbalance-only", "supplemental"], FLAG
+    ),
     **dict.fromkeys(["reserve", "reserve-range", "minimum", "group"], Words.shares),
     **{
         name.replace("_", "-"): one_of(*filter(None, CHOICES[name]))
-        for name in ("peg", "cross", "self_match", "self_match_level")
+        for name in ("peg", "discretion_peg", "cross", "self_match", "self_match_level")
     },
-    "offset": Words.offset,
+    **dict.fromkeys(["offset", "discretion-offset"], Words.offset),
+    "discretion": Words.price,
     "expire": _lifetime,
     "expire-at": _time_of_day,
     **dict.fromkeys(["firm", "route"], lambda words: plain(words).upper()),

@@ -38,6 +38,9 @@ def core(order: Order, given: Particulars, kind: str) -> Fields:
         tags.CROSS_TRADE_FLAG: _cross(attributes) or "D",
         tags.MIN_QTY: str(attributes.minimum or ""),
         tags.PEG_DIFFERENCE: dollars(attributes.peg_offset) if attributes.peg_offset else "",
+        tags.DISCRETION_PRICE: price_text(attributes.discretion) if attributes.discretion else "",
+        tags.DISCRETION_INST: _PEGS.get(attributes.discretion_peg, "L") if attributes.discretion else "",
+        tags.DISCRETION_OFFSET: dollars(attributes.discretion_offset) if attributes.discretion_offset else "",
         tags.DISPLAY_RANGE: str(attributes.display_range or ""),
         tags.EXPIRE_TIME: str(attributes.lifetime_ns // SECOND or ""),
         tags.HANDLE_INST: "I"
@@ -89,6 +92,8 @@ def _time_in_force(attributes: Attributes) -> str:
 
 
 def _cross(attributes: Attributes) -> str:
+    if attributes.supplemental:
+        return "S"
     return _CROSSES.get(attributes.cross, "") if attributes.melo is Melo.NONE else "E"
 
 

@@ -46,9 +46,14 @@ def _client_id_of(order: Order) -> str:
     return terms.entered(order.attributes.source, tags.CLIENT_ID)
 
 
+def _pegs_of(order: Order) -> tuple[Peg, Peg, int]:
+    attributes = order.attributes
+    return attributes.peg, attributes.discretion_peg, attributes.peg_offset
+
+
 def _only_lowers_size(previous: Order, was: Attributes, order: Order, wanted: Attributes) -> bool:
     """Such a replace keeps its place (Rule 4756). The attributes are those that the client asked for."""
-    if wanted.iso and not was.iso:
+    if (wanted.iso and not was.iso) or order.attributes.discretion != previous.attributes.discretion:
         return False
     same_terms = (was.trade_now, was.display_size) == (wanted.trade_now, wanted.display_size)
     return same_terms and order.open < previous.open + previous.executed
@@ -107,6 +112,12 @@ class FixPort(Reports):
         limit = text_limit(terms.price(fields, tags.PRICE))
         if fields[tags.ORD_TYPE] == "1" and limit != MARKET:
             raise Refused(Reject.PRICE, "a market order has no price")
+        if attributes.discretion:  # D9. Price is its limit too, unless DisplayPrice gives a nearer one
+            attributes, resting = (
+                replace(attributes, discretion=limit),
+                terms.price(codec.parse(source), tags.DISPLAY_PRICE),
+            )
+            limit = text_limit(resting) if resting else limit
         priced_by_the_market = attributes.peg is not Peg.NONE or attributes.melo is not Melo.NONE
         if fields[tags.ORD_TYPE] == "2" and limit == MARKET and not priced_by_the_market:
             raise Refused(Reject.PRICE, "a limit order needs a price")
@@ -220,7 +231,7 @@ class FixPort(Reports):
         source = terms.replacing(previous.attributes.source, fields)
         order = self._order(token, fields, source)
         was, wanted = self.attributes_for(previous.attributes.source), self.attributes_for(source)
-        if order.attributes.peg is not previous.attributes.peg:
+        if _pegs_of(order) != _pegs_of(previous):
             raise Refused(Reject.PEG, "a replace cannot change the peg")
         if order.open <= previous.executed:
             raise Refused(
@@ -269,6 +280,9 @@ class FixPort(Reports):
 
     def echo(self, order: Order, kind: str) -> tuple[str, str]:
         return terms.echo_of(order.attributes)
+
+    def price_of(self, order: Order) -> int:
+        return order.attributes.discretion or order.limit
 
     def particulars(self, order: Order) -> Particulars:
         source = order.attributes.source

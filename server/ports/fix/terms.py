@@ -4,11 +4,12 @@ from functools import lru_cache
 from typing import Final
 
 from ....engine.model.attributes import Attributes, Cross, Display, Peg, TimeInForce
+from ....engine.model.prices import MARKET
 from ....engine.model.reasons import Reject
 from ....protocol.fix import codec, tags
 from ....protocol.fix.codec import Fields
 from .. import terms
-from ..terms import Refused, look_up, one_of, unsupported
+from ..terms import Refused, look_up, one_of
 
 _DISCRETION: Final = (tags.DISPLAY_PRICE, tags.DISPLAY_EXEC_INST, tags.DISPLAY_PEG_DIFFERENCE)
 _ECHOED: Final = (
@@ -106,10 +107,15 @@ def read_terms(attributes: Attributes, fields: Fields) -> None:
     pegs = [code for code in instructions if code in "MPRQI"]
     if len(pegs) > 1 or (order_type == "1" and pegs not in ([], ["P"])):
         raise Refused(Reject.PEG, "ExecInst names a peg that does not fit the order")
-    terms.set_peg(
-        attributes, "P" if order_type == "1" else pegs[0] if pegs else "N", price(fields, tags.PEG_DIFFERENCE)
+    letter, offset = (
+        "P" if order_type == "1" else pegs[0] if pegs else "N",
+        price(fields, tags.PEG_DIFFERENCE),
     )
-    if order_type == "P" and attributes.peg is Peg.NONE:
+    if _has_range(fields):
+        _read_range(attributes, fields, letter, offset)
+    else:
+        terms.set_peg(attributes, letter, offset)
+    if order_type == "P" and attributes.peg is Peg.NONE and attributes.discretion_peg is Peg.NONE:
         raise Refused(Reject.PEG, "OrdType P needs a peg in ExecInst")
     attributes.retail = fields.get(tags.CUSTOMER_TYPE) == "R"
     attributes.iso = "f" in instructions or "y" in instructions
@@ -129,12 +135,31 @@ def read_terms(attributes: Attributes, fields: Fields) -> None:
             raise Refused(Reject.OTHER, "GroupId is over 32767")
 
 
+def _has_range(fields: Fields) -> bool:
+    return any(tag in fields for tag in _DISCRETION)
+
+
+def _read_range(attributes: Attributes, fields: Fields, letter: str, offset: int) -> None:
+    """D9: the display tags give the resting price, and the order's own the end of its range.
+
+    The source has no Price (44), so the port sets the discretionary price.
+    """
+    if fields[tags.ORD_TYPE] == "1":
+        raise Refused(Reject.DISCRETION, "a market order cannot have a display price (Rule 4703(g))")
+    terms.set_peg(
+        attributes, fields.get(tags.DISPLAY_EXEC_INST, "N"), price(fields, tags.DISPLAY_PEG_DIFFERENCE)
+    )
+    terms.set_discretion(attributes, 0, letter, offset)
+    attributes.discretion = MARKET
+
+
 def _refuse_unsupported(fields: Fields) -> None:
     for tag in fields:
         if len(codec.required(fields, tag)) > _LONGEST:
             raise Refused(Reject.OTHER, f"tag {tag} is longer than {_LONGEST} characters")
-    if any(tag in fields for tag in _DISCRETION) or fields.get(tags.MARKETABILITY_INSTRUCTIONS, "0") != "0":
-        raise unsupported("discretion")
+    one_of(
+        "0", fields.get(tags.MARKETABILITY_INSTRUCTIONS, "0"), "MarketabilityInstructions", Reject.UNSUPPORTED
+    )
     one_of("1", fields[tags.HANDL_INST], "HandlInst", Reject.OTHER)
 
 

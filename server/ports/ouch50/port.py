@@ -39,7 +39,7 @@ class OuchPort(Replies):
 
     def translate(self, source: bytes) -> Attributes:
         options = terms.options_of(source)
-        attributes = self.draft(options.firm or "")
+        attributes = self.draft(options.firm or "", cross=chr(source[terms.FLAGS - 1]))
         terms.read_terms(attributes, source, options)
         return attributes
 

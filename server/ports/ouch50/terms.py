@@ -14,6 +14,7 @@ from ....engine.model.attributes import (
     Repricing,
     TimeInForce,
 )
+from ....engine.model.prices import MARKET
 from ....engine.model.reasons import Reject
 from ....engine.model.times import SECOND
 from ....protocol import codes
@@ -85,7 +86,7 @@ def read_terms(attributes: Attributes, source: bytes, options: Options) -> None:
         attributes.lifetime_ns = (options.expire_time or 0) * SECOND
     _refuse_unsupported(options)
     _read_options(attributes, options)
-    terms.set_cross(attributes, flags[4], "NOCHEA")
+    terms.set_cross(attributes, flags[4], "NOCHSEA")
 
 
 def _refuse_unsupported(options: Options) -> None:
@@ -93,14 +94,6 @@ def _refuse_unsupported(options: Options) -> None:
         raise terms.no_retail_orders()
     if options.route not in (None, "", "INET"):
         raise Refused(Reject.ROUTING, "OUCH 5.0 lists no routing strategy; use RASH or FIX")
-    if (
-        options.discretion_price
-        or options.discretion_peg_offset
-        or (options.discretion_price_type or "L") != "L"
-    ):
-        raise unsupported("discretion")
-    if options.price_type == "Q":
-        raise unsupported("Market Maker Peg orders", Reject.PEG)
     if options.handle_inst == "D":
         raise unsupported("direct listing orders", Reject.CROSS)
     one_of("YN", options.shares_located or "N", "SharesLocated", Reject.OTHER)
@@ -112,6 +105,14 @@ def _read_options(attributes: Attributes, options: Options) -> None:
     if price_type != "L":
         attributes.repricing = Repricing.STAY if price_type == "m" else Repricing.FOLLOW
     attributes.peg_offset = options.peg_offset or 0
+    range_type = one_of("LPMR", options.discretion_price_type or "L", "DiscretionPriceType", Reject.PEG)
+    top = terms.binary_limit(options.discretion_price or 0)
+    terms.set_discretion(
+        attributes,
+        0 if top == MARKET and range_type != "L" else top,
+        range_type.replace("L", "N"),
+        options.discretion_peg_offset or 0,
+    )
     attributes.retail = one_of("RN", options.customer_type or "N", "CustomerType", Reject.OTHER) == "R"
     attributes.minimum = options.min_qty or 0
     attributes.display_size = options.max_floor or 0

@@ -1,0 +1,132 @@
+"""Discretion (Rule 4703(g)). D1 to D9 are the clauses in our docs. `pricing.py` has the range's end, and D5.
+
+An order posts first (D2). Its range is a standing condition, tested after each change to the book.
+"""
+
+from .. import matching, pricing
+from ..model.attributes import Cross, Melo, Peg, TimeInForce
+from ..model.market import Market
+from ..model.orders import Order, Piece
+from ..model.prices import MARKET, MAX_PRICE, beyond, capped, dollars, on_tick, within
+from ..model.reasons import Refusal, Reject
+from ..model.schedule import Phase
+from . import away_market, repricing, routing
+
+
+def check(market: Market, order: Order) -> Refusal | None:
+    """D1 and D7."""
+    attributes = order.attributes
+    top, peg = attributes.discretion, attributes.discretion_peg
+    barred = _never_has_it(order)
+    if barred:
+        return Refusal(Reject.DISCRETION, f"{barred} cannot have Discretion (Rule 4703(g))")
+    if attributes.discretion_offset and peg is not Peg.PRIMARY and peg is not Peg.MARKET:
+        return Refusal(Reject.PEG, "a range's offset goes with a primary or a market peg only (Rule 4703(g))")
+    if peg is Peg.MARKET_MAKER:
+        return Refusal(Reject.PEG, "a range cannot be a Market Maker Peg (Rule 4703(g))")
+    if peg is not Peg.NONE and market.phase is not Phase.MARKET_HOURS:
+        return Refusal(Reject.PEG_HOURS, "a pegged range is taken in Market Hours only (Rule 4703(d))")
+    if top == MARKET and peg is not Peg.NONE:
+        return None
+    if not (1 <= top <= MAX_PRICE and on_tick(top)):
+        why = "is missing" if top == MARKET else f"of {dollars(top)} is not a valid price"
+        return Refusal(Reject.PRICE, f"its discretionary price {why} (Rule 4703(g))")
+    if order.limit != MARKET and beyond(order.sign, order.limit, top):
+        why = f"its discretionary price of {dollars(top)} falls short of its price (Rule 4703(g))"
+        return Refusal(Reject.DISCRETION, why)
+    return None
+
+
+def _never_has_it(order: Order) -> str:
+    attributes = order.attributes
+    if attributes.post_only:
+        return "a Post-Only order"
+    if attributes.melo is not Melo.NONE:
+        return "an M-ELO"
+    if attributes.minimum:
+        return "a Minimum Quantity order"
+    if order.limit == MARKET and attributes.peg is Peg.NONE:
+        return "a market order"
+    for_cross_alone = attributes.cross is not Cross.NONE and attributes.time_in_force is TimeInForce.IOC
+    if for_cross_alone or attributes.cross is Cross.ETC or attributes.imbalance_only:
+        return "an order for a cross or the ETC alone"
+    return ""
+
+
+def use(market: Market) -> bool:
+    """Let one order use its range, if any can. Of a buy and a sell that both can, the older does."""
+    buyer, seller = _first_able(market, 1), _first_able(market, -1)
+    order = buyer if seller is None or (buyer is not None and _age(buyer) < _age(seller)) else seller
+    if order is None:
+        return False
+    reach = _reach(market, order)
+    piece = _taker(market, order, reach)
+    if piece is not None:
+        _take(market, piece, _reach_here(market, order, reach))
+    else:  # D7
+        shares = min(order.open, away_market.size(market, -order.sign))
+        routing.send(market, order, shares, _away_quote(market, order, reach))
+    return True
+
+
+def _age(order: Order) -> int:
+    return min([piece.reference for piece in order.pieces()])
+
+
+def _first_able(market: Market, sign: int) -> Order | None:
+    """D6: by discretionary price, then time."""
+    best, away = market.side(-sign).best, market.away(-sign)
+    reaching: list[tuple[int, int, int, Order]] = []
+    for alike in market.ranges.values():
+        first = next(iter(alike))
+        top = pricing.discretionary_price(market, first) if first.sign == sign else 0
+        reaches_away = first.attributes.route != "" and away != 0 and within(sign, away, top)
+        if top and (reaches_away or (best is not None and within(sign, best.price, top))):
+            reaching += [(-sign * top, _age(order), order.reference, order) for order in alike]
+    for _, _, _, order in sorted(reaching):
+        reach = _reach(market, order)
+        if _taker(market, order, reach) is not None or _away_quote(market, order, reach):
+            return order
+    return None
+
+
+def _reach(market: Market, order: Order) -> int:
+    top = pricing.restrained(market, order, pricing.discretionary_price(market, order))
+    return pricing.collared(order, top)
+
+
+def _reach_here(market: Market, order: Order, reach: int) -> int:
+    """D3: never through the away quote. One that can be routed there goes first at any hour."""
+    return capped(order.sign, reach, _away_quote(market, order, reach) or market.protected(-order.sign))
+
+
+def _posted(market: Market, order: Order) -> list[Piece]:
+    """D8: the reserve first."""
+    side = market.side(order.sign)
+    return [piece for piece in order.pieces() if piece.level is not None and piece.level.side is side]
+
+
+def _taker(market: Market, order: Order, reach: int) -> Piece | None:
+    here = _reach_here(market, order, reach)
+    return next((piece for piece in _posted(market, order) if matching.can_take(market, piece, here)), None)
+
+
+def _away_quote(market: Market, order: Order, reach: int) -> int:
+    may_route = order.attributes.route != "" and order.away() is None and len(_posted(market, order)) != 0
+    return away_market.quote_for(market, order, reach) if may_route else 0
+
+
+def _take(market: Market, piece: Piece, reach: int) -> None:
+    """D3: it takes from its place on the book, so what is left keeps that place."""
+    order = piece.order
+    size = 0
+    for maker in matching.reachable(market, piece, reach):
+        size = min(piece.shares, size + maker.shares)
+        if size == piece.shares:
+            break
+    executed = order.executed
+    order.owner.noted(order, f"Discretion: an IOC for {size:,} goes up to {dollars(reach)} (Rule 4703(g))")
+    matching.take(market, piece, reach)
+    if order.executed - executed < size and order.open and order.away() is None:  # D4
+        order.owner.noted(order, "that IOC was not filled in full, so it gets a new timestamp (Rule 4703(g))")
+        repricing.move(market, market.gather(order))
