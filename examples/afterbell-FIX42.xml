@@ -66,6 +66,9 @@
       <field name="MinQty" required="N"/>
       <field name="MaxFloor" required="N"/>
       <field name="DisplayRange" required="N"/>
+      <field name="DisplayPrice" required="N"/>
+      <field name="DisplayExecInst" required="N"/>
+      <field name="DisplayPegDifference" required="N"/>
       <field name="LocateReqd" required="N"/>
       <field name="LocateBroker" required="N"/>
       <field name="Rule80A" required="N"/>
@@ -102,6 +105,8 @@
       <field name="ExecInst" required="N"/>
       <field name="DisplayInst" required="N"/>
       <field name="MaxFloor" required="N"/>
+      <field name="DisplayPrice" required="N"/>
+      <field name="DisplayExecInst" required="N"/>
       <field name="TimeInForce" required="N"/>
       <field name="Rule80A" required="N"/>
       <field name="Account" required="N"/>
@@ -165,6 +170,9 @@
       <field name="UserRefNum" required="N"/>
       <field name="OrigUserRefNum" required="N"/>
       <field name="HandleInst" required="N"/>
+      <field name="DiscretionPrice" required="N"/>
+      <field name="DiscretionInst" required="N"/>
+      <field name="DiscretionOffset" required="N"/>
     </message>
     <message name="OrderCancelReject" msgtype="9" msgcat="app">
       <field name="OrderID" required="Y"/>
@@ -262,17 +270,23 @@
     <field number="378" name="ExecRestatementReason" type="INT"/>
     <field number="380" name="BusinessRejectReason" type="INT"/>
     <field number="382" name="NoContraBrokers" type="INT"/>
+    <field number="388" name="DiscretionInst" type="CHAR"/>
+    <field number="389" name="DiscretionOffset" type="PRICEOFFSET"/>
     <field number="434" name="CxlRejResponseTo" type="CHAR"/>
     <field number="532" name="PurgeRejectReason" type="STRING"/>
     <field number="554" name="Password" type="STRING"/>
     <field number="8020" name="DisplayRange" type="QTY"/>
     <field number="9140" name="DisplayInst" type="CHAR"/>
     <field number="9355" name="CrossTradeFlag" type="CHAR"/>
+    <field number="9391" name="DisplayExecInst" type="CHAR"/>
+    <field number="9392" name="DisplayPrice" type="PRICE"/>
+    <field number="9396" name="DisplayPegDifference" type="PRICEOFFSET"/>
     <field number="9882" name="LiquidityFlag" type="CHAR"/>
     <field number="20001" name="UserRefNum" type="STRING"/>
     <field number="20003" name="HandleInst" type="CHAR"/>
     <field number="20006" name="CustomerType" type="CHAR"/>
     <field number="20007" name="OrigUserRefNum" type="STRING"/>
+    <field number="20009" name="DiscretionPrice" type="PRICE"/>
     <field number="20107" name="GroupId" type="INT"/>
     <field number="21002" name="LocateBroker" type="STRING"/>
     <field number="22202" name="PurgeRequestType" type="CHAR"/>

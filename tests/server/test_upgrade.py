@@ -97,6 +97,25 @@ async def test_from_then_on_todays_rules_apply(tmp_path):
             assert (await client.wait_for(events.Rejected)).code == "0x0007"
 
 
+@pytest.mark.parametrize("name", ["format-1-more-orders-killed", "format-1-more-orders-killed-later"])
+async def test_orders_of_types_that_were_not_built_then_stay_rejected(tmp_path, name):
+    folder = shutil.copytree(FIXTURES / name, tmp_path / "day")
+    before, still_open = sent(folder), {"USER1": {"4": 400}, "USER2": {"BID": 700}, "USER3": {"BID": 600}}
+    with opened(folder) as day:
+        assert open_orders(day) == still_open | {"USER4": {"OFFER": 200}}
+        assert_agreement(day)
+    assert sent(folder) == before
+    with Exchange({"storage.data_dir": str(folder)}) as exchange:
+        async with exchange.client("rash", "USER3") as client:
+            client.enter(Order("buy", 300, "ZVZZT", "10.05", route="SCAN"))
+            fills = [await client.wait_for(events.Executed) for _ in range(2)]
+            assert [(each.quantity, each.liquidity) for each in fills] == [(200, "R"), (100, "X")]
+    next(folder.glob("*.snapshot")).unlink()  # so that the routed fill, which no feed has, is run again too
+    with opened(folder) as day:
+        assert open_orders(day) == still_open | {"USER4": {}}
+        assert day.last_match == fills[1].match
+
+
 def alter_requests(folder, sent_as, stored_as):
     """Makes a day that today's rules answer otherwise: a number in its requests is changed."""
     next(folder.glob("*.snapshot")).unlink()
