@@ -14,7 +14,7 @@ COPY examples /examples
 ENV PATH=/opt/afterbell/bin:$PATH
 USER 10001
 WORKDIR /home/afterbell
-EXPOSE 15000-15003 15010 15011 15012/udp 15080
+EXPOSE 15000-15004 15010 15011 15012/udp 15080
 HEALTHCHECK --interval=5s --timeout=3s --start-period=30s \
   CMD ["python", "-c", "import urllib.request; urllib.request.urlopen('http://127.0.0.1:15080/health')"]
 ENTRYPOINT ["afterbell"]

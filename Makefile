@@ -38,7 +38,7 @@ certify: $(VENVS)/test/ready
 	PYTHONPATH=tests $(VENVS)/test/bin/python -m support.certifying $(or $(ARGS),bugs)
 
 FUZZ_SECONDS ?= 120
-FUZZ_TARGETS ?= soup ouch ouch42 rash fix fix-framing mold history journal scenario config lobster
+FUZZ_TARGETS ?= soup ouch ouch42 rash fix flite fix-framing mold history journal scenario config lobster
 fuzz: $(VENVS)/fuzz/ready
 	for target in $(FUZZ_TARGETS); do \
 	  PYTHONPATH=tests $(VENVS)/fuzz/bin/python -m support.fuzzing $$target -max_total_time=$(FUZZ_SECONDS) || exit; \

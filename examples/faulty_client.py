@@ -7,11 +7,18 @@ import os
 import sys
 
 from fix_client import FixClient
+from flite_client import FliteClient
 from ouch42_client import Ouch42Client
 from ouch_client import OuchClient
 from rash_client import RashClient
 
-CLIENTS = {"ouch": OuchClient, "ouch42": Ouch42Client, "rash": RashClient, "fix": FixClient}
+CLIENTS = {
+    "ouch": OuchClient,
+    "ouch42": Ouch42Client,
+    "rash": RashClient,
+    "fix": FixClient,
+    "flite": FliteClient,
+}
 Client = CLIENTS[os.environ.get("AFTERBELL_PROTOCOL", "ouch")]
 
 

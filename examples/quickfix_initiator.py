@@ -33,11 +33,11 @@ DataDictionary={dictionary}
 
 
 class Initiator(fix.Application):
-    def __init__(self, port: int, folder: Path) -> None:
+    def __init__(self, port: int, folder: Path, dictionary: Path = DICTIONARY) -> None:
         super().__init__()
         self.reports: queue.Queue[dict[str, str]] = queue.Queue(10_000)
         folder.mkdir(exist_ok=True)
-        (folder / "settings").write_text(SETTINGS.format(port=port, folder=folder, dictionary=DICTIONARY))
+        (folder / "settings").write_text(SETTINGS.format(port=port, folder=folder, dictionary=dictionary))
         settings = fix.SessionSettings(str(folder / "settings"))
         self.parts = (fix.FileStoreFactory(settings), settings, fix.FileLogFactory(settings))
         self.engine = fix.SocketInitiator(self, *self.parts)

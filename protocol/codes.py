@@ -2,6 +2,8 @@
 
 from typing import Final
 
+FIX_PROTOCOLS: Final = ("fix", "flite")  # those with a FIX session, as against Soup
+
 SIDES: Final = {"buy": "B", "sell": "S", "short": "T", "short-exempt": "E"}
 FIX_SIDES: Final = {"buy": "1", "sell": "2", "short": "5", "short-exempt": "6"}
 
@@ -12,6 +14,7 @@ ON_CLOSE_SECONDS: Final = 99992
 ETC_SECONDS: Final = 99996
 MARKET_HOURS_SECONDS: Final = 99998
 SYSTEM_HOURS_SECONDS: Final = 99999
+FLITE_SECONDS: Final = range(10, 86_400)  # its other values are codes
 
 CANCEL_REASONS: Final = {
     "user": "U",
@@ -39,6 +42,7 @@ CANCEL_STAND_INS: Final = {
     "rash": {"disconnect": "system"},
     "fix": {},
 }
+CANCEL_STAND_INS["flite"] = CANCEL_STAND_INS["ouch42"]
 BREAK_REASONS: Final = {"erroneous": "E", "consent": "C", "supervisory": "S", "external": "X"}
 
 # Self-match strategies: for each level, the letter of each of `STRATEGIES`.
@@ -46,7 +50,7 @@ STRATEGIES: Final = ("decrement-no-details", "decrement", "cancel-oldest", "canc
 STRATEGY_LETTERS: Final = {"firm": "YDOWR", "organization": "ydowr", "affiliate": "ZEPXS", "any": "01245"}
 
 # For each kind of reject: OUCH 5.0's code, which is also FIX's ExtendedReasonCode, and then the
-# letters of OUCH 4.2, RASH and FIX.
+# letters of OUCH 4.2, which FLITE shares, of RASH and of FIX.
 REJECTS: Final = {
     "cancel-pending": (0x0B, "ROO"),
     "closed": (0x02, "CCC"),
@@ -88,6 +92,7 @@ REJECTS: Final = {
     "symbol": (0x17, "SSS"),
     "unsupported": (0x0F, "OAA"),
 }
+_COLUMNS: Final = {"ouch42": 0, "flite": 0, "rash": 1, "fix": 2}
 
 
 def cancel_letter(reason: str, protocol: str) -> str:
@@ -97,4 +102,4 @@ def cancel_letter(reason: str, protocol: str) -> str:
 def reject_code(kind: str, protocol: str) -> str:
     """As the protocol's specification prints it."""
     code, letters = REJECTS[kind]
-    return f"0x{code:04X}" if protocol == "ouch" else letters[("ouch42", "rash", "fix").index(protocol)]
+    return f"0x{code:04X}" if protocol == "ouch" else letters[_COLUMNS[protocol]]

@@ -28,6 +28,7 @@ class Protocol(StrEnum):
     OUCH42 = "ouch42"
     RASH = "rash"
     FIX = "fix"
+    FLITE = "flite"
 
 
 Connect = Annotated[

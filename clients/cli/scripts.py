@@ -39,6 +39,7 @@ class Protocols(StrEnum):
     OUCH42 = "ouch42"
     RASH = "rash"
     FIX = "fix"
+    FLITE = "flite"
     ALL = "all"
 
 

@@ -26,6 +26,7 @@ _SPEAKS = {
     "ouch42": "OUCH 4.2",
     "rash": "RASH 1.1",
     "fix": "FIX 4.2 (TargetCompID INET)",
+    "flite": "FLITE (TargetCompID INET)",
     "itch": "ITCH 5.0 over SoupBinTCP",
     "glimpse": "GLIMPSE 5.0",
     "rerequest": "MoldUDP64 re-requests (UDP)",

@@ -34,10 +34,11 @@ class _Listener(Party):
 class FixSequence:
     """One that comes behind a gap waits for the resend, and one that comes again is dropped."""
 
-    def __init__(self, account: str, *, honours_reset: bool) -> None:
+    def __init__(self, account: str, *, honours_reset: bool, is_lite: bool) -> None:
         self._listener = _Listener()
         self._session = Session(self._listener, OUR_ID, account)
         self._session.next_out = _ALL_SENT
+        self._session.is_lite = is_lite
         self._honours_reset = honours_reset
 
     def connected(self) -> None:

@@ -5,6 +5,7 @@ from typing import Any, Final
 
 from ...engine.model.prices import dollars
 from ...protocol import itch
+from ...protocol.codes import FIX_PROTOCOLS
 from ...server.config import load_config
 from ...server.dates import midnight_ms
 from ...server.errors import UserError
@@ -67,13 +68,11 @@ class Transcript:
         if now > until:
             self.entries += [each._replace(time=until) for each in feed]
             return
+        messages = self._messages(record)
         replies = self.lines.expect_rejects(now, self._replies(record))
         before = len(self.entries)
-        sequence = self._sequences.get(record.account)
-        for message in record.messages if sequence is None else sequence.let_through(record.messages):
-            self._request(
-                now, record.account, describe(self.protocols[record.account], message, outbound=False)
-            )
+        for message in messages:
+            self._request(now, record.account, message)
             replies = self.lines.expect_rejects(now, replies)
         if command is not None:
             self._command(now, command)
@@ -86,9 +85,19 @@ class Transcript:
     def _connect(self, account: str, protocol: str) -> None:
         self.protocols[account] = protocol
         self._dialects.setdefault(account, DIALECTS[protocol]())
-        if protocol == "fix":
+        if protocol in FIX_PROTOCOLS:
             honours_reset = self.config.accounts[account].fix_reset
-            self._sequences.setdefault(account, FixSequence(account, honours_reset=honours_reset)).connected()
+            sequence = FixSequence(account, honours_reset=honours_reset, is_lite=protocol == "flite")
+            self._sequences.setdefault(account, sequence).connected()
+
+    def _messages(self, record: Record) -> list[Message]:
+        account, sequence = record.account, self._sequences.get(record.account)
+        passed = record.messages if sequence is None else sequence.let_through(record.messages)
+        messages: list[Message] = [describe(self.protocols[account], each, outbound=False) for each in passed]
+        for request in filter(None, map(read_request, messages)):
+            if request.kind == "replace" and (account, request) not in self._seen:
+                self._dialects[account].note_replace(request.target, request.id)
+        return messages
 
     def _replies(self, record: Record) -> list[Reply]:
         return [

@@ -8,6 +8,7 @@ from typing import Any, Final, Self, TypeVar
 from msgspec import structs
 
 from ...protocol import ouch50
+from ...protocol.codes import FIX_PROTOCOLS
 from ...protocol.soup.client import ClientSession
 from ...server.config.settings import Ports
 from ...server.defaults import DEFAULT_ACCOUNT, DEFAULT_PASSWORD, LOOPBACK
@@ -19,13 +20,21 @@ from .dialect import Dialect
 from .events import Event
 from .fix import Fix
 from .fix_link import FixLink
+from .flite import Flite
 from .order import Order, Side
 from .ouch42 import Ouch42
 from .ouch50 import Ouch50
 from .rash import Rash
 
-DIALECTS: Final[dict[str, type[Dialect]]] = {"ouch": Ouch50, "ouch42": Ouch42, "rash": Rash, "fix": Fix}
-SOUP_DIALECTS: Final = [each for each in DIALECTS.values() if each is not Fix]
+DIALECTS: Final[dict[str, type[Dialect]]] = {
+    "ouch": Ouch50,
+    "ouch42": Ouch42,
+    "rash": Rash,
+    "fix": Fix,
+    "flite": Flite,
+}
+FIX_DIALECTS: Final = [DIALECTS[name] for name in FIX_PROTOCOLS]
+SOUP_DIALECTS: Final = [each for each in DIALECTS.values() if each not in FIX_DIALECTS]
 MAX_UNREAD: Final = 100_000  # events; past that, the client stops reading its socket
 _LOGOUT_WAIT: Final = 1.0
 _POLL: Final = 0.001  # seconds
@@ -33,7 +42,7 @@ E = TypeVar("E", bound=Event)
 
 
 class OrderClient:
-    """One account's session, in any of the four protocols. Use it with `async with`.
+    """One account's session, in any of the five protocols. Use it with `async with`.
 
     It starts from the present: what the account was sent earlier in the day is not replayed. After a
     lost connection it tries for `patience` seconds to resume, with no event lost and no order doubled.
@@ -70,7 +79,7 @@ class OrderClient:
 
     async def __aenter__(self) -> Self:
         """Raises `SessionError`."""
-        if self.protocol == "fix":
+        if self.protocol in FIX_PROTOCOLS:
             self._link = FixLink(*self._settings, self.account, self._password)
         else:
             self._link = SoupLink(*self._settings, ClientSession(self.account, self._password, 0))
@@ -90,10 +99,15 @@ class OrderClient:
 
         One that is still in flight has not, and an Account Query would wait for its turn. The status knows.
         """
-        state = {} if self.protocol == "fix" else await self._state()  # its Logon moves the sequence on
+        state = (
+            {} if self.protocol in FIX_PROTOCOLS else await self._state()
+        )  # its Logon moves the sequence on
         in_flight = state.get("in_flight", 0)
         if self.protocol != "ouch":
-            self._prefix = f"F{state['delayed']}-" if in_flight else f"{self._link.position}-"
+            head = f"F{state['delayed']}" if in_flight else str(self._link.position)
+            self._prefix = head + (
+                "N" if self.protocol == "flite" else "-"
+            )  # it takes only letters and digits
         elif in_flight or state.get("latency", "0s") != "0s":
             self._count = state["next_user_ref_num"] - 1
         else:
@@ -147,9 +161,9 @@ class OrderClient:
     def cancel(self, name: str, size: int = 0, *, order: Order | None = None) -> None:
         """Cut it to `size` shares in all. FIX needs `order` for one that this client does not have open."""
         order = self._orders.get(name, order)
-        if order is None and self.protocol == "fix":
+        if order is None and self.protocol in FIX_PROTOCOLS:
             raise ValueError(f"order {name} is not open here, and a FIX cancel needs its terms")
-        request = self._new_id() if self.protocol == "fix" else ""
+        request = self._new_id() if self.protocol in FIX_PROTOCOLS else ""
         self._send(
             self._dialect.cancel(name, order or Order("buy", 0, ""), size, request), f"cancel {name} {size}"
         )

@@ -40,6 +40,9 @@ class Dialect(ABC):
     def replace(self, name: str, previous: Order, new_name: str, order: Order) -> bytes:
         raise self.lacks("replace")
 
+    def note_replace(self, name: str, new_name: str) -> None:  # noqa: B027
+        """For a reader of another client's session, where an answer may not name the replace."""
+
     def modify(self, name: str, side: str, quantity: int) -> bytes:
         raise self.lacks("modify")
 

@@ -1,6 +1,7 @@
 """FIX 4.2. An order's id is its ClOrdID. A request is its MsgType and then its body."""
 
 import datetime
+from abc import abstractmethod
 from decimal import Decimal
 from typing import Final
 
@@ -18,7 +19,7 @@ from .rash import peg_letter
 _TIMES: Final = {"day": "0", "extended": "5", "ioc": "3", "on-open": "2", "on-close": "7", "etc": "E"}
 
 
-def _request(kind: str, fields: Fields) -> bytes:
+def as_request(kind: str, fields: Fields) -> bytes:
     text = codec.join({tags.MSG_TYPE: kind} | {tag: value for tag, value in fields.items() if value})
     if text.count(codec.SOH) != 1 + sum(map(bool, fields.values())):
         raise ValueError("a FIX value cannot hold SOH")
@@ -32,17 +33,85 @@ def _priced(names: tuple[str, str], price: Price | None, offset: int) -> Fields:
     }
 
 
-class Fix(Dialect):
-    """FIX cuts an order's size by a replace. That is hidden here, so that the order keeps its id."""
-
-    NAME = "FIX"
+class AnyFix(Dialect):
+    """FIX and FLITE cut an order's size by a replace. That is hidden here, so that the order keeps its id."""
 
     def __init__(self) -> None:
         self._leaves: dict[str, int] = {}  # by OrderID, of open orders
         self._prices: dict[str, str] = {}  # by id, of open orders: the limit that the venue holds
         self._cut_as: dict[str, str] = {}  # by id: its latest ClOrdID
-        self._cuts: dict[str, str] = {}  # by such a ClOrdID: the id
+        self.cuts: dict[str, str] = {}  # by such a ClOrdID: the id
         self._exec_id = ""  # of the latest report
+
+    def names(self, name: str, request: str) -> Fields:
+        return {tags.CL_ORD_ID: request, tags.ORIG_CL_ORD_ID: self._cut_as.get(name, name)}
+
+    def cut(self, name: str, order: Order, size: int, request: str, terms: Fields) -> Fields:
+        """The terms of the replace that cuts an order with those."""
+        if size >= order.quantity:
+            raise self.lacks("cancel that takes nothing off")
+        self.cuts[request] = name
+        if terms[tags.PRICE]:  # a rule or an operator may have changed it, and a cut must not change it back
+            terms[tags.PRICE] = self._prices.get(name, terms[tags.PRICE])
+        return terms | {tags.ORDER_QTY: str(size)}
+
+    @abstractmethod
+    def refusal(self, name: str, fields: Fields) -> Event:
+        """Of an Order Cancel Reject."""
+
+    def read(self, message: bytes) -> list[Event]:
+        fields = codec.parse(message)
+        kind, request = fields[tags.MSG_TYPE], fields.get(tags.CL_ORD_ID, "")
+        original = fields.get(tags.ORIG_CL_ORD_ID, request)
+        name = self.cuts.get(original, original)
+        if kind == "8" and fields.get(tags.POSS_RESEND) == "Y" and fields[tags.EXEC_ID] == self._exec_id:
+            return []  # the venue repeats only its latest report
+        if kind == "8":
+            self._exec_id = fields[tags.EXEC_ID]
+            return [self.report(name, request, fields)]
+        return [self.refusal(name, fields) if kind == "9" else events.Notice("", codec.describe(message))]
+
+    def report(self, name: str, request: str, fields: Fields) -> Event:
+        kind, chain, text = fields[tags.EXEC_TYPE], fields[tags.ORDER_ID], fields.get(tags.TEXT, "")
+        if tags.EXEC_REF_ID in fields:
+            return events.Broken(name, int(fields[tags.EXEC_REF_ID]), text)
+        leaves, before = int(fields[tags.LEAVES_QTY]), self._leaves.pop(chain, 0)
+        self._prices.pop(name, None)
+        if leaves:
+            self._leaves[chain] = leaves
+        if leaves and tags.PRICE in fields:
+            self._prices[request if kind == "5" and request not in self.cuts else name] = fields[tags.PRICE]
+        price = Decimal(fields[tags.PRICE]) if tags.PRICE in fields else None
+        match kind:
+            case "0":
+                return events.Accepted(
+                    name, FIX_SIDE_WORDS[fields[tags.SIDE]], leaves, fields[tags.SYMBOL], price, int(chain)
+                )
+            case "1" | "2":
+                fill = (
+                    int(fields[tags.LAST_SHARES]),
+                    Decimal(fields[tags.LAST_PX]),
+                    fields[tags.LIQUIDITY_FLAG],
+                )
+                return events.Executed(name, *fill, int(fields[tags.EXEC_ID]))
+            case "4":
+                return events.Canceled(name, int(fields[tags.ORDER_QTY]) - int(fields[tags.CUM_QTY]), text)
+            case "5" if request in self.cuts:
+                self._cut_as[name] = request
+                return events.Canceled(name, before - leaves, "U")
+            case "5":
+                return events.Replaced(request, name, leaves, price)
+            case "6":
+                return events.CancelPending(name)
+            case "D" if fields.get(tags.EXEC_RESTATEMENT_REASON) == "2":  # an operator's correction
+                return events.Modified(name, FIX_SIDE_WORDS[fields[tags.SIDE]], leaves)
+            case "D":
+                return events.Canceled(name, before - leaves, text)
+        return events.Rejected(name, text)
+
+
+class Fix(AnyFix):
+    NAME = "FIX"
 
     def _terms(self, order: Order) -> Fields:
         if order.expire:
@@ -83,86 +152,31 @@ class Fix(Dialect):
             tags.GROUP_ID: "" if order.group is None else str(order.group),
         }
 
-    def _names(self, name: str, request: str) -> Fields:
-        return {tags.CL_ORD_ID: request, tags.ORIG_CL_ORD_ID: self._cut_as.get(name, name)}
-
     def enter(self, name: str, order: Order) -> bytes:
-        return _request("D", {tags.CL_ORD_ID: name} | self._terms(order))
+        return as_request("D", {tags.CL_ORD_ID: name} | self._terms(order))
 
     def replace(self, name: str, previous: Order, new_name: str, order: Order) -> bytes:
         self.keep(previous, order, "quantity", "price", "reserve", "iso", "discretion")
         if previous.has_range() and not order.has_range():
             raise self.lacks("replace that drops discretion")
         cleared = {tags.MAX_FLOOR: "0"} if previous.reserve and not order.reserve else {}
-        return _request("G", self._names(name, new_name) | self._terms(order) | cleared)
+        return as_request("G", self.names(name, new_name) | self._terms(order) | cleared)
 
     def cancel(self, name: str, order: Order, size: int, request: str) -> bytes:
-        names, terms = self._names(name, request), self._terms(order)
+        names, terms = self.names(name, request), self._terms(order)
         if size == 0:
-            return _request(
+            return as_request(
                 "F", names | {tag: terms[tag] for tag in (tags.SYMBOL, tags.SIDE, tags.ORDER_QTY)}
             )
-        if size >= order.quantity:
-            raise self.lacks("cancel that takes nothing off")
-        self._cuts[request] = name
-        if terms[tags.PRICE]:  # a rule or an operator may have changed it, and a cut must not change it back
-            terms[tags.PRICE] = self._prices.get(name, terms[tags.PRICE])
-        return _request("G", names | terms | {tags.ORDER_QTY: str(size)})
+        return as_request("G", names | self.cut(name, order, size, request, terms))
 
     def cancel_all(self, request: str, symbol: str, firm: str) -> bytes:
         if not firm:
             raise self.lacks("purge that does not name the firm")
         purge = {tags.ACCOUNT: firm, tags.PURGE_REQUEST_TYPE: "1", tags.CLIENT_ID: firm, tags.SYMBOL: symbol}
-        return _request("PQ", {tags.CL_ORD_ID: request} | purge)
+        return as_request("PQ", {tags.CL_ORD_ID: request} | purge)
 
-    def read(self, message: bytes) -> list[Event]:
-        fields = codec.parse(message)
-        kind, request = fields[tags.MSG_TYPE], fields.get(tags.CL_ORD_ID, "")
-        original = fields.get(tags.ORIG_CL_ORD_ID, request)
-        name = self._cuts.get(original, original)
-        if kind == "8" and fields.get(tags.POSS_RESEND) == "Y" and fields[tags.EXEC_ID] == self._exec_id:
-            return []  # the venue repeats only its latest report
-        if kind == "8":
-            self._exec_id = fields[tags.EXEC_ID]
-            return [self._report(name, request, fields)]
-        if kind == "9" and fields[tags.CXL_REJ_RESPONSE_TO] == "2" and request not in self._cuts:
-            return [events.Rejected(request, fields[tags.TEXT])]
-        return [events.CancelRejected(name) if kind == "9" else events.Notice("", codec.describe(message))]
-
-    def _report(self, name: str, request: str, fields: Fields) -> Event:
-        kind, chain, text = fields[tags.EXEC_TYPE], fields[tags.ORDER_ID], fields.get(tags.TEXT, "")
-        if fields[tags.EXEC_TRANS_TYPE] == "1":
-            return events.Broken(name, int(fields[tags.EXEC_REF_ID]), text)
-        leaves, before = int(fields[tags.LEAVES_QTY]), self._leaves.pop(chain, 0)
-        self._prices.pop(name, None)
-        if leaves:
-            self._leaves[chain] = leaves
-        if leaves and tags.PRICE in fields:
-            self._prices[request if kind == "5" and request not in self._cuts else name] = fields[tags.PRICE]
-        price = Decimal(fields[tags.PRICE]) if tags.PRICE in fields else None
-        match kind:
-            case "0":
-                return events.Accepted(
-                    name, FIX_SIDE_WORDS[fields[tags.SIDE]], leaves, fields[tags.SYMBOL], price, int(chain)
-                )
-            case "1" | "2":
-                fill = (
-                    int(fields[tags.LAST_SHARES]),
-                    Decimal(fields[tags.LAST_PX]),
-                    fields[tags.LIQUIDITY_FLAG],
-                )
-                return events.Executed(name, *fill, int(fields[tags.EXEC_ID]))
-            case "4":
-                return events.Canceled(name, int(fields[tags.ORDER_QTY]) - int(fields[tags.CUM_QTY]), text)
-            case "5" if request in self._cuts:
-                self._cut_as[name] = request
-                return events.Canceled(name, before - leaves, "U")
-            case "5":
-                return events.Replaced(request, name, leaves, price)
-            case "6":
-                return events.CancelPending(name)
-            case "D" if fields.get(tags.EXEC_RESTATEMENT_REASON) == "2":  # an operator's correction
-                return events.Modified(name, FIX_SIDE_WORDS[fields[tags.SIDE]], leaves)
-            case "D":
-                return events.Canceled(name, before - leaves, text)
-        return events.Rejected(name, text)
+    def refusal(self, name: str, fields: Fields) -> Event:
+        asked = fields.get(tags.CL_ORD_ID, "")
+        is_replace = fields[tags.CXL_REJ_RESPONSE_TO] == "2" and asked not in self.cuts
+        return events.Rejected(asked, fields[tags.TEXT]) if is_replace else events.CancelRejected(name)

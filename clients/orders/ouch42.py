@@ -9,25 +9,27 @@ from .events import Event
 from .order import Order
 
 
+def fixed_display(dialect: Dialect, order: Order) -> str:
+    """OUCH 4.2 and FLITE spell it alike, and lack the same terms."""
+    dialect.refuse(order, "reserve", "reserve_range", "expire_at", "self_match", "self_match_group", "route")
+    if order.peg not in ("", "midpoint-fixed") or order.is_market_order() or to_units(order.offset):
+        raise dialect.lacks("market order, nor a peg that follows the quote")
+    if order.group is not None or order.has_range():
+        raise dialect.lacks("discretion" if order.has_range() else "group")
+    letter = dialect.display_letter(order)
+    if order.trade_now and letter != "N":
+        raise dialect.lacks("Trade Now on an order that is not hidden")
+    if order.peg and letter == "N":
+        return "m" if order.trade_now else "M"
+    return "n" if order.trade_now else letter
+
+
 class Ouch42(Dialect):
     NAME = "OUCH 4.2"
 
-    def _display(self, order: Order) -> str:
-        self.refuse(order, "reserve", "reserve_range", "expire_at", "self_match", "self_match_group", "route")
-        if order.peg not in ("", "midpoint-fixed") or order.is_market_order() or to_units(order.offset):
-            raise self.lacks("market order, nor a peg that follows the quote")
-        if order.group is not None or order.has_range():
-            raise self.lacks("discretion" if order.has_range() else "group")
-        letter = self.display_letter(order)
-        if order.trade_now and letter != "N":
-            raise self.lacks("Trade Now on an order that is not hidden")
-        if order.peg and letter == "N":
-            return "m" if order.trade_now else "M"
-        return "n" if order.trade_now else letter
-
     def enter(self, name: str, order: Order) -> bytes:
         head = (name, codes.SIDES[order.side], order.quantity, order.symbol, order.limit(MARKET))
-        terms = (self.seconds(order), order.firm, self._display(order), "A", "Y" if order.iso else "N")
+        terms = (self.seconds(order), order.firm, fixed_display(self, order), "A", "Y" if order.iso else "N")
         return ouch42.EnterOrder(*head, *terms, order.minimum, self.cross_letter(order)).encode()
 
     def replace(self, name: str, previous: Order, new_name: str, order: Order) -> bytes:
@@ -44,7 +46,7 @@ class Ouch42(Dialect):
             "post_only",
             "trade_now",
         )
-        terms = (self.seconds(order), self._display(order), "Y" if order.iso else "N", order.minimum)
+        terms = (self.seconds(order), fixed_display(self, order), "Y" if order.iso else "N", order.minimum)
         return ouch42.ReplaceOrder(name, new_name, order.quantity, order.limit(MARKET), *terms).encode()
 
     def cancel(self, name: str, order: Order, size: int, request: str) -> bytes:

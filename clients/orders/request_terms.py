@@ -18,6 +18,7 @@ Terms = dict[str, Any]  # the fields of an `Order`
 
 _OUCH_TIMES: Final = {"0": "day", "5": "extended", "3": "ioc", "6": "day", "E": "etc"}
 _FIX_TIMES: Final = _OUCH_TIMES | {"1": "extended", "A": "extended", "2": "on-open", "7": "on-close"}
+_FLITE_TIMES: Final = {"0": "day", "1": "extended", "6": "extended", "3": "ioc", "4": "ioc", "E": "etc"}
 _SECONDS: Final = {
     codes.IOC_SECONDS: "ioc",
     codes.ON_OPEN_SECONDS: "on-open",
@@ -69,6 +70,10 @@ def read_order(protocol: str, message: Message) -> Order:
 
 def as_replaced(protocol: str, entered: Message, replace: Message) -> Message:
     """The message that would enter the replacement, which keeps what it leaves out."""
+    if protocol == "flite":
+        asks_trade_now = "B" in entered.get("exec_inst", "") + replace.get("exec_inst", "")
+        iso = replace.get("exec_inst", "").replace("B", "")
+        return entered | {"price": "0"} | replace | {"exec_inst": iso + " B" * asks_trade_now}
     if protocol != "fix":
         options = entered.get("options", {}) | replace.get("options", {})
         return entered | replace | {"options": options, "side": options.get("side", entered["side"])}
@@ -196,24 +201,42 @@ def _rash(message: Message) -> tuple[Terms, str]:
     return _in_seconds(message, terms | offset | _route(message["route"]) | _DISPLAYS[message["display"]])
 
 
-def _fix(message: Message) -> tuple[Terms, str]:
-    def shares(name: str) -> int:
-        return int(message.get(name, "0").partition(".")[0])
+def _shares(message: Message, name: str) -> int:
+    return int(message.get(name, "0").partition(".")[0])
 
-    instructions, lasting = message.get("exec_inst", "").split(), message.get("time_in_force", "0")
-    terms = {
+
+def _any_fix(message: Message) -> Terms:
+    instructions = message.get("exec_inst", "").split()
+    return {
         "side": FIX_SIDE_WORDS[message["side"]],
-        "quantity": shares("order_qty"),
+        "quantity": _shares(message, "order_qty"),
         "symbol": message["symbol"],
         "price": optional(to_units(message.get("price", "0")) % MARKET),
-        "time_in_force": _FIX_TIMES[lasting],
-        "reserve": shares("max_floor"),
-        "reserve_range": shares("display_range"),
-        "minimum": shares("min_qty"),
+        "minimum": _shares(message, "min_qty"),
         "iso": "f" in instructions or "y" in instructions,
         "trade_now": "B" in instructions,
+        "firm": message.get("client_id", "").strip(),
+    }
+
+
+def _flite(message: Message) -> tuple[Terms, str]:
+    lasting = message.get("time_in_force", "0")
+    seconds = int(lasting) if codec.is_number(lasting) and int(lasting) in codes.FLITE_SECONDS else 0
+    terms = _any_fix(message) | {
+        "time_in_force": "day" if seconds else _FLITE_TIMES[lasting],
+        "expire": seconds,
+    }
+    terms |= _DISPLAYS[message["display_inst"]]
+    return terms | ({"peg": "midpoint-fixed"} if "peg" in terms else {}), message.get("cross_trade_flag", "N")
+
+
+def _fix(message: Message) -> tuple[Terms, str]:
+    instructions, lasting = message.get("exec_inst", "").split(), message.get("time_in_force", "0")
+    terms = _any_fix(message) | {
+        "time_in_force": _FIX_TIMES[lasting],
+        "reserve": _shares(message, "max_floor"),
+        "reserve_range": _shares(message, "display_range"),
         "peg": _PEGS[next((code for code in instructions if code in "MPRQI"), "")],
-        "firm": message.get("client_id", ""),
         "group": int(message["group_id"]) if "group_id" in message else None,
     }
     terms |= _route(message.get("exec_broker", ""))
@@ -230,4 +253,4 @@ def _fix(message: Message) -> tuple[Terms, str]:
     return terms, message.get("cross_trade_flag", "N")
 
 
-_READERS: Final = {"ouch": _ouch50, "ouch42": _ouch42, "rash": _rash, "fix": _fix}
+_READERS: Final = {"ouch": _ouch50, "ouch42": _ouch42, "rash": _rash, "fix": _fix, "flite": _flite}

@@ -5,6 +5,7 @@ from collections import deque
 from dataclasses import dataclass
 from typing import Final
 
+from ...protocol.codes import FIX_PROTOCOLS
 from ...server.ports.account_log import CUT_BEFORE, LOST_REQUEST
 from ..control import Json
 from ..orders import events
@@ -61,7 +62,7 @@ class Candidate:
         self.books = Books()
         self._sent = 0  # the number of the venue's latest message
         self._is_skipping = False  # that message was kept from it, to make a gap
-        self._is_fix = protocol == "fix"
+        self._is_fix = protocol in FIX_PROTOCOLS
         self._dialect = DIALECTS[protocol]()
         self._connections = 0
         self._seen: dict[Request, int] = {}  # each with the latest connection that carried it
@@ -102,6 +103,8 @@ class Candidate:
             self.requests.append(Sent(request, is_repeat, is_recovery, is_lost, request.target in self.open))
             if request.kind in ("enter", "replace") and not is_repeat and request.id not in self.answers:
                 self._early[request.id] = []
+            if request.kind == "replace" and not is_repeat:
+                self._dialect.note_replace(request.target, request.id)
             self._seen[request] = self._connections
 
     def _noted(self, note: str) -> None:

@@ -24,7 +24,7 @@ _TYPES: Final = {
     "0": "Heartbeat", "1": "TestRequest", "2": "ResendRequest", "3": "Reject", "4": "SequenceReset",
     "5": "Logout", "8": "ExecutionReport", "9": "OrderCancelReject", "A": "Logon", "D": "NewOrderSingle",
     "F": "OrderCancelRequest", "G": "OrderCancelReplaceRequest", "j": "BusinessMessageReject",
-    "PQ": "PurgeRequest", "PR": "PurgeResponse",
+    "PQ": "PurgeRequest", "PR": "PurgeResponse", "h": "TradingSessionStatus",
 }  # fmt: skip
 _IN_GROUPS: Final = (tags.REF_MSG_TYPE, tags.CONTRA_BROKER)
 _UNREAD: Final = ("63", "64", "97", "21002")  # Nasdaq's, though they change nothing here

@@ -58,6 +58,7 @@ class Session:
         self.asks = 0
         self.resent_to = 0  # the latest resent message that passed over that number
         self.why_no_reset = ""
+        self.is_lite = False  # FLITE's rules, where they are not those of standard FIX
         self._party = party
 
     def send(self, kind: str, body: str = "") -> None:
@@ -133,7 +134,7 @@ class Session:
                 self.next_in += 1
                 self._check_duplicate(kind, fields)
                 self._act(kind, fields, message)
-            elif fields.get(tags.POSS_DUP_FLAG) == "Y":
+            elif fields.get(tags.POSS_DUP_FLAG) == "Y" or (self.is_lite and kind == "4"):
                 self._check_duplicate(kind, fields)
                 self._party.remark(f"message {number} is a duplicate, and is discarded")
             else:
@@ -158,7 +159,7 @@ class Session:
                 raise Invalid(5, tags.BEGIN_SEQ_NO, f"messages 1 to {self.next_out - 1} can be resent")
             self._party.retransmit(first, min(last or self.next_out, self.next_out - 1))
         elif kind == "4":
-            self._reset_to(codec.number(fields, tags.NEW_SEQ_NO))
+            self._reset_to(codec.number(fields, tags.NEW_SEQ_NO), fields.get(tags.GAP_FILL_FLAG) == "Y")
         elif kind == "5":
             if not self.logging_out:
                 self.send("5")
@@ -171,12 +172,18 @@ class Session:
     def _check_duplicate(self, kind: str, fields: Fields) -> None:
         if fields.get(tags.POSS_DUP_FLAG) != "Y" or (kind == "4" and tags.ORIG_SENDING_TIME not in fields):
             return
-        if codec.read_time(fields, tags.ORIG_SENDING_TIME) > codec.read_time(fields, tags.SENDING_TIME):
+        if self.is_lite:
+            codec.required(fields, tags.ORIG_SENDING_TIME)
+        elif codec.read_time(fields, tags.ORIG_SENDING_TIME) > codec.read_time(fields, tags.SENDING_TIME):
             raise Invalid(10, tags.ORIG_SENDING_TIME, "OrigSendingTime is later than SendingTime")
 
-    def _reset_to(self, number: int) -> None:
+    def _reset_to(self, number: int, is_gap_fill: bool) -> None:
         if number < self.next_in:
-            raise Invalid(5, tags.NEW_SEQ_NO, f"NewSeqNo {number} is below the expected {self.next_in}")
+            why = f"NewSeqNo {number} is below the expected {self.next_in}"
+            if is_gap_fill or not self.is_lite:
+                raise Invalid(5, tags.NEW_SEQ_NO, why)
+            self.log_out(why)
+            return
         self.next_in = number
         self.early = {held: message for held, message in self.early.items() if held >= number}
 

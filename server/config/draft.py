@@ -10,7 +10,7 @@ from msgspec import Struct, structs
 from ..errors import UserError
 from .kinds import NOW, PATHS, SYMBOL_NAME, paths_in, several
 from .schema import LISTINGS, SECTIONS, settings_of
-from .settings import MAX_SYMBOLS, Config, Stated, Values
+from .settings import MAX_SYMBOLS, Config, Ports, Stated, Values
 from .spreadsheet import read_rows
 from .text import quoted, read_text, suggest
 
@@ -94,7 +94,12 @@ class Draft:
         return self._listings[section]
 
     def sections(self) -> dict[str, Any]:
-        return {name: SECTIONS[name](**values) for name, values in self._sections.items()}
+        parts = {name: SECTIONS[name](**values) for name, values in self._sections.items()}
+        ports, usual = self._sections["ports"], Ports()
+        # A config from before FLITE may be one of several on a machine, or use that port for something else.
+        if "flite" not in ports and (parts["ports"].fix != usual.fix or usual.flite in ports.values()):
+            parts["ports"] = structs.replace(parts["ports"], flite=0)
+        return parts
 
     def finish(self) -> Config:
         parts = self.sections()

@@ -72,6 +72,7 @@ class Ports(Struct, frozen=True):
     ouch42: Annotated[int, PORT, "OUCH 4.2."] = 15001
     rash: Annotated[int, PORT, "RASH 1.1, over SoupTCP or SoupBinTCP."] = 15002
     fix: Annotated[int, PORT, "FIX 4.2 order entry and drop copy."] = 15003
+    flite: Annotated[int, PORT, "FLITE. If it is left out and ports.fix is moved, the system picks."] = 15004
     itch: Annotated[int, PORT, "The feed over SoupBinTCP."] = 15010
     glimpse: Annotated[int, PORT, "GLIMPSE 5.0 snapshots."] = 15011
     rerequest: Annotated[int, PORT, "MoldUDP64 re-requests (UDP)."] = 15012

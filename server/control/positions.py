@@ -4,6 +4,7 @@ import asyncio
 from dataclasses import dataclass
 from typing import Any, Final
 
+from ...protocol.codes import FIX_PROTOCOLS
 from ...protocol.fix import codec, tags
 from ..ports.base import Port
 from ..ports.decoding import describe, id_in
@@ -39,7 +40,7 @@ class Ledger:
                 wanted = stream.count
             for packet in stream.read(self._read + 1):
                 self._read += 1
-                if self._port.protocol == "fix":
+                if self._port.protocol in FIX_PROTOCOLS:
                     self._read_report(packet[PACKET_HEADER:])
                 else:
                     self._read_reply(describe(self._port.protocol, packet[PACKET_HEADER:], outbound=True))

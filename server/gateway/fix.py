@@ -147,6 +147,10 @@ class FixConnection(Connection):
         account = day.config.accounts.get(name)
         if logon[tags.MSG_TYPE] != "A" or logon[tags.BEGIN_STRING] not in _VERSIONS:
             raise ConflictError("the first message must be a Logon, in FIX 4.0 to 4.2")
+        if self.protocol == "flite" and (
+            logon[tags.BEGIN_STRING] != codec.VERSION or tags.ENCRYPT_METHOD not in logon
+        ):
+            raise ConflictError("a FLITE Logon is in FIX 4.2, and has EncryptMethod (98)")
         if not all(codec.is_number(logon.get(tag, "")) for tag in (tags.MSG_SEQ_NUM, tags.HEART_BT_INT)):
             raise ConflictError("a Logon needs numbers in MsgSeqNum (34) and HeartBtInt (108)")
         if account is None or logon.get(tags.TARGET_COMP_ID) != OUR_ID:

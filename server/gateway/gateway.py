@@ -5,6 +5,7 @@ import socket
 from functools import partial
 from typing import Any, Final
 
+from ...protocol.codes import FIX_PROTOCOLS
 from ..running import RunningVenue
 from .connection import Roster
 from .faults import Faults
@@ -35,7 +36,7 @@ class Gateway:
         kinds: dict[str, Any] = {
             **dict.fromkeys(("ouch", "ouch42", "rash", "itch"), SoupConnection),
             "glimpse": partial(GlimpseConnection, SnapshotQueue()),
-            "fix": FixConnection,
+            **dict.fromkeys(FIX_PROTOCOLS, FixConnection),
         }
         for name, kind in kinds.items():
             server = await self._loop.create_server(

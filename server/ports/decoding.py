@@ -3,6 +3,7 @@
 from typing import Any, Final
 
 from ...protocol import itch, ouch42, ouch50, rash
+from ...protocol.codes import FIX_PROTOCOLS
 from ...protocol.errors import ProtocolError
 from ...protocol.fix import codec
 from ...protocol.layout import Codec
@@ -16,7 +17,7 @@ _CODECS: Final[dict[str, tuple[Codec[Any], Codec[Any]]]] = {
 
 
 def describe(protocol: str, message: bytes, *, outbound: bool) -> dict[str, object]:
-    if protocol == "fix":
+    if protocol in FIX_PROTOCOLS:
         return codec.describe(message)
     try:
         described: dict[str, object] = _CODECS[protocol][outbound].decode(message).describe()

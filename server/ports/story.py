@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from typing import Any, Final
 
+from ...protocol.codes import FIX_PROTOCOLS
 from ..streams import PACKET_HEADER
 from .account_log import NOTE, OUT, Entry
 from .base import Port
@@ -75,7 +76,7 @@ class Story:
         if len(self._marks) <= _FEW and not any(mark in message for mark in self._marks):
             return []
         fields: dict[str, Any] = describe(self._protocol, message, outbound=outbound)
-        if self._protocol == "fix":
+        if self._protocol in FIX_PROTOCOLS:
             names = [fields.get("orig_cl_ord_id", ""), fields.get("cl_ord_id", "")]
         else:
             older = id_in(fields, "previous_token" if outbound else "existing_token", "orig_user_ref_num")

@@ -154,7 +154,9 @@ def set_route(attributes: Attributes, route: str, account: Account) -> None:
 def set_cross(attributes: Attributes, letter: str, allowed: str) -> None:
     """After the display, the peg and the time in force, which may have named a cross already."""
     if letter == "S" and letter not in allowed:
-        raise Refused(Reject.CROSS, "a Supplemental Order is taken only over OUCH (Rule 4702(b)(6))")
+        raise Refused(
+            Reject.CROSS, "a Supplemental Order is taken only over OUCH and FLITE (Rule 4702(b)(6))"
+        )
     if letter == "R":
         raise no_retail_orders()
     one_of(allowed, letter, "cross type", Reject.CROSS)

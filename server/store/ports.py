@@ -5,7 +5,7 @@ from typing import Any
 from ..ports.base import Port
 from ..ports.fix.base import FixSessionPort
 from ..ports.fix.drop_copy import DropCopy
-from ..ports.fix.port import FixPort
+from ..ports.fix.entry import EntryPort
 from ..ports.house import HousePort
 from ..ports.in_flight import Request
 from ..ports.ouch import AnyOuchPort
@@ -40,7 +40,7 @@ def capture(port: Port) -> dict[str, Any]:
         saved |= {"asked": [session.asked_for, session.asks, session.resent_to], "skew": port.skew_ms}
     if isinstance(port, DropCopy):
         saved["prices"] = port.prices
-    if isinstance(port, FixPort):
+    if isinstance(port, EntryPort):
         saved |= {"finished": port.finished, "requests": port.pending, "firms": port.firms}
     return saved
 
@@ -66,7 +66,7 @@ def restore(port: Port, saved: dict[str, Any]) -> None:
         session.asked_for, session.asks, session.resent_to = saved.get("asked", [0, 0, 0])
     if isinstance(port, DropCopy):
         port.prices = saved.get("prices", {})
-    if isinstance(port, FixPort):
+    if isinstance(port, EntryPort):
         port.finished, port.pending = saved["finished"], saved["requests"]
         port.firms = saved.get("firms", {})
 

@@ -7,9 +7,10 @@ from typing import Final
 from ...engine.model.attributes import TimeInForce
 from ...engine.model.orders import Order
 from ...engine.model.reasons import Refusal, Reject
+from ...protocol.codes import FIX_PROTOCOLS
 from ...protocol.fix import codec, tags
 from ..ports.base import Port
-from ..ports.fix.port import FixPort
+from ..ports.fix.entry import EntryPort
 from ..ports.fix.reports import FIRST_EXEC_ID
 from ..ports.house import OPERATOR, HousePort
 from ..ports.ouch50.port import OuchPort
@@ -97,7 +98,7 @@ class Recall:
                 self.feed.read(message)
             elif told is not None:
                 told.read(message)
-            if port is not None and port.protocol == "fix":
+            if port is not None and port.protocol in FIX_PROTOCOLS:
                 exec_id = codec.parse(message).get(tags.EXEC_ID, "")
                 self._last_exec_id = max(self._last_exec_id, int(exec_id) if codec.is_number(exec_id) else 0)
 
@@ -117,7 +118,7 @@ class Recall:
         """A FIX report's other tags, and the drop copies, can change without changing an answer."""
         gist: dict[str, object] = {}
         for name, _, data in outputs:
-            if isinstance(self.day.ports.get(name), FixPort):
+            if isinstance(self.day.ports.get(name), EntryPort):
                 gist[name] = [[codec.parse(each).get(tag) for tag in _GIST] for each in _messages(data)]
             elif name == FEED or name in self.accounts:
                 gist[name] = data

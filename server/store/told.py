@@ -71,7 +71,7 @@ class ToldAccount:
 
     def read(self, message: bytes) -> None:
         self.last_match = max(self.last_match, self._port.match_of(message))
-        if self._protocol == "fix":
+        if self._protocol in codes.FIX_PROTOCOLS:
             self._read_report(codec.parse(message))
         else:
             self._read_reply(describe(self._protocol, message, outbound=True))
@@ -105,11 +105,13 @@ class ToldAccount:
         kind, name = report.get(tags.EXEC_TYPE, ""), report.get(tags.CL_ORD_ID, "")
         if kind == "8" or report[tags.MSG_TYPE] == "9":
             self.rejected.add(name)
-        if kind in ("", "8") or report[tags.EXEC_TRANS_TYPE] != "0" or tags.POSS_RESEND in report:
+        if kind in ("", "8") or tags.EXEC_REF_ID in report or tags.POSS_RESEND in report:
             return
         previous = report.get(tags.ORIG_CL_ORD_ID, "")
         limit = (codec.decimal(report, tags.PRICE, 4) or 0) if tags.PRICE in report else MARKET
-        if kind in ("0", "5"):
+        if report.get(tags.EXEC_RESTATEMENT_REASON) == "3":  # FLITE's priority update, which has no limit
+            return
+        if kind in ("0", "5") or (previous and self._protocol == "flite"):
             chain, was = int(report[tags.ORDER_ID]), self.orders.get(previous)
             new = ToldOrder(
                 report[tags.SYMBOL], _FIX_SIDES[report[tags.SIDE]], limit, 0, 0 if was else chain, chain

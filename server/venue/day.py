@@ -18,6 +18,7 @@ from ..ports.context import Context
 from ..ports.directory import Directory
 from ..ports.fix.drop_copy import DropCopy
 from ..ports.fix.port import FixPort
+from ..ports.flite.port import FlitePort
 from ..ports.house import BOTS, HISTORY, OPERATOR, HousePort
 from ..ports.ouch42 import Ouch42Port
 from ..ports.ouch50.port import OuchPort
@@ -33,6 +34,7 @@ _PORTS: Final[dict[str, Callable[[str, Account, str, Context], Port]]] = {
     "ouch42": Ouch42Port,
     "rash": RashPort,
     "fix": FixPort,
+    "flite": FlitePort,
 }
 
 

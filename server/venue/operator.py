@@ -222,7 +222,9 @@ def _act_on_account(day: TradingDay, command: commands.RejectNext | commands.Ski
     port = _port_of(day, command.account)
     if isinstance(command, commands.SkipSequence):
         if not isinstance(port, FixSessionPort):
-            raise ConflictError(f"{port.name} trades by {port.protocol}; only FIX has numbers to skip")
+            raise ConflictError(
+                f"{port.name} trades by {port.protocol}; only FIX and FLITE have numbers to skip"
+            )
         for _ in range(command.count):
             port.skip_number()
     elif not command.code:

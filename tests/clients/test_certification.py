@@ -20,6 +20,7 @@ SKIPPED = {
     "ouch42": FIX_ONLY | {"Reserve Size"},
     "rash": FIX_ONLY | {step for step in STEPS if "replace" in step.lower()},
     "fix": {"A Debug packet", "A partial cancel"},
+    "flite": {"A Debug packet", "A partial cancel", "Reserve Size"},
 }
 FIRM = """
 [day]

@@ -39,7 +39,7 @@ def test_serve_announces_its_ports_and_stops_cleanly(ending):
             venue.send_signal(ending)
             assert client.rest().endswith(b"\0\x01Z")
         logged = [json.loads(line)["event"] for line in venue.stderr]
-    assert list(ports) == ["ouch", "ouch42", "rash", "fix", "itch", "glimpse", "rerequest", "http"]
+    assert list(ports) == ["ouch", "ouch42", "rash", "fix", "flite", "itch", "glimpse", "rerequest", "http"]
     assert (venue.returncode, logged[-1]) == (0, "stopped")
 
 

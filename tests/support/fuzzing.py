@@ -70,7 +70,7 @@ def port(protocol):
         line = rig.login("USER1", protocol)
         with suppress(ProtocolError):
             for message in data.split(APART):
-                if protocol == "fix":
+                if protocol in ("fix", "flite"):
                     message = f"35={message.decode('latin-1')}\x01"  # noqa: PLW2901
                 else:
                     describe(protocol, message, outbound=False)
@@ -160,7 +160,7 @@ def requests(protocol):
     messages += [dialect.replace("1", order, "3", order)] if protocol != "rash" else []
     messages += [dialect.cancel("3", order, 100, "4")]
     messages += [dialect.cancel_all("5", "ZVZZT", "FRM1")] if protocol in ("ouch", "fix") else []
-    return APART.join(message[3:-1] if protocol == "fix" else message for message in messages)
+    return APART.join(message[3:-1] if protocol in ("fix", "flite") else message for message in messages)
 
 
 def journal_payloads():

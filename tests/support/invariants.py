@@ -13,6 +13,7 @@ from afterbell.clients import Inexpressible, events, feed_events
 from afterbell.clients.money import to_units
 from afterbell.engine.model.prices import MARKET
 from afterbell.engine.rules import trade_now
+from afterbell.protocol.codes import FIX_PROTOCOLS
 from afterbell.server.config.text import parse_time
 from afterbell.server.errors import UserError
 from afterbell.server.venue import commands
@@ -33,7 +34,7 @@ ROUTING = 1000
 
 
 class Audit:
-    """Seeds from `ROUTING` up mix in routing and the orders that go with it, which thin out the rest."""
+    """Seeds from `ROUTING` up mix in FLITE, routing and the orders that go with it."""
 
     def __init__(self, seed):
         self.random = random.Random(seed)
@@ -50,11 +51,13 @@ class Audit:
         if self.routes:
             settings |= {
                 "rules.route_delay": self.random.choice(["0", "5ms", "1s"]),
+                "accounts.USER7.repricing": self.random.choice(["stay", "show"]),
                 "symbols.ZVZZT.listing": "nyse" if seed % 4 == 3 else "nasdaq",
                 "accounts.USER3.self_match": self.random.choice(["off", "off", "cancel-oldest", "decrement"]),
             }
         self.rig = Rig(settings, only="ZVZZT")
-        self.lines = [self.rig.login(*each) for each in PROTOCOLS.items()]
+        protocols = PROTOCOLS | ({"USER7": "flite"} if self.routes else {})
+        self.lines = [self.rig.login(*each) for each in protocols.items()]
         self.orders = {}  # by account and id, as are the open shares
         self.open = {}
         self.told = {}  # the price in its acknowledgement or latest Priority Update
@@ -272,7 +275,7 @@ class Audit:
     def key_of(self, order):
         """A FIX order whose size was cut has a ClOrdID that our client hides."""
         line, name = self.rig.lines[order.owner.account], order.owner.port.client_id(order)
-        return line.account, line.dialect._cuts.get(name, name) if line.protocol == "fix" else name
+        return line.account, line.dialect.cuts.get(name, name) if line.protocol in FIX_PROTOCOLS else name
 
     def check_shares(self):
         resting = {self.key_of(order): order for order in self.market.orders()}
@@ -293,9 +296,12 @@ class Audit:
         """RASH and FIX tell an order's limit. So does OUCH, of a peg that follows or one that waits."""
         told, piece, sent = to_units(self.told[key] or 0), order.piece, self.orders[key]
         restated = to_units(self.restated.get(key, 0))
-        if PROTOCOLS[key[0]] == "fix" and sent.discretion:  # its Price is the end of its range
+        protocol = self.rig.lines[key[0]].protocol
+        if protocol == "flite":  # its acknowledgement has its limit, and a priority update its rank
+            assert told in (order.limit % MARKET, piece.price), "a client has another price than the book"
+        elif protocol == "fix" and sent.discretion:  # its Price is the end of its range
             assert told == order.attributes.discretion, "a client has another price than the book"
-        elif not on_book or PROTOCOLS[key[0]] in ("rash", "fix") or sent.peg not in ("", "midpoint-fixed"):
+        elif not on_book or protocol in ("rash", "fix") or sent.peg not in ("", "midpoint-fixed"):
             assert told == order.limit % MARKET, "a client has another price than the book"
         elif piece is not None:
             wanted = told if piece.is_reserve else restated or told

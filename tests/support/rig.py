@@ -7,6 +7,7 @@ from msgspec import msgpack, structs
 from afterbell.clients.feed.book import FeedBook
 from afterbell.clients.orders.client import DIALECTS
 from afterbell.protocol import itch, ouch42, ouch50, rash
+from afterbell.protocol.codes import FIX_PROTOCOLS
 from afterbell.protocol.fix import codec
 from afterbell.server.config import load_config
 from afterbell.server.config.text import parse_time
@@ -23,6 +24,7 @@ DECODERS = {
     "ouch42": ouch42.OUTBOUND.decode,
     "rash": rash.OUTBOUND.decode,
     "fix": codec.parse,
+    "flite": codec.parse,
 }
 
 
@@ -82,7 +84,7 @@ class Rig:
     def login(self, account, protocol):
         self.apply(commands.SessionEvent(account, "connected", protocol))
         line = self.lines[account] = Line(self, account, protocol)
-        if protocol == "fix":
+        if protocol in FIX_PROTOCOLS:
             line.send("35=A|98=0|108=30|")
         line.take_raw()
         return line
@@ -95,7 +97,7 @@ class Line:
         self.read = self.number = 0
 
     def submit(self, message):
-        if self.protocol == "fix":
+        if self.protocol in FIX_PROTOCOLS:
             self.number += 1
             message = fix_message(
                 self.account, self.number, message if isinstance(message, str) else message.decode()

@@ -22,7 +22,9 @@ from afterbell.server.streams import FEED, split_packets
 from .flow import MOMENTS, WITH_ROUTING, cents, random_away, random_order
 from .reserved_ports import reserved_ports
 
-ACCOUNTS = {f"USER{number}": protocol for number, protocol in enumerate([*DIALECTS] * 2, start=1)}
+ACCOUNTS = {
+    f"USER{number}": protocol for number, protocol in enumerate([*DIALECTS, "ouch", "rash", "fix"], start=1)
+}
 LATENCIES = ["0", "0", "1us", "100ms", "300ms", "1s", "10s"]
 
 

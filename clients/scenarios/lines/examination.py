@@ -6,8 +6,10 @@ from typing import Final
 
 import msgspec
 
+from ....protocol.codes import FIX_PROTOCOLS
 from ...control import Json
 from ...display import event_line
+from ...money import optional, to_units
 from ...orders import events
 from ...orders.client import SOUP_DIALECTS
 from ...orders.order import CHOICES, Order
@@ -19,7 +21,15 @@ from ..words import Words
 from . import bookkeeping, orders, session
 from .waiting import Check, hear_out, instruct, label, told, until
 
-_CROSSES: Final = {"N": "none", "O": "opening", "C": "closing", "H": "halt", "A": "etc", "E": "none"}
+_CROSSES: Final = {
+    "N": "none",
+    "O": "opening",
+    "C": "closing",
+    "H": "halt",
+    "A": "etc",
+    "E": "none",
+    "S": "none",
+}
 
 
 def tell(words: Words, script: Script) -> Action:
@@ -96,17 +106,24 @@ def _differences(
             "market" if order.is_market_order() else order.peg.removesuffix("-fixed") or "none",
             terms.get("peg", "none"),
         ),
+        "route": (order.route.replace("INET", "") or "none", terms.get("route", "none")),
+        "discretionary price": (
+            optional(to_units(order.discretion or 0)),
+            optional(terms.get("discretion", 0)),
+        ),
+        "discretion peg": (order.discretion_peg or "none", terms.get("discretion_peg", "none")),
         "M-ELO": (order.melo or "none", terms.get("melo", "none")),
         **{
             flag: (getattr(order, flag), terms.get(flag, False))
-            for flag in ("trade_now", "post_only", "iso", "imbalance_only")
+            for flag in ("trade_now", "post_only", "iso", "imbalance_only", "supplemental")
         },
     }
     if trade_now and not order.trade_now:
         del pairs["trade_now"]
     if not (order.peg or order.melo or cross == "etc"):  # the venue chooses these for such orders
-        pairs["display"] = (order.display, terms.get("display", "anonymous"))
-        pairs["price"] = (order.price, event.price) if not order.post_only else (None, None)
+        pairs["display"] = (order.shown_as(), terms.get("display", "anonymous"))
+        is_told = not (order.post_only or (protocol == "fix" and order.has_range()))
+        pairs["price"] = (order.price, event.price) if is_told else (None, None)
     return [
         f"its {name} is {actual}, not {asked}" for name, (asked, actual) in pairs.items() if asked != actual
     ]
@@ -222,7 +239,7 @@ def _replace(words: Words, script: Script, *, in_flight: bool) -> Check:
         if client.ended.get(previous) == "cancelled" and sent.request.id not in client.answers:
             raise Failure(wanted, "the replace is not valid, so the venue cancelled the order", [previous])
         event, _ = await _answer(play, client, wanted, sent)
-        if isinstance(event, events.Replaced) and event.price != order.price:
+        if isinstance(event, events.Replaced) and event.price not in (order.price, order.discretion):
             raise Failure(wanted, event_line(event), [previous])
 
     return check
@@ -265,7 +282,7 @@ def _resend(words: Words, script: Script) -> Check:
     async def check(play: Play, client: Candidate) -> None:
         tracked = play.tracked(name)
         wanted = f"{label(play, client, tracked.id)}, which got no answer, to be sent again under that id"
-        if play.protocol == "fix":
+        if play.protocol in FIX_PROTOCOLS:
             await session.answers_resend(play, client)
 
         def found() -> tuple[events.Event, Json] | None:

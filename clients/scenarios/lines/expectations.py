@@ -9,6 +9,7 @@ from ...display import event_line
 from ...money import to_decimal
 from ...orders import events
 from ...orders.client import DIALECTS
+from ...orders.flite import Flite
 from ...orders.ouch42 import Ouch42
 from ...orders.ouch50 import Ouch50
 from ...orders.rash import Rash
@@ -108,7 +109,7 @@ def _need(script: Script, account: str, kind: str) -> None:
     if kind in ("replenished", "repriced"):
         script.need_one_of(account, [Ouch50], f"message for an order that is {kind}")
     elif kind == "reprioritized":
-        script.need_one_of(account, [Ouch50, Ouch42], "Priority Update")
+        script.need_one_of(account, [Ouch50, Ouch42, Flite], "Priority Update")
     elif kind.startswith("cancel-"):
         script.need_one_of(
             account,

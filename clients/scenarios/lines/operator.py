@@ -13,8 +13,7 @@ from ....server.venue.commands import PlaceOrder
 from ....server.venue.operator import RARE_MESSAGES
 from ...control import Control
 from ...feed.events import Cross
-from ...orders.client import SOUP_DIALECTS
-from ...orders.fix import Fix
+from ...orders.client import FIX_DIALECTS, SOUP_DIALECTS
 from ...orders.order import CHOICES
 from ..failure import Failure
 from ..play import Play
@@ -192,7 +191,9 @@ def _fault(words: Words, script: Script) -> Action:
         message = words.choice(
             "a message", ["test-request", "resend-request", "poss-dup", "poss-resend", "debug"]
         )
-        script.need_one_of(account, SOUP_DIALECTS if message == "debug" else [Fix], f"{message} message")
+        script.need_one_of(
+            account, SOUP_DIALECTS if message == "debug" else FIX_DIALECTS, f"{message} message"
+        )
         return _logged_in(account, _call(Control.send, account, message))
     if words.accept("reject-next"):
         code = plain(words)
@@ -200,7 +201,7 @@ def _fault(words: Words, script: Script) -> Action:
             account, _call(Control.reject_next, account, code.lower() if len(code) > 1 else code)
         )
     if words.accept("skip-sequence"):
-        script.need_one_of(account, [Fix], "sequence numbers that can be skipped")
+        script.need_one_of(account, FIX_DIALECTS, "sequence numbers that can be skipped")
         return _losing(
             account, _call(Control.skip_sequence, account, **words.options({"count": Words.shares}))
         )

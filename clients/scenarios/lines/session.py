@@ -5,7 +5,8 @@ from collections.abc import Callable
 from functools import partial
 from typing import Final
 
-from ...orders.fix import Fix
+from ....protocol.codes import FIX_PROTOCOLS
+from ...orders.client import FIX_DIALECTS
 from ...orders.order import Order
 from ..candidate import Candidate
 from ..failure import Failure
@@ -26,7 +27,7 @@ async def log_in(play: Play, client: Candidate) -> None:
     if play.state_of(client.account)["protocol"] != play.protocol:
         raise Failure(f"a login by {play.protocol}", f"one by {play.state_of(client.account)['protocol']}")
     if (
-        play.protocol == "fix"
+        play.protocol in FIX_PROTOCOLS
         and "MsgSeqNum" in client.last_words
         and not play.state_of(client.account)["connected"]
     ):
@@ -84,14 +85,14 @@ def _heartbeats(words: Words, script: Script) -> Check:
 async def _resume(play: Play, client: Candidate) -> None:
     instruct(play, client, "The connection was cut: reconnect, and resume the session", {"do": "resume"})
     number = await until(play, client, "a new login", partial(first_of, client.logins), may_disconnect=True)
-    if play.protocol != "fix" and number != client.resume_at:
+    if play.protocol not in FIX_PROTOCOLS and number != client.resume_at:
         wanted = f"a login at sequence number {client.resume_at}, the first message that it did not get whole"
         raise Failure(wanted, f"a login at sequence number {number}")
     await play.settle()  # the status in hand was read before the log that had the login
-    if play.protocol == "fix" and "too low" in client.last_words:
+    if play.protocol in FIX_PROTOCOLS and "too low" in client.last_words:
         client.excuse_disconnection()
         raise Failure("a Logon with the session's next MsgSeqNum", client.last_words)
-    if play.protocol == "fix" and client.missed:
+    if play.protocol in FIX_PROTOCOLS and client.missed:
         await _asks_resend(play, client)
 
 
@@ -164,7 +165,7 @@ async def _log_out(play: Play, client: Candidate) -> None:
 
 def _for_fix(check: Check, what: str) -> Callable[[Words, Script], Check]:
     def read(words: Words, script: Script) -> Check:
-        script.need_one_of(script.preamble.examined, [Fix], what)
+        script.need_one_of(script.preamble.examined, FIX_DIALECTS, what)
         return check
 
     return read

@@ -57,8 +57,8 @@ class _Acceptor(Party):
 
 
 class FixSessionPort(Port):
-    def __init__(self, name: str, account: Account, firm: str, context: Context) -> None:
-        super().__init__("fix", name, account, firm, context)
+    def __init__(self, protocol: str, name: str, account: Account, firm: str, context: Context) -> None:
+        super().__init__(protocol, name, account, firm, context)
         self.session = Session(_Acceptor(self), OUR_ID, name)
         self.session.why_no_reset = (
             "" if account.fix_reset else f"Nasdaq does not honour it; accounts.{name}.fix_reset does"
@@ -90,7 +90,7 @@ class FixSessionPort(Port):
         if self.session.logged_on and not self._is_reset(message):
             self.session.receive(message)
         elif not self.closing:
-            self._log_on(codec.parse(message))
+            self.log_on(codec.parse(message))
 
     def honours_reset(self) -> bool:
         return self.account.fix_reset
@@ -138,7 +138,7 @@ class FixSessionPort(Port):
         except Invalid as fault:
             self.session.reject(int(fields[tags.MSG_SEQ_NUM]), fields[tags.MSG_TYPE], fault)
 
-    def _log_on(self, logon: Fields) -> None:
+    def log_on(self, logon: Fields) -> None:
         """The connection has checked it."""
         session = self.session
         session.version = logon[tags.BEGIN_STRING]

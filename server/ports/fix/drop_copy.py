@@ -1,6 +1,6 @@
 """A read-only FIX session that hears of a firm's orders.
 
-OUCH orders are told as in Nasdaq's core drop, and RASH and FIX orders as in its RASH drop.
+OUCH and FLITE orders are told as in Nasdaq's core drop, and RASH and FIX orders as in its RASH drop.
 """
 
 from typing import Final
@@ -42,7 +42,7 @@ def _joined(fields: Fields) -> str:
 
 class DropCopy(Reports):
     def __init__(self, name: str, account: Account, firm: str, context: Context) -> None:
-        super().__init__(name, account, firm, context)
+        super().__init__("fix", name, account, firm, context)
         self.prices: dict[
             int, int
         ] = {}  # by OrderID, of the open OUCH orders that do not rest at their limit
@@ -119,7 +119,8 @@ class DropCopy(Reports):
             super().report_corrected(order, before)
 
     def report_renamed(self, order: Order, name: str) -> None:
-        self.report_resized(order, f"11={name}\x0141={self.id_of(order)}\x01")
+        if not _is_core(order):  # FLITE's is told by the cancel or the modify that follows
+            self.report_resized(order, f"11={name}\x0141={self.id_of(order)}\x01")
 
     def report_cancel_pending(self, order: Order) -> None:
         self.report_state(order, "6", "6", self.names(order), "")

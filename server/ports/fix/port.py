@@ -4,8 +4,7 @@ from dataclasses import replace
 from typing import Final
 
 from ....engine.model.attributes import Attributes, Melo, Peg, TimeInForce
-from ....engine.model.events import OrderState
-from ....engine.model.orders import MAX_QUANTITY, Order, Side, entered
+from ....engine.model.orders import Order, Side, entered
 from ....engine.model.prices import MARKET
 from ....engine.model.reasons import Cancel, Liquidity, Refusal, Reject
 from ....engine.model.times import MILLISECOND
@@ -14,13 +13,11 @@ from ....protocol.fix import codec, tags
 from ....protocol.fix.codec import Fields, Invalid, required
 from ...config import Account
 from ..context import Context
-from ..listener import Particulars
 from ..selection import Filter
 from ..terms import Refused, for_size, look_up, set_route, text_limit
 from . import terms
-from .reports import Reports, status_of
+from .entry import LONGEST_ID, PREDATES, SIDES, EntryPort, client_id_of, echoed, state_of
 
-_SIDES: Final = {code: Side(word) for word, code in codes.FIX_SIDES.items()}
 _OF_ANY: Final = (tags.SYMBOL, tags.SIDE, tags.ORDER_QTY)
 _NEEDED: Final = {
     "D": (*_OF_ANY, tags.HANDL_INST, tags.ORD_TYPE),
@@ -30,20 +27,10 @@ _NEEDED: Final = {
 }
 _RESPONSE_TO: Final = {"F": 1, "G": 2}
 _LONGEST_TEXT: Final = 128
-_PREDATES: Final = "it is a resend of a request that was first sent before this day began"
-_LONGEST_ID: Final = 64
-
-
-def _echo(fields: Fields, wanted: tuple[str, ...]) -> str:
-    return codec.join({tag: fields[tag][:_LONGEST_ID] for tag in wanted if fields.get(tag)})
 
 
 def _sub_id(fields: Fields) -> str:
-    return f"57={fields[tags.SENDER_SUB_ID][:_LONGEST_ID]}\x01" if fields.get(tags.SENDER_SUB_ID) else ""
-
-
-def _client_id_of(order: Order) -> str:
-    return terms.entered(order.attributes.source, tags.CLIENT_ID)
+    return f"57={fields[tags.SENDER_SUB_ID][:LONGEST_ID]}\x01" if fields.get(tags.SENDER_SUB_ID) else ""
 
 
 def _pegs_of(order: Order) -> tuple[Peg, Peg, int]:
@@ -59,12 +46,9 @@ def _only_lowers_size(previous: Order, was: Attributes, order: Order, wanted: At
     return same_terms and order.open < previous.open + previous.executed
 
 
-class FixPort(Reports):
+class FixPort(EntryPort):
     def __init__(self, name: str, account: Account, firm: str, context: Context) -> None:
-        super().__init__(name, account, firm, context)
-        self.finished: dict[int, int] = {}  # by key: 10 * OrderID + OrdStatus, for "too late"
-        self.firms: dict[int, str] = {}  # by key: the ClientID of a finished order, if it had one
-        self.pending: dict[int, str] = {}  # by key: the ClOrdID of a request that awaits its answer
+        super().__init__("fix", name, account, firm, context)
 
     def translate(self, source: bytes) -> Attributes:
         fields = codec.parse(source)
@@ -80,10 +64,10 @@ class FixPort(Reports):
             return True
         token = required(fields, tags.CL_ORD_ID)
         for tag in needed:
-            if len(required(fields, tag)) > _LONGEST_ID:
-                raise Invalid(5, tag, f"tag {tag} is longer than {_LONGEST_ID} characters")
-        if len(token) > _LONGEST_ID:
-            raise Invalid(5, tags.CL_ORD_ID, f"ClOrdID is longer than {_LONGEST_ID} characters")
+            if len(required(fields, tag)) > LONGEST_ID:
+                raise Invalid(5, tag, f"tag {tag} is longer than {LONGEST_ID} characters")
+        if len(token) > LONGEST_ID:
+            raise Invalid(5, tags.CL_ORD_ID, f"ClOrdID is longer than {LONGEST_ID} characters")
         if kind == "D" and len(fields.get(tags.TEXT, "")) > _LONGEST_TEXT:
             self.session.close(f"tag 58 is over {_LONGEST_TEXT} bytes, on which Nasdaq drops the connection")
             return False
@@ -105,7 +89,7 @@ class FixPort(Reports):
         self.tokens.use(token)  # not reached after a session Reject
 
     def _order(self, token: str, fields: Fields, source: bytes) -> Order:
-        side = look_up(_SIDES, fields[tags.SIDE], "Side", Reject.SIDE)
+        side = look_up(SIDES, fields[tags.SIDE], "Side", Reject.SIDE)
         security = self.engine_for(fields[tags.SYMBOL]).market.security
         quantity = terms.shares(fields, tags.ORDER_QTY, Reject.QUANTITY)
         attributes = for_size(self.attributes_for(source), quantity, security.round_lot)
@@ -135,7 +119,7 @@ class FixPort(Reports):
     def _enter(self, token: str, fields: Fields) -> None:
         try:
             if self.predates_day(fields):
-                raise Refused(Reject.RESENT, _PREDATES)
+                raise Refused(Reject.RESENT, PREDATES)
             order = self._order(token, fields, terms.source_of(fields))
             if order.sign < 0 and order.side is not Side.SELL and fields.get(tags.LOCATE_REQD) != "N":
                 raise Refused(Reject.LOCATE, "a short sale needs LocateReqd (114) to be N")
@@ -157,49 +141,28 @@ class FixPort(Reports):
         order.attributes = replace(order.attributes, lifetime_ns=expires - self.day.now)
 
     def _reject(self, fields: Fields, refusal: Refusal) -> None:
-        letter = self.reject_code(refusal)
-        quantity = fields[tags.ORDER_QTY]
-        if refusal.kind is Reject.QUANTITY and codec.is_number(quantity) and int(quantity) > MAX_QUANTITY:
-            letter = "Z"
-        echoed = (tags.CL_ORD_ID, *_OF_ANY, tags.CLIENT_ID, tags.ACCOUNT)
-        route = _echo(fields, (tags.EXEC_BROKER,)) or "76=INET\x01"
+        letter = self.reject_letter(fields, refusal)
+        named = (tags.CL_ORD_ID, *_OF_ANY, tags.CLIENT_ID, tags.ACCOUNT)
+        route = echoed(fields, (tags.EXEC_BROKER,)) or "76=INET\x01"
         self.send_fix(
             "8",
-            f"{_sub_id(fields)}37=0\x01150=8\x0139=8\x01{_echo(fields, echoed)}"
+            f"{_sub_id(fields)}37=0\x01150=8\x0139=8\x01{echoed(fields, named)}"
             f"{self.no_fill()}151=0\x0114=0\x016=0\x01{route}58={letter}\x01"
             f"22204={codes.reject_code(refusal.kind, 'ouch')}\x0160={self.context.market_utc()}\x01",
             refusal.why,
         )
-        if self.context.drop_copies:
-            given = Particulars(fields[tags.CL_ORD_ID], account=fields.get(tags.ACCOUNT, "")[:_LONGEST_ID])
-            sub_id, price = [fields.get(tag, "")[:_LONGEST_ID] for tag in (tags.SENDER_SUB_ID, tags.PRICE)]
-            order = (fields[tags.SYMBOL], _SIDES.get(fields[tags.SIDE]), quantity, price)
-            self.copy_reject(fields.get(tags.CLIENT_ID, ""), given._replace(sub_id=sub_id), *order, letter)
+        self.copy_rejected(fields, letter)
 
     def _change(self, token: str, fields: Fields, kind: str) -> None:
         key = self.tokens.keys.get(fields[tags.ORIG_CL_ORD_ID], 0)
         order = self.blotter.orders.get(key)
         if order is None:
-            finished = self.finished.get(key, 0)
-            state = (
-                f"37={finished // 10}\x0139={finished % 10}\x01102=0"
-                if finished
-                else "37=Unknown\x0139=8\x01102=1"
-            )
-            why = (
-                "the order is finished"
-                if finished
-                else "OrigClOrdID names no order, or not the latest of a chain"
-            )
-            self._refuse_change(fields, kind, state, Refusal(Reject.OTHER, why), self.firms.get(key, ""))
+            self._refuse_change(fields, kind, *self.not_open(key), self.firms.get(key, ""))
             return
         try:
             if self.predates_day(fields):
-                raise Refused(Reject.RESENT, _PREDATES)
-            if (
-                fields[tags.SYMBOL] != order.security.symbol
-                or _SIDES.get(fields[tags.SIDE]) is not order.side
-            ):
+                raise Refused(Reject.RESENT, PREDATES)
+            if fields[tags.SYMBOL] != order.security.symbol or SIDES.get(fields[tags.SIDE]) is not order.side:
                 raise Refused(Reject.SIDE, "Symbol and Side must be those of the order")
             if key in self.pending:
                 raise Refused(Reject.CANCEL_PENDING, "a cancel is already pending")
@@ -207,14 +170,12 @@ class FixPort(Reports):
         except Refused as refused:
             refusal = refused.refusal
         if refusal is not None:
-            too_late = "\x01102=0" if refusal.kind is Reject.FROZEN else ""
-            state = f"37={order.chain}\x0139={status_of(order)}{too_late}"
-            self._refuse_change(fields, kind, state, refusal, _client_id_of(order))
+            self._refuse_change(fields, kind, state_of(order, refusal), refusal, client_id_of(order))
 
     def _refuse_change(self, fields: Fields, kind: str, state: str, refusal: Refusal, client_id: str) -> None:
         """`client_id` is the order's, which goes before the request's."""
         fields = fields | {tags.CLIENT_ID: client_id} if client_id else fields
-        names = _sub_id(fields) + _echo(fields, (tags.CL_ORD_ID, tags.ORIG_CL_ORD_ID, tags.CLIENT_ID))
+        names = _sub_id(fields) + echoed(fields, (tags.CL_ORD_ID, tags.ORIG_CL_ORD_ID, tags.CLIENT_ID))
         letter = codes.reject_code(refusal.kind, self.protocol)
         self.send_fix("9", f"{names}{state}\x01434={_RESPONSE_TO[kind]}\x0158={letter}\x01", refusal.why)
 
@@ -252,22 +213,22 @@ class FixPort(Reports):
     def _purge(self, fields: Fields) -> None:
         action = fields[tags.PURGE_REQUEST_TYPE]
         named = (tags.CL_ORD_ID, *_NEEDED["PQ"], tags.SYMBOL, tags.SIDE, tags.GROUP_ID)
-        echoed = _echo(fields, named)
+        request = echoed(fields, named)
         group = codec.number(fields, tags.GROUP_ID) if tags.GROUP_ID in fields else -1
         try:
             if self.predates_day(fields):
-                raise Refused(Reject.RESENT, _PREDATES)
+                raise Refused(Reject.RESENT, PREDATES)
             firm = self.draft(fields[tags.CLIENT_ID]).firm
             look_up(dict.fromkeys("123"), action, "tag 22202", Reject.OTHER)
-            side = look_up(_SIDES, fields[tags.SIDE], "Side", Reject.SIDE) if tags.SIDE in fields else None
+            side = look_up(SIDES, fields[tags.SIDE], "Side", Reject.SIDE) if tags.SIDE in fields else None
             symbol = (
                 self.engine_for(fields[tags.SYMBOL]).market.security.symbol if tags.SYMBOL in fields else ""
             )
         except Refused as refused:
             why = refused.refusal.why[:200]
-            self.send_fix("PR", f"{echoed}22203=0\x01532={why}\x01", why)
+            self.send_fix("PR", f"{request}22203=0\x01532={why}\x01", why)
             return
-        self.send_fix("PR", f"{echoed}22203={action}\x01")
+        self.send_fix("PR", f"{request}22203={action}\x01")
         if action == "2":
             self.limits.disabled.add(firm)
         elif action == "3":
@@ -284,47 +245,15 @@ class FixPort(Reports):
     def price_of(self, order: Order) -> int:
         return order.attributes.discretion or order.limit
 
-    def particulars(self, order: Order) -> Particulars:
-        source = order.attributes.source
-        return Particulars(
-            self.client_id(order),
-            capacity=terms.entered(source, tags.RULE_80A) or "A",
-            trade_at="y" in terms.entered(source, tags.EXEC_INST),
-            account=terms.entered(source, tags.ACCOUNT),
-            sub_id=terms.entered(source, tags.SENDER_SUB_ID),
-        )
-
-    def _finish(self, order: Order, status: int) -> None:
-        self.finished[order.key] = 10 * order.chain + status
-        if client_id := _client_id_of(order):
-            self.firms[order.key] = client_id
-
-    def names(self, order: Order) -> str:
-        request = self.pending.pop(order.key, "")
-        own = self.client_id(order)
-        return f"11={request}\x0141={own}\x01" if request else f"11={own}\x01"
-
-    def report_accepted(self, order: Order, previous: Order | None, price: int, state: OrderState) -> None:
-        super().report_accepted(order, previous, price, state)
-        if state is OrderState.DEAD:
-            self._finish(order, 4)
-
     def report_executed(self, order: Order, shares: int, price: int, flag: Liquidity, match: int) -> None:
         super().report_executed(order, shares, price, flag, match)
-        if order.open == 0:
-            self._finish(order, 2)
-            request = self.pending.pop(order.key, "")
-            if request:
-                names = {tags.CL_ORD_ID: request, tags.ORIG_CL_ORD_ID: self.client_id(order)}
-                refusal = Refusal(Reject.OTHER, "the order was filled while its cancel was pending")
-                self._refuse_change(
-                    names, "F", f"37={order.chain}\x0139=2\x01102=0", refusal, _client_id_of(order)
-                )
-
-    def report_canceled(self, order: Order, shares: int, kind: Cancel, why: str) -> None:
-        super().report_canceled(order, shares, kind, why)
-        if order.open == 0:
-            self._finish(order, 4)
+        request = self.pending.pop(order.key, "") if order.open == 0 else ""
+        if request:
+            names = {tags.CL_ORD_ID: request, tags.ORIG_CL_ORD_ID: self.client_id(order)}
+            refusal = Refusal(Reject.OTHER, "the order was filled while its cancel was pending")
+            self._refuse_change(
+                names, "F", f"37={order.chain}\x0139=2\x01102=0", refusal, client_id_of(order)
+            )
 
     def report_modified(self, order: Order) -> None:
         """A replace that only lowered the size: the order keeps its place, under the new ClOrdID."""

@@ -11,8 +11,10 @@ from ....engine.model.reasons import ROUTED, Cancel, Liquidity
 from ....protocol import codes
 from ....protocol.fix import codec, tags
 from ....protocol.fix.codec import Fields
+from ...config import Account
 from ...streams import PACKET_HEADER
 from ..base import BROKEN
+from ..context import Context
 from ..listener import CORRECTED
 from .base import ENVELOPE, FixSessionPort
 
@@ -53,6 +55,10 @@ def _average(order: Order) -> str:
 
 
 class Reports(FixSessionPort):
+    def __init__(self, protocol: str, name: str, account: Account, firm: str, context: Context) -> None:
+        super().__init__(protocol, name, account, firm, context)
+        self.transaction = "20=0\x01"  # ExecTransType, on every report but a break
+
     @abstractmethod
     def echo(self, order: Order, kind: str) -> tuple[str, str]:
         """What a report of that ExecType carries beside the order's state: in the header, and in the body."""
@@ -76,7 +82,11 @@ class Reports(FixSessionPort):
         return FIRST_EXEC_ID + self.context.exec_ids
 
     def no_fill(self) -> str:
-        return f"17={self.new_exec_id()}\x0120=0\x0132=0\x0131=0\x01"
+        return f"17={self.new_exec_id()}\x01{self.transaction}32=0\x0131=0\x01"
+
+    def liquidity(self, order: Order, flag: Liquidity) -> str:
+        venue = order.ensure_extras().venue if flag in ROUTED else "XNAS"
+        return f"9882={flag.value}\x01382=1\x01375={venue}\x01"
 
     def report(
         self, order: Order, kind: str, status: str, quantity: int, leaves: int, rest: str, detail: Any
@@ -110,10 +120,9 @@ class Reports(FixSessionPort):
             self.report(order, "4", "4", order.open + order.executed, 0, rest, "")
 
     def report_executed(self, order: Order, shares: int, price: int, flag: Liquidity, match: int) -> None:
-        venue = order.ensure_extras().venue if flag in ROUTED else "XNAS"
         rest = (
-            f"11={self.id_of(order)}\x0117={match}\x0120=0\x0132={shares}\x0131={dollars(price)}\x01"
-            f"9882={flag.value}\x01382=1\x01375={venue}\x01"
+            f"11={self.id_of(order)}\x0117={match}\x01{self.transaction}32={shares}\x0131={dollars(price)}\x01"
+            f"{self.liquidity(order, flag)}"
         )
         kind, status = ("1", status_of(order)) if order.open else ("2", "2")
         self.report(order, kind, status, order.open + order.executed, order.open, rest, "")
@@ -136,7 +145,7 @@ class Reports(FixSessionPort):
         self.report_state(order, "5", "1" if order.executed else "5", names, order.attributes)
 
     def match_of(self, message: bytes) -> int:
-        if b"\x0120=0\x01" not in message or b"\x019882=" not in message or b"\x0197=Y\x01" in message:
+        if b"\x019882=" not in message or b"\x0119=" in message or b"\x0197=Y\x01" in message:
             return 0
         return int(codec.parse(message)[tags.EXEC_ID])
 
@@ -168,7 +177,11 @@ class Reports(FixSessionPort):
         found: dict[str, Fields] = {}
         for packet in chain(reversed(self.stream.unsent), self.stream.backward()):
             fields = codec.parse(packet[PACKET_HEADER:])
-            if fields.get(tags.EXEC_TRANS_TYPE) == "0" and fields[tags.ORDER_ID] in order_ids:
+            if (
+                tags.EXEC_ID in fields
+                and tags.EXEC_REF_ID not in fields
+                and fields[tags.ORDER_ID] in order_ids
+            ):
                 found.setdefault(fields[tags.ORDER_ID], fields)
                 if len(found) == len(order_ids):
                     break

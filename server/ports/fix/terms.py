@@ -153,10 +153,14 @@ def _read_range(attributes: Attributes, fields: Fields, letter: str, offset: int
     attributes.discretion = MARKET
 
 
-def _refuse_unsupported(fields: Fields) -> None:
+def check_lengths(fields: Fields) -> None:
     for tag in fields:
         if len(codec.required(fields, tag)) > _LONGEST:
             raise Refused(Reject.OTHER, f"tag {tag} is longer than {_LONGEST} characters")
+
+
+def _refuse_unsupported(fields: Fields) -> None:
+    check_lengths(fields)
     one_of(
         "0", fields.get(tags.MARKETABILITY_INSTRUCTIONS, "0"), "MarketabilityInstructions", Reject.UNSUPPORTED
     )

@@ -10,7 +10,7 @@ from typing import NamedTuple
 sys.path.insert(0, str(Path(__file__).parents[3] / "examples"))
 
 SOUP = ("ouch", "ouch42", "rash")
-ALL = (*SOUP, "fix")
+ALL = (*SOUP, "fix", "flite")
 CATALOGUE = {}
 
 

@@ -95,3 +95,15 @@ class PossDupReportsAlwaysDropped:
     def on_message(self, fields):
         if fields.get("43") != "Y":
             super().on_message(fields)
+
+
+@bug("flite", "A replace that cuts the size", "cut")
+class TakesAPartialCancelForAFullOne:
+    def on_report(self, fields):
+        super().on_report(fields | {"151": "0"} if fields["150"] == "4" else fields)
+
+
+@bug("flite", "A broken trade", "mended")
+class LooksForExecTransType:
+    def on_report(self, fields):
+        super().on_report({tag: value for tag, value in fields.items() if tag != "19"})

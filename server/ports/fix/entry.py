@@ -1,0 +1,99 @@
+"""What FIX and FLITE do alike for their own orders: remember the finished ones, and answer a refused one."""
+
+from typing import Final
+
+from ....engine.model.events import OrderState
+from ....engine.model.orders import MAX_QUANTITY, Order, Side
+from ....engine.model.reasons import Cancel, Liquidity, Refusal, Reject
+from ....protocol import codes
+from ....protocol.fix import codec, tags
+from ....protocol.fix.codec import Fields
+from ...config import Account
+from ..context import Context
+from ..listener import Particulars
+from . import terms
+from .reports import Reports, status_of
+
+SIDES: Final = {code: Side(word) for word, code in codes.FIX_SIDES.items()}
+LONGEST_ID: Final = 64
+PREDATES: Final = "it is a resend of a request that was first sent before this day began"
+
+
+def echoed(fields: Fields, wanted: tuple[str, ...]) -> str:
+    return codec.join({tag: fields[tag][:LONGEST_ID] for tag in wanted if fields.get(tag)})
+
+
+def client_id_of(order: Order) -> str:
+    return terms.entered(order.attributes.source, tags.CLIENT_ID)
+
+
+def state_of(order: Order, refusal: Refusal) -> str:
+    """For the Cancel Reject of an open order."""
+    too_late = "\x01102=0" if refusal.kind is Reject.FROZEN else ""
+    return f"37={order.chain}\x0139={status_of(order)}{too_late}"
+
+
+class EntryPort(Reports):
+    def __init__(self, protocol: str, name: str, account: Account, firm: str, context: Context) -> None:
+        super().__init__(protocol, name, account, firm, context)
+        self.finished: dict[int, int] = {}  # by key: 10 * OrderID + OrdStatus, for "too late"
+        self.firms: dict[int, str] = {}  # by key: the ClientID of a finished order, if it had one
+        self.pending: dict[int, str] = {}  # by key: the ClOrdID of a request that awaits its answer
+
+    def not_open(self, key: int) -> tuple[str, Refusal]:
+        """As `state_of`, for a key that no open order has, and why it has none."""
+        finished = self.finished.get(key, 0)
+        if finished:
+            state = f"37={finished // 10}\x0139={finished % 10}\x01102=0"
+            return state, Refusal(Reject.OTHER, "the order is finished")
+        why = "OrigClOrdID names no order, or not the latest of a chain"
+        return "37=Unknown\x0139=8\x01102=1", Refusal(Reject.OTHER, why)
+
+    def reject_letter(self, fields: Fields, refusal: Refusal) -> str:
+        letter, quantity = self.reject_code(refusal), fields[tags.ORDER_QTY]
+        too_many = codec.is_number(quantity) and int(quantity) > MAX_QUANTITY
+        return "Z" if refusal.kind is Reject.QUANTITY and too_many else letter
+
+    def copy_rejected(self, fields: Fields, letter: str) -> None:
+        if self.context.drop_copies:
+            account, sub_id, price = [
+                fields.get(tag, "")[:LONGEST_ID] for tag in (tags.ACCOUNT, tags.SENDER_SUB_ID, tags.PRICE)
+            ]
+            given = Particulars(fields[tags.CL_ORD_ID], account=account, sub_id=sub_id)
+            order = (fields[tags.SYMBOL], SIDES.get(fields[tags.SIDE]), fields[tags.ORDER_QTY], price)
+            self.copy_reject(fields.get(tags.CLIENT_ID, ""), given, *order, letter)
+
+    def particulars(self, order: Order) -> Particulars:
+        source = order.attributes.source
+        return Particulars(
+            self.client_id(order),
+            capacity=terms.entered(source, tags.RULE_80A) or "A",
+            trade_at="y" in terms.entered(source, tags.EXEC_INST),
+            account=terms.entered(source, tags.ACCOUNT),
+            sub_id=terms.entered(source, tags.SENDER_SUB_ID),
+        )
+
+    def names(self, order: Order) -> str:
+        request = self.pending.pop(order.key, "")
+        own = self.client_id(order)
+        return f"11={request}\x0141={own}\x01" if request else f"11={own}\x01"
+
+    def finish(self, order: Order, status: int) -> None:
+        self.finished[order.key] = 10 * order.chain + status
+        if client_id := client_id_of(order):
+            self.firms[order.key] = client_id
+
+    def report_accepted(self, order: Order, previous: Order | None, price: int, state: OrderState) -> None:
+        super().report_accepted(order, previous, price, state)
+        if state is OrderState.DEAD:
+            self.finish(order, 4)
+
+    def report_executed(self, order: Order, shares: int, price: int, flag: Liquidity, match: int) -> None:
+        super().report_executed(order, shares, price, flag, match)
+        if order.open == 0:
+            self.finish(order, 2)
+
+    def report_canceled(self, order: Order, shares: int, kind: Cancel, why: str) -> None:
+        super().report_canceled(order, shares, kind, why)
+        if order.open == 0:
+            self.finish(order, 4)

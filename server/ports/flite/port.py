@@ -1,0 +1,190 @@
+"""FLITE's orders, cancels and replaces as the engine's commands."""
+
+import re
+from dataclasses import replace
+from typing import Final
+
+from ....engine.model.attributes import Attributes, Cross, Melo
+from ....engine.model.orders import Order, Side
+from ....engine.model.prices import MARKET
+from ....engine.model.reasons import Refusal, Reject
+from ....protocol.fix import codec, tags
+from ....protocol.fix.codec import Fields, Invalid, required
+from ..fix import terms as fix_terms
+from ..fix.entry import PREDATES, SIDES, client_id_of, state_of
+from ..terms import Refused, look_up, one_of, text_limit
+from ..tokens import NOT_OPEN
+from . import amending, terms
+from .replies import Replies
+
+_OF_AN_ORDER: Final = (tags.CL_ORD_ID, tags.SYMBOL, tags.SIDE, tags.ORDER_QTY, tags.ORD_TYPE)
+_NEEDED: Final = {
+    "D": (*_OF_AN_ORDER, tags.DISPLAY_INST, tags.RULE_80A),
+    "G": (*_OF_AN_ORDER, tags.ORIG_CL_ORD_ID),
+    "F": (tags.ORIG_CL_ORD_ID, tags.SYMBOL, tags.SIDE),
+}
+_ID: Final = re.compile(r"[A-Za-z0-9]{1,14}")
+_LONGEST: Final = 32  # of any other of those values
+
+
+class FlitePort(Replies):
+    def translate(self, source: bytes) -> Attributes:
+        fields = codec.parse(source)
+        cross = fields.get(tags.CROSS_TRADE_FLAG, "N")
+        attributes = self.draft(fields.get(tags.CLIENT_ID, "").strip(), cross=cross)
+        terms.read_terms(attributes, fields)
+        return attributes
+
+    def plain_source(self) -> bytes:
+        return terms.source_of({tags.DISPLAY_INST: "Y"})
+
+    def admits(self, kind: str, fields: Fields) -> bool:
+        for tag in _NEEDED.get(kind, ()):
+            if len(required(fields, tag)) > _LONGEST:
+                raise Invalid(5, tag, f"tag {tag} is longer than {_LONGEST} characters")
+        if kind in ("D", "G") and not _ID.fullmatch(fields[tags.CL_ORD_ID]):
+            raise Invalid(5, tags.CL_ORD_ID, "a ClOrdID is up to 14 letters and digits")
+        return True
+
+    def predates_day(self, fields: Fields) -> bool:
+        try:
+            return super().predates_day(fields)
+        except Invalid:  # FLITE does not check OrigSendingTime
+            return False
+
+    def answer(self, kind: str, fields: Fields) -> None:
+        if kind not in _NEEDED:
+            super().answer(kind, fields)
+        elif kind == "F":
+            self._cancel(fields)
+        elif self.tokens.is_new(fields[tags.CL_ORD_ID], "request"):
+            if kind == "D":
+                self._enter(fields)
+            else:
+                self._change(fields)
+            self.tokens.use(fields[tags.CL_ORD_ID])  # not reached after a session Reject
+
+    def _order(self, fields: Fields, source: bytes) -> Order:
+        if self.predates_day(fields):
+            raise Refused(Reject.RESENT, PREDATES)
+        side = look_up(SIDES, fields[tags.SIDE], "Side", Reject.SIDE)
+        security = self.engine_for(fields[tags.SYMBOL]).market.security
+        quantity = fix_terms.shares(fields, tags.ORDER_QTY, Reject.QUANTITY)
+        one_of("1", fields.get(tags.HANDL_INST, "1"), "HandlInst", Reject.OTHER)
+        attributes, limit = self.attributes_for(source), text_limit(fix_terms.price(fields, tags.PRICE))
+        is_market_order = one_of("12", fields[tags.ORD_TYPE], "OrdType", Reject.ORDER_TYPE) == "1"
+        if limit == MARKET and not is_market_order:
+            raise Refused(Reject.PRICE, "a limit order needs a price")
+        if limit == MARKET and attributes.cross is Cross.NONE and attributes.melo is Melo.NONE:
+            raise Refused(Reject.PRICE, "a market order must be for a cross, which tag 9355 names")
+        if (
+            fix_terms.entered(source, tags.TIME_IN_FORCE) == terms.FILL_OR_KILL
+            and attributes.minimum != quantity
+        ):
+            raise Refused(Reject.MINIMUM, "Fill or Kill needs a MinQty (110) that is the order's size")
+        key, label = self.tokens.next_key(), fields[tags.CL_ORD_ID].encode()
+        return Order(self.blotter, key, label, security, side, quantity, limit, attributes)
+
+    def _enter(self, fields: Fields) -> None:
+        try:
+            terms.instructions(fields, "fy")  # only a replace asks for Trade Now
+            order = self._order(fields, terms.source_of(fields))
+            refusal = self.blotter.enter(self.directory.engine_of(order), order)
+        except Refused as refused:
+            refusal = refused.refusal
+        if refusal is not None:
+            self.report_rejected(fields, refusal)
+
+    def _cancel(self, fields: Fields) -> None:
+        """As on OUCH, it has no id of its own, and one that does nothing gets no answer."""
+        token = fields[tags.ORIG_CL_ORD_ID]
+        order = self.tokens.order(token)
+        if order is None or self.predates_day(fields):
+            self.ignore("cancel", NOT_OPEN if order is None else PREDATES, token)
+        elif not _is_of(order, fields):
+            self.ignore("cancel", "its Symbol and Side must be those of the order", token)
+        elif order.extras is not None and order.extras.cancel_pending:
+            self.ignore("cancel", "a cancel is already pending", token)
+        elif (refusal := self.blotter.cancel(order)) is not None:
+            self.report_state(order, "6", "6", self.names(order), refusal.why)
+
+    def _change(self, fields: Fields) -> None:
+        key = self.tokens.keys.get(fields[tags.ORIG_CL_ORD_ID], 0)
+        previous = self.blotter.orders.get(key)
+        if previous is None:
+            self.refuse_replace(fields, *self.not_open(key), self.firms.get(key, ""))
+            return
+        try:
+            refusal = self._replace(fields, previous)
+        except Refused as refused:
+            refusal = refused.refusal
+        if refusal is not None:
+            self.pending.pop(key, None)
+            self.refuse_replace(fields, state_of(previous, refusal), refusal, client_id_of(previous))
+
+    def _replace(self, fields: Fields, previous: Order) -> Refusal | None:
+        engine, source = self.directory.engine_of(previous), previous.attributes.source
+        order = self._order(fields, terms.replacing(source, fields))
+        if order.security is not previous.security or order.sign != previous.sign:
+            raise Refused(Reject.SIDE, "Symbol must be the order's, and Side can change only among the sales")
+        was, wanted = self.attributes_for(source), order.attributes
+        size = previous.open + previous.executed
+        same_price = engine.keeps_price(previous, order)
+        same_display = fix_terms.entered(source, tags.DISPLAY_INST) == fix_terms.entered(
+            wanted.source, tags.DISPLAY_INST
+        )
+        keeps_place = same_price and same_display and order.open <= size and (was.iso or not wanted.iso)
+        asks_trade_now = terms.TRADE_NOW in fields.get(tags.EXEC_INST, "")
+        if asks_trade_now:
+            _check_trade_now(keeps_place and order.open == size and was.minimum == wanted.minimum, was)
+        same_terms = (was.time_in_force, was.lifetime_ns, was.minimum) == (
+            wanted.time_in_force,
+            wanted.lifetime_ns,
+            wanted.minimum,
+        )
+        if engine.is_frozen(previous):
+            return engine.replace(previous, order)  # for its reason: it changes nothing
+        if keeps_place and same_terms and order.side is previous.side and 0 < order.open < size:
+            self.pending[previous.key] = fields[tags.CL_ORD_ID]
+            return self.blotter.cancel(previous, order.open)
+        if order.open <= previous.executed:
+            why = f"{previous.executed:,} shares have executed; cancel the rest with F"
+            raise Refused(Reject.QUANTITY, why)
+        if (
+            keeps_place
+            and _has_valid_minimum(order, was)
+            and amending.can_amend(engine.market, previous, was, wanted)
+        ):
+            return self._amend(fields[tags.CL_ORD_ID], previous, order.side, order.open, wanted)
+        if was.lifetime_ns and tags.TIME_IN_FORCE not in fields:
+            order.attributes = replace(wanted, lifetime_ns=previous.ensure_extras().expires - self.day.now)
+        order.open += previous.prevented  # a partial cancel has already taken those off OrderQty
+        return self.blotter.replace(previous, order)
+
+    def _amend(
+        self, token: str, order: Order, side: Side, quantity: int, wanted: Attributes
+    ) -> Refusal | None:
+        market, was = self.directory.engine_of(order).market, self.attributes_for(order.attributes.source)
+        self.pending[order.key] = token
+        amending.amend(market, order, was, wanted)
+        return self.blotter.modify(order, side, quantity)
+
+
+def _is_of(order: Order, fields: Fields) -> bool:
+    side = SIDES.get(fields[tags.SIDE])
+    return fields[tags.SYMBOL] == order.security.symbol and side is order.side
+
+
+def _has_valid_minimum(order: Order, was: Attributes) -> bool:
+    """Else the engine is left to refuse the replacement."""
+    minimum = order.attributes.minimum
+    return minimum in (0, was.minimum) or order.security.round_lot <= minimum <= order.open
+
+
+def _check_trade_now(is_unchanged: bool, was: Attributes) -> None:
+    if not is_unchanged:
+        raise Refused(
+            Reject.OTHER, "a Trade Now request must leave the size, price, display and minimum alone"
+        )
+    if was.post_only or was.supplemental:
+        raise Refused(Reject.OTHER, "a Post-Only or Supplemental order cannot carry Trade Now (Rule 4703(m))")

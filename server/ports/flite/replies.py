@@ -1,0 +1,119 @@
+"""The engine's events as FLITE's Execution Reports, where those differ from FIX's."""
+
+from typing import Final
+
+from ....engine.model.orders import Order, Piece
+from ....engine.model.reasons import Cancel, Liquidity, Refusal
+from ....protocol import codes
+from ....protocol.fix import tags
+from ....protocol.fix.codec import Fields
+from ...config import Account
+from ..context import Context
+from ..fix.entry import EntryPort, echoed
+from ..fix.reports import status_of
+from ..listener import CORRECTED
+from . import terms
+
+# It lists no flag of its own for the pre-market.
+_FLAGS: Final = {
+    Liquidity.EARLY_ADDED: Liquidity.ADDED,
+    Liquidity.EARLY_REMOVED: Liquidity.REMOVED,
+    Liquidity.EARLY_ADDED_IMPROVING: Liquidity.ADDED_IMPROVING,
+    Liquidity.EARLY_ADDED_HIDDEN: Liquidity.ADDED_HIDDEN,
+}
+_EVENTS: Final = {"S": 2, "E": 3}  # TradSesStatus
+
+
+def _header(client_order_id: str) -> str:
+    return f"50=INET\x0157={client_order_id[:4]}\x01"
+
+
+class Replies(EntryPort):
+    def __init__(self, name: str, account: Account, firm: str, context: Context) -> None:
+        super().__init__("flite", name, account, firm, context)
+        self.session.is_lite = True
+        self.transaction = ""
+        self._new_price = 0  # of the priority update in hand
+        self._request = ""  # the ClOrdID that the report in hand answers
+
+    def report_events(self, past: list[str]) -> None:
+        if self.session.logged_on:  # else they follow the answer to its Logon
+            super().report_events(past)
+
+    def log_on(self, logon: Fields) -> None:
+        super().log_on(logon)
+        now, schedule = self.day.now, self.day.schedule
+        self.report_events([code for code, due in (("S", schedule.start), ("E", schedule.end)) if due <= now])
+
+    def send_event(self, code: str) -> None:
+        self.send_fix("h", f"340={_EVENTS[code]}\x01")
+
+    def echo(self, order: Order, kind: str) -> tuple[str, str]:
+        return _header(self._request or self.client_id(order)), terms.echo_of(order.attributes)
+
+    def price_of(self, order: Order) -> int:
+        return self._new_price or order.limit
+
+    def liquidity(self, order: Order, flag: Liquidity) -> str:
+        return f"9882={_FLAGS.get(flag, flag).value}\x01"
+
+    def break_of(self, fill: Fields, latest: Fields, reason: str) -> Fields:
+        body = super().break_of(fill, latest, reason)
+        del body[tags.EXEC_TRANS_TYPE]
+        if latest.get(tags.EXEC_RESTATEMENT_REASON) == "3" and tags.PRICE in fill:
+            body[tags.PRICE] = fill[tags.PRICE]
+        body[tags.CL_ORD_ID] = latest[tags.CL_ORD_ID]
+        return body | {tags.TARGET_SUB_ID: body[tags.CL_ORD_ID][:4]}
+
+    def report_rejected(self, fields: Fields, refusal: Refusal) -> None:
+        letter = self.reject_letter(fields, refusal)
+        named = echoed(fields, (tags.CL_ORD_ID, tags.SYMBOL, tags.SIDE, tags.ORDER_QTY, tags.CLIENT_ID))
+        self.send_fix(
+            "8",
+            f"{_header(fields[tags.CL_ORD_ID])}37=0\x01150=8\x0139=8\x01{named}{self.no_fill()}151=0\x0114=0\x01"
+            f"6=0\x0176=INET\x0158={letter}\x0160={self.context.market_utc()}\x01",
+            refusal.why,
+        )
+        self.copy_rejected(fields, letter)
+
+    def refuse_replace(self, fields: Fields, state: str, refusal: Refusal, client_id: str) -> None:
+        """It names the order alone, and not the request."""
+        names = echoed(fields | {tags.CLIENT_ID: client_id}, (tags.ORIG_CL_ORD_ID, tags.CLIENT_ID))
+        self.send_fix(
+            "9", f"{names}{state}\x0158={codes.reject_code(refusal.kind, self.protocol)}\x01", refusal.why
+        )
+
+    def _answer(self, order: Order, kind: str, status: str, quantity: int, rest: str, why: str) -> None:
+        """If that answers a replace, the order goes by the replace's ClOrdID from now on."""
+        request = self._request = self.pending.get(order.key, "")
+        rest = f"{self.names(order)}{self.no_fill()}{rest}"
+        self.report(order, kind, status, quantity, order.open, rest, why or order.attributes)
+        self._request = ""
+        if request:
+            self.blotter.rename(order, self.tokens.next_key(), request)
+
+    def report_canceled(self, order: Order, shares: int, kind: Cancel, why: str) -> None:
+        letter, total = codes.cancel_letter(kind, self.protocol), order.open + order.executed
+        if order.open:
+            text = "Partial" if kind is Cancel.USER else f"Partial {letter}"
+            self._answer(order, "4", status_of(order), total, f"58={text}\x01", why)
+        else:
+            self._answer(order, "4", "4", total + shares, f"58={letter}\x01", why)
+            self.finish(order, 4)
+
+    def report_modified(self, order: Order) -> None:
+        self._answer(order, "D", status_of(order), order.open + order.executed, "378=1\x01", "")
+
+    def report_corrected(self, order: Order, before: int) -> None:
+        self.report_state(order, "D", status_of(order), f"{self.names(order)}378=2\x01", CORRECTED)
+
+    def report_reprioritized(self, piece: Piece, price: int, why: str, *, slid: bool) -> None:
+        """Only here is Price where the order ranks, and not its limit."""
+        order, self._new_price = piece.order, price
+        self.report_state(order, "D", status_of(order), f"11={self.client_id(order)}\x01378=3\x01", why)
+        self._new_price = 0
+        for copy in self.blotter.copies(order):
+            copy.report_new_priority(order, price)
+
+    def report_repriced(self, piece: Piece, why: str) -> None:
+        self.report_reprioritized(piece, piece.price, why, slid=False)
