@@ -12,7 +12,7 @@ import msgspec
 from ..errors import UserError, cause_of
 
 VERSION: Final = 1
-RULES: Final = 2  # raised by each release that can answer a stored input otherwise
+RULES: Final = 2  # raised by each release that must run a stored input otherwise than a new one
 MAGIC: Final = b"afterbell "
 
 _FRAME: Final = struct.Struct(">III")  # length, its checksum, and the payload's
