@@ -181,6 +181,7 @@ class Transcript:
         wanted = as_replaced(protocol, target.message, message)
         orders = (read_order(protocol, target.message), read_order(protocol, wanted))
         words = phrasing.replacement_words(*orders, self._midnight_ms)
+        DIALECTS[protocol]().replace("1", orders[0], "2", orders[1])  # the file must be able to send it
         return (
             f"replace {target.name} {words} as {self.lines.name(account, request.id, target.chain, wanted)}"
         )

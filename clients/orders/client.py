@@ -164,9 +164,8 @@ class OrderClient:
         if order is None and self.protocol in FIX_PROTOCOLS:
             raise ValueError(f"order {name} is not open here, and a FIX cancel needs its terms")
         request = self._new_id() if self.protocol in FIX_PROTOCOLS else ""
-        self._send(
-            self._dialect.cancel(name, order or Order("buy", 0, ""), size, request), f"cancel {name} {size}"
-        )
+        for message in self._dialect.cancels(name, order or Order("buy", 0, ""), size, request):
+            self._send(message, f"cancel {name} {size}")
         if size and name in self._orders and size < self._orders[name].quantity:
             self._orders[name] = structs.replace(self._orders[name], quantity=size)
 

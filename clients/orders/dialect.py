@@ -34,6 +34,10 @@ class Dialect(ABC):
     def cancel(self, name: str, order: Order, size: int, request: str) -> bytes:
         """`request` is an unused id, for a protocol in which a cancel needs its own."""
 
+    def cancels(self, name: str, order: Order, size: int, request: str) -> list[bytes]:
+        """All that must be sent for it to take effect."""
+        return [self.cancel(name, order, size, request)]
+
     @abstractmethod
     def read(self, message: bytes) -> list[Event]: ...
 

@@ -22,6 +22,12 @@ _OF_A_REPLACE: Final = (
 )
 
 
+def _cancel(name: str, terms: Fields) -> bytes:
+    return as_request(
+        "F", {tags.ORIG_CL_ORD_ID: name} | {tag: terms[tag] for tag in (tags.SYMBOL, tags.SIDE)}
+    )
+
+
 class Flite(AnyFix):
     NAME = "FLITE"
 
@@ -33,6 +39,8 @@ class Flite(AnyFix):
         display, cross = fixed_display(self, order), self.cross_type(order)
         if display == "L" or (order.price is None and cross == "N"):
             raise self.lacks("attributed Post-Only order" if display == "L" else "peg without a limit")
+        if cross == "H" and order.price is not None:
+            raise self.lacks("limit order for the Halt Cross")
         if order.expire and order.expire not in codes.FLITE_SECONDS:
             raise self.lacks("life of that many seconds")
         return {
@@ -76,8 +84,18 @@ class Flite(AnyFix):
         terms = self._terms(order)
         if size:
             return self._replace(name, request, self.cut(name, order, size, request, terms))
-        named = {tags.ORIG_CL_ORD_ID: self.names(name, "")[tags.ORIG_CL_ORD_ID]}
-        return as_request("F", named | {tag: terms[tag] for tag in (tags.SYMBOL, tags.SIDE)})
+        return _cancel(self._latest(name), terms)
+
+    def cancels(self, name: str, order: Order, size: int, request: str) -> list[bytes]:
+        """A cut in flight may rename the order, and a cancel of a stale id is ignored: so name each."""
+        unanswered = (
+            [] if size else [each for each in self._asked.get(self._latest(name), ()) if each in self.cuts]
+        )
+        others = [_cancel(each, self._terms(order)) for each in unanswered]
+        return [self.cancel(name, order, size, request), *others]
+
+    def _latest(self, name: str) -> str:
+        return self.names(name, "")[tags.ORIG_CL_ORD_ID]
 
     def _answered(self, original: str, new_name: str = "") -> str:
         """The replace that a reply is for. A refusal does not name it, so it is the oldest."""

@@ -73,6 +73,8 @@ def as_replaced(protocol: str, entered: Message, replace: Message) -> Message:
     if protocol == "flite":
         asks_trade_now = "B" in entered.get("exec_inst", "") + replace.get("exec_inst", "")
         iso = replace.get("exec_inst", "").replace("B", "")
+        if not iso and _may_keep_place(entered, replace):
+            iso = entered.get("exec_inst", "").replace("B", "").strip()
         return entered | {"price": "0"} | replace | {"exec_inst": iso + " B" * asks_trade_now}
     if protocol != "fix":
         options = entered.get("options", {}) | replace.get("options", {})
@@ -81,6 +83,13 @@ def as_replaced(protocol: str, entered: Message, replace: Message) -> Message:
     new += [code for group in ("NMPRQ", "Bb") if not set(new) & set(group) for code in old if code in group]
     changes = {name: replace[name] for name in ("order_qty", "max_floor", *_DISPLAY_TAGS) if name in replace}
     return entered | changes | {"price": replace.get("price", "0"), "exec_inst": " ".join(new)}
+
+
+def _may_keep_place(entered: Message, replace: Message) -> bool:
+    """On FLITE. Such a change leaves an ISO one."""
+    before, after = (read_order("flite", each) for each in (entered, entered | {"price": "0"} | replace))
+    same_display = replace.get("display_inst", entered["display_inst"]) == entered["display_inst"]
+    return same_display and after.price == before.price and after.quantity <= before.quantity
 
 
 def _with_cross(terms: Terms, letter: str) -> Terms:
@@ -226,6 +235,8 @@ def _flite(message: Message) -> tuple[Terms, str]:
         "time_in_force": "day" if seconds else _FLITE_TIMES[lasting],
         "expire": seconds,
     }
+    if lasting == "4" and terms["minimum"] != terms["quantity"]:
+        raise Inexpressible("a Fill or Kill order without its minimum would be read as an IOC")
     terms |= _DISPLAYS[message["display_inst"]]
     return terms | ({"peg": "midpoint-fixed"} if "peg" in terms else {}), message.get("cross_trade_flag", "N")
 

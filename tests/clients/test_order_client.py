@@ -89,3 +89,13 @@ async def test_what_a_protocol_cannot_say_is_refused_and_not_dropped(exchange):
     async with exchange.client("ouch42") as client:
         with pytest.raises(Inexpressible, match="no reserve"):
             client.enter(Order("buy", 500, "ZVZZT", "10.00", reserve=100))
+
+
+async def test_a_flite_cancel_behind_an_unanswered_cut_is_not_lost(exchange):
+    async with exchange.client("flite") as client:
+        name = client.enter(BUY)
+        await client.wait_for(events.Accepted)
+        client.cancel(name, 30)
+        client.cancel(name)
+        await client.catch_up()
+        assert client.open == {}

@@ -239,6 +239,25 @@ def test_a_request_that_has_no_words_is_left_out_alone_with_a_comment(tmp_path):
     assert "expect user1-penny rejected code=X" in text
 
 
+def test_a_flite_day_is_recorded_but_for_what_a_scenario_cannot_send(tmp_path):
+    terms = "21=1|55=ZVZZT|54=1|40=2|44=10|9140=Y|47=A|"
+    with Exchange({"storage.data_dir": str(tmp_path / "day")}) as venue, Fix(venue.ports["flite"]) as client:
+        client.log_on()
+        client.next()
+        for body in [
+            f"35=D|11=iso|38=500|18=f|{terms}",
+            f"35=G|11=cut|41=iso|38=400|{terms}",
+            f"35=D|11=fok|38=500|59=4|{terms}",
+            f"35=D|11=shown|38=500|{terms}",
+            f"35=G|11=now|41=shown|38=500|18=B|{terms}",
+        ]:
+            client.send(body)
+            client.next()
+    said, text = record(tmp_path)
+    assert "it passes" in said
+    assert [line.split()[5] for line in text.splitlines() if line.startswith("# Left")] == ["fok,", "now,"]
+
+
 def test_a_fix_request_behind_a_gap_is_recorded_when_it_took_effect(tmp_path):
     order = "35=D|11={}|21=1|55=ZVZZT|54=1|38=100|40=2|44=10|"
     with Exchange({"storage.data_dir": str(tmp_path / "day")}) as venue, Fix(venue.ports["fix"]) as client:

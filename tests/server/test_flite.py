@@ -67,6 +67,7 @@ def test_a_cancel_that_is_late_or_names_another_side_gets_no_answer(line):
         ("38=1000000", "Z"),
         ("109=ABCD", "L"),
         ("59=4", "N"),
+        ("9355=H|59=3", "X"),
         ("59=4|110=400", "N"),
         ("9355=A|59=E", "R"),
         ("59=7", "O"),
@@ -118,6 +119,8 @@ def test_time_in_force_can_be_seconds(line):
         ("", "38=600", "150=5|151=600", False),
         ("", "9140=A", "150=5|9140=A", False),
         ("", "18=f", "150=5", False),
+        ("18=f", "18=y", "150=5", False),
+        ("18=f", "18=f|59=1", "150=D", True),
     ],
 )
 def test_a_replace_keeps_its_place_where_it_can(line, terms, changes, answer, keeps_place):
@@ -134,6 +137,14 @@ def test_what_was_changed_in_place_takes_effect(line):
     assert [each["150"] for each in enter(line, "S", "54=2|38=200|59=3")] == ["0", "4"]
     line.rig.at("16:00")
     assert queue(line) == ["B"]
+
+
+def test_a_lock_at_another_price_does_not_cost_a_new_minimum_its_place(line):
+    enter(line, "FAR", "9140=N|44=9.50")
+    enter(line, "LOCKED", "9140=N")
+    enter(line, "S", "54=2|9140=P")
+    assert has(replace(line, "FAR", "B", "44=9.50|110=200")[0], "150=D")
+    assert has(replace(line, "LOCKED", "C", "110=200")[0], "150=5")
 
 
 def test_a_cut_to_what_has_executed_cancels_the_rest(line):
@@ -193,8 +204,19 @@ def test_its_orders_go_to_the_core_drop():
     replace(line, "B", "C", "38=400|44=9.99")
     new, cut, replaced = drop.take()
     assert has(new, "128=USER1|57=A|150=0|47=O|9355=S|111=0")
-    assert has(cut, f"37={new['37']}|150=4|151=400")
+    assert has(cut, f"37={new['37']}|150=4|151=400|11=B|41=A")
     assert has(replaced, "150=5|11=C|41=B|44=9.99")
+
+
+def test_the_drop_links_the_ids_of_a_change_in_place_and_keeps_its_iso_letter():
+    rig = Rig({"accounts.USER2.drop_copy": "FRM1"})
+    drop, line = rig.login("USER2", "fix"), rig.login("USER1", "flite")
+    enter(line, "A", "18=y")
+    replace(line, "A", "B", "59=1")
+    line.send("35=F|41=B|55=ZVZZT|54=1|")
+    _, modified, canceled = drop.take()
+    assert has(modified, "378=1|11=B|41=A|18=y")
+    assert (canceled["11"], "41" in canceled) == ("B", False)
 
 
 def test_the_days_events_follow_the_logon(exchange):

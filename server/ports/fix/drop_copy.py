@@ -46,6 +46,7 @@ class DropCopy(Reports):
         self.prices: dict[
             int, int
         ] = {}  # by OrderID, of the open OUCH orders that do not rest at their limit
+        self._former_name = ""  # of the order whose report comes next
 
     def translate(self, source: bytes) -> Attributes:
         raise Refused(Reject.OTHER, "a drop copy takes no orders")
@@ -67,6 +68,10 @@ class DropCopy(Reports):
 
     def id_of(self, order: Order) -> str:
         return as_value(_port_of(order).particulars(order).client_order_id)
+
+    def names(self, order: Order) -> str:
+        former, self._former_name = self._former_name, ""
+        return super().names(order) + former
 
     def replacing(self, order: Order, previous: Order) -> tuple[str, str]:
         status, names = super().replacing(order, previous)
@@ -119,7 +124,9 @@ class DropCopy(Reports):
             super().report_corrected(order, before)
 
     def report_renamed(self, order: Order, name: str) -> None:
-        if not _is_core(order):  # FLITE's is told by the cancel or the modify that follows
+        if _is_core(order):  # FLITE's is told by the cancel or the modify that follows
+            self._former_name = f"41={self.id_of(order)}\x01"
+        else:
             self.report_resized(order, f"11={name}\x0141={self.id_of(order)}\x01")
 
     def report_cancel_pending(self, order: Order) -> None:

@@ -5,7 +5,7 @@ from dataclasses import replace
 from ....engine import entry
 from ....engine.model.attributes import Attributes, Display, TimeInForce
 from ....engine.model.market import Market
-from ....engine.model.orders import Order
+from ....engine.model.orders import Order, Piece
 from ....engine.model.schedule import Phase
 
 
@@ -24,7 +24,7 @@ def can_amend(market: Market, order: Order, was: Attributes, wanted: Attributes)
     if not market.is_trading() or was.cross is not wanted.cross:
         return False
     return (same_time or _can_retime(market, was, wanted)) and (
-        was.minimum == wanted.minimum or _can_change_minimum(market, order)
+        was.minimum == wanted.minimum or _can_change_minimum(market, piece)
     )
 
 
@@ -35,10 +35,12 @@ def _can_retime(market: Market, was: Attributes, wanted: Attributes) -> bool:
     return wanted.time_in_force is not TimeInForce.IOC and was.time_in_force is not TimeInForce.TIMED
 
 
-def _can_change_minimum(market: Market, order: Order) -> bool:
+def _can_change_minimum(market: Market, piece: Piece) -> bool:
     """Not if it would be made an IOC by it, or could then trade."""
-    is_hidden = order.attributes.display is Display.HIDDEN
-    return is_hidden and order not in market.melo_orders and not market.book.is_locked()
+    order = piece.order
+    contra = market.side(-order.sign).best
+    is_locked = contra is not None and (piece.price - contra.price) * order.sign >= 0
+    return order.attributes.display is Display.HIDDEN and order not in market.melo_orders and not is_locked
 
 
 def amend(market: Market, order: Order, was: Attributes, wanted: Attributes) -> None:

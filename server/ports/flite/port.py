@@ -77,6 +77,8 @@ class FlitePort(Replies):
             raise Refused(Reject.PRICE, "a limit order needs a price")
         if limit == MARKET and attributes.cross is Cross.NONE and attributes.melo is Melo.NONE:
             raise Refused(Reject.PRICE, "a market order must be for a cross, which tag 9355 names")
+        if limit != MARKET and attributes.cross is Cross.HALT:
+            raise Refused(Reject.PRICE, "an order for the Halt Cross must be a market order")
         if (
             fix_terms.entered(source, tags.TIME_IN_FORCE) == terms.FILL_OR_KILL
             and attributes.minimum != quantity
@@ -133,7 +135,8 @@ class FlitePort(Replies):
         same_display = fix_terms.entered(source, tags.DISPLAY_INST) == fix_terms.entered(
             wanted.source, tags.DISPLAY_INST
         )
-        keeps_place = same_price and same_display and order.open <= size and (was.iso or not wanted.iso)
+        same_iso = terms.iso_of(wanted.source) in ("", terms.iso_of(source))
+        keeps_place = same_price and same_display and same_iso and order.open <= size
         asks_trade_now = terms.TRADE_NOW in fields.get(tags.EXEC_INST, "")
         if asks_trade_now:
             _check_trade_now(keeps_place and order.open == size and was.minimum == wanted.minimum, was)
@@ -155,6 +158,7 @@ class FlitePort(Replies):
             and _has_valid_minimum(order, was)
             and amending.can_amend(engine.market, previous, was, wanted)
         ):
+            wanted = self.attributes_for(terms.keeping_iso(source, wanted.source))
             return self._amend(fields[tags.CL_ORD_ID], previous, order.side, order.open, wanted)
         if was.lifetime_ns and tags.TIME_IN_FORCE not in fields:
             order.attributes = replace(wanted, lifetime_ns=previous.ensure_extras().expires - self.day.now)

@@ -10,7 +10,7 @@ from ....protocol import codes
 from ....protocol.fix import codec, tags
 from ....protocol.fix.codec import Fields
 from .. import terms
-from ..fix.terms import check_lengths, shares
+from ..fix.terms import check_lengths, entered, shares
 from ..terms import Refused, one_of
 
 _ECHOED: Final = (tags.CLIENT_ID, tags.DISPLAY_INST, tags.TIME_IN_FORCE)
@@ -57,6 +57,18 @@ def replacing(source: bytes, request: Fields) -> bytes:
         given.append(TRADE_NOW)
     changes = {tag: request[tag] for tag in _REPLACED if tag in request}
     return source_of(kept | changes | ({tags.EXEC_INST: " ".join(given)} if given else {}))
+
+
+def iso_of(source: bytes) -> str:
+    """Its letter, or empty."""
+    return entered(source, tags.EXEC_INST).replace(TRADE_NOW, "").strip()
+
+
+def keeping_iso(source: bytes, replacement: bytes) -> bytes:
+    """The source after a change in place, which leaves an ISO one."""
+    fields = codec.parse(replacement)
+    given = f"{iso_of(source)} {TRADE_NOW * (TRADE_NOW in fields.get(tags.EXEC_INST, ''))}".strip()
+    return source_of(fields | {tags.EXEC_INST: given}) if given else replacement
 
 
 def read_terms(attributes: Attributes, fields: Fields) -> None:
