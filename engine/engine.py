@@ -19,6 +19,7 @@ from .rules import (
     melo,
     repricing,
     short_sale,
+    supplemental,
     trade_now,
     trips,
     unlocking,
@@ -78,6 +79,8 @@ class Engine:
         if order.extras is not None and excess > order.open - order.routed():
             return self._cancel_routed(order, excess, kind, why)
         self.market.cancel(order, kind, why, excess)
+        if order.open:
+            supplemental.cancel_odd_lot(self.market, order)
         self.settle()
         return None
 
@@ -113,6 +116,7 @@ class Engine:
         if excess:
             market.reduce(order, excess)
         order.owner.modified(order)
+        supplemental.cancel_odd_lot(market, order)
         if remarked and market.data.price_test:
             repricing.remarked(market, order)
         self.settle()
@@ -168,6 +172,7 @@ class Engine:
         short_sale.set_price_test(self.market, action)
         if not self.market.is_trading():
             repricing.restrict_in_halt(self.market)
+        trips.review_staying(self.market, -1)
 
     def forget_away_sale(self) -> None:
         """The last sale is our own again."""

@@ -12,7 +12,16 @@ from .model.reasons import Cancel
 from .model.schedule import Phase
 from .model.state import OffBook
 from .model.tasks import Job
-from .rules import cross_orders, extended_trading_close, market_maker_peg, melo, pegging, reserve, routing
+from .rules import (
+    cross_orders,
+    extended_trading_close,
+    market_maker_peg,
+    melo,
+    pegging,
+    reserve,
+    routing,
+    supplemental,
+)
 
 _FOR_OPEN: Final = (OffBook.ON_OPEN, OffBook.OPEN_IMBALANCE)
 
@@ -52,6 +61,7 @@ def enlist(market: Market, order: Order) -> None:
         market.watch_range(order)
     if order.open and attributes.peg is Peg.MARKET_MAKER:
         market_maker_peg.enlist(market, order)
+    supplemental.cancel_odd_lot(market, order)  # a replacement's earlier fills count against it
 
 
 def is_after_close(market: Market, order: Order) -> bool:

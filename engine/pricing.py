@@ -21,6 +21,13 @@ def restrained(market: Market, order: Order, price: int) -> int:
     return short_sale.permitted(market, price) if short_sale.is_restricted(order, market) else price
 
 
+def takes_up_to(market: Market, order: Order, price: int) -> int:
+    """As `restrained`, but a short sale may take a hidden buyer anywhere above the bid, off a tick too."""
+    if not short_sale.is_restricted(order, market):
+        return restrained(market, order, price)
+    return max(capped(order.sign, price, luld.band(market, order.sign)), market.national(1) + 1)
+
+
 def discretionary_price(market: Market, order: Order) -> int:
     """D7: where its range ends now; 0 if that has nothing to peg to."""
     attributes = order.attributes
@@ -38,7 +45,7 @@ def on_entry(market: Market, order: Order, price: int) -> int:
     attributes = order.attributes
     uses_range = attributes.discretion != 0 and attributes.time_in_force is TimeInForce.IOC
     top = discretionary_price(market, order) if uses_range else 0
-    return best_of(order.sign, price, restrained(market, order, top)) if top else price
+    return best_of(order.sign, price, takes_up_to(market, order, top)) if top else price
 
 
 def locked_away(market: Market, order: Order, price: int) -> int:
@@ -63,9 +70,7 @@ def reach(market: Market, order: Order, price: int) -> int:
         away = locked_away(market, order, price)
         price = tick_behind(sign, away) if away else price
     if short_sale.is_restricted(order, market) and attributes.peg is Peg.NONE and not attributes.post_only:
-        # It may take a hidden buyer anywhere above the bid, though it could rest only on a tick.
-        limit = on_entry(market, order, order.limit)
-        price = max(capped(sign, limit, luld.band(market, sign)), market.national(1) + 1)
+        price = takes_up_to(market, order, on_entry(market, order, order.limit))
     return price if market.has_swept(order) else capped(sign, price, market.protected(-sign))
 
 

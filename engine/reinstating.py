@@ -9,8 +9,9 @@ from .model.market import Market
 from .model.orders import Extras, Order, Piece
 from .model.prices import MARKET, capped
 from .model.reasons import Cancel
+from .model.routes import STRATEGIES
 from .model.schedule import Phase
-from .rules import cross_orders, extended_trading_close, reserve
+from .rules import cross_orders, extended_trading_close, reserve, trips
 
 LOST: Final = "the venue was restarted under other rules, and could not restore it"
 
@@ -23,12 +24,22 @@ def reinstate(market: Market, order: Order, furthest: int) -> None:
     was, extras = order.ensure_extras(), Extras()
     extras.expires, extras.collar, extras.cancel_pending = was.expires, was.collar, was.cancel_pending
     extras.entered_limit, extras.has_routed = was.entered_limit, True
+    extras.owed_cancel, extras.owed_why, extras.owed_size = was.owed_cancel, was.owed_why, was.owed_size
     order.extras = extras
     piece = order.piece = Piece(order, order.open, order.reference)
     if market.phase is not Phase.CLOSED and _place(market, piece, furthest):
         entry.enlist(market, order)
+        trips.pay_cancel(market, order)
     else:
         market.cancel(order, Cancel.SYSTEM, LOST)
+
+
+def cut_back(market: Market, order: Order, size: int) -> None:
+    """To the open size that its owner was told. Another market can then fill no more than that."""
+    market.reduce(order, order.open - size)
+    if order.routed():
+        away = order.away()
+        order.ensure_extras().routed = 0 if away is None else min(order.routed(), away.shares)
 
 
 def _place(market: Market, piece: Piece, furthest: int) -> bool:
@@ -44,6 +55,8 @@ def _place(market: Market, piece: Piece, furthest: int) -> bool:
     off_book = entry.off_book_for(market, order)
     if entry.is_after_close(market, order):
         return False
+    if off_book is None and order.attributes.route and STRATEGIES[order.attributes.route].stays:
+        return False  # G8: it never rests here
     if off_book is not None:
         posting.park(market, piece, off_book)
     elif not market.is_trading():

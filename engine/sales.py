@@ -34,7 +34,7 @@ def record_sale(market: Market, price: int, shares: int) -> None:
     data = market.data
     now = market.day.now
     data.last_sale = price
-    if market.has_maker_pegs:  # M2
+    if market.has_maker_pegs and market.pegs_follow_last_sale():
         market.review_due = True
     if shares:
         data.own_last_sale_time = now

@@ -13,7 +13,7 @@ from .model.schedule import Phase
 from .model.state import OffBook, Trading
 from .model.times import time_of_day
 from .obstacles import Cause, Obstacle, named, quote_name
-from .rules import cross_orders, extended_trading_close, luld, melo, short_sale
+from .rules import away_market, cross_orders, extended_trading_close, luld, melo, short_sale
 
 BOOK: Final = "book"
 
@@ -62,19 +62,21 @@ def in_the_way(market: Market, order: Order) -> list[Obstacle]:
     """Never empty: an order that could trade would have done so."""
     away = order.away()
     here = [each for each in order.pieces() if each is not away]
-    found = [] if away is None else [_routed(order, away)]
+    found = [] if away is None else [_routed(market, order, away)]
     if here:
         found += _here(market, max(here, key=lambda each: (order.sign * each.price, each.shares)))
     return found
 
 
-def _routed(order: Order, away: Piece) -> Obstacle:
+def _routed(market: Market, order: Order, away: Piece) -> Obstacle:
     extras = order.ensure_extras()
     why = f"{order.attributes.route} has routed {extras.routed:,} shares"
     if extras.returns_at:
         why += f", and the other market's answer is due at {time_of_day(extras.returns_at)}"
     elif extras.stay is Stay.UNTIL_FILLED:
         why += f" to its listing market, where they stay until that quotes {dollars(away.price)} or better"
+        barred = away_market.why_barred(market, order) if market.away(-order.sign) else ""
+        why += f"; and {barred}" if barred else ""
     else:
         why += f" to its listing market's {extras.stay.value}"
     pending = "; its cancel waits for that too" if extras.owed_cancel else ""

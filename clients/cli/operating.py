@@ -13,7 +13,10 @@ command = partial(app.command, rich_help_panel="Operate")
 Symbol = Annotated[str, Argument(metavar="SYMBOL")]
 AccountName = Annotated[str, Argument(metavar="ACCOUNT")]
 Quote = Annotated[str | None, Option(metavar="PRICE|none")]
-Size = Annotated[int | None, Option(metavar="SHARES", help="For routed orders; a new price is unlimited.")]
+Size = Annotated[
+    int | None,
+    Option(metavar="SHARES", help="What routed orders can take. A new price without it has no limit."),
+]
 Venue = Annotated[str | None, Option(metavar="CODE|none", help="The market that quotes it, such as XNYS.")]
 
 

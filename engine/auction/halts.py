@@ -12,7 +12,7 @@ from ..model.schedule import Phase
 from ..model.state import OffBook, Trading
 from ..model.tasks import Job
 from ..model.times import MINUTE, SECOND
-from ..rules import cross_orders, luld
+from ..rules import cross_orders, luld, trips
 from . import execution
 from .interest import Interest, Role, cross_interest
 from .leftover import Outcome
@@ -220,6 +220,8 @@ def reopen(market: Market) -> None:
         outcome.price = execution.execute(market, Cross.HALT, interest, clearing)
     price = outcome.price
     announce(market, Trading.TRADING, "")
+    for sign in (1, -1):
+        trips.review_staying(market, sign)
     luld.restart(market, price or market.halt.reference)
     execution.resume_book(market, outliving(market, outcome), traded=price != 0)
 

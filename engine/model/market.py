@@ -124,6 +124,13 @@ class Market:
         """The national best bid or offer."""
         return best_of(sign, self.own_quote(sign), self.away(sign))
 
+    def unpegged_national(self, sign: int) -> int:
+        return best_of(sign, self.away(sign), self.side(sign).quote(self.security.round_lot, with_pegs=False))
+
+    def pegs_follow_last_sale(self) -> bool:
+        """M2: a Market Maker Peg does, where its side has no quote."""
+        return not (self.unpegged_national(1) and self.unpegged_national(-1))
+
     def is_crossed(self) -> bool:
         return self.national(1) > self.national(-1) > 0
 

@@ -33,14 +33,22 @@ def venue_for(market: Market, order: Order) -> str:
 def quote_for(market: Market, order: Order, price: int) -> int:
     """The away quote, if the order could trade with it now at `price` or better; else 0."""
     quote = market.away(-order.sign)
-    if quote == 0 or not within(order.sign, quote, price) or not venue_for(market, order):
-        return 0
-    if market.data.away_down or not market.is_trading():
-        return 0
+    return quote if quote and within(order.sign, quote, price) and not why_barred(market, order) else 0
+
+
+def why_barred(market: Market, order: Order) -> str:
+    """What keeps the order from the away quote, other than its price; empty if nothing does."""
+    if not venue_for(market, order):
+        return "the away quote is that of a market to which it does not go"
+    if market.data.away_down:
+        return "the other markets are down"
+    if not market.is_trading():
+        return "trading is halted"
     if short_sale.is_restricted(order, market):  # the away bid is never above the national best (Rule 4763)
-        return 0
+        return "the price test keeps a short sale from the bid"
     lower, upper = luld.band(market, -1), luld.band(market, 1)
-    return quote if upper == 0 or lower <= quote <= upper else 0  # G14
+    is_inside = upper == 0 or lower <= market.away(-order.sign) <= upper  # G14
+    return "" if is_inside else "the away quote is outside the price bands"
 
 
 def flag(market: Market, order: Order, venue: str) -> Liquidity:

@@ -81,7 +81,10 @@ def _first_able(market: Market, sign: int) -> Order | None:
         first = next(iter(alike))
         top = pricing.discretionary_price(market, first) if first.sign == sign else 0
         reaches_away = first.attributes.route != "" and away != 0 and within(sign, away, top)
-        if top and (reaches_away or (best is not None and within(sign, best.price, top))):
+        reaches_here = best is not None and within(
+            sign, best.price, capped(sign, top, market.protected(-sign))
+        )
+        if top and (reaches_away or reaches_here):
             reaching += [(-sign * top, _age(order), order.reference, order) for order in alike]
     for _, _, _, order in sorted(reaching):
         reach = _reach(market, order)
@@ -91,7 +94,7 @@ def _first_able(market: Market, sign: int) -> Order | None:
 
 
 def _reach(market: Market, order: Order) -> int:
-    top = pricing.restrained(market, order, pricing.discretionary_price(market, order))
+    top = pricing.takes_up_to(market, order, pricing.discretionary_price(market, order))
     return pricing.collared(order, top)
 
 

@@ -6,7 +6,7 @@ from typing import Final
 from ..model.attributes import Attributes, Cross, Display, Melo, TimeInForce
 from ..model.market import Market
 from ..model.orders import Order
-from ..model.prices import DOLLAR, MARKET, MAX_PRICE, best_of, beyond, dollars, passive_tick
+from ..model.prices import DOLLAR, MARKET, MAX_PRICE, beyond, dollars, passive_tick
 from ..model.reasons import Cancel, Refusal, Reject
 from ..model.schedule import Phase
 from ..model.tasks import Job
@@ -78,8 +78,7 @@ def enlist(market: Market, order: Order) -> None:
 
 def _reference(market: Market, sign: int) -> int:
     """M2 and M7. As for any displayed peg, the quote leaves out our pegs."""
-    unpegged = market.side(sign).quote(market.security.round_lot, with_pegs=False)
-    return best_of(sign, market.away(sign), unpegged) or market.data.last_sale or market.security.prior_close
+    return market.unpegged_national(sign) or market.data.last_sale or market.security.prior_close
 
 
 def _percentages(market: Market, reference: int) -> tuple[int, int]:

@@ -5,7 +5,7 @@ from typing import Final
 from ..model.attributes import Display, Peg
 from ..model.market import Market
 from ..model.orders import Order, Piece
-from ..model.prices import CENT, MARKET, MAX_PRICE, best_of, beyond, capped, dollars, passive_tick, shifted
+from ..model.prices import CENT, MARKET, MAX_PRICE, beyond, capped, dollars, passive_tick, shifted
 from ..model.reasons import Cancel, Refusal, Reject
 from ..model.schedule import Phase
 from ..model.times import SECOND
@@ -78,10 +78,9 @@ def _quote(market: Market, order: Order, peg: Peg) -> int:
     if order.attributes.display is Display.HIDDEN or order.attributes.peg is Peg.NONE:
         return market.national(side)
     # A displayed peg is part of our quote. It must not follow itself, nor chase another peg.
-    unpegged = market.side(side).quote(market.security.round_lot, with_pegs=False)
-    if peg is Peg.PRIMARY:
-        return market.away(side) or unpegged
-    return best_of(side, market.away(side), unpegged)
+    if peg is Peg.PRIMARY and market.away(side):
+        return market.away(side)
+    return market.unpegged_national(side)
 
 
 def _collar(sign: int, contra: int) -> int:

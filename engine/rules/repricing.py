@@ -7,7 +7,7 @@ from ..model.orders import Order, Piece
 from ..model.prices import DOLLAR, beyond, shifted
 from ..model.reasons import Cancel
 from ..model.state import OffBook
-from . import luld, pegging, post_only, short_sale
+from . import luld, pegging, post_only, routing, short_sale
 from .updates import allow_update
 
 
@@ -95,6 +95,8 @@ def move(market: Market, piece: Piece) -> None:
     piece.reference = market.day.new_reference()  # each reprice is a new timestamp
     if post_only.never_slides(order):  # it comes in again, and is cancelled where it would have to
         order.reference = piece.reference
+    if order.attributes.route:
+        routing.renew_turn(order)
     price = pricing.working_price(market, order)
     if _shows_when_free(piece) and price == order.limit and not pricing.locked_away(market, order, price):
         ranked = shown = price

@@ -72,7 +72,7 @@ def _check_destination(market: Market, order: Order) -> Refusal | None:
 
 def is_for_listing_market(order: Order) -> bool:
     """G7, G9 and G15. Never in a stock that Nasdaq lists."""
-    if not order.attributes.route:
+    if not order.attributes.route or order.attributes.cross is Cross.ETC:
         return False
     strategy, security = STRATEGIES[order.attributes.route], order.security
     return (
@@ -85,8 +85,8 @@ def auction_for(market: Market, order: Order) -> Stay:
     attributes = order.attributes
     if not is_for_listing_market(order) or market.phase is Phase.POST_MARKET:
         return Stay.NONE
-    if attributes.cross is Cross.CLOSING:
-        return Stay.FOR_CLOSE
+    if attributes.cross is Cross.CLOSING or attributes.cross is Cross.HALT:
+        return Stay.FOR_CLOSE if attributes.cross is Cross.CLOSING else Stay.NONE
     lasts = attributes.time_in_force is not TimeInForce.IOC
     if market.phase is Phase.PRE_MARKET:
         return Stay.FOR_OPEN if lasts or attributes.cross is Cross.OPENING else Stay.NONE
@@ -110,7 +110,7 @@ def enlist(market: Market, order: Order) -> None:
 
 def leave_for_close(market: Market, order: Order) -> None:
     """G9. Shares that are on a trip go when they are back."""
-    if order.away() is None:
+    if order.away() is None and auction_for(market, order) is not Stay.NONE:
         send_to_auction(market, order)
 
 
@@ -135,6 +135,13 @@ def has_turn(market: Market, order: Order, price: int) -> bool:
     return not extras.has_routed
 
 
+def renew_turn(order: Order) -> None:
+    """G4, for an order that is repriced: its new price may lock the away quote. G12 spares a reserve."""
+    attributes = order.attributes
+    if STRATEGIES[attributes.route].routes_again and not attributes.display_size and order.away() is None:
+        order.ensure_extras().has_routed = False
+
+
 def _reach(market: Market, order: Order, price: int) -> int:
     return pricing.collared(order, pricing.on_entry(market, order, price))  # G14
 
@@ -156,7 +163,9 @@ def work(market: Market, piece: Piece, price: int) -> None:
             matching.take(market, piece, here)
         if piece.shares and quote:
             supplemental.meet(market, piece, quote)
-    if piece.shares and (strategy.directed or strategy.stays):
+    if piece.shares and strategy.stays and order.limit != MARKET:  # what restrains it now may pass
+        send(market, order, order.open, order.limit)
+    elif piece.shares and (strategy.directed or strategy.stays):
         send(market, order, order.open, reach)
     elif piece.shares and quote:
         send(market, order, order.open, quote)

@@ -65,6 +65,11 @@ def meet(market: Market, taker: Piece, quote: int) -> None:
             return
         maker.liquidity = Liquidity.SUPPLEMENTAL
         matching.fill(market, taker, maker, quote)
-        if 0 < maker.shares < market.security.round_lot:
-            why = "less than a round lot of a Supplemental Order is left (Rule 4702(b)(6))"
-            market.cancel(maker.order, Cancel.SYSTEM, why)
+        cancel_odd_lot(market, maker.order)
+
+
+def cancel_odd_lot(market: Market, order: Order) -> None:
+    """S5, for any order whose size has fallen."""
+    if order.attributes.supplemental and 0 < order.open < market.security.round_lot:
+        why = "less than a round lot of a Supplemental Order is left (Rule 4702(b)(6))"
+        market.cancel(order, Cancel.SYSTEM, why)

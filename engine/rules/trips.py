@@ -30,7 +30,7 @@ def end(market: Market, order: Order, reference: int) -> None:
     if auction is Stay.NONE:  # G19: there is no auction to fill them
         _fill(market, order, away)
     extras.routed = 0
-    _pay_cancel(market, order)
+    pay_cancel(market, order)
     extras.stay = _next_stay(market, order) if away.shares else Stay.NONE
     market.melo_midpoint = -1
     if extras.stay is not Stay.NONE:
@@ -56,7 +56,7 @@ def _fill(market: Market, order: Order, away: Piece) -> None:
     repricing.away_moved(market)
 
 
-def _pay_cancel(market: Market, order: Order) -> None:
+def pay_cancel(market: Market, order: Order) -> None:
     """G18."""
     extras = order.ensure_extras()
     if extras.owed_cancel:
@@ -130,16 +130,22 @@ def end_auction(market: Market, auction: Stay) -> None:
             market.plan_return(piece.order)
 
 
+def review_staying(market: Market, sign: int) -> None:
+    """G8: the listing market's quote may now fill what rests there."""
+    quote, away = market.away(-sign), market.off_books.get(OffBook.AWAY)
+    for piece in [] if away is None or quote == 0 else away.side(sign).pieces(quote):
+        if piece.order.ensure_extras().stay is Stay.UNTIL_FILLED:
+            market.plan_return(piece.order)
+
+
 def away_moved(market: Market, sign: int) -> None:
     """G4, G8 and G12, for that side's orders: the away quote that faces them has changed."""
     quote = market.away(-sign)
     if quote == 0:
         return
-    away = market.off_books.get(OffBook.AWAY)
-    for piece in [] if away is None else away.side(sign).pieces(quote):
-        if piece.order.ensure_extras().stay is Stay.UNTIL_FILLED:
-            market.plan_return(piece.order)
-    for order in dict.fromkeys([piece.order for piece in market.side(sign).pieces(quote)]):
+    review_staying(market, sign)
+    held_back = [piece for piece in market.followers if piece.order.sign == sign]  # they may rank short of it
+    for order in dict.fromkeys([piece.order for piece in [*market.side(sign).pieces(quote), *held_back]]):
         if _routes_again(market, order) and allow_update(market, order):
             why = f"the away quote of {dollars(quote)} locks or crosses it, so it leaves the book (Rule 4758)"
             order.owner.noted(order, why)

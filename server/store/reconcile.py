@@ -13,7 +13,7 @@ from ...engine.model.reasons import Cancel
 from ...engine.model.schedule import ETC_INDICATOR_INTERVAL
 from ...engine.model.state import OffBook, Trading
 from ...engine.model.tasks import Job
-from ...engine.reinstating import LOST, reinstate
+from ...engine.reinstating import LOST, cut_back, reinstate
 from ...engine.rules import short_sale
 from ...protocol import itch
 from ..feed.itch import trading_state
@@ -121,7 +121,7 @@ def _settle_orders(market: Market, claims: list[Claim], feed: ToldSymbol) -> Non
         ):
             _drop(market, order)
         elif told.open < order.open:
-            market.reduce(order, order.open - told.open)
+            cut_back(market, order, told.open)
     _renumber(market, wanted)
     for port, name, told in sorted(claims, key=lambda claim: claim[2].reference or claim[2].chain):
         _restore(market, port, name, told)

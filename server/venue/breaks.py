@@ -35,7 +35,8 @@ def break_trade(day: TradingDay, market: Market, match: int, reason: str) -> Non
     )
     printed = {each.match_number: each.shares for each in since}
     if match not in printed and not cross:
-        raise NotFoundError(f"{market.security.symbol} has no trade with match number {match} today")
+        why = f"has no trade with match number {match} today; a fill on another market cannot be broken here"
+        raise NotFoundError(f"{market.security.symbol} {why}")
     if match in day.broken:
         raise ConflictError(f"the trade with match number {match} is already broken")
     if cross and set(range(cross, bulk)) - day.broken == {match}:  # nothing of the cross would be left

@@ -5,6 +5,7 @@ import pytest
 from afterbell.clients import Order
 from afterbell.engine import standing
 from afterbell.engine.model.routes import NOT_MODELLED, STRATEGIES
+from afterbell.engine.reinstating import cut_back, reinstate
 from afterbell.protocol import ouch50, rash
 from afterbell.protocol.ouch50 import Options
 from afterbell.server.errors import UserError
@@ -207,3 +208,37 @@ def test_the_bots_quote_a_size_and_a_venue_that_a_routed_order_uses_up():
     assert [(int(each["32"]), each["375"]) for each in reports if each.get("375", "XNAS") != "XNAS"] == [
         (size, venue)
     ]
+
+
+def test_why_an_order_on_its_listing_market_does_not_fill_at_its_price(rig):
+    line = rig.login("USER1", "fix")
+    rig.apply(commands.SetAway("NTEST", "9.90", "10.05"))
+    line.send("35=D|11=A|21=1|55=NTEST|54=1|38=100|40=2|44=10.00|76=DOTZ|")
+    rig.at("10:00:02")
+    rig.apply(commands.SetAway("NTEST", ask="9.99", ask_venue="BATS"))
+    rig.at("10:00:04")
+    assert "a market to which it does not go" in why(rig, "NTEST")[0][1]
+
+
+def test_an_order_that_a_restart_cuts_back_is_not_overfilled(rig):
+    line = rig.login("USER1", "fix")
+    line.send(f"35=D|11=A|{ORDER}76=SCAN|")
+    cut_back(rig.market(), rig.market().orders()[0], 200)
+    rig.at("10:00:02")
+    assert has(line.take()[0], "150=2|32=200|151=0")
+
+
+@pytest.mark.parametrize(("route", "is_cancelled", "reason"), [("SCAN", True, "U"), ("DOTI", False, "Z")])
+def test_a_restart_puts_no_order_on_the_book_that_was_not_to_rest_there(rig, route, is_cancelled, reason):
+    line, market = rig.login("USER1", "fix"), rig.market("NTEST")
+    rig.apply(commands.SetAway("NTEST", "9.90", "10.01"))
+    line.send(f"35=D|11=A|{ORDER.replace('ZVZZT', 'NTEST')}76={route}|")
+    if is_cancelled:
+        line.send("35=F|11=B|41=A|55=NTEST|54=1|38=1000|")
+    (order,) = market.orders()
+    market.reduce(order, 1000)
+    order.open = 1000
+    reinstate(market, order, 0)
+    rig.flush()
+    assert has(line.take()[-1], f"150=4|151=0|58={reason}")
+    assert market.orders() == []
