@@ -10,10 +10,11 @@ from contextlib import contextmanager
 from afterbell.clients import Exchange, Order
 from afterbell.clients.money import to_decimal
 from afterbell.clients.orders.client import DIALECTS
+from afterbell.protocol.codes import FIX_PROTOCOLS
 from afterbell.protocol.fix import codec
 from afterbell.protocol.soup.client import ClientSession
 
-MARK = b"THE-END"
+MARK = b"THEEND"
 
 
 @contextmanager
@@ -38,10 +39,12 @@ class Script:
         self.dialect, self._soup = DIALECTS[protocol](), ClientSession(account, "secret", 0)
         self._number = 0
         self._orders = {}
-        self.login = self.framed(b"35=A\x0198=0\x01108=30\x01") if protocol == "fix" else self._soup.login()
+        self.login = (
+            self.framed(b"35=A\x0198=0\x01108=30\x01") if protocol in FIX_PROTOCOLS else self._soup.login()
+        )
 
     def framed(self, message):
-        if self.protocol != "fix":
+        if self.protocol not in FIX_PROTOCOLS:
             return self._soup.wrap(message)
         self._number += 1
         kind, _, body = message.decode().partition("\x01")

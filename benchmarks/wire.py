@@ -14,6 +14,7 @@ import uvloop
 
 from afterbell.clients.load import offer
 from afterbell.clients.orders.client import DIALECTS
+from afterbell.protocol.codes import FIX_PROTOCOLS
 
 from . import flows, ordermatch, traffic
 from .measuring import interleaved, notice, row
@@ -43,7 +44,7 @@ def throughput(server, protocol, flow):
     data = b"".join(script.packets(flow.commands)) + script.end()
 
     def measure():
-        received = [] if protocol == "fix" else None
+        received = [] if protocol in FIX_PROTOCOLS else None
         with server() as (port, _), traffic.connect(port, script.login) as sock:
             seconds = traffic.pump({sock: data}, received)
         if received:

@@ -192,7 +192,8 @@ def test_a_protocol_that_cannot_express_it_is_skipped_with_the_reason(tmp_path):
     run = afterbell("run", tmp_path / "file", "--protocol", "all")
     assert run.returncode == 0
     assert "[ouch42]: OUCH 4.2 has no reserve" in run.stdout
-    assert run.stdout.endswith("3 passed, 0 failed, 1 skipped\n")
+    assert "[flite]: FLITE has no reserve" in run.stdout
+    assert run.stdout.endswith("3 passed, 0 failed, 2 skipped\n")
 
 
 def test_a_file_that_cannot_be_read_exits_2(tmp_path):

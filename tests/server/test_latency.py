@@ -85,6 +85,7 @@ def test_a_request_with_latency_is_answered_as_one_sent_that_much_later(seed, st
         "USER2": 20_000 * MILLISECOND,
         "USER3": 0,
         "USER4": 9_000 * MILLISECOND,
+        "USER5": 2 * MILLISECOND,
     }
     at_once = play(requests, start, dict.fromkeys(latencies, 0))
     assert all(len(at_once[name]) > 40 for name in latencies)
@@ -271,7 +272,7 @@ def test_cancel_on_disconnect_reaches_an_order_in_flight_and_no_later_one(protoc
     if restart:
         rig.swap_for_snapshot()
     rig.apply(commands.SessionEvent("USER1", "connected", protocol))
-    if protocol == "fix":
+    if protocol in ("fix", "flite"):
         line.submit("35=A|98=0|108=30|")
     enter(line, 2, BUY)
     rig.at(OPEN + 5 * MILLISECOND)

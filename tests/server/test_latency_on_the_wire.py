@@ -90,9 +90,9 @@ async def test_requests_in_flight_and_the_latency_survive_a_restart(tmp_path, en
         assert bool(list(tmp_path.glob("*.snapshot"))) == bool(every)
         venue.exchange.__exit__() if ending == "stop" else venue.kill()
         venue.start()
-        assert state(venue.exchange, "latency", "in_flight") == ("4ms", 21)
-        assert "in flight until 09:30:00.004000000" in reasons(venue.exchange)
-        venue.exchange.clock(by="4ms")
+        assert state(venue.exchange, "latency", "in_flight") == ("5ms", 21)
+        assert "in flight until 09:30:00.005000000" in reasons(venue.exchange)
+        venue.exchange.clock(by="5ms")
         assert [piece["owner"] for piece in venue.exchange.book("ZVZZT")["bids"]] == [*reversed(accounts)]
         assert "answers otherwise" not in venue.exchange.output()
 
@@ -106,7 +106,8 @@ async def test_a_full_queue_stops_reading_loses_nothing_and_disturbs_nobody(exch
         found = []
         for _ in range(4):
             await client.catch_up()
-            found.append((*state(exchange, "in_flight", "backed_up"), [event.id for event in client.take()]))
+            answered = [event.id for event in client.take() if not isinstance(event, events.Notice)]
+            found.append((*state(exchange, "in_flight", "backed_up"), answered))
             exchange.clock(by="1ms")
     assert found == [(2, True, []), (2, True, names[:2]), (1, False, names[2:4]), (0, False, names[4:])]
 
