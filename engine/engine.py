@@ -207,24 +207,28 @@ class Engine:
             self.set_price_test(1)
         if market.bands.review_due:
             luld.review(market)
-        if market.is_trading():
-            # T1 says "at once": before the order that locks a peg has moved it. Other moves come first.
-            locked = market.book.is_locked()
-            armed = locked and market.has_trade_now
-            at_once = armed and not (market.review_due and market.followers)
-            if at_once and trade_now.fire(market):
-                return True
-            if market.followers and repricing.follow(market):
-                return True
-            if armed and not at_once and trade_now.fire(market):
-                return True
-            if locked and unlocking.take(market):
-                return True
-            if market.ranges and discretion.use(market):  # D6
-                return True
+        locked = market.book.is_locked()
+        has_work = locked or len(market.followers) != 0 or len(market.ranges) != 0
+        if has_work and market.is_trading() and self._apply_to_book(locked=locked):
+            return True
         if market.melo_orders:
             return melo.match(market) or market.tasks.next_due <= market.day.now
         return False
+
+    def _apply_to_book(self, *, locked: bool) -> bool:
+        market = self.market
+        # T1 says "at once": before the order that locks a peg has moved it. Other moves come first.
+        armed = locked and market.has_trade_now
+        at_once = armed and not (market.review_due and market.followers)
+        if at_once and trade_now.fire(market):
+            return True
+        if market.followers and repricing.follow(market):
+            return True
+        if armed and not at_once and trade_now.fire(market):
+            return True
+        if locked and unlocking.take(market):
+            return True
+        return len(market.ranges) != 0 and discretion.use(market)  # D6
 
     def _admit(self, order: Order, previous: Order | None, accepted_before: bool) -> Refusal | None:
         notes = self._notes
