@@ -103,7 +103,7 @@ class TakesAPartialCancelForAFullOne:
         super().on_report(fields | {"151": "0"} if fields["150"] == "4" else fields)
 
 
-@bug("flite", "A broken trade", "mended")
+@bug("flite", "A broken trade", "position", needs_report=True)
 class LooksForExecTransType:
     def on_report(self, fields):
         super().on_report({tag: value for tag, value in fields.items() if tag != "19"})
