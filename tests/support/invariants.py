@@ -291,6 +291,8 @@ class Audit:
             self.check_price(key, order, on_book=order in on_book)
             if order in on_book and order.attributes.display_size:
                 self.posted.add(key)
+            elif not order.attributes.display_size:  # a FIX replace entered it anew, too small for a reserve
+                self.posted.discard(key)
 
     def check_price(self, key, order, on_book):
         """RASH and FIX tell an order's limit. So does OUCH, of a peg that follows or one that waits."""
