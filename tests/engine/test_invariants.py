@@ -106,7 +106,7 @@ BROKEN_ROUTING = {
         "or market.protected(-order.sign))",
         "or reach)",
     ),
-    "an order rests in a range": ("engine.py", "market.ranges and discretion.use(market)", "False"),
+    "an order rests in a range": ("engine.py", "discretion.use(market)", "False"),
 }
 
 
