@@ -76,8 +76,8 @@ def _conform(market: Market, order: Order, notes: list[str]) -> Refusal | None:
         refusal = cross_orders.conform(market, order, notes)
     if refusal is None and order.attributes.route:
         refusal = routing.check(market, order, notes)
-    if refusal is None:
-        refusal = discretion.check(market, order) if order.attributes.discretion else None
+    if refusal is None and order.attributes.discretion:
+        refusal = discretion.check(market, order)
     if refusal is None:
         _conform_display(order, notes)
         if order.attributes.trade_now:

@@ -99,15 +99,12 @@ class OrderClient:
 
         One that is still in flight has not, and an Account Query would wait for its turn. The status knows.
         """
-        state = (
-            {} if self.protocol in FIX_PROTOCOLS else await self._state()
-        )  # its Logon moves the sequence on
+        # A FIX Logon moves the sequence on.
+        state = {} if self.protocol in FIX_PROTOCOLS else await self._state()
         in_flight = state.get("in_flight", 0)
         if self.protocol != "ouch":
             head = f"F{state['delayed']}" if in_flight else str(self._link.position)
-            self._prefix = head + (
-                "N" if self.protocol == "flite" else "-"
-            )  # it takes only letters and digits
+            self._prefix = head + ("N" if self.protocol == "flite" else "-")  # FLITE takes no hyphen
         elif in_flight or state.get("latency", "0s") != "0s":
             self._count = state["next_user_ref_num"] - 1
         else:

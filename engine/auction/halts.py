@@ -220,7 +220,7 @@ def reopen(market: Market) -> None:
         outcome.price = execution.execute(market, Cross.HALT, interest, clearing)
     price = outcome.price
     announce(market, Trading.TRADING, "")
-    for sign in (1, -1):
+    for sign in (1, -1):  # G8: what already rests there goes before anything that is routed now
         trips.review_staying(market, sign)
     luld.restart(market, price or market.halt.reference)
     execution.resume_book(market, outliving(market, outcome), traded=price != 0)

@@ -123,9 +123,7 @@ class Extras:
         self.returns_at = 0  # 0 if no answer is on its way
         self.stay = Stay.NONE
         self.venue = ""  # of its latest fill there
-        self.owed_cancel = (
-            ""  # the kind of a cancel that waits for them, with its reason and the size to leave
-        )
+        self.owed_cancel = ""  # the kind of a cancel that waits for them; then its reason and size to leave
         self.owed_why = ""
         self.owed_size = 0
 

@@ -27,6 +27,11 @@ def client_id_of(order: Order) -> str:
     return terms.entered(order.attributes.source, tags.CLIENT_ID)
 
 
+def is_of(order: Order, fields: Fields) -> bool:
+    """Whether a request has the order's Symbol and Side."""
+    return fields[tags.SYMBOL] == order.security.symbol and SIDES.get(fields[tags.SIDE]) is order.side
+
+
 def state_of(order: Order, refusal: Refusal) -> str:
     """For the Cancel Reject of an open order."""
     too_late = "\x01102=0" if refusal.kind is Reject.FROZEN else ""

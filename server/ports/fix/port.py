@@ -16,7 +16,7 @@ from ..context import Context
 from ..selection import Filter
 from ..terms import Refused, for_size, look_up, set_route, text_limit
 from . import terms
-from .entry import LONGEST_ID, PREDATES, SIDES, EntryPort, client_id_of, echoed, state_of
+from .entry import LONGEST_ID, PREDATES, SIDES, EntryPort, client_id_of, echoed, is_of, state_of
 
 _OF_ANY: Final = (tags.SYMBOL, tags.SIDE, tags.ORDER_QTY)
 _NEEDED: Final = {
@@ -162,7 +162,7 @@ class FixPort(EntryPort):
         try:
             if self.predates_day(fields):
                 raise Refused(Reject.RESENT, PREDATES)
-            if fields[tags.SYMBOL] != order.security.symbol or SIDES.get(fields[tags.SIDE]) is not order.side:
+            if not is_of(order, fields):
                 raise Refused(Reject.SIDE, "Symbol and Side must be those of the order")
             if key in self.pending:
                 raise Refused(Reject.CANCEL_PENDING, "a cancel is already pending")

@@ -6,6 +6,7 @@ from ....engine import entry
 from ....engine.model.attributes import Attributes, Display, TimeInForce
 from ....engine.model.market import Market
 from ....engine.model.orders import Order, Piece
+from ....engine.model.prices import within
 from ....engine.model.schedule import Phase
 
 
@@ -39,7 +40,7 @@ def _can_change_minimum(market: Market, piece: Piece) -> bool:
     """Not if it would be made an IOC by it, or could then trade."""
     order = piece.order
     contra = market.side(-order.sign).best
-    is_locked = contra is not None and (piece.price - contra.price) * order.sign >= 0
+    is_locked = contra is not None and within(order.sign, contra.price, piece.price)
     return order.attributes.display is Display.HIDDEN and order not in market.melo_orders and not is_locked
 
 

@@ -5,13 +5,13 @@ from dataclasses import replace
 from typing import Final
 
 from ....engine.model.attributes import Attributes, Cross, Melo
-from ....engine.model.orders import Order, Side
+from ....engine.model.orders import Order
 from ....engine.model.prices import MARKET
 from ....engine.model.reasons import Refusal, Reject
 from ....protocol.fix import codec, tags
 from ....protocol.fix.codec import Fields, Invalid, required
 from ..fix import terms as fix_terms
-from ..fix.entry import PREDATES, SIDES, client_id_of, state_of
+from ..fix.entry import PREDATES, SIDES, client_id_of, is_of, state_of
 from ..terms import Refused, look_up, one_of, text_limit
 from ..tokens import NOT_OPEN
 from . import amending, terms
@@ -103,7 +103,7 @@ class FlitePort(Replies):
         order = self.tokens.order(token)
         if order is None or self.predates_day(fields):
             self.ignore("cancel", NOT_OPEN if order is None else PREDATES, token)
-        elif not _is_of(order, fields):
+        elif not is_of(order, fields):
             self.ignore("cancel", "its Symbol and Side must be those of the order", token)
         elif order.extras is not None and order.extras.cancel_pending:
             self.ignore("cancel", "a cancel is already pending", token)
@@ -159,24 +159,13 @@ class FlitePort(Replies):
             and amending.can_amend(engine.market, previous, was, wanted)
         ):
             wanted = self.attributes_for(terms.keeping_iso(source, wanted.source))
-            return self._amend(fields[tags.CL_ORD_ID], previous, order.side, order.open, wanted)
+            self.pending[previous.key] = fields[tags.CL_ORD_ID]
+            amending.amend(engine.market, previous, was, wanted)
+            return self.blotter.modify(previous, order.side, order.open)
         if was.lifetime_ns and tags.TIME_IN_FORCE not in fields:
             order.attributes = replace(wanted, lifetime_ns=previous.ensure_extras().expires - self.day.now)
         order.open += previous.prevented  # a partial cancel has already taken those off OrderQty
         return self.blotter.replace(previous, order)
-
-    def _amend(
-        self, token: str, order: Order, side: Side, quantity: int, wanted: Attributes
-    ) -> Refusal | None:
-        market, was = self.directory.engine_of(order).market, self.attributes_for(order.attributes.source)
-        self.pending[order.key] = token
-        amending.amend(market, order, was, wanted)
-        return self.blotter.modify(order, side, quantity)
-
-
-def _is_of(order: Order, fields: Fields) -> bool:
-    side = SIDES.get(fields[tags.SIDE])
-    return fields[tags.SYMBOL] == order.security.symbol and side is order.side
 
 
 def _has_valid_minimum(order: Order, was: Attributes) -> bool:
