@@ -1,4 +1,4 @@
-"""What every test shares: the outside data, repeatable hypothesis runs, and CI's ban on skips."""
+"""What every test shares: the outside data, repeatable runs and names, and CI's ban on skips."""
 
 import os
 from pathlib import Path
@@ -32,6 +32,11 @@ def pytest_addoption(parser):
         action="store_true",
         help=f"fail a test that skips, unless its reason is the lack of a {EXCUSED_SKIP}",
     )
+
+
+def pytest_make_parametrize_id(val, argname):
+    """Workers must agree on each test's name, and bytes can hold the time, as gzip's header does."""
+    return argname if isinstance(val, bytes) else None
 
 
 @pytest.hookimpl(wrapper=True, tryfirst=True)
