@@ -4,6 +4,7 @@ from typing import Final
 
 from . import matching, obstacles, posting, pricing
 from .acknowledging import acknowledge, after_sweep
+from .model import ranges
 from .model.attributes import Cross, Display, Melo, Peg, TimeInForce
 from .model.events import OrderState
 from .model.market import Market
@@ -58,7 +59,7 @@ def enlist(market: Market, order: Order) -> None:
     if order.open and attributes.route:
         routing.enlist(market, order)
     if order.open and attributes.discretion:
-        market.watch_range(order)
+        ranges.watch(market.ranges, order)
     if order.open and attributes.peg is Peg.MARKET_MAKER:
         market_maker_peg.enlist(market, order)
     supplemental.cancel_odd_lot(market, order)  # a replacement's earlier fills count against it

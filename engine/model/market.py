@@ -1,6 +1,6 @@
 """One symbol's state, and the few ways in which the rules may change it."""
 
-from .attributes import Display, Peg
+from . import ranges
 from .book import Book, BookSide
 from .day import Day
 from .events import Feed, Origin
@@ -12,22 +12,6 @@ from .schedule import Phase
 from .security import Security
 from .state import AwaySide, Bands, Crosses, EtcState, Halt, MarketData, OffBook, Trading
 from .tasks import Job, TaskQueue
-
-Range = tuple[int, int, Peg, int, bool, bool]
-
-
-def _range_of(order: Order) -> Range:
-    """All that decides where an order's range ends, and whether that can be on another market."""
-    terms = order.attributes
-    is_quoted = terms.display is not Display.HIDDEN and terms.peg is not Peg.NONE
-    return (
-        order.sign,
-        terms.discretion,
-        terms.discretion_peg,
-        terms.discretion_offset,
-        is_quoted,
-        terms.route != "",
-    )
 
 
 class Market:
@@ -53,7 +37,7 @@ class Market:
         self.review_due = False  # something else that prices them has changed
         self.has_trade_now = False
         self.has_maker_pegs = False
-        self.ranges: dict[Range, dict[Order, None]] = {}  # orders with Discretion; many share one range
+        self.ranges: dict[ranges.Range, ranges.Group] = {}  # orders with Discretion
         self.locked_at: list[int] = []  # what limited trading when a lock was last found to stand
         self.trade_now_idle_at: list[int] = []  # likewise, when no Trade Now order could end the lock
         self.recorded_price = 0  # of a recorded cross, while the venue holds it
@@ -215,18 +199,7 @@ class Market:
             if order.open == 0:
                 self.melo_orders.pop(order, None)
                 if order.attributes.discretion:
-                    self._forget_range(order)
-
-    def watch_range(self, order: Order) -> None:
-        order.ensure_extras()
-        self.ranges.setdefault(_range_of(order), {})[order] = None
-
-    def _forget_range(self, order: Order) -> None:
-        key = _range_of(order)
-        alike = self.ranges.get(key, {})
-        alike.pop(order, None)
-        if not alike:
-            self.ranges.pop(key, None)
+                    ranges.forget(self.ranges, order)
 
     def trim(self, piece: Piece, shares: int) -> None:
         """As `consume`, and tell the feed."""

@@ -8,6 +8,7 @@ from ..model.attributes import Cross, Melo, Peg, TimeInForce
 from ..model.market import Market
 from ..model.orders import Order, Piece
 from ..model.prices import MARKET, MAX_PRICE, beyond, capped, dollars, on_tick, within
+from ..model.ranges import Group, timestamp
 from ..model.reasons import Refusal, Reject
 from ..model.schedule import Phase
 from . import away_market, repricing, routing
@@ -55,10 +56,10 @@ def _never_has_it(order: Order) -> str:
 
 def use(market: Market) -> bool:
     """Let one order use its range, if any can. Of a buy and a sell that both can, the older does."""
-    buyer, seller = _first_able(market, 1), _first_able(market, -1)
-    order = buyer if seller is None or (buyer is not None and _age(buyer) < _age(seller)) else seller
-    if order is None:
+    able = [order for order in (_first_able(market, 1), _first_able(market, -1)) if order is not None]
+    if not able:
         return False
+    order = min(able, key=timestamp)
     reach = _reach(market, order)
     piece = _taker(market, order, reach)
     if piece is not None:
@@ -69,24 +70,33 @@ def use(market: Market) -> bool:
     return True
 
 
-def _age(order: Order) -> int:
-    return min([piece.reference for piece in order.pieces()])
-
-
 def _first_able(market: Market, sign: int) -> Order | None:
     """D6: by discretionary price, then time."""
+    reaching: dict[int, list[Group]] = {}
+    for group in market.ranges.values():
+        sample = group.any_order()
+        top = pricing.discretionary_price(market, sample) if sample.sign == sign else 0
+        if top and _reaches(market, sample, top):
+            reaching.setdefault(top, []).append(group)
+    for top in sorted(reaching, reverse=sign > 0):
+        firsts = [_oldest_able(market, group) for group in reaching[top]]
+        able = [order for order in firsts if order is not None]
+        if able:
+            return min(able, key=timestamp)
+    return None
+
+
+def _reaches(market: Market, order: Order, top: int) -> bool:
+    """By price alone, which holds for all of its group."""
+    sign = order.sign
     best, away = market.side(-sign).best, market.away(-sign)
-    reaching: list[tuple[int, int, int, Order]] = []
-    for alike in market.ranges.values():
-        first = next(iter(alike))
-        top = pricing.discretionary_price(market, first) if first.sign == sign else 0
-        reaches_away = first.attributes.route != "" and away != 0 and within(sign, away, top)
-        reaches_here = best is not None and within(
-            sign, best.price, capped(sign, top, market.protected(-sign))
-        )
-        if top and (reaches_away or reaches_here):
-            reaching += [(-sign * top, _age(order), order.reference, order) for order in alike]
-    for _, _, _, order in sorted(reaching):
+    if order.attributes.route and away and within(sign, away, top):
+        return True
+    return best is not None and within(sign, best.price, capped(sign, top, market.protected(-sign)))
+
+
+def _oldest_able(market: Market, group: Group) -> Order | None:
+    for order in group.oldest_first():
         reach = _reach(market, order)
         if _taker(market, order, reach) is not None or _away_quote(market, order, reach):
             return order

@@ -4,6 +4,7 @@ from collections import defaultdict
 from typing import Final
 
 from ...engine.auction import halts
+from ...engine.model import ranges
 from ...engine.model.attributes import Attributes
 from ...engine.model.events import Feed, Origin
 from ...engine.model.market import Market
@@ -170,10 +171,10 @@ def _renumber(market: Market, wanted: dict[Order, ToldOrder]) -> None:
     }
     for order, reference in references.items():
         order.reference = reference
-    _requeue(moved)
+    _requeue(market, moved)
 
 
-def _requeue(references: dict[Piece, int]) -> None:
+def _requeue(market: Market, references: dict[Piece, int]) -> None:
     sides = {piece: piece.level.side for piece in references if piece.level is not None}
     for piece, side in sides.items():
         assert piece.level is not None
@@ -181,6 +182,8 @@ def _requeue(references: dict[Piece, int]) -> None:
         piece.reference = references[piece]
     for piece, side in sides.items():
         side.add(piece, by_age=True)
+        if piece.order.attributes.discretion:
+            ranges.watch(market.ranges, piece.order)
 
 
 def _restore(market: Market, port: Port, name: str, told: ToldOrder) -> None:
@@ -240,7 +243,7 @@ def _settle_feed(recall: Recall, market: Market, told: ToldSymbol) -> dict[Piece
         added.append(piece)
         if piece.reference in recall.feed.ever_shown or piece.reference != piece.order.reference:
             references[piece] = day.new_reference()
-    _requeue(references)
+    _requeue(market, references)
     for reference in sorted(reference for unclaimed in alike.values() for reference in unclaimed):
         day.feed.send(itch.OrderDelete(security.locate, 0, day.now, reference))
     for piece in added:

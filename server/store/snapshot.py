@@ -2,6 +2,7 @@
 
 from typing import Any, Final
 
+from ...engine.model import ranges
 from ...engine.model.attributes import Attributes
 from ...engine.model.book import Book
 from ...engine.model.market import Market
@@ -190,7 +191,7 @@ def _restore(
         orders[reference] = order
         blotter.keep(order)
         if order.attributes.discretion:
-            market.watch_range(order)
+            ranges.watch(market.ranges, order)
     for name, rows in state.books.items():
         book = market.book if name == _CONTINUOUS else market.off_book(OffBook(name))
         _restore_book(book, rows, orders, state.specials, is_away=name == OffBook.AWAY.value)

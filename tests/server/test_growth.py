@@ -197,3 +197,17 @@ def test_a_million_trailing_spaces():
     """At the square of its length, this would take half a day."""
     (line,) = reader.parse("expect nothing" + " " * 1_000_000, "s", None).steps[0].lines
     assert line.text == "expect nothing"
+
+
+def test_one_sale_that_many_discretionary_ranges_reach():
+    def prepare(size):
+        stock = Stock()
+        for n in range(size):
+            stock.buy(f"d{n}", 100, "10.00", discretion=stock.units("10.03"))
+
+        def act():
+            assert stock.sell("large", 100 * size, "10.02").executed == 100 * size
+
+        return act
+
+    assert_linear(prepare)
