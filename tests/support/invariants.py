@@ -18,6 +18,7 @@ from afterbell.server.config.text import parse_time
 from afterbell.server.errors import UserError
 from afterbell.server.venue import commands
 
+from .book_checks import check_display, check_locks, sets_off
 from .flow import KINDS, MOMENTS, WITH_ROUTING, cents, random_away, random_order
 from .rig import Rig
 
@@ -167,8 +168,9 @@ class Audit:
         if not self.may_route and halt == self.market.halt.number and phase == self.market.phase:
             self.check_pieces_stay(at_rest, fills)
         self.check_shares()
-        self.check_display()
-        self.check_locks()
+        check_display(self.market, self.rig.book)
+        if not self.is_crossed():
+            check_locks(self.market)
 
     def shown(self):
         return self.market.book.bids.quote(1), self.market.book.asks.quote(1)
@@ -318,85 +320,6 @@ class Audit:
                 "a client has another price than the book"
             )
 
-    def check_display(self):
-        best = []
-        for side, pieces in (
-            ("buy", self.market.book.bids.pieces()),
-            ("sell", self.market.book.asks.pieces()),
-        ):
-            seen = self.rig.book.orders("ZVZZT", side)
-            shown = {
-                (piece.reference, piece.shares, piece.shown_price) for piece in pieces if piece.shown_price
-            }
-            assert {(each.reference, each.quantity, to_units(each.price)) for each in seen} == shown, (
-                "the feed's book differs"
-            )
-            queue = [piece.reference for piece in pieces if piece.shown_price == piece.price]
-            ranked = set(queue)
-            assert [each.reference for each in seen if each.reference in ranked] == queue, (
-                "the feed's queue differs"
-            )
-            places = [
-                (-piece.order.sign * piece.price, piece.shown_price != piece.price, piece.reference)
-                for piece in pieces
-            ]
-            assert places == sorted(places), "a queue is not in the order of price, display and time"
-            best += seen[:1]
-        if self.market.is_trading():
-            assert len(best) < 2 or best[0].price < best[1].price, "displayed prices lock or cross"
-
-    def check_locks(self):
-        """Where nothing but size could stand in the way: no halt, price test or away quote."""
-        market, data = self.market, self.market.data
-        if not market.is_trading() or data.price_test or self.is_crossed():
-            return
-        pieces = market.book.bids.pieces() + market.book.asks.pieces()
-        for piece in pieces:
-            order, terms = piece.order, piece.order.attributes
-            able = [
-                other
-                for other in pieces
-                if other.order.sign != order.sign
-                and (piece.price - other.price) * order.sign >= 0
-                and data.away_bid <= other.price <= (data.away_ask or other.price)
-                and other.order.minimum() <= (piece.shares if order.minimum() == 0 else 0)
-                and not self.is_outbid(piece, other)
-            ]
-            if not (terms.post_only or terms.display_size or terms.minimum):
-                older = [other for other in able if other.reference < piece.reference]
-                assert all(other.order.attributes.minimum for other in older), "a lock has outlived its cause"
-            if terms.discretion and terms.discretion_peg == "none":
-                self.check_range(piece, pieces)
-            armed = terms.trade_now and piece.shown_price != piece.price
-            if (
-                not armed
-                or (terms.display_size and not piece.is_reserve)
-                or (terms.minimum and (terms.individual_minimum or terms.prevention != "off"))
-            ):
-                continue
-            if any(sets_off(piece, other) for other in able):
-                assert sum(other.shares for other in able) < max(1, order.minimum()), (
-                    "a Trade Now order that could trade is left locked"
-                )
-
-    def check_range(self, piece, pieces):
-        """D3, of the displayed orders that no away quote, band or collar keeps from it."""
-        order, market = piece.order, self.market
-        ends = [order.attributes.discretion, market.away(-order.sign), order.extras.collar]
-        ends += [market.bands.upper if order.sign > 0 else market.bands.lower]
-        assert not any(
-            other.order.sign != order.sign
-            and other.shown_price == other.price
-            and all((end - other.price) * order.sign >= 0 for end in ends if end)
-            for other in pieces
-        ), "an order rests in a range"
-
-    def is_outbid(self, piece, other):
-        """A hidden order that rests across our own quote trades only at that quote (Rules 611, 4703(e))."""
-        sign = piece.order.sign
-        own = self.market.side(sign).quote(1 if other.order.attributes.minimum else 100)
-        return own and (own - piece.price) * sign > 0
-
     def watch(self, fire):
         """The other half of T4: Trade Now takes nothing unless T1, T2 or T3 says so."""
 
@@ -414,13 +337,6 @@ class Audit:
             return fired
 
         return watched
-
-
-def sets_off(piece, other):
-    theirs = other.order.attributes
-    shows_a_lock = other.shown_price and (piece.price - other.shown_price) * piece.order.sign >= 0
-    midpoint_post_only = theirs.post_only and theirs.peg == "midpoint"
-    return shows_a_lock or midpoint_post_only or piece.order.attributes.minimum or theirs.minimum
 
 
 if __name__ == "__main__":
