@@ -46,6 +46,7 @@ class Strategy:
     dot: bool = False  # it joins the auctions of NYSE and NYSE American in their stocks
     stays: bool = False  # on that market, until it is filled or cancelled
     lists: bool = False  # it joins the auctions of any listing market
+    sends_auction_orders: bool = False  # to any listing market; its other orders stay with us
     live_from: int = 0
 
 
@@ -55,7 +56,7 @@ _QTFY: Final = Strategy(venues=(NYSE, AMERICAN, BX, PSX), needs_limit=True)
 
 # There are no dark venues here, so a strategy that leaves them out, or seeks them first, is its sibling.
 STRATEGIES: Final[dict[str, Strategy]] = {
-    **dict.fromkeys(["SCAN", "SKIP", "SAVE", "QSAV", "RFTY", "QRTY"], _SCAN),  # G4, G11
+    **dict.fromkeys(["SCAN", "SKIP", "SAVE", "QSAV"], _SCAN),  # G4, G11
     **dict.fromkeys(["STGY", "SKNY", "SOLV", "QSLV"], _STGY),
     "TFTY": replace(_QTFY, book_first=False),  # G5
     "QTFY": _QTFY,
@@ -71,11 +72,14 @@ STRATEGIES: Final[dict[str, Strategy]] = {
     },
     **dict.fromkeys(["CART", "SCAR"], Strategy(venues=(BX, PSX))),  # G11
     "ESCN": Strategy(live_from=8 * HOUR),
+    **dict.fromkeys(["RFTY", "QRTY"], Strategy(sends_auction_orders=True)),  # Equity Trader Alert 2016-11
+    "QDRK": Strategy(venues=()),  # Equity Trader Alert 2013-15: only dark venues
+    "QCST": Strategy(venues=(BX, "EDGA", "BATY")),
 }
 
 # Nasdaq lists these too. Any answer that we gave would be made up.
 NOT_MODELLED: Final = {
     "MIDP": "it seeks midpoint orders on other markets, of which an away quote says nothing",
-    **dict.fromkeys(["QDRK", "QCST", "LSTY"], "Nasdaq's specifications list it, and do not say what it does"),
+    "LSTY": "Nasdaq's RASH specification lists it, and does not say what it does",
     **dict.fromkeys(["ISCB", "ISTX"], "Nasdaq's specifications give no code for a fill on that market"),
 }

@@ -27,7 +27,9 @@ def venue_for(market: Market, order: Order) -> str:
         has_arrived = order.ensure_extras().stay is Stay.UNTIL_FILLED
         venues = (DOT_MARKETS[market.security.listing], *(() if has_arrived else venues))
     named = market.away_side(-order.sign).venue
-    return venues[0] if not named else named if named in venues else ""
+    if named:
+        return named if named in venues else ""
+    return venues[0] if venues else ""
 
 
 def quote_for(market: Market, order: Order, price: int) -> int:

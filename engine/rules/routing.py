@@ -71,13 +71,13 @@ def _check_destination(market: Market, order: Order) -> Refusal | None:
 
 
 def is_for_listing_market(order: Order) -> bool:
-    """G7, G9 and G15. Never in a stock that Nasdaq lists."""
+    """G7, G9, G11 and G15. Never in a stock that Nasdaq lists."""
     if not order.attributes.route or order.attributes.cross is Cross.ETC:
         return False
     strategy, security = STRATEGIES[order.attributes.route], order.security
-    return (
-        not security.is_nasdaq_listed if strategy.lists else strategy.dot and security.listing in DOT_MARKETS
-    )
+    if strategy.lists or strategy.sends_auction_orders:
+        return not security.is_nasdaq_listed
+    return strategy.dot and security.listing in DOT_MARKETS
 
 
 def auction_for(market: Market, order: Order) -> Stay:
@@ -87,11 +87,12 @@ def auction_for(market: Market, order: Order) -> Stay:
         return Stay.NONE
     if attributes.cross is Cross.CLOSING or attributes.cross is Cross.HALT:
         return Stay.FOR_CLOSE if attributes.cross is Cross.CLOSING else Stay.NONE
-    lasts = attributes.time_in_force is not TimeInForce.IOC
+    strategy, lasts = STRATEGIES[attributes.route], attributes.time_in_force is not TimeInForce.IOC
     if market.phase is Phase.PRE_MARKET:
-        return Stay.FOR_OPEN if lasts or attributes.cross is Cross.OPENING else Stay.NONE
+        goes = attributes.waits_for_open() if strategy.sends_auction_orders else lasts
+        return Stay.FOR_OPEN if goes or attributes.cross is Cross.OPENING else Stay.NONE
     is_late = market.day.now >= market.day.schedule.close_last_entry
-    return Stay.FOR_CLOSE if lasts and is_late and STRATEGIES[attributes.route].lists else Stay.NONE
+    return Stay.FOR_CLOSE if lasts and is_late and strategy.lists else Stay.NONE
 
 
 def is_asleep(market: Market, order: Order) -> bool:

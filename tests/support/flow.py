@@ -46,6 +46,7 @@ WITH_ROUTING = [
     *KINDS,
     *[{"route": route} for route in ("SCAN", "STGY", "STGY", "TFTY", "MOPP")],
     *[{"route": route} for route in ("MOPB", "DOTM", "DOTI", "LIST", "ESCN")],
+    *[{"route": route} for route in ("QDRK", "QCST", "RFTY")],
     {"route": "SCAN", "time_in_force": "ioc"},
     {"route": "SCAN", "reserve": 100},
     {"route": "STGY", "reserve": 100},
