@@ -238,3 +238,10 @@ def test_its_session_rules_where_they_are_not_those_of_fix(line):
     line.number -= 1
     assert line.send("35=4|123=Y|36=3|") == []
     assert has(line.send("35=4|36=1|")[0], "35=5")
+
+
+def test_a_resent_request_counts_whatever_its_orig_sending_time(line):
+    long_ago = "43=Y|122=20000101-00:00:00"
+    assert has(enter(line, "A", long_ago)[0], "150=0")
+    assert has(replace(line, "A", "B", f"{long_ago}|38=600")[0], "150=5")
+    assert has(line.send(f"35=F|{long_ago}|41=B|55=ZVZZT|54=1|")[0], "150=4|151=0")

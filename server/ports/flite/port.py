@@ -11,7 +11,7 @@ from ....engine.model.reasons import Refusal, Reject
 from ....protocol.fix import codec, tags
 from ....protocol.fix.codec import Fields, Invalid, required
 from ..fix import terms as fix_terms
-from ..fix.entry import PREDATES, SIDES, client_id_of, is_of, state_of
+from ..fix.entry import SIDES, client_id_of, is_of, state_of
 from ..terms import Refused, look_up, one_of, text_limit
 from ..tokens import NOT_OPEN
 from . import amending, terms
@@ -46,12 +46,6 @@ class FlitePort(Replies):
             raise Invalid(5, tags.CL_ORD_ID, "a ClOrdID is up to 14 letters and digits")
         return True
 
-    def predates_day(self, fields: Fields) -> bool:
-        try:
-            return super().predates_day(fields)
-        except Invalid:  # FLITE does not check OrigSendingTime
-            return False
-
     def answer(self, kind: str, fields: Fields) -> None:
         if kind not in _NEEDED:
             super().answer(kind, fields)
@@ -65,8 +59,6 @@ class FlitePort(Replies):
             self.tokens.use(fields[tags.CL_ORD_ID])  # not reached after a session Reject
 
     def _order(self, fields: Fields, source: bytes) -> Order:
-        if self.predates_day(fields):
-            raise Refused(Reject.RESENT, PREDATES)
         side = look_up(SIDES, fields[tags.SIDE], "Side", Reject.SIDE)
         security = self.engine_for(fields[tags.SYMBOL]).market.security
         quantity = fix_terms.shares(fields, tags.ORDER_QTY, Reject.QUANTITY)
@@ -101,8 +93,8 @@ class FlitePort(Replies):
         """As on OUCH, it has no id of its own, and one that does nothing gets no answer."""
         token = fields[tags.ORIG_CL_ORD_ID]
         order = self.tokens.order(token)
-        if order is None or self.predates_day(fields):
-            self.ignore("cancel", NOT_OPEN if order is None else PREDATES, token)
+        if order is None:
+            self.ignore("cancel", NOT_OPEN, token)
         elif not is_of(order, fields):
             self.ignore("cancel", "its Symbol and Side must be those of the order", token)
         elif order.extras is not None and order.extras.cancel_pending:
