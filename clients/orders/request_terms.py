@@ -71,11 +71,13 @@ def read_order(protocol: str, message: Message) -> Order:
 def as_replaced(protocol: str, entered: Message, replace: Message) -> Message:
     """The message that would enter the replacement, which keeps what it leaves out."""
     if protocol == "flite":
+        if replace["ord_type"] != "2":
+            replace = {"price": "0"} | replace
         asks_trade_now = "B" in entered.get("exec_inst", "") + replace.get("exec_inst", "")
         iso = replace.get("exec_inst", "").replace("B", "")
         if not iso and _may_keep_place(entered, replace):
             iso = entered.get("exec_inst", "").replace("B", "").strip()
-        return entered | {"price": "0"} | replace | {"exec_inst": iso + " B" * asks_trade_now}
+        return entered | replace | {"exec_inst": iso + " B" * asks_trade_now}
     if protocol != "fix":
         options = entered.get("options", {}) | replace.get("options", {})
         return entered | replace | {"options": options, "side": options.get("side", entered["side"])}
@@ -87,7 +89,7 @@ def as_replaced(protocol: str, entered: Message, replace: Message) -> Message:
 
 def _may_keep_place(entered: Message, replace: Message) -> bool:
     """On FLITE. Such a change leaves an ISO one."""
-    before, after = (read_order("flite", each) for each in (entered, entered | {"price": "0"} | replace))
+    before, after = (read_order("flite", each) for each in (entered, entered | replace))
     same_display = replace.get("display_inst", entered["display_inst"]) == entered["display_inst"]
     return same_display and after.price == before.price and after.quantity <= before.quantity
 

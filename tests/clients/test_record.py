@@ -247,6 +247,7 @@ def test_a_flite_day_is_recorded_but_for_what_a_scenario_cannot_send(tmp_path):
         for body in [
             f"35=D|11=iso|38=500|18=f|{terms}",
             f"35=G|11=cut|41=iso|38=400|{terms}",
+            "35=G|11=unpriced|41=cut|38=300|55=ZVZZT|54=1|40=2|",
             f"35=D|11=fok|38=500|59=4|{terms}",
             f"35=D|11=shown|38=500|{terms}",
             f"35=G|11=now|41=shown|38=500|18=B|{terms}",

@@ -6,7 +6,7 @@ from typing import Final
 
 from ....engine.model.attributes import Attributes, Cross, Melo
 from ....engine.model.orders import Order
-from ....engine.model.prices import MARKET
+from ....engine.model.prices import MARKET, dollars
 from ....engine.model.reasons import Refusal, Reject
 from ....protocol.fix import codec, tags
 from ....protocol.fix.codec import Fields, Invalid, required
@@ -118,7 +118,7 @@ class FlitePort(Replies):
 
     def _replace(self, fields: Fields, previous: Order) -> Refusal | None:
         engine, source = self.directory.engine_of(previous), previous.attributes.source
-        order = self._order(fields, terms.replacing(source, fields))
+        order = self._order(_with_price_of(previous, fields), terms.replacing(source, fields))
         if order.security is not previous.security or order.sign != previous.sign:
             raise Refused(Reject.SIDE, "Symbol must be the order's, and Side can change only among the sales")
         was, wanted = self.attributes_for(source), order.attributes
@@ -158,6 +158,14 @@ class FlitePort(Replies):
             order.attributes = replace(wanted, lifetime_ns=previous.ensure_extras().expires - self.day.now)
         order.open += previous.prevented  # a partial cancel has already taken those off OrderQty
         return self.blotter.replace(previous, order)
+
+
+def _with_price_of(previous: Order, request: Fields) -> Fields:
+    """Price is optional on a replace, so a limit order keeps the one that it was given."""
+    limit = previous.ensure_extras().entered_limit or previous.limit
+    if request[tags.ORD_TYPE] != "2" or limit == MARKET:
+        return request
+    return {tags.PRICE: dollars(limit)} | request
 
 
 def _has_valid_minimum(order: Order, was: Attributes) -> bool:
