@@ -225,6 +225,9 @@ class Framer:
 
     def _skip(self, why: str) -> None:
         following = self._buffer.find(b"8=FIX", self._next + 1)
-        self._next = following if following >= 0 else max(self._next + 1, len(self._buffer) - 4)
+        if following < 0:  # only what may be the start of the next message is kept
+            kept = max([size for size in range(5) if self._buffer.endswith(b"8=FIX"[:size])])
+            following = max(self._next + 1, len(self._buffer) - kept)
+        self._next = following
         if why not in self.garbled and len(self.garbled) < 8:
             self.garbled.append(why)

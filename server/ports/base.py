@@ -179,9 +179,11 @@ class Port(OwnListener):
     def send_message(self, message: bytes, detail: str | Attributes = "") -> None:
         self.send(sequenced(message), detail)
 
-    def reject_code(self, refusal: Refusal) -> str:
+    def reject_code(self, refusal: Refusal, *, too_many_shares: bool = False) -> str:
         """Also puts the reason in the venue's log."""
         code = self.limits.next_reject or codes.reject_code(refusal.kind, self.protocol)
+        if too_many_shares and refusal.kind is Reject.QUANTITY:
+            code = "Z"
         self.limits.next_reject = ""
         self.context.warnings.warn("rejected", account=self.name, code=code, reason=refusal.why)
         return code

@@ -88,9 +88,7 @@ class Ouch42Port(AnyOuchPort):
         except terms.Refused as refused:
             refusal = refused.refusal
         if refusal is not None:
-            code = self.reject_code(refusal)
-            too_many = refusal.kind is Reject.QUANTITY and request.shares > MAX_QUANTITY
-            code = "Z" if too_many else code
+            code = self.reject_code(refusal, too_many_shares=request.shares > MAX_QUANTITY)
             self._reject(
                 request, request.firm, request.stock, terms.SIDES.get(request.side), code, refusal.why
             )

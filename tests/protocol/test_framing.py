@@ -81,3 +81,13 @@ def test_mold_packets_fit_a_frame_and_number_their_messages(messages):
 def test_a_mold_packet_that_is_cut_short_is_refused():
     with pytest.raises(ProtocolError):
         mold.unpack(mold.pack("DAY", 1, [b"abc"])[0][:-1])
+
+
+@pytest.mark.parametrize("early", range(6))
+def test_a_wrong_checksum_is_one_fault_however_much_of_the_next_message_comes_with_it(early):
+    framer = codec.Framer(8192)
+    framer.receive(LOGON[:-4] + b"999\x01" + LOGON[:early])
+    assert framer.messages(100) == []
+    framer.receive(LOGON[early:])
+    assert framer.messages(100) == [LOGON]
+    assert ["999" in why and "084" in why for why in framer.garbled] == [True]

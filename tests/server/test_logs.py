@@ -5,12 +5,14 @@ import os
 import pty
 import subprocess
 import sys
+from unittest.mock import patch
 
 import pytest
 
-from afterbell.clients import Control, ControlError
+from afterbell.clients import Control, ControlError, Order
 from afterbell.protocol import ouch50
 from support.processes import serving
+from support.rig import Rig
 from support.wire import Raw, Soup, login
 
 MALFORMED = b"GET /v1/status HTTP/1.1\r\nHost: localhost\r\nAuthorization: Bearer open-sesame\r\r\n\r\n"
@@ -103,3 +105,12 @@ def test_a_body_that_is_not_what_its_headers_say_is_the_clients_mistake(exchange
     with Raw(exchange.ports["http"], head + b"{}{}") as client:
         assert b" 400 " in client.file.readline()
     assert "Traceback" not in exchange.output()
+
+
+@pytest.mark.parametrize("protocol", ["ouch42", "fix", "flite"])
+def test_a_reject_is_logged_with_the_letter_that_was_sent(protocol):
+    line = Rig().login("USER1", protocol)
+    with patch.object(line.rig.day.context.warnings, "warn") as warn:
+        line.submit(line.dialect.enter("1", Order("buy", 1_000_000, "ZVZZT", "10.00")))
+    (rejected,) = line.dialect.read(line.take_raw()[-1])
+    assert [rejected.code] == [call.kwargs["code"] for call in warn.call_args_list] == ["Z"]

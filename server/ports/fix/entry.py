@@ -55,9 +55,9 @@ class EntryPort(Reports):
         return "37=Unknown\x0139=8\x01102=1", Refusal(Reject.OTHER, why)
 
     def reject_letter(self, fields: Fields, refusal: Refusal) -> str:
-        letter, quantity = self.reject_code(refusal), fields[tags.ORDER_QTY]
+        quantity = fields[tags.ORDER_QTY]
         too_many = codec.is_number(quantity) and int(quantity) > MAX_QUANTITY
-        return "Z" if refusal.kind is Reject.QUANTITY and too_many else letter
+        return self.reject_code(refusal, too_many_shares=too_many)
 
     def copy_rejected(self, fields: Fields, letter: str) -> None:
         if self.context.drop_copies:

@@ -162,10 +162,10 @@ class FlitePort(Replies):
 
 def _with_price_of(previous: Order, request: Fields) -> Fields:
     """Price is optional on a replace, so a limit order keeps the one that it was given."""
-    limit = previous.ensure_extras().entered_limit or previous.limit
-    if request[tags.ORD_TYPE] != "2" or limit == MARKET:
+    if tags.PRICE in request or request[tags.ORD_TYPE] != "2":
         return request
-    return {tags.PRICE: dollars(limit)} | request
+    limit = previous.ensure_extras().entered_limit or previous.limit
+    return request if limit == MARKET else request | {tags.PRICE: dollars(limit)}
 
 
 def _has_valid_minimum(order: Order, was: Attributes) -> bool:
