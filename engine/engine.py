@@ -65,7 +65,7 @@ class Engine:
         Shortly before its cross, a full cancel is `CANCEL_PENDING` until after it, and a partial one
         is `FROZEN`. A supervisor's cancel goes through for longer.
         """
-        excess = _excess(order, intended)
+        excess = order.excess(intended)
         if excess <= 0:
             order.owner.noted(order, f"cancel ignored: a size of {intended:,} would take nothing off")
             return None
@@ -100,7 +100,7 @@ class Engine:
     def modify(self, order: Order, side: Side, intended: int) -> Refusal | None:
         """Re-mark a sale or cut its size, keeping its place (Rule 4756(a)(3))."""
         market = self.market
-        excess = _excess(order, intended)
+        excess = order.excess(intended)
         frozen = self._why_fixed(order)
         refusal = Refusal(Reject.FROZEN, frozen) if frozen else _check_side(order, side)
         if refusal is not None:
@@ -246,10 +246,6 @@ class Engine:
         if notes:
             notes.clear()
         return refusal
-
-
-def _excess(order: Order, intended: int) -> int:
-    return order.open - max(0, intended - order.executed)
 
 
 def _check_side(order: Order, side: Side) -> Refusal | None:

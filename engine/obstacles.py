@@ -35,6 +35,7 @@ class Cause(StrEnum):
     SUSPENDED = "suspended"
     SUPPLEMENTAL = "supplemental"  # it waits for an order that is about to be routed
     ROUTED = "routed"  # its shares are on another market
+    NOT_ROUTED = "not-routed"  # though the away quote is within its limit
     ASLEEP = "asleep"
 
 

@@ -107,7 +107,20 @@ def _here(market: Market, piece: Piece) -> list[Obstacle]:
         return [
             Obstacle(Cause.PEG, f"there is nothing to peg to: the NBBO is {_nbbo(market)} (Rule 4703(d))")
         ]
-    return _on_book(market, piece)
+    return _not_routed(market, order) + _on_book(market, piece)
+
+
+def _not_routed(market: Market, order: Order) -> list[Obstacle]:
+    route, quote = order.attributes.route, market.away(-order.sign)
+    price = pricing.working_price(market, order)
+    if not route or quote == 0 or price == 0 or beyond(order.sign, quote, price) or order.away() is not None:
+        return []
+    why = away_market.why_barred(market, order)
+    if not why and STRATEGIES[route].routes_again:
+        why = "it goes again only when that quote changes"
+    away = f"the away {quote_name(-order.sign)} of {dollars(quote)}"
+    why = why or "once it has posted, it never is"
+    return [Obstacle(Cause.NOT_ROUTED, f"{route} is not routed to {away}: {why} (Rule 4758)")]
 
 
 def _nbbo(market: Market) -> str:

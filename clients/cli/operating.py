@@ -3,8 +3,9 @@
 from functools import partial
 from typing import Annotated, Any
 
-from typer import Argument, Option, Typer
+from typer import Argument, BadParameter, Option, Typer
 
+from ...engine.model.orders import MAX_QUANTITY
 from ...server.defaults import DEFAULT_ADDRESS
 from .common import AsJson, Connect, Settings, control, pairs, print_json
 
@@ -14,8 +15,8 @@ Symbol = Annotated[str, Argument(metavar="SYMBOL")]
 AccountName = Annotated[str, Argument(metavar="ACCOUNT")]
 Quote = Annotated[str | None, Option(metavar="PRICE|none")]
 Size = Annotated[
-    int | None,
-    Option(metavar="SHARES", help="What routed orders can take. A new price without it has no limit."),
+    str | None,
+    Option(metavar="SHARES|none", help="What routed orders can take. A new price without it has no limit."),
 ]
 Venue = Annotated[str | None, Option(metavar="CODE|none", help="The market that quotes it, such as XNYS.")]
 
@@ -24,6 +25,23 @@ def _print_symbol(view: dict[str, Any]) -> None:
     bid, ask = (price or "none" for price in view["nbbo"].values())
     test = ", short sale price test on" if view["short_sale_test"] else ""
     print(f"{view['symbol']} {view['state']}, NBBO {bid} x {ask}{test}")
+
+
+def _shares(flag: str, text: str | None) -> int | str | None:
+    if text is None or text.lower() == "none":
+        return text
+    if not (text.isascii() and text.isdigit() and len(text) <= len(str(MAX_QUANTITY))):
+        raise BadParameter(f"{text!r} is not 0 to {MAX_QUANTITY} shares, or none", param_hint=flag)
+    return int(text)
+
+
+def _away_side(view: dict[str, Any], side: str) -> str:
+    size, venue = (view["away_markets"][f"{side}_{name}"] for name in ("size", "venue"))
+    return (
+        (view["away"][side] or "none")
+        + (f" for {size:,}" if size else "")
+        + (f" on {venue}" if venue else "")
+    )
 
 
 def _in_flight(account: dict[str, Any]) -> str:
@@ -96,13 +114,17 @@ def away(
 ) -> None:
     """Set other markets' bid, offer or last sale."""
     given: dict[str, object] = {"bid": bid, "ask": ask, "last": last, "down": down}
-    given |= {"bid_size": bid_size, "ask_size": ask_size, "bid_venue": bid_venue, "ask_venue": ask_venue}
+    given |= {"bid_size": _shares("--bid-size", bid_size), "ask_size": _shares("--ask-size", ask_size)}
+    given |= {"bid_venue": bid_venue, "ask_venue": ask_venue}
     values = {
         name: None if str(value).lower() == "none" else value
         for name, value in given.items()
         if value is not None
     }
-    _print_symbol(control(connect).away(symbol, **values))
+    view = control(connect).away(symbol, **values)
+    _print_symbol(view)
+    is_down = ", and other markets are down" if view["away_markets"]["down"] else ""
+    print(f"away {_away_side(view, 'bid')} x {_away_side(view, 'ask')}{is_down}")
 
 
 @command()
@@ -169,8 +191,11 @@ def cancel(
     connect: Connect = DEFAULT_ADDRESS,
 ) -> None:
     """Cancel an order as a supervisor, even one that is frozen for its cross."""
-    control(connect).cancel(account, order, size)
-    print(f"order {order} is {f'cut to {size:,}' if size else 'cancelled'}")
+    pending = control(connect).cancel(account, order, size).get("pending")
+    if pending:
+        print(f"the cancel of order {order} waits for {pending:,} shares that are away, and may still fill")
+    else:
+        print(f"order {order} is {f'cut to {size:,}' if size else 'cancelled'}")
 
 
 @command()

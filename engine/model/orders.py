@@ -83,6 +83,10 @@ class Order:
         """Those of them that no cancel can reach."""
         return 0 if self.extras is None else self.extras.routed
 
+    def excess(self, intended: int) -> int:
+        """The open shares that must go, if it is to execute at most `intended` in all."""
+        return self.open - max(0, intended - self.executed)
+
     def reprice(self, limit: int) -> None:
         """A rule gives it another limit on entry."""
         self.ensure_extras().entered_limit = self.limit

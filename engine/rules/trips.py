@@ -61,7 +61,7 @@ def pay_cancel(market: Market, order: Order) -> None:
     extras = order.ensure_extras()
     if extras.owed_cancel:
         kind, extras.owed_cancel = Cancel(extras.owed_cancel), ""
-        excess = order.open - max(0, extras.owed_size - order.executed)
+        excess = order.excess(extras.owed_size)
         if excess > 0:
             market.cancel(order, kind, extras.owed_why, excess)
 

@@ -145,6 +145,9 @@ class ControlApi:
             return await self._done({"account": OPERATOR, "order": str(day.house(OPERATOR).last_key)})
         if isinstance(command, commands.SetLatency):
             return await self._done(views.latency_view(day, day.account_name(command.account)))
+        if isinstance(command, commands.CancelOrder):
+            order = day.ports[day.account_name(command.account)].order_named(command.order)
+            return await self._done({"pending": 0 if order is None else max(0, order.excess(command.size))})
         if isinstance(command, commands.RejectNext | commands.SkipSequence):
             log.info("fault", type=kind.__name__, **msgspec.to_builtins(command))
         symbol = request.match_info.get("symbol")

@@ -8,7 +8,7 @@ from msgspec import UNSET, Meta, Struct, UnsetType
 from ...engine.model.orders import MAX_QUANTITY
 
 PriceText = str | float | None | UnsetType
-Size = Annotated[int, Meta(ge=1, le=MAX_QUANTITY)] | None | UnsetType
+Size = Annotated[int, Meta(ge=0, le=MAX_QUANTITY)] | None | UnsetType
 
 
 class Command(Struct, forbid_unknown_fields=True):

@@ -134,10 +134,12 @@ def _away_side(
     if venue is not msgspec.UNSET:
         side = side._replace(venue=(venue or "").upper())
     if side.venue and side.venue not in VENUES:
-        raise UserError(f"{name}_venue must be one of {', '.join(VENUES)}; null is any")
+        raise UserError(
+            f"{name}_venue must be one of {', '.join(VENUES)}; for any, give none (in JSON, null)"
+        )
     if side.price == 0 and (side.size or side.venue):
         raise UserError(f"there is no away {name} to have a size or a venue; give {name} too")
-    return side
+    return AwaySide(0) if size == 0 else side
 
 
 def _resume(market: Market, period: int) -> None:

@@ -177,3 +177,18 @@ def test_the_commands_show_a_request_in_flight(command):
     assert "Accepted user_ref_num=2" in command("order buy 100 ZVZZT @ 10.00")
     command("latency USER1 1h")
     assert "too slow for its latency" in command("load", 2)
+
+
+@pytest.mark.long
+def test_the_away_quote_and_a_cancel_that_must_wait_for_it(command, exchange):
+    exchange.reset({"rules.route_delay": "1s"})
+    assert "away 9.95 x 10.01 for 300 on XNYS\n" in command(
+        "away ZVZZT --bid 9.95 --ask 10.01 --ask-size 300 --ask-venue XNYS"
+    )
+    assert "--ask-size" in command("away ZVZZT --ask-size 1000000", 2)
+    command("order buy 300 ZVZZT @ 10.01 route=SCAN --protocol rash")
+    (order,) = exchange.orders("USER1")["orders"]
+    assert "waits for 200 shares" in command(f"cancel USER1 {order['id']} --size 100")
+    assert "away 9.95 x 10.01, and other markets are down" in command(
+        "away ZVZZT --ask-size none --ask-venue none --down"
+    )

@@ -242,3 +242,30 @@ def test_a_restart_puts_no_order_on_the_book_that_was_not_to_rest_there(rig, rou
     rig.flush()
     assert has(line.take()[-1], f"150=4|151=0|58={reason}")
     assert market.orders() == []
+
+
+def test_an_away_size_of_zero_takes_that_side_away(rig):
+    rig.apply(commands.SetAway("ZVZZT", ask_size=0))
+    assert (rig.market().national(1), rig.market().national(-1)) == (99_000, 0)
+
+
+@pytest.mark.parametrize(
+    ("route", "away", "words"),
+    [
+        ("SCAN", {"down": True}, "the other markets are down"),
+        ("CART", {"ask_venue": "BATS"}, "a market to which it does not go"),
+        ("QDRK", {}, "a market to which it does not go"),
+    ],
+)
+def test_why_it_was_not_routed(rig, route, away, words):
+    rig.apply(commands.SetAway("ZVZZT", **away))
+    rig.login("USER1", "fix").send(f"35=D|11=A|{ORDER}76={route}|")
+    assert [cause for cause, _ in why(rig)] == ["not-routed", "price"]
+    assert words in why(rig)[0][1]
+
+
+def test_why_scan_ignores_an_away_quote_that_came_later(rig):
+    rig.login("USER1", "fix").send(f"35=D|11=A|{ORDER.replace('10.01', '10.00')}76=SCAN|")
+    assert [cause for cause, _ in why(rig)] == ["price"]
+    rig.apply(commands.SetAway("ZVZZT", ask="10.00"))
+    assert "SCAN is not routed to the away offer of 10.00: once it has posted" in why(rig)[0][1]

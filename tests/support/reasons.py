@@ -28,7 +28,7 @@ def causes(market, order):
     found = standing.in_the_way(market, order)
     assert found, "an open order has no reason"
     assert all("(Rule " in each.why for each in found), "a reason cites no rule"
-    return {each.cause.value for each in found}
+    return {each.cause.value for each in found} - {"not-routed"}  # that one is not about our book
 
 
 class Trial:
