@@ -128,14 +128,25 @@ def _limits_on(market: Market, taker: Piece, maker: Piece, price: int) -> list[O
     if short_sale.is_restricted(order, market) and (price <= bid or raised):
         why = f"the price test keeps a short sale above the national best bid of {dollars(bid)} (Rule 4763)"
         found.append(Obstacle(Cause.SHORT_SALE, why))
+    offered = maker.price if _is_only_quote(market, taker, price) else price
     if order.attributes.post_only and any(
-        within(sign, price, each) and beyond(sign, price, post_only.reach(order, each))
+        within(sign, offered, each) and beyond(sign, offered, post_only.reach(order, each))
         for each in (own, working)
     ):
         rule = "4702(b)(5)" if order.attributes.peg is Peg.MIDPOINT else "4702(b)(4)"
         why = f"it is Post-Only, and {it} does not improve enough on its own price (Rule {rule})"
         found.append(Obstacle(Cause.POST_ONLY, why))
     return found + _away_quote(market, taker, maker, price)
+
+
+def _is_only_quote(market: Market, piece: Piece, price: int) -> bool:
+    """Then it alone keeps a hidden order that crosses it from trading at a better price."""
+    order = piece.order
+    away = market.protected(order.sign)
+    if piece.level is None or piece.shown_price != price or (away and not beyond(order.sign, price, away)):
+        return False
+    others = [each for each in market.side(order.sign).pieces(price) if each.order is not order]
+    return not any(each.shown_price == price for each in others)
 
 
 def _away_quote(market: Market, taker: Piece, maker: Piece, price: int) -> list[Obstacle]:

@@ -232,6 +232,20 @@ def test_an_open_order_says_what_is_in_its_way_and_trades_without_that(scene):
     assert scene(Stock(), cause=False).executed > 0
 
 
+@both_sides
+@pytest.mark.parametrize(("has_company", "cause"), [(False, "resting"), (True, "post-only")])
+def test_a_post_only_order_is_not_kept_from_a_better_price_by_its_own_quote(side, has_company, cause):
+    stock = Stock(side)
+    stock.sell("other", 500, "9.99", minimum=500, **HIDDEN)
+    order = stock.buy("it", 100, "10.00", post_only=True)
+    if has_company:  # this bid holds the hidden offer at 10.00 (Rule 4703(e))
+        stock.buy("beside", 100, "10.00")
+    stock.cancel("other", 100)
+    assert [each.cause for each in standing.in_the_way(stock.market, order)] == [cause]
+    stock.cancel("it")
+    assert bool(stock.buy("again", 100, "10.00", post_only=True).executed) == (cause == "resting")
+
+
 def test_a_place_counts_price_then_display_then_time():
     stock = Stock()
     stock.buy("older hidden", 500, "10.00", **HIDDEN)
