@@ -89,7 +89,8 @@ def auction_for(market: Market, order: Order) -> Stay:
         return Stay.FOR_CLOSE if attributes.cross is Cross.CLOSING else Stay.NONE
     strategy, lasts = STRATEGIES[attributes.route], attributes.time_in_force is not TimeInForce.IOC
     if market.phase is Phase.PRE_MARKET:
-        goes = attributes.waits_for_open() if strategy.sends_auction_orders else lasts
+        trades_early = strategy.sends_auction_orders or strategy.stays  # G8, G11
+        goes = attributes.waits_for_open() if trades_early else lasts
         return Stay.FOR_OPEN if goes or attributes.cross is Cross.OPENING else Stay.NONE
     is_late = market.day.now >= market.day.schedule.close_last_entry
     return Stay.FOR_CLOSE if lasts and is_late and strategy.lists else Stay.NONE
