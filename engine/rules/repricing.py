@@ -1,10 +1,10 @@
 """What resting orders do when the quote moves (Rules 4702(b), 4703(d), 4763 and the price bands)."""
 
-from .. import acknowledging, posting, pricing
+from .. import acknowledging, matching, posting, pricing
 from ..model.attributes import Display, Peg, Repricing
 from ..model.market import Market
 from ..model.orders import Order, Piece
-from ..model.prices import DOLLAR, beyond, shifted
+from ..model.prices import DOLLAR, beyond, capped, shifted
 from ..model.reasons import Cancel
 from ..model.state import OffBook
 from . import luld, pegging, post_only, routing, short_sale
@@ -136,6 +136,8 @@ def _must_move(market: Market, piece: Piece) -> bool:
     if order.attributes.post_only and order.attributes.peg is Peg.MIDPOINT and price <= DOLLAR:
         market.cancel(order, Cancel.SYSTEM, "its price is no longer above $1.00 (Rule 4702(b)(5))")
         return False
+    if piece.shown_price and piece.shown_price != price and _is_freed(market, piece, price):
+        return piece.pegged or _may_improve(market, piece)
     ranked, shown = posting.resting_place(market, piece, price)
     if ranked == piece.price and shown == piece.shown_price:
         return False
@@ -146,6 +148,22 @@ def _must_move(market: Market, piece: Piece) -> bool:
     if piece.shown_price:  # the market that came to it is the one that locks
         return False
     return _is_overtaken(market, piece, price)
+
+
+def _is_freed(market: Market, piece: Piece, price: int) -> bool:
+    """What held it back has gone, and it can trade. Its place to rest may be the same, a tick from there."""
+    order = piece.order
+    if order.only_adds():
+        return False
+    if order.attributes.route and routing.is_due_again(market, order, price):
+        return True
+    furthest, _ = pricing.placement_behind(market, order, price, 0, is_reserve=False)
+    if not beyond(order.sign, furthest, piece.price):
+        return False
+    makers = matching.reachable(
+        market, piece, capped(order.sign, pricing.reach(market, order, price), furthest)
+    )
+    return any(beyond(order.sign, maker.price, piece.price) for maker in makers)
 
 
 def _is_beyond_band(market: Market, piece: Piece) -> bool:

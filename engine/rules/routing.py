@@ -138,10 +138,23 @@ def has_turn(market: Market, order: Order, price: int) -> bool:
 
 
 def renew_turn(order: Order) -> None:
-    """G4, for an order that is repriced: its new price may lock the away quote. G12 spares a reserve."""
-    attributes = order.attributes
-    if STRATEGIES[attributes.route].routes_again and not attributes.display_size and order.away() is None:
+    """G4, for an order that is repriced: its new price may lock the away quote."""
+    if _routes_when_repriced(order):
         order.ensure_extras().has_routed = False
+
+
+def is_due_again(market: Market, order: Order, price: int) -> bool:
+    """Whether it would be routed, were it repriced to `price`."""
+    return (
+        _routes_when_repriced(order)
+        and away_market.quote_for(market, order, _reach(market, order, price)) != 0
+    )
+
+
+def _routes_when_repriced(order: Order) -> bool:
+    """G12 spares a reserve."""
+    attributes = order.attributes
+    return STRATEGIES[attributes.route].routes_again and not attributes.display_size and order.away() is None
 
 
 def _reach(market: Market, order: Order, price: int) -> int:

@@ -11,6 +11,7 @@ from afterbell.engine.model.attributes import Cross, Peg, Prevention, TimeInForc
 from afterbell.engine.model.orders import Order
 from afterbell.engine.model.prices import MARKET
 from afterbell.engine.model.state import Trading
+from afterbell.engine.rules import short_sale
 from afterbell.server.store import snapshot
 from afterbell.server.store.state import decode_snapshot
 from afterbell.server.venue.day import TradingDay
@@ -122,6 +123,10 @@ class ReasonAudit(Audit):
         if not on_book:
             return
         named -= {"routed"}
+        # A reserve order takes nothing once it has posted, and the price test holds a short sale to a tick.
+        is_free = not order.only_adds() and not short_sale.is_restricted(order, self.market)
+        if is_free and order.attributes.repricing == "follow":
+            assert "repriced" not in named, "an order that follows the quote has been left behind"
         if order.attributes.discretion and contra is not None and not reaches(order, contra):
             assert named, "nothing is said of the shares that are posted"
         elif contra is None or not reaches(order, contra):
@@ -147,6 +152,8 @@ class ReasonAudit(Audit):
 
     def check_that_it_is_a_cause(self, order, named):
         trial = Trial(self.rig, order)
+        if "short-sale" in named and order.sign > 0:  # the bid that is named may be its own, which now leaves
+            trial.market.data.away_bid = self.market.national(1)
         trial.meets()
         match = trial.contra.order.executed > self.market.side(-order.sign).first().order.executed
         assert not (match and trial.order.executed > order.executed), f"it trades in spite of {named}"
