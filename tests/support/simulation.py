@@ -91,8 +91,7 @@ class Simulation:
                 await self.operate(self.act(moment if step % 10 == 0 else None))
                 if step in doomed or (moment == "16:00" and not self.crashes_in_etc):
                     await self.crash(tear=self.random.random() < 0.7, moment=moment)
-            while await self.settle():
-                await asyncio.to_thread(self.venue.exchange.clock, by="1s")
+            await self.drain()
             news = await feed.catch_up()
             self.audit(news, feed.book)
 
@@ -153,6 +152,15 @@ class Simulation:
                 order = Order("buy", 200, "ZVZZT", "10.01", "extended", route="SCAN")
                 self.entered[client.account, client.enter(order)] = order
         await self.settle()
+
+    async def drain(self):
+        """With its latency, the backlog of an account that is backed up could outlast the day."""
+        exchange = self.venue.exchange
+        for account in ACCOUNTS:
+            await asyncio.to_thread(exchange.latency, account, "0")
+        while await self.settle():
+            await asyncio.to_thread(exchange.clock, by="1s")
+        assert len(journals(self.venue.folder)) == 1, "the day ended before its audit"
 
     async def settle(self):
         """Returns how many requests are left in flight."""
