@@ -87,6 +87,9 @@ class Order:
         """The open shares that must go, if it is to execute at most `intended` in all."""
         return self.open - max(0, intended - self.executed)
 
+    def limit_as_entered(self) -> int:
+        return self.limit if self.extras is None else self.extras.entered_limit or self.limit
+
     def reprice(self, limit: int) -> None:
         """A rule gives it another limit on entry."""
         self.ensure_extras().entered_limit = self.limit

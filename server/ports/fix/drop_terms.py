@@ -72,7 +72,7 @@ def rash(order: Order, given: Particulars, kind: str) -> Fields:
 
 def _shared(order: Order, given: Particulars) -> Fields:
     attributes = order.attributes
-    limit = (order.extras is not None and order.extras.entered_limit) or order.limit
+    limit = order.limit_as_entered()
     return {
         tags.CLIENT_ID: attributes.firm,
         tags.ORD_TYPE: "1" if limit == MARKET else "2",

@@ -164,7 +164,7 @@ def _with_price_of(previous: Order, request: Fields) -> Fields:
     """Price is optional on a replace, so a limit order keeps the one that it was given."""
     if tags.PRICE in request or request[tags.ORD_TYPE] != "2":
         return request
-    limit = previous.ensure_extras().entered_limit or previous.limit
+    limit = previous.limit_as_entered()
     return request if limit == MARKET else request | {tags.PRICE: dollars(limit)}
 
 
