@@ -111,14 +111,6 @@ class FixSessionPort(Port):
             return False
         return all(codec.is_number(logon.get(tag, "")) for tag in (tags.MSG_SEQ_NUM, tags.HEART_BT_INT))
 
-    def predates_day(self, fields: Fields) -> bool:
-        """Whether a resent request was first sent before this day began, as happens after a reset."""
-        if fields.get(tags.POSS_DUP_FLAG) != "Y" or self.context.upgrading:
-            return False
-        first_sent = codec.read_time(fields, tags.ORIG_SENDING_TIME) // 1_000_000 + self.skew_ms
-        rounding = 0 if "." in fields[tags.ORIG_SENDING_TIME] and not self.skew_ms else 999
-        return first_sent + rounding < self.context.began_ms
-
     def receive_request(self, kind: str, fields: Fields, message: bytes) -> None:
         if not self.admits(kind, fields):
             return

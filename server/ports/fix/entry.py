@@ -16,7 +16,6 @@ from .reports import Reports, status_of
 
 SIDES: Final = {code: Side(word) for word, code in codes.FIX_SIDES.items()}
 LONGEST_ID: Final = 64
-PREDATES: Final = "it is a resend of a request that was first sent before this day began"
 
 
 def echoed(fields: Fields, wanted: tuple[str, ...]) -> str:

@@ -16,8 +16,9 @@ from ..context import Context
 from ..selection import Filter
 from ..terms import Refused, for_size, look_up, set_route, text_limit
 from . import terms
-from .entry import LONGEST_ID, PREDATES, SIDES, EntryPort, client_id_of, echoed, is_of, state_of
+from .entry import LONGEST_ID, SIDES, EntryPort, client_id_of, echoed, is_of, state_of
 
+_PREDATES: Final = "it is a resend of a request that was first sent before this day began"
 _OF_ANY: Final = (tags.SYMBOL, tags.SIDE, tags.ORDER_QTY)
 _NEEDED: Final = {
     "D": (*_OF_ANY, tags.HANDL_INST, tags.ORD_TYPE),
@@ -88,6 +89,14 @@ class FixPort(EntryPort):
             self._change(token, fields, kind)
         self.tokens.use(token)  # not reached after a session Reject
 
+    def _predates_day(self, fields: Fields) -> bool:
+        """Whether a resent request was first sent before this day began, as happens after a reset."""
+        if fields.get(tags.POSS_DUP_FLAG) != "Y" or self.context.upgrading:
+            return False
+        first_sent = codec.read_time(fields, tags.ORIG_SENDING_TIME) // 1_000_000 + self.skew_ms
+        rounding = 0 if "." in fields[tags.ORIG_SENDING_TIME] and not self.skew_ms else 999
+        return first_sent + rounding < self.context.began_ms
+
     def _order(self, token: str, fields: Fields, source: bytes) -> Order:
         side = look_up(SIDES, fields[tags.SIDE], "Side", Reject.SIDE)
         security = self.engine_for(fields[tags.SYMBOL]).market.security
@@ -118,8 +127,8 @@ class FixPort(EntryPort):
 
     def _enter(self, token: str, fields: Fields) -> None:
         try:
-            if self.predates_day(fields):
-                raise Refused(Reject.RESENT, PREDATES)
+            if self._predates_day(fields):
+                raise Refused(Reject.RESENT, _PREDATES)
             order = self._order(token, fields, terms.source_of(fields))
             if order.sign < 0 and order.side is not Side.SELL and fields.get(tags.LOCATE_REQD) != "N":
                 raise Refused(Reject.LOCATE, "a short sale needs LocateReqd (114) to be N")
@@ -160,8 +169,8 @@ class FixPort(EntryPort):
             self._refuse_change(fields, kind, *self.not_open(key), self.firms.get(key, ""))
             return
         try:
-            if self.predates_day(fields):
-                raise Refused(Reject.RESENT, PREDATES)
+            if self._predates_day(fields):
+                raise Refused(Reject.RESENT, _PREDATES)
             if not is_of(order, fields):
                 raise Refused(Reject.SIDE, "Symbol and Side must be those of the order")
             if key in self.pending:
@@ -216,8 +225,8 @@ class FixPort(EntryPort):
         request = echoed(fields, named)
         group = codec.number(fields, tags.GROUP_ID) if tags.GROUP_ID in fields else -1
         try:
-            if self.predates_day(fields):
-                raise Refused(Reject.RESENT, PREDATES)
+            if self._predates_day(fields):
+                raise Refused(Reject.RESENT, _PREDATES)
             firm = self.draft(fields[tags.CLIENT_ID]).firm
             look_up(dict.fromkeys("123"), action, "tag 22202", Reject.OTHER)
             side = look_up(SIDES, fields[tags.SIDE], "Side", Reject.SIDE) if tags.SIDE in fields else None
