@@ -128,14 +128,15 @@ def _limits_on(market: Market, taker: Piece, maker: Piece, price: int) -> list[O
     if short_sale.is_restricted(order, market) and (price <= bid or raised):
         why = f"the price test keeps a short sale above the national best bid of {dollars(bid)} (Rule 4763)"
         found.append(Obstacle(Cause.SHORT_SALE, why))
-    offered = maker.price if _is_only_quote(market, taker, price) else price
-    if order.attributes.post_only and any(
-        within(sign, offered, each) and beyond(sign, offered, post_only.reach(order, each))
-        for each in (own, working)
-    ):
-        rule = "4702(b)(5)" if order.attributes.peg is Peg.MIDPOINT else "4702(b)(4)"
-        why = f"it is Post-Only, and {it} does not improve enough on its own price (Rule {rule})"
-        found.append(Obstacle(Cause.POST_ONLY, why))
+    if order.attributes.post_only:
+        offered = maker.price if _is_only_quote(market, taker, price) else price
+        if any(
+            within(sign, offered, each) and beyond(sign, offered, post_only.reach(order, each))
+            for each in (own, working)
+        ):
+            rule = "4702(b)(5)" if order.attributes.peg is Peg.MIDPOINT else "4702(b)(4)"
+            why = f"it is Post-Only, and {it} does not improve enough on its own price (Rule {rule})"
+            found.append(Obstacle(Cause.POST_ONLY, why))
     return found + _away_quote(market, taker, maker, price)
 
 

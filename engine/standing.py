@@ -112,14 +112,17 @@ def _here(market: Market, piece: Piece) -> list[Obstacle]:
 
 def _not_routed(market: Market, order: Order) -> list[Obstacle]:
     route, quote = order.attributes.route, market.away(-order.sign)
-    price = pricing.working_price(market, order)
-    if not route or quote == 0 or price == 0 or beyond(order.sign, quote, price) or order.away() is not None:
+    if not route or quote == 0 or order.away() is not None:
         return []
-    why = away_market.why_barred(market, order)
-    if not why and STRATEGIES[route].routes_again:
-        why = "it goes again only when that quote changes"
+    price = pricing.working_price(market, order)
+    if price == 0 or beyond(order.sign, quote, price):
+        return []
+    why = away_market.why_barred(market, order) or (
+        "it goes again only when that quote changes"
+        if STRATEGIES[route].routes_again
+        else "once it has posted, it never is"
+    )
     away = f"the away {quote_name(-order.sign)} of {dollars(quote)}"
-    why = why or "once it has posted, it never is"
     return [Obstacle(Cause.NOT_ROUTED, f"{route} is not routed to {away}: {why} (Rule 4758)")]
 
 
