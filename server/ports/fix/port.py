@@ -18,7 +18,6 @@ from ..terms import Refused, for_size, look_up, set_route, text_limit
 from . import terms
 from .entry import LONGEST_ID, SIDES, EntryPort, client_id_of, echoed, is_of, state_of
 
-_PREDATES: Final = "it is a resend of a request that was first sent before this day began"
 _OF_ANY: Final = (tags.SYMBOL, tags.SIDE, tags.ORDER_QTY)
 _NEEDED: Final = {
     "D": (*_OF_ANY, tags.HANDL_INST, tags.ORD_TYPE),
@@ -89,13 +88,15 @@ class FixPort(EntryPort):
             self._change(token, fields, kind)
         self.tokens.use(token)  # not reached after a session Reject
 
-    def _predates_day(self, fields: Fields) -> bool:
-        """Whether a resent request was first sent before this day began, as happens after a reset."""
+    def _check_first_sent(self, fields: Fields) -> None:
+        """Refuses a resent request that was first sent before this day began, as happens after a reset."""
         if fields.get(tags.POSS_DUP_FLAG) != "Y" or self.context.upgrading:
-            return False
+            return
         first_sent = codec.read_time(fields, tags.ORIG_SENDING_TIME) // 1_000_000 + self.skew_ms
         rounding = 0 if "." in fields[tags.ORIG_SENDING_TIME] and not self.skew_ms else 999
-        return first_sent + rounding < self.context.began_ms
+        if first_sent + rounding < self.context.began_ms:
+            why = "it is a resend of a request that was first sent before this day began"
+            raise Refused(Reject.RESENT, why)
 
     def _order(self, token: str, fields: Fields, source: bytes) -> Order:
         side = look_up(SIDES, fields[tags.SIDE], "Side", Reject.SIDE)
@@ -127,8 +128,7 @@ class FixPort(EntryPort):
 
     def _enter(self, token: str, fields: Fields) -> None:
         try:
-            if self._predates_day(fields):
-                raise Refused(Reject.RESENT, _PREDATES)
+            self._check_first_sent(fields)
             order = self._order(token, fields, terms.source_of(fields))
             if order.sign < 0 and order.side is not Side.SELL and fields.get(tags.LOCATE_REQD) != "N":
                 raise Refused(Reject.LOCATE, "a short sale needs LocateReqd (114) to be N")
@@ -169,8 +169,7 @@ class FixPort(EntryPort):
             self._refuse_change(fields, kind, *self.not_open(key), self.firms.get(key, ""))
             return
         try:
-            if self._predates_day(fields):
-                raise Refused(Reject.RESENT, _PREDATES)
+            self._check_first_sent(fields)
             if not is_of(order, fields):
                 raise Refused(Reject.SIDE, "Symbol and Side must be those of the order")
             if key in self.pending:
@@ -225,8 +224,7 @@ class FixPort(EntryPort):
         request = echoed(fields, named)
         group = codec.number(fields, tags.GROUP_ID) if tags.GROUP_ID in fields else -1
         try:
-            if self._predates_day(fields):
-                raise Refused(Reject.RESENT, _PREDATES)
+            self._check_first_sent(fields)
             firm = self.draft(fields[tags.CLIENT_ID]).firm
             look_up(dict.fromkeys("123"), action, "tag 22202", Reject.OTHER)
             side = look_up(SIDES, fields[tags.SIDE], "Side", Reject.SIDE) if tags.SIDE in fields else None
