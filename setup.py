@@ -5,8 +5,12 @@ AFTERBELL_COMPILE=0 skips the compiler, and AFTERBELL_COMPILE=1 makes a failure 
 
 import os
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import chdir, suppress
+from functools import partial
+from importlib import import_module
 from pathlib import Path
+from shutil import rmtree
 
 from setuptools import Extension, find_namespace_packages, setup
 from setuptools.command.build_ext import build_ext
@@ -23,9 +27,12 @@ HOT = (
     "protocol/captures/frames.py",
     "protocol/captures/reading.py",
     "protocol/captures/sieve.py",
+    "protocol/datagrams.py",
+    "protocol/derive/primitives.py",
     "protocol/fix/codec.py",
     "protocol/fix/session.py",
     "protocol/fix/tags.py",
+    "protocol/hot.py",
     "protocol/soup/client.py",
     "protocol/soup/framing.py",
     "protocol/soup/server.py",
@@ -36,6 +43,7 @@ HOT = (
     "server/gateway/connection.py",
     "server/gateway/fix.py",
     "server/gateway/glimpse.py",
+    "server/gateway/publisher.py",
     "server/gateway/sender.py",
     "server/gateway/soup.py",
     "server/history/backlog.py",
@@ -50,6 +58,7 @@ HOT = (
     "server/running.py",
     "server/store/names.py",
     "server/store/ports.py",
+    "server/store/records.py",
     "server/store/replay.py",
     "server/store/snapshot.py",
     "server/store/store.py",
@@ -61,18 +70,33 @@ HOT = (
     "server/venue/inputs.py",
     "server/venue/sequencer.py",
 )
+GROUP = "afterbell.engine.hot"
+JOBS = min(os.cpu_count() or 1, 8)
 PRELUDE = "engine/multiply.h"
 WANTED = os.environ.get("AFTERBELL_COMPILE", "")
 
 
+def derived_codecs() -> str:
+    sys.path.insert(0, str(Path.cwd()))
+    try:
+        return str(import_module("protocol.hot_list").native_source())
+    finally:
+        del sys.path[0]
+
+
 def make_tree() -> Path:
-    """mypy and mypyc go by path, so they are shown the four folders under the name that they install as."""
+    """mypy and mypyc go by path, so they are shown the four folders under the name that they install as.
+
+    There, `protocol/hot.py` has the derived codecs written out.
+    """
     package = Path("build/tree/afterbell").absolute()
-    package.mkdir(parents=True, exist_ok=True)
+    rmtree(package, ignore_errors=True)
+    (package / "protocol").mkdir(parents=True)
     (package / "__init__.py").touch()
-    for folder in FOLDERS:
-        (package / folder).unlink(missing_ok=True)
-        (package / folder).symlink_to(Path("../../..") / folder)
+    (package / "protocol/hot.py").write_text(derived_codecs())
+    for path in [*map(Path, FOLDERS), *Path("protocol").iterdir()]:
+        if not (package / path).exists():
+            (package / path).symlink_to(path.absolute())
     return package.parent
 
 
@@ -97,7 +121,7 @@ def extensions() -> list[Extension]:
         target = os.path.relpath("build/c", tree := make_tree())
         with chdir(tree):
             found = mypycify(
-                sources, group_name="afterbell.engine.hot", target_dir=target, opt_level="2", debug_level="0"
+                sources, group_name=GROUP, multi_file=True, target_dir=target, opt_level="2", debug_level="0"
             )
     except (ImportError, OSError, SystemExit) as cause:
         fall_back(cause)
@@ -106,11 +130,22 @@ def extensions() -> list[Extension]:
         for paths in (extension.sources, extension.depends, extension.include_dirs):
             paths[:] = [os.path.relpath(tree / path) for path in paths]
         extension.depends.append(PRELUDE)
+        extension.include_dirs.append(str(Path("build/c", *GROUP.split(".")[:-1])))  # its headers
         extension.extra_compile_args = [*extension.extra_compile_args, "-include", PRELUDE]
     return found
 
 
+def side_by_side(compile_files, sources: list[str], **options) -> list[str]:
+    """One library holds every module, and setuptools would compile its files one after another."""
+    with ThreadPoolExecutor(JOBS) as pool:
+        return [built for (built,) in pool.map(lambda source: compile_files([source], **options), sources)]
+
+
 class BuildIfAble(build_ext):
+    def build_extensions(self) -> None:
+        self.compiler.compile = partial(side_by_side, self.compiler.compile)
+        super().build_extensions()
+
     def run(self) -> None:
         try:
             super().run()

@@ -10,9 +10,9 @@ from pathlib import Path
 
 from afterbell.clients import Exchange
 from afterbell.engine.model.times import HOUR, MINUTE
-from afterbell.protocol import itch
+from afterbell.protocol import hot, itch
 from afterbell.protocol.captures.writing import record
-from afterbell.protocol.layout import layout_of
+from afterbell.protocol.soup.framing import PACKET_HEADER
 
 from .flows import aapl_file
 from .measuring import interleaved, notice, resident_bytes, row, timed
@@ -26,10 +26,6 @@ CHOSEN = "S7"
 
 def write_day(path):
     """Seeded adds, deletes, replaces and executions, with a hundredth of them in the chosen symbol."""
-    add, delete, replace, execute = (
-        layout_of(kind).packer.pack
-        for kind in (itch.AddOrder, itch.OrderDelete, itch.OrderReplace, itch.OrderExecuted)
-    )
     draw, names, resting = random.Random(1).random, [b"S%-7d" % each for each in range(SYMBOLS + 1)], []
     terms = ("Q", "N", 100, "N", "C", "Z", "P", "N", "N", "2", "N", 0, "N")
     block = [record(itch.SystemEvent(0, 0, 0, "O").encode())]
@@ -38,12 +34,12 @@ def write_day(path):
     ]
     with gzip.open(path, "wb", 6) as file:
         for number in range(1, MESSAGES + 1):
-            stamp, kind = (START + number * (LENGTH // MESSAGES) + int(draw() * 1e6)).to_bytes(6), draw()
+            stamp, kind = (START + number * (LENGTH // MESSAGES) + int(draw() * 1e6)), draw()
             shares, behind = 100 + 100 * int(draw() ** 3 * 9), 100 + 100 * int(draw() ** 2 * 50)
             if len(resting) < OPEN_ORDERS and kind < 0.85:
                 locate, sign = 7 if draw() < 0.01 else 1 + int(draw() * SYMBOLS), 1 if kind < 0.425 else -1
                 side, price = b"B" if sign > 0 else b"S", 10_000 * (10 + locate) - sign * behind
-                message = add(b"A", locate, 0, stamp, number, side, shares, names[locate], price)
+                message = hot.write_itch_add(locate, 0, stamp, number, side, shares, names[locate], price)
                 resting.append((locate, number, sign, shares))
             elif resting:
                 place = max(0, len(resting) - 1 - int(draw() ** 4 * len(resting)))
@@ -51,13 +47,13 @@ def write_day(path):
                 locate, reference, sign, had = resting.pop()
                 if kind < 0.25:
                     price = 10_000 * (10 + locate) - sign * behind
-                    message = replace(b"U", locate, 0, stamp, reference, number, shares, price)
+                    message = hot.write_itch_replace(locate, 0, stamp, reference, number, shares, price)
                     resting.append((locate, number, sign, shares))
                 elif kind < 0.3:
-                    message = execute(b"E", locate, 2, stamp, reference, had, number)
+                    message = hot.write_itch_executed(locate, 2, stamp, reference, had, number)
                 else:
-                    message = delete(b"D", locate, 0, stamp, reference)
-            block.append(record(message))
+                    message = hot.write_itch_delete(locate, 0, stamp, reference)
+            block.append(record(message[PACKET_HEADER:]))
             if len(block) == 100_000 or number == MESSAGES:
                 file.write(b"".join(block))
                 block = []

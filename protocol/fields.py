@@ -1,11 +1,22 @@
 """The field types of Nasdaq's fixed-width protocols, as construct declarations."""
 
 from collections.abc import Callable
+from enum import Enum, auto
 from typing import Annotated, Any
 
-from construct import Bytes, Construct, ExprAdapter, Int8ub, Int16ub, Int32sb, Int32ub, Int64ub
+from construct import Bytes, Construct, ExprAdapter, Int8ub, Int16ub, Int32ub, Int64ub
 
 from .errors import ProtocolError, printable
+
+
+class Form(Enum):
+    """The field types that a derived codec reads and writes by itself. For any other it calls the field."""
+
+    INTEGER = auto()
+    ALPHA = auto()
+    DIGITS = auto()
+    RAW = auto()
+    OTHER = auto()
 
 
 class Field:
@@ -16,8 +27,10 @@ class Field:
         wire: "Construct[Any, Any]",
         read: Callable[[Any], Any] | None = None,
         write: Callable[[Any], Any] | None = None,
+        form: Form = Form.OTHER,
     ) -> None:
         self.wire = wire
+        self.form = Form.INTEGER if read is None else form
         self.read = read
         self.write = write
 
@@ -28,9 +41,17 @@ class Field:
         return ExprAdapter(self.wire, lambda raw, _: read(raw), lambda value, _: write(value))
 
 
+def too_long(raw: bytes, size: int) -> ValueError:
+    return ValueError(f"{raw.decode('latin-1')!r} is longer than {size} characters")
+
+
+def not_a_number(raw: bytes) -> str:
+    return f"{printable(raw)} is not a number"
+
+
 def _fitted(raw: bytes, size: int) -> bytes:
     if len(raw) > size:
-        raise ValueError(f"{raw.decode('latin-1')!r} is longer than {size} characters")
+        raise too_long(raw, size)
     return raw
 
 
@@ -40,6 +61,7 @@ def alpha(size: int) -> Field:
         Bytes(size),
         lambda raw: raw.decode("latin-1").rstrip(" "),
         lambda text: _fitted(text.encode("latin-1"), size).ljust(size),
+        Form.ALPHA,
     )
 
 
@@ -54,7 +76,7 @@ def loose_alpha(size: int, pad: Callable[[bytes, int], bytes]) -> Field:
 
 def _digits(raw: bytes) -> int:
     if not raw.isdigit():
-        raise ProtocolError(f"{printable(raw)} is not a number")
+        raise ProtocolError(not_a_number(raw))
     return int(raw)
 
 
@@ -66,7 +88,7 @@ def _written(number: int, size: int, fill: bytes) -> bytes:
 
 def numeric(size: int) -> Field:
     """Decimal digits, filled with zeros."""
-    return Field(Bytes(size), _digits, lambda number: _written(number, size, b"0"))
+    return Field(Bytes(size), _digits, lambda number: _written(number, size, b"0"), Form.DIGITS)
 
 
 def loose_numeric(size: int) -> Field:
@@ -81,8 +103,7 @@ def loose_numeric(size: int) -> Field:
 U8 = Annotated[int, Field(Int8ub)]
 U16 = Annotated[int, Field(Int16ub)]
 U32 = Annotated[int, Field(Int32ub)]
-I32 = Annotated[int, Field(Int32sb)]
-U48 = Annotated[int, Field(Bytes(6), int.from_bytes, lambda number: number.to_bytes(6))]
+U48 = Annotated[int, Field(Bytes(6), int.from_bytes, lambda number: number.to_bytes(6), Form.INTEGER)]
 U64 = Annotated[int, Field(Int64ub)]
 Char = Annotated[str, alpha(1)]  # a space reads as ""
 Alpha2 = Annotated[str, alpha(2)]

@@ -1,19 +1,20 @@
 """Each message is declared once, as a typed class whose fields name their construct types.
 
-`Layout.construct` is the reference codec. It takes about 30 us a message, so the codec in use is a
-`struct.Struct` derived from it, and the tests hold the two to the same bytes.
+`Layout.construct` is the reference codec. It takes about 30 us a message, so the codecs in use are derived
+from it, and the tests hold them to the same bytes.
 """
 
 import struct
-from collections.abc import Iterable
-from functools import cache
-from itertools import takewhile
+from collections.abc import Callable, Iterable
+from functools import cache, cached_property
 from typing import Any, ClassVar, Generic, TypeVar, get_type_hints
 
 import construct
 import msgspec
 from msgspec.structs import astuple
 
+from .derive import plain
+from .derive.slots import fixed_size, joined, slots_of
 from .errors import ProtocolError, printable
 from .fields import Field
 
@@ -25,7 +26,7 @@ class Message(msgspec.Struct, frozen=True, gc=False):
 
     def encode(self) -> bytes:
         """Raises `ValueError` if a value does not fit its field."""
-        return layout_of(type(self)).encode(self)
+        return _layout_of(type(self)).encode(self)
 
     def describe(self) -> dict[str, object]:
         """For logs and JSON."""
@@ -40,75 +41,56 @@ def fields_of(declared: type[msgspec.Struct]) -> dict[str, Field]:
     return {name: hints[name].__metadata__[0] for name in declared.__struct_fields__}
 
 
-def _format(subcon: Any) -> str:
-    while isinstance(subcon, construct.Subconstruct):
-        subcon = subcon.subcon
-    return str(subcon.fmtstr[1:]) if isinstance(subcon, construct.FormatField) else f"{subcon.sizeof()}s"
-
-
 class Layout(Generic[M]):
-    """A last field of no fixed size, such as OUCH's appendage, is the tail. `packer` stops before it."""
+    """A last field of no fixed size, such as OUCH's appendage, is the tail. `size` stops before it."""
 
     def __init__(self, message: type[M]) -> None:
         self.message = message
         self.fields = fields_of(message)
-        fields = list(self.fields.values())
-        self._tail = fields.pop() if fields and fields[-1].wire is construct.GreedyBytes else None
         subcons = [name / field.construct() for name, field in self.fields.items()]
         if message.TYPE:
             subcons.insert(message.FIELDS_BEFORE_TYPE, "type" / construct.Const(message.TYPE))
         self.construct = construct.Struct(*subcons)
-        formats = [_format(subcon) for subcon in (subcons[:-1] if self._tail else subcons)]
-        self.formats = dict(zip([str(subcon.name) for subcon in subcons], formats, strict=False))
-        self.packer = struct.Struct(">" + "".join(formats))  # the type is one of its values
-        self.size = self.packer.size
-        self._reads = [(place, field.read) for place, field in enumerate(fields) if field.read]
-        self._writes = [(place, field.write) for place, field in enumerate(fields) if field.write]
+        self.slots = slots_of(self.construct, self.fields)
+        self.size = fixed_size(self.slots)
+        self.least = self.size - message.OPTIONAL_BYTES
+        self._has_tail = self.slots[-1].size == 0
+
+    @cached_property
+    def _read(self) -> Callable[[bytes], tuple[Any, ...]]:
+        return plain.reader(self.message.__name__, self.slots)
+
+    @cached_property
+    def _write(self) -> Callable[..., bytes]:
+        return plain.writer(self.slots, sequenced=False)
 
     def offset(self, name: str) -> int:
         """Where a field, or the tail, starts."""
-        if name not in self.fields:
-            raise KeyError(name)
-        before = takewhile(lambda other: other != name, self.formats)
-        return struct.calcsize(">" + "".join(self.formats[other] for other in before))
+        return {slot.name: slot.offset for slot in self.slots}[name]
+
+    def span(self, run: str) -> slice:
+        """Where a field is, or the run `first..last`."""
+        (slot,) = set(joined(self.slots, run)) - set(self.slots)
+        return slice(slot.offset, slot.offset + slot.size)
 
     def check_size(self, data: bytes) -> None:
-        least = self.size - self.message.OPTIONAL_BYTES
-        if len(data) < least or (len(data) > self.size and self._tail is None):
-            wanted = f"{least} to {self.size}" if least < self.size else f"{self.size}"
-            more = " or more" if self._tail else ""
+        if len(data) < self.least or (len(data) > self.size and not self._has_tail):
+            wanted = f"{self.least} to {self.size}" if self.least < self.size else f"{self.size}"
+            more = " or more" if self._has_tail else ""
             raise ProtocolError(f"{self.message.__name__} has {len(data)} bytes; it takes {wanted}{more}")
 
     def decode(self, data: bytes) -> M:
-        message = self.message
         if len(data) != self.size:
             self.check_size(data)
-        values = list(self.packer.unpack_from(data.ljust(self.size)))
-        if message.TYPE:
-            del values[message.FIELDS_BEFORE_TYPE]
-        try:
-            for place, read in self._reads:
-                values[place] = read(values[place])
-        except ProtocolError as error:
-            raise ProtocolError(f"{message.__name__}.{message.__struct_fields__[place]}: {error}") from None
-        if self._tail and self._tail.read:
-            values.append(self._tail.read(data[self.size :]))
-        return message(*values)
+            data = data.ljust(self.size)
+        return self.message(*self._read(data))
 
     def encode(self, message: M) -> bytes:
-        values = list(astuple(message))
         try:
-            tail = self._tail.write(values.pop()) if self._tail and self._tail.write else b""
-            for place, write in self._writes:
-                values[place] = write(values[place])
-            if message.TYPE:
-                values.insert(message.FIELDS_BEFORE_TYPE, message.TYPE)
-            data: bytes = self.packer.pack(*values) + tail
+            data = self._write(*astuple(message))
         except (struct.error, OverflowError, ValueError, construct.ConstructError) as error:
             raise ValueError(f"{type(message).__name__} cannot hold a value: {error}") from None
-        if message.OPTIONAL_BYTES:
-            return data.rstrip(b" ").ljust(self.size - message.OPTIONAL_BYTES)
-        return data
+        return data.rstrip(b" ").ljust(self.least) if self.least < self.size else data
 
 
 @cache
@@ -133,13 +115,16 @@ class Codec(Generic[M]):
     def __init__(self, name: str, messages: Iterable[type[M]], type_offset: int = 0) -> None:
         self.name = name
         self.messages = {message.TYPE: message for message in messages}
-        self._type_offset = type_offset
+        self._type = slice(type_offset, type_offset + 1)
+        self._layouts: dict[bytes, Layout[M]] = {}  # those that it has met
 
     def layout(self, data: bytes) -> Layout[M]:
-        kind = data[self._type_offset : self._type_offset + 1]
-        if kind not in self.messages:
-            raise ProtocolError(f"{printable(data)} is no {self.name} message")
-        return layout_of(self.messages[kind])
+        kind = data[self._type]
+        if kind not in self._layouts:
+            if kind not in self.messages:
+                raise ProtocolError(f"{printable(data)} is no {self.name} message")
+            self._layouts[kind] = layout_of(self.messages[kind])
+        return self._layouts[kind]
 
     def decode(self, data: bytes) -> M:
         """Raises `ProtocolError`."""

@@ -11,23 +11,15 @@ from bisect import bisect_right
 from collections.abc import Iterator
 from typing import Final
 
+from librt.strings import BytesWriter
 from mypy_extensions import mypyc_attr
 
-PACKET_HEADER: Final = 3
+from ..protocol.soup.framing import packet_end, split_packets
+
 _BLOCK_BYTES: Final = 32 * 1024  # a stream holds at most this in memory between batches
 FEED: Final = "_FEED"  # any other stream has its account's name
 
 Output = tuple[str, int, bytes]  # a stream's name, a number of packets, and those packets
-
-
-def split_packets(data: bytes) -> list[bytes]:
-    packets: list[bytes] = []
-    start = 0
-    while start < len(data):
-        end = start + 2 + (data[start] << 8 | data[start + 1])
-        packets.append(data[start:end])
-        start = end
-    return packets
 
 
 @mypyc_attr(allow_interpreted_subclasses=True)
@@ -54,10 +46,7 @@ class Outbox:
 
     def collect(self) -> list[Output]:
         """Take all that is unsent. It leaves only if it is passed to `publish`."""
-        outputs: list[Output] = []
-        for stream in self.waiting:
-            outputs.append((stream.name, len(stream.unsent), b"".join(stream.unsent)))
-            stream.unsent.clear()
+        outputs = [stream.take_unsent() for stream in self.waiting]
         self.waiting.clear()
         return outputs
 
@@ -90,7 +79,8 @@ class Stream:
         self.name = name
         self.count = 0  # published so far; the first is number 1
         self.readers: list[Reader] = []  # replaced, never changed in place, as a reader may leave at any time
-        self.unsent: list[bytes] = []
+        self._unsent = BytesWriter()
+        self._unsent_count = 0
         self._outbox = outbox
         self._tail: list[bytes] = []
         self._tail_size = 0
@@ -106,9 +96,18 @@ class Stream:
         self.readers = [other for other in self.readers if other is not reader]
 
     def append(self, packet: bytes) -> None:
-        if not self.unsent:
+        if self._unsent_count == 0:
             self._outbox.waiting.append(self)
-        self.unsent.append(packet)
+        self._unsent_count += 1
+        self._unsent.write(packet)
+
+    def unsent(self) -> list[bytes]:
+        return split_packets(self._unsent.getvalue())
+
+    def take_unsent(self) -> Output:
+        output = (self.name, self._unsent_count, self._unsent.getvalue())
+        self._unsent, self._unsent_count = BytesWriter(), 0
+        return output
 
     def publish(self, count: int, data: bytes) -> None:
         first = self.count + 1
@@ -129,7 +128,7 @@ class Stream:
         while end < len(data):
             if start == end:
                 self._firsts.append(number)
-            end += 2 + (data[end] << 8 | data[end + 1])
+            end = packet_end(data, end)
             number += 1
             if end == len(data) or (end - start >= _BLOCK_BYTES and len(data) - end >= _BLOCK_BYTES):
                 self._offsets.append(offset + start)

@@ -7,7 +7,7 @@ from abc import ABC, abstractmethod
 from contextlib import suppress
 from typing import Final
 
-from ...protocol import mold
+from ...protocol import datagrams, mold
 from ...protocol.errors import ProtocolError
 from ...protocol.soup.client import ClientSession
 from ..errors import SessionError
@@ -101,7 +101,7 @@ class MoldSource(Source):
     def _read(self, sock: socket.socket) -> None:
         with suppress(OSError, ProtocolError):  # a packet that cannot be read is as good as lost
             for _ in range(256):
-                header, messages = mold.unpack(sock.recv(1 << 16))
+                header, messages = datagrams.unpack(sock.recv(1 << 16))
                 self.expect(header.session, header.sequence_number + len(messages) - 1)
                 if header.session != self._session:
                     continue

@@ -11,9 +11,10 @@ from typing import NamedTuple
 import uvloop
 
 from ...engine.model.times import MILLISECOND, SECOND
-from ...protocol import mold
+from ...protocol import datagrams
 from ...protocol.captures import writing as captures
 from ...protocol.captures.sieve import timestamp_at
+from ...protocol.soup.framing import PACKET_HEADER, split_packets
 from ...server.config import Config
 from ...server.config.kinds import NOW
 from ...server.config.text import parse_time, parsed
@@ -21,7 +22,7 @@ from ...server.dates import midnight_ms
 from ...server.errors import UserError
 from ...server.new_day import day_start
 from ...server.store.journal import Journal
-from ...server.streams import FEED, PACKET_HEADER, Output, split_packets
+from ...server.streams import FEED, Output
 from ...server.venue.day import TradingDay
 from ..feed.events import Message
 from ..launch import Exchange
@@ -108,8 +109,8 @@ def write(path: Path, day: DayFeed, as_pcap: bool) -> int:
     ):
         file.write(captures.PCAP_HEADER if as_pcap else b"")
         for batch in day.batches:
-            for packet in mold.pack(day.session, count + 1, batch) if as_pcap else []:
-                stamp = timestamp_at(mold.unpack(packet)[1][-1], 0)
+            for packet in datagrams.pack(day.session, count + 1, batch) if as_pcap else []:
+                stamp = timestamp_at(datagrams.unpack(packet)[1][-1], 0)
                 file.write(captures.pcap_record(packet, midnight + stamp))
             file.write(b"" if as_pcap else b"".join(map(captures.record, batch)))
             count += len(batch)

@@ -6,12 +6,13 @@ from pathlib import Path
 from typing import Any, Final
 
 from ...engine.model.times import time_of_day
+from ...protocol.soup.framing import PACKET_HEADER, split_packets
 from ...server.errors import UserError
 from ...server.ports.decoding import describe
 from ...server.store.journal import Journal, Record, journals
 from ...server.store.names import stored_command
 from ...server.store.replay import read_snapshot
-from ...server.streams import FEED, PACKET_HEADER, split_packets
+from ...server.streams import FEED
 from ...server.venue import commands
 from ..display import message_line
 

@@ -6,13 +6,14 @@ from typing import Any, Final
 from ...engine.model.prices import dollars
 from ...protocol import itch
 from ...protocol.codes import FIX_PROTOCOLS
+from ...protocol.soup.framing import PACKET_HEADER, split_packets
 from ...server.config import load_config
 from ...server.dates import midnight_ms
 from ...server.errors import UserError
 from ...server.ports.decoding import describe
 from ...server.ports.house import OPERATOR
 from ...server.store.journal import Journal, Record, settings_of_day
-from ...server.streams import FEED, PACKET_HEADER, split_packets
+from ...server.streams import FEED
 from ...server.venue import commands
 from ..errors import Inexpressible
 from ..feed.book import FeedBook

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Final
 
-from .. import mold
+from .. import datagrams, mold
 from ..errors import ProtocolError, printable
 from . import binary_file
 from .arbiter import Arbiter, deliver
@@ -59,7 +59,7 @@ class Reader:
         if self._port and frame.port != self._port:
             return "UDP packets to other ports"
         try:
-            header, messages = mold.unpack(frame.payload)
+            header, messages = datagrams.unpack(frame.payload)
         except ProtocolError:
             is_request = len(frame.payload) == mold.HEADER.size
             return "MoldUDP64 re-requests" if is_request else "UDP packets that are not MoldUDP64"

@@ -2,9 +2,12 @@
 
 from typing import Final
 
+from librt.strings import read_u16_be
+
 from ..errors import ProtocolError
 
 MAX_PACKET: Final = 0xFFFF
+PACKET_HEADER: Final = 3  # its length and its type
 
 
 def frame(packet: bytes, lines: bool = False) -> bytes:
@@ -14,6 +17,21 @@ def frame(packet: bytes, lines: bool = False) -> bytes:
 def sequenced(message: bytes) -> bytes:
     """As a Sequenced Data packet."""
     return frame(b"S" + message)
+
+
+def split_packets(data: bytes) -> list[bytes]:
+    """Of whole binary packets, each with its header."""
+    packets: list[bytes] = []
+    start = 0
+    while start < len(data):
+        end = packet_end(data, start)
+        packets.append(data[start:end])
+        start = end
+    return packets
+
+
+def packet_end(data: bytes, start: int) -> int:
+    return start + 2 + int(read_u16_be(data, start))
 
 
 class Splitter:
@@ -41,7 +59,7 @@ class Splitter:
             size = (end if whole else len(buffer)) - start
             after = end + 1
         elif start + 2 <= len(buffer):
-            size = buffer[start] << 8 | buffer[start + 1]
+            size = int(read_u16_be(buffer, start))
             start += 2
             after = end = start + size
             whole = end <= len(buffer)

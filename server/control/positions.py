@@ -6,9 +6,9 @@ from typing import Any, Final
 
 from ...protocol.codes import FIX_PROTOCOLS
 from ...protocol.fix import codec, tags
+from ...protocol.soup.framing import PACKET_HEADER
 from ..ports.base import Port
 from ..ports.decoding import describe, id_in
-from ..streams import PACKET_HEADER
 
 _ACKNOWLEDGEMENTS: Final = ("Accepted", "AcceptedWithCross", "Replaced")
 

@@ -11,6 +11,7 @@ from ...engine.model.orders import Piece
 from ...engine.model.prices import MARKET, dollars
 from ...engine.model.times import time_of_day
 from ...engine.rules import extended_trading_close
+from ...protocol.soup.framing import PACKET_HEADER
 from ..config.text import show_duration
 from ..feed.tape import Tape
 from ..gateway.gateway import Gateway
@@ -21,7 +22,6 @@ from ..ports.decoding import describe
 from ..ports.fix.base import FixSessionPort
 from ..ports.ouch50.port import OuchPort
 from ..running import RunningVenue
-from ..streams import PACKET_HEADER
 from ..venue.day import TradingDay
 from ..venue.history import History
 

@@ -13,28 +13,6 @@ from ...protocol.soup.framing import sequenced
 from ..streams import Stream
 from .tape import Tape
 
-_STAMP: Final = ("tracking_number", "timestamp", "Q")
-_write_add: Final = hot.writer(itch.AddOrder, _STAMP)
-_write_attributed: Final = hot.writer(itch.AddOrderWithMpid, _STAMP)
-_write_replace: Final = hot.writer(itch.OrderReplace, _STAMP)
-_write_cancel: Final = hot.writer(itch.OrderCancel, _STAMP)
-_write_delete: Final = hot.writer(itch.OrderDelete, _STAMP)
-_write_executed: Final = hot.writer(itch.OrderExecuted, _STAMP)
-_write_priced: Final = hot.writer(itch.OrderExecutedWithPrice, _STAMP)
-_write_trade: Final = hot.writer(itch.Trade, _STAMP)
-_write_indicator: Final = hot.writer(itch.NetOrderImbalance, _STAMP)
-_write_position: Final = hot.writer(itch.MarketParticipantPosition, _STAMP)
-_ADD: Final = hot.head(itch.AddOrder)
-_ATTRIBUTED: Final = hot.head(itch.AddOrderWithMpid)
-_REPLACE: Final = hot.head(itch.OrderReplace)
-_CANCEL: Final = hot.head(itch.OrderCancel)
-_DELETE: Final = hot.head(itch.OrderDelete)
-_EXECUTED: Final = hot.head(itch.OrderExecuted)
-_PRICED: Final = hot.head(itch.OrderExecutedWithPrice)
-_TRADE: Final = hot.head(itch.Trade)
-_INDICATOR: Final = hot.head(itch.NetOrderImbalance)
-_POSITION: Final = hot.head(itch.MarketParticipantPosition)
-
 _CROSS_TYPES: Final = {Cross.OPENING: "O", Cross.CLOSING: "C", Cross.HALT: "H", Cross.ETC: "A"}
 _TEST_SYMBOLS: Final = ("ZVZZT", "ZXZZT", "ZWZZT", "NTEST")
 
@@ -55,46 +33,47 @@ class ItchFeed(Feed):
     def send(self, message: itch.ItchMessage) -> None:
         self.stream.append(sequenced(message.encode()))
 
-    def _marked(self, mark: int) -> int:
-        return (mark << 48 if self._marks else 0) | self._day.now
-
     def added(self, piece: Piece, origin: Origin) -> None:
         order = piece.order
         security = order.security
-        stamp = self._day.now
+        now, mark = self._day.now, 0
         if origin is not Origin.ENTERED:
-            self.tape_of(security).add(stamp, "replenished", piece.shares, piece.shown_price, 0)
-            stamp = self._marked(
-                itch.MARK_REPLENISHED if origin is Origin.REPLENISHED else itch.MARK_REPLENISHED_REPRICED
-            )
+            self.tape_of(security).add(now, "replenished", piece.shares, piece.shown_price, 0)
+        if origin is not Origin.ENTERED and self._marks:
+            mark = itch.MARK_REPLENISHED if origin is Origin.REPLENISHED else itch.MARK_REPLENISHED_REPRICED
         side = b"B" if order.sign > 0 else b"S"
         locate, reference, shares, price = security.locate, piece.reference, piece.shares, piece.shown_price
         if order.attributes.display is Display.ATTRIBUTED:
-            firm = order.attributes.firm.encode()
-            packet = _write_attributed(
-                _ATTRIBUTED, locate, stamp, reference, side, shares, security.field, price, firm
+            packet = hot.write_itch_attributed(
+                locate,
+                mark,
+                now,
+                reference,
+                side,
+                shares,
+                security.field,
+                price,
+                order.attributes.firm.encode(),
             )
         else:
-            packet = _write_add(_ADD, locate, stamp, reference, side, shares, security.field, price)
+            packet = hot.write_itch_add(locate, mark, now, reference, side, shares, security.field, price)
         self.stream.append(packet)
 
     def replaced(self, old: Piece, piece: Piece) -> None:
         locate, now = piece.order.security.locate, self._day.now
         self.stream.append(
-            _write_replace(
-                _REPLACE, locate, now, old.reference, piece.reference, piece.shares, piece.shown_price
+            hot.write_itch_replace(
+                locate, 0, now, old.reference, piece.reference, piece.shares, piece.shown_price
             )
         )
 
     def reduced(self, piece: Piece, shares: int) -> None:
-        self.stream.append(
-            _write_cancel(_CANCEL, piece.order.security.locate, self._day.now, piece.reference, shares)
-        )
+        locate, now = piece.order.security.locate, self._day.now
+        self.stream.append(hot.write_itch_cancel(locate, 0, now, piece.reference, shares))
 
     def deleted(self, piece: Piece) -> None:
-        self.stream.append(
-            _write_delete(_DELETE, piece.order.security.locate, self._day.now, piece.reference)
-        )
+        locate, now = piece.order.security.locate, self._day.now
+        self.stream.append(hot.write_itch_delete(locate, 0, now, piece.reference))
 
     def executed(self, piece: Piece, shares: int, price: int, match: int, *, in_cross: bool) -> None:
         locate, now = piece.order.security.locate, self._day.now
@@ -103,16 +82,16 @@ class ItchFeed(Feed):
         if in_cross or price != piece.shown_price:
             printable = b"N" if in_cross else b"Y"
             self.stream.append(
-                _write_priced(_PRICED, locate, now, piece.reference, shares, match, printable, price)
+                hot.write_itch_priced(locate, 0, now, piece.reference, shares, match, printable, price)
             )
         else:
-            self.stream.append(_write_executed(_EXECUTED, locate, now, piece.reference, shares, match))
+            self.stream.append(hot.write_itch_executed(locate, 0, now, piece.reference, shares, match))
 
     def traded(self, security: Security, shares: int, price: int, match: int, *, in_etc: bool) -> None:
-        self.tape_of(security).add(self._day.now, "etc" if in_etc else "hidden", shares, price, match)
-        stamp = self._marked(itch.MARK_ETC if in_etc else 0)
+        now, mark = self._day.now, itch.MARK_ETC if in_etc and self._marks else 0
+        self.tape_of(security).add(now, "etc" if in_etc else "hidden", shares, price, match)
         self.stream.append(
-            _write_trade(_TRADE, security.locate, stamp, 0, b"B", shares, security.field, price, match)
+            hot.write_itch_trade(security.locate, mark, now, 0, b"B", shares, security.field, price, match)
         )
 
     def crossed(self, security: Security, cross: Cross, shares: int, price: int, match: int) -> None:
@@ -135,9 +114,9 @@ class ItchFeed(Feed):
             b"B" if imbalance > 0 else b"S" if imbalance < 0 else b"N" if indicator.reference else b"O"
         )
         self.stream.append(
-            _write_indicator(
-                _INDICATOR,
+            hot.write_itch_indicator(
                 security.locate,
+                0,
                 self._day.now,
                 indicator.paired,
                 abs(imbalance),
@@ -146,7 +125,7 @@ class ItchFeed(Feed):
                 indicator.far,
                 indicator.near,
                 indicator.reference,
-                _CROSS_TYPES[indicator.cross].encode(),
+                _CROSS_TYPES[indicator.cross],
                 _variation(indicator.near, indicator.reference),
             )
         )
@@ -195,7 +174,7 @@ class ItchFeed(Feed):
 
     def registered(self, security: Security, firm: bytes) -> None:
         self.stream.append(
-            _write_position(_POSITION, security.locate, self._day.now, firm, security.field, b"Y", b"N", b"A")
+            hot.write_itch_position(security.locate, 0, self._day.now, firm, security.field, b"YNA")
         )
 
 

@@ -6,7 +6,8 @@ from typing import Final
 from ...engine.model.market import Market
 from ...engine.sales import Sale
 from ...protocol import itch
-from ..streams import PACKET_HEADER, Stream
+from ...protocol.soup.framing import PACKET_HEADER
+from ..streams import Stream
 
 Print = itch.OrderExecuted | itch.OrderExecutedWithPrice | itch.Trade | itch.CrossTrade
 _PRINTS: Final = (itch.OrderExecuted, itch.OrderExecutedWithPrice, itch.Trade, itch.CrossTrade)

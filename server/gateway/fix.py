@@ -8,10 +8,10 @@ from ...protocol.errors import ProtocolError
 from ...protocol.fix import codec, tags
 from ...protocol.fix.codec import Fields, Framer
 from ...protocol.fix.session import ADMINISTRATIVE, resent
+from ...protocol.soup.framing import PACKET_HEADER, split_packets
 from ..errors import ConflictError
 from ..ports.fix.base import LOST, OUR_ID, FixSessionPort
 from ..running import RunningVenue
-from ..streams import PACKET_HEADER, split_packets
 from ..venue import commands
 from .connection import BATCH, Connection, Roster
 from .sender import CoarseClock

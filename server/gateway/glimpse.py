@@ -30,7 +30,7 @@ def _write_snapshot(day: TradingDay, first: int, file: IO[bytes]) -> None:
     feed = ItchFeed(day, stream, marks=False)
     spins.snapshot(feed, day.directory.engines, day.past_events(), list(day.operational_halts.values()))
     stream.append(sequenced(itch.EndOfSnapshot(day.feed.stream.count + 1).encode()))
-    packets = stream.unsent[first - 1 :]
+    packets = stream.unsent()[first - 1 :]
     day.outbox.collect()  # they are for no journal
     file.write(b"".join(packets))
     file.flush()

@@ -7,11 +7,11 @@ import time
 from contextlib import suppress
 from typing import Final
 
-from ...protocol import mold
+from ...protocol import datagrams, mold
 from ..errors import ConflictError, UserError
 from ..logs import log
 from ..running import RunningVenue
-from ..streams import PACKET_HEADER, Reader, split_packets
+from ..streams import Reader
 
 LEASE_SECONDS: Final = 30  # a subscriber that does not renew is forgotten
 _MAX_SOURCES: Final = 4096  # of re-requests in one second
@@ -50,6 +50,7 @@ class MoldPublisher(Reader):
         self._leases: dict[Address, float] = {}
         self._targets: list[Address] = []
         self._asked: dict[str, int] = {}  # this second, by source
+        self._session = b""
         self._sent = False  # since the last beat
         self._socket = _sender(venue.day.config.feed.interface, venue.day.config.feed.ttl)
         self._loop = asyncio.get_running_loop()
@@ -76,10 +77,7 @@ class MoldPublisher(Reader):
         self._retarget()
 
     def deliver(self, first: int, count: int, data: bytes) -> None:
-        self._send_messages(first, split_packets(data))
-
-    def _send_messages(self, first: int, messages: list[bytes]) -> None:
-        packets = mold.pack(self._venue.day.session, first, messages, PACKET_HEADER)
+        packets = datagrams.repack(self._session, first, data)
         self._send(packets if self.faults is None else self.faults.apply(packets))
         self._sent = True
 
@@ -120,13 +118,13 @@ class MoldPublisher(Reader):
         self._sent = False
 
     def _start_session(self) -> None:
-        self.faults = None
-        self._retarget()
         day = self._venue.day
+        self.faults, self._session = None, datagrams.session_field(day.session)
+        self._retarget()
         sent = 0 if self._targets and not day.resumed else day.feed.stream.count
         while sent < day.feed.stream.count:
             packets = day.feed.stream.read(sent + 1)
-            self._send_messages(sent + 1, packets)
+            self.deliver(sent + 1, len(packets), b"".join(packets))
             sent += len(packets)
 
     def _end_session(self) -> None:
@@ -155,8 +153,9 @@ class MoldPublisher(Reader):
         messages = stream.read(first)[:wanted]
         if len(messages) < wanted:
             messages += stream.read(first + len(messages))[: wanted - len(messages)]
+        packets = datagrams.repack(datagrams.session_field(header.session), first, b"".join(messages))
         with suppress(OSError):
-            self._requests.sendto(mold.pack(header.session, first, messages, PACKET_HEADER)[0], source)
+            self._requests.sendto(packets[0], source)
 
     def set_faults(self, drop: float, duplicate: float, reorder: float) -> None:
         seed = self._venue.day.config.day.seed

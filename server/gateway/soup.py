@@ -4,11 +4,10 @@ from typing import Final
 
 from ...engine.model.times import SECOND
 from ...protocol.soup import packets
-from ...protocol.soup.framing import frame
+from ...protocol.soup.framing import PACKET_HEADER, frame, split_packets
 from ...protocol.soup.server import Credentials, ServerSession
 from ..errors import ConflictError
 from ..running import RunningVenue
-from ..streams import PACKET_HEADER, split_packets
 from .connection import BATCH, Connection, Roster
 from .sender import CoarseClock
 

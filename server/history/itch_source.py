@@ -29,12 +29,6 @@ from .events import (
 from .files import File, chunks
 from .source import Source
 
-_STAMP: Final = ("tracking_number", "timestamp", "s")
-_read_add: Final = hot.reader(itch.AddOrder, _STAMP)
-_read_attributed: Final = hot.reader(itch.AddOrderWithMpid, _STAMP)
-_read_replace: Final = hot.reader(itch.OrderReplace, _STAMP)
-_read_cancel: Final = hot.reader(itch.OrderCancel, _STAMP)
-_read_delete: Final = hot.reader(itch.OrderDelete, _STAMP)
 _STATES: Final = {each.value: each for each in Trading}
 _RELAYED: Final = (
     itch.NetOrderImbalance,
@@ -109,20 +103,20 @@ class ItchSource(Source):
         """The commonest types go by the shortest way."""
         kind = message[0]
         if kind == ord("A"):
-            locate, stamp, reference, side, shares, stock, price = _read_add(message)
+            locate, stamp, reference, side, shares, stock, price = hot.read_recorded_add(message)
             return self._add(self._learn(locate, stock), stamp, reference, side, shares, price, "")
         if kind == ord("F"):
-            locate, stamp, reference, side, shares, stock, price, firm = _read_attributed(message)
+            locate, stamp, reference, side, shares, stock, price, firm = hot.read_recorded_attributed(message)
             mpid = firm.decode("ascii", "replace").replace("\ufffd", "?")
             return self._add(self._learn(locate, stock), stamp, reference, side, shares, price, mpid)
         if kind == ord("D"):
-            locate, _, reference = _read_delete(message)
+            locate, _, _, reference = hot.read_itch_delete(message)
             return self._remove(locate, reference, _LARGEST)
         if kind == ord("X"):
-            locate, _, reference, shares = _read_cancel(message)
+            locate, _, _, reference, shares = hot.read_itch_cancel(message)
             return self._remove(locate, reference, shares)
         if kind == ord("U"):
-            locate, _, original, reference, shares, price = _read_replace(message)
+            locate, _, _, original, reference, shares, price = hot.read_itch_replace(message)
             return self._replace(locate, original, reference, shares, price)
         return self._read_rarer(itch.decode(message))
 

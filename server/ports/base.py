@@ -1,7 +1,7 @@
 """What every port does, whatever its protocol."""
 
 from abc import abstractmethod
-from typing import Final
+from typing import Final, TypeVar
 
 from ...engine.engine import Engine
 from ...engine.model.attributes import Attributes
@@ -21,8 +21,19 @@ from .listener import OwnListener, Particulars, Rejection
 from .selection import Filter
 from .tokens import Tokens
 
-MAX_PROFILES: Final = 4096
+_MAX_PROFILES: Final = 4096
 BROKEN: Final = "an operator broke the trade (Rule 11890)"
+
+K = TypeVar("K")
+V = TypeVar("V")
+
+
+def remember(known: dict[K, V], terms: K, value: V) -> V:
+    """A client uses few kinds of order, so what follows from one's terms is worked out once."""
+    if len(known) >= _MAX_PROFILES:
+        known.clear()
+    known[terms] = value
+    return value
 
 
 class Port(OwnListener):
@@ -114,7 +125,7 @@ class Port(OwnListener):
             self._cancel_on_disconnect(self.blotter.entered_after(last_reference))
 
     def attributes_for(self, source: bytes) -> Attributes:
-        """A client uses few kinds of order, so each is translated once. Raises `terms.Refused`."""
+        """Raises `terms.Refused`."""
         attributes = self._profiles.get(source)
         if attributes is None:
             attributes = self.translate(source)
@@ -122,10 +133,11 @@ class Port(OwnListener):
             if self.context.upgrading:  # 99998 waited for the open then, with or without the flag
                 attributes.live_on_entry = False
             attributes.seal()
-            if len(self._profiles) >= MAX_PROFILES:
-                self._profiles.clear()
-            self._profiles[source] = attributes
+            remember(self._profiles, source, attributes)
         return attributes
+
+    def has_translated(self, source: bytes) -> bool:
+        return source in self._profiles
 
     def forget_translations(self) -> None:
         self._profiles.clear()

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import Any, Final
 
 from ...protocol.codes import FIX_PROTOCOLS
-from ..streams import PACKET_HEADER
+from ...protocol.soup.framing import PACKET_HEADER
 from .account_log import NOTE, OUT, Entry
 from .base import Port
 from .decoding import describe, id_in

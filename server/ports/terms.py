@@ -14,7 +14,7 @@ from ...engine.model.attributes import (
     Repricing,
     TimeInForce,
 )
-from ...engine.model.orders import Side
+from ...engine.model.orders import Order, Side
 from ...engine.model.prices import MARKET, MAX_PRICE, dollars
 from ...engine.model.reasons import Refusal, Reject
 from ...engine.model.times import SECOND
@@ -24,6 +24,7 @@ from ..config import Account
 T = TypeVar("T")
 
 SIDES: Final = {letter: Side(word) for word, letter in codes.SIDES.items()}
+_SIDE_FIELDS: Final = {side: letter.encode() for letter, side in SIDES.items()}
 DISPLAYS: Final = {"Y": Display.ANONYMOUS, "A": Display.ATTRIBUTED, "N": Display.HIDDEN}
 PEGS: Final = {"M": Peg.MIDPOINT, "P": Peg.MARKET, "R": Peg.PRIMARY, "Q": Peg.MARKET_MAKER}
 _CROSSES: Final = {"O": Cross.OPENING, "C": Cross.CLOSING, "H": Cross.HALT, "A": Cross.ETC}
@@ -58,6 +59,11 @@ def look_up(table: dict[str, T], code: str, field: str, kind: Reject) -> T:
 
 def one_of(allowed: str, code: str, field: str, kind: Reject) -> str:
     return look_up({letter: letter for letter in allowed}, code, field, kind)
+
+
+def side_field(order: Order) -> bytes:
+    """As OUCH and RASH send it."""
+    return b"B" if order.sign > 0 else _SIDE_FIELDS[order.side]
 
 
 def binary_limit(price: int) -> int:

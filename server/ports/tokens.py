@@ -1,15 +1,11 @@
 """For the protocols in which a client names its orders: OUCH 4.2, RASH and FIX."""
 
-from functools import lru_cache
-from typing import Final, Generic, TypeVar
+from typing import Final
 
 from ...engine.model.orders import Order
-from ...protocol.layout import Message, layout_of
 from .account_log import AccountLog
 
 NOT_OPEN: Final = "no order with that token is open"
-
-M = TypeVar("M", bound=Message)
 
 
 class Tokens:
@@ -36,19 +32,3 @@ class Tokens:
 
     def order(self, token: str) -> Order | None:
         return self._orders.get(self.keys.get(token, 0))
-
-
-class Sources(Generic[M]):
-    """Cuts a fixed-width order down to its terms, which start at one field and run to its end."""
-
-    def __init__(self, blank: M, first_term: str) -> None:
-        layout = layout_of(type(blank))
-        self._start = layout.offset(first_term)
-        self._blank = blank.encode()[: self._start]
-        self._decode = lru_cache(maxsize=1024)(layout.decode)
-
-    def of(self, message: bytes) -> bytes:
-        return self._blank + message[self._start :]
-
-    def read(self, source: bytes) -> M:
-        return self._decode(source)

@@ -9,12 +9,13 @@ from ...engine.model.orders import Order
 from ...engine.model.reasons import Refusal, Reject
 from ...protocol.codes import FIX_PROTOCOLS
 from ...protocol.fix import codec, tags
+from ...protocol.soup.framing import PACKET_HEADER, split_packets
 from ..ports.base import Port
 from ..ports.fix.entry import EntryPort
 from ..ports.fix.reports import FIRST_EXEC_ID
 from ..ports.house import OPERATOR, HousePort
 from ..ports.ouch50.port import OuchPort
-from ..streams import FEED, PACKET_HEADER, Output, split_packets
+from ..streams import FEED, Output
 from ..venue import commands
 from ..venue.day import TradingDay
 from .journal import Record

@@ -7,10 +7,10 @@ from ...engine.auction import closing, halts
 from ...engine.model.market import Market
 from ...engine.rules import luld
 from ...protocol import itch
+from ...protocol.soup.framing import PACKET_HEADER
 from ..errors import ConflictError, NotFoundError
 from ..feed import prints
 from ..ports.base import Port
-from ..streams import PACKET_HEADER
 from .day import TradingDay
 
 

@@ -20,9 +20,9 @@ from ..ports.fix.drop_copy import DropCopy
 from ..ports.fix.port import FixPort
 from ..ports.flite.port import FlitePort
 from ..ports.house import BOTS, HISTORY, OPERATOR, HousePort
-from ..ports.ouch42 import Ouch42Port
+from ..ports.ouch42.port import Ouch42Port
 from ..ports.ouch50.port import OuchPort
-from ..ports.rash import RashPort
+from ..ports.rash.port import RashPort
 from ..streams import FEED, Outbox
 from . import sequencer
 from .bots import Bots

@@ -13,7 +13,7 @@ from pathlib import Path
 import pytest
 
 from afterbell.clients.cli import app
-from afterbell.protocol import itch, mold
+from afterbell.protocol import datagrams, itch, mold
 from afterbell.protocol.captures.reading import Reader
 from afterbell.server.errors import UserError
 from support.recordings import Day, ethernet, pcap, pcapng, udp
@@ -106,7 +106,7 @@ def test_real_executions_are_shown_though_their_adds_are_not_in_the_capture(deco
 
 
 def test_two_lines_count_each_message_once_and_fill_each_others_gaps(decode):
-    line_a, line_b = PACKETS[1:3] + PACKETS[4:], mold.pack("DAY", 1, DAY.encoded()[:5])
+    line_a, line_b = PACKETS[1:3] + PACKETS[4:], datagrams.pack("DAY", 1, DAY.encoded()[:5])
     printed = decode(pcap([*map(ethernet, line_a), *[ethernet(each, 26401) for each in line_b]]), "--json")
     assert (numbers(printed), printed.err) == (
         NUMBERS,
@@ -125,7 +125,7 @@ def test_a_gap_gets_a_warning_even_if_only_a_heartbeat_shows_it(decode):
 
 def test_a_message_that_comes_after_its_gap_was_given_up_is_still_shown_once(decode):
     held = 20_000  # packets
-    later = [mold.pack("DAY", 3 + each, DAY.encoded()[:1])[0] for each in range(held + 1)]
+    later = [datagrams.pack("DAY", 3 + each, DAY.encoded()[:1])[0] for each in range(held + 1)]
     printed = decode(pcap(map(ethernet, [PACKETS[0], *later, PACKETS[1], PACKETS[1]])), "--json")
     assert numbers(printed) == [1, *range(3, held + 4), 2]
 
@@ -145,7 +145,7 @@ def test_other_traffic_is_counted_and_passed_over(decode):
 
 
 def test_port_picks_one_feed(decode):
-    other = ethernet(mold.pack("OTHER", 50, DAY.encoded()[:1])[0], 30001)
+    other = ethernet(datagrams.pack("OTHER", 50, DAY.encoded()[:1])[0], 30001)
     data = pcap([other, *map(ethernet, PACKETS)])
     assert numbers(decode(data, "--json", "--port", 30001)) == [50]
     both = decode(data, "--json")

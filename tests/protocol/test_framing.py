@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from afterbell.protocol import mold
+from afterbell.protocol import datagrams
 from afterbell.protocol.errors import ProtocolError
 from afterbell.protocol.fix import codec
 from afterbell.protocol.soup.client import ClientSession
@@ -69,8 +69,8 @@ def test_fix_length_and_checksum_match_a_known_message():
 @given(st.lists(st.binary(min_size=1, max_size=60), max_size=200))
 def test_mold_packets_fit_a_frame_and_number_their_messages(messages):
     found = []
-    for each in mold.pack("DAY", 11, messages):
-        header, held = mold.unpack(each)
+    for each in datagrams.pack("DAY", 11, messages):
+        header, held = datagrams.unpack(each)
         assert len(each) <= 1472
         assert each[:20] == b"DAY       " + (11 + len(found)).to_bytes(8) + len(held).to_bytes(2)
         assert header.sequence_number == 11 + len(found)
@@ -80,7 +80,7 @@ def test_mold_packets_fit_a_frame_and_number_their_messages(messages):
 
 def test_a_mold_packet_that_is_cut_short_is_refused():
     with pytest.raises(ProtocolError):
-        mold.unpack(mold.pack("DAY", 1, [b"abc"])[0][:-1])
+        datagrams.unpack(datagrams.pack("DAY", 1, [b"abc"])[0][:-1])
 
 
 @pytest.mark.parametrize("early", range(6))

@@ -4,7 +4,7 @@ import pytest
 
 from afterbell.clients import ControlError, SessionError
 from afterbell.clients.feed.sources import MoldSource
-from afterbell.protocol import itch, mold
+from afterbell.protocol import datagrams, itch, mold
 from support.namespace import in_own_network
 from support.wire import Soup, eventually, login
 
@@ -67,7 +67,7 @@ def test_a_dropped_packet_does_not_come_but_a_heartbeat_tells_of_it(exchange, ud
     first = exchange.call("POST", "/v1/feed/subscribers", {"port": udp.getsockname()[1]})["next"]
     exchange.feed_faults(drop=1)
     exchange.place("buy", 100, "ZVZZT", "10.00")
-    while (header := mold.unpack(udp.recv(2000))[0]).sequence_number == first:
+    while (header := datagrams.unpack(udp.recv(2000))[0]).sequence_number == first:
         assert header.message_count == 0
     assert (header.sequence_number, header.message_count) == (first + 1, 0)
     exchange.call("DELETE", f"/v1/feed/subscribers/{udp.getsockname()[1]}")
@@ -78,7 +78,7 @@ async def test_what_cannot_be_filled_is_reported(udp):
         ("127.0.0.1", 0), udp.getsockname(), "127.0.0.1", patience=0.1
     )  # no one answers there
     source.start("DAY", 1)
-    udp.sendto(mold.pack("DAY", 4, [b"fourth"])[0], ("127.0.0.1", source.port))
+    udp.sendto(datagrams.pack("DAY", 4, [b"fourth"])[0], ("127.0.0.1", source.port))
     assert [await source.next(), await source.next()] == [3, [b"fourth"]]
     with pytest.raises(SessionError, match="silent"):
         await source.next()
@@ -102,7 +102,7 @@ def test_re_requests_are_answered_up_to_their_limit(exchange, udp):
     for _ in range(20):
         udp.sendto(request, ("127.0.0.1", exchange.ports["rerequest"]))
     with Soup(exchange.ports["itch"], login(sequence=2)) as tcp:
-        assert mold.unpack(udp.recv(2000))[1] == [tcp.next()[1:] for _ in range(4)][1:]
+        assert datagrams.unpack(udp.recv(2000))[1] == [tcp.next()[1:] for _ in range(4)][1:]
     assert eventually(lambda: "limits.rerequest_rate" in exchange.output())
 
 

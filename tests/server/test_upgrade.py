@@ -8,11 +8,11 @@ import pytest
 
 from afterbell.clients import Exchange, Order, events
 from afterbell.protocol import ouch42
+from afterbell.protocol.soup.framing import split_packets
 from afterbell.server.config import load_config
 from afterbell.server.store.journal import Journal, framed_record
 from afterbell.server.store.records import framed, header
 from afterbell.server.store.store import Store
-from afterbell.server.streams import split_packets
 from support.agreement import assert_agreement
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"

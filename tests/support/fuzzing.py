@@ -21,7 +21,7 @@ with atheris.instrument_imports(include=["afterbell"]) if __name__ == "__main__"
     from afterbell.clients.files.lobster_table import LobsterTable
     from afterbell.clients.orders.client import DIALECTS
     from afterbell.clients.scenarios import reader
-    from afterbell.protocol import itch, mold
+    from afterbell.protocol import datagrams, itch
     from afterbell.protocol.captures import writing
     from afterbell.protocol.captures.reading import Reader
     from afterbell.protocol.errors import ProtocolError
@@ -90,7 +90,7 @@ def fix_framing(data):
 
 def feed(data):
     with suppress(ProtocolError):
-        for message in mold.unpack(data)[1]:
+        for message in datagrams.unpack(data)[1]:
             itch.decode(message)
     for step in (len(data) or 1, 7):
         with suppress(ProtocolError):
@@ -181,7 +181,7 @@ TARGETS = {
     "mold": (
         feed,
         lambda: [
-            packet := mold.pack("DAY", 1, [itch.OrderDelete(1, 0, 2, 3).encode()])[0],
+            packet := datagrams.pack("DAY", 1, [itch.OrderDelete(1, 0, 2, 3).encode()])[0],
             writing.PCAP_HEADER + writing.pcap_record(packet, 0),
             recordings.pcapng([packet, packet]),
         ],

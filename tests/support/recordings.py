@@ -5,7 +5,7 @@ import io
 import struct
 import zipfile
 
-from afterbell.protocol import itch, mold
+from afterbell.protocol import datagrams, itch
 from afterbell.protocol.captures.writing import record
 from afterbell.server.config.text import parse_price, parse_time
 
@@ -71,7 +71,9 @@ class Day:
 
     def packets(self):
         """One message in each."""
-        return [mold.pack("DAY", number, [each])[0] for number, each in enumerate(self.encoded(), start=1)]
+        return [
+            datagrams.pack("DAY", number, [each])[0] for number, each in enumerate(self.encoded(), start=1)
+        ]
 
 
 def udp(payload, port=26400):

@@ -9,11 +9,12 @@ from afterbell.clients.orders.client import DIALECTS
 from afterbell.protocol import itch, ouch42, ouch50, rash
 from afterbell.protocol.codes import FIX_PROTOCOLS
 from afterbell.protocol.fix import codec
+from afterbell.protocol.soup.framing import split_packets
 from afterbell.server.config import load_config
 from afterbell.server.config.text import parse_time
 from afterbell.server.store import snapshot
 from afterbell.server.store.state import decode_snapshot
-from afterbell.server.streams import FEED, split_packets
+from afterbell.server.streams import FEED
 from afterbell.server.venue import commands, inputs
 from afterbell.server.venue.day import TradingDay
 from afterbell.server.venue.day_start import DayStart

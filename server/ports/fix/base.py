@@ -5,10 +5,9 @@ from typing import Any, Final
 from ....protocol.fix import codec, tags
 from ....protocol.fix.codec import Fields, Invalid
 from ....protocol.fix.session import REPEATED_TAG, Party, Session
-from ....protocol.soup.framing import frame, sequenced
+from ....protocol.soup.framing import PACKET_HEADER, frame, sequenced
 from ...config import Account
 from ...errors import ConflictError
-from ...streams import PACKET_HEADER
 from ..base import Port
 from ..context import Context
 

@@ -11,8 +11,8 @@ from ....engine.model.reasons import ROUTED, Cancel, Liquidity
 from ....protocol import codes
 from ....protocol.fix import codec, tags
 from ....protocol.fix.codec import Fields
+from ....protocol.soup.framing import PACKET_HEADER
 from ...config import Account
-from ...streams import PACKET_HEADER
 from ..base import BROKEN
 from ..context import Context
 from ..listener import CORRECTED
@@ -175,7 +175,7 @@ class Reports(FixSessionPort):
     def _latest_reports(self, order_ids: set[str]) -> dict[str, Fields]:
         """Finished orders are not kept, so it is what was last said of each. That may not have left yet."""
         found: dict[str, Fields] = {}
-        for packet in chain(reversed(self.stream.unsent), self.stream.backward()):
+        for packet in chain(reversed(self.stream.unsent()), self.stream.backward()):
             fields = codec.parse(packet[PACKET_HEADER:])
             if (
                 tags.EXEC_ID in fields

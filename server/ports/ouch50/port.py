@@ -8,23 +8,19 @@ from ....engine.model.reasons import Refusal, Reject
 from ....protocol import hot, ouch50
 from ....protocol.layout import layout_of
 from ....protocol.ouch50.inbound import ALLOWED_TAGS
-from ....protocol.ouch50.options import NO_OPTIONS, channel_of, check_tags, write_options
+from ....protocol.ouch50.options import NO_OPTIONS, channel_of, check_tags
 from ...config import Account
 from ..context import Context
 from ..directory import NO_SYMBOL
 from ..selection import Filter
 from ..terms import SIDES, Refused, binary_limit, look_up, price_text
 from . import terms
-from .replies import NUMBER, Replies, channel, id_of, names_of
+from .replies import NO_APPENDAGE, NUMBER, Replies, channel, id_of, names_of
 
-_read_enter: Final = hot.reader(ouch50.EnterOrder, ("time_in_force", "cross_type", "s"))
-_read_replace: Final = hot.reader(ouch50.ReplaceOrder, ("time_in_force", "iso", "s"))
-_read_cancel: Final = hot.reader(ouch50.CancelOrder)
 _ENTER_SIZE: Final[int] = layout_of(ouch50.EnterOrder).size
 _REPLACE_SIZE: Final[int] = layout_of(ouch50.ReplaceOrder).size
 _CANCEL_SIZE: Final[int] = layout_of(ouch50.CancelOrder).size
 _SIDES: Final = {letter.encode(): side for letter, side in SIDES.items()}
-_NO_APPENDAGE: Final = write_options(NO_OPTIONS)
 _BLANK: Final = b" " * 14
 _NOT_OPEN: Final = "no order with that UserRefNum is open"
 
@@ -44,13 +40,13 @@ class OuchPort(Replies):
         return attributes
 
     def plain_source(self) -> bytes:
-        return b"0YANN" + _NO_APPENDAGE
+        return b"0YANN" + NO_APPENDAGE
 
     def destination(self, message: bytes) -> tuple[int, str]:
         layout = ouch50.INBOUND.layout(message)
         layout.check_size(message)
         appendage = message[layout.size :]
-        request: Any = layout.decode(message[: layout.size] + _NO_APPENDAGE)  # bad options wait for its turn
+        request: Any = layout.decode(message[: layout.size] + NO_APPENDAGE)  # bad options wait for its turn
         if isinstance(request, ouch50.AccountQuery):
             return NO_SYMBOL, ""
         key = self._key(request.user_ref_num, appendage)
@@ -75,7 +71,7 @@ class OuchPort(Replies):
         if size >= _ENTER_SIZE and message[0] == ord("O"):
             self._enter(message)
         elif size == _CANCEL_SIZE and message[0] == ord("X"):
-            number, intended = _read_cancel(message)
+            number, intended = hot.read_ouch50_cancel(message)
             self._cancel(number, intended)
         elif size >= _REPLACE_SIZE and message[0] == ord("U"):
             self._replace(message)
@@ -98,10 +94,7 @@ class OuchPort(Replies):
         self.last_numbers[key >> 32] = key & NUMBER
 
     def _enter(self, message: bytes) -> None:
-        label: bytes
-        flags: bytes
-        number, letter, quantity, symbol, price, flags, label = _read_enter(message)
-        appendage = message[_ENTER_SIZE:]
+        number, letter, quantity, symbol, price, flags, label, appendage = hot.read_ouch50_enter(message)
         key = self._key(number, appendage)
         if not self._is_new(key, "order"):
             return
@@ -136,8 +129,7 @@ class OuchPort(Replies):
                 )
 
     def _replace(self, message: bytes) -> None:
-        original, number, quantity, price, flags, label = _read_replace(message)
-        appendage = message[_REPLACE_SIZE:]
+        original, number, quantity, price, flags, label, appendage = hot.read_ouch50_replace(message)
         key = self._key(number, appendage)
         if not self._is_new(key, "replace"):
             return

@@ -5,30 +5,24 @@ from typing import Final
 
 from ....engine.model.attributes import Attributes, Peg, Prevention
 from ....engine.model.events import OrderState
-from ....engine.model.orders import Order, Piece, Side
+from ....engine.model.orders import Order, Piece
 from ....engine.model.reasons import Cancel, Liquidity, Refusal
 from ....protocol import codes, hot, ouch50
 from ....protocol.layout import layout_of
 from ....protocol.ouch50 import Options
+from ....protocol.ouch50.options import NO_OPTIONS, write_options
+from ....protocol.soup.framing import PACKET_HEADER
 from ...config import Account
-from ...streams import PACKET_HEADER
 from .. import terms
-from ..base import BROKEN, MAX_PROFILES
+from ..base import BROKEN, remember
 from ..context import Context
 from ..listener import SELF_MATCH, Particulars
 from ..ouch import AnyOuchPort
 from .terms import Echo
 
 NUMBER: Final = 0xFFFFFFFF
+NO_APPENDAGE: Final = write_options(NO_OPTIONS)
 
-_ECHOED: Final = (("time_in_force", "display", "s"), ("capacity", "order_state", "s"))
-_write_accepted: Final = hot.writer(ouch50.Accepted, *_ECHOED)
-_write_replaced: Final = hot.writer(ouch50.Replaced, *_ECHOED)
-_write_executed: Final = hot.writer(ouch50.Executed)
-_write_canceled: Final = hot.writer(ouch50.Canceled)
-_EXECUTED: Final = hot.head(ouch50.Executed, 2)
-_CANCELED: Final = hot.head(ouch50.Canceled)
-_SIDES: Final = {Side(word): letter.encode() for word, letter in codes.SIDES.items()}
 _FLAGS: Final = {flag: flag.encode() for flag in Liquidity}
 _REASONS: Final = {kind: codes.cancel_letter(kind, "ouch").encode() for kind in Cancel}
 
@@ -36,6 +30,10 @@ _REASONS: Final = {kind: codes.cancel_letter(kind, "ouch").encode() for kind in 
 def channel(key: int) -> Options | None:
     """The options of a reply that carries none but a UserRefIdx."""
     return Options(user_ref_idx=key >> 32) if key > NUMBER else None
+
+
+def _appendage(key: int, otherwise: bytes) -> bytes:
+    return write_options(Options(user_ref_idx=key >> 32)) if key > NUMBER else otherwise
 
 
 def id_of(key: int) -> str:
@@ -73,49 +71,34 @@ class Replies(AnyOuchPort):
 
     def report_accepted(self, order: Order, previous: Order | None, price: int, state: OrderState) -> None:
         attributes = order.attributes
-        echo = self._echoes.get(attributes)
-        if echo is None:
-            if len(self._echoes) >= MAX_PROFILES:
-                self._echoes.clear()
-            echo = self._echoes[attributes] = Echo(attributes)
-        side = b"B" if order.sign > 0 else _SIDES[order.side]
+        echo = self._echoes.get(attributes) or remember(self._echoes, attributes, Echo(attributes))
+        side = terms.side_field(order)
         display = echo.slid if state is OrderState.SLID else echo.shown
         flags = echo.dead if state is OrderState.DEAD else echo.live
         now, number, symbol = self.day.now, order.key & NUMBER, order.security.field
-        packet: bytes
         # fmt: off
         if previous is None:
-            packet = _write_accepted(
-                echo.accepted_head, now, number,
+            packet = hot.write_ouch50_accepted(
+                now, number,
                 side, order.open, symbol, price, display, order.reference, flags, order.label,
+                echo.accepted_tail,
             )
-            self.send(packet + echo.accepted_tail, attributes)
         else:
-            packet = _write_replaced(
-                echo.replaced_head, now, previous.key & NUMBER, number,
+            packet = hot.write_ouch50_replaced(
+                now, previous.key & NUMBER, number,
                 side, order.open, symbol, price, display, order.reference, flags, order.label,
+                echo.replaced_tail,
             )
-            self.send(packet + echo.replaced_tail, attributes)
         # fmt: on
+        self.send(packet, attributes)
 
     def report_executed(self, order: Order, shares: int, price: int, flag: Liquidity, match: int) -> None:
-        now, key = self.day.now, order.key
-        if key <= NUMBER:
-            packet: bytes = _write_executed(_EXECUTED, now, key, shares, price, _FLAGS[flag], match)
-            self.send(packet + b"\0\0")
-        else:
-            options = Options(user_ref_idx=key >> 32)
-            self.send_message(
-                ouch50.Executed(now, key & NUMBER, shares, price, flag, match, options).encode()
-            )
+        now, number, options = self.day.now, order.key & NUMBER, _appendage(order.key, NO_APPENDAGE)
+        self.send(hot.write_ouch50_executed(now, number, shares, price, _FLAGS[flag], match, options))
 
     def report_canceled(self, order: Order, shares: int, kind: Cancel, why: str) -> None:
-        now, key = self.day.now, order.key
-        if key <= NUMBER:
-            self.send(_write_canceled(_CANCELED, now, key, shares, _REASONS[kind]), why)
-        else:
-            reply = ouch50.Canceled(now, key & NUMBER, shares, _REASONS[kind].decode(), channel(key))
-            self.send_message(reply.encode(), why)
+        now, number, options = self.day.now, order.key & NUMBER, _appendage(order.key, b"")
+        self.send(hot.write_ouch50_canceled(now, number, shares, _REASONS[kind], options), why)
 
     def report_prevented(
         self, order: Order, shares: int, overlap: int, price: int, flag: Liquidity, strategy: Prevention

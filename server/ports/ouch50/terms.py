@@ -18,8 +18,7 @@ from ....engine.model.prices import MARKET
 from ....engine.model.reasons import Reject
 from ....engine.model.times import SECOND
 from ....protocol import codes
-from ....protocol.hot import head
-from ....protocol.ouch50 import Accepted, EnterOrder, OptionError, Options, Replaced, ReplaceOrder
+from ....protocol.ouch50 import EnterOrder, OptionError, Options, ReplaceOrder
 from ....protocol.ouch50.inbound import ALLOWED_TAGS
 from ....protocol.ouch50.options import check_tags, only, read_options, write_options
 from ....protocol.ouch50.outbound import ACCEPTED_TAGS, REPLACED_TAGS
@@ -157,5 +156,3 @@ class Echo:
         )
         self.accepted_tail = write_options(only(options, ACCEPTED_TAGS))
         self.replaced_tail = write_options(only(options, REPLACED_TAGS))
-        self.accepted_head = head(Accepted, len(self.accepted_tail))
-        self.replaced_head = head(Replaced, len(self.replaced_tail))

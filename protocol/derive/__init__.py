@@ -1,0 +1,1 @@
+"""Turning a layout into the source of a function that reads or writes it."""
