@@ -30,6 +30,8 @@ HOT = (
     "protocol/datagrams.py",
     "protocol/derive/primitives.py",
     "protocol/fix/codec.py",
+    "protocol/fix/framing.py",
+    "protocol/fix/scanning.py",
     "protocol/fix/session.py",
     "protocol/fix/tags.py",
     "protocol/hot.py",

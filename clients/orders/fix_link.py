@@ -7,6 +7,7 @@ from collections import deque
 from ...protocol.errors import ProtocolError
 from ...protocol.fix import codec, tags
 from ...protocol.fix.codec import Fields
+from ...protocol.fix.framing import Framer
 from ...protocol.fix.session import Party, Session, resent
 from ..link import MAX_UNCONFIRMED, Link
 
@@ -54,7 +55,7 @@ class FixLink(Link):
         self._party = _Initiator(self)
         self.session = Session(self._party, account, "INET")
         self._password = password
-        self._framer = codec.Framer(_MAX_MESSAGE)
+        self._framer = Framer(_MAX_MESSAGE)
         self._renumbered = False
 
     @property
@@ -74,7 +75,7 @@ class FixLink(Link):
         return renumbered or super()._may_retry()
 
     def _greet(self) -> None:
-        self._framer = codec.Framer(_MAX_MESSAGE)
+        self._framer = Framer(_MAX_MESSAGE)
         self._party.farewell = ""
         self.session.disconnected()
         self.session.send("A", f"98=0\x01108={_HEARTBEAT_INTERVAL}\x01554={self._password}\x01")

@@ -10,6 +10,7 @@ CENT: Final = 100
 DOLLAR: Final = 10_000
 MAX_PRICE: Final = 1_999_999_900
 MARKET: Final = 0x7FFFFFFF  # in place of a limit: any price
+_TWO_DIGITS: Final = [f"{number:02d}" for number in range(100)]
 
 
 def on_tick(price: int) -> bool:
@@ -19,8 +20,10 @@ def on_tick(price: int) -> bool:
 
 def dollars(price: int) -> str:
     """100_000 as "10.00", 100_050 as "10.005"."""
-    text = f"{abs(price) // DOLLAR}.{abs(price) % DOLLAR:04d}"
-    return ("-" if price < 0 else "") + text[:-2] + text[-2:].rstrip("0")
+    if price < 0:
+        return "-" + dollars(-price)
+    text = f"{price // DOLLAR}.{_TWO_DIGITS[price % DOLLAR // CENT]}"
+    return text if price % CENT == 0 else text + _TWO_DIGITS[price % CENT].rstrip("0")
 
 
 def within(sign: int, price: int, limit: int) -> bool:

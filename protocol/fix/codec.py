@@ -3,23 +3,16 @@
 import datetime
 import re
 import zlib
+from functools import lru_cache
 from typing import Final
 
-from ..errors import ProtocolError, printable
 from . import tags
+from .scanning import IS_QUICK, scan
 
 SOH: Final = "\x01"
 VERSION: Final = "FIX.4.2"
 Fields = dict[str, str]
 
-# The tags that give the length of a data field, which may hold SOH, with that field's tag.
-_DATA: Final = {
-    "90": "91",
-    "93": "89",
-    "95": "96",
-    "212": "213",
-    **{str(tag): str(tag + 1) for tag in (348, 350, 352, 354, 356, 358, 360, 362, 364, 445)},
-}
 _TYPES: Final = {
     "0": "Heartbeat", "1": "TestRequest", "2": "ResendRequest", "3": "Reject", "4": "SequenceReset",
     "5": "Logout", "8": "ExecutionReport", "9": "OrderCancelReject", "A": "Logon", "D": "NewOrderSingle",
@@ -28,8 +21,8 @@ _TYPES: Final = {
 }  # fmt: skip
 _IN_GROUPS: Final = (tags.REF_MSG_TYPE, tags.CONTRA_BROKER)
 _UNREAD: Final = ("63", "64", "97", "21002")  # Nasdaq's, though they change nothing here
-_HEAD: Final = re.compile(rb"8=FIX[!-~]{1,8}\x019=(\d{1,9})\x0135=")
-_LONGEST_HEAD: Final = 29
+TRAILERS: Final = [b"10=%03d\x01" % total for total in range(256)]  # by checksum
+_adler32: Final = zlib.adler32
 _DECIMAL: Final = re.compile(r"([+-]?)(?=\.?\d)(\d{0,15})(?:\.(\d{0,30}))?", re.ASCII)
 _TIME: Final = re.compile(r"(\d{4})(\d\d)(\d\d)-(\d\d):(\d\d):(\d\d)(?:\.(\d{1,9}))?", re.ASCII)
 
@@ -43,19 +36,17 @@ class Invalid(Exception):
         self.tag = tag
 
 
-def _checksum(data: bytes, start: int, end: int) -> int:
+def checksum(data: bytes) -> int:
     """Adler-32's low half is one more than the sum, for up to 256 bytes. It is ten times as fast as `sum`."""
-    total = 0
-    while start < end:
-        total += (zlib.adler32(data[start : min(start + 256, end)]) & 0xFFFF) - 1
-        start += 256
-    return total & 0xFF
+    if len(data) <= 256:
+        return (_adler32(data) - 1) & 0xFF
+    return sum([checksum(data[start : start + 256]) for start in range(0, len(data), 256)]) & 0xFF
 
 
 def encode(body: str, version: str = VERSION) -> bytes:
     """`body` runs from MsgType to the SOH before CheckSum."""
     data = f"8={version}\x019={len(body)}\x01{body}".encode("latin-1")
-    return data + b"10=%03d\x01" % _checksum(data, 0, len(data))
+    return data + TRAILERS[checksum(data)]
 
 
 def join(fields: Fields) -> str:
@@ -64,6 +55,15 @@ def join(fields: Fields) -> str:
 
 def parse(message: bytes) -> Fields:
     """Of a repeated tag, the first counts. What is no tag=value is kept under the tag ""."""
+    return usual_fields(message) or any_fields(message)
+
+
+def usual_fields(message: bytes) -> Fields | None:
+    """As `parse`, where that can be done more quickly. No tag is then repeated."""
+    return scan(message) if IS_QUICK else None
+
+
+def any_fields(message: bytes) -> Fields:
     fields: Fields = {}
     parts = message.decode("latin-1").split(SOH)
     index = 0
@@ -79,8 +79,8 @@ def parse(message: bytes) -> Fields:
             tag = ""
         if tag not in fields:
             fields[tag] = value
-        if tag in _DATA and is_number(value):
-            data_tag, data_size = _DATA[tag], int(value)
+        if tag in tags.DATA and is_number(value):
+            data_tag, data_size = tags.DATA[tag], int(value)
     return fields
 
 
@@ -89,7 +89,7 @@ def repeated(message: bytes, fields: Fields) -> str:
     if len(fields) == message.count(b"\x01"):
         return ""
     text = message.decode("latin-1")
-    for tag in _DATA.values():
+    for tag in tags.DATA.values():
         if tag in fields:
             text = text.replace(f"{SOH}{tag}={fields[tag]}{SOH}", SOH, 1)
     known = [tag for tag in fields if (tag in tags.NAMES and tag not in _IN_GROUPS) or tag in _UNREAD]
@@ -138,7 +138,12 @@ def number(fields: Fields, tag: str) -> int:
 
 def decimal(fields: Fields, tag: str, places: int) -> int | None:
     """The value times 10**places; None if it is finer than that."""
-    found = _DECIMAL.fullmatch(required(fields, tag))
+    return _scaled(required(fields, tag), tag, places)
+
+
+@lru_cache(maxsize=4096)
+def _scaled(value: str, tag: str, places: int) -> int | None:
+    found = _DECIMAL.fullmatch(value)
     if found is None:
         raise Invalid(6, tag, f"tag {tag} ({tags.NAMES[tag]}) is not a number")
     sign, whole, fraction = found.groups("")
@@ -173,61 +178,3 @@ class TimeWriter:
             self._epoch_ms = epoch_ms
             self._text = moment.strftime("%Y%m%d-%H:%M:%S.") + str(epoch_ms % 1000).zfill(3)
         return self._text
-
-
-class Framer:
-    """Cuts a TCP stream into messages. It holds what it was last given, and one unfinished message."""
-
-    def __init__(self, max_message: int) -> None:
-        self.garbled: list[str] = []  # why bytes were discarded, until the caller clears it
-        self._max_message = max_message
-        self._buffer = b""
-        self._next = 0
-
-    def receive(self, data: bytes) -> None:
-        self._buffer = self._buffer[self._next :] + data
-        self._next = 0
-
-    def messages(self, limit: int) -> list[bytes]:
-        """Up to `limit` whole messages. Raises `ProtocolError` at one that is over the size limit."""
-        found: list[bytes] = []
-        buffer = self._buffer
-        while len(found) < limit and self._next < len(buffer):
-            start = self._next
-            head = _HEAD.match(buffer, start)
-            if head is None:
-                if len(buffer) - start < _LONGEST_HEAD:
-                    break
-                self._skip("it does not start with tags 8, 9 and 35")
-                continue
-            size = int(head[1])
-            end = head.end() - 3 + size
-            if size > self._max_message and not found:
-                raise ProtocolError(f"a FIX message of {size} bytes is over the limit of {self._max_message}")
-            if size > self._max_message or end + 7 > len(buffer):
-                break
-            if buffer[end - 1 : end + 3] != b"\x0110=":
-                self._skip(f"BodyLength {size} does not lead to tag 10")
-            elif buffer[end + 3 : end + 7] != b"%03d\x01" % _checksum(buffer, start, end):
-                given, right = printable(buffer[end + 3 : end + 6]), _checksum(buffer, start, end)
-                self._skip(
-                    f"its CheckSum is {given}, which is wrong: it must be the three digits {right:03d}"
-                )
-            else:
-                found.append(buffer[start : end + 7])
-                self._next = end + 7
-        return found
-
-    def is_stuck(self) -> bool:
-        """Whether the next call of `messages` will raise."""
-        head = _HEAD.match(self._buffer, self._next)
-        return head is not None and int(head[1]) > self._max_message
-
-    def _skip(self, why: str) -> None:
-        following = self._buffer.find(b"8=FIX", self._next + 1)
-        if following < 0:  # only what may be the start of the next message is kept
-            kept = max([size for size in range(5) if self._buffer.endswith(b"8=FIX"[:size])])
-            following = max(self._next + 1, len(self._buffer) - kept)
-        self._next = following
-        if why not in self.garbled and len(self.garbled) < 8:
-            self.garbled.append(why)

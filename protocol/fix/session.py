@@ -59,12 +59,22 @@ class Session:
         self.resent_to = 0  # the latest resent message that passed over that number
         self.why_no_reset = ""
         self.is_lite = False  # FLITE's rules, where they are not those of standard FIX
+        self.usual: Fields | None = None  # the latest message, if it is known to repeat no tag
         self._party = party
+        self._sent_at = ""
+        self._after_number = ""  # the rest of the header of a message that is sent then
 
     def send(self, kind: str, body: str = "") -> None:
-        head = f"35={kind}\x0134={self.next_out}\x0149={self.sender}\x0152={self._party.sending_time()}\x01"
+        now, number = self._party.sending_time(), self.next_out
+        if now != self._sent_at:
+            self._sent_at, self._after_number = (
+                now,
+                f"\x0149={self.sender}\x0152={now}\x0156={self.target}\x01",
+            )
         self.next_out += 1
-        self._party.transmit(codec.encode(f"{head}56={self.target}\x01{body}", self.version))
+        self._party.transmit(
+            codec.encode(f"35={kind}\x0134={number}{self._after_number}{body}", self.version)
+        )
 
     def log_out(self, why: str) -> None:
         self.send("5", f"58={why}\x01")
@@ -95,7 +105,8 @@ class Session:
     def receive(self, message: bytes) -> None:
         if not self.logged_on:
             return
-        fields = codec.parse(message)
+        self.usual = codec.usual_fields(message)
+        fields = self.usual or codec.any_fields(message)
         kind = fields.get(tags.MSG_TYPE, "")
         written = fields.get(tags.MSG_SEQ_NUM, "")
         if fields.get(tags.BEGIN_STRING) != self.version:
@@ -116,9 +127,10 @@ class Session:
 
     def _wrong_comp_id(self, fields: Fields) -> str:
         """One that is missing or empty is not wrong, and gets a plain Reject in its turn."""
-        if fields.get(tags.SENDER_COMP_ID, "") not in (self.target, ""):
+        sender, target = fields.get(tags.SENDER_COMP_ID), fields.get(tags.TARGET_COMP_ID)
+        if sender and sender != self.target:
             return tags.SENDER_COMP_ID
-        return "" if fields.get(tags.TARGET_COMP_ID, "") in (self.sender, "") else tags.TARGET_COMP_ID
+        return tags.TARGET_COMP_ID if target and target != self.sender else ""
 
     def _sequence(self, number: int, kind: str, fields: Fields, message: bytes) -> None:
         try:

@@ -96,3 +96,11 @@ PURGE_RESPONSE: Final = "22203"
 EXTENDED_REASON_CODE: Final = "22204"
 
 NAMES: Final = {tag: name.lower() for name, tag in list(globals().items()) if name.isupper()}
+# The tags that give the length of a data field, which may hold SOH, with that field's tag.
+DATA: Final = {
+    "90": "91",
+    "93": "89",
+    "95": "96",
+    "212": "213",
+    **{str(tag): str(tag + 1) for tag in (348, 350, 352, 354, 356, 358, 360, 362, 364, 445)},
+}

@@ -2,7 +2,7 @@
 
 from typing import Final
 
-from librt.strings import read_u16_be
+from librt.strings import BytesWriter, read_u16_be, write_u16_be
 
 from ..errors import ProtocolError
 
@@ -16,7 +16,11 @@ def frame(packet: bytes, lines: bool = False) -> bytes:
 
 def sequenced(message: bytes) -> bytes:
     """As a Sequenced Data packet."""
-    return frame(b"S" + message)
+    packet = BytesWriter()
+    write_u16_be(packet, 1 + len(message))
+    packet.append(ord("S"))
+    packet.write(message)
+    return packet.getvalue()
 
 
 def split_packets(data: bytes) -> list[bytes]:

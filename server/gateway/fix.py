@@ -4,11 +4,14 @@ import ipaddress
 from collections import deque
 from typing import Final
 
+from librt.strings import BytesWriter
+
 from ...protocol.errors import ProtocolError
 from ...protocol.fix import codec, tags
-from ...protocol.fix.codec import Fields, Framer
+from ...protocol.fix.codec import Fields
+from ...protocol.fix.framing import Framer, kind_of
 from ...protocol.fix.session import ADMINISTRATIVE, resent
-from ...protocol.soup.framing import PACKET_HEADER, split_packets
+from ...protocol.soup.framing import PACKET_HEADER, packet_end
 from ..errors import ConflictError
 from ..ports.fix.base import LOST, OUR_ID, FixSessionPort
 from ..running import RunningVenue
@@ -18,6 +21,7 @@ from .sender import CoarseClock
 
 _VERSIONS: Final = ("FIX.4.0", "FIX.4.1", "FIX.4.2")
 _SECRETS: Final = (tags.PASSWORD, tags.NEW_PASSWORD, tags.RAW_DATA, tags.RAW_DATA_LENGTH)
+_PASSWORD: Final = b"\x01554="
 _TEST_REQUESTS: Final = 3
 _RESENDS: Final = 64  # ranges that wait to be resent; any further one widens the last
 
@@ -65,7 +69,7 @@ class FixConnection(Connection):
         return codec.parse(message).get(tags.MSG_TYPE) not in ADMINISTRATIVE
 
     def without_secrets(self, message: bytes) -> bytes:
-        if b"\x01554=" not in message and b"\x0135=A\x01" not in message:
+        if _PASSWORD not in message and kind_of(message) != b"A":
             return message
         fields = codec.parse(message)
         kept, twice = (
@@ -110,10 +114,17 @@ class FixConnection(Connection):
 
     def _submit(self, port: FixSessionPort, messages: list[bytes]) -> None:
         self._tests = 0
-        self.heartbeats += sum([b"\x0135=0\x01" in each and b"\x01112=" not in each for each in messages])
-        if any(b"\x0135=2\x01" in message for message in messages):
-            self.pump_soon()  # so that the resend leaves ahead of what this batch causes
-        self.venue.submit(port, [self.without_secrets(message) for message in messages])
+        has_secrets = _PASSWORD in b"".join(messages)
+        for message in messages:
+            kind = kind_of(message)
+            has_secrets = has_secrets or kind == b"A"
+            if kind == b"0" and b"\x01112=" not in message:
+                self.heartbeats += 1
+            elif kind == b"2":
+                self.pump_soon()  # so that the resend leaves ahead of what this batch causes
+        self.venue.submit(
+            port, [self.without_secrets(each) for each in messages] if has_secrets else messages
+        )
         self.received = port.session.next_in - 1
         for first, last in port.resends:
             widened = self._resends.pop() if len(self._resends) >= _RESENDS else (first, last)
@@ -167,7 +178,13 @@ class FixConnection(Connection):
             raise ConflictError(f"beyond loopback, FIX needs tag 554 or accounts.{name}.fix_addresses")
 
     def on_wire(self, packets: bytes) -> bytes:
-        return b"".join([packet[PACKET_HEADER:] for packet in split_packets(packets) if packet[2] != LOST[0]])
+        messages, start = BytesWriter(), 0
+        while start < len(packets):
+            end = packet_end(packets, start)
+            if packets[start + PACKET_HEADER - 1] != ord(LOST):
+                messages.write(packets[start + PACKET_HEADER : end])
+            start = end
+        return messages.getvalue()
 
     def backlog(self) -> bytes:
         while self._fix is not None and self._resends:

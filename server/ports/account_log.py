@@ -1,6 +1,9 @@
 """What an account sent and was sent, and why. The wire stays as silent as Nasdaq's; this does not."""
 
+from collections import deque
 from typing import Final
+
+from librt.strings import BytesWriter, read_i32_le, read_i64_le, write_i32_le, write_i64_le
 
 from ...engine.model.attributes import Attributes
 from ...engine.model.day import Day
@@ -13,43 +16,60 @@ CUT_BEFORE: Final = "the line is cut before message"
 LOST_REQUEST: Final = "lost on its way, as an operator asked"
 Entry = tuple[int, int, str, bytes, str | Attributes]  # number, time, direction, message and detail
 
+_DIRECTIONS: Final = [IN, OUT, NOTE]
+_PAGE: Final = 128  # entries
+_TIME_BYTES: Final = 8
+_HEAD_BYTES: Final = 12
 
-class _Place:
-    """One place in the ring. It is used again, so that an entry costs no new object."""
 
-    def __init__(self) -> None:
-        self.time = 0
-        self.direction = NOTE
-        self.message = b""
-        self.detail: str | Attributes = ""
+class _Page:
+    """Entries in a row, each as its time, its direction, its size and its message. Details are apart."""
+
+    def __init__(self, data: bytes, details: list[str | Attributes]) -> None:
+        self.data = data
+        self.details = details
+
+    def entries(self, first: int) -> list[Entry]:
+        """Numbered from `first`."""
+        data, start = self.data, 0
+        entries: list[Entry] = []
+        for number, detail in enumerate(self.details, first):
+            time, word = int(read_i64_le(data, start)), int(read_i32_le(data, start + _TIME_BYTES))
+            start += _HEAD_BYTES + (word >> 2)
+            entries.append((number, time, _DIRECTIONS[word & 3], data[start - (word >> 2) : start], detail))
+        return entries
 
 
 class AccountLog:
-    """A ring of the latest entries. Messages are kept as bytes and decoded only when someone asks."""
+    """The latest entries. They are copied onto pages, as an object for each would crowd the cache."""
 
     def __init__(self, day: Day, length: int) -> None:
         self.count = 0  # entries ever made; the first is number 1
         self._day = day
         self._length = length
-        self._places: list[_Place] = []
-        self._latest = -1  # its index
+        self._full: deque[_Page] = deque(maxlen=length // _PAGE + 1)
+        self._data = BytesWriter()  # of the page in hand
+        self._details: list[str | Attributes] = []
+        self._latest = b""
 
     def add(self, direction: str, message: bytes, detail: str | Attributes) -> None:
         """`detail` is the reason, or an accepted order's terms."""
-        if self.count < self._length:
-            self._places.append(_Place())
+        if len(self._details) == _PAGE:
+            self._full.append(_Page(self._data.getvalue(), self._details))
+            self._data.truncate(0)
+            self._details = []
+        data = self._data
+        write_i64_le(data, self._day.now)
+        write_i32_le(data, len(message) << 2 | (0 if direction == IN else 1 if direction == OUT else 2))
+        data.write(message)
+        self._details.append(detail)
+        self._latest = message
         self.count += 1
-        self._latest = self._latest + 1 if self._latest + 1 < self._length else 0
-        place = self._places[self._latest]
-        place.time = self._day.now
-        place.direction = direction
-        place.message = message
-        place.detail = detail
 
     def explain(self, direction: str, message: bytes, reason: str) -> None:
         """Give a message its reason: in its own entry if that is the latest, or else in a new one."""
-        if self.count and self._places[self._latest].message is message:
-            self._places[self._latest].detail = reason
+        if self.count and self._latest is message:
+            self._details[-1] = reason
         else:
             self.add(direction, message, reason)
 
@@ -58,9 +78,13 @@ class AccountLog:
 
     def after(self, number: int, limit: int) -> list[Entry]:
         """Up to `limit` later entries still kept."""
-        entries: list[Entry] = []
         start = max(number, self.count - self._length, 0)
-        for index in range(start, min(self.count, start + limit)):
-            place = self._places[index % self._length]
-            entries.append((index + 1, place.time, place.direction, place.message, place.detail))
-        return entries
+        end = min(self.count, start + limit)
+        in_hand = (self.count - len(self._details)) // _PAGE
+        entries: list[Entry] = []
+        for page in range(start // _PAGE, (end - 1) // _PAGE + 1 if start < end else 0):
+            kept = (
+                self._full[page - in_hand] if page < in_hand else _Page(self._data.getvalue(), self._details)
+            )
+            entries += kept.entries(page * _PAGE + 1)
+        return entries[start % _PAGE :][: end - start]

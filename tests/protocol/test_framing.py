@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 from afterbell.protocol import datagrams
 from afterbell.protocol.errors import ProtocolError
 from afterbell.protocol.fix import codec
+from afterbell.protocol.fix.framing import Framer
 from afterbell.protocol.soup.client import ClientSession
 from afterbell.protocol.soup.server import ServerSession
 from support.wire import login, packet
@@ -53,7 +54,7 @@ def test_fix_data_fields_may_hold_anything(values, sizes):
         codec.encode(f"35=0\x0195={len(value)}\x0196={value.decode('latin-1')}\x01112=x\x01")
         for value in values
     ]
-    framer, found = codec.Framer(8192), []
+    framer, found = Framer(8192), []
     for piece in pieces(b"".join(messages), sizes):
         framer.receive(piece)
         found += framer.messages(100)
@@ -85,7 +86,7 @@ def test_a_mold_packet_that_is_cut_short_is_refused():
 
 @pytest.mark.parametrize("early", range(6))
 def test_a_wrong_checksum_is_one_fault_however_much_of_the_next_message_comes_with_it(early):
-    framer = codec.Framer(8192)
+    framer = Framer(8192)
     framer.receive(LOGON[:-4] + b"999\x01" + LOGON[:early])
     assert framer.messages(100) == []
     framer.receive(LOGON[early:])

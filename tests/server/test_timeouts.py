@@ -8,6 +8,7 @@ import pytest
 
 from afterbell.protocol import ouch50
 from afterbell.protocol.fix import codec
+from afterbell.protocol.fix.framing import Framer
 from afterbell.server.config import load_config
 from afterbell.server.config.text import parse_time
 from afterbell.server.gateway.gateway import Gateway
@@ -81,7 +82,7 @@ async def test_fix_beats_then_tests_three_times_and_hangs_up():
         start = gateway.clock.time
         for seconds in (30, 31.1, 62.2, 93.3, 124.4):
             gateway.tick(start + seconds)
-        framer = codec.Framer(8192)
+        framer = Framer(8192)
         framer.receive(await reader.read())
         assert [codec.parse(message)["35"] for message in framer.messages(10)] == ["A", "0", "1", "1", "1"]
 

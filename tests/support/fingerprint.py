@@ -46,7 +46,10 @@ def fingerprint(seed, steps):
     draws, accounts = random.Random(seed), {f"USER{place}": each for place, each in enumerate(DIALECTS, 1)}
     settings = {"day.at": "04:00", "day.seed": seed, "limits.account_log": 10**7}
     settings |= {f"accounts.{name}.latency": "300ms" if seed % 3 == 0 else "0" for name in accounts}
-    settings |= {"accounts.DROP.password": "secret", "accounts.DROP.drop_copy": [f"FRM{n}" for n in range(1, 6)]}
+    settings |= {
+        "accounts.DROP.password": "secret",
+        "accounts.DROP.drop_copy": [f"FRM{n}" for n in range(1, 6)],
+    }
     rig, digest = Rig(settings, only="ZVZZT"), hashlib.sha256()
     lines = [(rig.login(name, protocol), {}) for name, protocol in accounts.items()]
     for step in range(steps):

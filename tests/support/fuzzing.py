@@ -26,6 +26,7 @@ with atheris.instrument_imports(include=["afterbell"]) if __name__ == "__main__"
     from afterbell.protocol.captures.reading import Reader
     from afterbell.protocol.errors import ProtocolError
     from afterbell.protocol.fix import codec
+    from afterbell.protocol.fix.framing import Framer
     from afterbell.protocol.soup.client import ClientSession, LoginRejected
     from afterbell.protocol.soup.server import ServerSession
     from afterbell.server.config import default_config_text, load_config
@@ -81,7 +82,7 @@ def port(protocol):
 
 
 def fix_framing(data):
-    framer = codec.Framer(256)
+    framer = Framer(256)
     framer.receive(data)
     with suppress(ProtocolError):
         for message in framer.messages(100):

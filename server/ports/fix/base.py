@@ -45,7 +45,7 @@ class _Acceptor(Party):
             for tag in (tags.SENDER_COMP_ID, tags.TARGET_COMP_ID):
                 if not fields.get(tag):
                     raise Invalid(9, tag, "CompID problem")
-        elif tag := codec.repeated(message, fields):
+        elif fields is not self._port.session.usual and (tag := codec.repeated(message, fields)):
             raise Invalid(REPEATED_TAG, tag, f"tag {tag} appears more than once")
 
     def hang_up(self, why: str) -> None:

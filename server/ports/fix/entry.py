@@ -16,6 +16,7 @@ from .reports import Reports, status_of
 
 SIDES: Final = {code: Side(word) for word, code in codes.FIX_SIDES.items()}
 LONGEST_ID: Final = 64
+_CLIENT_ID: Final = f"{tags.CLIENT_ID}=".encode()
 
 
 def echoed(fields: Fields, wanted: tuple[str, ...]) -> str:
@@ -84,7 +85,7 @@ class EntryPort(Reports):
 
     def finish(self, order: Order, status: int) -> None:
         self.finished[order.key] = 10 * order.chain + status
-        if client_id := client_id_of(order):
+        if _CLIENT_ID in order.attributes.source and (client_id := client_id_of(order)):
             self.firms[order.key] = client_id
 
     def report_accepted(self, order: Order, previous: Order | None, price: int, state: OrderState) -> None:

@@ -12,6 +12,7 @@ from ....protocol import codes
 from ....protocol.fix import codec, tags
 from ....protocol.fix.codec import Fields, Invalid, required
 from ...config import Account
+from ..base import remember
 from ..context import Context
 from ..selection import Filter
 from ..terms import Refused, for_size, look_up, set_route, text_limit
@@ -49,6 +50,7 @@ def _only_lowers_size(previous: Order, was: Attributes, order: Order, wanted: At
 class FixPort(EntryPort):
     def __init__(self, name: str, account: Account, firm: str, context: Context) -> None:
         super().__init__("fix", name, account, firm, context)
+        self._echoes: dict[Attributes, tuple[str, str]] = {}
 
     def translate(self, source: bytes) -> Attributes:
         fields = codec.parse(source)
@@ -104,7 +106,8 @@ class FixPort(EntryPort):
         quantity = terms.shares(fields, tags.ORDER_QTY, Reject.QUANTITY)
         attributes = for_size(self.attributes_for(source), quantity, security.round_lot)
         limit = text_limit(terms.price(fields, tags.PRICE))
-        if fields[tags.ORD_TYPE] == "1" and limit != MARKET:
+        order_type = fields[tags.ORD_TYPE]
+        if order_type == "1" and limit != MARKET:
             raise Refused(Reject.PRICE, "a market order has no price")
         if attributes.discretion:  # D9. Price is its limit too, unless DisplayPrice gives a nearer one
             attributes, resting = (
@@ -113,7 +116,7 @@ class FixPort(EntryPort):
             )
             limit = text_limit(resting) if resting else limit
         priced_by_the_market = attributes.peg is not Peg.NONE or attributes.melo is not Melo.NONE
-        if fields[tags.ORD_TYPE] == "2" and limit == MARKET and not priced_by_the_market:
+        if order_type == "2" and limit == MARKET and not priced_by_the_market:
             raise Refused(Reject.PRICE, "a limit order needs a price")
         return Order(
             self.blotter,
@@ -247,7 +250,8 @@ class FixPort(EntryPort):
             self.blotter.cancel_each(orders, Cancel.USER, "purge")
 
     def echo(self, order: Order, kind: str) -> tuple[str, str]:
-        return terms.echo_of(order.attributes)
+        given = order.attributes
+        return self._echoes.get(given) or remember(self._echoes, given, terms.echo_of(given))
 
     def price_of(self, order: Order) -> int:
         return order.attributes.discretion or order.limit

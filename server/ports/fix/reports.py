@@ -13,12 +13,13 @@ from ....protocol.fix import codec, tags
 from ....protocol.fix.codec import Fields
 from ....protocol.soup.framing import PACKET_HEADER
 from ...config import Account
-from ..base import BROKEN
+from ..base import BROKEN, remember
 from ..context import Context
 from ..listener import CORRECTED
 from .base import ENVELOPE, FixSessionPort
 
 _SIDES: Final = {Side(word): code for word, code in codes.FIX_SIDES.items()}
+_EXEC_TYPES: Final = {"": "", **{kind: f"150={kind}\x01" for kind in "0124568D"}}
 FIRST_EXEC_ID: Final = 1_000_000_000  # clear of the match numbers, which are the fills' ids
 _STATE: Final = (
     tags.CL_ORD_ID,
@@ -43,9 +44,11 @@ def status_of(order: Order) -> str:
     return "1" if order.executed else "0"
 
 
+def _limit(price: int) -> str:
+    return "" if price == MARKET else f"44={dollars(price)}\x01"
+
+
 def _average(order: Order) -> str:
-    if order.executed == 0:
-        return "0"
     millionths = (200 * order.value + order.executed) // (2 * order.executed)
     return (
         dollars(millionths // 100)
@@ -58,6 +61,7 @@ class Reports(FixSessionPort):
     def __init__(self, protocol: str, name: str, account: Account, firm: str, context: Context) -> None:
         super().__init__(protocol, name, account, firm, context)
         self.transaction = "20=0\x01"  # ExecTransType, on every report but a break
+        self._limits: dict[int, str] = {}  # each price as its field
 
     @abstractmethod
     def echo(self, order: Order, kind: str) -> tuple[str, str]:
@@ -86,7 +90,7 @@ class Reports(FixSessionPort):
 
     def liquidity(self, order: Order, flag: Liquidity) -> str:
         venue = order.ensure_extras().venue if flag in ROUTED else "XNAS"
-        return f"9882={flag.value}\x01382=1\x01375={venue}\x01"
+        return f"9882={flag}\x01382=1\x01375={venue}\x01"
 
     def report(
         self, order: Order, kind: str, status: str, quantity: int, leaves: int, rest: str, detail: Any
@@ -94,13 +98,13 @@ class Reports(FixSessionPort):
         """With an empty `kind`, it has no ExecType."""
         header, echoed = self.echo(order, kind)
         price = self.price_of(order)
-        limit = "" if price == MARKET else f"44={dollars(price)}\x01"
-        exec_type = f"150={kind}\x01" if kind else ""
+        limit = self._limits.get(price) or remember(self._limits, price, _limit(price))
+        totals = f"14={order.executed}\x016={_average(order)}\x01" if order.executed else "14=0\x016=0\x01"
         self.send_fix(
             "8",
-            f"{header}37={order.chain}\x01{exec_type}39={status}\x01{rest}55={order.security.symbol}\x01"
-            f"54={_SIDES[order.side]}\x0138={quantity}\x01{limit}151={leaves}\x0114={order.executed}\x01"
-            f"6={_average(order)}\x0176={order.attributes.route or 'INET'}\x01{echoed}"
+            f"{header}37={order.chain}\x01{_EXEC_TYPES[kind]}39={status}\x01{rest}55={order.security.symbol}\x01"
+            f"54={_SIDES[order.side]}\x0138={quantity}\x01{limit}151={leaves}\x01{totals}"
+            f"76={order.attributes.route or 'INET'}\x01{echoed}"
             f"60={self.context.market_utc()}\x01",
             detail,
         )

@@ -3,6 +3,8 @@
 from functools import lru_cache
 from typing import Final
 
+from librt.strings import StringWriter
+
 from ....engine.model.attributes import Attributes, Cross, Display, Peg, TimeInForce
 from ....engine.model.prices import MARKET
 from ....engine.model.reasons import Reject
@@ -51,7 +53,14 @@ _LONGEST: Final = 32  # of any of these values
 
 
 def source_of(fields: Fields) -> bytes:
-    return "".join([f"{tag}={value}\x01" for tag, value in fields.items() if tag in _TERMS]).encode("latin-1")
+    source = StringWriter()
+    for tag in fields:
+        if tag in _TERMS:
+            source.write(tag)
+            source.append(ord("="))
+            source.write(fields[tag])
+            source.append(ord(codec.SOH))
+    return source.getvalue().encode("latin-1")
 
 
 def _order_type(fields: Fields) -> str:
@@ -169,23 +178,17 @@ def _refuse_unsupported(fields: Fields) -> None:
 
 def echo_of(attributes: Attributes) -> tuple[str, str]:
     """What an order's reports repeat, as it was accepted: in the header, and in the body."""
-    hidden = attributes.display is Display.HIDDEN
-    return _echo_of(attributes.source, hidden, terms.is_made_ioc(attributes), attributes.display_size)
-
-
-@lru_cache(maxsize=4096)
-def _echo_of(source: bytes, hidden: bool, ioc: bool, display_size: int) -> tuple[str, str]:
-    fields = codec.parse(source)
+    fields = codec.parse(attributes.source)
     sub_id = fields.get(tags.SENDER_SUB_ID)
     echoed: Fields = {tag: fields[tag] for tag in _ECHOED if tag in fields}
     if echoed.get(tags.ORD_TYPE) == "1":  # reports list only 2 and P
         del echoed[tags.ORD_TYPE]
-    if hidden and echoed.get(tags.DISPLAY_INST) in ("Y", "A"):
+    if attributes.display is Display.HIDDEN and echoed.get(tags.DISPLAY_INST) in ("Y", "A"):
         echoed[tags.DISPLAY_INST] = "N"
-    if ioc:
+    if terms.is_made_ioc(attributes):
         echoed[tags.TIME_IN_FORCE] = "3"
     if tags.MAX_FLOOR in echoed:
-        echoed[tags.MAX_FLOOR] = str(display_size)
+        echoed[tags.MAX_FLOOR] = str(attributes.display_size)
     if fields.get(tags.CUSTOMER_TYPE) == "R":
         echoed[tags.CUSTOMER_TYPE] = "R"
     instructions = [code for code in echoed.pop(tags.EXEC_INST, "").split() if code not in "Bb"]

@@ -2,12 +2,14 @@
 
 from typing import Final
 
+from ....engine.model.attributes import Attributes
 from ....engine.model.orders import Order, Piece
 from ....engine.model.reasons import Cancel, Liquidity, Refusal
 from ....protocol import codes
 from ....protocol.fix import tags
 from ....protocol.fix.codec import Fields
 from ...config import Account
+from ..base import remember
 from ..context import Context
 from ..fix.entry import EntryPort, echoed
 from ..fix.reports import status_of
@@ -21,6 +23,7 @@ _FLAGS: Final = {
     Liquidity.EARLY_ADDED_IMPROVING: Liquidity.ADDED_IMPROVING,
     Liquidity.EARLY_ADDED_HIDDEN: Liquidity.ADDED_HIDDEN,
 }
+_REASONS: Final = {kind: codes.cancel_letter(kind, "flite") for kind in Cancel}
 _EVENTS: Final = {"S": 2, "E": 3}  # TradSesStatus
 
 
@@ -33,6 +36,7 @@ class Replies(EntryPort):
         super().__init__("flite", name, account, firm, context)
         self.session.is_lite = True
         self.transaction = ""
+        self._echoes: dict[Attributes, str] = {}
         self._new_price = 0  # of the priority update in hand
         self._request = ""  # the ClOrdID that the report in hand answers
 
@@ -49,13 +53,15 @@ class Replies(EntryPort):
         self.send_fix("h", f"340={_EVENTS[code]}\x01")
 
     def echo(self, order: Order, kind: str) -> tuple[str, str]:
-        return _header(self._request or self.client_id(order)), terms.echo_of(order.attributes)
+        given = order.attributes
+        body = self._echoes.get(given) or remember(self._echoes, given, terms.echo_of(given))
+        return _header(self._request or self.client_id(order)), body
 
     def price_of(self, order: Order) -> int:
         return self._new_price or order.limit
 
     def liquidity(self, order: Order, flag: Liquidity) -> str:
-        return f"9882={_FLAGS.get(flag, flag).value}\x01"
+        return f"9882={_FLAGS.get(flag, flag)}\x01"
 
     def break_of(self, fill: Fields, latest: Fields, reason: str) -> Fields:
         body = super().break_of(fill, latest, reason)
@@ -93,7 +99,7 @@ class Replies(EntryPort):
             self.blotter.rename(order, self.tokens.next_key(), request)
 
     def report_canceled(self, order: Order, shares: int, kind: Cancel, why: str) -> None:
-        letter, total = codes.cancel_letter(kind, self.protocol), order.open + order.executed
+        letter, total = _REASONS[kind], order.open + order.executed
         if order.open:
             text = "Partial" if kind is Cancel.USER else f"Partial {letter}"
             self._answer(order, "4", status_of(order), total, f"58={text}\x01", why)

@@ -1,6 +1,5 @@
 """FLITE's order terms. An order's `source` is the tags that hold them, as tag=value text."""
 
-from functools import lru_cache
 from typing import Final
 
 from ....engine.model.attributes import Attributes, Cross, Display, Peg, Repricing, TimeInForce
@@ -102,15 +101,10 @@ def _set_time(attributes: Attributes, value: str) -> None:
 
 def echo_of(attributes: Attributes) -> str:
     """What an order's reports repeat, as it was accepted."""
-    return _echo_of(attributes.source, attributes.display is Display.HIDDEN, terms.is_made_ioc(attributes))
-
-
-@lru_cache(maxsize=4096)
-def _echo_of(source: bytes, hidden: bool, ioc: bool) -> str:
-    fields = codec.parse(source)
+    fields = codec.parse(attributes.source)
     echoed: Fields = {tag: fields[tag] for tag in _ECHOED if fields.get(tag, "").strip()}
-    if hidden and echoed[tags.DISPLAY_INST] in ("Y", "A"):
+    if attributes.display is Display.HIDDEN and echoed[tags.DISPLAY_INST] in ("Y", "A"):
         echoed[tags.DISPLAY_INST] = "N"
-    if ioc and echoed.get(tags.TIME_IN_FORCE) != FILL_OR_KILL:
+    if terms.is_made_ioc(attributes) and echoed.get(tags.TIME_IN_FORCE) != FILL_OR_KILL:
         echoed[tags.TIME_IN_FORCE] = "3"
     return codec.join(echoed)
