@@ -17,6 +17,7 @@ from mypy_extensions import mypyc_attr
 from ..protocol.soup.framing import packet_end, split_packets
 
 _BLOCK_BYTES: Final = 32 * 1024  # a stream holds at most this in memory between batches
+_KEPT_BYTES: Final = 1024
 FEED: Final = "_FEED"  # any other stream has its account's name
 
 Output = tuple[str, int, bytes]  # a stream's name, a number of packets, and those packets
@@ -106,7 +107,11 @@ class Stream:
 
     def take_unsent(self) -> Output:
         output = (self.name, self._unsent_count, self._unsent.getvalue())
-        self._unsent, self._unsent_count = BytesWriter(), 0
+        self._unsent_count = 0
+        if len(self._unsent) > _KEPT_BYTES:  # a writer never gives its room back
+            self._unsent = BytesWriter()
+        else:
+            self._unsent.truncate(0)
         return output
 
     def publish(self, count: int, data: bytes) -> None:

@@ -169,12 +169,15 @@ class TimeWriter:
     """Writes UTC times, and remembers the last, since many messages share one."""
 
     def __init__(self) -> None:
-        self._epoch_ms = -1
+        self._epoch_ms = -(1 << 60)
+        self._second = ""
         self._text = ""
 
     def write(self, epoch_ms: int) -> str:
         if epoch_ms != self._epoch_ms:
-            moment = datetime.datetime.fromtimestamp(epoch_ms // 1000, datetime.UTC)
+            if epoch_ms // 1000 != self._epoch_ms // 1000:
+                moment = datetime.datetime.fromtimestamp(epoch_ms // 1000, datetime.UTC)
+                self._second = moment.strftime("%Y%m%d-%H:%M:%S.")
             self._epoch_ms = epoch_ms
-            self._text = moment.strftime("%Y%m%d-%H:%M:%S.") + str(epoch_ms % 1000).zfill(3)
+            self._text = self._second + str(epoch_ms % 1000).zfill(3)
         return self._text

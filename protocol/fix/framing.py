@@ -89,7 +89,7 @@ class Framer:
 
     def is_stuck(self) -> bool:
         """Whether the next call of `messages` will raise."""
-        return self._body_length() > self._max_message
+        return self._next < len(self._buffer) and self._body_length() > self._max_message
 
     def _skip(self, why: str) -> None:
         following = self._buffer.find(b"8=FIX", self._next + 1)

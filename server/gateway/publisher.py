@@ -4,6 +4,7 @@ import asyncio
 import random
 import socket
 import time
+from collections.abc import Callable
 from contextlib import suppress
 from typing import Final
 
@@ -53,6 +54,7 @@ class MoldPublisher(Reader):
         self._session = b""
         self._sent = False  # since the last beat
         self._socket = _sender(venue.day.config.feed.interface, venue.day.config.feed.ttl)
+        self._sendto: Callable[[bytes, Address], int] = self._socket.sendto
         self._loop = asyncio.get_running_loop()
         self._loop.add_reader(requests, self._answer)
         self._timer = self._loop.call_later(0.5, self._beat, 1)
@@ -92,7 +94,7 @@ class MoldPublisher(Reader):
         for packet in packets:
             for target in self._targets:
                 try:
-                    self._socket.sendto(packet, target)
+                    self._sendto(packet, target)
                 except BlockingIOError:
                     pass  # as on a real network; consumers ask again
                 except OSError as error:

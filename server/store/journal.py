@@ -13,7 +13,7 @@ from ..streams import Output
 from ..venue.commands import Input
 from ..venue.day_start import DayStart
 from . import names
-from .records import RecordReader, framed
+from .records import RecordReader
 
 # These may differ from one run to the next, since a day's course does not depend on them.
 _FREE_SECTIONS: Final = {"network", "ports", "storage"}
@@ -46,13 +46,6 @@ class Record(NamedTuple):
 _decode_record: Final = msgpack.Decoder(
     tuple[int, int, str, list[bytes], dict[str, Any] | None, list[Output]]
 ).decode
-
-
-def framed_record(
-    now: int, wall_ms: int, account: str, messages: list[bytes], command: Input | None, outputs: list[Output]
-) -> bytes:
-    stored = None if command is None else names.stored_command(command)
-    return framed((now, wall_ms, account, messages, stored, outputs))
 
 
 def _read_record(payload: bytes) -> Record:

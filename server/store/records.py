@@ -8,8 +8,12 @@ from pathlib import Path
 from typing import Any, BinaryIO, Final, TypeVar
 
 import msgspec
+from librt.strings import BytesWriter, write_u32_be
 
 from ..errors import UserError, cause_of
+from ..streams import Output
+from ..venue.commands import Input
+from . import names
 
 VERSION: Final = 1
 RULES: Final = 2  # raised by each release that must run a stored input otherwise than a new one
@@ -18,8 +22,17 @@ MAGIC: Final = b"afterbell "
 _FRAME: Final = struct.Struct(">III")  # length, its checksum, and the payload's
 _LONGEST: Final = 0xFFFF_FFFE  # of a payload. One more is its own checksum, so a run of FF bytes would pass
 _encode: Final = msgspec.msgpack.Encoder().encode
+_crc32: Final = zlib.crc32
 
 T = TypeVar("T")
+
+
+def _checked_length(size: int) -> bytes:
+    length = size.to_bytes(4, "big")
+    return length + _crc32(length).to_bytes(4, "big")
+
+
+_SHORT_LENGTHS: Final = [_checked_length(size) for size in range(1024)]
 
 
 def header(kind: str) -> bytes:
@@ -30,8 +43,19 @@ def framed(value: Any) -> bytes:
     """The length has its own checksum, so that damage to it is not taken for a torn end."""
     payload: bytes = _encode(value)
     size = len(payload)
-    frame: bytes = _FRAME.pack(size, zlib.crc32(size.to_bytes(4, "big")), zlib.crc32(payload))
-    return frame + payload
+    record = BytesWriter()
+    record.write(_SHORT_LENGTHS[size] if size < len(_SHORT_LENGTHS) else _checked_length(size))
+    write_u32_be(record, _crc32(payload))
+    record.write(payload)
+    return record.getvalue()
+
+
+def framed_record(
+    now: int, wall_ms: int, account: str, messages: list[bytes], command: Input | None, outputs: list[Output]
+) -> bytes:
+    """Of a journal, after its first."""
+    stored = None if command is None else names.stored_command(command)
+    return framed([now, wall_ms, account, messages, stored, outputs])
 
 
 class RecordReader:
@@ -60,14 +84,14 @@ class RecordReader:
             while self.end + _FRAME.size <= total and len(frame := file.read(_FRAME.size)) == _FRAME.size:
                 self.start = self.end
                 size, size_check, check = _FRAME.unpack(frame)
-                if zlib.crc32(frame[:4]) != size_check or size > _LONGEST:
+                if _crc32(frame[:4]) != size_check or size > _LONGEST:
                     if any(frame) or not _is_zeros_to_its_end(file):  # a power cut can leave zeros
                         raise self.damaged("a record's length fails its checksum")
                     break
                 if self.end + _FRAME.size + size > total:
                     break
                 payload = file.read(size)
-                if zlib.crc32(payload) != check:
+                if _crc32(payload) != check:
                     raise self.damaged("a record fails its checksum")
                 self.end += _FRAME.size + size
                 yield payload

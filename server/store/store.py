@@ -22,7 +22,6 @@ from .journal import (
     Journal,
     binding_settings,
     first_bots,
-    framed_record,
     journals,
     settings_of_day,
     symbols_in,
@@ -31,7 +30,7 @@ from .journal import (
 from .ports import weight
 from .recall import Recall
 from .reconcile import reconcile
-from .records import RULES, RecordReader, framed, header
+from .records import RULES, RecordReader, framed, framed_record, header
 from .replay import AnsweredOtherwise, replay
 
 _DIFFERENCES_SHOWN: Final = 10

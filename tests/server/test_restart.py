@@ -6,8 +6,8 @@ import pytest
 
 from afterbell.clients import ControlError, Exchange, Order, SessionError, events
 from afterbell.protocol import ouch50
-from afterbell.server.store.journal import Journal, framed_record, journals
-from afterbell.server.store.records import framed, header
+from afterbell.server.store.journal import Journal, journals
+from afterbell.server.store.records import framed, framed_record, header
 from support.invariants import ROUTING, Audit
 from support.rig import Rig
 from support.simulation import Restartable, simulate

@@ -10,8 +10,8 @@ from afterbell.clients import Exchange, Order, events
 from afterbell.protocol import ouch42
 from afterbell.protocol.soup.framing import split_packets
 from afterbell.server.config import load_config
-from afterbell.server.store.journal import Journal, framed_record
-from afterbell.server.store.records import framed, header
+from afterbell.server.store.journal import Journal
+from afterbell.server.store.records import framed, framed_record, header
 from afterbell.server.store.store import Store
 from support.agreement import assert_agreement
 
