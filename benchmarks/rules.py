@@ -78,7 +78,7 @@ def run():
         "x",
         at_most=2,
     )
-    times = interleaved({count: partial(cross, count) for count in (10_000, 100_000)}, turns=3)
+    times = interleaved({count: partial(cross, count) for count in (10_000, 100_000)}, turns=7)
     row("a cross of 100,000 orders", times[100_000], "s", at_most=1)
     row("against one of 10,000", times[100_000] / times[10_000], "x", at_most=15)
     times = interleaved({count: partial(indicators, count) for count in (1_000, 100_000)}, turns=3)

@@ -2,6 +2,8 @@
 
 from typing import Final
 
+from mypy_extensions import mypyc_attr
+
 from .. import matching, posting, pricing
 from ..model.attributes import Cross, Display
 from ..model.market import Market
@@ -20,6 +22,7 @@ _FLAGS: Final = {
 }
 
 
+@mypyc_attr(acyclic=True)  # a large cross makes many, and the collector need not visit them
 class Claim:
     """`size` shares of a piece, which rank as one."""
 
@@ -37,7 +40,7 @@ class Claim:
             tier = (1 << 33) + 2 * worse + hidden
         else:  # displayed, LOC and imbalance-only orders by price and time; then hidden ones likewise
             tier = ((2 if hidden else 1) << 33) + worse
-        self.priority = (tier, piece.reference)
+        self.priority = tier << 64 | piece.reference
 
 
 def _parts(market: Market, piece: Piece, role: Role) -> list[tuple[int, bool]]:
@@ -53,7 +56,7 @@ def _parts(market: Market, piece: Piece, role: Role) -> list[tuple[int, bool]]:
     return [(piece.shares, order.attributes.display is Display.HIDDEN)]
 
 
-def _priority(claim: Claim) -> tuple[int, int]:
+def _priority(claim: Claim) -> int:
     return claim.priority
 
 

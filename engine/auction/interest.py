@@ -1,5 +1,6 @@
 """Who takes part in a cross, and at what price each is counted."""
 
+from collections.abc import Iterator
 from enum import StrEnum
 
 from ..model.attributes import Cross, Peg
@@ -91,15 +92,13 @@ class Interest:
                     totals[price] = totals.get(price, 0) + piece.shares
         return {price: shares for price, shares in totals.items() if shares}
 
-    def eligible(self, sign: int, price: int) -> list[tuple[Piece, Role, int]]:
+    def eligible(self, sign: int, price: int) -> Iterator[tuple[Piece, Role, int]]:
         """Each piece that may trade at `price`, with its role and its own working price."""
-        found: list[tuple[Piece, Role, int]] = []
         for group in self.groups:
             for piece in group.side.pieces(price) if group.side.sign == sign else []:
                 own = self.price_of(group, piece)
                 if piece.counted and (own == any_price(sign) or within(sign, price, own)):
-                    found.append((piece, group.role, own))
-        return found
+                    yield piece, group.role, own
 
 
 def cross_interest(market: Market, cross: Cross) -> Interest:
