@@ -20,6 +20,7 @@ FOLDERS = ("protocol", "engine", "server", "clients")
 # mypyc cannot compile a module that declares a msgspec Struct, and gains nothing on a cold one.
 # No class in these modules may derive from ABC: compiled ones share one cache, so `isinstance` confuses them.
 HOT = (
+    "clients/feed/book.py",
     "engine/**/*.py",
     "protocol/captures/arbiter.py",
     "protocol/captures/binary_file.py",
@@ -35,6 +36,7 @@ HOT = (
     "protocol/fix/session.py",
     "protocol/fix/tags.py",
     "protocol/hot.py",
+    "protocol/itch_reader.py",
     "protocol/soup/client.py",
     "protocol/soup/framing.py",
     "protocol/soup/server.py",

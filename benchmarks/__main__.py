@@ -9,11 +9,12 @@ import sys
 
 from afterbell.server.control.views import is_compiled
 
-from . import engine, growth, history, operations, rules, scale, wire
+from . import clients, engine, growth, history, operations, rules, scale, wire
 
 GROUPS = {
     "engine": engine,
     "wire": wire,
+    "clients": clients,
     "rules": rules,
     "scale": scale,
     "growth": growth,

@@ -4,7 +4,6 @@ import asyncio
 from abc import ABC, abstractmethod
 from collections import OrderedDict
 from collections.abc import Awaitable, Callable
-from itertools import takewhile
 from typing import Final
 
 from ..protocol.errors import ProtocolError
@@ -45,6 +44,12 @@ class Link(ABC):
     @abstractmethod
     def send(self, message: bytes, name: str) -> None:
         """It is sent again after a reconnect, if the venue may not have it."""
+
+    def confirm(self, name: str) -> None:  # noqa: B027
+        """That request has been answered. A link with no sequence numbers of its own needs to be told."""
+
+    def forget(self, name: str) -> None:  # noqa: B027
+        """That request need not be sent again."""
 
     @abstractmethod
     def _greet(self) -> None: ...
@@ -169,9 +174,8 @@ class SoupLink(Link):
     def confirm(self, name: str) -> None:
         """Replies come in order, so an answer also vouches for every earlier request."""
         if name in self._unconfirmed:
-            for earlier in list(takewhile(name.__ne__, self._unconfirmed)):
-                del self._unconfirmed[earlier]
-            del self._unconfirmed[name]
+            while self._unconfirmed.popitem(last=False)[0] != name:
+                pass
 
     def forget(self, name: str) -> None:
         self._unconfirmed.pop(name, None)

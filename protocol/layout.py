@@ -80,7 +80,7 @@ class Layout(Generic[M]):
             raise ProtocolError(f"{self.message.__name__} has {len(data)} bytes; it takes {wanted}{more}")
 
     def decode(self, data: bytes) -> M:
-        if len(data) != self.size:
+        if len(data) < self.size if self._has_tail else len(data) != self.size:
             self.check_size(data)
             data = data.ljust(self.size)
         return self.message(*self._read(data))
@@ -128,4 +128,4 @@ class Codec(Generic[M]):
 
     def decode(self, data: bytes) -> M:
         """Raises `ProtocolError`."""
-        return self.layout(data).decode(data)
+        return (self._layouts.get(data[self._type]) or self.layout(data)).decode(data)

@@ -1,28 +1,28 @@
 """The displayed book, as the feed tells it."""
 
-from decimal import Decimal
 from typing import Any, Final
 
-from msgspec import Struct
-
 from ...protocol import itch
+from ...protocol.itch_reader import decode
 from ..money import optional, to_decimal
 from . import events
+from .events import Added, Deleted
+from .resting import Resting
 
 _CROSSES: Final = {"O": "opening", "C": "closing", "H": "halt", "A": "etc"}
 _STATES: Final = {"T": "trading", "H": "halted", "Q": "quoting", "P": "paused"}
 _SIDES: Final = {"B": "buy", "S": "sell"}
-_CHANGES: Final = {itch.OrderCancel: "reduced", itch.OrderDelete: "deleted", itch.OrderReplace: "replaced"}
-_Change = (
-    itch.OrderExecuted | itch.OrderExecutedWithPrice | itch.OrderCancel | itch.OrderDelete | itch.OrderReplace
-)
-
-
-class Resting(Struct):
-    reference: int
-    side: str
-    quantity: int
-    price: Decimal
+_CHANGES: Final[dict[type, str]] = {
+    itch.OrderExecuted: "execution",
+    itch.OrderExecutedWithPrice: "execution",
+    itch.OrderCancel: "reduced",
+    itch.OrderDelete: "deleted",
+    itch.OrderReplace: "replaced",
+}
+_ADD: Final[type] = itch.AddOrder
+_ATTRIBUTED: Final[type] = itch.AddOrderWithMpid
+_REPLENISHED: Final[int] = itch.MARK_REPLENISHED
+_REPRICED: Final[int] = itch.MARK_REPLENISHED_REPRICED
 
 
 class FeedBook:
@@ -38,25 +38,21 @@ class FeedBook:
             orders, key=lambda order: (-order.price if side == "buy" else order.price, order.reference)
         )
 
+    def read(self, sequence: int, data: bytes) -> events.Message:
+        """Raises `ProtocolError`."""
+        return self.apply(sequence, decode(data))
+
     def apply(self, sequence: int, message: itch.ItchMessage) -> events.Message:
-        symbol = getattr(message, "stock", "") or self._symbols.get(message.stock_locate, "")
-        if message.stock_locate:
-            self._symbols[message.stock_locate] = symbol
-        head, mark = (sequence, symbol, message), message.tracking_number if self.marks else 0
-        if isinstance(message, itch.AddOrder | itch.AddOrderWithMpid):
-            terms: tuple[Any, ...] = (
-                message.reference,
-                _SIDES.get(message.side, ""),
-                message.shares,
-                to_decimal(message.price),
-            )
-            self._orders.setdefault(symbol, {})[message.reference] = Resting(*terms)
-            if mark in (itch.MARK_REPLENISHED, itch.MARK_REPLENISHED_REPRICED):
-                terms += (mark == itch.MARK_REPLENISHED_REPRICED,)
-                return events.Replenishment(*head, *terms)
-            return events.Added(*head, *terms)
-        if isinstance(message, _Change):
-            return self._change(sequence, symbol, message)
+        declared, locate = type(message), message.stock_locate
+        if change := _CHANGES.get(declared):
+            return self._change(sequence, self._symbols.get(locate) or "", message, change)
+        symbol: str = getattr(message, "stock", "") or self._symbols.get(locate, "")
+        if locate:
+            self._symbols[locate] = symbol
+        mark = message.tracking_number if self.marks else 0
+        if declared is _ADD or declared is _ATTRIBUTED:
+            return self._add(sequence, symbol, message, mark)
+        head = (sequence, symbol, message)
         match message:
             case itch.Trade():
                 kind = "etc" if mark == itch.MARK_ETC else "hidden"
@@ -86,44 +82,48 @@ class FeedBook:
                 return events.BrokenTrade(*head, message.match_number)
         return events.Message(*head)
 
-    def _change(self, sequence: int, symbol: str, message: _Change) -> events.Message:
-        head, orders = (sequence, symbol, message), self._orders.get(symbol, {})
-        order = orders.get(
-            message.original_reference if isinstance(message, itch.OrderReplace) else message.reference
-        )
+    def _add(self, sequence: int, symbol: str, message: Any, mark: int) -> events.Message:
+        reference, shares = message.reference, message.shares
+        side, price = _SIDES.get(message.side) or "", to_decimal(message.price)
+        orders = self._orders.get(symbol) or self._orders.setdefault(symbol, {})
+        orders[reference] = Resting(reference, side, shares, price)
+        if mark in (_REPLENISHED, _REPRICED):
+            return events.Replenishment(
+                sequence, symbol, message, reference, side, shares, price, mark == _REPRICED
+            )
+        return Added(sequence, symbol, message, reference, side, shares, price)
+
+    def _change(self, sequence: int, symbol: str, message: Any, change: str) -> events.Message:
+        orders = self._orders.get(symbol) or {}
+        reference = message.original_reference if change == "replaced" else message.reference
+        order = orders.get(reference)
         if order is None:  # its add was in a gap, or came before the file starts
-            return _unresolved(*head)
-        shares = (
-            order.quantity if isinstance(message, itch.OrderDelete | itch.OrderReplace) else message.shares
-        )
+            return _unresolved(sequence, symbol, message, change)
+        if change == "deleted":
+            del orders[reference]
+            return Deleted(sequence, symbol, message, reference, order.side, order.quantity, order.price)
+        shares = order.quantity if change == "replaced" else message.shares
         order.quantity -= shares
         if order.quantity <= 0:
-            del orders[order.reference]
-        match message:
-            case itch.OrderReplace():
-                terms: tuple[Any, ...] = (
-                    message.reference,
-                    order.side,
-                    message.shares,
-                    to_decimal(message.price),
-                )
-                orders[message.reference] = Resting(*terms)
-                return events.Replaced(*head, *terms)
-            case itch.OrderExecutedWithPrice():
-                kind = "displayed" if message.printable == "Y" else "in-cross"
-                return events.Execution(*head, shares, to_decimal(message.price), message.match_number, kind)
-            case itch.OrderExecuted():
-                return events.Execution(*head, shares, order.price, message.match_number, "displayed")
-        change = events.Deleted if isinstance(message, itch.OrderDelete) else events.Reduced
-        return change(*head, order.reference, order.side, shares, order.price)
+            del orders[reference]
+        if change == "replaced":
+            terms = (message.reference, order.side, message.shares, to_decimal(message.price))
+            orders[message.reference] = Resting(*terms)
+            return events.Replaced(sequence, symbol, message, *terms)
+        if change == "reduced":
+            return events.Reduced(sequence, symbol, message, reference, order.side, shares, order.price)
+        price, kind = order.price, "displayed"
+        if type(message) is itch.OrderExecutedWithPrice:
+            price, kind = to_decimal(message.price), "displayed" if message.printable == "Y" else "in-cross"
+        return events.Execution(sequence, symbol, message, shares, price, message.match_number, kind)
 
 
-def _unresolved(sequence: int, symbol: str, message: _Change) -> events.Unresolved:
+def _unresolved(sequence: int, symbol: str, message: Any, change: str) -> events.Unresolved:
     return events.Unresolved(
         sequence,
         symbol,
         message,
-        _CHANGES.get(type(message), "execution"),
+        change,
         message.reference,
         getattr(message, "shares", None),
         optional(getattr(message, "price", 0)),

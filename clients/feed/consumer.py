@@ -2,8 +2,9 @@
 
 import asyncio
 from collections import deque
+from collections.abc import Coroutine
 from contextlib import suppress
-from typing import Final, Self
+from typing import Any, Final, Self
 
 from ...protocol import itch
 from ...protocol.layout import layout_of
@@ -48,12 +49,14 @@ class FeedConsumer:
         self._listen = listen
         self._interface = interface
         self._login = (account or "", password)
-        self._unread: deque[tuple[int, bytes]] = deque()  # one batch, or a snapshot
+        self._unread: deque[bytes] = deque()  # one batch, or a snapshot
+        self._is_live = False  # or else those are the snapshot, which has no numbers
         self._source: Source
         self._renewing: asyncio.Task[None] | None = None
 
     async def __aenter__(self) -> Self:
         status = await asyncio.to_thread(self._control.status)
+        self._is_live = False
         host, ports = self._control.host, status["ports"]
         if (self._tcp or self._snapshot) and not self._login[0]:
             self._login = (await asyncio.to_thread(first_trader, self._control), self._login[1])
@@ -96,10 +99,10 @@ class FeedConsumer:
         glimpse.start(status["session"], 1)
         try:
             while (batch := await glimpse.next()) is not None:
-                self._unread.extend((0, message) for message in batch)
+                self._unread.extend(batch)
         finally:
             await glimpse.close()
-        return layout_of(itch.EndOfSnapshot).decode(self._unread.pop()[1]).sequence_number
+        return layout_of(itch.EndOfSnapshot).decode(self._unread.pop()).sequence_number
 
     async def _subscribe(self, source: MoldSource) -> None:
         lease = await asyncio.to_thread(
@@ -128,10 +131,12 @@ class FeedConsumer:
                 self.sequence += batch
                 return Gap(self.sequence + 1 - batch, "", batch)
             else:
-                self._unread.extend(enumerate(batch, self.sequence + 1))
-        number, message = self._unread.popleft()
-        self.sequence = number or self.sequence
-        return self.book.apply(number, itch.decode(message))
+                self._unread.extend(batch)
+                self._is_live = True
+        if not self._is_live:
+            return self.book.read(0, self._unread.popleft())
+        self.sequence += 1
+        return self.book.read(self.sequence, self._unread.popleft())
 
     async def _next_day(self) -> None:
         try:
@@ -160,5 +165,5 @@ class FeedConsumer:
     def __aiter__(self) -> Self:
         return self
 
-    async def __anext__(self) -> FeedEvent:
-        return await self.next()
+    def __anext__(self) -> Coroutine[Any, Any, FeedEvent]:
+        return self.next()

@@ -13,7 +13,8 @@ from ...protocol.soup.client import ClientSession
 from ..errors import SessionError
 from ..link import SoupLink
 
-MAX_HELD: Final = 200_000  # messages that are ahead of their turn; later ones are asked for again
+MAX_HELD: Final = 200_000  # messages that wait to be handed over; later ones are asked for again
+_SLICE: Final = 512  # messages between two looks at the socket, whose buffer may hold only a few thousand
 _RETRY_AFTER: Final = 0.1  # seconds
 _BATCHES: Final = 64  # that may wait unread, of at most 64 KiB each
 Address = tuple[str, int]
@@ -75,10 +76,11 @@ class MoldSource(Source):
         self._patience = patience
         self._rerequest = rerequest
         self._session = ""
-        self._next = 1
+        self._next = 1  # the first that is missing
         self._end = 1  # one past the latest message that is known to exist
         self._ended = False
-        self._held: dict[int, bytes] = {}
+        self._ready: list[bytes] = []  # those just before it
+        self._held: dict[int, bytes] = {}  # those after it
         self._arrived = asyncio.Event()
         self._sockets = [_listener(listen, interface)]
         self._sockets.append(_listener((interface, 0), interface))  # a group's socket gets no unicast answers
@@ -88,6 +90,7 @@ class MoldSource(Source):
 
     def start(self, session: str, sequence: int) -> None:
         self._session, self._next, self._end, self._ended = session, sequence, sequence, False
+        self._ready.clear()
         self._held.clear()
 
     def expect(self, session: str, count: int) -> None:
@@ -106,13 +109,29 @@ class MoldSource(Source):
                 if header.session != self._session:
                     continue
                 self._ended = self._ended or header.message_count == mold.END_OF_SESSION
-                for number, message in enumerate(messages, header.sequence_number):
-                    if self._next <= number < self._next + MAX_HELD:
-                        self._held[number] = message
+                self._keep(header.sequence_number, messages)
+
+    def _keep(self, first: int, messages: list[bytes]) -> None:
+        room = MAX_HELD - len(self._ready)
+        if first == self._next and not self._held and len(messages) <= room:
+            self._ready += messages
+            self._next += len(messages)
+            return
+        for number, message in enumerate(messages, first):
+            if self._next <= number < self._next + room:
+                self._held[number] = message
+        self._release()
+
+    def _release(self) -> None:
+        while self._next in self._held:
+            self._ready.append(self._held.pop(self._next))
+            self._next += 1
 
     async def next(self) -> list[bytes] | int | None:
+        if self._ready:
+            await asyncio.sleep(0)
         tries = 0
-        while self._next not in self._held:
+        while not self._ready:
             if self._next >= self._end:
                 if self._ended:
                     return None
@@ -123,11 +142,10 @@ class MoldSource(Source):
             else:
                 lost = min(self._held, default=self._end) - self._next
                 self._next += lost
+                self._release()
                 return lost
-        messages: list[bytes] = []
-        while self._next in self._held:
-            messages.append(self._held.pop(self._next))
-            self._next += 1
+        messages = self._ready[:_SLICE]
+        del self._ready[:_SLICE]
         return messages
 
     async def _hear_something(self) -> None:
@@ -144,7 +162,7 @@ class MoldSource(Source):
             self._sockets[1].sendto(request.encode(), self._rerequest)
         with suppress(TimeoutError):
             async with asyncio.timeout(_RETRY_AFTER):
-                while self._next not in self._held:
+                while not self._ready:
                     self._arrived.clear()
                     await self._arrived.wait()
 

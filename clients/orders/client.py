@@ -38,6 +38,8 @@ SOUP_DIALECTS: Final = [each for each in DIALECTS.values() if each not in FIX_DI
 MAX_UNREAD: Final = 100_000  # events; past that, the client stops reading its socket
 _LOGOUT_WAIT: Final = 1.0
 _POLL: Final = 0.001  # seconds
+_TAKING_OFF: Final = (events.Executed, events.Canceled)
+_ANSWERS: Final = (events.Accepted, events.Replaced, events.Rejected)
 E = TypeVar("E", bound=Event)
 
 
@@ -127,7 +129,7 @@ class OrderClient:
                 f"the Account Query got no answer; if {self.account} has a latency, let the clock run "
                 "or give the client `control`"
             ) from None
-        self._confirm("query")
+        self._link.confirm("query")
         return int(str(answer["next_user_ref_num"]))
 
     async def __aexit__(self, *_: object) -> None:
@@ -259,10 +261,6 @@ class OrderClient:
         self._changed.clear()
         await self._changed.wait()
 
-    def _confirm(self, name: str) -> None:
-        if isinstance(self._link, SoupLink):
-            self._link.confirm(name)
-
     async def _deliver(self, messages: list[bytes]) -> None:
         for message in messages:
             for event in self._dialect.read(message):
@@ -273,27 +271,23 @@ class OrderClient:
             await self._wait()
 
     def _track(self, event: Event) -> None:
-        if isinstance(event, events.Replaced):
-            self.open.pop(event.previous, None)
-            self._orders.pop(event.previous, None)
-        if isinstance(event, events.Accepted | events.Replaced | events.Modified):
-            left = event.quantity
-        elif isinstance(event, events.Executed | events.Canceled):
+        if isinstance(event, _TAKING_OFF):
             left = self.open.get(event.id, 0) - event.quantity
-        elif isinstance(event, events.Rejected):
-            left = 0
+        elif isinstance(event, _ANSWERS):
+            if isinstance(event, events.Replaced):
+                self.open.pop(event.previous, None)
+                self._orders.pop(event.previous, None)
+            left = 0 if isinstance(event, events.Rejected) else event.quantity
+            self._link.confirm(event.id)
+        elif isinstance(event, events.Modified):
+            left = event.quantity
+            if event.id in self._orders:  # FIX must name the side that it has
+                self._orders[event.id] = structs.replace(self._orders[event.id], side=event.side)
         else:
             return
-        if isinstance(event, events.Accepted | events.Replaced | events.Rejected):
-            self._confirm(event.id)
-        if (
-            isinstance(event, events.Modified) and event.id in self._orders
-        ):  # FIX must name the side that it has
-            self._orders[event.id] = structs.replace(self._orders[event.id], side=event.side)
         if left > 0:
             self.open[event.id] = left
         else:
             self.open.pop(event.id, None)
             self._orders.pop(event.id, None)
-            if isinstance(self._link, SoupLink):
-                self._link.forget(f"cancel {event.id} 0")
+            self._link.forget(f"cancel {event.id} 0")
