@@ -21,6 +21,12 @@ FOLDERS = ("protocol", "engine", "server", "clients")
 # No class in these modules may derive from ABC: compiled ones share one cache, so `isinstance` confuses them.
 HOT = (
     "clients/feed/book.py",
+    "clients/load/fix_line.py",
+    "clients/load/histogram.py",
+    "clients/load/lines.py",
+    "clients/load/mixes.py",
+    "clients/load/run.py",
+    "clients/load/soup_line.py",
     "engine/**/*.py",
     "protocol/captures/arbiter.py",
     "protocol/captures/binary_file.py",

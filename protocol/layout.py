@@ -115,6 +115,7 @@ class Codec(Generic[M]):
     def __init__(self, name: str, messages: Iterable[type[M]], type_offset: int = 0) -> None:
         self.name = name
         self.messages = {message.TYPE: message for message in messages}
+        self.type_offset = type_offset
         self._type = slice(type_offset, type_offset + 1)
         self._layouts: dict[bytes, Layout[M]] = {}  # those that it has met
 

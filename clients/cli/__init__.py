@@ -9,7 +9,19 @@ from typing import Annotated
 import typer
 
 from ...server.errors import UserError, cause_of
-from . import asking, certifying, decoding, faults, files, operating, process, scripts, serving, trading
+from . import (
+    asking,
+    certifying,
+    decoding,
+    faults,
+    files,
+    loading,
+    operating,
+    process,
+    scripts,
+    serving,
+    trading,
+)
 
 app = typer.Typer(
     help=(
@@ -19,7 +31,7 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
-for module in (serving, scripts, certifying, trading, asking, operating, files, decoding):
+for module in (serving, scripts, certifying, trading, loading, asking, operating, files, decoding):
     app.add_typer(module.app)
 app.add_typer(faults.app, name="fault", rich_help_panel="Operate")
 

@@ -1,4 +1,4 @@
-"""Commands that are clients of a venue: order, feed, replay and load."""
+"""Commands that are clients of a venue: order, feed and replay."""
 
 import asyncio
 import sys
@@ -26,6 +26,7 @@ from .common import (
     run,
     venue,
 )
+from .trader import own_venue, require_turns, why_not_free
 
 if TYPE_CHECKING:
     from ..control import Control
@@ -58,38 +59,12 @@ def _client(reached: "Control", protocol: str, account: str, password: str) -> "
     from ..orders.client import OrderClient
 
     status = reached.status()
-    if any(each["drop_copy"] for each in reached.accounts() if each["name"] == account.upper()):
-        raise UserError(
-            f"{account.upper()} is a drop copy, which cannot trade; choose another with --account"
-        )
-    port, known = status["ports"][protocol], status["accounts"].get(account.upper())
-    if known and (known["connected"] or known["protocol"] != protocol):
-        why = "is already logged in" if known["connected"] else f"trades by {known['protocol']} today"
-        raise UserError(f"{account.upper()} {why}; choose another with --account, or `afterbell reset`")
+    if why := why_not_free(status, reached.accounts(), account.upper(), protocol):
+        raise UserError(why)
+    port = status["ports"][protocol]
     return OrderClient(
         protocol, host=reached.host, port=port, account=account, password=password, control=reached
     )
-
-
-def _own_venue(symbol: str, account: str | None, password: str) -> dict[str, object]:
-    """The settings of a venue that a command starts for itself, so that it has what the command names."""
-    return {f"symbols.{symbol}.round_lot": 100, f"accounts.{account or DEFAULT_ACCOUNT}.password": password}
-
-
-def _require_turns(reached: "Control", account: str) -> None:
-    """For a command that waits for its answers."""
-    from ...server.config.text import parse_duration
-    from ..control import is_near
-
-    status = reached.status()
-    state = status["accounts"][account]
-    wait = max(parse_duration(state["latency"]), (state["next_turn_ns"] or 0) - status["time_ns"])
-    if wait and not is_near(status, wait):
-        why = "is too slow for its latency" if status["speed"] else "stands still"
-        raise UserError(
-            f"{account}'s requests would stay in flight, as the clock {why}; "
-            "change that with `afterbell clock --speed`, or choose another --account"
-        )
 
 
 async def _is_answered(reached: "Control", client: "OrderClient") -> bool:
@@ -235,14 +210,14 @@ def replay(
 
     async def drive(reached: "Control") -> Replay:
         async with _client(reached, "ouch", _account(reached, account, say=False), password) as client:
-            _require_turns(reached, client.account)
+            require_turns(reached.status(), client.account)
             with Progress(console=errors, transient=True, disable=not errors.is_terminal) as progress:
                 bar = progress.add_task("replaying", total=len(sample.rows))
                 replay = Replay(client, name, sample)
                 await replay.run(lambda done: progress.update(bar, completed=done))
         return replay
 
-    with venue(connect, _own_venue(name, account, password)) as reached:
+    with venue(connect, own_venue([name], [account or DEFAULT_ACCOUNT], password)) as reached:
         resting = reached.book(name)
         if resting["bids"] or resting["asks"]:
             raise UserError(
@@ -254,32 +229,3 @@ def replay(
         print_json(msgspec.to_builtins(score))
     else:
         print("\n".join(score.lines()))
-
-
-@command()
-def load(
-    rate: Annotated[int, Option(min=1, max=1_000_000_000, help="Orders a second.")] = 5_000,
-    seconds: Annotated[float, Option(min=0.01, max=3600, callback=a_number)] = 5,
-    symbol: Annotated[str | None, Option(help="By default ZVZZT, or else the venue's first.")] = None,
-    protocol: Protocol = Protocol.OUCH,
-    account: Account = None,
-    password: Password = DEFAULT_PASSWORD,
-    as_json: AsJson = False,
-    connect: OwnOrConnect = None,
-) -> None:
-    """Offer orders at a fixed rate, and time each acknowledgement from when its order was due."""
-    from ..load import offer
-
-    async def drive(reached: "Control", symbol: str) -> dict[str, float]:
-        async with _client(reached, protocol, _account(reached, account, say=False), password) as client:
-            _require_turns(reached, client.account)
-            return await offer(client, symbol, rate, max(1, int(rate * seconds)))
-
-    with venue(connect, _own_venue(symbol or "ZVZZT", account, password)) as reached:
-        listed = reached.call("GET", "/v1/symbols")["symbols"]
-        chosen = reached.symbol(symbol or ("ZVZZT" if "ZVZZT" in listed else listed[0]))
-        figures = run(drive(reached, chosen["symbol"]))
-    if as_json:
-        print_json(figures)
-    else:
-        print("\n".join(f"{name:<18}{value:>12,.0f}" for name, value in figures.items()))

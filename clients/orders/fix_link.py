@@ -11,8 +11,14 @@ from ...protocol.fix.framing import Framer
 from ...protocol.fix.session import Party, Session, resent
 from ..link import MAX_UNCONFIRMED, Link
 
-_MAX_MESSAGE = 1 << 16
+MAX_MESSAGE = 1 << 16
 _HEARTBEAT_INTERVAL = 5
+
+
+def number_expected(logout: Fields) -> int:
+    """The MsgSeqNum that the venue wants, if that is why it has refused a Logon; else 0."""
+    found = re.search(r"too low, expecting (\d+)", logout.get(tags.TEXT, ""))
+    return int(found[1]) if found else 0
 
 
 class _Initiator(Party):
@@ -55,7 +61,7 @@ class FixLink(Link):
         self._party = _Initiator(self)
         self.session = Session(self._party, account, "INET")
         self._password = password
-        self._framer = Framer(_MAX_MESSAGE)
+        self._framer = Framer(MAX_MESSAGE)
         self._renumbered = False
 
     @property
@@ -75,7 +81,7 @@ class FixLink(Link):
         return renumbered or super()._may_retry()
 
     def _greet(self) -> None:
-        self._framer = Framer(_MAX_MESSAGE)
+        self._framer = Framer(MAX_MESSAGE)
         self._party.farewell = ""
         self.session.disconnected()
         self.session.send("A", f"98=0\x01108={_HEARTBEAT_INTERVAL}\x01554={self._password}\x01")
@@ -94,8 +100,7 @@ class FixLink(Link):
         return received
 
     def _answered(self, fields: Fields) -> None:
-        text = fields.get(tags.TEXT, "")
-        expected = re.search(r"too low, expecting (\d+)", text)
+        expected = number_expected(fields)
         if fields[tags.MSG_TYPE] == "A":
             number = int(fields[tags.MSG_SEQ_NUM])
             if self.logins == 0:
@@ -103,9 +108,9 @@ class FixLink(Link):
             self.session.log_on(number)
             self._logged_in()
         elif expected and self.logins == 0:
-            self.session.next_out, self._renumbered = int(expected[1]), True
+            self.session.next_out, self._renumbered = expected, True
         else:
-            raise ProtocolError(f"logon refused: {text}")
+            raise ProtocolError(f"logon refused: {fields.get(tags.TEXT, '')}")
 
     def _beat(self) -> None:
         if self._loop.time() - self._wrote_at >= _HEARTBEAT_INTERVAL - 0.5:
