@@ -6,7 +6,7 @@ SOURCE := pyproject.toml setup.py $(shell find protocol engine server clients -t
 # The tests start many processes, and each would compile the source again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test test-long test-lowest lint bench simulate certify fuzz mutate clean
+.PHONY: run test test-long test-lowest lint bench simulate fingerprint certify fuzz mutate clean
 
 run: $(VENVS)/run/ready
 	$(VENVS)/run/bin/afterbell serve --bots $(ARGS)
@@ -33,6 +33,9 @@ bench: $(VENVS)/bench/ready
 
 simulate: $(VENVS)/test/ready
 	PYTHONPATH=tests $(VENVS)/test/bin/python -m support.simulation $(ARGS)
+
+fingerprint: $(VENVS)/test/ready
+	PYTHONPATH=tests $(VENVS)/test/bin/python -m support.fingerprint $(ARGS)
 
 certify: $(VENVS)/test/ready
 	PYTHONPATH=tests $(VENVS)/test/bin/python -m support.certifying $(or $(ARGS),bugs)

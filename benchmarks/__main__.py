@@ -9,11 +9,12 @@ import sys
 
 from afterbell.server.control.views import is_compiled
 
-from . import clients, engine, growth, history, operations, rules, scale, wire
+from . import clients, engine, growth, history, load, operations, rules, scale, wire
 
 GROUPS = {
     "engine": engine,
     "wire": wire,
+    "load": load,
     "clients": clients,
     "rules": rules,
     "scale": scale,

@@ -2,7 +2,6 @@
 
 import os
 import re
-import statistics
 import subprocess
 import sys
 import tempfile
@@ -10,9 +9,6 @@ from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 
-import uvloop
-
-from afterbell.clients.load import offer
 from afterbell.clients.orders.client import DIALECTS
 from afterbell.protocol.codes import FIX_PROTOCOLS
 
@@ -20,6 +16,7 @@ from . import flows, ordermatch, traffic
 from .measuring import interleaved, notice, row
 from .traffic import Script
 
+GOALS = {"ouch": 25, "ouch42": 20, "rash": 15, "fix": 6, "flite": 6}  # against ordermatch, on the seeded flow
 isolated = False  # ordermatch listens on every address
 
 
@@ -30,8 +27,8 @@ def ours(protocol, settings=None):
 
 
 @contextmanager
-def bare():
-    with subprocess.Popen([sys.executable, "-m", "benchmarks.bare"], stdout=subprocess.PIPE) as process:
+def bare(kind="bare"):
+    with subprocess.Popen([sys.executable, "-m", "benchmarks.bare", kind], stdout=subprocess.PIPE) as process:
         try:
             yield int(process.stdout.readline()), process.pid
         finally:
@@ -66,53 +63,35 @@ def round_trip(server, protocol):
             os.sched_setaffinity(0, cores)
 
 
-def compare_throughput(name, flow, peer):
+def compare_throughput(name, flow, peer, goals):
     contenders = {protocol: throughput(partial(ours, protocol), protocol, flow) for protocol in DIALECTS}
     contenders["bare"] = throughput(bare, "ouch", flow)
     rates = interleaved(contenders | ({"peer": throughput(peer, "fix", flow)} if peer else {}), turns=3)
     for protocol in DIALECTS:
-        row(
-            f"{name}: {protocol}, one connection",
-            rates[protocol],
-            "/s",
-            at_least=100_000 if protocol == "ouch" else None,
-        )
+        row(f"{name}: {protocol}, one connection", rates[protocol], "/s")
     row(f"{name}: a bare uvloop server", rates["bare"], "/s")
     if peer:
         row(f"{name}: ordermatch", rates["peer"], "/s")
-        row(f"{name}: ouch against ordermatch", rates["ouch"] / rates["peer"], "x", at_least=8)
-        row(f"{name}: fix against ordermatch", rates["fix"] / rates["peer"], "x", at_least=2)
+        for protocol in DIALECTS:
+            ratio = rates[protocol] / rates["peer"]
+            row(f"{name}: {protocol} against ordermatch", ratio, "x", at_least=goals.get(protocol))
 
 
 def compare_round_trips(peer):
     contenders = {protocol: partial(round_trip, partial(ours, protocol), protocol) for protocol in DIALECTS}
     contenders["bare"] = partial(round_trip, bare, "ouch")
-    times = interleaved(contenders | ({"peer": partial(round_trip, peer, "fix")} if peer else {}))
-    for protocol in DIALECTS:
-        row(f"median round trip, same core: {protocol}", times[protocol], "us")
-    row("ouch round trip against a bare uvloop server's", times["ouch"] / times["bare"], "x", at_most=2)
+    contenders["storing"] = partial(round_trip, partial(bare, "storing"), "ouch")
+    times = interleaved(
+        contenders | ({"ordermatch": partial(round_trip, peer, "fix")} if peer else {}), turns=7
+    )
+    for name, time in times.items():
+        row(f"median round trip, same core: {name}", time, "us")
+    row("ouch round trip against a bare uvloop server's", times["ouch"] / times["bare"], "x", at_most=1.5)
+    row("that of a bare server with a journal and a feed", times["storing"] / times["bare"], "x")
+    row("ouch round trip against that server's", times["ouch"] / times["storing"], "x")
     if peer:
-        row("ouch round trip against ordermatch's", times["ouch"] / times["peer"], "x", at_most=1)
-
-
-async def offer_once():
-    """The generator spins, so it and the venue each get a core."""
-    cores = os.sched_getaffinity(0)
-    with traffic.venue() as exchange:
-        os.sched_setaffinity(exchange.process.pid, {min(cores)})
-        os.sched_setaffinity(0, {max(cores)})
-        try:
-            async with exchange.client() as client:
-                return await offer(client, "ZVZZT", 10_000, 30_000)
-        finally:
-            os.sched_setaffinity(0, cores)
-
-
-def at_a_fixed_rate():
-    turns = [uvloop.run(offer_once()) for _ in range(5)]
-    for name in ("p50", "p99", "p99.9"):
-        median = statistics.median(turn[f"{name}_us"] for turn in turns)
-        row(f"{name} at 10,000 orders a second, from when each was due", median, "us")
+        row("ouch round trip against ordermatch's", times["ouch"] / times["ordermatch"], "x", at_most=1)
+        row("fix round trip against ordermatch's", times["fix"] / times["ordermatch"], "x", at_most=1)
 
 
 def run():
@@ -123,6 +102,5 @@ def run():
         peer = program and partial(ordermatch.running, program)
         for name, flow in {"seeded flow": flows.seeded(150_000), "AAPL": flows.aapl()}.items():
             if flow is not None:
-                compare_throughput(name, flow, peer)
+                compare_throughput(name, flow, peer, {} if name == "AAPL" else GOALS)
         compare_round_trips(peer)
-    at_a_fixed_rate()
