@@ -42,7 +42,7 @@ def check(market: Market, order: Order, notes: list[str]) -> Refusal | None:
             Reject.HALTED, "a stock that is listed elsewhere takes no orders in a halt (Rule 4120)"
         )
     attributes = order.attributes
-    if attributes.cross is not Cross.NONE:
+    if not attributes.plain and attributes.cross is not Cross.NONE:
         return None
     if order.limit != MARKET:
         return limit_order_protection.check(market, order) if market.is_trading() else None
@@ -61,7 +61,7 @@ def check_basics(market: Market, order: Order) -> Refusal | None:
         return Refusal(
             Reject.PRICE, f"price {dollars(limit)} is not in whole cents, as it must be from $1.00 (Rule 612)"
         )
-    if order.attributes.display is Display.ATTRIBUTED and not order.attributes.market_maker:
+    if not order.attributes.market_maker and order.attributes.display is Display.ATTRIBUTED:
         return Refusal(Reject.DISPLAY, "only a market maker may enter Price to Display (Rule 4702(b)(2))")
     return None
 

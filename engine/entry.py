@@ -81,9 +81,9 @@ def _withdraw(market: Market, previous: Order) -> Piece | None:
 
 def off_book_for(market: Market, order: Order) -> OffBook | None:
     attributes = order.attributes
-    cross = attributes.cross
-    if cross is Cross.NONE and attributes.plain and market.phase is not Phase.PRE_MARKET:
+    if attributes.plain and market.phase is not Phase.PRE_MARKET:
         return None
+    cross = attributes.cross
     if attributes.route and routing.auction_for(market, order) is not Stay.NONE:
         return OffBook.AWAY
     if cross is Cross.NONE:
@@ -111,7 +111,7 @@ def _accept_dead(market: Market, order: Order, previous: Order | None, why: str)
 def _enter_book(market: Market, piece: Piece, previous: Order | None, vacated: Piece | None) -> None:
     order = piece.order
     attributes = order.attributes
-    if attributes.peg is not Peg.NONE:
+    if not attributes.plain and attributes.peg is not Peg.NONE:
         pegging.set_collar(market, order)
     price = pricing.working_price(market, order)
     unpriced = price == 0

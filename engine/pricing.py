@@ -11,7 +11,8 @@ from .rules import luld, market_maker_peg, pegging, post_only, short_sale
 
 def working_price(market: Market, order: Order) -> int:
     """The limit, after its peg, the price bands and the short sale price test. 0 if a peg has no price."""
-    price = order.limit if order.attributes.peg is Peg.NONE else pegging.price(market, order)
+    attributes = order.attributes
+    price = order.limit if attributes.plain or attributes.peg is Peg.NONE else pegging.price(market, order)
     return restrained(market, order, price) if price else 0
 
 
@@ -153,7 +154,7 @@ def _maker_flag(market: Market, piece: Piece) -> Liquidity:
     order = piece.order
     if piece.is_reserve:
         return Liquidity.ADDED_RESERVE
-    if order.attributes.peg is Peg.MIDPOINT:
+    if not order.attributes.plain and order.attributes.peg is Peg.MIDPOINT:
         return Liquidity.ADDED_MIDPOINT
     if piece.shown_price != piece.price:
         return Liquidity.ADDED_HIDDEN

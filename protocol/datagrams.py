@@ -12,6 +12,7 @@ from .soup.framing import PACKET_HEADER, sequenced
 MAX_BLOCK_BYTES: Final = 1400  # of one packet, to fit an Ethernet frame
 _LENGTH_BYTES: Final = 2
 _HEADER_BYTES: Final[int] = HEADER.size
+_blocks: Final = BytesWriter()
 
 
 def session_field(session: str) -> bytes:
@@ -21,22 +22,20 @@ def session_field(session: str) -> bytes:
 def repack(session: bytes, first: int, data: bytes) -> list[bytes]:
     """As few packets as hold the messages of some Sequenced Data packets, numbered from `first`."""
     packets: list[bytes] = []
-    blocks = BytesWriter()
-    start = count = room = 0
-    while start < len(data):
-        size = int(read_u16_be(data, start)) - 1
-        if count and room < _LENGTH_BYTES + size:
-            packets.append(hot.write_mold_header(session, first, count) + blocks.getvalue())
-            first += count
-            count = 0
-        if count == 0:
-            blocks.truncate(0)
-            room = MAX_BLOCK_BYTES
-        start += PACKET_HEADER
-        write_u16_be(blocks, size)
-        blocks.write(data[start : start + size])
-        start += size
+    blocks = _blocks
+    blocks.truncate(0)
+    start = count = 0
+    length, room = len(data), MAX_BLOCK_BYTES
+    while start < length:
+        size = (data[start] << 8 | data[start + 1]) - 1
         room -= _LENGTH_BYTES + size
+        if room < 0 and count:
+            packets.append(hot.write_mold_header(session, first, count) + blocks.getvalue())
+            blocks.truncate(0)
+            first, count, room = first + count, 0, MAX_BLOCK_BYTES - _LENGTH_BYTES - size
+        start += PACKET_HEADER + size
+        write_u16_be(blocks, size)
+        blocks.write(data[start - size : start])
         count += 1
     if count:
         packets.append(hot.write_mold_header(session, first, count) + blocks.getvalue())

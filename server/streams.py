@@ -47,7 +47,9 @@ class Outbox:
 
     def collect(self) -> list[Output]:
         """Take all that is unsent. It leaves only if it is passed to `publish`."""
-        outputs = [stream.take_unsent() for stream in self.waiting]
+        outputs: list[Output] = []
+        for stream in self.waiting:
+            outputs.append(stream.take_unsent())  # noqa: PERF401 - on Python 3.11 a comprehension is a call
         self.waiting.clear()
         return outputs
 
@@ -128,19 +130,18 @@ class Stream:
             return
         data = b"".join(self._tail)
         offset = self._outbox.store(data)
-        start = end = 0
-        number = self._tail_first
-        while end < len(data):
-            if start == end:
-                self._firsts.append(number)
-            end = packet_end(data, end)
-            number += 1
-            if end == len(data) or (end - start >= _BLOCK_BYTES and len(data) - end >= _BLOCK_BYTES):
-                self._offsets.append(offset + start)
-                self._sizes.append(end - start)
-                start = end
+        start, first = 0, self._tail_first
+        while start < len(data):
+            self._firsts.append(first)
+            end = start if len(data) - start >= 2 * _BLOCK_BYTES else len(data)  # the last takes the rest
+            while end < start + _BLOCK_BYTES and end < len(data):
+                end = packet_end(data, end)
+                first += 1
+            self._offsets.append(offset + start)
+            self._sizes.append(end - start)
+            start = end
         self._tail.clear()
-        self._tail_size, self._tail_first = 0, number
+        self._tail_size, self._tail_first = 0, self.count + 1
 
     def read(self, sequence: int) -> list[bytes]:
         """Published packets from number `sequence` on, up to the end of the block that holds it."""

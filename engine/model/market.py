@@ -1,5 +1,7 @@
 """One symbol's state, and the few ways in which the rules may change it."""
 
+from typing import Final
+
 from . import ranges
 from .book import Book, BookSide
 from .day import Day
@@ -12,6 +14,10 @@ from .schedule import Phase
 from .security import Security
 from .state import AwaySide, Bands, Crosses, EtcState, Halt, MarketData, OffBook, Trading
 from .tasks import Job, TaskQueue
+
+# Python 3.11 is slow to find an enum's member, and each order asks for these several times.
+_TRADING: Final = Trading.TRADING
+_MARKET_HOURS: Final = Phase.MARKET_HOURS
 
 
 class Market:
@@ -68,7 +74,7 @@ class Market:
         return self.book.bids if sign > 0 else self.book.asks
 
     def is_trading(self) -> bool:
-        return self.halt.trading is Trading.TRADING
+        return self.halt.trading is _TRADING
 
     def away(self, sign: int) -> int:
         return self.data.away_bid if sign > 0 else self.data.away_ask
@@ -94,7 +100,7 @@ class Market:
 
     def protected(self, sign: int) -> int:
         """The away quote that binds us (Regulation NMS Rules 610 and 611), which is in Market Hours only."""
-        return self.away(sign) if self.phase is Phase.MARKET_HOURS else 0
+        return self.away(sign) if self.phase is _MARKET_HOURS else 0
 
     def has_swept(self, order: Order) -> bool:
         """An ISO is free of the away quotes that it met on entry, not of later ones (Rule 4703(j))."""

@@ -149,7 +149,7 @@ class Piece:
         self.level: Level | None = None
         self.ahead: Piece | None = None
         self.behind: Piece | None = None
-        self.pegged = attributes.peg is not Peg.NONE
+        self.pegged = not attributes.plain and attributes.peg is not Peg.NONE
         self.is_reserve = False
         self.follows = False
         # Whether it counts in crosses and their indicators.

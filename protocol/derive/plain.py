@@ -46,7 +46,8 @@ def _read(slot: Slot) -> str:
 def reader(message: str, slots: list[Slot]) -> Callable[[bytes], tuple[Any, ...]]:
     """From a message that is long enough to its values. It raises `ProtocolError`."""
     codes = [f"{slot.size}x" if slot.constant else _code(slot) for slot in slots]
-    scope: dict[str, Any] = {"unpack": struct.Struct(">" + "".join(codes)).unpack_from}
+    unpack = struct.Struct(">" + "".join(codes)).unpack_from
+    scope: dict[str, Any] = {"unpack": unpack}
     unpacked = ""
     for slot in values(slots):
         read = slot.field.read if slot.field else None
@@ -57,6 +58,8 @@ def reader(message: str, slots: list[Slot]) -> Callable[[bytes], tuple[Any, ...]
         if slot.size:
             unpacked += f"{slot.name}_high, {slot.name}, " if _is_split(slot) else f"{slot.name}, "
     results = "".join(f"{_read(slot)}, " for slot in values(slots))
+    if results == unpacked:  # a call of our own would add nothing
+        return unpack
     return _defined("data", [f"({unpacked}) = unpack(data)", f"return ({results})"], scope)
 
 

@@ -56,6 +56,7 @@ class ClientSession:
         while (kind := splitter.advance()) >= 0:
             if kind == packets.SEQUENCED and self.accepted and splitter.end - splitter.start > 1:
                 found.append(splitter.payload())
+                splitter.take_run(kind, found, len(splitter.buffer))
             else:
                 self._administer(kind, splitter.packet())
         self.next_sequence += len(found)

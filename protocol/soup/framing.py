@@ -2,7 +2,7 @@
 
 from typing import Final
 
-from librt.strings import BytesWriter, read_u16_be, write_u16_be
+from librt.strings import BytesWriter, write_u16_be
 
 from ..errors import ProtocolError
 
@@ -35,7 +35,7 @@ def split_packets(data: bytes) -> list[bytes]:
 
 
 def packet_end(data: bytes, start: int) -> int:
-    return start + 2 + int(read_u16_be(data, start))
+    return start + 2 + (data[start] << 8 | data[start + 1])
 
 
 class Splitter:
@@ -63,7 +63,7 @@ class Splitter:
             size = (end if whole else len(buffer)) - start
             after = end + 1
         elif start + 2 <= len(buffer):
-            size = int(read_u16_be(buffer, start))
+            size = buffer[start] << 8 | buffer[start + 1]
             start += 2
             after = end = start + size
             whole = end <= len(buffer)
@@ -77,6 +77,22 @@ class Splitter:
             raise ProtocolError("a Soup packet is empty")
         self.start, self.end, self._next = start, end, after
         return buffer[start]
+
+    def take_run(self, kind: int, found: list[bytes], limit: int) -> None:
+        """Add the payloads of the next packets to `found`, while they are of that type and whole.
+
+        It leaves to `advance` an empty payload, any fault, and the lines of SoupTCP.
+        """
+        buffer, start, most = self.buffer, self._next, self._max_packet
+        length = 0 if self.lines else len(buffer)
+        while start + PACKET_HEADER < length and buffer[start + 2] == kind and len(found) < limit:
+            size = buffer[start] << 8 | buffer[start + 1]
+            end = start + 2 + size
+            if end > length or not 1 < size <= most:
+                break
+            found.append(buffer[start + PACKET_HEADER : end])
+            start = end
+        self._next = start
 
     def packet(self) -> bytes:
         return self.buffer[self.start : self.end]

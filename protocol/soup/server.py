@@ -75,6 +75,9 @@ class ServerSession:
                 kind = splitter.advance()
                 if kind == UNSEQUENCED:
                     found.append(splitter.payload())
+                    if splitter.end == len(splitter.buffer):
+                        break
+                    splitter.take_run(kind, found, limit)
                 elif kind < 0:
                     break
                 else:

@@ -15,6 +15,10 @@ from .tape import Tape
 
 _CROSS_TYPES: Final = {Cross.OPENING: "O", Cross.CLOSING: "C", Cross.HALT: "H", Cross.ETC: "A"}
 _TEST_SYMBOLS: Final = ("ZVZZT", "ZXZZT", "ZWZZT", "NTEST")
+_MARKS: Final = {
+    Origin.REPLENISHED: itch.MARK_REPLENISHED,
+    Origin.REPLENISHED_REPRICED: itch.MARK_REPLENISHED_REPRICED,
+}
 
 
 class ItchFeed(Feed):
@@ -39,8 +43,7 @@ class ItchFeed(Feed):
         now, mark = self._day.now, 0
         if origin is not Origin.ENTERED:
             self.tape_of(security).add(now, "replenished", piece.shares, piece.shown_price, 0)
-        if origin is not Origin.ENTERED and self._marks:
-            mark = itch.MARK_REPLENISHED if origin is Origin.REPLENISHED else itch.MARK_REPLENISHED_REPRICED
+            mark = _MARKS[origin] if self._marks else 0
         side = b"B" if order.sign > 0 else b"S"
         locate, reference, shares, price = security.locate, piece.reference, piece.shares, piece.shown_price
         if order.attributes.display is Display.ATTRIBUTED:

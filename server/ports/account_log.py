@@ -18,12 +18,14 @@ Entry = tuple[int, int, str, bytes, str | Attributes]  # number, time, direction
 
 _DIRECTIONS: Final = [IN, OUT, NOTE]
 _PAGE: Final = 128  # entries
-_TIME_BYTES: Final = 8
-_HEAD_BYTES: Final = 12
+_NEW_TIME: Final = 3  # in place of a direction
 
 
 class _Page:
-    """Entries in a row, each as its time, its direction, its size and its message. Details are apart."""
+    """Entries in a row, each as a word for its size and direction, and then its message. Details are apart.
+
+    A time stands before the first entry that has it.
+    """
 
     def __init__(self, data: bytes, details: list[str | Attributes]) -> None:
         self.data = data
@@ -31,12 +33,18 @@ class _Page:
 
     def entries(self, first: int) -> list[Entry]:
         """Numbered from `first`."""
-        data, start = self.data, 0
+        data, end, time = self.data, 0, 0
         entries: list[Entry] = []
-        for number, detail in enumerate(self.details, first):
-            time, word = int(read_i64_le(data, start)), int(read_i32_le(data, start + _TIME_BYTES))
-            start += _HEAD_BYTES + (word >> 2)
-            entries.append((number, time, _DIRECTIONS[word & 3], data[start - (word >> 2) : start], detail))
+        while end < len(data):
+            word, start = int(read_i32_le(data, end)), end + 4
+            end = start + (word >> 2)
+            if word & 3 == _NEW_TIME:
+                time = int(read_i64_le(data, start))
+            else:
+                place = len(entries)
+                entries.append(
+                    (first + place, time, _DIRECTIONS[word & 3], data[start:end], self.details[place])
+                )
         return entries
 
 
@@ -50,16 +58,20 @@ class AccountLog:
         self._full: deque[_Page] = deque(maxlen=length // _PAGE + 1)
         self._data = BytesWriter()  # of the page in hand
         self._details: list[str | Attributes] = []
+        self._time = -1  # of its latest entry
         self._latest = b""
 
     def add(self, direction: str, message: bytes, detail: str | Attributes) -> None:
         """`detail` is the reason, or an accepted order's terms."""
-        if len(self._details) == _PAGE:
-            self._full.append(_Page(self._data.getvalue(), self._details))
-            self._data.truncate(0)
-            self._details = []
         data = self._data
-        write_i64_le(data, self._day.now)
+        if self.count % _PAGE == 0 and self._details:
+            self._full.append(_Page(data.getvalue(), self._details))
+            data.truncate(0)
+            self._details, self._time = [], -1
+        if self._time != self._day.now:
+            self._time = self._day.now
+            write_i32_le(data, 8 << 2 | _NEW_TIME)
+            write_i64_le(data, self._time)
         write_i32_le(data, len(message) << 2 | (0 if direction == IN else 1 if direction == OUT else 2))
         data.write(message)
         self._details.append(detail)

@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import Any, BinaryIO, Final, TypeVar
 
 import msgspec
-from librt.strings import BytesWriter, write_u32_be
 
 from ..errors import UserError, cause_of
 from ..streams import Output
@@ -43,11 +42,8 @@ def framed(value: Any) -> bytes:
     """The length has its own checksum, so that damage to it is not taken for a torn end."""
     payload: bytes = _encode(value)
     size = len(payload)
-    record = BytesWriter()
-    record.write(_SHORT_LENGTHS[size] if size < len(_SHORT_LENGTHS) else _checked_length(size))
-    write_u32_be(record, _crc32(payload))
-    record.write(payload)
-    return record.getvalue()
+    length = _SHORT_LENGTHS[size] if size < len(_SHORT_LENGTHS) else _checked_length(size)
+    return length + _crc32(payload).to_bytes(4, "big") + payload
 
 
 def framed_record(

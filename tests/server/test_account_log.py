@@ -10,6 +10,7 @@ def test_the_log_keeps_exactly_its_latest_entries_wherever_a_page_ends(length):
     log, made = AccountLog(day, length), []
     for number in range(1, 700):
         direction, message = (IN, OUT, NOTE)[number % 3], b"%d" % number * (number % 5)
+        day.now += number % 7 == 0
         log.add(direction, message, "")
         log.explain(direction, message, f"why {number}")
         made.append((number, day.now, direction, message, f"why {number}"))

@@ -73,8 +73,9 @@ class Replies(AnyOuchPort):
         attributes = order.attributes
         echo = self._echoes.get(attributes) or remember(self._echoes, attributes, Echo(attributes))
         side = terms.side_field(order)
-        display = echo.slid if state is OrderState.SLID else echo.shown
-        flags = echo.dead if state is OrderState.DEAD else echo.live
+        display, flags = echo.shown, echo.live
+        if state is not OrderState.LIVE:
+            display, flags = (echo.slid, flags) if state is OrderState.SLID else (display, echo.dead)
         now, number, symbol = self.day.now, order.key & NUMBER, order.security.field
         # fmt: off
         if previous is None:
