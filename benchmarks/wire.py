@@ -51,12 +51,14 @@ def throughput(server, protocol, flow):
     return measure
 
 
-def round_trip(server, protocol):
+def round_trip(server, protocol, *, apart=False):
+    """On one core it includes what the server does after its reply. Apart, it includes waking two cores."""
     script, cores = Script(protocol), os.sched_getaffinity(0)
     packets = script.packets(traffic.add_and_cancel(6_000))
     with server() as (port, pid), traffic.connect(port, script.login) as sock:
-        for task in [0, *map(int, os.listdir(f"/proc/{pid}/task"))]:  # noqa: PTH208
+        for task in map(int, os.listdir(f"/proc/{pid}/task")):  # noqa: PTH208
             os.sched_setaffinity(task, {min(cores)})
+        os.sched_setaffinity(0, {max(cores) if apart else min(cores)})
         try:
             return traffic.round_trip(sock, packets)
         finally:
@@ -92,6 +94,9 @@ def compare_round_trips(peer):
     if peer:
         row("ouch round trip against ordermatch's", times["ouch"] / times["ordermatch"], "x", at_most=1)
         row("fix round trip against ordermatch's", times["fix"] / times["ordermatch"], "x", at_most=1)
+    servers = {"ouch": partial(ours, "ouch"), "bare": bare}
+    times = interleaved({name: partial(round_trip, servers[name], "ouch", apart=True) for name in servers})
+    row("on two cores: ouch round trip against the bare server's", times["ouch"] / times["bare"], "x")
 
 
 def run():

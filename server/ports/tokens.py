@@ -17,11 +17,12 @@ class Tokens:
         self._log = log
 
     def is_new(self, token: str, request: str) -> bool:
-        if token in self.keys:
-            self._log.note(
-                f"order {token}: {request} ignored: its id has been used today, so it counts as a resend"
-            )
-        return token not in self.keys
+        if token not in self.keys:
+            return True
+        self._log.note(
+            f"order {token}: {request} ignored: its id has been used today, so it counts as a resend"
+        )
+        return False
 
     def next_key(self) -> int:
         return len(self.keys) + 1

@@ -54,11 +54,11 @@ _LONGEST: Final = 32  # of any of these values
 
 def source_of(fields: Fields) -> bytes:
     source = StringWriter()
-    for tag in fields:
+    for tag, value in fields.items():
         if tag in _TERMS:
             source.write(tag)
             source.append(ord("="))
-            source.write(fields[tag])
+            source.write(value)
             source.append(ord(codec.SOH))
     return source.getvalue().encode("latin-1")
 
