@@ -16,7 +16,7 @@ from mypy_extensions import mypyc_attr
 
 from ..protocol.soup.framing import packet_end, split_packets
 
-_BLOCK_BYTES: Final = 32 * 1024  # a stream holds at most this in memory between batches
+BLOCK_BYTES: Final = 32 * 1024  # a stream holds at most this in memory between batches
 _KEPT_BYTES: Final = 1024
 FEED: Final = "_FEED"  # any other stream has its account's name
 
@@ -126,15 +126,15 @@ class Stream:
 
     def store(self) -> None:
         """Move the tail to the history file, once it fills a block."""
-        if self._tail_size < _BLOCK_BYTES:
+        if self._tail_size < BLOCK_BYTES:
             return
         data = b"".join(self._tail)
         offset = self._outbox.store(data)
         start, first = 0, self._tail_first
         while start < len(data):
             self._firsts.append(first)
-            end = start if len(data) - start >= 2 * _BLOCK_BYTES else len(data)  # the last takes the rest
-            while end < start + _BLOCK_BYTES and end < len(data):
+            end = start if len(data) - start >= 2 * BLOCK_BYTES else len(data)  # the last takes the rest
+            while end < start + BLOCK_BYTES and end < len(data):
                 end = packet_end(data, end)
                 first += 1
             self._offsets.append(offset + start)

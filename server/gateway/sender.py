@@ -4,10 +4,11 @@ import asyncio
 from abc import abstractmethod
 from typing import Any, Final
 
-from ..streams import Reader, Stream
+from ..streams import BLOCK_BYTES, Reader, Stream
 from .faults import Faults, SlowLine
 
 _LARGEST_WRITE: Final = 256 * 1024
+_LARGEST_TURN: Final = 4 * _LARGEST_WRITE
 _STALL: Final = 1.0  # seconds without reading a byte, after which a client counts as having stopped
 
 
@@ -40,6 +41,7 @@ class Sender(Reader):
         self._history = 0  # how much of the stream there was when it logged in
         self._owed_to = 1 << 60  # the last number to send, once it has left the stream
         self._pumping = False
+        self._new_bytes = 0  # published since the last turn of `_pump`, and left to it
         self._last_bytes: bytes | None = None  # once set, the socket is closed after them
 
     @abstractmethod
@@ -93,6 +95,7 @@ class Sender(Reader):
             self.cursor += count
             self.write(self.on_wire(data))
         else:
+            self._new_bytes = min(self._new_bytes + len(data), _LARGEST_TURN)
             self.pump_soon()
 
     def write(self, data: bytes) -> None:
@@ -134,10 +137,14 @@ class Sender(Reader):
             self.clock.loop.call_soon(self._pump)
 
     def _pump(self) -> None:
-        """One block of history at a time, so that a long replay stalls no one."""
-        self._pumping = False
-        if self.must_wait():
-            return
+        """A block more than has come since: a long replay stalls no one, and a busy client catches up."""
+        blocks = 1 + self._new_bytes // BLOCK_BYTES
+        self._pumping, self._new_bytes = False, 0
+        while blocks and not self.must_wait():
+            self._pump_block()
+            blocks -= 1
+
+    def _pump_block(self) -> None:
         stream, backlog = self._stream, self.backlog()
         if backlog:
             self.write(backlog)

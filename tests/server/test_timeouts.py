@@ -3,6 +3,7 @@
 import asyncio
 import socket
 from contextlib import asynccontextmanager
+from unittest.mock import Mock
 
 import pytest
 
@@ -11,6 +12,7 @@ from afterbell.protocol.fix import codec
 from afterbell.protocol.fix.framing import Framer
 from afterbell.server.config import load_config
 from afterbell.server.config.text import parse_time
+from afterbell.server.gateway.connection import BATCH
 from afterbell.server.gateway.gateway import Gateway
 from afterbell.server.gateway.sockets import bind_all
 from afterbell.server.running import RunningVenue
@@ -85,6 +87,23 @@ async def test_fix_beats_then_tests_three_times_and_hangs_up():
         framer = Framer(8192)
         framer.receive(await reader.read())
         assert [codec.parse(message)["35"] for message in framer.messages(10)] == ["A", "0", "1", "1", "1"]
+
+
+async def test_replies_keep_pace_with_batches_that_are_too_large_for_one_write():
+    order = "35=D|11={:064d}|21=1|55=AAPL|54={}|38=100|40=2|44=10|"
+    orders = [
+        fix_message("USER1", 2 + place, order.format(place, 1 + place % 2)) for place in range(8 * BATCH)
+    ]
+    async with connected("fix", fix_message("USER1", 1, "35=A|108=30|")) as (gateway, *_):
+        connection, written = gateway.roster.trading["USER1"], []
+        real, connection.transport = (
+            connection.transport,
+            Mock(write=written.append, is_closing=lambda: False),
+        )
+        connection.data_received(b"".join(orders))
+        await until(lambda: connection.received > len(orders))
+        connection.transport = real
+        assert b"".join(written).count(b"\x01150=0\x01") >= len(orders) - 2 * BATCH
 
 
 async def test_a_client_that_stops_reading_is_cut_off_and_can_resume():
