@@ -22,8 +22,14 @@ from .sender import CoarseClock
 _VERSIONS: Final = ("FIX.4.0", "FIX.4.1", "FIX.4.2")
 _SECRETS: Final = (tags.PASSWORD, tags.NEW_PASSWORD, tags.RAW_DATA, tags.RAW_DATA_LENGTH)
 _PASSWORD: Final = b"\x01554="
+_LOGON: Final = b"\x0135=A\x01"
 _TEST_REQUESTS: Final = 3
 _RESENDS: Final = 64  # ranges that wait to be resent; any further one widens the last
+
+
+def _may_hold_secrets(data: bytes) -> bool:
+    """A client with a bug may put a Logon's fields anywhere."""
+    return _PASSWORD in data or _LOGON in data
 
 
 class FixConnection(Connection):
@@ -69,7 +75,7 @@ class FixConnection(Connection):
         return codec.parse(message).get(tags.MSG_TYPE) not in ADMINISTRATIVE
 
     def without_secrets(self, message: bytes) -> bytes:
-        if _PASSWORD not in message and kind_of(message) != b"A":
+        if not _may_hold_secrets(message):
             return message
         fields = codec.parse(message)
         kept, twice = (
@@ -114,10 +120,9 @@ class FixConnection(Connection):
 
     def _submit(self, port: FixSessionPort, messages: list[bytes]) -> None:
         self._tests = 0
-        has_secrets = _PASSWORD in b"".join(messages)
+        has_secrets = _may_hold_secrets(b"".join(messages))
         for message in messages:
             kind = kind_of(message)
-            has_secrets = has_secrets or kind == b"A"
             if kind == b"0" and b"\x01112=" not in message:
                 self.heartbeats += 1
             elif kind == b"2":

@@ -345,3 +345,11 @@ def test_a_resend_from_before_the_day_began_is_refused(fix, body, answer):
     """The client's clock is months off, and it is the client's clock that counts."""
     fix.send(body.format("43=Y|122=20260316-13:00:00|"))
     assert has(fix.next(), answer)
+
+
+def test_a_logons_secrets_stay_out_of_the_log_even_inside_another_message(exchange):
+    with Fix(exchange.ports["fix"]) as client:
+        client.log_on()
+        client.send("35=0|35=A|95=6|96=SECRET|925=NEWSECRET|")
+        assert client.next()["35"] == "3"
+    assert "SECRET" not in str(exchange.log("USER1"))
