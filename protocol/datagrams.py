@@ -12,7 +12,7 @@ from .soup.framing import PACKET_HEADER, sequenced
 MAX_BLOCK_BYTES: Final = 1400  # of one packet, to fit an Ethernet frame
 _LENGTH_BYTES: Final = 2
 _HEADER_BYTES: Final[int] = HEADER.size
-_blocks: Final = BytesWriter()
+_blocks: Final = BytesWriter()  # shared, as a process sends its feed from one thread
 
 
 def session_field(session: str) -> bytes:

@@ -81,6 +81,7 @@ class MoldSource(Source):
         self._ended = False
         self._ready: list[bytes] = []  # those just before it
         self._held: dict[int, bytes] = {}  # those after it
+        self._has_been_busy = False  # the socket may have had no look since the last slice
         self._arrived = asyncio.Event()
         self._sockets = [_listener(listen, interface)]
         self._sockets.append(_listener((interface, 0), interface))  # a group's socket gets no unicast answers
@@ -128,7 +129,8 @@ class MoldSource(Source):
             self._next += 1
 
     async def next(self) -> list[bytes] | int | None:
-        if self._ready:
+        if self._has_been_busy:
+            self._has_been_busy = False
             await asyncio.sleep(0)
         tries = 0
         while not self._ready:
@@ -146,6 +148,7 @@ class MoldSource(Source):
                 return lost
         messages = self._ready[:_SLICE]
         del self._ready[:_SLICE]
+        self._has_been_busy = bool(self._ready)
         return messages
 
     async def _hear_something(self) -> None:

@@ -1,4 +1,6 @@
+import asyncio
 import socket
+from contextlib import suppress
 
 import pytest
 
@@ -83,6 +85,20 @@ async def test_what_cannot_be_filled_is_reported(udp):
     with pytest.raises(SessionError, match="silent"):
         await source.next()
     await source.close()
+
+
+async def test_a_poll_that_will_not_wait_gets_what_has_come(udp):
+    source = MoldSource(("127.0.0.1", 0), udp.getsockname(), "127.0.0.1", patience=1)
+    source.start("DAY", 1)
+    for packet in datagrams.pack("DAY", 1, [b"%d" % number for number in range(1200)]):
+        udp.sendto(packet, ("127.0.0.1", source.port))
+    found = await source.next()
+    for _ in range(4):
+        with suppress(TimeoutError):
+            async with asyncio.timeout(0):
+                found += await source.next()
+    await source.close()
+    assert list(map(int, found)) == list(range(1200))
 
 
 async def test_the_consumer_goes_on_into_the_next_day(exchange):
