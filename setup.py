@@ -27,6 +27,7 @@ HOT = (
     "clients/load/mixes.py",
     "clients/load/run.py",
     "clients/load/soup_line.py",
+    "clients/orders/initiator.py",
     "engine/**/*.py",
     "protocol/captures/arbiter.py",
     "protocol/captures/binary_file.py",

@@ -85,7 +85,7 @@ def at_rate(rate, program):
 
 
 def highest_rate(protocol):
-    symbols = {f"LD{number}": 100_000 for number in range(100)}
+    symbols = {f"LD{number}": (99_900, 100_100) for number in range(100)}
     settings = {f"symbols.{symbol}.round_lot": 100 for symbol in symbols}
     with lines_to(partial(ours, protocol, settings), protocol, [f"USER{n}" for n in range(1, 9)]) as lines:
         made = mixes.realistic(lines, DIALECTS[protocol](), symbols)

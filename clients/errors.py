@@ -11,6 +11,10 @@ class SessionError(UserError):
     """A connection could not be made, was refused, or is over for good."""
 
 
+class LineLost(SessionError):
+    """Another connection may do better."""
+
+
 class ControlError(UserError):
     """The control API refused a call, or could not be reached (`status` is then 0)."""
 

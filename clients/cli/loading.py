@@ -40,7 +40,8 @@ def _accounts(reached: "Control", protocol: str, given: str | None, own: list[st
     first = (given or first_trader(reached)).upper()
     if why := why_not_free(status, known, first, protocol):
         raise UserError(why)
-    free = own or [each["name"] for each in known if not why_not_free(status, known, each["name"], protocol)]
+    prompt = [each["name"] for each in known if each["name"] not in status["latencies"]]
+    free = own or [name for name in prompt if not why_not_free(status, known, name, protocol)]
     return _first(wanted, first, free, f"accounts that are free to trade by {protocol}")
 
 
@@ -50,14 +51,26 @@ def _symbols(reached: "Control", given: str | None, own: list[str], wanted: int)
     return _first(wanted, first, own or listed, "symbols")
 
 
-def _price(state: "Json") -> int:
+def _quote(state: "Json") -> tuple[int, int]:
+    """The national best bid and offer. One that is missing is made up."""
+    from ...engine.model.prices import CENT
     from ..load.mixes import USUAL_PRICE
     from ..money import to_units
 
-    quotes = [to_units(price) for price in state["nbbo"].values() if price]
-    if len(quotes) == 2:
-        return sum(quotes) // 2
-    return next(iter(quotes), 0) or to_units(state["last"] or state["prior_close"] or "0") or USUAL_PRICE
+    bid, ask = [to_units(state["nbbo"][side] or "0") for side in ("bid", "ask")]
+    price = bid or ask or to_units(state["last"] or state["prior_close"] or "0") or USUAL_PRICE
+    return bid or price - CENT, ask or price + CENT
+
+
+def _made_up(wanted: int, given: str | None) -> list[str]:
+    """The further names that a venue of our own needs."""
+    names = [f"LD{number}" for number in range(1, wanted + 1)]
+    return [name for name in names if name != (given or "").upper()][: wanted - 1]
+
+
+def _open_orders(reached: "Control", accounts: list[str]) -> int:
+    known = reached.status()["accounts"]
+    return sum(known[name]["open_orders"] for name in accounts if name in known)
 
 
 @contextmanager
@@ -68,7 +81,7 @@ def _mixes(
     from ..load.opening import logged_in
     from ..orders.client import DIALECTS
 
-    prices = {name: _price(reached.symbol(name)) for name in symbols if mix is MixName.REALISTIC}
+    quotes = {name: _quote(reached.symbol(name)) for name in symbols if mix is MixName.REALISTIC}
     with logged_in(
         protocol, (reached.host, reached.status()["ports"][protocol]), accounts, password
     ) as lines:
@@ -77,7 +90,7 @@ def _mixes(
             require_turns(status, line.account)
             if protocol == Protocol.OUCH:
                 line.number_from(status["accounts"][line.account]["next_user_ref_num"])
-        yield mixes.realistic(lines, dialect, prices) if prices else mixes.pairs(lines, dialect, symbols)
+        yield mixes.realistic(lines, dialect, quotes) if quotes else mixes.pairs(lines, dialect, symbols)
 
 
 @app.command(rich_help_panel="Trade and watch")
@@ -111,14 +124,15 @@ def load(
     from ..load import report
     from ..load.trials import offer, search
 
-    more_symbols = [] if connect else [f"LD{number}" for number in range(1, symbols + 1)]
-    more_accounts = [] if connect else [f"LD{number}" for number in range(1, accounts + 1)]
+    more_symbols = [] if connect else _made_up(symbols, symbol)
+    more_accounts = [] if connect else _made_up(accounts, account)
     settings = own_venue(
         [symbol or _TEST_SYMBOL, *more_symbols], [account or DEFAULT_ACCOUNT, *more_accounts], password
     )
     with venue(connect, settings) as reached:
         traded = _symbols(reached, symbol, more_symbols, symbols)
         traders = _accounts(reached, protocol, account, more_accounts, accounts)
+        open_before = _open_orders(reached, traders)
         with _mixes(reached, protocol, traders, password, traded, mix) as mixes:
             if find_rate:
                 trials = []
@@ -129,8 +143,10 @@ def load(
                 outcome = report.of_search(trials)
             else:
                 outcome = report.of_trial(offer(mixes, rate, seconds or 5))
-    if outcome.shown.figures["rejected"]:
-        notice("some requests were rejected, which is quicker than to accept them; see `afterbell log`")
+        if connect and (left := _open_orders(reached, traders) - open_before) > 0:
+            notice(f"{left:,} of its orders did not trade, and are still open")
+        if connect and outcome.shown.figures["rejected"]:
+            notice(f"`afterbell log {traders[0]}` tells why requests were rejected")
     if as_json:
         print_json(report.as_json(outcome, with_histogram=histogram))
     else:

@@ -13,12 +13,15 @@ from typing import Any, Final
 
 from librt.strings import BytesWriter
 
-from ..errors import SessionError
+from ..errors import LineLost, SessionError
 
-LOGIN_SECONDS: Final = 10
+MAX_IN_FLIGHT: Final = 20_000  # requests of all lines; past that the rest wait, and are timed as such
+ENDED: Final = "the venue has ended the session: it was stopped or reset, or its day is over"
 READ_BYTES: Final = 1 << 16
 _TOKEN_DIGITS: Final = 13
+_LOGIN_SECONDS: Final = 10
 _LOGOUT_SECONDS: Final = 1
+_PATIENCE: Final = 30  # seconds of trying to reconnect
 
 
 def token(number: int) -> str:
@@ -43,17 +46,20 @@ def first_token_number() -> int:
 
 
 class Sent:
-    def __init__(self, due_ns: int, sent_ns: int, cancels: int) -> None:
+    def __init__(self, template: bytes, old: int, cancels: int, due_ns: int, sent_ns: int) -> None:
+        self.template = template
+        self.old = old
         self.due_ns = due_ns
         self.sent_ns = sent_ns
         self.cancels = cancels  # the order's number, or 0
 
 
 class Watcher:
-    @abstractmethod
-    def answered(self, request: Sent, *, rejected: bool) -> None: ...
+    """This one is for a line that has made no request."""
 
-    @abstractmethod
+    def answered(self, request: Sent, *, rejected: bool) -> None:
+        pass
+
     def ignored(self, request: Sent) -> None:
         """A later request has had its answer. OUCH says nothing to the cancel of a finished order."""
 
@@ -75,7 +81,8 @@ class Line:
         self._cancels: dict[int, int] = {}  # by an order's number, that of the request to cancel it
 
     @abstractmethod
-    def log_in(self) -> None: ...
+    def log_in(self, watcher: Watcher) -> None:
+        """On a new connection, where the last one left off."""
 
     @abstractmethod
     def write(self, template: bytes, number: int, old: int) -> None: ...
@@ -90,6 +97,25 @@ class Line:
     @abstractmethod
     def log_out(self) -> None: ...
 
+    def open(self, watcher: Watcher) -> None:
+        self.log_in(watcher)
+        self.socket.setblocking(False)  # noqa: FBT003 - it takes no keyword
+
+    def reopen(self, watcher: Watcher) -> None:
+        give_up = time.monotonic() + _PATIENCE
+        while True:
+            try:
+                return self.open(watcher)
+            except LineLost:
+                if time.monotonic() > give_up:
+                    raise
+                time.sleep(0.02)
+
+    def write_again(self) -> None:
+        """The venue ignores what it already has."""
+        for number, request in enumerate(self._waiting, self._first):
+            self.write(request.template, number, request.old)
+
     def number_from(self, number: int) -> None:
         self._first = self._next = number
 
@@ -98,14 +124,14 @@ class Line:
         number = self._next
         self._next += 1
         self.write(template, number, old)
-        self._waiting.append(Sent(self.due_ns, self.sent_ns, old if is_cancel else 0))
+        self._waiting.append(Sent(template, old, old if is_cancel else 0, self.due_ns, self.sent_ns))
         if is_cancel:
             self._cancels[old] = number
         return number
 
     def heard(self, number: int, watcher: Watcher, *, of_cancel: bool, rejected: bool) -> None:
         """The venue answers in order."""
-        if of_cancel:
+        if of_cancel and number < self._first:
             number = self._cancels.get(number, number)
         while self._first <= number < self._next:
             request = self._waiting.popleft()
@@ -121,25 +147,25 @@ class Line:
         """The socket blocks until the line has logged in."""
         if self.socket is not None:
             self.socket.close()
+        self.unsent.truncate(0)
         try:
-            self.socket = socket.create_connection(self._address, LOGIN_SECONDS)
+            self.socket = socket.create_connection(self._address, _LOGIN_SECONDS)
         except OSError as error:
-            raise self.failure(str(error)) from None
+            raise self.loss(str(error)) from None
         self.socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
 
-    def flush(self) -> bool:
-        """False if the socket has no room for all of it."""
+    def flush(self) -> None:
+        """What the socket has no room for stays in `unsent`."""
         data = self.unsent.getvalue()
         try:
             taken: int = self.socket.send(data)
         except BlockingIOError:
-            return False
+            return
         except OSError as error:
-            raise self.failure(str(error)) from None
+            raise self.loss(str(error)) from None
         self.unsent.truncate(0)
         if taken < len(data):
             self.unsent.write(data[taken:])
-        return taken == len(data)
 
     def receive(self) -> bytes:
         try:
@@ -147,9 +173,9 @@ class Line:
         except BlockingIOError:
             return b""
         except OSError as error:
-            raise self.failure(str(error)) from None
+            raise self.loss(str(error)) from None
         if not data:
-            raise self.failure("the venue closed the connection; its log gives the reason")
+            raise self.loss("the venue closed the connection; its log gives the reason")
         return data
 
     def close(self) -> None:
@@ -165,3 +191,6 @@ class Line:
 
     def failure(self, why: str) -> SessionError:
         return SessionError(f"{self.account} at {self._address[0]}:{self._address[1]}: {why}")
+
+    def loss(self, why: str) -> LineLost:
+        return LineLost(str(self.failure(why)))

@@ -2,6 +2,8 @@
 
 import random
 from abc import abstractmethod
+from collections.abc import Iterator
+from itertools import cycle
 from typing import Final
 
 from ...engine.model.prices import CENT, DOLLAR, dollars
@@ -34,24 +36,20 @@ class Mix:
 
 
 class Pairs(Mix):
-    """A buy and then a sell at one price, so that all trades and the book stays small."""
+    """A buy and then a sell at one price, so that they trade and the book stays small."""
 
-    def __init__(self, line: Line, orders: list[bytes], first: int) -> None:
+    def __init__(self, line: Line, orders: Iterator[bytes]) -> None:
         super().__init__(line)
-        self._orders = orders
-        self._turn = first
+        self._orders = orders  # shared by all the accounts
 
     def step(self) -> None:
-        self.line.request(self._orders[self._turn % len(self._orders)])
-        self._turn += 1
+        self.line.request(next(self._orders))
 
 
 def pairs(lines: list[Line], dialect: Dialect, symbols: list[str]) -> list[Mix]:
-    name = lines[0].new_id
-    orders = [
-        dialect.enter(name, _order(sign, 100, symbol, USUAL_PRICE)) for symbol in symbols for sign in (1, -1)
-    ]
-    return [Pairs(line, orders, 2 * place) for place, line in enumerate(lines)]
+    orders = [_order(sign, 100, symbol, USUAL_PRICE) for symbol in symbols for sign in (1, -1)]
+    in_turn = cycle([dialect.enter(lines[0].new_id, order) for order in orders])
+    return [Pairs(line, in_turn) for line in lines]
 
 
 class _Quote:
@@ -70,8 +68,7 @@ class _Quote:
 class _Side:
     """Of one symbol. Only orders at its best price trade, so that no cancel or replace comes too late."""
 
-    def __init__(self, dialect: Dialect, line: Line, symbol: str, sign: int, middle: int) -> None:
-        best = middle - sign * CENT
+    def __init__(self, dialect: Dialect, line: Line, symbol: str, sign: int, best: int) -> None:
         self.rest = dialect.enter(line.new_id, _order(sign, 100, symbol, best))
         self.take = dialect.enter(line.new_id, _order(-sign, 100, symbol, best, "ioc"))
         orders = [
@@ -132,10 +129,11 @@ class Realistic(Mix):
         return count
 
 
-def realistic(lines: list[Line], dialect: Dialect, prices: dict[str, int]) -> list[Mix]:
-    """Each symbol is quoted around its price."""
-    middles = {symbol: max(price // CENT, _DEPTH + 2) * CENT for symbol, price in prices.items()}
-    sides = [
-        _Side(dialect, lines[0], symbol, sign, middles[symbol]) for symbol in middles for sign in (1, -1)
-    ]
+def realistic(lines: list[Line], dialect: Dialect, quotes: dict[str, tuple[int, int]]) -> list[Mix]:
+    """`quotes` has each symbol's bid and offer. They are widened to whole cents, with room below."""
+    sides: list[_Side] = []
+    for symbol, quote in quotes.items():
+        bid = max(quote[0] // CENT, _DEPTH + 1) * CENT
+        offer = max(-(-quote[1] // CENT) * CENT, bid + CENT)
+        sides += [_Side(dialect, lines[0], symbol, 1, bid), _Side(dialect, lines[0], symbol, -1, offer)]
     return [Realistic(line, sides, seed) for seed, line in enumerate(lines)]

@@ -5,7 +5,7 @@ from contextlib import ExitStack, contextmanager
 
 from ...protocol.codes import FIX_PROTOCOLS
 from .fix_line import FixLine
-from .lines import Line
+from .lines import Line, Watcher
 from .soup_line import SoupLine
 
 
@@ -23,7 +23,6 @@ def logged_in(
                 else SoupLine(protocol, address, account, password)
             )
             opened.callback(line.close)
-            line.log_in()
-            line.socket.setblocking(False)  # noqa: FBT003 - it takes no keyword
+            line.open(Watcher())
             lines.append(line)
         yield lines

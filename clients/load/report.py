@@ -8,6 +8,12 @@ from .trials import Trial
 
 _EDGES_US: Final = [0, *[step * 10**power for power in range(1, 11) for step in (1, 2, 3, 5, 7)]]
 _BAR: Final = 40  # characters
+_IN_SHORT: Final = {
+    None: "held",
+    "venue": "the venue did not keep up",
+    "generator": "the generator did not keep up",
+    "rejects": "too many were rejected",
+}
 
 
 class Outcome(NamedTuple):
@@ -21,6 +27,7 @@ def of_trial(trial: Trial) -> Outcome:
     verdicts = {
         None: "The rate held. Times are from when each request was due.",
         "venue": f"The venue did not keep up: it answered {done}. The times include the queue that built up.",
+        "rejects": "Too many were rejected for these to be the times of real work.",
         "generator": (
             f"The generator did not keep up: it sent {done}, and the venue answered them all.\n"
             "That is not the venue's limit. Times are from when each request was sent."
@@ -39,14 +46,13 @@ def of_search(trials: list[Trial]) -> Outcome:
         "trials": [_figures(trial) for trial in trials],
     }
     found = f"The highest rate that held is {held[-1].rate:,} a second." if held else "No rate held."
-    why = f" At {failed.rate:,} the {failed.limited_by} did not keep up"
+    why = f" At {failed.rate:,} {_IN_SHORT[failed.limited_by]}"
     why += ", so the venue may take more." if failed.limited_by == "generator" else "."
     return Outcome(held[-1] if held else failed, found + why, more)
 
 
 def in_short(trial: Trial) -> str:
-    what = f"the {trial.limited_by} did not keep up" if trial.limited_by else "held"
-    return f"{trial.rate:>13,} a second: {what}"
+    return f"{trial.rate:>13,} a second: {_IN_SHORT[trial.limited_by]}"
 
 
 def _figures(trial: Trial) -> dict[str, object]:

@@ -8,7 +8,8 @@ from ...protocol import ouch42, ouch50, rash
 from ...protocol.errors import ProtocolError
 from ...protocol.layout import Codec, layout_of
 from ...protocol.soup.client import ClientSession, LoginRejected
-from .lines import NEW_TOKEN, OLD_TOKEN, Line, Watcher, number_in, token
+from ...protocol.soup.packets import NOT_AUTHORIZED
+from .lines import ENDED, NEW_TOKEN, OLD_TOKEN, Line, Watcher, number_in, token
 
 _REPLIES: Final[dict[str, Codec[Any]]] = {
     "ouch": ouch50.OUTBOUND,
@@ -45,12 +46,13 @@ class SoupLine(Line):
             if message.__name__ in _ANSWERS
         }
 
-    def log_in(self) -> None:
+    def log_in(self, watcher: Watcher) -> None:
         self.connect()
         self.unsent.write(self._session.login())
         self.flush()
         while not self._session.accepted:
-            self._messages(self.receive())
+            self.read(self.receive(), watcher)
+        self.write_again()
 
     def _id(self, number: int) -> bytes:
         return number.to_bytes(4, "big") if self._by_number else token(number).encode()
@@ -62,7 +64,9 @@ class SoupLine(Line):
     def _messages(self, data: bytes) -> list[bytes]:
         try:
             return self._session.receive(data)
-        except (LoginRejected, ProtocolError) as error:
+        except LoginRejected as error:  # the venue may not yet have seen the last connection end
+            raise (self.failure if error.reason == NOT_AUTHORIZED else self.loss)(str(error)) from None
+        except ProtocolError as error:
             raise self.failure(str(error)) from None
 
     def read(self, data: bytes, watcher: Watcher) -> None:
@@ -75,6 +79,8 @@ class SoupLine(Line):
             else:
                 number = number_in(message[answer.start : answer.end].decode("latin-1"))
             self.heard(number, watcher, of_cancel=answer.of_cancel, rejected=answer.rejected)
+        if self._session.ended:
+            raise self.failure(ENDED)
 
     def beat(self) -> None:
         self.unsent.write(self._session.heartbeat())

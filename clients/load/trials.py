@@ -4,7 +4,7 @@ import time
 from collections.abc import Callable, Iterator
 from typing import Final, Literal, NamedTuple
 
-from ...engine.model.times import MILLISECOND, SECOND
+from ...engine.model.times import MILLISECOND, NEVER, SECOND
 from ..errors import SessionError
 from .histogram import Histogram
 from .mixes import Mix
@@ -14,7 +14,7 @@ SILENCE_SECONDS: Final = 15
 _SLICE: Final = 100 * MILLISECOND  # compiled code does not see Ctrl-C
 _PERCENTILES: Final = {"p50_us": 0.5, "p99_us": 0.99, "p99.9_us": 0.999}
 _CLOSE_ENOUGH: Final = 1.05
-Limit = Literal["venue", "generator"] | None
+Limit = Literal["venue", "generator", "rejects"] | None
 
 
 class Trial(NamedTuple):
@@ -25,10 +25,13 @@ class Trial(NamedTuple):
 
 
 def _limit(run: Run, planned_ns: int) -> Limit:
-    """A rate holds if the queue is gone at some time in the last tenth, as it is after a stall."""
+    """A rate holds if each account's queue is gone at some time in the last tenth, as after a stall."""
     slack_ns = max(MILLISECOND, planned_ns // 100)
-    if run.least_late_wait_ns - run.least_wait_ns <= slack_ns:
-        return None
+    timed = [account for account in run.accounts if account.least_late_wait_ns != NEVER]
+    if not run.is_cut_short and all(
+        each.least_late_wait_ns - each.least_wait_ns <= slack_ns for each in timed
+    ):
+        return "rejects" if run.rejected > run.count // 20 else None
     was_on_time = run.least_late_delay_ns <= slack_ns
     return "venue" if was_on_time or run.blocked_ns > (run.end_ns - run.start_ns) // 20 else "generator"
 
@@ -58,7 +61,7 @@ def offer(
     clock: Callable[[], int] = time.perf_counter_ns,
 ) -> Trial:
     """Raises `SessionError`."""
-    count, planned_ns = max(1, int(rate * seconds)), int(seconds * SECOND)
+    count, planned_ns = max(1, round(rate * seconds)), int(seconds * SECOND)
     run = Run(mixes, rate, count, clock)
     _finish(run, 2 * planned_ns if may_give_up else 0)
     limit = _limit(run, planned_ns)

@@ -8,6 +8,9 @@ from typer.testing import CliRunner
 
 from afterbell.clients import Order, events, feed_events
 from afterbell.clients.cli import app
+from afterbell.clients.load import mixes
+from afterbell.clients.load.opening import logged_in
+from afterbell.clients.load.trials import offer
 from afterbell.clients.orders.client import DIALECTS
 from support.wire import afterbell
 
@@ -63,6 +66,7 @@ async def test_rejects_are_counted_and_the_cancels_that_follow_them_do_not_hang_
         await client.wait_for(events.Accepted, client.enter(Order("buy", 100, "AAPL", "9.00")))
     figures = load(f"--protocol {protocol} --mix realistic --seconds 0.02")
     assert figures["rejected"] > 30
+    assert protocol != "fix" or figures["unanswered"] == 0  # FIX refuses what OUCH ignores
     assert figures["rejected"] + figures["unanswered"] == 100
 
 
@@ -70,6 +74,45 @@ def test_it_quotes_around_the_symbols_own_price(exchange, load):
     exchange.reset({"symbols.AAPL.prior_close": "585.00"})
     assert load("--symbol AAPL --mix realistic --seconds 0.01")["rejected"] == 0
     assert exchange.symbol("AAPL")["last"] in ("584.99", "585.01")
+
+
+@pytest.mark.parametrize("mix", ["pairs", "realistic"])
+def test_it_leaves_no_order_inside_a_penny_spread_with_an_odd_count_for_each_account(exchange, load, mix):
+    exchange.away("ZVZZT", "10.00", "10.01")
+    load(f"--mix {mix} --account-count 2 --rate 10100 --seconds 0.02")
+    assert [each["open_orders"] for each in exchange.status()["accounts"].values()] == [0, 0]
+
+
+def test_it_tells_of_orders_that_could_not_trade(exchange):
+    exchange.halt("ZVZZT")
+    done = afterbell("load", "--seconds", 0.01, "--connect", exchange.url)
+    assert done.stderr == "notice: 50 of its orders did not trade, and are still open\n"
+
+
+def test_a_rate_made_of_rejects_does_not_hold(exchange, load):
+    exchange.reset({"day.at": "03:00"})
+    found = load("--find-rate --rate 400 --seconds 0.01")
+    assert (found["highest_rate"], found["held"], found["rejected"]) == (0, False, found["orders"])
+
+
+@pytest.mark.parametrize("protocol", DIALECTS)
+@pytest.mark.parametrize("cut", [{"after": 20, "mid_packet": True}, {"lose_request": True}])
+def test_it_goes_on_after_its_line_is_cut(exchange, load, protocol, cut):
+    exchange.cut("USER1", **cut)
+    figures = load(f"--protocol {protocol} --seconds 0.02")
+    assert [figures[name] for name in ("orders", "rejected", "unanswered")] == [100, 0, 0]
+    assert exchange.orders("USER1")["positions"]["ZVZZT"]["bought"] == 5000
+    assert "an operator cut the connection" in str(exchange.log("USER1"))
+
+
+@pytest.mark.parametrize("message", ["test-request", "resend-request"])
+def test_it_answers_the_fix_session(exchange, message):
+    with logged_in("fix", (exchange.host, exchange.ports["fix"]), ["USER1"], "secret") as lines:
+        made = mixes.pairs(lines, DIALECTS["fix"](), ["ZVZZT"])
+        offer(made, 1000, 0.01)
+        exchange.send("USER1", message)
+        assert offer(made, 1000, 0.02).figures["unanswered"] == 0
+    assert exchange.orders("USER1")["positions"]["ZVZZT"]["bought"] == 1500
 
 
 @pytest.mark.parametrize(

@@ -2,14 +2,14 @@
 
 import socket
 from collections import deque
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 
 import pytest
 
 from afterbell.clients import SessionError
 from afterbell.clients.load import mixes, report
 from afterbell.clients.load.histogram import Histogram
-from afterbell.clients.load.run import MAX_IN_FLIGHT
+from afterbell.clients.load.lines import MAX_IN_FLIGHT
 from afterbell.clients.load.soup_line import SoupLine
 from afterbell.clients.load.trials import Trial, offer, search
 from afterbell.clients.orders.client import DIALECTS
@@ -52,22 +52,26 @@ class Simulation:
             del self.unsent[: self.far.send(self.unsent)]
         return self.now
 
-    def offer(self, rate, seconds, **options):
+    @contextmanager
+    def line(self):
         line = SoupLine("ouch", ("", 0), "USER1", "secret")
         line.socket, self.far = socket.socketpair()
         with line.socket, self.far:
-            self.far.sendall(self.session_start(line))
+            for end in (line.socket, self.far):
+                end.settimeout(0)
+            self.session.receive(ClientSession("USER1", "secret").login())
+            self.session.login()
+            self.far.sendall(self.session.accept("DAY", 1))
             line.number_from(1)
-            return offer(
-                mixes.pairs([line], DIALECTS["ouch"](), ["AAPL"]), rate, seconds, clock=self, **options
-            )
+            yield line
 
-    def session_start(self, line):
-        for end in (line.socket, self.far):
-            end.settimeout(0)
-        self.session.receive(ClientSession("USER1", "secret").login())
-        self.session.login()
-        return self.session.accept("DAY", 1)
+    def offer(self, rate, seconds, **options):
+        with self.line() as line:
+            return offer(pairs(line), rate, seconds, clock=self, **options)
+
+
+def pairs(*lines):
+    return mixes.pairs(list(lines), DIALECTS["ouch"](), ["AAPL"])
 
 
 def test_a_rate_that_holds_is_timed_as_the_venue_answers():
@@ -93,6 +97,14 @@ def test_a_slow_venue_is_blamed_with_its_queue(count):
     assert trial.figures["done_per_second"] == pytest.approx(10_000, rel=0.02)
     assert trial.figures["max_us"] == pytest.approx(90 * count, rel=0.02)
     assert report.of_trial(trial).verdict.startswith("The venue did not keep up")
+
+
+def test_one_slow_account_fails_the_run():
+    quick, slow = Simulation(service=US, step=100 * US), Simulation(service=4 * MS, step=100 * US)
+    with quick.line() as first, slow.line() as second:
+        assert (
+            offer(pairs(first, second), 1_000, 0.1, clock=lambda: max(quick(), slow())).limited_by == "venue"
+        )
 
 
 def test_a_slow_generator_says_so_and_its_lateness_is_not_the_venues():
