@@ -19,8 +19,9 @@ from .measuring import interleaved, notice, row
 from .offline import PLAIN, OfflineDay
 
 
-def play_alone(flow):
-    day, security, owner, orders = Day(10 * HOUR, Parameters()), Security("AAPL", 1), Owner(), {}
+def play_alone(flow, orders=None):
+    day, security, owner = Day(10 * HOUR, Parameters()), Security("AAPL", 1), Owner()
+    orders = {} if orders is None else orders
     engine = Engine(security, day, Feed())
     enter, cancel, buy, sell = engine.enter, engine.cancel, Side.BUY, Side.SELL
     start = time.perf_counter()
@@ -74,6 +75,12 @@ class Fills(liquibook.OrderListener):
     on_accept = on_cancel = on_reject = on_cancel_reject = ignore
 
 
+class AllOrders(dict):
+    """It keeps the cancelled ones too."""
+
+    pop = dict.__getitem__
+
+
 def check_volumes(flow):
     """Untimed. limit-order-book reports no fills, so its volume is what left its book."""
     fills, book, left = Fills(), LimitOrderBook(), 0
@@ -82,10 +89,9 @@ def check_volumes(flow):
         before = book.volume()
         book.limit(sign > 0, number, shares, price) if shares else book.cancel(number)
         left += before + shares - book.volume() if shares else 0
-    offline = OfflineDay(at="15:55:01")  # from 15:55 the engine adds up what it trades
-    offline.rate(flow)
+    play_alone(flow, orders := AllOrders())
     volumes = {
-        "afterbell": offline.engine.market.data.late_shares,
+        "afterbell": sum(order.executed for order in orders.values()) // 2,
         "liquibook": fills.volume,
         "limit-order-book": left // 2,
     }
