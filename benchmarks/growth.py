@@ -139,7 +139,8 @@ def commands(size, port):
     return {
         **dict.fromkeys(("GET /health", "GET /metrics", "GET /v1/status", "GET /v1/symbols")),
         **dict.fromkeys(f"GET /v1/symbols/{{symbol}}{part}" for part in ("", "/book", "/tape")),
-        "GET /v1/accounts/{name}/log": None,
+        "GET /v1/accounts": None,
+        **dict.fromkeys(f"GET /v1/accounts/{{name}}/{part}" for part in ("log", "orders", "orders/{id}")),
         "PUT /v1/symbols/{symbol}/away": lambda n: {"bid": f"9{n % 10}.00"},
         "POST /v1/symbols/{symbol}/short-sale-test": lambda n: {"on": n % 2 == 0},
         "POST /v1/symbols/{symbol}/orders": lambda _: {"side": "buy", "quantity": 100, "price": "100.00"},
@@ -149,8 +150,10 @@ def commands(size, port):
         "PUT /v1/accounts/{account}/latency": lambda _: {"latency": "0"},
         "POST /v1/accounts/{account}/reject-next": lambda _: {"code": "halted"},
         "POST /v1/accounts/{account}/skip-sequence": None,
+        "POST /v1/accounts/{account}/send": lambda _: {"message": "test-request"},
         "POST /v1/accounts/{account}/cut": lambda _: {"after": 1_000_000},
         "PUT /v1/accounts/{account}/faults": lambda _: {"withhold_heartbeats": False},
+        "DELETE /v1/accounts/{account}/faults": None,
         "PUT /v1/feed/faults": None,
         "POST /v1/feed/messages": lambda _: {"message": "N", "symbol": "AAPL"},
         "POST /v1/feed/subscribers": lambda _: {"port": port},
@@ -180,7 +183,9 @@ def call_costs(exchange, size):
         )
 
         def measure(route, bodies):
-            method, path = route.format(symbol="AAPL", name="USER1", account="USER1", port=port).split()
+            method, path = route.format(
+                symbol="AAPL", name="USER1", account="USER1", port=port, id=size
+            ).split()
             requests = [
                 Request(exchange.url + path, json.dumps(body or {}).encode(), method=method)
                 for body in bodies

@@ -126,7 +126,7 @@ def many_symbols(count):
 
 
 def run():
-    rates = interleaved({"one": spread_over(1, 1), "many": spread_over(100, 50)}, turns=3)
+    rates = interleaved({"one": spread_over(1, 1), "many": spread_over(100, 50)}, turns=9)
     row(
         "100 symbols and 50 clients, of the one-symbol rate",
         100 * rates["many"] / rates["one"],
