@@ -18,11 +18,11 @@ from urllib.request import Request, urlopen
 from msgspec import structs
 
 from afterbell.clients import Inexpressible, Order
-from afterbell.clients.money import to_decimal
 from afterbell.clients.orders.client import DIALECTS
 from afterbell.protocol import mold, ouch50
 from afterbell.protocol.soup.client import ClientSession
 from afterbell.server.control import routes
+from afterbell.server.words.money import to_decimal
 
 from . import traffic
 from .measuring import cpu_seconds, interleaved, row

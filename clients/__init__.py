@@ -7,14 +7,15 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from ..server.errors import Inexpressible
+    from ..server.words.order import Order
     from .control import Control
-    from .errors import ControlError, Inexpressible, SessionError
+    from .errors import ControlError, SessionError
     from .feed import events as feed_events
     from .feed.consumer import FeedConsumer
     from .launch import Exchange
     from .orders import events
     from .orders.client import OrderClient
-    from .orders.order import Order
 
 __all__ = [
     "Control",
@@ -35,8 +36,8 @@ _CLASSES = {
     "ControlError": ".errors",
     "Exchange": ".launch",
     "FeedConsumer": ".feed.consumer",
-    "Inexpressible": ".errors",
-    "Order": ".orders.order",
+    "Inexpressible": "..server.errors",
+    "Order": "..server.words.order",
     "OrderClient": ".orders.client",
     "SessionError": ".errors",
 }

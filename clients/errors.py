@@ -3,10 +3,6 @@
 from ..server.errors import UserError
 
 
-class Inexpressible(UserError):
-    """The protocol has no way to ask for this."""
-
-
 class SessionError(UserError):
     """A connection could not be made, was refused, or is over for good."""
 

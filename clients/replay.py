@@ -10,11 +10,11 @@ from msgspec import Struct
 from ..engine.model.prices import best_of
 from ..server.errors import UserError
 from ..server.history.lobster import ADD, DELETE, EXECUTE, Levels, Row
+from ..server.words.money import to_decimal
+from ..server.words.order import Order
 from .files.lobster import Sample
-from .money import to_decimal
 from .orders import events
 from .orders.client import OrderClient
-from .orders.order import Order
 
 _BATCH: Final = 2_000  # rows between waits, at the most
 _MISSES_SHOWN: Final = 50

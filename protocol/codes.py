@@ -6,6 +6,8 @@ FIX_PROTOCOLS: Final = ("fix", "flite")  # those with a FIX session, as against 
 
 SIDES: Final = {"buy": "B", "sell": "S", "short": "T", "short-exempt": "E"}
 FIX_SIDES: Final = {"buy": "1", "sell": "2", "short": "5", "short-exempt": "6"}
+SIDE_WORDS: Final = {letter: word for word, letter in SIDES.items()}
+FIX_SIDE_WORDS: Final = {code: word for word, code in FIX_SIDES.items()}
 
 # OUCH 4.2 and RASH give a time in force in seconds. These values have their own meaning.
 IOC_SECONDS: Final = 0

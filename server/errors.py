@@ -24,6 +24,10 @@ class ConflictError(UserError):
     """An operator command does not fit the state of the market. Nothing was changed."""
 
 
+class Inexpressible(UserError):
+    """The protocol has no way to ask for this."""
+
+
 def refuse_all(mistakes: list[str]) -> None:
     """Raises one `UserError` for all that are found in a file, if there are any."""
     if len(mistakes) > 1:

@@ -122,7 +122,7 @@ def _read(path: Path | None, base: "Config", account: str | None, symbol: str | 
 
 
 def _chosen(script: "Script", given: list[str], protocol: str) -> list[str]:
-    from ..scenarios.words import unknown
+    from ...server.words.words import unknown
 
     names = {step.name.lower(): step for step in script.steps[1:]}
     for name in given:

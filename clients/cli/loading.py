@@ -54,8 +54,8 @@ def _symbols(reached: "Control", given: str | None, own: list[str], wanted: int)
 def _quote(state: "Json") -> tuple[int, int]:
     """The national best bid and offer. One that is missing is made up."""
     from ...engine.model.prices import CENT
+    from ...server.words.money import to_units
     from ..load.mixes import USUAL_PRICE
-    from ..money import to_units
 
     bid, ask = [to_units(state["nbbo"][side] or "0") for side in ("bid", "ask")]
     price = bid or ask or to_units(state["last"] or state["prior_close"] or "0") or USUAL_PRICE

@@ -95,11 +95,11 @@ def order(
     connect: Connect = DEFAULT_ADDRESS,
 ) -> None:
     """Send one order, and show the replies with their reasons. Exits 1 if it is rejected."""
+    from ...server.words.words import Words, split
     from ..display import log_line
     from ..orders import events
     from ..orders.client import DIALECTS
     from ..scenarios.lines.orders import fitted, read_order
-    from ..scenarios.words import Words, split
 
     reached = control(connect)
 

@@ -4,7 +4,7 @@ from typing import Any, Final
 
 from ...protocol import itch
 from ...protocol.itch_reader import decode
-from ..money import optional, to_decimal
+from ...server.words.money import optional, to_decimal
 from . import events
 from .events import Added, Deleted
 from .resting import Resting

@@ -5,8 +5,8 @@ from collections import Counter
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from ...server.words.request_terms import Message
 from ..orders import events
-from ..orders.request_terms import Message
 from ..scenarios import phrasing
 
 Reply = tuple[str, events.Event]  # with its account

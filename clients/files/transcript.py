@@ -4,27 +4,26 @@ from pathlib import Path
 from typing import Any, Final
 
 from ...engine.model.prices import dollars
-from ...protocol import itch
+from ...protocol import codes, itch
 from ...protocol.codes import FIX_PROTOCOLS
 from ...protocol.soup.framing import PACKET_HEADER, split_packets
 from ...server.config import load_config
 from ...server.dates import midnight_ms
-from ...server.errors import UserError
+from ...server.errors import Inexpressible, UserError
 from ...server.ports.decoding import describe
 from ...server.ports.house import OPERATOR
 from ...server.store.journal import Journal, Record, settings_of_day
 from ...server.streams import FEED
 from ...server.venue import commands
-from ..errors import Inexpressible
+from ...server.words.request_terms import Message, as_replaced, read_order
+from ...server.words.words import Words, split
 from ..feed.book import FeedBook
 from ..orders import events
 from ..orders.client import DIALECTS
-from ..orders.dialect import SIDE_WORDS, Dialect
-from ..orders.request_terms import Message, as_replaced, read_order
+from ..orders.dialect import Dialect
 from ..orders.requests import Request, read_request
 from ..scenarios import phrasing
 from ..scenarios.lines import orders as order_lines
-from ..scenarios.words import Words, split
 from .chains import Chain, Entry, Lines, Named, Reply
 from .sequencing import FixSequence
 
@@ -175,9 +174,9 @@ class Transcript:
         if request.kind == "cancel":
             return f"cancel {target.name}" + f" to {request.quantity}" * bool(request.quantity)
         if request.kind == "modify":
-            if message["side"] not in SIDE_WORDS:
+            if message["side"] not in codes.SIDE_WORDS:
                 raise Inexpressible("it has no side")
-            return f"modify {target.name} {SIDE_WORDS[message['side']]} {request.quantity}"
+            return f"modify {target.name} {codes.SIDE_WORDS[message['side']]} {request.quantity}"
         protocol = self.protocols[account]
         wanted = as_replaced(protocol, target.message, message)
         orders = (read_order(protocol, target.message), read_order(protocol, wanted))

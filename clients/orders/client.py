@@ -12,6 +12,7 @@ from ...protocol.codes import FIX_PROTOCOLS
 from ...protocol.soup.client import ClientSession
 from ...server.config.settings import Ports
 from ...server.defaults import DEFAULT_ACCOUNT, DEFAULT_PASSWORD, LOOPBACK
+from ...server.words.order import Order, Side
 from ..control import Control, Json
 from ..errors import ControlError, SessionError
 from ..link import Link, SoupLink
@@ -21,7 +22,6 @@ from .events import Event
 from .fix import Fix
 from .fix_link import FixLink
 from .flite import Flite
-from .order import Order, Side
 from .ouch42 import Ouch42
 from .ouch50 import Ouch50
 from .rash import Rash

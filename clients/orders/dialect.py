@@ -4,12 +4,10 @@ from abc import ABC, abstractmethod
 from typing import ClassVar, Final
 
 from ...protocol import codes
-from ..errors import Inexpressible
+from ...server.errors import Inexpressible
+from ...server.words.order import Order
 from .events import Canceled, Event
-from .order import Order
 
-SIDE_WORDS: Final = {letter: word for word, letter in codes.SIDES.items()}
-FIX_SIDE_WORDS: Final = {code: word for word, code in codes.FIX_SIDES.items()}
 PEG_LETTERS: Final = {"midpoint": "M", "primary": "R", "market": "P", "market-maker": "Q"}
 _SECONDS: Final = {
     "day": codes.MARKET_HOURS_SECONDS,

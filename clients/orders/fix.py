@@ -9,11 +9,11 @@ from ...engine.model.prices import dollars
 from ...protocol import codes
 from ...protocol.fix import codec, tags
 from ...protocol.fix.codec import Fields
-from ..money import Price, to_units
+from ...server.words.money import Price, to_units
+from ...server.words.order import Order
 from . import events
-from .dialect import FIX_SIDE_WORDS, PEG_LETTERS, Dialect
+from .dialect import PEG_LETTERS, Dialect
 from .events import Event
-from .order import Order
 from .rash import peg_letter
 
 _TIMES: Final = {"day": "0", "extended": "5", "ioc": "3", "on-open": "2", "on-close": "7", "etc": "E"}
@@ -85,7 +85,12 @@ class AnyFix(Dialect):
         match kind:
             case "0":
                 return events.Accepted(
-                    name, FIX_SIDE_WORDS[fields[tags.SIDE]], leaves, fields[tags.SYMBOL], price, int(chain)
+                    name,
+                    codes.FIX_SIDE_WORDS[fields[tags.SIDE]],
+                    leaves,
+                    fields[tags.SYMBOL],
+                    price,
+                    int(chain),
                 )
             case "1" | "2":
                 fill = (
@@ -104,7 +109,7 @@ class AnyFix(Dialect):
             case "6":
                 return events.CancelPending(name)
             case "D" if fields.get(tags.EXEC_RESTATEMENT_REASON) == "2":  # an operator's correction
-                return events.Modified(name, FIX_SIDE_WORDS[fields[tags.SIDE]], leaves)
+                return events.Modified(name, codes.FIX_SIDE_WORDS[fields[tags.SIDE]], leaves)
             case "D":
                 return events.Canceled(name, before - leaves, text)
         return events.Rejected(name, text)

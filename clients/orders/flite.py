@@ -8,11 +8,11 @@ from ...engine.model.prices import dollars
 from ...protocol import codes
 from ...protocol.fix import tags
 from ...protocol.fix.codec import Fields
-from ..money import to_units
+from ...server.words.money import to_units
+from ...server.words.order import Order
 from . import events
 from .events import Event
 from .fix import AnyFix, as_request
-from .order import Order
 from .ouch42 import fixed_display
 
 _TIMES: Final = {"day": "0", "extended": "1", "ioc": "3", "on-open": "3", "on-close": "3", "etc": "E"}

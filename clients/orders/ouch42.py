@@ -2,11 +2,11 @@
 
 from ...engine.model.prices import MARKET
 from ...protocol import codes, ouch42
-from ..money import optional, to_decimal, to_units
+from ...server.words.money import optional, to_decimal, to_units
+from ...server.words.order import Order
 from . import events
-from .dialect import SIDE_WORDS, Dialect, with_death
+from .dialect import Dialect, with_death
 from .events import Event
-from .order import Order
 
 
 def fixed_display(dialect: Dialect, order: Order) -> str:
@@ -59,7 +59,7 @@ class Ouch42(Dialect):
         reply = ouch42.OUTBOUND.decode(message)
         match reply:
             case ouch42.Accepted():
-                side, price = SIDE_WORDS[reply.side], optional(reply.price)
+                side, price = codes.SIDE_WORDS[reply.side], optional(reply.price)
                 accepted = events.Accepted(
                     reply.token, side, reply.shares, reply.stock, price, reply.order_reference_number
                 )
@@ -81,7 +81,7 @@ class Ouch42(Dialect):
             case ouch42.Rejected():
                 return [events.Rejected(reply.token, reply.reason)]
             case ouch42.Modified():
-                return [events.Modified(reply.token, SIDE_WORDS[reply.side], reply.shares)]
+                return [events.Modified(reply.token, codes.SIDE_WORDS[reply.side], reply.shares)]
             case ouch42.PriorityUpdate():
                 return [events.Reprioritized(reply.token, to_decimal(reply.price))]
             case ouch42.CancelPending():

@@ -5,11 +5,11 @@ from typing import Final
 from ...engine.model.prices import MARKET
 from ...protocol import codes, ouch50
 from ...protocol.ouch50 import Options
-from ..money import optional, to_decimal, to_units
+from ...server.words.money import optional, to_decimal, to_units
+from ...server.words.order import Order
 from . import events
-from .dialect import PEG_LETTERS, SIDE_WORDS, Dialect, with_death
+from .dialect import PEG_LETTERS, Dialect, with_death
 from .events import Event
-from .order import Order
 
 _TIMES: Final = {"day": "0", "extended": "5", "ioc": "3", "on-open": "3", "on-close": "3", "etc": "E"}
 _DISPLAYS: Final = {"anonymous": "Y", "attributed": "A", "hidden": "N"}
@@ -98,7 +98,7 @@ class Ouch50(Dialect):
         channel = f"{index}/" if index else ""  # as the venue names an order of another client's
         name = channel + str(getattr(reply, "user_ref_num", ""))
         if isinstance(reply, ouch50.Accepted):
-            side, price = SIDE_WORDS[reply.side], optional(reply.price)
+            side, price = codes.SIDE_WORDS[reply.side], optional(reply.price)
             accepted = events.Accepted(
                 name, side, reply.quantity, reply.symbol, price, reply.order_reference_number
             )
@@ -124,7 +124,7 @@ def _event(name: str, reply: ouch50.Outbound) -> Event:
         case ouch50.Rejected():
             return events.Rejected(name, f"0x{reply.reason:04X}")
         case ouch50.Modified():
-            return events.Modified(name, SIDE_WORDS[reply.side], reply.quantity)
+            return events.Modified(name, codes.SIDE_WORDS[reply.side], reply.quantity)
         case ouch50.Restated(reason="R", options=options):
             return events.Replenished(
                 name, options.display_quantity or 0, optional(options.display_price or 0)

@@ -3,11 +3,11 @@
 from typing import Any, Final
 
 from ...protocol import codes, rash
-from ..money import optional, to_decimal, to_units
+from ...server.words.money import optional, to_decimal, to_units
+from ...server.words.order import Order
 from . import events
-from .dialect import PEG_LETTERS, SIDE_WORDS, Dialect
+from .dialect import PEG_LETTERS, Dialect
 from .events import Event
-from .order import Order
 
 _FOR_CROSS: Final = {"on-open": codes.ON_OPEN_SECONDS, "on-close": codes.ON_CLOSE_SECONDS}
 
@@ -61,7 +61,7 @@ class Rash(Dialect):
         reply = rash.OUTBOUND.decode(message)
         match reply:
             case rash.Accepted():
-                side, price = SIDE_WORDS[reply.side], optional(reply.price)
+                side, price = codes.SIDE_WORDS[reply.side], optional(reply.price)
                 return [
                     events.Accepted(
                         reply.token, side, reply.shares, reply.symbol, price, reply.order_reference_number

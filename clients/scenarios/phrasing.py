@@ -8,12 +8,12 @@ from ...engine.model.prices import dollars
 from ...engine.model.times import MILLISECOND, time_of_day
 from ...protocol import codes
 from ...server.config.text import parse_price
+from ...server.errors import Inexpressible
 from ...server.venue import commands
+from ...server.words.order import EPOCH, Order
 from ..display import event_name
-from ..errors import Inexpressible
 from ..feed import events as feed_events
 from ..orders import events
-from ..orders.order import EPOCH, Order
 
 _PLAIN: Final = Order("buy", 0, "")
 _HEAD: Final = ("side", "quantity", "symbol", "price")

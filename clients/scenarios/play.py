@@ -7,13 +7,13 @@ from dataclasses import dataclass, field
 from typing import Any, Final, TypeVar
 
 from ...server.defaults import DEFAULT_PASSWORD
+from ...server.words.order import Order
 from ..control import Control, Json, is_turn_near
 from ..display import event_line, feed_line, log_line
 from ..feed import events as feed_events
 from ..feed.consumer import FeedConsumer
 from ..orders import events
 from ..orders.client import OrderClient
-from ..orders.order import Order
 from .candidate import Candidate
 from .failure import Failure, Unplayable
 from .preamble import Preamble

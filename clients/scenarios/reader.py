@@ -12,13 +12,13 @@ from ...server.config import Config
 from ...server.config.kinds import paths_in
 from ...server.config.text import parse_price, parse_time, read_text, split_setting
 from ...server.errors import UserError, refuse_all
+from ...server.words.order import CHOICES, Order
+from ...server.words.words import Words, split, unknown
 from ..control import Json
 from ..orders.client import DIALECTS
-from ..orders.order import CHOICES, Order
 from .lines import examination, expectations, operator, orders, state
 from .preamble import Preamble
 from .script import Action, Line, Named, Script, Step
-from .words import Words, split, unknown
 
 BUILTIN: Final = Path(__file__).with_name("rulebook")
 _SUFFIXES: Final = (".scenario", ".scn", ".txt")

@@ -6,13 +6,13 @@ from typing import Final
 
 from ...server.config.kinds import ACCOUNT_NAME
 from ...server.config.text import suggest
-from ..errors import Inexpressible
+from ...server.errors import Inexpressible
+from ...server.words.order import Order
+from ...server.words.words import Words, unknown
 from ..orders.client import DIALECTS
 from ..orders.dialect import Dialect
-from ..orders.order import Order
 from .play import Play
 from .preamble import Preamble
-from .words import Words, unknown
 
 Action = Callable[[Play], Awaitable[object]]
 DEFAULT_PIVOT: Final = 100_000

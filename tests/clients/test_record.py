@@ -9,12 +9,12 @@ from msgspec import structs
 
 from afterbell.clients import Exchange, Inexpressible, Order, events
 from afterbell.clients.orders.client import DIALECTS
-from afterbell.clients.orders.request_terms import read_order
 from afterbell.clients.scenarios import reader
 from afterbell.server.config import load_config
 from afterbell.server.ports.decoding import describe
 from afterbell.server.store.store import Store
 from afterbell.server.venue import inputs
+from afterbell.server.words.request_terms import read_order
 from support import rig
 from support.flow import WITH_ROUTING, random_order
 from support.invariants import ROUTING, Audit

@@ -4,8 +4,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from afterbell.clients.display import event_name
-from afterbell.clients.money import to_units
 from afterbell.protocol import ouch50
+from afterbell.server.words.money import to_units
 from support.reference_book import ReferenceBook
 from support.rig import Rig
 

@@ -8,11 +8,11 @@ import sys
 import pytest
 
 from afterbell.clients import Order
-from afterbell.clients.money import to_decimal
 from afterbell.clients.scenarios import reader
 from afterbell.protocol import ouch50
 from afterbell.server.config import load_config
 from afterbell.server.venue import commands
+from afterbell.server.words.money import to_decimal
 from support.rig import Rig
 from support.stock import Stock
 

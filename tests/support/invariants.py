@@ -10,13 +10,13 @@ from unittest.mock import patch
 from msgspec import structs
 
 from afterbell.clients import Inexpressible, events, feed_events
-from afterbell.clients.money import to_units
 from afterbell.engine.model.prices import MARKET
 from afterbell.engine.rules import trade_now
 from afterbell.protocol.codes import FIX_PROTOCOLS
 from afterbell.server.config.text import parse_time
 from afterbell.server.errors import UserError
 from afterbell.server.venue import commands
+from afterbell.server.words.money import to_units
 
 from .book_checks import check_display, check_locks, sets_off
 from .flow import KINDS, MOMENTS, WITH_ROUTING, cents, random_away, random_order

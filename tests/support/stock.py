@@ -13,7 +13,6 @@ from enum import Enum
 import pytest
 
 from afterbell.clients import feed_events
-from afterbell.clients.money import to_units
 from afterbell.engine.model.attributes import Attributes
 from afterbell.engine.model.orders import Order, Side
 from afterbell.engine.model.prices import MARKET, dollars
@@ -23,6 +22,7 @@ from afterbell.protocol import codes, ouch50
 from afterbell.protocol.soup.framing import PACKET_HEADER
 from afterbell.server.config.text import parse_price, parse_time
 from afterbell.server.venue import commands
+from afterbell.server.words.money import to_units
 
 from .rig import Rig
 

@@ -8,13 +8,13 @@ from typing import Final
 
 from ....engine.model.times import SECOND
 from ....server.config.text import parse_duration
+from ....server.words.words import Words
 from ...control import Json
 from ..books import PARTS, Report, read_report
 from ..candidate import Candidate, Sent
 from ..failure import Failure
 from ..play import Play
 from ..script import Script
-from ..words import Words
 from .waiting import Check, hear_out, instruct, label, raise_breach, told, until
 
 _GRACE: Final = 0.3  # seconds, for a client to read what it was sent, or for a request too many to show

@@ -7,17 +7,17 @@ from typing import Final
 import msgspec
 
 from ....protocol.codes import FIX_PROTOCOLS
+from ....server.words.money import optional, to_units
+from ....server.words.order import CHOICES, Order
+from ....server.words.words import Words
 from ...control import Json
 from ...display import event_line
-from ...money import optional, to_units
 from ...orders import events
 from ...orders.client import SOUP_DIALECTS
-from ...orders.order import CHOICES, Order
 from ..candidate import Candidate, Sent
 from ..failure import Failure, Unplayable
 from ..play import Play
 from ..script import Action, Script
-from ..words import Words
 from . import bookkeeping, orders, session
 from .waiting import Check, hear_out, instruct, label, told, until
 

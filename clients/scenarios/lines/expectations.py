@@ -5,8 +5,9 @@ from typing import Any, Final
 
 from ....protocol import codes
 from ....server.ports.house import OPERATOR
+from ....server.words.money import to_decimal
+from ....server.words.words import FLAG, Words, plain, unknown
 from ...display import event_line
-from ...money import to_decimal
 from ...orders import events
 from ...orders.client import DIALECTS
 from ...orders.flite import Flite
@@ -16,7 +17,6 @@ from ...orders.rash import Rash
 from ..failure import Failure
 from ..play import Play, Tracked
 from ..script import Action, Script
-from ..words import FLAG, Words, plain, unknown
 from . import feed, state
 
 _KINDS: Final[dict[str, type[events.Event]]] = {

@@ -4,12 +4,12 @@ from collections.abc import Callable
 from typing import Any, Final
 
 from ....protocol import itch
+from ....server.words.words import FLAG, Words, plain
 from ...display import event_line
 from ...feed import events
 from ..failure import Failure
 from ..play import Play
 from ..script import Action
-from ..words import FLAG, Words, plain
 
 _SHOWN: Final = 12  # events in a failure
 _STATES: Final = ("trading", "halted", "quoting", "paused")

@@ -11,14 +11,14 @@ from ....server.config.text import parse_latency
 from ....server.ports.house import OPERATOR
 from ....server.venue.commands import PlaceOrder
 from ....server.venue.operator import RARE_MESSAGES
+from ....server.words.order import CHOICES
+from ....server.words.words import FLAG, Words, on_or_off, plain, unknown
 from ...control import Control
 from ...feed.events import Cross
 from ...orders.client import FIX_DIALECTS, SOUP_DIALECTS
-from ...orders.order import CHOICES
 from ..failure import Failure
 from ..play import Play
 from ..script import Action, Script
-from ..words import FLAG, Words, on_or_off, plain, unknown
 from . import orders
 
 

@@ -10,14 +10,14 @@ from ....engine.model.times import MILLISECOND, SECOND
 from ....server.config.text import parse_duration, parse_time
 from ....server.dates import midnight_ms
 from ....server.ports.house import OPERATOR
+from ....server.words.order import CHOICES, EPOCH, Order, Side
+from ....server.words.words import FLAG, Words, one_of, plain
 from ...control import Json
 from ...orders.client import DIALECTS
 from ...orders.dialect import Dialect
 from ...orders.fix import Fix
-from ...orders.order import CHOICES, EPOCH, Order, Side
 from ..play import Play
 from ..script import Action, Named, Script
-from ..words import FLAG, Words, one_of, plain
 
 _RESERVED: Final = ("feed", "book", "nothing", "log", "nbbo", "bands", "close", "etc", "cross")
 # The words that stand for a value of a field.

@@ -6,13 +6,13 @@ from functools import partial
 from typing import Final
 
 from ....protocol.codes import FIX_PROTOCOLS
+from ....server.words.order import Order
+from ....server.words.words import Words
 from ...orders.client import FIX_DIALECTS
-from ...orders.order import Order
 from ..candidate import Candidate
 from ..failure import Failure
 from ..play import Play
 from ..script import Script
-from ..words import Words
 from .waiting import Check, first_of, hear_out, instruct, until
 
 _BEAT_SLACK: Final = 0.7  # seconds

@@ -4,12 +4,12 @@ from collections.abc import Callable
 from decimal import Decimal
 from typing import Final
 
+from ....server.words.words import FLAG, Words
 from ...control import Json
 from ...display import book_lines, piece_line
 from ..failure import Failure
 from ..play import Play
 from ..script import Action, Script
-from ..words import FLAG, Words
 
 
 def book_row(words: Words) -> str:

@@ -6,7 +6,7 @@ from typing import Final, Literal, get_args
 from msgspec import Struct
 
 from ...engine.model.attributes import Prevention, PreventionLevel
-from ..money import Price, to_units
+from .money import Price, to_units
 
 Side = Literal["buy", "sell", "short", "short-exempt"]
 TimeInForce = Literal["day", "extended", "ioc", "on-open", "on-close", "etc", "gtmc"]

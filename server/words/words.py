@@ -6,9 +6,9 @@ from collections.abc import Callable, Collection, Mapping
 from decimal import Decimal
 from typing import Any, Final
 
-from ...server.config.kinds import SYMBOL_NAME
-from ...server.config.text import parse_duration, parse_price, parse_shares, quoted, suggest
-from ..money import to_decimal
+from ..config.kinds import SYMBOL_NAME
+from ..config.text import parse_duration, parse_price, parse_shares, quoted, suggest
+from .money import to_decimal
 
 _WORD: Final = re.compile(r'(#.*)|("[^"]*"|@|[^\s"@]+)|(")')
 _SETTING_WORD: Final = re.compile(r'(#.*)|((?:"[^"]*"|[^\s"])+)|(")')

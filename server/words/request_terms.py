@@ -6,11 +6,11 @@ from typing import Any, Final
 from ...engine.model.prices import MARKET
 from ...engine.model.times import MILLISECOND
 from ...protocol import codes
+from ...protocol.codes import FIX_SIDE_WORDS, SIDE_WORDS
 from ...protocol.fix import codec, tags
-from ...server.ports.terms import binary_limit
 from ..errors import Inexpressible
-from ..money import optional, to_decimal, to_units
-from .dialect import FIX_SIDE_WORDS, SIDE_WORDS
+from ..ports.terms import binary_limit
+from .money import optional, to_decimal, to_units
 from .order import EPOCH, Order
 
 Message = dict[str, Any]  # decoded
