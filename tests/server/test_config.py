@@ -3,6 +3,7 @@ import codecs
 import pytest
 
 from afterbell.server.config import default_config_text, load_config
+from afterbell.server.config.schema import LISTINGS, SECTIONS, settings_of
 from afterbell.server.errors import UserError
 
 TEXT = '# caf\xe9\n[rules]\nreplenish_delay = "1ms"\n\n[symbols."BRK.A"]\nprior_close = "$1,250.50"\n'
@@ -15,6 +16,17 @@ def loaded(tmp_path, data):
 
 def test_the_printed_default_is_the_default(tmp_path):
     assert loaded(tmp_path, default_config_text().encode()) == load_config()
+
+
+def test_the_printed_default_fits_80_columns():
+    assert [line for line in default_config_text().splitlines() if len(line) > 80] == []
+
+
+def test_the_printed_default_has_each_meaning_above_its_setting():
+    unwrapped = default_config_text().replace("\n# ", " ")
+    for table in [*SECTIONS.values(), *[listing.entry for listing in LISTINGS.values()]]:
+        for key, setting in settings_of(table).items():
+            assert f" {setting.meaning}\n{key} = " in unwrapped
 
 
 @pytest.mark.parametrize(
