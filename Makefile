@@ -6,7 +6,7 @@ SOURCE := pyproject.toml setup.py $(shell find protocol engine server clients -t
 # The tests start many processes, and each would compile the source again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test test-long test-lowest lint bench simulate fingerprint certify fuzz mutate clean
+.PHONY: run test test-long test-lowest lint samples bench simulate fingerprint certify fuzz mutate clean
 
 run: $(VENVS)/run/ready
 	$(VENVS)/run/bin/afterbell serve --bots $(ARGS)
@@ -27,6 +27,10 @@ lint: $(VENVS)/lint/ready
 	$(VENVS)/lint/bin/python -c "import setup; setup.make_tree()"
 	cd build/tree && ../../$(VENVS)/lint/bin/mypy --config-file ../../pyproject.toml -p afterbell
 	cd build/tree && ../../$(VENVS)/lint/bin/lint-imports --no-logo ../../pyproject.toml
+
+# Rewrites the output that the docs show. It runs the source in place, so any test environment will do.
+samples: $(if $(wildcard $(VENVS)/test/ready),,$(VENVS)/test/ready)
+	PYTHONPATH=tests $(VENVS)/test/bin/python -m support.samples $(ARGS)
 
 bench: $(VENVS)/bench/ready
 	$(VENVS)/bench/bin/python -m benchmarks $(ARGS)
