@@ -7,25 +7,22 @@ from typing import Any, Final
 import msgspec
 from aiohttp import web
 
-from ..config.text import parse_duration, parse_time, parsed, quoted
-from ..errors import NotFoundError, UserError
+from ..config.text import parse_duration, parse_time, parsed
+from ..errors import UserError
 from ..gateway.gateway import Gateway
 from ..gateway.publisher import LEASE_SECONDS, MoldPublisher
 from ..logs import log
-from ..ports.base import Port
 from ..ports.house import OPERATOR
-from ..ports.story import Story
 from ..venue import commands
-from ..venue.day import TradingDay
-from . import accounts, bodies, views
+from . import bodies, views
+from .account_routes import AccountRoutes
 from .bodies import as_json, read_body
 from .faults import FaultRoutes
 from .guard import errors_as_json, guard, is_loopback
-from .positions import Ledger, Position
+from .queries import count_in, present_day
 
 _CONSOLE: Final = Path(__file__).parent.with_name("console")
 _CONSOLE_FILES: Final = ("index.html", "console.css", "console.js", "panels.js", "charts.js")
-_LISTED: Final = 10_000  # entries or orders in one answer, unless it is asked for more
 _ALL: Final = 1 << 40
 _PAGE_POLICY: Final = "default-src 'self'; img-src 'self' data:; frame-ancestors 'none'"
 _COMMANDS: Final[dict[str, Any]] = {
@@ -46,28 +43,19 @@ _COMMANDS: Final[dict[str, Any]] = {
 }
 
 
-def _count(request: web.Request, name: str, default: int) -> int:
-    given = request.match_info.get(name) or request.query.get(name, str(default))
-    if not (given.isascii() and given.isdigit() and len(given) < 19):
-        raise UserError(f"{name}: {given!r} is not a whole number")
-    return int(given)
-
-
 class ControlApi:
     def __init__(self, gateway: Gateway, publisher: MoldPublisher, ports: dict[str, int]) -> None:
         self._venue = gateway.venue
         self._gateway = gateway
         self._publisher = publisher
         self._ports = ports
-        self._ledgers: dict[Port, Ledger] = {}
-        self._venue.day_starting.append(self._ledgers.clear)
 
     def application(self) -> web.Application:
         config = self._venue.day.config
         pages = {"/" + name.removesuffix("index.html"): _CONSOLE / name for name in _CONSOLE_FILES}
         checks = [guard(config.network, {"/health", *pages}), errors_as_json]
         app = web.Application(middlewares=checks, client_max_size=config.limits.request_bytes)
-        faults = FaultRoutes(self._gateway, self._publisher)
+        accounts, faults = AccountRoutes(self._venue), FaultRoutes(self._gateway, self._publisher)
         handlers: dict[str, Any] = {
             "GET /health": self._health,
             "GET /metrics": self._metrics,
@@ -78,10 +66,10 @@ class ControlApi:
             "GET /v1/symbols/{symbol}": self._symbol,
             "GET /v1/symbols/{symbol}/book": self._book,
             "GET /v1/symbols/{symbol}/tape": self._tape,
-            "GET /v1/accounts": self._accounts,
-            "GET /v1/accounts/{name}/log": self._log,
-            "GET /v1/accounts/{name}/orders": self._orders,
-            "GET /v1/accounts/{name}/orders/{id}": self._why,
+            "GET /v1/accounts": accounts.configured,
+            "GET /v1/accounts/{name}/log": accounts.log,
+            "GET /v1/accounts/{name}/orders": accounts.orders,
+            "GET /v1/accounts/{name}/orders/{id}": accounts.why,
             "POST /v1/accounts/{account}/cut": faults.cut,
             "POST /v1/accounts/{account}/send": faults.send,
             "PUT /v1/accounts/{account}/faults": faults.line,
@@ -100,12 +88,6 @@ class ControlApi:
     async def _done(self, value: object) -> web.Response:
         await self._gateway.drained()
         return as_json(value)
-
-    def _present(self) -> TradingDay:
-        """The day as it stands now, all of which is stored."""
-        self._venue.catch_up()
-        self._venue.require_health()
-        return self._venue.day
 
     async def _health(self, _: web.Request) -> web.Response:
         failure = self._venue.failure
@@ -157,8 +139,8 @@ class ControlApi:
         return as_json({"symbols": list(self._venue.day.directory.by_symbol)})
 
     async def _symbol(self, request: web.Request) -> web.Response:
-        market = self._present().directory.find(request.match_info["symbol"]).market
-        depth = _count(request, "depth", 10)
+        market = present_day(self._venue).directory.find(request.match_info["symbol"]).market
+        depth = count_in(request, "depth", 10)
         ladder = {
             "bids": views.ladder_view(market.book.bids, depth),
             "asks": views.ladder_view(market.book.asks, depth),
@@ -166,71 +148,14 @@ class ControlApi:
         return as_json(views.symbol_view(market) | ladder)
 
     async def _book(self, request: web.Request) -> web.Response:
-        market = self._present().directory.find(request.match_info["symbol"]).market
-        return as_json(views.book_view(market, _count(request, "depth", _ALL)))
-
-    async def _accounts(self, _: web.Request) -> web.Response:
-        config = self._venue.day.config
-        accounts = [
-            {"name": name, "firm": config.firm_of(name), "drop_copy": account.drop_copy}
-            for name, account in config.accounts.items()
-        ]
-        return as_json({"accounts": accounts})
-
-    def _port(self, request: web.Request) -> tuple[str, Port | None]:
-        """The account's name, and its port once it has logged in."""
-        day = self._present()
-        name = day.account_name(request.match_info["name"])
-        return name, day.ports.get(name)
-
-    async def _log(self, request: web.Request) -> web.Response:
-        name, port = self._port(request)
-        after, limit = _count(request, "after", 0), _count(request, "limit", _LISTED)
-        if port is None:
-            entries = []
-        elif "order" in request.query:
-            entries = [each for each in Story(port, request.query["order"]).entries if each[0] > after][
-                :limit
-            ]
-        else:
-            entries = port.log.after(after, limit)
-        shown = [views.entry_view(port.protocol, entry) for entry in entries if port]
-        return as_json({"account": name, "session": self._venue.day.session, "entries": shown})
-
-    async def _orders(self, request: web.Request) -> web.Response:
-        (name, port), day = self._port(request), self._venue.day
-        limit = _count(request, "limit", _LISTED)
-        positions: dict[str, Position] | None = {}
-        if port is not None and port.protocol == "house":
-            positions = None  # it is sent nothing to read them from
-        elif port is not None:
-            if port not in self._ledgers:
-                self._ledgers[port] = Ledger(port)
-            positions = await self._ledgers[port].positions(day.broken)
-        return as_json({"account": name} | accounts.orders_view(port, positions, limit))
-
-    async def _why(self, request: web.Request) -> web.Response:
-        (name, port), given = self._port(request), request.match_info["id"]
-        if port is None:
-            raise NotFoundError(f"{name} has not logged in today, so it has no orders")
-        if port.account.drop_copy:
-            raise NotFoundError(f"{name} is a drop copy; ask the account that entered the order")
-        story = Story(port, given)
-        orders = [port.blotter.orders.get(port.key_named(each)) for each in story.ids]
-        order = next(filter(None, orders), None) or (None if story.entries else port.order_named(given))
-        if order is None and not story.entries:
-            kept = self._venue.day.config.limits.account_log
-            raise NotFoundError(
-                f"{name} has no open order {quoted(given)}, and none is in its log, which keeps the latest "
-                f"{kept:,} entries since the venue started (limits.account_log)"
-            )
-        return as_json({"account": name} | accounts.why_view(port, story, order))
+        market = present_day(self._venue).directory.find(request.match_info["symbol"]).market
+        return as_json(views.book_view(market, count_in(request, "depth", _ALL)))
 
     async def _tape(self, request: web.Request) -> web.Response:
-        day = self._present()
+        day = present_day(self._venue)
         tape = day.feed.tape_of(day.directory.find(request.match_info["symbol"]).market.security)
         return as_json(
-            {"session": day.session, "entries": views.tape_view(tape, _count(request, "after", 0))}
+            {"session": day.session, "entries": views.tape_view(tape, count_in(request, "after", 0))}
         )
 
     async def _subscribe(self, request: web.Request) -> web.Response:
@@ -242,7 +167,7 @@ class ControlApi:
         )
 
     async def _unsubscribe(self, request: web.Request) -> web.Response:
-        self._publisher.unsubscribe(_local_peer(request), _count(request, "port", 0))
+        self._publisher.unsubscribe(_local_peer(request), count_in(request, "port", 0))
         return as_json({})
 
 

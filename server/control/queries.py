@@ -1,0 +1,21 @@
+"""What the routes that only show something have in common: their options, and the day that they show."""
+
+from aiohttp import web
+
+from ..errors import UserError
+from ..running import RunningVenue
+from ..venue.day import TradingDay
+
+
+def count_in(request: web.Request, name: str, default: int) -> int:
+    given = request.match_info.get(name) or request.query.get(name, str(default))
+    if not (given.isascii() and given.isdigit() and len(given) < 19):
+        raise UserError(f"{name}: {given!r} is not a whole number")
+    return int(given)
+
+
+def present_day(venue: RunningVenue) -> TradingDay:
+    """The day as it stands now, all of which is stored."""
+    venue.catch_up()
+    venue.require_health()
+    return venue.day
