@@ -139,12 +139,17 @@ class ControlApi:
         return as_json({"symbols": list(self._venue.day.directory.by_symbol)})
 
     async def _symbol(self, request: web.Request) -> web.Response:
-        market = present_day(self._venue).directory.find(request.match_info["symbol"]).market
+        day = present_day(self._venue)
+        market = day.directory.find(request.match_info["symbol"]).market
         depth = count_in(request, "depth", 10)
         ladder = {
             "bids": views.ladder_view(market.book.bids, depth),
             "asks": views.ladder_view(market.book.asks, depth),
         }
+        if "account" in request.query:
+            port = day.ports.get(day.account_name(request.query["account"]))
+            sides = (market.book.bids, market.book.asks)
+            ladder["marks"] = [mark for side in sides if port for mark in views.marks_view(side, depth, port)]
         return as_json(views.symbol_view(market) | ladder)
 
     async def _book(self, request: web.Request) -> web.Response:

@@ -7,7 +7,7 @@ from ...engine.model import book
 from ...engine.model.attributes import Attributes
 from ...engine.model.book import BookSide, age
 from ...engine.model.market import Market
-from ...engine.model.orders import Piece
+from ...engine.model.orders import Order, Piece
 from ...engine.model.prices import MARKET, dollars
 from ...engine.model.times import time_of_day
 from ...engine.rules import extended_trading_close
@@ -201,19 +201,45 @@ def _piece_view(piece: Piece) -> Json:
     }
 
 
+def _in_ladder(side: BookSide, depth: int) -> list[Piece]:
+    """In priority, to `depth` prices."""
+    pieces: list[Piece] = []
+    piece = side.first()
+    while piece is not None and len(pieces) < _LADDER_PIECES:
+        if not pieces or piece.price != pieces[-1].price:
+            if depth == 0:
+                break
+            depth -= 1
+        pieces.append(piece)
+        piece = side.after(piece)
+    return pieces
+
+
 def ladder_view(side: BookSide, depth: int) -> list[Json]:
     """Shares by ranked price. An order that shows a tick behind its rank counts as hidden there."""
     levels: dict[int, dict[str, int]] = {}
-    piece = side.first()
-    for _ in range(_LADDER_PIECES):
-        if piece is None or (piece.price not in levels and len(levels) == depth):
-            break
+    for piece in _in_ladder(side, depth):
         level = levels.setdefault(piece.price, {"displayed": 0, "reserve": 0, "hidden": 0})
         level[
             "reserve" if piece.is_reserve else "displayed" if piece.shown_price == piece.price else "hidden"
         ] += piece.shares
-        piece = side.after(piece)
     return [{"price": dollars(price), **shares} for price, shares in levels.items()]
+
+
+def marks_view(side: BookSide, depth: int, port: Port) -> list[Json]:
+    """An account's pieces in the ladder. It counts as `standing.places` does, but for all in one walk."""
+    marks: list[Json] = []
+    orders_ahead: set[Order] = set()
+    shares_ahead = 0
+    for piece in _in_ladder(side, depth) if port.blotter.orders else []:
+        order = piece.order
+        if order.owner is port.blotter:
+            own = {"id": port.client_id(order), "side": order.side, "price": dollars(piece.price)}
+            ahead = {"orders_ahead": len(orders_ahead), "shares_ahead": shares_ahead}
+            marks.append({**own, "shares": piece.shares, **ahead})
+        orders_ahead.add(order)
+        shares_ahead += piece.shares
+    return marks
 
 
 def tape_view(tape: Tape, after: int) -> list[Json]:

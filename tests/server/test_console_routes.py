@@ -1,0 +1,46 @@
+"""The routes and options that the console needs, without a browser."""
+
+import pytest
+
+from afterbell.clients import ControlError
+from afterbell.protocol import ouch50
+from support.wire import Soup, eventually, login
+
+
+def get(exchange, path):
+    return exchange.call("GET", f"/v1/{path}")
+
+
+@pytest.mark.afterbell({"bots.enabled": True})
+def test_marks_agree_with_why(exchange):
+    exchange.clock(by="1m")
+    quote = exchange.symbol("ZVZZT")["nbbo"]
+    orders = [
+        exchange.place(side, 1000, "ZVZZT", price, **terms)
+        for side, price in (("buy", quote["bid"]), ("sell", quote["ask"]), ("buy", "9.50"))
+        for terms in ({"reserve": 100}, {"hidden": True}, {})
+    ]
+    exchange.place("buy", 100, "ZVZZT", "10.00", time_in_force="on-close")
+    marks = get(exchange, "symbols/ZVZZT?depth=1000&account=_desk")["marks"]
+    fields = ("price", "shares", "orders_ahead", "shares_ahead")
+    assert len(marks) == 12
+    for order in orders:
+        places = [[place[name] for name in fields] for place in exchange.why("_DESK", order)["places"]]
+        assert [[mark[name] for name in fields] for mark in marks if mark["id"] == order] == places
+
+
+def test_marks_are_one_accounts_and_end_where_the_ladder_does(exchange):
+    exchange.place("buy", 100, "ZVZZT", "10.00")
+    assert "marks" not in exchange.symbol("ZVZZT")
+    assert get(exchange, "symbols/ZVZZT?account=USER1")["marks"] == []
+    with Soup(exchange.ports["ouch"], login()) as client:
+        client.send(ouch50.EnterOrder(1, "B", 200, "ZVZZT", 99_900))
+        for number in range(2, 2_100):
+            client.send(ouch50.EnterOrder(number, "B", 100, "ZVZZT", 99_800))
+        eventually(lambda: exchange.status()["accounts"]["USER1"]["open_orders"] == 2_099)
+    assert get(exchange, "symbols/ZVZZT?account=USER1&depth=2")["marks"] == [
+        {"id": "1", "side": "buy", "price": "9.99", "shares": 200, "orders_ahead": 1, "shares_ahead": 100}
+    ]
+    assert len(get(exchange, "symbols/ZVZZT?account=USER1")["marks"]) == 1_999
+    with pytest.raises(ControlError, match="there is no account 'NOBODY'"):
+        get(exchange, "symbols/ZVZZT?account=NOBODY")
