@@ -14,6 +14,13 @@ def count_in(request: web.Request, name: str, default: int) -> int:
     return int(given)
 
 
+def flag_in(request: web.Request, name: str) -> bool:
+    given = request.query.get(name, "0")
+    if given not in ("0", "1"):
+        raise UserError(f"{name}: {given!r} is not 0 or 1")
+    return given == "1"
+
+
 def present_day(venue: RunningVenue) -> TradingDay:
     """The day as it stands now, all of which is stored."""
     venue.catch_up()

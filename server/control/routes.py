@@ -19,7 +19,7 @@ from .account_routes import AccountRoutes
 from .bodies import as_json, read_body
 from .faults import FaultRoutes
 from .guard import errors_as_json, guard, is_loopback
-from .queries import count_in, present_day
+from .queries import count_in, flag_in, present_day
 
 _CONSOLE: Final = Path(__file__).parent.with_name("console")
 _CONSOLE_FILES: Final = ("index.html", "console.css", "console.js", "panels.js", "charts.js")
@@ -159,9 +159,10 @@ class ControlApi:
     async def _tape(self, request: web.Request) -> web.Response:
         day = present_day(self._venue)
         tape = day.feed.tape_of(day.directory.find(request.match_info["symbol"]).market.security)
-        return as_json(
-            {"session": day.session, "entries": views.tape_view(tape, count_in(request, "after", 0))}
-        )
+        view = {"session": day.session, "entries": views.tape_view(tape, count_in(request, "after", 0))}
+        if flag_in(request, "broken"):
+            return as_json(view | {"broken": [match for *_, match in tape.prints if match in day.broken]})
+        return as_json(view)
 
     async def _subscribe(self, request: web.Request) -> web.Response:
         body = await read_body(request, bodies.Subscribe)

@@ -44,3 +44,15 @@ def test_marks_are_one_accounts_and_end_where_the_ladder_does(exchange):
     assert len(get(exchange, "symbols/ZVZZT?account=USER1")["marks"]) == 1_999
     with pytest.raises(ControlError, match="there is no account 'NOBODY'"):
         get(exchange, "symbols/ZVZZT?account=NOBODY")
+
+
+def test_the_tape_says_which_of_its_trades_are_broken(exchange):
+    for symbol in ("ZVZZT", "ZVZZT", "ZXZZT"):
+        exchange.place("buy", 100, symbol, "10.00")
+        exchange.place("sell", 100, symbol, "10.00")
+    exchange.break_trade("ZVZZT", 2)
+    exchange.break_trade("ZXZZT", 3)
+    assert get(exchange, "symbols/ZVZZT/tape?after=99&broken=1")["broken"] == [2]
+    assert "broken" not in get(exchange, "symbols/ZVZZT/tape")
+    with pytest.raises(ControlError, match="broken: 'yes' is not 0 or 1"):
+        get(exchange, "symbols/ZVZZT/tape?broken=yes")
