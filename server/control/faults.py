@@ -4,15 +4,33 @@ import msgspec
 from aiohttp import web
 
 from ...engine.model.times import SECOND
-from ..config.text import parse_duration, parsed
+from ...protocol import codes
+from ..config.text import parse_duration, parsed, show_duration
 from ..errors import ConflictError, UserError
 from ..gateway.connection import Connection
+from ..gateway.faults import Faults
 from ..gateway.gateway import Gateway
 from ..gateway.publisher import MoldPublisher
 from ..logs import log
 from ..venue import commands
 from . import bodies
 from .bodies import as_json, read_body
+from .queries import present_day
+from .views import Json
+
+
+def _line_view(faults: Faults) -> Json:
+    """Only what is set."""
+    lasting = {
+        "delay": faults.delay and show_duration(round(faults.delay * SECOND)),
+        "fragment": faults.fragment,
+        "withhold_heartbeats": faults.withhold_heartbeats,
+        "lose_request": faults.lose_request,
+    }
+    view: Json = {name: value for name, value in lasting.items() if value}
+    if faults.cut_after is not None:
+        view |= {"cut_after": faults.cut_after, "mid_packet": faults.mid_packet}
+    return view
 
 
 class FaultRoutes:
@@ -20,11 +38,27 @@ class FaultRoutes:
         self._venue = gateway.venue
         self._gateway = gateway
         self._publisher = publisher
+        self._feed = bodies.FeedFaults()  # as last set; the publisher drops them when a day ends
 
     def _connection(self, name: str) -> Connection:
         if name not in self._gateway.roster.trading:
             raise ConflictError(f"{name} is not connected")
         return self._gateway.roster.trading[name]
+
+    async def in_force(self, _: web.Request) -> web.Response:
+        """Those that last, and those that have yet to happen."""
+        day = present_day(self._venue)
+        accounts = {name: _line_view(faults) for name, faults in self._gateway.roster.faults.items()}
+        for name, port in day.ports.items():
+            if port.limits.next_reject:
+                accounts.setdefault(name, {})["reject_next"] = port.limits.next_reject
+        return as_json(
+            {
+                "accounts": {name: faults for name, faults in accounts.items() if faults},
+                "feed": self._feed if self._publisher.faults else bodies.FeedFaults(),
+                "reject_codes": list(codes.REJECTS),
+            }
+        )
 
     async def cut(self, request: web.Request) -> web.Response:
         body = await read_body(request, bodies.Cut)
@@ -82,4 +116,5 @@ class FaultRoutes:
     async def feed(self, request: web.Request) -> web.Response:
         body = await read_body(request, bodies.FeedFaults)
         self._publisher.set_faults(body.drop, body.duplicate, body.reorder)
+        self._feed = body
         return as_json({})

@@ -70,6 +70,7 @@ class ControlApi:
             "GET /v1/accounts/{name}/log": accounts.log,
             "GET /v1/accounts/{name}/orders": accounts.orders,
             "GET /v1/accounts/{name}/orders/{id}": accounts.why,
+            "GET /v1/faults": faults.in_force,
             "POST /v1/accounts/{account}/cut": faults.cut,
             "POST /v1/accounts/{account}/send": faults.send,
             "PUT /v1/accounts/{account}/faults": faults.line,

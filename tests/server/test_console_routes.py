@@ -56,3 +56,27 @@ def test_the_tape_says_which_of_its_trades_are_broken(exchange):
     assert "broken" not in get(exchange, "symbols/ZVZZT/tape")
     with pytest.raises(ControlError, match="broken: 'yes' is not 0 or 1"):
         get(exchange, "symbols/ZVZZT/tape?broken=yes")
+
+
+def test_the_faults_in_force_are_listed_until_they_end(exchange):
+    quiet = get(exchange, "faults")
+    assert (quiet["accounts"], quiet["feed"]) == ({}, {"drop": 0, "duplicate": 0, "reorder": 0})
+    with Soup(exchange.ports["ouch"], login()):
+        assert "halted" in quiet["reject_codes"]
+        exchange.reject_next("USER1", "halted")
+        exchange.line_faults("USER2", delay="30ms", fragment=7)
+        exchange.cut("USER3", mid_packet=True)
+        exchange.cut("USER4", lose_request=True)
+        exchange.feed_faults(drop=0.25)
+        faults = get(exchange, "faults")
+    assert faults["feed"] == {"drop": 0.25, "duplicate": 0, "reorder": 0}
+    assert faults["accounts"] == {
+        "USER1": {"reject_next": "0x0007"},
+        "USER2": {"delay": "30ms", "fragment": 7},
+        "USER3": {"cut_after": 0, "mid_packet": True},
+        "USER4": {"lose_request": True},
+    }
+    exchange.clear_faults("USER2")
+    assert "USER2" not in get(exchange, "faults")["accounts"]
+    exchange.reset()
+    assert get(exchange, "faults") == quiet
