@@ -1,4 +1,4 @@
-"""A recorded day as a participant: each row of the table in docs/history.md."""
+"""A recorded day as a participant: each row of the tables in docs/history-events.md."""
 
 import pytest
 
