@@ -1,4 +1,4 @@
-"""The stored format: a header line, then checksummed MessagePack records. docs/journal-format.md describes it."""
+"""The stored format: a header line, then checksummed MessagePack records. See docs/journal-format.md."""
 
 import os
 import struct
