@@ -98,10 +98,11 @@ def pytest_runtest_makereport(item: pytest.Item) -> Generator[None, Any, None]:
     report = (yield).get_result()
     venue = _IN_USE.get(item)
     if venue is not None and report.failed and report.when == "call" and venue.process.poll() is None:
-        from .display import log_line
         from .errors import ControlError
+        from .logged import logged
 
         with suppress(ControlError):  # the test's own failure is what must be reported
             for name, account in venue.status()["accounts"].items():
                 entries = venue.log(name, max(0, account["logged"] - _REPORTED))
-                report.sections.append((f"afterbell: {name}", "\n".join(map(log_line, entries))))
+                lines = [logged(account["protocol"], entry).show() for entry in entries]
+                report.sections.append((f"afterbell: {name}", "\n".join(lines)))

@@ -22,6 +22,7 @@ from . import (
     serving,
     trading,
 )
+from .common import complain
 
 app = typer.Typer(
     help=(
@@ -76,5 +77,5 @@ def _outcome(work: Callable[[], object]) -> int | str | None:
 
 def _fail(why: str) -> int:
     with suppress(OSError):
-        print(f"error: {why}", file=sys.stderr)
+        complain(f"error: {why}")
     return 2

@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Annotated, Any, Final
 from typer import Argument, Option, Typer
 
 from ...server.defaults import DEFAULT_ADDRESS
-from .common import AsJson, Connect, console, control, notice, print_json
+from ..folding import fold, one_line
+from .common import AsJson, Connect, Raw, console, control, notice, print_json, refuse_raw_json, say
 from .operating import AccountName, Symbol
 
 if TYPE_CHECKING:
@@ -33,8 +34,6 @@ def book(
     """Show a symbol's resting orders in priority, hidden ones too."""
     from rich.table import Table
 
-    from ..display import harmless
-
     view = control(connect).book(symbol, depth)
     if as_json:
         print_json(view)
@@ -54,7 +53,7 @@ def book(
                 piece["price"] or "market",
                 shown,
                 piece["owner"],
-                harmless(piece["order"]),
+                one_line(piece["order"]),
             )
             table.add_row(side or piece["side"], *cells, style=style)
         table.add_section()
@@ -64,7 +63,7 @@ def book(
 @command()
 def orders(account: AccountName, connect: Connect = DEFAULT_ADDRESS, as_json: AsJson = False) -> None:
     """Show an account's open orders, and its position in each symbol."""
-    from ..display import counted, harmless, order_line, position_line
+    from ...server.words.lines import counted, order_line, position_line
 
     view = control(connect).orders(account)
     if as_json:
@@ -75,9 +74,9 @@ def orders(account: AccountName, connect: Connect = DEFAULT_ADDRESS, as_json: As
     print(f"{view['account']} has {counted(count, 'open order')}{cut}")
     width = max([len(order["id"]) for order in listed], default=0)
     for order in listed:
-        print(harmless(f"  {order['id']:>{width}}  {order_line(order)}"))
+        print(fold(one_line(order_line(order)), f"  {one_line(order['id']):>{width}}  "))
     for symbol, held in (view["positions"] or {}).items():
-        print(position_line(symbol, held))
+        say(position_line(symbol, held))
     if view["positions"] is None:
         print("Positions are not kept for the venue's own accounts")
     elif not view["positions"]:
@@ -90,16 +89,23 @@ def why(
     order: Annotated[str, Argument(metavar="ORDER", help=_ORDER_ID)],
     connect: Connect = DEFAULT_ADDRESS,
     as_json: AsJson = False,
+    raw: Raw = False,
 ) -> None:
     """Tell an order's story, where it ranks, and what keeps it from trading."""
-    from ..display import harmless, log_line, order_line, place_line
+    from ...server.words.lines import order_line, place_line
+    from ..logged import logged
 
-    view = control(connect).why(account, order)
+    refuse_raw_json(raw=raw, as_json=as_json)
+    venue = control(connect)
+    view = venue.why(account, order)
     if as_json:
         print_json(view)
         return
-    for line in map(log_line, view["story"]) if view["story"] else ["Its messages are no longer in the log."]:
-        print(line)
+    protocol = venue.status()["accounts"][view["account"]]["protocol"]
+    for entry in view["story"]:
+        print(logged(protocol, entry).show(raw=raw))
+    if not view["story"]:
+        print("Its messages are no longer in the log.")
     if view["order"] is None:
         print(
             "\nIt is in flight, and has yet to have its turn."
@@ -107,12 +113,12 @@ def why(
             else "\nIt is not open."
         )
         return
-    print(harmless(f"\nOrder {view['order']['id']} is open: {order_line(view['order'])}"))
+    say("\n" + one_line(f"Order {view['order']['id']} is open: {order_line(view['order'])}"))
     for place in view["places"]:
-        print(f"  {place_line(place)}")
+        say(f"  {place_line(place)}")
     print("It does not trade, because:")
     for obstacle in view["obstacles"]:
-        print(f"  {obstacle['reason']}")
+        say(f"  {obstacle['reason']}")
 
 
 @command()
@@ -122,33 +128,41 @@ def log(
     follow: Annotated[bool, Option("--follow", "-f", help="Go on with new entries, until Ctrl-C.")] = False,
     connect: Connect = DEFAULT_ADDRESS,
     as_json: AsJson = False,
+    raw: Raw = False,
 ) -> None:
     """Show an account's messages, with the venue's reasons."""
-    from ..display import log_line
+    from ..logged import logged
 
+    refuse_raw_json(raw=raw, as_json=as_json)
     entry = None
-    for entry in _entries(control(connect), account, order, follow=follow):
+    for protocol, entry in _entries(control(connect), account, order, follow=follow):
         if as_json:
             print_json(entry)
         else:
-            print(log_line(entry))
+            print(logged(protocol, entry).show(raw=raw))
     if entry is None:
         notice("the log is empty" if order is None else "the log has no entry for that order")
 
 
-def _entries(venue: "Control", account: str, order: str | None, *, follow: bool) -> Iterator[dict[str, Any]]:
+def _entries(
+    venue: "Control", account: str, order: str | None, *, follow: bool
+) -> Iterator[tuple[str, dict[str, Any]]]:
+    """Each with the account's protocol, which a fresh day can change."""
     read, session = 0, ""
     while True:
         status = venue.status()
-        logged = status["accounts"].get(account.upper(), {}).get("logged", 0)
+        state = status["accounts"].get(account.upper(), {})
+        logged = state.get("logged", 0)
         if session and (status["session"] != session or logged < read):
             notice(f"the log starts again, in session {status['session']}")
             read = 0
         entries = venue.log(account, read, order) if logged > read or not session else []
+        if entries and not state:  # it has logged in since the status
+            state = venue.status()["accounts"][account.upper()]
         session = status["session"]
         if entries and read and order is None and entries[0]["number"] > read + 1:
             notice(f"{entries[0]['number'] - read - 1:,} entries left the log unread (limits.account_log)")
-        yield from entries
+        yield from ((state["protocol"], entry) for entry in entries)
         read = entries[-1]["number"] if entries else max(read, logged)
         if read >= logged and not follow:
             return

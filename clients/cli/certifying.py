@@ -9,7 +9,18 @@ from typer import Option, Typer
 
 from ...server.defaults import DEFAULT_PASSWORD
 from ...server.errors import UserError
-from .common import AccountsFile, ConfigFile, Protocol, Settings, SymbolsFile, a_number, notice, pairs, run
+from .common import (
+    AccountsFile,
+    ConfigFile,
+    Protocol,
+    Raw,
+    Settings,
+    SymbolsFile,
+    a_number,
+    notice,
+    pairs,
+    run,
+)
 from .screen import STYLES, Html, Junit, Screen, Verbose
 
 if TYPE_CHECKING:
@@ -47,6 +58,7 @@ def certify(
     junit: Junit = None,
     html: Html = None,
     verbose: Verbose = False,
+    raw: Raw = False,
     config: ConfigFile = None,
     symbols: SymbolsFile = None,
     accounts: AccountsFile = None,
@@ -69,7 +81,10 @@ def certify(
         | {f"ports.{protocol}": port}
         | ({"day.at": preamble.start} if preamble.start else {})
     )
-    loaded, screen = load_config(files, {"day.speed": 0} | given), Screen(tuple(STYLES) if verbose else ())
+    loaded, screen = (
+        load_config(files, {"day.speed": 0} | given),
+        Screen(tuple(STYLES) if verbose else (), raw=raw),
+    )
     with Exchange(given, *files) as reached:
         login = {
             "HOST": reached.host,
@@ -79,11 +94,11 @@ def certify(
             "PASSWORD": loaded.accounts[preamble.examined].password,
         }
         password = DEFAULT_PASSWORD if login["PASSWORD"] == DEFAULT_PASSWORD else "as configured"
-        screen.out.print(
+        screen.say(
             f"Connect by {protocol} to {login['HOST']}:{login['PORT']} as {preamble.examined}, "
             f"password {password}"
         )
-        by_hand = Subject(lambda text: screen.out.print(f"  -> {text}", style="cyan"))
+        by_hand = Subject(lambda text: screen.say(text, "cyan", "  -> "))
         options = Options(
             wait=wait or (10 if execute else 300),
             narrate=screen.narrate,

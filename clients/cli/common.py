@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 from typer import BadParameter, Option
 
 from ...server.errors import UserError
+from ..folding import columns_of, fold_lines
 
 if TYPE_CHECKING:
     from rich.console import Console
@@ -62,6 +63,7 @@ Account = Annotated[
 ]
 Password = Annotated[str, Option(envvar="AFTERBELL_PASSWORD", show_default=False, help="Its password.")]
 AsJson = Annotated[bool, Option("--json", help="Print JSON.")]
+Raw = Annotated[bool, Option("--raw", help="Also show each message's raw fields and bytes.")]
 
 
 def a_number(given: float | None) -> float | None:
@@ -88,8 +90,21 @@ def history(files: list[Path] | None) -> dict[str, object]:
     return {"history.files": [str(file) for file in files]} if files else {}
 
 
+def say(text: str) -> None:
+    print(fold_lines(text))
+
+
+def complain(text: str) -> None:
+    print(fold_lines(text, width=columns_of(sys.stderr)), file=sys.stderr)
+
+
 def notice(text: str) -> None:
-    print(f"notice: {text}", file=sys.stderr)
+    complain(f"notice: {text}")
+
+
+def refuse_raw_json(*, raw: bool, as_json: bool) -> None:
+    if raw and as_json:
+        raise UserError("--raw is for text; the other formats have the raw fields already")
 
 
 def control(address: str) -> "Control":

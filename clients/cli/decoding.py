@@ -8,7 +8,7 @@ from typing import Annotated
 from typer import Argument, Option, Typer
 
 from ...server.errors import UserError
-from .common import AsJson
+from .common import AsJson, Raw, complain
 from .trading import Kinds, Symbols
 
 app = Typer()
@@ -30,6 +30,7 @@ def print_capture(
     symbols: Symbols = None,
     kinds: Kinds = None,
     as_json: AsJson = False,
+    raw: Raw = False,
     form: Annotated[
         Form | None, Option("--format", help="lobster is one symbol's messages, each with the book after it.")
     ] = None,
@@ -64,13 +65,13 @@ def print_capture(
     if form is Form.LOBSTER:
         from ..files.lobster_table import LobsterTable
 
-        if kinds or marks is not None or len(chosen) > 1:
-            raise UserError("--format lobster takes one --symbol, and neither --kind nor --marks")
+        if kinds or marks is not None or raw or len(chosen) > 1:
+            raise UserError("--format lobster takes one --symbol, and neither --kind nor --marks nor --raw")
         table = LobsterTable(source, "".join(chosen), levels or _LEVELS, port or 0, _warn)
         for line in map(",".join, table.rows()) if out is None else table.save(out, force=force):
             print(line)
         return
-    printer = Printer(symbols or [], kinds or [], "json" if as_json else form or "text")
+    printer = Printer(symbols or [], kinds or [], "json" if as_json else form or "text", raw=raw)
     try:
         for event in decode.events_in(source, chosen, port or 0, marks, _warn):
             printer.show(event)
@@ -83,7 +84,5 @@ def print_capture(
 
 
 def _warn(text: str) -> None:
-    from ..display import harmless
-
     sys.stdout.flush()
-    print(f"warning: {harmless(text)}", file=sys.stderr)
+    complain(f"warning: {text}")

@@ -7,10 +7,12 @@ from typing import Final
 from ...engine.model.times import time_of_day
 from ...server.config.text import suggest
 from ...server.errors import UserError
-from ..display import event_fields, event_name, feed_line
+from ..display import event_fields, event_name, feed_event_line, feed_lead
 from ..feed import events
 from ..files.csv_table import CsvTable
-from .common import NO_MATCH
+from ..folding import columns_of, fold
+from ..logged import raw_lines
+from .common import NO_MATCH, complain, refuse_raw_json
 
 _KINDS: Final[dict[str, tuple[type[events.FeedEvent], ...]]] = {
     "executions": (events.Execution, events.Cross, events.BrokenTrade),
@@ -26,8 +28,10 @@ def chosen_symbols(given: list[str]) -> set[str]:
 
 
 class Printer:
-    def __init__(self, symbols: list[str], kinds: list[str], form: str) -> None:
+    def __init__(self, symbols: list[str], kinds: list[str], form: str, *, raw: bool = False) -> None:
         """Each filter may also be a list with commas. An empty one lets everything through."""
+        refuse_raw_json(raw=raw, as_json=form != "text")
+        self._raw, self._width = raw, columns_of(sys.stdout)
         self._symbols = chosen_symbols(symbols)
         self._types: set[type[events.FeedEvent]] = set()
         self._as_json = form == "json"
@@ -43,10 +47,8 @@ class Printer:
 
     def show(self, event: events.FeedEvent) -> None:
         if not isinstance(event, events.Message):
-            print(
-                f"warning: messages were lost, and the book may be wrong: {feed_line(event).strip()}",
-                file=sys.stderr,
-            )
+            lost = f"{event.sequence} {feed_event_line(event)}"
+            complain(f"warning: messages were lost, and the book may be wrong: {lost}")
         elif self._types and _type_of(event) not in self._types:
             return
         elif self._symbols and event.symbol not in self._symbols:
@@ -56,7 +58,12 @@ class Printer:
             self._table.write(event)
         else:
             self.shown += 1
-            print(_as_json(event) if self._as_json else feed_line(event))
+            print(_as_json(event) if self._as_json else self._as_text(event))
+
+    def _as_text(self, event: events.Message) -> str:
+        message = event.message
+        raw = raw_lines(message.describe(), message.encode(), width=self._width) if self._raw else []
+        return "\n".join([fold(feed_event_line(event), feed_lead(event), self._width), *raw])
 
     def finish(self) -> None:
         if self._table is not None:

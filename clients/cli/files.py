@@ -9,11 +9,13 @@ from typing import Annotated
 from typer import Argument, Exit, Option, Typer
 
 from ...server.errors import UserError
+from ..folding import columns_of, fold_lines
 from .common import (
     NO_MATCH,
     AccountsFile,
     ConfigFile,
     HistoryFiles,
+    Raw,
     Settings,
     SymbolsFile,
     history,
@@ -48,15 +50,17 @@ def print_journal(
     verify: Annotated[
         bool, Option("--verify", help="Check every record of every day, and print none.")
     ] = False,
+    raw: Raw = False,
 ) -> None:
     """Print a stored day, or verify it."""
     from ..files import journal
 
-    if verify and (account or symbol or order):
-        raise UserError("--verify checks everything, so it takes no filter")
-    line = ""
+    if verify and (account or symbol or order or raw):
+        raise UserError("--verify checks everything, so it takes no filter, and no --raw")
+    line, width = "", columns_of(sys.stdout)
+    printer = journal.JournalPrinter(account, symbol, order, width, raw=raw)
     for line in (
-        journal.verify(path) if verify else journal.JournalPrinter(account, symbol, order).lines(path)
+        (fold_lines(each, width=width) for each in journal.verify(path)) if verify else printer.lines(path)
     ):
         print(line)
     if not line:
@@ -116,7 +120,7 @@ def write_export(
         day = export.generated_day(loaded, until)
     said_on = sys.stderr if output.standard_stream(file) == 1 else sys.stdout
     count = export.write(file, day, kind is Format.PCAP)
-    print(f"wrote {count:,} messages to {file}, as {_FORMAT_NAMES[kind]}", file=said_on)
+    print(fold_lines(f"wrote {count:,} messages to {file}, as {_FORMAT_NAMES[kind]}"), file=said_on)
 
 
 def _format_of(file: Path, given: Format | None) -> Format:
@@ -170,12 +174,8 @@ def write_scenario(
     ):
         notice(remark)
     verdict = "it does not pass:" if failure else "it passes" if check else "it was not played"
-    print(
-        f"wrote {len(lines):,} lines with {counts[0]:,} expectations to {file}; {verdict}",
-        *failure,
-        sep="\n  ",
-        file=said_on,
-    )
+    wrote = f"wrote {len(lines):,} lines with {counts[0]:,} expectations to {file}; {verdict}"
+    print(fold_lines("\n  ".join([wrote, *failure])), file=said_on)
     raise Exit(int(bool(failure)))
 
 

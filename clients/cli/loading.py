@@ -10,7 +10,18 @@ from typer import Option, Typer
 
 from ...server.defaults import DEFAULT_ACCOUNT, DEFAULT_PASSWORD
 from ...server.errors import UserError
-from .common import Account, AsJson, OwnOrConnect, Password, Protocol, a_number, notice, print_json, venue
+from .common import (
+    Account,
+    AsJson,
+    OwnOrConnect,
+    Password,
+    Protocol,
+    a_number,
+    notice,
+    print_json,
+    say,
+    venue,
+)
 from .trader import own_venue, require_turns, why_not_free
 
 if TYPE_CHECKING:
@@ -150,4 +161,4 @@ def load(
     if as_json:
         print_json(report.as_json(outcome, with_histogram=histogram))
     else:
-        print("\n" * find_rate + report.as_text(outcome, with_histogram=histogram))
+        say("\n" * find_rate + report.as_text(outcome, with_histogram=histogram))

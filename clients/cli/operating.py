@@ -7,7 +7,7 @@ from typer import Argument, BadParameter, Option, Typer
 
 from ...engine.model.orders import MAX_QUANTITY
 from ...server.defaults import DEFAULT_ADDRESS
-from .common import AsJson, Connect, Settings, control, pairs, print_json
+from .common import AsJson, Connect, Settings, control, pairs, print_json, say
 
 app = Typer()
 command = partial(app.command, rich_help_panel="Operate")
@@ -24,7 +24,7 @@ Venue = Annotated[str | None, Option(metavar="CODE|none", help="The market that 
 def _print_symbol(view: dict[str, Any]) -> None:
     bid, ask = (price or "none" for price in view["nbbo"].values())
     test = ", short sale price test on" if view["short_sale_test"] else ""
-    print(f"{view['symbol']} {view['state']}, NBBO {bid} x {ask}{test}")
+    say(f"{view['symbol']} {view['state']}, NBBO {bid} x {ask}{test}")
 
 
 def _shares(flag: str, text: str | None) -> int | str | None:
@@ -52,7 +52,7 @@ def _in_flight(account: dict[str, Any]) -> str:
 
 
 def _print_time(view: dict[str, Any]) -> None:
-    print(f"{view['date']} {view['time']} {view['phase']}, speed {view['speed']:g}")
+    say(f"{view['date']} {view['time']} {view['phase']}, speed {view['speed']:g}")
 
 
 @command()
@@ -63,20 +63,18 @@ def status(connect: Connect = DEFAULT_ADDRESS, as_json: AsJson = False) -> None:
         print_json(view)
         return
     _print_time(view)
-    print(f"session {view['session']}, {'compiled' if view['compiled'] else 'plain Python'}")
-    print("ports:", *[f"{name}={port}" for name, port in view["ports"].items()])
+    say(f"session {view['session']}, {'compiled' if view['compiled'] else 'plain Python'}")
+    say(" ".join(["ports:", *[f"{name}={port}" for name, port in view["ports"].items()]]))
     for session in view["sessions"]:
-        print(f"{session['account']:<6} {session['protocol']:<7} {session['peer']}")
+        say(f"{session['account']:<6} {session['protocol']:<7} {session['peer']}")
     waiting = {name: "0s" for name, account in view["accounts"].items() if account["in_flight"]}
     for name, latency in sorted((waiting | view["latencies"]).items()):
-        print(f"{name:<6} latency {latency}, {_in_flight(view['accounts'].get(name, {}))}")
+        say(f"{name:<6} latency {latency}, {_in_flight(view['accounts'].get(name, {}))}")
     for each in view.get("history", []):
         counts = f"{each['messages']:,} messages read, {each['unknown_orders']:,} for unknown orders"
-        print(
-            f"history {each['problem'] or each['file']}; {'ended' if each['ended'] else 'playing'}, {counts}"
-        )
+        say(f"history {each['problem'] or each['file']}; {'ended' if each['ended'] else 'playing'}, {counts}")
     if view["failure"]:
-        print(view["failure"])
+        say(view["failure"])
 
 
 @command()
@@ -124,7 +122,7 @@ def away(
     view = control(connect).away(symbol, **values)
     _print_symbol(view)
     is_down = ", and other markets are down" if view["away_markets"]["down"] else ""
-    print(f"away {_away_side(view, 'bid')} x {_away_side(view, 'ask')}{is_down}")
+    say(f"away {_away_side(view, 'bid')} x {_away_side(view, 'ask')}{is_down}")
 
 
 @command()
@@ -180,7 +178,7 @@ def break_trade(
 ) -> None:
     """Break a trade."""
     control(connect).break_trade(symbol, match, reason)
-    print(f"trade {match} is broken")
+    say(f"trade {match} is broken")
 
 
 @command()
@@ -193,9 +191,9 @@ def cancel(
     """Cancel an order as a supervisor, even one that is frozen for its cross."""
     pending = control(connect).cancel(account, order, size).get("pending")
     if pending:
-        print(f"the cancel of order {order} waits for {pending:,} shares that are away, and may still fill")
+        say(f"the cancel of order {order} waits for {pending:,} shares that are away, and may still fill")
     else:
-        print(f"order {order} is {f'cut to {size:,}' if size else 'cancelled'}")
+        say(f"order {order} is {f'cut to {size:,}' if size else 'cancelled'}")
 
 
 @command()
@@ -209,7 +207,7 @@ def correct(
 ) -> None:
     """Correct the side, price or size of an order for the close, until 15:58."""
     control(connect).correct(account, order, side=side, price=price, size=size)
-    print(f"order {order} is corrected")
+    say(f"order {order} is corrected")
 
 
 @command()
@@ -220,7 +218,7 @@ def latency(
 ) -> None:
     """Keep each of an account's requests in flight for a time, before it has its turn."""
     view = control(connect).latency(account, duration)
-    print(f"{view['account']} has a latency of {view['latency']}")
+    say(f"{view['account']} has a latency of {view['latency']}")
 
 
 @command()
@@ -232,4 +230,4 @@ def announce(
 ) -> None:
     """Send one of the rare ITCH types."""
     control(connect).announce(message, symbol, **pairs(fields))
-    print(f"sent {message}")
+    say(f"sent {message}")

@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Exit, Option
 
-from .common import a_file, console, write_file
+from ..folding import fold, fold_lines, one_line
+from .common import a_file, complain, console, write_file
 
 if TYPE_CHECKING:
     from ..scenarios.runner import Result
@@ -28,29 +29,32 @@ _MARKS = {"passed": ("PASS", "green"), "failed": ("FAIL", "bold red"), "skipped"
 
 
 class Screen:
-    def __init__(self, kinds: tuple[str, ...] = ()) -> None:
+    def __init__(self, kinds: tuple[str, ...] = (), *, raw: bool = False) -> None:
         self.results: list[Result] = []
         self.out = console()
         self._kinds = kinds
+        self._raw = raw
+
+    def say(self, text: str, style: str | None = None, lead: str = "") -> None:
+        self.out.print(fold_lines(text, lead), style=style)
 
     def narrate(self, kind: str, text: str) -> None:
-        from ..display import harmless
-
         if kind in self._kinds:
-            self.out.print(STYLES[kind][0] + harmless(text), style=STYLES[kind][1])
+            lead, style = STYLES[kind]
+            self.out.print(fold(one_line(text), lead, hang=2 * bool(lead)), style=style)
 
     def report(self, result: "Result") -> None:
-        from ..display import harmless
-
         self.results.append(result)
         if result.outcome == "unreadable":
-            console(stderr=True).print(harmless("error: " + "\n".join(result.detail)))
+            complain("error: " + "\n".join(result.detail))
             return
         mark, style = _MARKS[result.outcome]
         why = f": {result.detail[0]}" if result.outcome == "skipped" else ""
-        self.out.print(harmless(f"{mark} {result.title}{why}"), style=style)
-        for line in result.detail if result.outcome == "failed" else []:
-            self.out.print("     " + harmless(line))
+        self.say(result.title + why, style, f"{mark} ")
+        for line in (
+            result.explanation(" " * len(f"{mark} "), raw=self._raw) if result.outcome == "failed" else []
+        ):
+            self.out.print(line)
 
     def finish(
         self, name: str, junit: Path | None, html: Path | None, facts: dict[str, str] | None = None
@@ -58,7 +62,7 @@ class Screen:
         from ..scenarios import reports
 
         if unchecked := reports.unchecked(self.results):
-            self.out.print(unchecked, style="yellow")
+            self.say(unchecked, "yellow")
         self.out.print(reports.summary(self.results))
         for path, render in ((junit, reports.junit), (html, reports.page)):
             if path is not None:

@@ -16,6 +16,7 @@ from .common import (
     OwnOrConnect,
     Password,
     Protocol,
+    Raw,
     Settings,
     SymbolsFile,
     history,
@@ -58,6 +59,7 @@ def run_scenarios(
     junit: Junit = None,
     html: Html = None,
     verbose: Verbose = False,
+    raw: Raw = False,
     config: ConfigFile = None,
     symbols: SymbolsFile = None,
     accounts: AccountsFile = None,
@@ -83,7 +85,7 @@ def run_scenarios(
             "one named by --connect"
         )
     base = None if connect else load_config(files, given, notice)
-    screen = Screen(tuple(STYLES) if verbose else ())
+    screen = Screen(tuple(STYLES) if verbose else (), raw=raw)
     own = suite.read_all(paths or [], base, screen.report, mirror=mirror)
     options = Options(password, narrate=screen.narrate)
 
@@ -126,5 +128,5 @@ def tour() -> None:
 
     with venue(None, {}) as reached:
         run(play(reached))
-    screen.out.print("\nThose were scenario files, played over real sockets. Next: `afterbell serve --bots`.")
+    screen.say("\nThose were scenario files, played over real sockets.\nNext: `afterbell serve --bots`.")
     raise Exit(int(bool(screen.results)))

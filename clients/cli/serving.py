@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option, Typer
 
 from ...server.defaults import DEFAULT_PASSWORD
+from ..folding import fold
 from .common import AccountsFile, ConfigFile, HistoryFiles, Settings, SymbolsFile, console, history, pairs
 
 if TYPE_CHECKING:
@@ -126,13 +127,10 @@ def _announce(config: "Config", ports: dict[str, int], notices: list[str]) -> No
     for name, port in ports.items():
         table.add_row(name, f"{config.network.host}:{port}", _SPEAKS[name])
     default = all(account.password == DEFAULT_PASSWORD for account in config.accounts.values())
-    out = console()
+    out, password = console(), DEFAULT_PASSWORD if default else "as configured"
     out.print(table)
-    out.print(
-        f"Logins:  {_some(list(config.accounts))}; password "
-        f"{DEFAULT_PASSWORD if default else 'as configured'}"
-    )
-    out.print(f"Symbols: {_some(list(config.symbols))}")
+    out.print(fold(f"{_some(list(config.accounts))}; password {password}", "Logins:  "))
+    out.print(fold(_some(list(config.symbols)), "Symbols: "))
     out.print(f"Console: http://{config.network.host}:{ports['http']}/")
 
 

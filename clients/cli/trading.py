@@ -18,12 +18,14 @@ from .common import (
     OwnOrConnect,
     Password,
     Protocol,
+    Raw,
     a_number,
     console,
     control,
     notice,
     print_json,
     run,
+    say,
     venue,
 )
 from .trader import own_venue, require_turns, why_not_free
@@ -93,13 +95,16 @@ def order(
     password: Password = DEFAULT_PASSWORD,
     wait: Annotated[float, Option(min=0, callback=a_number, help="Seconds to stay for later fills.")] = 0,
     connect: Connect = DEFAULT_ADDRESS,
+    raw: Raw = False,
 ) -> None:
     """Send one order, and show the replies with their reasons. Exits 1 if it is rejected."""
+    from ...server.words.lines import is_of_a_login
+    from ...server.words.order_text import read_order
     from ...server.words.words import Words, split
-    from ..display import log_line
+    from ..logged import logged
     from ..orders import events
     from ..orders.client import DIALECTS
-    from ..scenarios.lines.orders import fitted, read_order
+    from ..scenarios.lines.orders import fitted
 
     reached = control(connect)
 
@@ -120,7 +125,8 @@ def order(
                     while client.open:
                         await client.next()
             for entry in reached.log(client.account, status["accounts"][client.account]["logged"]):
-                print(log_line(entry))
+                if not is_of_a_login(entry):
+                    print(logged(protocol, entry).show(raw=raw))
         return isinstance(answer, events.Rejected)
 
     try:
@@ -135,6 +141,7 @@ def feed(
     symbols: Symbols = None,
     kinds: Kinds = None,
     as_json: AsJson = False,
+    raw: Raw = False,
     snapshot: Annotated[
         bool, Option("--snapshot/--from-start", help="Join by GLIMPSE, or read the whole day.")
     ] = False,
@@ -155,7 +162,8 @@ def feed(
     from ..feed.consumer import FeedConsumer
     from .feed_printer import Printer
 
-    reached, printer = control(connect), Printer(symbols or [], kinds or [], "json" if as_json else "text")
+    reached = control(connect)
+    printer = Printer(symbols or [], kinds or [], "json" if as_json else "text", raw=raw)
     for symbol in symbols or []:
         reached.symbol(symbol)
     try:
@@ -228,4 +236,4 @@ def replay(
     if as_json:
         print_json(msgspec.to_builtins(score))
     else:
-        print("\n".join(score.lines()))
+        say("\n".join(score.lines()))

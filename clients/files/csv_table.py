@@ -6,8 +6,10 @@ import sys
 from typing import Final
 
 from ...engine.model.times import time_of_day
-from ..display import event_fields, event_name, harmless, pairs_of
+from ...server.words.phrases import pairs_of
+from ..display import event_fields, event_name
 from ..feed import events
+from ..folding import one_line
 
 COLUMNS: Final = (
     *("sequence", "time", "timestamp", "type", "event", "symbol"),
@@ -22,7 +24,7 @@ _NOT_TEXT: Final = re.compile(
 
 
 def as_text(cell: str) -> str:
-    return harmless("'" + cell if _NOT_TEXT.fullmatch(cell) else cell).replace("\n", "\\n")
+    return one_line("'" + cell if _NOT_TEXT.fullmatch(cell) else cell)
 
 
 class CsvTable:

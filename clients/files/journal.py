@@ -9,12 +9,17 @@ from ...engine.model.times import time_of_day
 from ...protocol.soup.framing import PACKET_HEADER, split_packets
 from ...server.errors import UserError
 from ...server.ports.decoding import describe
-from ...server.store.journal import Journal, Record, journals
+from ...server.store.journal import Journal, journals
 from ...server.store.names import stored_command
 from ...server.store.replay import read_snapshot
 from ...server.streams import FEED
 from ...server.venue import commands
-from ..display import message_line
+from ...server.words.lines import message_line
+from ..display import feed_event_line
+from ..feed.book import FeedBook
+from ..folding import fold, one_line
+from ..logged import ARROWS, raw_lines
+from ..scenarios.phrasing import command_line
 
 _IDS: Final = (
     "user_ref_num",
@@ -63,31 +68,47 @@ def _grows_past(path: Path, size: int) -> bool:
 
 
 class JournalPrinter:
-    def __init__(self, account: str, symbol: str, order: str) -> None:
+    def __init__(self, account: str, symbol: str, order: str, width: int, *, raw: bool) -> None:
         self._wanted = (account.upper(), symbol.upper(), order)
+        self._width, self._raw = width, raw
         self._protocols = {FEED: "itch"}
         self._symbols: dict[tuple[str, object], str] = {}
+        self._book = FeedBook()
 
     def lines(self, path: Path) -> Iterator[str]:
         for record in Journal(path).records():
-            for account, arrow, message in self._messages(record):
-                if self._is_wanted(account, message):
-                    when = time_of_day(record.now)
-                    yield f"{when:<18} {account.strip('_'):<6} {arrow} {message_line(message)}"
+            when = f"{time_of_day(record.now):<18}"
+            if record.command is not None:
+                yield from self._command(when, record.command)
+            for message in record.messages:
+                yield from self._message(when, record.account, "in", message)
+            for name, _, data in record.outputs:
+                for packet in split_packets(data):
+                    yield from self._message(when, name, "out", packet[PACKET_HEADER:])
 
-    def _messages(self, record: Record) -> Iterator[tuple[str, str, Described]]:
-        _, _, account, messages, command, outputs = record
+    def _command(self, when: str, command: commands.Input) -> Iterator[str]:
         if isinstance(command, commands.SessionEvent) and command.event == "connected":
             self._protocols[command.account] = command.detail
-        if command is not None:
-            fields = stored_command(command)
-            yield fields.pop("account", "").upper(), "  ", fields
-        for message in messages:
-            yield account, "->", describe(self._protocols[account], message, outbound=False)
-        for name, _, data in outputs:
-            for packet in split_packets(data):  # only a drop copy is written to before it connects
-                protocol = self._protocols.get(name, "fix")
-                yield name, "<-", describe(protocol, packet[PACKET_HEADER:], outbound=True)
+        fields = stored_command(command)
+        account = fields.get("account", "").upper()
+        if self._is_wanted(account, fields):
+            yield self._line(when, account, "note", command_line(command))
+
+    def _message(self, when: str, account: str, direction: str, data: bytes) -> Iterator[str]:
+        protocol = self._protocols.get(account, "fix")  # only a drop copy is written to before it connects
+        message = describe(protocol, data, outbound=direction == "out")
+        event = self._book.read(0, data) if account == FEED else None  # each, for the book's sake
+        if self._is_wanted(account, message):
+            text = (
+                message_line(protocol, message, outbound=direction == "out")
+                if event is None
+                else feed_event_line(event)
+            )
+            yield self._line(when, account, direction, text)
+            yield from raw_lines(message, data, width=self._width) if self._raw else []
+
+    def _line(self, when: str, account: str, direction: str, text: str) -> str:
+        return fold(one_line(text), f"{when} {account.strip('_'):<6} {ARROWS[direction]} ", self._width)
 
     def _is_wanted(self, account: str, message: Described) -> bool:
         ids = [str(message[name]) for name in (*_IDS, "stock_locate") if message.get(name)]

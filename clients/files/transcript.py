@@ -15,6 +15,8 @@ from ...server.ports.house import OPERATOR
 from ...server.store.journal import Journal, Record, settings_of_day
 from ...server.streams import FEED
 from ...server.venue import commands
+from ...server.venue.ticket import order_of
+from ...server.words import order_text
 from ...server.words.request_terms import Message, as_replaced, read_order
 from ...server.words.words import Words, split
 from ..feed.book import FeedBook
@@ -153,9 +155,9 @@ class Transcript:
 
     def _enter(self, now: int, account: str, request: Request, message: Message) -> None:
         protocol = self.protocols[account]
-        words = phrasing.order_words(read_order(protocol, message), self._midnight_ms)
+        words = order_text.order_words(read_order(protocol, message), self._midnight_ms)
         try:
-            written = order_lines.read_order(Words(split(words)[0]))
+            written = order_text.read_order(Words(split(words)[0]))
             DIALECTS[protocol]().enter("1", order_lines.fitted(written, protocol == "fix"))
         except ValueError as problem:
             raise Inexpressible(str(problem)) from None
@@ -180,7 +182,7 @@ class Transcript:
         protocol = self.protocols[account]
         wanted = as_replaced(protocol, target.message, message)
         orders = (read_order(protocol, target.message), read_order(protocol, wanted))
-        words = phrasing.replacement_words(*orders, self._midnight_ms)
+        words = order_text.replacement_words(*orders, self._midnight_ms)
         DIALECTS[protocol]().replace("1", orders[0], "2", orders[1])  # the file must be able to send it
         return (
             f"replace {target.name} {words} as {self.lines.name(account, request.id, target.chain, wanted)}"
@@ -193,11 +195,11 @@ class Transcript:
         elif isinstance(command, commands.PlaceOrder):
             self._placed += 1
             order, chain = (
-                phrasing.placed_order(command),
+                order_of(command),
                 Chain(command.symbol.upper(), is_answered=True, open=1),
             )
             name = self.lines.name(OPERATOR, str(self._placed), chain, {})
-            self.lines.add(now, f"operator {phrasing.order_words(order, 0)} as {name}", chain)
+            self.lines.add(now, f"operator {order_text.order_words(order, 0)} as {name}", chain)
         elif isinstance(command, commands.BreakTrade):
             self._break(now, command)
         elif isinstance(command, commands.CancelOrder | commands.CorrectOrder):

@@ -9,8 +9,9 @@ from functools import partial
 from typing import Final
 
 from ...server.errors import UserError
+from ...server.words.lines import is_routine
 from ..control import Control, Json
-from ..display import log_line
+from ..logged import logged
 from .candidate import Candidate
 from .failure import Breach, Failure, Unplayable, death
 from .lines import bookkeeping, session
@@ -19,7 +20,6 @@ from .play import Options, Play
 from .runner import NOT_CHOSEN, Result, Stop, parts_of, play_line, play_lines
 from .script import Line, Script, Step
 
-_MESSAGES_SHOWN: Final = 12
 _FAILURES_IN_A_ROW: Final = 8  # after which more would only be waited for
 _SETTLING: Final = 0.3  # seconds, for a client to take in what a failed step has left
 
@@ -119,8 +119,10 @@ class Examiner:
             result.reason += f"; {gone}"
             result.detail.append(gone)
         with suppress(UserError):
-            shown = [f"  {log_line(entry)}" for entry in await self._deciding(stop.cause, first_entry)]
-            result.detail += ["the deciding messages:", *shown] if shown else []
+            protocol = self._play.state_of(self._client.account)["protocol"]
+            result.deciding = [
+                logged(protocol, each) for each in await self._deciding(stop.cause, first_entry)
+            ]
 
     async def _deciding(self, cause: Exception, first_entry: int) -> list[Json]:
         """Those of the orders concerned; or else the step's, up to the breach or to its end."""
@@ -129,9 +131,7 @@ class Examiner:
         by_number = {entry["number"]: entry for each in about for entry in await log(0, each)}
         last = cause.entry if isinstance(cause, Breach) and cause.entry else math.inf
         found = [by_number[number] for number in sorted(by_number)] or await log(min(first_entry, last - 1))
-        return [entry for entry in found if entry["number"] <= last and not _is_heartbeat(entry)][
-            -_MESSAGES_SHOWN:
-        ]
+        return [entry for entry in found if entry["number"] <= last and not is_routine(entry)]
 
     async def _recover(self, step: Step, stop: Stop, known: set[str], failures: int) -> str:
         """Why the run cannot go on; empty if it can. `known` has the names of the earlier steps' orders."""
@@ -201,8 +201,3 @@ class Examiner:
 
 def _starts(line: Line, *words: str) -> bool:
     return line.action is not None and line.text.lower().split()[0] in words
-
-
-def _is_heartbeat(entry: Json) -> bool:
-    message = entry["message"] or {}
-    return message.get("type") == "Heartbeat" and "test_req_id" not in message and not entry["reason"]

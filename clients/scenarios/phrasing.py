@@ -1,56 +1,16 @@
-"""Orders, replies, feed events and an operator's commands, in the words of a scenario."""
-
-from typing import Final
+"""Replies, feed events and an operator's commands, in the words of a scenario."""
 
 import msgspec
 
 from ...engine.model.prices import dollars
-from ...engine.model.times import MILLISECOND, time_of_day
 from ...protocol import codes
 from ...server.config.text import parse_price
-from ...server.errors import Inexpressible
 from ...server.venue import commands
-from ...server.words.order import EPOCH, Order
+from ...server.venue.ticket import order_of
+from ...server.words.order_text import order_words
 from ..display import event_name
 from ..feed import events as feed_events
 from ..orders import events
-
-_PLAIN: Final = Order("buy", 0, "")
-_HEAD: Final = ("side", "quantity", "symbol", "price")
-_BY_VALUE: Final = ("time_in_force", "display", "melo")
-
-
-def _terms(order: Order, base: Order, midnight_ms: int) -> list[str]:
-    """Those in which it differs from `base`."""
-    words: list[str] = []
-    for field, value in msgspec.structs.asdict(order).items():
-        word = field.replace("_", "-")
-        if field in _HEAD or value == getattr(base, field):
-            continue
-        if value in (None, "") or value is False or (field == "expire" and not value):
-            raise Inexpressible(f"a replace cannot be written that drops {word}")
-        if field == "expire_at":
-            since_midnight = round((value - EPOCH).total_seconds() * 1000) - midnight_ms
-            value = time_of_day(since_midnight * MILLISECOND)  # noqa: PLW2901
-        words.append(
-            value
-            if field in _BY_VALUE
-            else word
-            if value is True
-            else f"{word}={value}{'s' * (field == 'expire')}"
-        )
-    return words
-
-
-def order_words(order: Order, midnight_ms: int) -> str:
-    head = f"{order.side} {order.quantity} {order.symbol} @ {order.price or 'market'}"
-    return " ".join([head, *_terms(order, _PLAIN, midnight_ms)])
-
-
-def replacement_words(previous: Order, order: Order, midnight_ms: int) -> str:
-    if order.side != previous.side:
-        raise Inexpressible("a replace cannot be written that changes the side")
-    return " ".join([f"{order.quantity} @ {order.price or 'market'}", *_terms(order, previous, midnight_ms)])
 
 
 def reply_words(event: events.Event) -> str:
@@ -119,16 +79,30 @@ def market_command_line(command: commands.Input) -> str:
     return ""
 
 
-def placed_order(placed: commands.PlaceOrder) -> Order:
-    return Order(
-        placed.side,
-        placed.quantity,
-        placed.symbol.upper(),
-        None if placed.price is None else price_word(placed.price),
-        placed.time_in_force,
-        "hidden" if placed.hidden else "anonymous",
-        reserve=placed.reserve,
-        minimum=placed.minimum,
-        trade_now=placed.trade_now,
-        post_only=placed.post_only,
-    )
+def command_line(command: commands.Input) -> str:
+    """Any stored command, for a person. The account that it names is left to stand before it."""
+    match command:
+        case commands.PlaceOrder():
+            return f"operator {order_words(order_of(command), 0)}"
+        case commands.SessionEvent():
+            return command.event + f": {command.detail}" * bool(command.detail)
+        case commands.SetSpeed():
+            return f"speed {command.speed:g}"
+        case commands.Reconcile():
+            return "the day was reconciled with what had been sent"
+        case commands.BreakTrade():
+            return f"break match {command.symbol.upper()} {command.match} {command.reason}"
+        case commands.CancelOrder():
+            return f"order {command.order}: operator cancel" + f" to {command.size}" * bool(command.size)
+        case commands.CorrectOrder():
+            given = [command.side, command.size, command.price and f"@ {price_word(command.price)}"]
+            return " ".join([f"order {command.order}: operator correct", *map(str, filter(None, given))])
+        case commands.RejectNext():
+            return f"fault reject-next {command.code or 'is cleared'}"
+        case commands.SkipSequence():
+            return f"fault skip-sequence count={command.count}"
+        case commands.SendFix():
+            return f"fault send {command.message}"
+        case commands.SetLatency():
+            return f"latency {command.latency}"
+    return market_command_line(command) or f"away {command.symbol.upper()}"  # one that changes nothing

@@ -7,14 +7,17 @@ from dataclasses import dataclass, field
 from typing import Any, Final, TypeVar
 
 from ...server.defaults import DEFAULT_PASSWORD
+from ...server.ports.house import OPERATOR
 from ...server.words.order import Order
 from ..control import Control, Json, is_turn_near
-from ..display import event_line, feed_line, log_line
+from ..display import feed_event_line, reply_line
 from ..feed import events as feed_events
 from ..feed.consumer import FeedConsumer
+from ..logged import Logged
 from ..orders import events
 from ..orders.client import OrderClient
 from .candidate import Candidate
+from .evidence import Transcript
 from .failure import Failure, Unplayable
 from .preamble import Preamble
 from .subject import Subject
@@ -39,8 +42,12 @@ class Tracked:
     account: str
     id: str
     order: Order
+    protocol: str
     unclaimed: list[tuple[int, events.Event]] = field(default_factory=list)  # each with its action's number
     last_match: int = 0
+
+    def line(self, event: events.Event) -> str:
+        return reply_line(event, self.protocol)
 
 
 class Play:
@@ -59,9 +66,9 @@ class Play:
         self.status: Json = {}
         self.candidate = Candidate(preamble.examined, protocol) if preamble.examined else None
         self.stack = AsyncExitStack()
+        self.messages = Transcript()
         self._clients: dict[str, OrderClient] = {}
         self._by_id: dict[tuple[str, str], Tracked] = {}
-        self._logged: dict[str, int] = {}
         self._symbols: dict[str, None] = {}  # of its orders
         self._told: dict[str, Tracked] = {}  # by name: the orders with news since the latest action began
         self._consumer: FeedConsumer
@@ -72,7 +79,7 @@ class Play:
         consumer = FeedConsumer(self.control, tcp=True, account=reader, password=self._password(reader))
         self._consumer = await self.stack.enter_async_context(consumer)
         self.status = await self.ask(self.control.status)
-        self._logged = {name: account["logged"] for name, account in self.status["accounts"].items()}
+        self.messages.read = {name: account["logged"] for name, account in self.status["accounts"].items()}
         await consumer.catch_up(self.status)
 
     def _password(self, account: str) -> str:
@@ -117,7 +124,8 @@ class Play:
         return self._clients[account]
 
     def track(self, name: str, account: str, order_id: str, order: Order) -> None:
-        self.orders[name] = self._by_id[account, order_id] = Tracked(name, account, order_id, order)
+        tracked = Tracked(name, account, order_id, order, self.protocol_of(account))
+        self.orders[name] = self._by_id[account, order_id] = tracked
         self._symbols[order.symbol] = None
 
     def tracked(self, name: str) -> Tracked:
@@ -138,11 +146,12 @@ class Play:
                 self._told[tracked.name] = tracked
             tracked.last_match = event.match if isinstance(event, events.Executed) else tracked.last_match
             label = account if " " in tracked.name else f"{account} {tracked.name}"
-            self.options.narrate("reply", f"{label}: {event_line(event)}")
+            self.options.narrate("reply", f"{label}: {tracked.line(event)}")
 
     def start_action(self) -> None:
         self.refuse_stray_rejects()
         self.actions += 1
+        self.messages.start_action()
         self._told.clear()
         self.feed_recent = len(self.feed)
 
@@ -156,9 +165,9 @@ class Play:
                 if isinstance(event, events.Rejected):
                     wanted = f"order {tracked.name} to be accepted, as no line expects a reject"
                     if self.candidate is None or tracked.account != self.candidate.account:
-                        raise Failure(wanted, event_line(event))
+                        raise Failure(wanted, tracked.line(event))
                     why = self.candidate.answers[event.id][1]["reason"]
-                    raise Failure(wanted, f"{event_line(event)}: {why}", [event.id])
+                    raise Failure(wanted, reply_line(event, tracked.protocol, why or ""), [event.id])
 
     def forget(self, names: Iterable[str]) -> None:
         """The orders of a failed step, on which no later one can build."""
@@ -189,7 +198,8 @@ class Play:
             await self._follow(self.candidate)
         if self.status["session"] != session:
             self._clients.clear()
-            self._logged.clear()
+            self.messages.start_day()
+        self.messages.end_turn(self.status)
         self.feed += news
         self._narrate_feed(news)
 
@@ -214,14 +224,24 @@ class Play:
                 isinstance(event, feed_events.Imbalance) and latest[event.symbol, event.cross] is not event
             )
             if event.symbol in self._symbols and not stale:
-                self.options.narrate("feed", feed_line(event).split(maxsplit=2)[2])
+                self.options.narrate("feed", feed_event_line(event))
 
-    async def transcript(self) -> list[str]:
+    async def transcript(self) -> list[Logged]:
         """The accounts' logs since the last call."""
-        lines: list[str] = []
-        for account in (await self.ask(self.control.status))["accounts"]:
-            if account in self._clients or account == self.preamble.examined:
-                entries = await self.ask(self.control.log, account, self._logged.get(account, 0))
-                self._logged[account] = entries[-1]["number"] if entries else self._logged.get(account, 0)
-                lines += [f"{account:<6} {log_line(entry)}" for entry in entries]
-        return lines
+        mine = {*self._clients, self.preamble.examined} | ({OPERATOR} & {name for name, _ in self._by_id})
+        logs = {
+            name: (state["protocol"], await self.ask(self.control.log, name, self.messages.read.get(name, 0)))
+            for name, state in (await self.ask(self.control.status))["accounts"].items()
+            if name in mine
+        }
+        return self.messages.take(logs)
+
+    def deciding(self, line: str) -> list[Logged]:
+        """Of the latest transcript, for a line that has failed. Orders get the names that the script gave."""
+        named = [self.orders[word] for word in line.lower().split() if word in self.orders]
+        found = self.messages.deciding([(each.account, each.id) for each in named])
+        return [each.naming(self._given_name(each)) for each in found]
+
+    def _given_name(self, message: Logged) -> str:
+        name = self.name_of(message.account, message.order())
+        return "" if " " in name else name

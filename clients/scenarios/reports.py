@@ -7,7 +7,8 @@ from importlib.metadata import version
 from typing import Final
 from xml.etree import ElementTree
 
-from ..display import harmless
+from ..folding import UNFOLDED, harmless
+from ..logged import Logged
 from .runner import NOT_CHOSEN, Result
 
 _POLICY: Final = "default-src 'none'; style-src 'unsafe-inline'"
@@ -25,7 +26,11 @@ li, details { border-left: 4px solid #2e9e5b; margin-bottom: 2px; padding: 1px 6
 .failed, .unreadable { border-color: #d2372f; background: #fdf0ef }
 .skipped { border-color: #a9b0bb; color: #596273 }
 b { font-variant: all-small-caps; letter-spacing: .04em } summary { cursor: pointer }
-pre { font: 12px/1.5 ui-monospace, monospace; overflow-x: auto }
+pre { font: 12px/1.5 ui-monospace, monospace; white-space: pre-wrap; overflow-wrap: anywhere }
+.message { font: 12px/1.5 ui-monospace, monospace; white-space: pre-wrap; margin: 0; padding: 0; border: 0;
+  background: none }
+.message summary { list-style: none } .message summary:hover { background: #e3e8ef }
+.message pre { margin: 0 0 .3rem 2rem; color: #596273 }
 """
 
 
@@ -96,15 +101,32 @@ def junit(results: list[Result], name: str, facts: dict[str, str]) -> str:
         case = ElementTree.SubElement(suite, "testcase", names, time=f"{result.seconds:.3f}")
         if result.outcome != "passed":
             tag = {"failed": "failure", "skipped": "skipped", "unreadable": "error"}[result.outcome]
-            ElementTree.SubElement(case, tag, message=_text([_reason(result)])).text = _text(result.detail)
+            ElementTree.SubElement(case, tag, message=_text([_reason(result)])).text = _text(
+                result.explanation(width=UNFOLDED)
+            )
         if result.outcome == "failed":
-            ElementTree.SubElement(case, "system-out").text = _text(result.messages)
+            ElementTree.SubElement(case, "system-out").text = _text(
+                [each.show(raw=True, width=UNFOLDED) for each in result.messages]
+            )
     ElementTree.indent(root)
     return ElementTree.tostring(root, encoding="unicode", xml_declaration=True) + "\n"
 
 
 def _html(text: str) -> str:
     return html.escape(_text([text]))
+
+
+def _messages(heading: str, messages: list[Logged]) -> list[str]:
+    """A click on one shows its raw fields and bytes."""
+    parts = [f"<h3>{heading}</h3>"] if messages else []
+    for each in messages:
+        line, raw = _html(each.lead + each.text), html.escape(_text(each.raw(width=UNFOLDED)))
+        parts.append(
+            f'<details class="message"><summary>{line}</summary><pre>{raw}</pre></details>'
+            if raw
+            else f'<p class="message">{line}</p>'
+        )
+    return parts
 
 
 def page(results: list[Result], name: str, facts: dict[str, str]) -> str:
@@ -124,13 +146,14 @@ def page(results: list[Result], name: str, facts: dict[str, str]) -> str:
         parts.append(
             f'<li class="{result.outcome}"><b>{result.outcome}</b> {title} {_html(_reason(result))}</li>'
         )
-    parts.append("</ol><h2>Messages</h2>")
+    parts.append("</ol><h2>Messages</h2><p>Click a message for its raw fields and bytes.</p>")
     for number, result in enumerate(results, start=1):
         shown = " open" if result.outcome in ("failed", "unreadable") else ""
         parts.append(f'<details id="step-{number}" class="{result.outcome}"{shown}>')
         parts.append(f"<summary><b>{result.outcome}</b> {_html(result.title)}</summary>")
-        sections = (("Why", result.detail), ("Not checked", result.unchecked), ("Messages", result.messages))
-        for heading, lines in sections:
+        for heading, lines in (("Why", result.detail), ("Not checked", result.unchecked)):
             parts += [f"<h3>{heading}</h3><pre>{html.escape(_text(lines))}</pre>"] if lines else []
+        parts += _messages(result.deciding_title().capitalize(), result.deciding_shown())
+        parts += _messages("Messages", result.messages)
         parts.append("</details>")
     return "\n".join(parts) + "\n</html>\n"

@@ -9,12 +9,14 @@ from typing import Final, Literal, NamedTuple
 from ...server.errors import UserError
 from ..control import Control
 from ..display import book_lines
+from ..folding import fold_lines
+from ..logged import Logged
 from .failure import Breach, Failure
 from .play import Options, Play
 from .script import Line, Script, Step
 
 NOT_CHOSEN: Final = "it was not chosen with --step"
-_REASONS_SHOWN: Final = 20
+_DECIDING_SHOWN: Final = 12
 _BOOK_SHOWN: Final = 40
 
 
@@ -25,7 +27,8 @@ class Result:
     variant: str  # the protocol, and whether it was mirrored
     outcome: Literal["passed", "failed", "skipped", "unreadable"] = "passed"
     detail: list[str] = field(default_factory=list)  # why it failed or was skipped
-    messages: list[str] = field(default_factory=list)
+    deciding: list[Logged] = field(default_factory=list)  # the messages that decide a failure
+    messages: list[Logged] = field(default_factory=list)
     seconds: float = 0
     reason: str = ""  # why it failed, in one line
     rule: str = ""
@@ -34,6 +37,22 @@ class Result:
     @property
     def title(self) -> str:
         return (self.step or self.source) + (f" [{self.variant}]" if self.variant else "")
+
+    def deciding_title(self) -> str:
+        count = len(self.deciding)
+        return "the deciding messages" + f", the last {_DECIDING_SHOWN} of {count:,}" * (
+            count > _DECIDING_SHOWN
+        )
+
+    def deciding_shown(self) -> list[Logged]:
+        return self.deciding[-_DECIDING_SHOWN:]
+
+    def explanation(self, indent: str = "", width: int = 0, *, raw: bool = False) -> list[str]:
+        lines = [fold_lines(line, indent, width) for line in self.detail]
+        lines += [f"{indent}{self.deciding_title()}:"] if self.deciding else []
+        return lines + [
+            each.show(raw=raw, indent=indent + "  ", width=width) for each in self.deciding_shown()
+        ]
 
 
 def prepare(
@@ -77,8 +96,9 @@ async def run(
                 result.outcome, result.detail = "skipped", [why]
             else:
                 lines = ([] if begun else opening.lines) + step.lines
-                if await play_lines(play, lines, result, None if begun else start) is not None:
-                    result.detail += await _evidence(play, result)
+                if stop := await play_lines(play, lines, result, None if begun else start):
+                    result.detail += await _books(play)
+                    result.deciding = play.deciding(stop.line)
                 begun, stopped = True, "an earlier step failed" if result.outcome == "failed" else ""
             result.seconds = time.monotonic() - started
             report(result)
@@ -86,6 +106,7 @@ async def run(
 
 class Stop(NamedTuple):
     cause: Exception
+    line: str  # the one that failed
     unplayed: list[Line]
 
 
@@ -107,7 +128,7 @@ async def play_lines(
             await play_line(play, line)
         play.refuse_stray_rejects()
     except (Failure, UserError, ValueError) as problem:
-        stop = Stop(problem, lines[played:])
+        stop = Stop(problem, lines[played - 1].text if played else "", lines[played:])
         why = problem.lines() if isinstance(problem, Failure) else [str(problem)]
         rule = [f"rule: {result.rule}"] if result.rule and not isinstance(problem, Breach) else []
         result.outcome, result.detail = "failed", [*place, *why, *rule]
@@ -117,14 +138,13 @@ async def play_lines(
     return stop
 
 
-async def _evidence(play: Play, result: Result) -> list[str]:
+async def _books(play: Play) -> list[str]:
     books: list[str] = []
     with suppress(UserError):
         for symbol in play.symbols():
             rows = book_lines(await play.ask(play.control.book, symbol))
             books += [f"book {symbol}:", *[f"  {row}" for row in rows[:_BOOK_SHOWN] or ["empty"]]]
-    log = ["the venue's log:", *[f"  {line}" for line in result.messages[-_REASONS_SHOWN:]]]
-    return books + (log if result.messages else [])
+    return books
 
 
 async def play_line(play: Play, line: Line) -> None:

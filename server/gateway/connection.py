@@ -8,7 +8,7 @@ from typing import Any, Final
 from ...engine.model.times import SECOND
 from ...protocol.errors import ProtocolError
 from ..logs import log
-from ..ports.account_log import CUT_BEFORE, IN, LOST_REQUEST
+from ..ports.account_log import CUT_BEFORE, IN, LOGGED_IN, LOST_REQUEST
 from ..ports.base import Port
 from ..running import RunningVenue
 from ..venue import commands
@@ -194,7 +194,7 @@ class Connection(Sender):
         self.faults = self._roster.faults.get(account)
         self._roster.trading[account] = self
         port = self.port = self.venue.day.ports[account]
-        port.log.note(f"logged in from {self.peer}, at sequence number {self.asked_for}")
+        port.log.note(f"{LOGGED_IN} {self.peer}, at sequence number {self.asked_for}")
         log.info("logged in", account=account, protocol=self.protocol, peer=self.peer)
         return port
 

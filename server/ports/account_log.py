@@ -12,6 +12,7 @@ IN: Final = "in"
 OUT: Final = "out"
 NOTE: Final = "note"
 # An examiner looks for these.
+LOGGED_IN: Final = "logged in from"
 CUT_BEFORE: Final = "the line is cut before message"
 LOST_REQUEST: Final = "lost on its way, as an operator asked"
 Entry = tuple[int, int, str, bytes, str | Attributes]  # number, time, direction, message and detail

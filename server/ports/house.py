@@ -10,6 +10,7 @@ from ...engine.model.orders import Order, Side
 from ...engine.model.prices import MARKET, dollars
 from ...engine.model.reasons import Cancel, Liquidity, Refusal, Reject
 from ...protocol.errors import ProtocolError
+from ...protocol.meanings import LIQUIDITY, in_words
 from ..config import Account
 from .base import Port
 from .context import Context
@@ -66,15 +67,17 @@ class HousePort(Port):
     def report_accepted(self, order: Order, previous: Order | None, price: int, state: OrderState) -> None:
         if self._is_logged:
             at = "market" if price == MARKET else dollars(price)
-            self.note(order, f"accepted: {order.side} {order.open:,} {order.security.symbol} at {at}")
+            self.note(order, f"accepted {order.side} {order.open} {order.security.symbol} @ {at}")
 
     def report_executed(self, order: Order, shares: int, price: int, flag: Liquidity, match: int) -> None:
         if self._is_logged:
-            self.note(order, f"executed {shares:,} at {dollars(price)}, flag {flag}, match {match}")
+            self.note(
+                order, f"executed {shares} @ {dollars(price)} match={match}, {in_words(flag, LIQUIDITY)}"
+            )
 
     def report_canceled(self, order: Order, shares: int, kind: Cancel, why: str) -> None:
         if self._is_logged:
-            self.note(order, f"canceled {shares:,}: {why}")
+            self.note(order, f"canceled {shares}: {why}")
 
     def report_corrected(self, order: Order, before: int) -> None:
         self.note(order, CORRECTED)

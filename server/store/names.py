@@ -84,7 +84,7 @@ COMMANDS: Final[dict[str, tuple[type[commands.Input], Names]]] = {
     "Announce": (commands.Announce, _same("message symbol fields")),
     "Ticket": (
         commands.PlaceOrder,
-        _same("symbol side quantity price time_in_force hidden reserve minimum trade_now post_only"),
+        _same("symbol side quantity price time_in_force hidden reserve minimum trade_now post_only terms"),
     ),
 }
 _TAGS: Final = {kind: tag for tag, (kind, _) in COMMANDS.items()}

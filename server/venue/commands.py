@@ -129,7 +129,7 @@ class PlaceOrder(Command):
     """An order from the operator's own account."""
 
     symbol: str
-    side: Literal["buy", "sell", "short"]
+    side: Literal["buy", "sell", "short", "short-exempt"]
     quantity: Annotated[int, Meta(ge=0, le=1 << 30)]
     price: str | None = None  # None is a market order
     time_in_force: Literal["day", "extended", "ioc", "on-open", "on-close", "etc"] = "day"
@@ -138,6 +138,7 @@ class PlaceOrder(Command):
     minimum: Annotated[int, Meta(ge=0, le=1 << 30)] = 0
     trade_now: bool = False
     post_only: bool = False
+    terms: Annotated[str, Meta(max_length=1_000)] = ""  # any others, in the words of a scenario
 
 
 OperatorCommand = (

@@ -7,7 +7,6 @@ import msgspec
 
 from ...engine.auction import closing, halts
 from ...engine.engine import Engine
-from ...engine.model.attributes import Attributes, Cross, Display, Peg, Repricing, TimeInForce
 from ...engine.model.market import Market
 from ...engine.model.orders import Order, Side
 from ...engine.model.prices import MARKET, MAX_PRICE, dollars
@@ -18,11 +17,10 @@ from ...engine.model.state import AwaySide, Trading
 from ...protocol import codes, itch
 from ..config.text import parse_duration, parse_latency, parse_price, parsed, show_duration
 from ..errors import ConflictError, NotFoundError, UserError
-from ..ports import terms
 from ..ports.base import Port
 from ..ports.fix.base import FixSessionPort
 from ..ports.house import OPERATOR
-from . import commands
+from . import commands, ticket
 from .breaks import break_trade
 from .day import TradingDay
 
@@ -43,7 +41,6 @@ RARE_MESSAGES: Final[dict[str, dict[str, object]]] = {
         "upper_collar": 110_000,
     },
 }
-_FOR_CROSS: Final = {"on-open": Cross.OPENING, "on-close": Cross.CLOSING, "etc": Cross.ETC}
 
 
 def act(day: TradingDay, command: commands.OperatorCommand) -> None:
@@ -152,25 +149,9 @@ def _resume(market: Market, period: int) -> None:
 
 
 def _enter(day: TradingDay, engine: Engine, placed: commands.PlaceOrder) -> None:
-    port = day.house(OPERATOR)
     limit = _price("price", placed.price, 0) or MARKET
-    attributes = Attributes(
-        display=Display.HIDDEN if placed.hidden else Display.ANONYMOUS,
-        post_only=placed.post_only,
-        trade_now=placed.trade_now,
-        minimum=placed.minimum,
-        display_size=placed.reserve,
-        repricing=Repricing.FOLLOW,
-        rolls_into_etc=True,
-        firm=port.firm,
-    )
-    if placed.time_in_force in _FOR_CROSS:
-        terms.set_for_cross(attributes, _FOR_CROSS[placed.time_in_force])
-        terms.set_cross(attributes, "N", "N")
-    else:
-        attributes.time_in_force = TimeInForce(placed.time_in_force)
-        attributes.peg = Peg.MARKET if limit == MARKET else Peg.NONE
-    attributes.seal()
+    order, port = ticket.order_of(placed), day.house(OPERATOR)
+    attributes = ticket.attributes_of(order, port.firm, day.now)
     refusal = port.place(engine, Side(placed.side), placed.quantity, limit, attributes)
     if refusal is not None:
         port.last_key -= 1

@@ -9,9 +9,10 @@ import msgspec
 from ....protocol.codes import FIX_PROTOCOLS
 from ....server.words.money import optional, to_units
 from ....server.words.order import CHOICES, Order
+from ....server.words.order_text import read_order, read_replacement
 from ....server.words.words import Words
 from ...control import Json
-from ...display import event_line
+from ...display import reply_line
 from ...orders import events
 from ...orders.client import SOUP_DIALECTS
 from ..candidate import Candidate, Sent
@@ -198,7 +199,7 @@ def _judge_terms(play: Play, client: Candidate, order: Order, event: events.Even
 
 
 def _order(words: Words, script: Script, *, in_flight: bool) -> Check:
-    order = orders.read_order(words)
+    order = read_order(words)
     name = orders.name_it(words, script, script.preamble.examined, order)
     orders.need_order(script, script.preamble.examined, order)
 
@@ -220,7 +221,7 @@ def _order(words: Words, script: Script, *, in_flight: bool) -> Check:
 
 def _replace(words: Words, script: Script, *, in_flight: bool) -> Check:
     name = script.order_name(words)
-    order = orders.read_replacement(words, script.orders[name].order)
+    order = read_replacement(words, script.orders[name].order)
     orders.need_replace(script, script.orders[name], order)
     new_name = orders.name_it(words, script, script.preamble.examined, order, default=name)
 
@@ -240,7 +241,7 @@ def _replace(words: Words, script: Script, *, in_flight: bool) -> Check:
             raise Failure(wanted, "the replace is not valid, so the venue cancelled the order", [previous])
         event, _ = await _answer(play, client, wanted, sent)
         if isinstance(event, events.Replaced) and event.price not in (order.price, order.discretion):
-            raise Failure(wanted, event_line(event), [previous])
+            raise Failure(wanted, reply_line(event, play.protocol), [previous])
 
     return check
 

@@ -7,7 +7,6 @@ from ....protocol import codes
 from ....server.ports.house import OPERATOR
 from ....server.words.money import to_decimal
 from ....server.words.words import FLAG, Words, plain, unknown
-from ...display import event_line
 from ...orders import events
 from ...orders.client import DIALECTS
 from ...orders.flite import Flite
@@ -74,7 +73,7 @@ def expect(words: Words, script: Script) -> Action:
 
 async def _nothing(play: Play, orders: list[Tracked]) -> None:
     found = [
-        f"{tracked.name} {event_line(event)}"
+        f"{tracked.name} {tracked.line(event)}"
         for tracked in orders
         for action, event in tracked.unclaimed
         if action == play.actions and not isinstance(event, _ROUTINE)
@@ -85,7 +84,7 @@ async def _nothing(play: Play, orders: list[Tracked]) -> None:
 
 async def _refused(tracked: Tracked) -> None:
     """For a replace that comes too late, which FIX rejects and OUCH ignores."""
-    taken = [event_line(event) for _, event in tracked.unclaimed if not isinstance(event, events.Rejected)]
+    taken = [tracked.line(event) for _, event in tracked.unclaimed if not isinstance(event, events.Rejected)]
     if taken:
         raise Failure(f"{tracked.name} to be rejected or ignored", taken)
     tracked.unclaimed.clear()
@@ -140,14 +139,14 @@ def _reply(words: Words, script: Script, name: str, kind: str) -> Action:
         tracked = play.tracked(name)
         found = next((pair for pair in tracked.unclaimed if isinstance(pair[1], _KINDS[kind])), None)
         if found is None:
-            others = [f"{name} {event_line(event)}" for _, event in tracked.unclaimed]
+            others = [f"{name} {tracked.line(event)}" for _, event in tracked.unclaimed]
             raise Failure(" ".join(said), others or "no further reply")
         event = found[1]
         if isinstance(event, events.Replenished) and event.price is None:
             event = events.Replenished(event.id, event.quantity, to_decimal(tracked.order.limit(0)))
         allowed = wanted | _allowed(kind, options, play.protocol_of(account))
         if any(getattr(event, field) not in values for field, values in allowed.items()):
-            raise Failure(" ".join(said), f"{name} {event_line(event)}")
+            raise Failure(" ".join(said), f"{name} {tracked.line(event)}")
         tracked.unclaimed.remove(found)
         if reason:
             await state.find_reason(play, account, reason)

@@ -5,7 +5,7 @@ from typing import Any, Final
 
 from ....protocol import itch
 from ....server.words.words import FLAG, Words, plain
-from ...display import event_line
+from ...display import feed_event_line
 from ...feed import events
 from ..failure import Failure
 from ..play import Play
@@ -58,7 +58,7 @@ def expect(words: Words) -> Action:
     async def check(play: Play) -> None:
         if absent:
             await play.ask(play.control.symbol, wanted["symbol"])  # so that a mistyped one cannot pass
-            if found := [event_line(event) for event in play.feed[play.feed_recent :] if fits(event)]:
+            if found := [feed_event_line(event) for event in play.feed[play.feed_recent :] if fits(event)]:
                 raise Failure("no " + said, found[:_SHOWN])
         elif kind == "imbalance":
             latest = next(
@@ -70,7 +70,7 @@ def expect(words: Words) -> Action:
                 None,
             )
             if latest is None or not fits(latest):
-                raise Failure(said, "no indicator yet" if latest is None else event_line(latest))
+                raise Failure(said, "no indicator yet" if latest is None else feed_event_line(latest))
         else:
             _claim(play, fits, said)
 
@@ -118,7 +118,7 @@ def _message(words: Words) -> Action:
 
 
 def _notable(found: list[events.FeedEvent]) -> list[str]:
-    return [event_line(event) for event in found if not isinstance(event, events.Imbalance)]
+    return [feed_event_line(event) for event in found if not isinstance(event, events.Imbalance)]
 
 
 def _claim(play: Play, fits: Callable[[events.FeedEvent], bool], said: str) -> None:

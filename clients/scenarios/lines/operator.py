@@ -3,15 +3,13 @@
 from collections.abc import Callable
 from typing import Any, Final
 
-import msgspec
-
 from ....engine.model.routes import VENUES
 from ....protocol import codes
 from ....server.config.text import parse_latency
 from ....server.ports.house import OPERATOR
-from ....server.venue.commands import PlaceOrder
 from ....server.venue.operator import RARE_MESSAGES
 from ....server.words.order import CHOICES
+from ....server.words.order_text import read_order, term_words
 from ....server.words.words import FLAG, Words, on_or_off, plain, unknown
 from ...control import Control
 from ...feed.events import Cross
@@ -129,15 +127,13 @@ def _correct(words: Words, name: str) -> Action:
 
 def _place(words: Words, script: Script) -> Action:
     """An order of the operator's own, which needs no login."""
-    order = orders.read_order(words)
-    name, terms = orders.name_it(words, script, OPERATOR, order), msgspec.to_builtins(order)
-    if terms.pop("display", "hidden") != "hidden" or not terms.keys() <= set(PlaceOrder.__struct_fields__):
-        raise ValueError(
-            "its terms can be a time in force, hidden, reserve, minimum, trade-now and post-only"
-        )
+    order = read_order(words)
+    name, terms = orders.name_it(words, script, OPERATOR, order), " ".join(term_words(order, 0))
 
     async def act(play: Play) -> None:
-        placed = await play.ask(play.control.place, hidden=order.display == "hidden", **terms)
+        placed = await play.ask(
+            play.control.place, order.side, order.quantity, order.symbol, order.price, terms=terms
+        )
         play.track(name, OPERATOR, placed, order)
 
     return act

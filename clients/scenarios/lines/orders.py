@@ -1,17 +1,16 @@
 """Lines in which an account trades."""
 
 import datetime
-from collections.abc import Callable
-from typing import Any, Final, cast
+from typing import Final, cast
 
 from msgspec import structs
 
-from ....engine.model.times import MILLISECOND, SECOND
-from ....server.config.text import parse_duration, parse_time
+from ....engine.model.times import MILLISECOND
 from ....server.dates import midnight_ms
 from ....server.ports.house import OPERATOR
 from ....server.words.order import CHOICES, EPOCH, Order, Side
-from ....server.words.words import FLAG, Words, one_of, plain
+from ....server.words.order_text import read_order, read_replacement
+from ....server.words.words import Words
 from ...control import Json
 from ...orders.client import DIALECTS
 from ...orders.dialect import Dialect
@@ -20,84 +19,6 @@ from ..play import Play
 from ..script import Action, Named, Script
 
 _RESERVED: Final = ("feed", "book", "nothing", "log", "nbbo", "bands", "close", "etc", "cross")
-# The words that stand for a value of a field.
-_SHORTHANDS: Final = {
-    word: field for field in ("time_in_force", "display", "melo") for word in CHOICES[field] if word
-}
-_FOR_CROSS: Final = {"moo": "on-open", "loo": "on-open", "moc": "on-close", "loc": "on-close"}
-
-
-def _lifetime(words: Words) -> int:
-    nanoseconds = parse_duration(words.duration())
-    if nanoseconds % SECOND or not nanoseconds:
-        raise ValueError("expire is a whole number of seconds, from 1s")
-    return nanoseconds // SECOND
-
-
-def _time_of_day(words: Words) -> datetime.datetime:
-    """On the first day of 1970, until `fitted` knows the trading day."""
-    return EPOCH + datetime.timedelta(milliseconds=parse_time(plain(words)) // MILLISECOND)
-
-
-_TERMS: Final[dict[str, Callable[[Words], Any] | None]] = {
-    **dict.fromkeys(
-        [*_SHORTHANDS, *_FOR_CROSS, "trade-now", "post-only", "iso", "imbalance-only", "supplemental"], FLAG
-    ),
-    **dict.fromkeys(["reserve", "reserve-range", "minimum", "group"], Words.shares),
-    **{
-        name.replace("_", "-"): one_of(*filter(None, CHOICES[name]))
-        for name in ("peg", "discretion_peg", "cross", "self_match", "self_match_level")
-    },
-    **dict.fromkeys(["offset", "discretion-offset"], Words.offset),
-    "discretion": Words.price,
-    "expire": _lifetime,
-    "expire-at": _time_of_day,
-    **dict.fromkeys(["firm", "route"], lambda words: plain(words).upper()),
-    "self-match-group": plain,
-}
-
-
-def _terms(given: dict[str, Any]) -> dict[str, Any]:
-    terms: dict[str, Any] = {}
-    for written, value in given.items():
-        word = _FOR_CROSS.get(written, written)
-        field = _SHORTHANDS.get(word, word.replace("-", "_"))
-        if field in terms:
-            raise ValueError(f"an order cannot be both {terms[field]} and {written}")
-        terms[field] = word if word in _SHORTHANDS else value
-    return terms
-
-
-def _checked(order: Order, given: dict[str, Any]) -> Order:
-    for word in given.keys() & _FOR_CROSS:
-        if word.startswith("m") and order.price is not None:
-            raise ValueError(f"a {word} order has no price; one with a limit is `l{word[1:]}`")
-        if word.startswith("l") and order.price is None:
-            raise ValueError(f"a {word} order needs a limit, as in `@ 10.00`; one with none is `m{word[1:]}`")
-    return order
-
-
-def read_order(words: Words) -> Order:
-    """As in `buy 100 ZVZZT @ 10.00 hidden`."""
-    side, quantity, symbol = words.sided("a side", CHOICES["side"]), words.shares(), words.symbol(priced=True)
-    priced = words.accept("@") or words.peek() == "market"
-    if not priced and words.peek().lstrip("$")[:1].isdigit():
-        raise ValueError("a price needs @ before it")
-    price = words.price() if priced and words.peek() not in _FOR_CROSS else None
-    given = words.options(_TERMS, until="as")
-    order = Order(cast(Side, side), quantity, symbol, price, **_terms(given))
-    if not priced and order.is_market_order():
-        raise ValueError("the price is missing: write `@ 10.00`, or `@ market`")
-    return _checked(order, given)
-
-
-def read_replacement(words: Words, previous: Order) -> Order:
-    """As in `200 @ 10.01`. What it leaves out stays as it was."""
-    changes: dict[str, Any] = {"quantity": words.shares()} if words.has_number() else {}
-    if words.accept("@"):
-        changes["price"] = words.price()
-    given = words.options(_TERMS, until="as")
-    return _checked(Order(**structs.asdict(previous) | changes | _terms(given)), given)
 
 
 def name_it(words: Words, script: Script, account: str, order: Order, default: str = "") -> str:
