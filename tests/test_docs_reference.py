@@ -5,8 +5,11 @@ import dataclasses
 import inspect
 import json
 import re
+import subprocess
 import typing
 from enum import Enum
+from urllib.error import HTTPError
+from urllib.request import ProxyHandler, build_opener
 
 import msgspec
 import pytest
@@ -133,7 +136,9 @@ async def test_answers_and_json_output_have_the_fields_that_are_listed(tmp_path)
         await full_day.call_every_route(venue)
         printed = list(printed_as_json(venue, tmp_path))
         venue.reset({"history.files": [str(tmp_path / "day.itch")]})
-        shapes.check("Error", json.loads(venue._exchange("GET", "/v1/symbols/NOSUCH", None)[1]))
+        with pytest.raises(HTTPError) as refusal:
+            build_opener(ProxyHandler({})).open(f"{venue.url}/v1/symbols/NOSUCH")
+        shapes.check("Error", json.load(refusal.value))
     for route, row in ROUTES.items():
         answers = venue.answers_to(route)
         assert bool(answers) == bool(row["Answer"]), route
@@ -145,7 +150,7 @@ async def test_answers_and_json_output_have_the_fields_that_are_listed(tmp_path)
         shapes.check(linked(prints[command]["With `--json` it prints"]), value)
     for terms in unusual_terms():
         shapes.check("Terms", terms)
-    with started("serve", "--free-ports", stdout=-1) as process:
+    with started("serve", "--free-ports", stdout=subprocess.PIPE) as process:
         shapes.check("Ready line", json.loads(process.stdout.readline()))
     assert sorted(shapes.mistakes) == []
     assert shapes.never_met() == []

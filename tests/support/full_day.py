@@ -52,7 +52,7 @@ async def set_every_fault(venue):
 
 async def call_every_route(venue):
     """The venue starts before the open."""
-    for path in ("/health", "/v1/symbols"):
+    for path in ("/health", "/v1/symbols", "/v1/order-terms"):
         venue.call("GET", path)
     venue.accounts()
     await set_every_fault(venue)
@@ -69,7 +69,7 @@ async def call_every_route(venue):
         moved = client.replace(moved, Order("sell", 300, "ZVZZT", "10.06"))
         client.cancel(moved, 200)
         await client.catch_up()
-        venue.place("sell", 200, "ZVZZT", "10.00")
+        venue.place("sell", 200, "ZVZZT", "10.00", terms="ioc")
         venue.correct("USER1", for_close, size=200)
         venue.cancel("USER1", moved)
         venue.why("USER1", moved)
