@@ -23,13 +23,16 @@ from . import (
     trading,
 )
 from .common import complain
+from .help import Group
 
 app = typer.Typer(
     help=(
         "A self-hosted test exchange that behaves as Nasdaq's equity market does. Not affiliated with Nasdaq."
     ),
     no_args_is_help=True,
-    add_completion=False,
+    cls=Group,
+    epilog="afterbell tour\nafterbell serve --bots\nafterbell order --help",
+    rich_markup_mode=None,
     pretty_exceptions_enable=False,
 )
 for module in (serving, scripts, certifying, trading, loading, asking, operating, files, decoding):

@@ -3,26 +3,25 @@
 import sys
 import time
 from collections.abc import Iterator
-from functools import partial
 from typing import TYPE_CHECKING, Annotated, Any, Final
 
-from typer import Argument, Option, Typer
+from typer import Option, Typer
 
 from ...server.defaults import DEFAULT_ADDRESS
 from ..folding import fold, one_line
 from .common import AsJson, Connect, Raw, console, control, notice, print_json, refuse_raw_json, say
-from .operating import AccountName, Symbol
+from .help import commands_of
+from .operating import AccountName, OrderId, Symbol
 
 if TYPE_CHECKING:
     from ..control import Control
 
 app = Typer()
-command = partial(app.command, rich_help_panel="Trade and watch")
+command = commands_of(app, "Trade and watch")
 _POLL: Final = 0.1  # seconds
-_ORDER_ID: Final = "Its UserRefNum, token or ClOrdID."
 
 
-@command()
+@command("afterbell book ZVZZT --depth 5")
 def book(
     symbol: Symbol,
     depth: Annotated[
@@ -60,7 +59,7 @@ def book(
     console().print(table if table.rows else f"{view['symbol']} has no resting orders")
 
 
-@command()
+@command("afterbell orders USER1")
 def orders(account: AccountName, connect: Connect = DEFAULT_ADDRESS, as_json: AsJson = False) -> None:
     """Show an account's open orders, and its position in each symbol."""
     from ...server.words.lines import counted, order_line, position_line
@@ -83,10 +82,10 @@ def orders(account: AccountName, connect: Connect = DEFAULT_ADDRESS, as_json: As
         print("It has no position")
 
 
-@command()
+@command("afterbell why USER1 1")
 def why(
     account: AccountName,
-    order: Annotated[str, Argument(metavar="ORDER", help=_ORDER_ID)],
+    order: OrderId,
     connect: Connect = DEFAULT_ADDRESS,
     as_json: AsJson = False,
     raw: Raw = False,
@@ -121,10 +120,12 @@ def why(
         say(f"  {obstacle['reason']}")
 
 
-@command()
+@command("afterbell log USER1 --follow", "afterbell log USER1 --order 1 --raw")
 def log(
     account: AccountName,
-    order: Annotated[str | None, Option(metavar="ID", help=f"Only this order's. {_ORDER_ID}")] = None,
+    order: Annotated[
+        str | None, Option(metavar="ID", help="Only the order with this UserRefNum, token or ClOrdID.")
+    ] = None,
     follow: Annotated[bool, Option("--follow", "-f", help="Go on with new entries, until Ctrl-C.")] = False,
     connect: Connect = DEFAULT_ADDRESS,
     as_json: AsJson = False,

@@ -12,6 +12,7 @@ from ...server.errors import UserError
 from .common import (
     AccountsFile,
     ConfigFile,
+    OrderProtocol,
     Protocol,
     Raw,
     Settings,
@@ -21,6 +22,7 @@ from .common import (
     pairs,
     run,
 )
+from .help import commands_of
 from .screen import STYLES, Html, Junit, Screen, Verbose
 
 if TYPE_CHECKING:
@@ -29,11 +31,12 @@ if TYPE_CHECKING:
     from ..scenarios.script import Script
 
 app = Typer()
+command = commands_of(app, "Test")
 
 
-@app.command(rich_help_panel="Test")
+@command('afterbell certify --protocol fix --exec "./client" --html report.html')
 def certify(
-    protocol: Protocol = Protocol.OUCH,
+    protocol: OrderProtocol = Protocol.OUCH,
     execute: Annotated[
         str | None, Option("--exec", metavar="COMMAND", help="Launch the client, for unattended runs.")
     ] = None,
@@ -52,7 +55,12 @@ def certify(
     ] = None,
     wait: Annotated[
         float | None,
-        Option(min=0.1, callback=a_number, help="Seconds for each request: 10 with --exec, else 300."),
+        Option(
+            metavar="SECONDS",
+            min=0.1,
+            callback=a_number,
+            help="How long to wait for each request: 10 with --exec, else 300.",
+        ),
     ] = None,
     port: Annotated[int, Option(help="The order port; by default a free one.")] = 0,
     junit: Junit = None,
@@ -64,7 +72,10 @@ def certify(
     accounts: AccountsFile = None,
     settings: Settings = None,
 ) -> None:
-    """Examine your own client, step by step. Exits 0 if it passes and 1 if it fails."""
+    """Examine your own client, step by step.
+
+    It exits 0 if the client passes, and 1 if it fails.
+    """
     from ...server.config import ConfigFiles, load_config
     from ..launch import NOTHING_STORED, Exchange
     from ..scenarios.examiner import Examiner

@@ -13,6 +13,8 @@ from typer import BadParameter, Option
 
 from ...server.errors import UserError
 from ..folding import columns_of, fold_lines
+from . import completing
+from .help import one_of
 
 if TYPE_CHECKING:
     from rich.console import Console
@@ -32,6 +34,7 @@ class Protocol(StrEnum):
     FLITE = "flite"
 
 
+OrderProtocol = Annotated[Protocol, Option(help=f"The order protocol: {one_of(Protocol)}.")]
 Connect = Annotated[
     str,
     Option(
@@ -45,23 +48,34 @@ OwnOrConnect = Annotated[
     Option(metavar="ADDRESS", help="Use the running venue with this control port, not a fresh one."),
 ]
 ConfigFile = Annotated[
-    Path | None, Option("--config", metavar="FILE", help="TOML settings; see `afterbell config`.")
+    Path | None,
+    Option("--config", metavar="FILE", help="Read settings from this TOML file; see `afterbell config`."),
 ]
 SymbolsFile = Annotated[
-    Path | None, Option("--symbols", metavar="FILE", help="CSV: a row for each symbol, with its settings.")
+    Path | None,
+    Option("--symbols", metavar="FILE", help="Read the symbols from this CSV file, a row for each."),
 ]
 AccountsFile = Annotated[
-    Path | None, Option("--accounts", metavar="FILE", help="CSV: a row for each account, with its settings.")
+    Path | None,
+    Option("--accounts", metavar="FILE", help="Read the accounts from this CSV file, a row for each."),
 ]
 HistoryFiles = Annotated[
     list[Path] | None,
     Option("--history", metavar="FILE", help="Play a recorded day, from ITCH 5.0 or LOBSTER; repeatable."),
 ]
-Settings = Annotated[list[str] | None, Option("--set", metavar="KEY=VALUE", help="Any setting; repeatable.")]
-Account = Annotated[
-    str | None, Option(help="The account to log in as; by default USER1, or else the venue's first.")
+Settings = Annotated[
+    list[str] | None, Option("--set", metavar="KEY=VALUE", help="Change any setting; repeatable.")
 ]
-Password = Annotated[str, Option(envvar="AFTERBELL_PASSWORD", show_default=False, help="Its password.")]
+Account = Annotated[
+    str | None,
+    Option(
+        help="The account to log in as; by default USER1, or else the venue's first.",
+        autocompletion=completing.accounts,
+    ),
+]
+Password = Annotated[
+    str, Option(envvar="AFTERBELL_PASSWORD", show_default=False, help="The account's password.")
+]
 AsJson = Annotated[bool, Option("--json", help="Print JSON.")]
 Raw = Annotated[bool, Option("--raw", help="Also show each message's raw fields and bytes.")]
 

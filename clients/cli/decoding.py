@@ -9,9 +9,11 @@ from typer import Argument, Option, Typer
 
 from ...server.errors import UserError
 from .common import AsJson, Raw, complain
+from .help import commands_of, one_of
 from .trading import Kinds, Symbols
 
 app = Typer()
+command = commands_of(app, "Files")
 _LEVELS = 10
 
 
@@ -22,7 +24,11 @@ class Form(StrEnum):
     LOBSTER = "lobster"
 
 
-@app.command("decode", rich_help_panel="Files")
+@command(
+    "afterbell decode day.itch --symbol AAPL --kind executions",
+    "afterbell decode capture.pcap --format csv",
+    name="decode",
+)
 def print_capture(
     file: Annotated[
         Path, Argument(help="An ITCH BinaryFILE, or a pcap or pcapng of MoldUDP64; plain or gzip.")
@@ -32,7 +38,8 @@ def print_capture(
     as_json: AsJson = False,
     raw: Raw = False,
     form: Annotated[
-        Form | None, Option("--format", help="lobster is one symbol's messages, each with the book after it.")
+        Form | None,
+        Option("--format", help=f"{one_of(Form)}, which gives one symbol's book after each message."),
     ] = None,
     levels: Annotated[
         int | None,

@@ -22,10 +22,11 @@ from .common import (
     notice,
     pairs,
 )
+from .help import commands_of
 from .trading import Symbols
 
 app = Typer()
-command = partial(app.command, rich_help_panel="Files")
+command = commands_of(app, "Files")
 
 
 class Format(StrEnum):
@@ -41,12 +42,14 @@ _NOT_WRITTEN = {
 }
 
 
-@command("journal")
+@command("afterbell journal days --account USER1", name="journal")
 def print_journal(
     path: Annotated[Path, Argument(help="A data directory for its latest day, or one .journal file.")],
     account: Annotated[str, Option(help="Only this account's messages.")] = "",
-    symbol: Annotated[str, Option(help="Only this symbol's.")] = "",
-    order: Annotated[str, Option(help="Only this order's: its UserRefNum, token or ClOrdID.")] = "",
+    symbol: Annotated[str, Option(help="Only this symbol's messages.")] = "",
+    order: Annotated[
+        str, Option(metavar="ID", help="Only the order with this UserRefNum, token or ClOrdID.")
+    ] = "",
     verify: Annotated[
         bool, Option("--verify", help="Check every record of every day, and print none.")
     ] = False,
@@ -67,19 +70,23 @@ def print_journal(
         print(NO_MATCH, file=sys.stderr)
 
 
-@command("export")
+@command("afterbell export day.itch --at 09:30 --until 10:00", name="export")
 def write_export(
     file: Annotated[Path, Argument(help="What to write; gzip if it ends in .gz.")],
     kind: Annotated[
         Format | None,
-        Option("--format", help="By default pcap if the name says so, else an ITCH BinaryFILE."),
+        Option("--format", help="itch for a BinaryFILE, or pcap; by default, as the name says."),
     ] = None,
     data_dir: Annotated[Path | None, Option(metavar="DIR", help="Export this stored day.")] = None,
     scenario: Annotated[Path | None, Option(metavar="FILE", help="Export what this scenario causes.")] = None,
-    at: Annotated[str | None, Option(help="When a generated day starts; 04:00 by default.")] = None,
-    until: Annotated[str | None, Option(help="When it stops; by default at the end of the day.")] = None,
-    seed: int | None = None,
-    date: Annotated[str | None, Option(metavar="YYYY-MM-DD")] = None,
+    at: Annotated[
+        str | None, Option(metavar="TIME", help="When a generated day starts; 04:00 by default.")
+    ] = None,
+    until: Annotated[
+        str | None, Option(metavar="TIME", help="When it stops; by default at the end of the day.")
+    ] = None,
+    seed: Annotated[int | None, Option(metavar="N", help="The seed of the bots.")] = None,
+    date: Annotated[str | None, Option(metavar="YYYY-MM-DD", help="The trading day.")] = None,
     config: ConfigFile = None,
     symbols: SymbolsFile = None,
     accounts: AccountsFile = None,
@@ -87,7 +94,10 @@ def write_export(
     recorded: HistoryFiles = None,
     force: Annotated[bool, Option("--force", help="Overwrite FILE.")] = False,
 ) -> None:
-    """Write a feed to a file: of a stored day, a scenario, a history, or by default a day of bots."""
+    """Write an ITCH feed to a file.
+
+    The feed is that of a stored day, a scenario or a recorded day, or by default of a day of bots.
+    """
     from ...server.config import ConfigFiles, load_config
     from ...server.logs import configure_plain_logging
     from ..files import export, output
@@ -136,7 +146,7 @@ def _format_of(file: Path, given: Format | None) -> Format:
     return given or (Format.PCAP if ".pcap" in suffixes else Format.ITCH)
 
 
-@command("record")
+@command("afterbell record bug.scenario --data-dir days --symbol ZVZZT", name="record")
 def write_scenario(
     file: Annotated[Path, Argument(help="The scenario to write.")],
     data_dir: Annotated[
@@ -153,7 +163,10 @@ def write_scenario(
     check: Annotated[bool, Option(help="Play it, to be sure that it passes.")] = True,
     force: Annotated[bool, Option("--force", help="Overwrite FILE.")] = False,
 ) -> None:
-    """Write a stored day as a scenario, with what was sent as its expectations. Exits 1 if that fails."""
+    """Write a stored day as a scenario, with what was sent as its expectations.
+
+    It exits 1 if the scenario does not pass.
+    """
     from ...engine.model.times import NEVER
     from ...server.config.text import parse_time, parsed
     from ..files import output, recording

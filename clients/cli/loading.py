@@ -13,6 +13,7 @@ from ...server.errors import UserError
 from .common import (
     Account,
     AsJson,
+    OrderProtocol,
     OwnOrConnect,
     Password,
     Protocol,
@@ -22,6 +23,7 @@ from .common import (
     say,
     venue,
 )
+from .help import commands_of
 from .trader import own_venue, require_turns, why_not_free
 
 if TYPE_CHECKING:
@@ -29,6 +31,7 @@ if TYPE_CHECKING:
     from ..load.mixes import Mix
 
 app = Typer()
+command = commands_of(app, "Trade and watch")
 _TEST_SYMBOL = "ZVZZT"
 
 
@@ -104,28 +107,44 @@ def _mixes(
         yield mixes.realistic(lines, dialect, quotes) if quotes else mixes.pairs(lines, dialect, symbols)
 
 
-@app.command(rich_help_panel="Trade and watch")
+@command("afterbell load --rate 10000 --seconds 2 --histogram")
 def load(
-    rate: Annotated[int, Option(min=1, max=1_000_000_000, help="Requests a second, in all.")] = 5_000,
+    rate: Annotated[
+        int, Option(metavar="N", min=1, max=1_000_000_000, help="Requests a second, in all.")
+    ] = 5_000,
     seconds: Annotated[
         float | None,
-        Option(min=0.01, max=3600, callback=a_number, help="By default 5, or 1 for each try of --find-rate."),
+        Option(
+            min=0.01,
+            max=3600,
+            callback=a_number,
+            help="How long it lasts: by default 5, or 1 for each try of --find-rate.",
+        ),
     ] = None,
     mix: Annotated[
-        MixName, Option(help="Buys and sells that all trade, or adds, cancels, replaces and a few trades.")
+        MixName,
+        Option(help="With pairs, buys and sells all trade. With realistic, most are canceled or replaced."),
     ] = MixName.PAIRS,
-    symbol: Annotated[str | None, Option(help="By default ZVZZT, or else the venue's first.")] = None,
+    symbol: Annotated[
+        str | None, Option(help="What to trade; by default ZVZZT, or else the venue's first.")
+    ] = None,
     symbols: Annotated[
         int, Option("--symbol-count", min=1, max=1_000, help="Spread it over this many symbols.")
     ] = 1,
     accounts: Annotated[
-        int, Option("--account-count", min=1, max=200, help="And over this many accounts, of one password.")
+        int,
+        Option(
+            "--account-count",
+            min=1,
+            max=200,
+            help="Spread it over this many accounts, which share a password.",
+        ),
     ] = 1,
     find_rate: Annotated[
         bool, Option("--find-rate", help="Search for the highest rate that holds, from --rate.")
     ] = False,
     histogram: Annotated[bool, Option("--histogram", help="Also draw the times.")] = False,
-    protocol: Protocol = Protocol.OUCH,
+    protocol: OrderProtocol = Protocol.OUCH,
     account: Account = None,
     password: Password = DEFAULT_PASSWORD,
     as_json: AsJson = False,

@@ -1,24 +1,29 @@
 """The operator's commands. Each is one call of the control API."""
 
-from functools import partial
 from typing import Annotated, Any
 
 from typer import Argument, BadParameter, Option, Typer
 
 from ...engine.model.orders import MAX_QUANTITY
 from ...server.defaults import DEFAULT_ADDRESS
+from . import completing
 from .common import AsJson, Connect, Settings, control, pairs, print_json, say
+from .help import commands_of
 
 app = Typer()
-command = partial(app.command, rich_help_panel="Operate")
-Symbol = Annotated[str, Argument(metavar="SYMBOL")]
-AccountName = Annotated[str, Argument(metavar="ACCOUNT")]
-Quote = Annotated[str | None, Option(metavar="PRICE|none")]
+command = commands_of(app, "Operate")
+Symbol = Annotated[str, Argument(help="A symbol, such as ZVZZT.", autocompletion=completing.symbols)]
+AccountName = Annotated[str, Argument(help="An account, such as USER1.", autocompletion=completing.accounts)]
+OrderId = Annotated[str, Argument(help="The order's UserRefNum, token or ClOrdID.")]
 Size = Annotated[
     str | None,
-    Option(metavar="SHARES|none", help="What routed orders can take. A new price without it has no limit."),
+    Option(
+        metavar="SHARES", help="What routed orders can take. With none, or a new price, there is no limit."
+    ),
 ]
-Venue = Annotated[str | None, Option(metavar="CODE|none", help="The market that quotes it, such as XNYS.")]
+Venue = Annotated[
+    str | None, Option(metavar="CODE", help="The market that quotes it, such as XNYS; none is any.")
+]
 
 
 def _print_symbol(view: dict[str, Any]) -> None:
@@ -55,7 +60,7 @@ def _print_time(view: dict[str, Any]) -> None:
     say(f"{view['date']} {view['time']} {view['phase']}, speed {view['speed']:g}")
 
 
-@command()
+@command("afterbell status")
 def status(connect: Connect = DEFAULT_ADDRESS, as_json: AsJson = False) -> None:
     """Show the time, the ports, who is connected and what is in flight."""
     view = control(connect).status()
@@ -77,11 +82,15 @@ def status(connect: Connect = DEFAULT_ADDRESS, as_json: AsJson = False) -> None:
         say(view["failure"])
 
 
-@command()
+@command("afterbell clock 15:50", "afterbell clock --by 10ms")
 def clock(
-    to: Annotated[str | None, Argument(metavar="[TIME]", help="Such as 15:50.")] = None,
-    by: Annotated[str | None, Option(metavar="DURATION", help="Such as 10ms.")] = None,
-    speed: Annotated[float | None, Option(help="Market seconds per real second; 0 stands still.")] = None,
+    to: Annotated[
+        str | None, Argument(metavar="TIME", help="Jump to this time of day, such as 15:50.")
+    ] = None,
+    by: Annotated[str | None, Option(metavar="DURATION", help="Jump by this much, such as 10ms.")] = None,
+    speed: Annotated[
+        float | None, Option(metavar="N", help="Market seconds per real second; 0 stands still.")
+    ] = None,
     connect: Connect = DEFAULT_ADDRESS,
 ) -> None:
     """Move the market clock forward, or show it."""
@@ -91,23 +100,27 @@ def clock(
     )
 
 
-@command()
+@command("afterbell reset --set day.at=15:49")
 def reset(settings: Settings = None, connect: Connect = DEFAULT_ADDRESS) -> None:
     """End the day, and start a fresh one."""
     _print_time(control(connect).reset(pairs(settings)))
 
 
-@command()
+@command("afterbell away ZVZZT --bid 9.95 --ask 10.05")
 def away(
     symbol: Symbol,
-    bid: Quote = None,
-    ask: Quote = None,
-    last: Quote = None,
+    bid: Annotated[
+        str | None, Option(metavar="PRICE", help="Other markets' best bid; none clears it.")
+    ] = None,
+    ask: Annotated[str | None, Option(metavar="PRICE", help="Their best offer; none clears it.")] = None,
+    last: Annotated[str | None, Option(metavar="PRICE", help="Their last sale; none clears it.")] = None,
     bid_size: Size = None,
     ask_size: Size = None,
     bid_venue: Venue = None,
     ask_venue: Venue = None,
-    down: Annotated[bool | None, Option("--down/--up", help="Whether they refuse routed orders.")] = None,
+    down: Annotated[
+        bool | None, Option("--down/--up", help="Whether other markets refuse routed orders.")
+    ] = None,
     connect: Connect = DEFAULT_ADDRESS,
 ) -> None:
     """Set other markets' bid, offer or last sale."""
@@ -125,55 +138,61 @@ def away(
     say(f"away {_away_side(view, 'bid')} x {_away_side(view, 'ask')}{is_down}")
 
 
-@command()
+@command("afterbell halt ZVZZT --reason T12")
 def halt(
     symbol: Symbol,
-    reason: Annotated[str, Option(help="ITCH's reason code.")] = "T1",
+    reason: Annotated[str, Option(metavar="CODE", help="ITCH's reason code.")] = "T1",
     connect: Connect = DEFAULT_ADDRESS,
 ) -> None:
     """Halt a symbol."""
     _print_symbol(control(connect).halt(symbol, reason))
 
 
-@command()
+@command("afterbell resume ZVZZT --after 5m")
 def resume(
     symbol: Symbol,
-    after: Annotated[str, Option(help="A display-only period, such as 5m.")] = "0",
+    after: Annotated[
+        str, Option(metavar="DURATION", help="Take orders for this long before the cross.")
+    ] = "0",
     connect: Connect = DEFAULT_ADDRESS,
 ) -> None:
     """End a halt, with a Halt Cross."""
     _print_symbol(control(connect).resume(symbol, after))
 
 
-@command()
+@command("afterbell pause ZVZZT --band upper")
 def pause(
     symbol: Symbol,
-    band: Annotated[str | None, Option(metavar="upper|lower")] = None,
+    band: Annotated[
+        str | None, Option(metavar="upper|lower", help="The price band that was reached.")
+    ] = None,
     connect: Connect = DEFAULT_ADDRESS,
 ) -> None:
     """Start a five-minute LULD pause."""
     _print_symbol(control(connect).pause(symbol, band))
 
 
-@command()
+@command("afterbell contingency ZVZZT")
 def contingency(symbol: Symbol, connect: Connect = DEFAULT_ADDRESS) -> None:
-    """Invoke contingency procedures: no Closing Cross, and no ETC."""
+    """Invoke contingency procedures, so that there is no Closing Cross and no ETC."""
     _print_symbol(control(connect).contingency(symbol))
 
 
-@command()
+@command("afterbell short-sale-test ZVZZT --on")
 def short_sale_test(
-    symbol: Symbol, on: Annotated[bool, Option("--on/--off")] = True, connect: Connect = DEFAULT_ADDRESS
+    symbol: Symbol,
+    on: Annotated[bool, Option("--on/--off", help="It is turned on, unless you say --off.")] = True,
+    connect: Connect = DEFAULT_ADDRESS,
 ) -> None:
     """Turn the short sale price test on or off."""
     _print_symbol(control(connect).short_sale_test(symbol, on))
 
 
-@command("break")
+@command("afterbell break ZVZZT 17 --reason consent", name="break")
 def break_trade(
     symbol: Symbol,
     match: Annotated[int, Argument(help="The match number; a cross's breaks all its trades.")],
-    reason: Annotated[str, Option(metavar="erroneous|consent|supervisory|external")] = "erroneous",
+    reason: Annotated[str, Option(help="erroneous, consent, supervisory or external.")] = "erroneous",
     connect: Connect = DEFAULT_ADDRESS,
 ) -> None:
     """Break a trade."""
@@ -181,11 +200,11 @@ def break_trade(
     say(f"trade {match} is broken")
 
 
-@command()
+@command("afterbell cancel USER1 1")
 def cancel(
     account: AccountName,
-    order: str,
-    size: Annotated[int, Option(help="The size to leave.")] = 0,
+    order: OrderId,
+    size: Annotated[int, Option(metavar="SHARES", help="Cut it to this size, which counts its fills.")] = 0,
     connect: Connect = DEFAULT_ADDRESS,
 ) -> None:
     """Cancel an order as a supervisor, even one that is frozen for its cross."""
@@ -196,13 +215,13 @@ def cancel(
         say(f"order {order} is {f'cut to {size:,}' if size else 'cancelled'}")
 
 
-@command()
+@command("afterbell correct USER1 1 --price 10.01")
 def correct(
     account: AccountName,
-    order: str,
+    order: OrderId,
     side: Annotated[str | None, Option(help="buy, sell, short or short-exempt.")] = None,
     price: Annotated[str | None, Option(help="The right limit.")] = None,
-    size: Annotated[int | None, Option(help="The right size.")] = None,
+    size: Annotated[int | None, Option(metavar="SHARES", help="The right size.")] = None,
     connect: Connect = DEFAULT_ADDRESS,
 ) -> None:
     """Correct the side, price or size of an order for the close, until 15:58."""
@@ -210,7 +229,7 @@ def correct(
     say(f"order {order} is corrected")
 
 
-@command()
+@command("afterbell latency USER1 1ms")
 def latency(
     account: AccountName,
     duration: Annotated[str, Argument(metavar="DURATION", help="Market time, such as 1ms; 0 is none.")],
@@ -221,11 +240,13 @@ def latency(
     say(f"{view['account']} has a latency of {view['latency']}")
 
 
-@command()
+@command("afterbell announce h ZVZZT --field action=H")
 def announce(
-    message: Annotated[str, Argument(metavar="V|W|K|h|N|O")],
-    symbol: Annotated[str, Argument(metavar="[SYMBOL]")] = "",
-    fields: Annotated[list[str] | None, Option("--field", metavar="NAME=VALUE")] = None,
+    message: Annotated[str, Argument(metavar="TYPE", help="The message type: V, W, K, h, N or O.")],
+    symbol: Annotated[str, Argument(help="The symbol, for a type that has one.")] = "",
+    fields: Annotated[
+        list[str] | None, Option("--field", metavar="NAME=VALUE", help="A field of the message; repeatable.")
+    ] = None,
     connect: Connect = DEFAULT_ADDRESS,
 ) -> None:
     """Send one of the rare ITCH types."""

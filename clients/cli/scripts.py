@@ -25,6 +25,7 @@ from .common import (
     run,
     venue,
 )
+from .help import commands_of, one_of
 from .screen import STYLES, Html, Junit, Screen, Verbose
 
 if TYPE_CHECKING:
@@ -32,7 +33,7 @@ if TYPE_CHECKING:
     from ..scenarios.runner import Result
 
 app = Typer()
-command = partial(app.command, rich_help_panel="Test")
+command = commands_of(app, "Test")
 
 
 class Protocols(StrEnum):
@@ -44,7 +45,9 @@ class Protocols(StrEnum):
     ALL = "all"
 
 
-@command("run")
+@command(
+    "afterbell run first.scenario --protocol all --junit report.xml", "afterbell run --builtin", name="run"
+)
 def run_scenarios(
     paths: Annotated[
         list[Path] | None, Argument(metavar="PATH...", help="Scenario files, or folders of them.")
@@ -52,7 +55,9 @@ def run_scenarios(
     builtin: Annotated[
         bool, Option("--builtin", help="Play the rulebook that ships with afterbell.")
     ] = False,
-    protocol: Protocols = Protocols.OUCH,
+    protocol: Annotated[
+        Protocols, Option(help=f"The accounts' protocol: {one_of(Protocols)}.")
+    ] = Protocols.OUCH,
     mirror: Annotated[
         bool, Option("--mirror", help="Also play each with buyers and sellers swapped.")
     ] = False,
@@ -71,7 +76,10 @@ def run_scenarios(
     ] = False,
     password: Password = DEFAULT_PASSWORD,
 ) -> None:
-    """Play scenario files. Exits 0 if all pass, 1 if one fails, 2 if a file cannot be read."""
+    """Play scenario files.
+
+    It exits 0 if all pass, 1 if one fails, and 2 if a file cannot be read.
+    """
     from ...server.config import ConfigFiles, load_config
     from ..scenarios import runner, suite
     from ..scenarios.play import Options
@@ -106,9 +114,9 @@ def run_scenarios(
     raise screen.finish("afterbell scenarios", junit, html)
 
 
-@command()
+@command("afterbell tour")
 def tour() -> None:
-    """See the reserve race, Trade Now and the Extended Trading Close on a real venue."""
+    """Watch Reserve Size, Trade Now and the Extended Trading Close at work."""
     from ...server.config import load_config
     from ..scenarios import reader, runner
     from ..scenarios.play import Options

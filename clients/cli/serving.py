@@ -14,11 +14,13 @@ from typer import Option, Typer
 from ...server.defaults import DEFAULT_PASSWORD
 from ..folding import fold
 from .common import AccountsFile, ConfigFile, HistoryFiles, Settings, SymbolsFile, console, history, pairs
+from .help import commands_of
 
 if TYPE_CHECKING:
     from ...server.config import Config
 
 app = Typer()
+command = commands_of(app, "Start")
 PLAIN_NOTICE = (
     "running as plain Python, which is slower; `pip install .` with a C compiler builds the fast one"
 )
@@ -37,21 +39,23 @@ _LISTED = 12  # accounts or symbols
 _PARENT_CHECK = 0.5  # seconds
 
 
-@app.command(rich_help_panel="Start")
+@command("afterbell serve --bots", "afterbell serve --at 15:49 --speed 0 --data-dir days")
 def serve(
     config: ConfigFile = None,
     symbols: SymbolsFile = None,
     accounts: AccountsFile = None,
     settings: Settings = None,
     at: Annotated[
-        str | None, Option(metavar="HH:MM:SS|now", help="Market time at start; 09:30:00 by default.")
+        str | None, Option(metavar="TIME", help="Start at this market time, or now; 09:30:00 by default.")
     ] = None,
     speed: Annotated[
         str | None, Option(metavar="N", help="Market seconds per real second; 0 stands still.")
     ] = None,
     date: Annotated[str | None, Option(metavar="YYYY-MM-DD", help="The trading day.")] = None,
     early_close: Annotated[bool, Option("--early-close", help="Close at 13:00.")] = False,
-    seed: Annotated[str | None, Option(metavar="N", help="For random reserves, bots and faults.")] = None,
+    seed: Annotated[
+        str | None, Option(metavar="N", help="The seed of random reserves, bots and faults.")
+    ] = None,
     free_ports: Annotated[bool, Option("--free-ports", help="Let the system pick every port.")] = False,
     feed: Annotated[
         list[str] | None, Option(metavar="HOST:PORT", help="A MoldUDP64 destination; repeatable.")
@@ -59,11 +63,11 @@ def serve(
     data_dir: Annotated[
         str | None, Option(metavar="DIR", help="Keep the day on disk, and resume it.")
     ] = None,
-    bots: Annotated[bool, Option("--bots", help="Seeded background trading.")] = False,
+    bots: Annotated[bool, Option("--bots", help="Add seeded background trading.")] = False,
     recorded: HistoryFiles = None,
     host: Annotated[str | None, Option(metavar="ADDRESS", help="Listen beyond loopback.")] = None,
     insecure: Annotated[
-        bool, Option("--insecure", help="Allow that with default passwords or no token.")
+        bool, Option("--insecure", help="Allow --host with default passwords or no token.")
     ] = False,
     exit_with_stdin: Annotated[bool, Option("--exit-with-stdin", hidden=True)] = False,
     launched: Annotated[bool, Option("--launched", hidden=True)] = False,
@@ -134,7 +138,7 @@ def _announce(config: "Config", ports: dict[str, int], notices: list[str]) -> No
     out.print(f"Console: http://{config.network.host}:{ports['http']}/")
 
 
-@app.command("config", rich_help_panel="Start")
+@command("afterbell config > venue.toml", name="config")
 def print_config() -> None:
     """Print the default settings, with comments."""
     from ...server.config import default_config_text

@@ -3,7 +3,6 @@
 import asyncio
 import sys
 from contextlib import suppress
-from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, cast
 
@@ -11,10 +10,12 @@ from typer import Argument, Exit, Option, Typer
 
 from ...server.defaults import DEFAULT_ACCOUNT, DEFAULT_ADDRESS, DEFAULT_PASSWORD, LOOPBACK
 from ...server.errors import UserError
+from . import completing
 from .common import (
     Account,
     AsJson,
     Connect,
+    OrderProtocol,
     OwnOrConnect,
     Password,
     Protocol,
@@ -28,6 +29,7 @@ from .common import (
     say,
     venue,
 )
+from .help import commands_of
 from .trader import own_venue, require_turns, why_not_free
 
 if TYPE_CHECKING:
@@ -35,9 +37,12 @@ if TYPE_CHECKING:
     from ..orders.client import OrderClient
 
 app = Typer()
-command = partial(app.command, rich_help_panel="Trade and watch")
+command = commands_of(app, "Trade and watch")
 _POLL = 0.005  # seconds
-Symbols = Annotated[list[str] | None, Option("--symbol", help="Only this symbol; repeatable.")]
+Symbols = Annotated[
+    list[str] | None,
+    Option("--symbol", help="Only this symbol; repeatable.", autocompletion=completing.symbols),
+]
 Kinds = Annotated[
     list[str] | None,
     Option(
@@ -85,19 +90,33 @@ async def _is_answered(reached: "Control", client: "OrderClient") -> bool:
         await asyncio.sleep(_POLL)
 
 
-@command()
+@command(
+    "afterbell order buy 1000 ZVZZT @ 10.00 reserve=100",
+    "afterbell order sell 100 ZVZZT moc --account USER2 --protocol fix",
+)
 def order(
     words: Annotated[
-        list[str], Argument(metavar="ORDER...", help="As in a scenario: buy 3100 ZVZZT @ 10.00 reserve=100")
+        list[str],
+        Argument(
+            metavar="ORDER...",
+            help="A side, shares, a symbol, @ and a price, and any terms, as in a scenario.",
+            autocompletion=completing.order_words,
+        ),
     ],
-    protocol: Protocol = Protocol.OUCH,
+    protocol: OrderProtocol = Protocol.OUCH,
     account: Account = None,
     password: Password = DEFAULT_PASSWORD,
-    wait: Annotated[float, Option(min=0, callback=a_number, help="Seconds to stay for later fills.")] = 0,
+    wait: Annotated[
+        float, Option(metavar="SECONDS", min=0, callback=a_number, help="Stay this long for later fills.")
+    ] = 0,
     connect: Connect = DEFAULT_ADDRESS,
     raw: Raw = False,
 ) -> None:
-    """Send one order, and show the replies with their reasons. Exits 1 if it is rejected."""
+    """Send one order, and show the replies with their reasons.
+
+    Terms such as hidden, ioc, on-close, reserve=100 and peg=midpoint follow the price. The manual's
+    page order-terms.md has them all. The command exits 1 if the order is rejected.
+    """
     from ...server.words.lines import is_of_a_login
     from ...server.words.order_text import read_order
     from ...server.words.words import Words, split
@@ -136,7 +155,7 @@ def order(
     raise Exit(int(rejected))
 
 
-@command()
+@command("afterbell feed --symbol ZVZZT --kind executions")
 def feed(
     symbols: Symbols = None,
     kinds: Kinds = None,
@@ -152,7 +171,9 @@ def feed(
     listen: Annotated[
         str | None, Option(metavar="HOST:PORT", help="Read one of the venue's --feed destinations.")
     ] = None,
-    interface: Annotated[str, Option(help="The local address for multicast and re-requests.")] = LOOPBACK,
+    interface: Annotated[
+        str, Option(metavar="ADDRESS", help="The local address for multicast and re-requests.")
+    ] = LOOPBACK,
     account: Account = None,
     password: Password = DEFAULT_PASSWORD,
     connect: Connect = DEFAULT_ADDRESS,
@@ -193,13 +214,15 @@ def feed(
     run(read())
 
 
-@command()
+@command("afterbell replay AAPL_2012-06-21_34200000_37800000_message_50.csv")
 def replay(
     file: Annotated[Path, Argument(help="A LOBSTER message file: plain, gzip, or the zip that holds it.")],
     orderbook: Annotated[
-        Path | None, Option(metavar="FILE", help="Its companion, if that is not beside it.")
+        Path | None, Option(metavar="FILE", help="The orderbook file, if it is not beside the message file.")
     ] = None,
-    symbol: Annotated[str | None, Option(help="By default, from the file's name.")] = None,
+    symbol: Annotated[
+        str | None, Option(help="The symbol to trade; by default from the file's name.")
+    ] = None,
     account: Account = None,
     password: Password = DEFAULT_PASSWORD,
     as_json: AsJson = False,

@@ -60,7 +60,7 @@ class Repriced(Event, frozen=True):
 
 
 class Reprioritized(Event, frozen=True):
-    """OUCH only."""
+    """OUCH and FLITE only."""
 
     price: Decimal
 
