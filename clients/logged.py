@@ -39,7 +39,8 @@ class Logged(NamedTuple):
 def logged(protocol: str, entry: Mapping[str, Any], account: str = "") -> Logged:
     """Of an entry in an account's log. Give `account` where it stands among those of others."""
     who = f" {account:<6}" if account else ""
-    lead = f"{entry['time']}{who} {ARROWS[entry['direction']]} "
+    time = re.sub(r"(000)+$", "", entry["time"])  # to the millisecond or the microsecond, if that is exact
+    lead = f"{time}{who} {ARROWS[entry['direction']]} "
     return Logged(lead, one_line(entry_line(protocol, entry)), entry, account)
 
 

@@ -31,13 +31,15 @@ def book(
     as_json: AsJson = False,
 ) -> None:
     """Show a symbol's resting orders in priority, hidden ones too."""
-    from rich.table import Table
+    from rich.table import Column, Table
 
     view = control(connect).book(symbol, depth)
     if as_json:
         print_json(view)
         return
-    table = Table("side", "shares", "price", "shown at", "owner", "order", title=view["symbol"])
+    table = Table(
+        "side", "shares", "price", "shown at", "owner", Column("order", overflow="fold"), title=view["symbol"]
+    )
     for side, style, pieces in (
         ("ask", "red", view["asks"][::-1]),
         ("bid", "green", view["bids"]),

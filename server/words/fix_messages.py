@@ -102,7 +102,8 @@ def _request(protocol: str, message: Message) -> Phrase:
         case "NewOrderSingle":
             return _order(protocol, message)
         case "OrderCancelRequest":
-            return Phrase(f"cancel request={message['cl_ord_id']}")
+            own = pairs_of({"request": message.get("cl_ord_id")})  # on FLITE it has no id
+            return Phrase(" ".join(["cancel", *own]))
         case "OrderCancelReplaceRequest":
             order = _order(protocol, {"display_inst": "Y"} | dict(message))
             return Phrase(f"replace {message['orig_cl_ord_id']} with {order.what}", order.remarks)

@@ -14,6 +14,7 @@ from .phrases import NO_WORDS, Message, Phrase, as_it_stands
 View = Mapping[str, Any]  # as the control API gives it
 
 _TAGS: Final = {name: tag for tag, name in tags.NAMES.items()}
+_OF_A_LOGIN: Final = ("Logon", "AccountQuery", "AccountQueryResponse")
 _ROUTINE: Final = ("SystemEvent", "TradingSessionStatus", "Heartbeat")
 _TERM_WORDS: Final = {"display_size": "reserve", "display_range": "reserve-range", "prevention": "self-match"}
 _NAMED_TERMS: Final = (
@@ -76,7 +77,7 @@ def is_of_a_login(entry: View) -> bool:
     """What every login that succeeds leaves in the log."""
     if entry["message"] is None:
         return bool(entry["reason"].startswith(LOGGED_IN))
-    return is_routine(entry) or (entry["message"]["type"] == "Logon" and not entry["reason"])
+    return is_routine(entry) or (entry["message"]["type"] in _OF_A_LOGIN and not entry["reason"])
 
 
 def raw_pairs(message: Message) -> list[str]:

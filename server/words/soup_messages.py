@@ -2,6 +2,8 @@
 
 from typing import Final
 
+from msgspec import structs
+
 from ...protocol import codes
 from ...protocol.meanings import in_words
 from ..ports.decoding import id_in
@@ -63,7 +65,10 @@ def request(protocol: str, message: Message) -> Phrase:
 
 def _acknowledgement(protocol: str, message: Message, what: str) -> Phrase:
     is_slid = message["display"] == "Z"
-    order = read_order(protocol, dict(message) | ({"display": "Y"} if is_slid else {}))
+    echo = (
+        {"trade_now": ""} | dict(message) | ({"display": "Y"} if is_slid else {})
+    )  # RASH does not repeat it
+    order = structs.replace(read_order(protocol, echo), firm="")  # every one has its account's
     return Phrase(
         f"{what} {order_words(order, 0)} reference={message['order_reference_number']}",
         (in_words("Z", _DISPLAYS) * is_slid, "already dead (D)" * (message.get("order_state") == "D")),
