@@ -12,9 +12,16 @@ from ..running import RunningVenue
 from . import accounts, views
 from .bodies import as_json
 from .positions import Ledger, Position
-from .queries import count_in, present_day
+from .queries import count_in, flag_in, present_day
+from .wording import add_lines
 
 _LISTED: Final = 10_000  # entries or orders in one answer, unless it is asked for more
+
+
+def _answer(request: web.Request, port: Port | None, view: views.Json) -> web.Response:
+    if flag_in(request, "words") and port is not None:
+        add_lines(view, port.protocol)
+    return as_json(view)
 
 
 class AccountRoutes:
@@ -49,7 +56,7 @@ class AccountRoutes:
         else:
             entries = port.log.after(after, limit)
         shown = [views.entry_view(port.protocol, entry) for entry in entries if port]
-        return as_json({"account": name, "session": self._venue.day.session, "entries": shown})
+        return _answer(request, port, {"account": name, "session": self._venue.day.session, "entries": shown})
 
     async def orders(self, request: web.Request) -> web.Response:
         (name, port), day = self._port(request), self._venue.day
@@ -61,7 +68,7 @@ class AccountRoutes:
             if port not in self._ledgers:
                 self._ledgers[port] = Ledger(port)
             positions = await self._ledgers[port].positions(day.broken)
-        return as_json({"account": name} | accounts.orders_view(port, positions, limit))
+        return _answer(request, port, {"account": name} | accounts.orders_view(port, positions, limit))
 
     async def why(self, request: web.Request) -> web.Response:
         (name, port), given = self._port(request), request.match_info["id"]
@@ -78,4 +85,4 @@ class AccountRoutes:
                 f"{name} has no open order {quoted(given)}, and none is in its log, which keeps the latest "
                 f"{kept:,} entries since the venue started (limits.account_log)"
             )
-        return as_json({"account": name} | accounts.why_view(port, story, order))
+        return _answer(request, port, {"account": name} | accounts.why_view(port, story, order))

@@ -20,9 +20,10 @@ from .bodies import as_json, read_body
 from .faults import FaultRoutes
 from .guard import errors_as_json, guard, is_loopback
 from .queries import count_in, flag_in, present_day
+from .wording import order_terms_view
 
 _CONSOLE: Final = Path(__file__).parent.with_name("console")
-_CONSOLE_FILES: Final = ("index.html", "console.css", "console.js", "panels.js", "charts.js")
+_CONSOLE_KINDS: Final = (".html", ".css", ".js")
 _ALL: Final = 1 << 40
 _PAGE_POLICY: Final = "default-src 'self'; img-src 'self' data:; frame-ancestors 'none'"
 _COMMANDS: Final[dict[str, Any]] = {
@@ -52,7 +53,8 @@ class ControlApi:
 
     def application(self) -> web.Application:
         config = self._venue.day.config
-        pages = {"/" + name.removesuffix("index.html"): _CONSOLE / name for name in _CONSOLE_FILES}
+        files = [file for file in _CONSOLE.iterdir() if file.suffix in _CONSOLE_KINDS]
+        pages = {"/" + file.name.removesuffix("index.html"): file for file in files}
         checks = [guard(config.network, {"/health", *pages}), errors_as_json]
         app = web.Application(middlewares=checks, client_max_size=config.limits.request_bytes)
         accounts, faults = AccountRoutes(self._venue), FaultRoutes(self._gateway, self._publisher)
@@ -62,6 +64,7 @@ class ControlApi:
             "GET /v1/status": self._status,
             "POST /v1/clock": self._clock,
             "POST /v1/reset": self._reset,
+            "GET /v1/order-terms": self._order_terms,
             "GET /v1/symbols": self._symbols,
             "GET /v1/symbols/{symbol}": self._symbol,
             "GET /v1/symbols/{symbol}/book": self._book,
@@ -135,6 +138,9 @@ class ControlApi:
             log.info("fault", type=kind.__name__, **msgspec.to_builtins(command))
         symbol = request.match_info.get("symbol")
         return await self._done(views.symbol_view(day.directory.find(symbol).market) if symbol else {})
+
+    async def _order_terms(self, _: web.Request) -> web.Response:
+        return as_json(order_terms_view())
 
     async def _symbols(self, _: web.Request) -> web.Response:
         return as_json({"symbols": list(self._venue.day.directory.by_symbol)})

@@ -2,8 +2,9 @@
 
 import pytest
 
-from afterbell.clients import ControlError
+from afterbell.clients import ControlError, Order, events
 from afterbell.protocol import ouch50
+from afterbell.server.words.order_terms import TERMS
 from support.wire import Soup, eventually, login
 
 
@@ -80,3 +81,38 @@ def test_the_faults_in_force_are_listed_until_they_end(exchange):
     assert "USER2" not in get(exchange, "faults")["accounts"]
     exchange.reset()
     assert get(exchange, "faults") == quiet
+
+
+def without_words(view):
+    if isinstance(view, dict):
+        return {name: without_words(value) for name, value in view.items() if name not in ("line", "raw")}
+    return [without_words(each) for each in view] if isinstance(view, list) else view
+
+
+@pytest.mark.parametrize(("protocol", "raw"), [("ouch", "symbol=ZVZZT"), ("fix", "symbol(55)=ZVZZT")])
+async def test_words_add_lines_and_change_nothing_else(exchange, protocol, raw):
+    assert get(exchange, "accounts/USER1/log?words=1")["entries"] == []
+    async with exchange.client(protocol) as client:
+        order = client.enter(Order("buy", 1000, "ZVZZT", "10.00", reserve=200))
+        await client.wait_for(events.Accepted)
+        exchange.place("sell", 100, "ZVZZT", "10.00")
+        paths = [f"accounts/USER1/{path}" for path in ("log", "orders", f"orders/{order}")]
+        log, orders, why = worded = [get(exchange, f"{path}?words=1") for path in paths]
+        assert without_words(worded) == [get(exchange, path) for path in paths]
+    assert all(entry["line"] and bool(entry["raw"]) == bool(entry["message"]) for entry in log["entries"])
+    assert orders["orders"][0]["line"] == why["order"]["line"]
+    assert why["order"]["line"].startswith("buy 900 ZVZZT @ 10.00")
+    assert orders["positions"]["ZVZZT"]["line"].startswith("ZVZZT: long 100")
+    assert why["places"][0]["line"] == "100 shares rank at 10.00, displayed, first in line"
+    assert "buy 1000 ZVZZT @ 10.00" in why["story"][0]["line"]
+    assert raw in why["story"][0]["raw"]
+
+
+def test_every_word_of_an_order_is_offered(exchange):
+    terms = {term.pop("word"): term for term in get(exchange, "order-terms")["terms"]}
+    assert list(terms) == list(TERMS)
+    assert terms["reserve"] == {
+        "example": "reserve=100",
+        "group": "Display",
+        "meaning": TERMS["reserve"].meaning,
+    }
