@@ -1,0 +1,50 @@
+// Running what the user asks for, and saying how it went.
+
+import { chosen } from "./chosen.js";
+import { $ } from "./dom.js";
+
+const MESSAGE_MS = { "": 4000, bad: 12_000 };
+let messageTimer = 0;
+
+function tell(text, mood = "") {
+  Object.assign($("message"), { textContent: text, className: mood });
+  clearTimeout(messageTimer);
+  messageTimer = setTimeout(() => $("message").replaceChildren(), MESSAGE_MS[mood]);
+}
+
+// The action is given the element that was used. If it returns a string, the user is told that.
+export function on(target, event, action) {
+  (typeof target === "string" ? $(target) : target).addEventListener(event, async (happened) => {
+    happened.preventDefault();
+    try {
+      const said = await action(happened.target);
+      tell(typeof said === "string" ? said : "");
+    } catch (error) {
+      tell(error.message, "bad");
+    }
+    chosen.acts += 1;
+    dispatchEvent(new Event("acted"));
+  });
+}
+
+// Shows a dialog. It gives its form's fields if the user goes ahead, and otherwise null.
+export function confirmed(id) {
+  const dialog = $(id);
+  dialog.returnValue = "";
+  dialog.showModal();
+  return new Promise((resolve) => {
+    const answer = () => resolve(dialog.returnValue ? dialog.querySelector("form").elements : null);
+    dialog.addEventListener("close", answer, { once: true });
+  });
+}
+
+export function showTab(tab) {
+  for (const each of tab.parentElement.querySelectorAll("[role=tab]")) {
+    each.setAttribute("aria-selected", each === tab);
+    $(each.getAttribute("aria-controls")).hidden = each !== tab;
+  }
+}
+
+for (const tab of document.querySelectorAll("[role=tab]")) on(tab, "click", () => showTab(tab));
+for (const back of document.querySelectorAll("dialog .back")) back.onclick = () => back.closest("dialog").close();
+$("message").onclick = () => getSelection().isCollapsed && tell("");
