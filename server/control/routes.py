@@ -24,6 +24,7 @@ from .wording import order_terms_view
 
 _CONSOLE: Final = Path(__file__).parent.with_name("console")
 _CONSOLE_KINDS: Final = (".html", ".css", ".js")
+_ANY_ID: Final = "{id:[^/]+}"  # aiohttp's own pattern refuses braces, which a ClOrdID may have
 _ALL: Final = 1 << 40
 _PAGE_POLICY: Final = "default-src 'self'; img-src 'self' data:; frame-ancestors 'none'"
 _COMMANDS: Final[dict[str, Any]] = {
@@ -86,7 +87,7 @@ class ControlApi:
         handlers |= {f"GET {path}": partial(_page, file) for path, file in pages.items()}
         for route, handler in handlers.items():
             method, path = route.split()
-            app.router.add_route(method, path, handler)
+            app.router.add_route(method, path.replace("{id}", _ANY_ID), handler)
         return app
 
     async def _done(self, value: object) -> web.Response:

@@ -5,7 +5,7 @@ import pytest
 from afterbell.clients import ControlError, Order, events
 from afterbell.protocol import ouch50
 from afterbell.server.words.order_terms import TERMS
-from support.wire import Soup, eventually, login
+from support.wire import Fix, Soup, eventually, login
 
 
 def get(exchange, path):
@@ -116,3 +116,11 @@ def test_every_word_of_an_order_is_offered(exchange):
         "group": "Display",
         "meaning": TERMS["reserve"].meaning,
     }
+
+
+def test_why_finds_an_id_with_any_punctuation(exchange):
+    with Fix(exchange.ports["fix"]) as client:
+        client.log_on()
+        client.send("35=D|11={a/b}?#%|21=1|55=ZVZZT|54=1|38=100|40=2|44=9.00|60=20260316-13:30:00|")
+        eventually(lambda: exchange.orders("USER1")["orders"])
+    assert exchange.why("USER1", "{a/b}?#%")["state"] == "open"
