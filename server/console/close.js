@@ -10,10 +10,12 @@ const imbalance = (shares) => (shares ? `${count(Math.abs(shares))} ${shares > 0
 export function showClose(etc, officialClose) {
   const facts = {
     ETC: etc.suspended ? `suspended: ${etc.suspended}` : etc.running ? "running" : `off: ${etc.why_not}`,
-    "Closing price": officialClose ?? "–",
-    Band: etc.lower || etc.upper ? `${etc.lower ?? 0} to ${etc.upper}` : "–",
-    "Shares done": count(etc.executed),
-    Imbalance: imbalance(etc.imbalance),
+    ...(officialClose && {
+      "Closing price": officialClose,
+      Band: `${etc.lower ?? 0} to ${etc.upper}`,
+      "Shares done": count(etc.executed),
+      Imbalance: imbalance(etc.imbalance),
+    }),
   };
   showRows($("etc"), Object.entries(facts), {
     key: ([name]) => name,
