@@ -7,7 +7,8 @@ import { $, button, element, setText, showLines, showRows } from "./dom.js";
 import { count, counted, sideClass } from "./format.js";
 
 const LISTED = 200;
-const whenChanged = sparingly();
+const FLOOD = 2000; // log entries in a round; positions are read from every message, which would slow a load test
+let whenChanged = sparingly(), before = {};
 
 export async function cancel(path, id) {
   const { pending } = await call("POST", `${path}/cancel`, { order: id });
@@ -40,9 +41,18 @@ function show(path, { account, open_orders: total, orders, positions }) {
   showLines($("positions"), lines.length ? lines : [positions ? "No position" : "The venue keeps no positions for this account"]);
 }
 
+function standBack() {
+  whenChanged = sparingly();
+  for (const id of ["orders", "positions"]) $(id).replaceChildren();
+  setText($("orders-note"), `${chosen.account} is very busy. Its orders and positions are listed once it slows down.`);
+}
+
 export async function refreshOrders(status, view) {
   const path = accountPath(), account = status.accounts[chosen.account];
-  const news = [account?.logged, account?.open_orders, status.phase, view.state, view.etc.running];
+  const logged = account?.logged ?? 0, isFlood = logged - (before.path === path ? before.logged : 0) > FLOOD;
+  before = { path, logged };
+  if (isFlood) return standBack();
+  const news = [logged, account?.open_orders, status.phase, view.state, view.etc.running];
   await whenChanged([chosen.day, path, chosen.acts], news, async () => show(path, await get(`${path}/orders?limit=${LISTED}&words=1`)));
   for (const row of $("orders").children) row.classList.toggle("chosen", row.dataset.id === chosen.order);
 }

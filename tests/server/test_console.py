@@ -1,5 +1,6 @@
 """The console in a real browser, at the width of a desktop and of a phone."""
 
+import itertools
 import re
 import shutil
 
@@ -276,6 +277,25 @@ def test_refreshing_keeps_focus_and_selection_and_asks_nothing_twice(page, excha
     exchange.place("sell", 100, "ZVZZT", "10.00")
     expect(page.locator("#ladder .mark")).to_have_text("800 #1")
     expect(page.locator("#ladder .mark")).to_be_focused()
+
+
+def test_a_flooding_accounts_positions_are_not_asked_for(page, exchange):
+    exchange.place("buy", 100, "ZVZZT", "10.00")
+    expect(page.locator("#orders li")).to_have_count(1)
+    logged, asked = itertools.count(10_000, 10_000), []
+
+    def flood(route):
+        status = exchange.status()
+        status["accounts"]["_DESK"]["logged"] = next(logged)
+        route.fulfill(json=status)
+
+    page.route("**/v1/status", flood)
+    expect(page.locator("#orders-note")).to_contain_text("very busy")
+    page.on("request", lambda request: "/orders" in request.url and asked.append(request.url))
+    let_rounds_pass(page)
+    assert asked == []
+    page.unroute_all(behavior="wait")
+    expect(page.locator("#orders li")).to_have_count(1)
 
 
 def test_the_log_is_filtered_paused_and_shown_raw(page, exchange):
