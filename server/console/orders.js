@@ -12,7 +12,7 @@ let whenChanged = sparingly(), before = {};
 
 export async function cancel(path, id) {
   const { pending } = await call("POST", `${path}/cancel`, { order: id });
-  return pending ? `The cancel of order ${id} waits for ${counted(pending, "share")}` : `Order ${id} cancelled`;
+  return pending ? `The cancel of order ${id} waits for ${counted(pending, "share")}` : `Order ${id} canceled`;
 }
 
 function makeRow(path, { id }) {

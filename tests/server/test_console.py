@@ -383,3 +383,17 @@ def test_faults_reach_a_fix_client(page, exchange):
         submit(page, "cut")
         eventually(lambda: not exchange.status()["sessions"])
     expect(page.locator("#accounts")).to_contain_text("fix (off)")
+
+
+def test_the_clock_and_a_symbols_state_are_set(page, exchange):
+    for given, time in (("10:00", "10:00:00.000"), ("250ms", "10:00:00.250")):
+        submit(page, "clock", to=given)
+        expect(page.locator("#time")).to_have_text(time)
+    page.get_by_label("Symbol").select_option("ZXZZT")
+    page.get_by_role("tab", name="Away quote and halts").click()
+    for name in ("Price test", "Away down"):
+        press(page, name)
+        expect(page.get_by_role("button", name=name)).to_have_attribute("aria-pressed", "true")
+    press(page, "LULD pause")
+    expect(page.locator("#state")).to_have_text("paused, price test")
+    assert [exchange.symbol(symbol)["state"] for symbol in ("ZVZZT", "ZXZZT")] == ["trading", "paused"]
