@@ -139,7 +139,7 @@ def commands(size, port):
     return {
         **dict.fromkeys(("GET /health", "GET /metrics", "GET /v1/status", "GET /v1/symbols")),
         **dict.fromkeys(f"GET /v1/symbols/{{symbol}}{part}" for part in ("", "/book", "/tape")),
-        "GET /v1/accounts": None,
+        **dict.fromkeys(("GET /v1/accounts", "GET /v1/faults", "GET /v1/order-terms")),
         **dict.fromkeys(f"GET /v1/accounts/{{name}}/{part}" for part in ("log", "orders", "orders/{id}")),
         "PUT /v1/symbols/{symbol}/away": lambda n: {"bid": f"9{n % 10}.00"},
         "POST /v1/symbols/{symbol}/short-sale-test": lambda n: {"on": n % 2 == 0},

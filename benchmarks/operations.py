@@ -13,6 +13,8 @@ from . import flows, traffic, wire
 from .measuring import interleaved, row, timed
 from .traffic import Script
 
+LOG_ROWS = 100  # that the console asks for while a client outruns any reader
+
 
 def start(settings=None):
     began = time.perf_counter()
@@ -33,21 +35,18 @@ def restart_after(count):
 
 
 def poll_as_the_console_does(exchange, stop):
-    """The four calls of server/console/console.js, at its pace."""
+    """The calls of server/console/, at its pace. It asks for no orders or positions of so busy an account."""
     after = 0
-    while not stop.is_set():
+    for turn in itertools.takewhile(lambda _: not stop.is_set(), itertools.count()):
         logged = exchange.status()["accounts"]["USER1"]["logged"]
-        exchange.call("GET", "/v1/symbols/AAPL?depth=11")
-        after = max(
-            [
-                after,
-                *[
-                    each["number"]
-                    for each in exchange.call("GET", f"/v1/symbols/AAPL/tape?after={after}")["entries"]
-                ],
-            ]
+        exchange.call("GET", "/v1/symbols/AAPL?depth=100&account=USER1")
+        tape = exchange.call("GET", f"/v1/symbols/AAPL/tape?after={after}&broken=1")["entries"]
+        after = tape[-1]["number"] if tape else after
+        exchange.call(
+            "GET", f"/v1/accounts/USER1/log?after={max(0, logged - LOG_ROWS)}&limit={LOG_ROWS}&words=1"
         )
-        exchange.call("GET", f"/v1/accounts/USER1/log?after={max(0, logged - 150)}&limit=150")
+        if turn % 5 == 0:
+            exchange.call("GET", "/v1/faults")
         stop.wait(0.4)
 
 

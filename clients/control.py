@@ -81,7 +81,8 @@ class Control:
                 0, f"cannot reach a venue at {self.url} ({cause}); is `afterbell serve` running?"
             ) from None
         if status >= 400:
-            raise ControlError(status, str(answer.get("error") or answer.get("failure")))
+            hint = "; commands read it from AFTERBELL_TOKEN" * (status == 401)
+            raise ControlError(status, f"{answer.get('error') or answer.get('failure')}{hint}")
         return answer
 
     def _exchange(self, method: str, path: str, data: bytes | None) -> tuple[int, bytes]:

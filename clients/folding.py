@@ -1,6 +1,5 @@
 """Text for a terminal: harmless, and folded between words to its width."""
 
-import os
 import re
 import shutil
 import textwrap
@@ -8,6 +7,7 @@ from typing import Final, TextIO
 
 UNFOLDED: Final = 1 << 30  # a width
 _NARROWEST: Final = 40
+_UNBROKEN: Final = re.compile(r"(?<=Rule) |(?<=@) | (?=\(\w+\))")  # a rule, a price and a code stay whole
 
 
 def harmless(text: str) -> str:
@@ -26,8 +26,8 @@ def columns() -> int:
 
 
 def columns_of(stream: TextIO) -> int:
-    """For what is searched or counted by the line: a pipe or a file gets it whole, unless COLUMNS is set."""
-    return columns() if stream.isatty() or os.environ.get("COLUMNS") else UNFOLDED
+    """For what is searched or counted by the line: a pipe or a file gets each line whole."""
+    return columns() if stream.isatty() else UNFOLDED
 
 
 def fold(text: str, lead: str = "", width: int = 0, hang: int = 0) -> str:
@@ -36,13 +36,13 @@ def fold(text: str, lead: str = "", width: int = 0, hang: int = 0) -> str:
     if len(lead) + len(text) <= width:
         return lead + text
     return textwrap.fill(
-        text,
+        _UNBROKEN.sub("\0", text),
         width,
         initial_indent=lead,
         subsequent_indent=" " * (len(lead) + hang),
         break_long_words=False,
         break_on_hyphens=False,
-    )
+    ).replace("\0", " ")
 
 
 def fold_lines(text: str, lead: str = "", width: int = 0) -> str:

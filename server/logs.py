@@ -9,6 +9,7 @@ import sys
 import threading
 import time
 from collections import deque
+from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, Final
 
@@ -46,11 +47,11 @@ def configure_logging() -> None:
     )
 
 
-def configure_plain_logging() -> None:
+def configure_plain_logging(fitted: Callable[[str], str] = str) -> None:
     """For a command that runs a day by itself. Left alone, structlog would write to its standard output."""
 
     def line(_: object, level: str, event: structlog.typing.EventDict) -> str:
-        return f"{'notice' if level == 'info' else 'warning'}: " + " ".join(map(str, event.values()))
+        return fitted(f"{'notice' if level == 'info' else 'warning'}: " + " ".join(map(str, event.values())))
 
     structlog.configure(
         processors=[structlog.processors.format_exc_info, line],

@@ -4,6 +4,7 @@ import sys
 import time
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Annotated, Any, Final
+from urllib.parse import quote
 
 from typer import Option, Typer
 
@@ -64,22 +65,22 @@ def book(
 @command("afterbell orders USER1")
 def orders(account: AccountName, connect: Connect = DEFAULT_ADDRESS, as_json: AsJson = False) -> None:
     """Show an account's open orders, and its position in each symbol."""
-    from ...server.words.lines import counted, order_line, position_line
+    from ...server.words.lines import counted
 
-    view = control(connect).orders(account)
     if as_json:
-        print_json(view)
+        print_json(control(connect).orders(account))
         return
+    view = control(connect).call("GET", f"/v1/accounts/{quote(account, safe='')}/orders?words=1")
     count, listed = view["open_orders"], view["orders"]
     cut = f"; these are the oldest {len(listed):,}" if len(listed) < count else ""
     print(f"{view['account']} has {counted(count, 'open order')}{cut}")
     width = max([len(order["id"]) for order in listed], default=0)
     for order in listed:
-        print(fold(one_line(order_line(order)), f"  {one_line(order['id']):>{width}}  "))
-    for symbol, held in (view["positions"] or {}).items():
-        say(position_line(symbol, held))
+        print(fold(one_line(order["line"]), f"  {one_line(order['id']):>{width}}  "))
+    for held in (view["positions"] or {}).values():
+        say(held["line"])
     if view["positions"] is None:
-        print("Positions are not kept for the venue's own accounts")
+        print("The venue keeps no positions for this account")
     elif not view["positions"]:
         print("It has no position")
 
@@ -111,7 +112,7 @@ def why(
         print(
             "\nIt is in flight, and has yet to have its turn."
             if view["state"] == "in-flight"
-            else "\nIt is not open."
+            else "\nIt is not open. Its last messages tell how it ended."
         )
         return
     say("\n" + one_line(f"Order {view['order']['id']} is open: {order_line(view['order'])}"))

@@ -7,7 +7,7 @@ from collections.abc import Coroutine, Iterator
 from contextlib import contextmanager
 from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, TypeVar
+from typing import TYPE_CHECKING, Annotated, Any, TextIO, TypeVar
 
 from typer import BadParameter, Option
 
@@ -108,8 +108,13 @@ def say(text: str) -> None:
     print(fold_lines(text))
 
 
+def tell(text: str, stream: TextIO) -> None:
+    """As `say`, but a pipe or a file gets each line whole."""
+    print(fold_lines(text, width=columns_of(stream)), file=stream)
+
+
 def complain(text: str) -> None:
-    print(fold_lines(text, width=columns_of(sys.stderr)), file=sys.stderr)
+    tell(text, sys.stderr)
 
 
 def notice(text: str) -> None:

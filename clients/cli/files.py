@@ -21,6 +21,7 @@ from .common import (
     history,
     notice,
     pairs,
+    tell,
 )
 from .help import commands_of
 from .trading import Symbols
@@ -60,11 +61,12 @@ def print_journal(
 
     if verify and (account or symbol or order or raw):
         raise UserError("--verify checks everything, so it takes no filter, and no --raw")
-    line, width = "", columns_of(sys.stdout)
-    printer = journal.JournalPrinter(account, symbol, order, width, raw=raw)
-    for line in (
-        (fold_lines(each, width=width) for each in journal.verify(path)) if verify else printer.lines(path)
-    ):
+    if verify:
+        for line in journal.verify(path):
+            tell(line, sys.stdout)
+        return
+    line = ""
+    for line in journal.JournalPrinter(account, symbol, order, columns_of(sys.stdout), raw=raw).lines(path):
         print(line)
     if not line:
         print(NO_MATCH, file=sys.stderr)
@@ -126,11 +128,11 @@ def write_export(
         given = {"day.at": "04:00"} | given
         has_history = load_config(files, given).history.files
         loaded = load_config(files, ({} if has_history else {"bots.enabled": True}) | given, notice)
-        configure_plain_logging()
+        configure_plain_logging(partial(fold_lines, width=columns_of(sys.stderr)))
         day = export.generated_day(loaded, until)
     said_on = sys.stderr if output.standard_stream(file) == 1 else sys.stdout
     count = export.write(file, day, kind is Format.PCAP)
-    print(fold_lines(f"wrote {count:,} messages to {file}, as {_FORMAT_NAMES[kind]}"), file=said_on)
+    tell(f"wrote {count:,} messages to {file}, as {_FORMAT_NAMES[kind]}", said_on)
 
 
 def _format_of(file: Path, given: Format | None) -> Format:
@@ -188,7 +190,7 @@ def write_scenario(
         notice(remark)
     verdict = "it does not pass:" if failure else "it passes" if check else "it was not played"
     wrote = f"wrote {len(lines):,} lines with {counts[0]:,} expectations to {file}; {verdict}"
-    print(fold_lines("\n  ".join([wrote, *failure])), file=said_on)
+    tell("\n  ".join([wrote, *failure]), said_on)
     raise Exit(int(bool(failure)))
 
 

@@ -1,7 +1,8 @@
 """Settings: declared in `settings`, read by `load`, printed by `template`."""
 
+from .entries import Account
 from .load import Amendment, ConfigFiles, amend_config, load_config
-from .settings import Account, Config
+from .settings import Config
 from .template import default_config_text
 
 __all__ = [

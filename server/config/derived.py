@@ -10,9 +10,10 @@ from ...protocol import itch
 from ..errors import UserError
 from ..history import catalog
 from ..history.catalog import Recording
+from .entries import Symbol
 from .kinds import NOW, SYMBOL_NAME
 from .schema import settings_of
-from .settings import BOTS_PRICE, DaySettings, Stated, Symbol, Values
+from .settings import BOTS_PRICE, DaySettings, Stated, Values
 from .text import quoted, suggest
 
 _LISTINGS: Final = {code: listing for listing, code in itch.MARKET_CATEGORIES.items()}

@@ -8,8 +8,9 @@ from typing import Any, Final, get_type_hints
 from msgspec import Struct, structs
 
 from . import kinds
+from .entries import Account, Symbol
 from .kinds import Kind
-from .settings import DEFAULT_ACCOUNTS, DEFAULT_SYMBOLS, Account, Config, Symbol
+from .settings import DEFAULT_ACCOUNTS, DEFAULT_SYMBOLS, Config
 
 
 @dataclass(frozen=True)

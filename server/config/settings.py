@@ -14,8 +14,7 @@ from ...engine.model.prices import CENT, DOLLAR
 from ...engine.model.times import HOUR, MILLISECOND, MINUTE, SECOND
 from ..defaults import CONTROL_PORT, DEFAULT_PASSWORD, LOOPBACK
 from . import kinds
-from .entries import Account as Account  # noqa: PLC0414 - a re-export
-from .entries import Symbol as Symbol  # noqa: PLC0414 - a re-export
+from .entries import Account, Symbol
 from .kinds import FLAG, PORT, duration, number, pattern, several, whole
 
 MAX_SPEED: Final = 100_000

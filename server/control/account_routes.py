@@ -7,11 +7,12 @@ from aiohttp import web
 from ..config.text import quoted
 from ..errors import NotFoundError
 from ..ports.base import Port
+from ..ports.house import HousePort
 from ..ports.story import Story
 from ..running import RunningVenue
 from . import accounts, views
 from .bodies import as_json
-from .positions import Ledger, Position
+from .positions import Ledger, Position, house_positions
 from .queries import count_in, flag_in, present_day
 from .wording import add_lines
 
@@ -62,8 +63,8 @@ class AccountRoutes:
         (name, port), day = self._port(request), self._venue.day
         limit = count_in(request, "limit", _LISTED)
         positions: dict[str, Position] | None = {}
-        if port is not None and port.protocol == "house":
-            positions = None  # it is sent nothing to read them from
+        if isinstance(port, HousePort):  # programs count on null for these
+            positions = house_positions(port, day.broken) if flag_in(request, "words") else None
         elif port is not None:
             if port not in self._ledgers:
                 self._ledgers[port] = Ledger(port)

@@ -33,6 +33,19 @@ def _line_view(faults: Faults) -> Json:
     return view
 
 
+def _in_words(body: bodies.Body) -> str:
+    """As a scenario's `fault` line has it."""
+    if isinstance(body, bodies.Cut):
+        words = [f"after={body.after}"] * bool(body.after) + ["mid-packet"] * body.mid_packet
+        return " ".join(["cut", *words, *["lose-request"] * body.lose_request])
+    if isinstance(body, bodies.Send):
+        return f"send {body.message}"
+    assert isinstance(body, bodies.LineFaults)
+    switch = {None: None, True: "on", False: "off"}[body.withhold_heartbeats]
+    given = {"delay": body.delay, "fragment": body.fragment, "withhold-heartbeats": switch}
+    return " ".join(f"{name}={value}" for name, value in given.items() if value is not None) or "no change"
+
+
 class FaultRoutes:
     def __init__(self, gateway: Gateway, publisher: MoldPublisher) -> None:
         self._venue = gateway.venue
@@ -107,9 +120,7 @@ class FaultRoutes:
     async def _made(self, name: str, body: bodies.Body) -> web.Response:
         details = {key: value for key, value in msgspec.structs.asdict(body).items() if value is not None}
         log.info("fault", kind=type(body).__name__, **details)
-        self._venue.day.note(
-            name, "an operator set a fault: " + " ".join(f"{key}={value}" for key, value in details.items())
-        )
+        self._venue.day.note(name, f"an operator set a fault: {_in_words(body)}")
         await self._gateway.drained()
         return as_json({})
 

@@ -1,6 +1,7 @@
 """An account's positions, read from what it has been sent, so that orders pay nothing for them."""
 
 import asyncio
+from collections.abc import Container
 from dataclasses import dataclass
 from typing import Any, Final
 
@@ -9,6 +10,7 @@ from ...protocol.fix import codec, tags
 from ...protocol.soup.framing import PACKET_HEADER
 from ..ports.base import Port
 from ..ports.decoding import describe, id_in
+from ..ports.house import Fill, HousePort
 
 _ACKNOWLEDGEMENTS: Final = ("Accepted", "AcceptedWithCross", "Replaced")
 
@@ -51,7 +53,7 @@ class Ledger:
         if match := self._port.match_of(message):
             fill = codec.parse(message)
             price = codec.decimal(fill, tags.LAST_PX, 4) or 0
-            self._add(match, fill[tags.SYMBOL], fill[tags.SIDE] == "1", int(fill[tags.LAST_SHARES]), price)
+            self._add((match, fill[tags.SYMBOL], fill[tags.SIDE] == "1", int(fill[tags.LAST_SHARES]), price))
 
     def _read_reply(self, reply: dict[str, Any]) -> None:
         kind, name = reply["type"], id_in(reply, "token", "user_ref_num")
@@ -66,13 +68,27 @@ class Ledger:
         elif kind in ("Executed", "Canceled", "AiqCanceled"):
             left -= shares
         if kind == "Executed":
-            self._add(reply["match_number"], symbol, buys, shares, reply["price"])
+            self._add((reply["match_number"], symbol, buys, shares, reply["price"]))
         if left > 0:
             self._open[name] = (symbol, buys, left)
 
-    def _add(self, match: int, symbol: str, buys: bool, shares: int, price: int) -> None:
-        if match not in self._broken:
-            position = self._positions.setdefault(symbol, Position())
-            position.bought += shares if buys else 0
-            position.sold += 0 if buys else shares
-            position.cost += shares * price if buys else -shares * price
+    def _add(self, fill: Fill) -> None:
+        _count(self._positions, fill, self._broken)
+
+
+def _count(positions: dict[str, Position], fill: Fill, broken: Container[int]) -> None:
+    match, symbol, buys, shares, price = fill
+    if match not in broken:
+        position = positions.setdefault(symbol, Position())
+        position.bought += shares if buys else 0
+        position.sold += 0 if buys else shares
+        position.cost += shares * price if buys else -shares * price
+
+
+def house_positions(port: HousePort, broken: set[int]) -> dict[str, Position] | None:
+    if port.fills is None:
+        return None
+    positions: dict[str, Position] = {}
+    for fill in port.fills:
+        _count(positions, fill, broken)
+    return positions

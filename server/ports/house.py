@@ -21,6 +21,8 @@ BOTS: Final = "_BOTS"  # no account's name can start so
 OPERATOR: Final = "_DESK"
 HISTORY: Final = "_HISTORY"
 _NO_KEY: Final = -1 << 70  # -1 may be a key of the history's
+_FILLS_KEPT: Final = 10_000
+Fill = tuple[int, str, bool, int, int]  # the match number, the symbol, whether it buys, shares and price
 _NO_WIRE: Final = "the venue's own accounts take no messages"
 
 
@@ -29,6 +31,8 @@ class HousePort(Port):
         super().__init__("house", name, Account(), name[1:], context)
         self.last_key = 0
         self._is_logged = name == OPERATOR
+        # It is sent nothing to read its positions from. None if they are not all here.
+        self.fills: list[Fill] | None = [] if name == OPERATOR else None
 
     def place(
         self, engine: Engine, side: Side, quantity: int, limit: int, attributes: Attributes
@@ -71,6 +75,10 @@ class HousePort(Port):
 
     def report_executed(self, order: Order, shares: int, price: int, flag: Liquidity, match: int) -> None:
         if self._is_logged:
+            if self.fills is not None and len(self.fills) < _FILLS_KEPT:
+                self.fills.append((match, order.security.symbol, order.sign > 0, shares, price))
+            else:
+                self.fills = None
             self.note(
                 order, f"executed {shares} @ {dollars(price)} match={match}, {in_words(flag, LIQUIDITY)}"
             )

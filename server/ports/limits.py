@@ -28,7 +28,10 @@ class EntryLimits:
         if self.disabled and order.attributes.firm in self.disabled:
             return Refusal(Reject.FIRM, _disabled(order))
         if open_orders >= self._max_orders:
-            return Refusal(Reject.OPEN_ORDERS, f"{self._max_orders:,} orders are open (limits.open_orders)")
+            return Refusal(
+                Reject.OPEN_ORDERS,
+                f"its open orders are at the limit of {self._max_orders:,} (limits.open_orders)",
+            )
         return Refusal(Reject.RATE, self._too_fast()) if self.over_rate else None
 
     def check_replace(self, order: Order) -> Refusal | None:

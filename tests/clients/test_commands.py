@@ -15,7 +15,7 @@ from afterbell.clients.files import export
 from afterbell.clients.orders.client import DIALECTS
 from afterbell.server.config import load_config
 from support.reserved_ports import reserved_ports
-from support.wire import Soup, afterbell, login
+from support.wire import Soup, afterbell, login, unfolded
 
 
 @pytest.fixture
@@ -73,7 +73,7 @@ def test_no_venue_is_a_clear_error():
 @pytest.mark.parametrize("protocol", DIALECTS)
 def test_order_shows_the_replies_and_their_reasons(command, protocol):
     assert "ZVZZT" in command(f"order buy 100 ZVZZT @ 10.00 --protocol {protocol}")
-    assert "did you mean ZVZZT" in command(f"order buy 100 ZVZT @ 10.00 --protocol {protocol}", 1)
+    assert "did you mean ZVZZT" in unfolded(command(f"order buy 100 ZVZT @ 10.00 --protocol {protocol}", 1))
 
 
 @pytest.mark.long
@@ -129,7 +129,11 @@ def test_load_answers_for_every_order(command):
 def test_the_tour_tells_of_all_three_rules():
     run = afterbell("tour")
     assert run.returncode == 0
-    for words in ("replenishment buy 100 ZVZZT @ 9.99", "TRADE NOW", "kind=etc"):
+    for words in (
+        "replenishment buy 100 ZVZZT @ 9.99",
+        "TRADE NOW",
+        "execution 100 ZVZZT @ 10.00 match=9, etc",
+    ):
         assert words in run.stdout
 
 
@@ -168,7 +172,7 @@ def test_the_commands_show_a_request_in_flight(command):
     assert command("latency user1 1ms") == "USER1 has a latency of 1ms\n"
     assert "USER1  latency 1ms, nothing in flight" in command("status")
     assert command("order buy 100 ZVZZT @ 10.00 --account USER1").endswith(
-        "(in flight until 09:30:00.001000000)\n"
+        ": in flight until 09:30:00.001000000\n"
     )
     assert "USER1  latency 1ms, 1 in flight, the next until 09:30:00.001000000" in command("status")
     assert "still in flight" in command("cancel USER1 1", 2)

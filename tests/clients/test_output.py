@@ -7,6 +7,8 @@ import re
 import shlex
 import subprocess
 import sys
+import termios
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
@@ -16,7 +18,7 @@ from typer.testing import CliRunner
 from afterbell.clients.cli import app
 from afterbell.clients.folding import fold, fold_lines
 from afterbell.clients.logged import raw_lines
-from support.processes import COMMAND
+from support.processes import COMMAND, started
 
 FAILING = """
 USER2 sell 100 ZVZZT @ 10.01 as offer
@@ -34,6 +36,18 @@ def afterbell(*arguments, code=0, **environment):
     )
     assert run.returncode == code, run.stdout + run.stderr
     return run.stdout + run.stderr
+
+
+def on_a_terminal(*arguments):
+    ours, its = pty.openpty()
+    termios.tcsetwinsize(its, (24, 80))
+    given, printed = {name: value for name, value in os.environ.items() if name != "COLUMNS"}, b""
+    with started(*arguments, stdout=its, stderr=its, env=given), suppress(OSError):  # which is its end
+        os.close(its)
+        while more := os.read(ours, 4096):
+            printed += more
+    os.close(ours)
+    return printed.decode()
 
 
 def widest(text):
@@ -94,14 +108,10 @@ def test_a_feed_is_a_line_for_each_message_in_a_pipe_and_fits_a_terminal(exchang
     exchange.place("sell", 500, "ZVZZT", "10.00", time_in_force="on-close")
     exchange.clock("15:55:01")
     feed = ["feed", "--no-follow", "--connect", exchange.url]
-    assert len(afterbell(*feed).splitlines()) == exchange.status()["feed"]["sent"]
+    assert len(afterbell(*feed, COLUMNS="80").splitlines()) == exchange.status()["feed"]["sent"]
     assert widest(afterbell(*feed)) > 80
-    assert widest(afterbell(*feed, "--raw", COLUMNS="80")) <= 80
-    ours, its = pty.openpty()
-    given = {name: value for name, value in os.environ.items() if name != "COLUMNS"}
-    subprocess.run([*COMMAND, "why", "USER1", "1", "--connect", "1"], stderr=its, env=given, check=False)
-    error = os.read(ours, 4096).decode()
-    os.close(ours), os.close(its)
+    assert 70 < widest(on_a_terminal(*feed, "--raw")) <= 80
+    error = on_a_terminal("why", "USER1", "1", "--connect", "1")
     assert len(error) > 80 >= widest(error)
 
 

@@ -7,7 +7,7 @@ from afterbell.clients.scenarios import reader
 from afterbell.server.config import load_config
 from afterbell.server.errors import UserError
 from support.scenarios import play
-from support.wire import afterbell
+from support.wire import afterbell, unfolded
 
 CLEAN = """# caf\xe9
 set rules.replenish_delay 0
@@ -179,12 +179,12 @@ def test_a_failure_shows_the_line_both_sides_the_book_and_the_reasons(tmp_path):
         "would take nothing off",
         "feed: replenishment",
     ):
-        assert words in run.stdout
+        assert unfolded(words) in unfolded(run.stdout)
     suite = ElementTree.parse(tmp_path / "r.xml").find("testsuite")
     assert (suite.get("tests"), suite.get("failures")) == ("2", "1")
     page = (tmp_path / "r.html").read_text()
     assert "a&lt;b&gt;.txt" in page
-    assert "EnterOrder user_ref_num=1" in page
+    assert "type=EnterOrder user_ref_num=1" in page
 
 
 def test_a_protocol_that_cannot_express_it_is_skipped_with_the_reason(tmp_path):

@@ -4,8 +4,12 @@ import pytest
 
 from afterbell.clients import ControlError, Order, events
 from afterbell.protocol import ouch50
+from afterbell.server.control.positions import Position, house_positions
+from afterbell.server.venue import commands
 from afterbell.server.words.order_terms import TERMS
-from support.wire import Fix, Soup, eventually, login
+from support.rig import Rig
+from support.simulation import Restartable
+from support.wire import Fix, Soup, afterbell, eventually, login
 
 
 def get(exchange, path):
@@ -124,3 +128,28 @@ def test_why_finds_an_id_with_any_punctuation(exchange):
         client.send("35=D|11={a/b}?#%|21=1|55=ZVZZT|54=1|38=100|40=2|44=9.00|60=20260316-13:30:00|")
         eventually(lambda: exchange.orders("USER1")["orders"])
     assert exchange.why("USER1", "{a/b}?#%")["state"] == "open"
+
+
+def test_the_desks_position_outlives_a_restart_and_follows_breaks(tmp_path):
+    with Restartable(tmp_path, {"storage.snapshot_every": 1}) as venue:
+        with Soup(venue.exchange.ports["ouch"], login()) as client:
+            client.send(ouch50.EnterOrder(1, "B", 500, "ZVZZT", 100_000))
+            eventually(lambda: venue.exchange.orders("USER1")["orders"])
+            for shares in (100, 200):
+                venue.exchange.place("sell", shares, "ZVZZT", "10.00")
+        venue.exchange.__exit__()
+        venue.start()
+        venue.exchange.break_trade("ZVZZT", 1)
+        said = afterbell("orders", "_DESK", "--connect", venue.exchange.url).stdout
+        assert said.splitlines()[-1] == "ZVZZT: short 200 (bought 0, sold 200, net cost -2000.00)"
+        assert venue.exchange.orders("_DESK")["positions"] is None
+
+
+def test_the_desk_has_no_position_once_its_fills_are_not_all_kept():
+    rig = Rig(only="ZVZZT")
+    for side, shares in [*[("buy", 1)] * 5_000, ("sell", 5_000)]:
+        rig.apply(commands.PlaceOrder("ZVZZT", side, shares, "10.00"))
+    assert house_positions(rig.day.ports["_DESK"], set()) == {"ZVZZT": Position(5_000, 5_000, 0)}
+    for side in ("buy", "sell"):
+        rig.apply(commands.PlaceOrder("ZVZZT", side, 1, "10.00"))
+    assert house_positions(rig.day.ports["_DESK"], set()) is None

@@ -23,7 +23,7 @@ class Played(Rig):
 
     def fills(self):
         notes = [detail for *_, detail in self.day.house("_DESK").log.after(0, 1000)]
-        return [note.split("executed ")[1].split(", ")[0] for note in notes if ": executed " in note]
+        return [note.split("executed ")[1].split(" match=")[0] for note in notes if ": executed " in note]
 
     def queue(self, side="buy", symbol="ABC"):
         """In the engine's priority. The feed must show the same orders."""
@@ -32,16 +32,16 @@ class Played(Rig):
         on_feed = [(each.quantity, int(each.price * 10_000)) for each in self.book.orders(symbol, side)]
         assert sorted(shown) == sorted(on_feed)
         assert not self.market(symbol).halt.faulted
-        return [f"{shares} at {price / 10_000:.2f}" for shares, price in shown]
+        return [f"{shares} @ {price / 10_000:.2f}" for shares, price in shown]
 
     def of(self, kind):
         return [each for each in self.feed if isinstance(each, kind) and each.symbol == "ABC"]
 
     def prints(self):
-        return [f"{each.quantity} at {each.price} {each.kind}" for each in self.of(feed_events.Execution)]
+        return [f"{each.quantity} @ {each.price} {each.kind}" for each in self.of(feed_events.Execution)]
 
     def crosses(self):
-        return [f"{each.cross} {each.quantity} at {each.price}" for each in self.of(feed_events.Cross)]
+        return [f"{each.cross} {each.quantity} @ {each.price}" for each in self.of(feed_events.Cross)]
 
 
 @pytest.fixture
@@ -73,9 +73,9 @@ def test_an_add_that_crosses_a_client_trades_with_it_and_rests_the_remainder(pla
     rig = play(quoted().at("10:00:01").add(3, "S", 500, "10.02").at("10:00:02").cancel(3, 450))
     rig.place("buy", 100, "10.03")
     rig.at("10:00:01")
-    assert (rig.fills(), rig.queue("sell")) == (["100 at 10.03"], ["400 at 10.02", "200 at 10.05"])
+    assert (rig.fills(), rig.queue("sell")) == (["100 @ 10.03"], ["400 @ 10.02", "200 @ 10.05"])
     rig.at("10:00:02")
-    assert rig.queue("sell") == ["200 at 10.05"]
+    assert rig.queue("sell") == ["200 @ 10.05"]
 
 
 def test_a_client_fills_once_the_shares_ahead_are_gone_and_the_named_order_still_loses_them(play):
@@ -83,16 +83,16 @@ def test_a_client_fills_once_the_shares_ahead_are_gone_and_the_named_order_still
     rig = play(day.at("10:00:03").execute(3, 150))
     rig.place("buy", 100, "10.00")
     rig.at("10:00:02")
-    assert (rig.fills(), rig.queue()) == ([], ["100 at 10.00", "400 at 10.00"])
+    assert (rig.fills(), rig.queue()) == ([], ["100 @ 10.00", "400 @ 10.00"])
     rig.at("10:00:03")
-    assert (rig.fills(), rig.queue()) == (["100 at 10.00"], ["250 at 10.00"])
-    assert rig.prints() == ["300 at 10.00 displayed", "100 at 10.00 displayed", "50 at 10.00 displayed"]
+    assert (rig.fills(), rig.queue()) == (["100 @ 10.00"], ["250 @ 10.00"])
+    assert rig.prints() == ["300 @ 10.00 displayed", "100 @ 10.00 displayed", "50 @ 10.00 displayed"]
 
 
 def test_an_execution_passes_over_other_recorded_orders_as_the_file_does(play):
     rig = play(quoted().add(3, "B", 400, "10.00").add(4, "B", 50, "10.01").at("10:00:01").execute(3, 100))
     rig.at("10:01")
-    assert rig.queue() == ["50 at 10.01", "300 at 10.00", "300 at 10.00"]
+    assert rig.queue() == ["50 @ 10.01", "300 @ 10.00", "300 @ 10.00"]
 
 
 def test_when_a_client_has_taken_the_named_order_the_execution_meets_who_was_next(play):
@@ -101,14 +101,14 @@ def test_when_a_client_has_taken_the_named_order_the_execution_meets_who_was_nex
     rig.at("10:00:01")
     rig.place("sell", 300, "10.00")
     rig.at("10:00:02")
-    assert (rig.fills(), rig.queue()) == (["300 at 10.00", "100 at 10.00"], ["400 at 10.00"])
+    assert (rig.fills(), rig.queue()) == (["300 @ 10.00", "100 @ 10.00"], ["400 @ 10.00"])
 
 
 def test_an_execution_at_another_price_does_not_reach_a_client_at_the_displayed_one(play):
     rig = play(Day().at("10:00:01").add(1, "B", 300, "10.00").at("10:00:02").execute(1, 100, "10.01"))
     rig.place("buy", 100, "10.00")
     rig.at("10:01")
-    assert (rig.fills(), rig.prints()) == ([], ["100 at 10.01 displayed"])
+    assert (rig.fills(), rig.prints()) == ([], ["100 @ 10.01 displayed"])
 
 
 def test_an_order_that_is_shown_late_goes_ahead_by_its_number(play):
@@ -122,11 +122,11 @@ def test_an_order_that_is_shown_late_goes_ahead_by_its_number(play):
 @pytest.mark.parametrize(
     ("side", "price", "hidden", "fill"),
     [
-        ("buy", "10.03", True, ["100 at 10.03"]),
-        ("buy", "10.02", False, ["100 at 10.02"]),
+        ("buy", "10.03", True, ["100 @ 10.03"]),
+        ("buy", "10.02", False, ["100 @ 10.02"]),
         ("buy", "10.02", True, []),
         ("buy", "10.01", False, []),
-        ("sell", "10.02", False, ["100 at 10.02"]),
+        ("sell", "10.02", False, ["100 @ 10.02"]),
         ("sell", "10.03", False, []),
     ],
 )
@@ -141,14 +141,14 @@ def test_a_clients_reserve_is_replenished(play):
     rig = play(quoted().at("10:00:01").execute(1, 100).at("10:00:02").execute(1, 100))
     rig.place("buy", 500, "10.01", reserve=100)
     rig.at("10:01")
-    assert (rig.fills(), rig.queue()) == (["100 at 10.01"] * 2, ["100 at 10.01", "100 at 10.00"])
+    assert (rig.fills(), rig.queue()) == (["100 @ 10.01"] * 2, ["100 @ 10.01", "100 @ 10.00"])
 
 
 def test_events_for_unknown_orders_are_counted_and_an_execution_still_prints(play):
     day = quoted().at("10:00:01").execute(2, 100).delete(70).cancel(71, 5).replace(72, 73, 100, "10.00")
     rig = play(day.execute(74, 30).execute(75, 40, "10.03"))
     rig.at("10:01")
-    assert rig.prints() == ["100 at 10.05 displayed", "30 at 10.05 hidden", "40 at 10.03 hidden"]
+    assert rig.prints() == ["100 @ 10.05 displayed", "30 @ 10.05 hidden", "40 @ 10.03 hidden"]
     assert rig.day.history.sources[0].unknown == 5
 
 
@@ -161,12 +161,12 @@ def closing():
 def test_with_no_client_the_close_is_the_recorded_one_and_the_etc_follows(play):
     rig = play(closing(), "15:59")
     rig.at("16:00")
-    assert rig.crosses() == ["closing 5000000 at 10.00"]
-    assert rig.prints() == ["50 at 10.00 in-cross", "200 at 10.00 in-cross"]
-    assert rig.queue() == ["100 at 10.00", "400 at 10.00"]
+    assert rig.crosses() == ["closing 5000000 @ 10.00"]
+    assert rig.prints() == ["50 @ 10.00 in-cross", "200 @ 10.00 in-cross"]
+    assert rig.queue() == ["100 @ 10.00", "400 @ 10.00"]
     rig.place("buy", 100, None, "etc")
     rig.place("sell", 100, None, "etc")
-    assert rig.fills() == ["100 at 10.00"] * 2
+    assert rig.fills() == ["100 @ 10.00"] * 2
 
 
 @pytest.mark.parametrize(
@@ -187,7 +187,7 @@ def test_a_client_joins_the_close(play, side, price, time_in_force, fill, more):
     assert sum(int(each.split()[0]) for each in rig.fills()) == fill
     assert (rig.crosses(), rig.queue()) == (
         [f"closing {5_000_000 + more} at 10.00"],
-        [] if more else ["100 at 10.00"],
+        [] if more else ["100 @ 10.00"],
     )
 
 
@@ -198,7 +198,7 @@ def test_a_large_sale_meets_the_bids_that_were_left_at_the_price_before_worse_on
     )
     rig.place("sell", 1500, None, "on-close")
     rig.at("16:00")
-    assert (rig.crosses(), rig.queue()) == (["closing 1600 at 10.00"], ["3800 at 10.00", "5000 at 9.90"])
+    assert (rig.crosses(), rig.queue()) == (["closing 1600 @ 10.00"], ["3800 @ 10.00", "5000 @ 9.90"])
 
 
 @pytest.mark.parametrize("command", [commands.Halt("ABC"), commands.Contingency("ABC")])
@@ -207,14 +207,14 @@ def test_when_an_operator_calls_the_close_off_its_executions_are_cancels(play, c
     rig.apply(command)
     rig.at("16:00")
     assert (rig.prints(), rig.crosses()) == ([], ["closing 0 at None"])
-    assert rig.queue() == ["100 at 10.00", "400 at 10.00"]
+    assert rig.queue() == ["100 @ 10.00", "400 @ 10.00"]
 
 
 def test_a_client_that_is_larger_than_the_cross_moves_it(play):
     rig = play(quoted().at("16:00").cross("C", 100, "10.02"), "15:49")
     rig.place("buy", 300, None, "on-close")
     rig.at("16:00")
-    assert rig.crosses() == ["closing 300 at 10.05"]
+    assert rig.crosses() == ["closing 300 @ 10.05"]
 
 
 @pytest.mark.parametrize("price", ["10.025", "25.00", "0.5123"])
@@ -222,8 +222,8 @@ def test_a_recorded_cross_is_held_to_none_of_our_limits(play, price):
     day = Day().at("09:00").add(1, "B", 300, "10.00").add(2, "S", 200, "10.05")
     rig = play(day.at("09:30:01").cross("O", 700, price), "09:20", **{"symbols.ABC.prior_close": "10"})
     rig.at("09:31")
-    assert rig.crosses() == [f"opening 700 at {price}"]
-    assert (rig.queue(), rig.market("ABC").crosses.official_open) == (["300 at 10.00"], parse_price(price))
+    assert rig.crosses() == [f"opening 700 @ {price}"]
+    assert (rig.queue(), rig.market("ABC").crosses.official_open) == (["300 @ 10.00"], parse_price(price))
 
 
 def test_the_files_indicators_replace_ours_and_hold_a_late_order(play):
@@ -240,7 +240,7 @@ def test_once_the_file_has_ended_the_venue_closes_by_itself(play):
     rig = play(quoted())
     rig.place("buy", 100, None, "on-close")
     rig.at("16:00")
-    assert (rig.crosses(), len(rig.of(feed_events.Imbalance))) == (["closing 100 at 10.05"], 330)
+    assert (rig.crosses(), len(rig.of(feed_events.Imbalance))) == (["closing 100 @ 10.05"], 330)
 
 
 @pytest.mark.parametrize("cross_first", [True, False])
@@ -250,12 +250,12 @@ def test_a_halt_ends_with_the_recorded_cross(play, cross_first):
     day = day.cross("H", 800, "9.98").state("T") if cross_first else day.state("T").cross("H", 800, "9.98")
     rig = play(day.at("10:06:01.001").execute(3, 100, "9.98", "N"))
     rig.at("10:06")
-    assert (rig.market("ABC").halt.trading, rig.queue("sell")[0]) == ("P", "100 at 9.90")
+    assert (rig.market("ABC").halt.trading, rig.queue("sell")[0]) == ("P", "100 @ 9.90")
     rig.place("buy", 60, "9.99")
     rig.at("10:07")
     assert [each.state for each in rig.of(feed_events.TradingAction)] == ["trading", "paused", "trading"]
-    assert (rig.crosses(), rig.fills()) == (["halt 800 at 9.98"], ["60 at 9.98"])
-    assert (rig.queue(), rig.queue("sell")) == (["250 at 10.00"], ["200 at 10.05"])
+    assert (rig.crosses(), rig.fills()) == (["halt 800 @ 9.98"], ["60 @ 9.98"])
+    assert (rig.queue(), rig.queue("sell")) == (["250 @ 10.00"], ["200 @ 10.05"])
 
 
 def test_what_a_halt_cross_executes_after_the_resumption_is_not_there_for_a_client(play):
@@ -267,13 +267,13 @@ def test_what_a_halt_cross_executes_after_the_resumption_is_not_there_for_a_clie
     rig.at("10:01")
     rig.place("buy", 100, "9.60")
     rig.at("10:06")
-    assert (rig.fills(), rig.crosses(), rig.queue("sell")) == ([], ["halt 900 at 10.20"], [])
+    assert (rig.fills(), rig.crosses(), rig.queue("sell")) == ([], ["halt 900 @ 10.20"], [])
 
 
 def test_the_orders_that_a_halt_cross_leaves_at_its_price_stay(play):
     rig = play(quoted().at("10:00:01").state("H", "T1").at("10:05").cross("H", 900, "10.00").state("T"))
     rig.at("10:06")
-    assert (rig.crosses(), rig.queue()) == (["halt 900 at 10.00"], ["300 at 10.00"])
+    assert (rig.crosses(), rig.queue()) == (["halt 900 @ 10.00"], ["300 @ 10.00"])
 
 
 def test_after_a_resumption_a_recorded_order_takes_a_client_that_it_crosses_and_no_recorded_one(play):
@@ -282,9 +282,9 @@ def test_after_a_resumption_a_recorded_order_takes_a_client_that_it_crosses_and_
     rig.place("buy", 2000, "10.01")
     rig.at("10:06")
     assert (rig.fills(), rig.queue(), rig.queue("sell")[0]) == (
-        ["2,000 at 10.01"],
-        ["300 at 10.00"],
-        "1000 at 9.95",
+        ["2000 @ 10.01"],
+        ["300 @ 10.00"],
+        "1000 @ 9.95",
     )
 
 
@@ -313,7 +313,7 @@ def test_neither_the_operator_nor_the_file_ends_the_others_halt(play):
 def test_a_price_that_the_venue_cannot_hold_costs_only_its_order(play):
     rig = play(Day().at("10:00:01", "XYZ").add(1, "B", 1, "339000").at("10:00:02").add(2, "B", 100, "10.00"))
     rig.at("10:01")
-    assert rig.queue() == ["100 at 10.00"]
+    assert rig.queue() == ["100 @ 10.00"]
     assert rig.day.history.sources[0].summary() == [
         "left out 1 orders and trades whose size or price is out of range"
     ]
@@ -329,7 +329,7 @@ def test_while_an_operator_halts_it_nothing_trades_and_the_book_stays_true(play)
     rig = play(quoted().at("10:00:01").execute(1, 100).hidden(100, "10.01"))
     rig.apply(commands.Halt("ABC"))
     rig.at("10:01")
-    assert (rig.prints(), rig.queue()) == ([], ["200 at 10.00"])
+    assert (rig.prints(), rig.queue()) == ([], ["200 @ 10.00"])
 
 
 def test_price_bands_that_the_user_sets_never_move_a_recorded_order(play):
@@ -343,7 +343,7 @@ def test_price_bands_that_the_user_sets_never_move_a_recorded_order(play):
     )
     rig = play(day, **{"symbols.ABC.luld_tier": 1, "symbols.ABC.prior_close": "10"})
     rig.at("10:00:02")
-    assert rig.queue() == ["100 at 12.00", "300 at 10.00"]
+    assert rig.queue() == ["100 @ 12.00", "300 @ 10.00"]
 
 
 def test_a_late_start_has_the_book_and_the_state_and_none_of_the_prints(play):
@@ -358,14 +358,14 @@ def test_a_late_start_has_the_book_and_the_state_and_none_of_the_prints(play):
     day.add(4, "B", 400, "10.00").execute(5, 100).replace(6, 7, 200, "10.05").hidden(100, "10.01")
     rig = play(day.put(itch.RegShoRestriction, "ABC", "1").state("H", "T1"))
     market = rig.market("ABC")
-    assert (rig.queue(), rig.queue("sell")) == (["400 at 10.00", "200 at 10.00"], ["200 at 10.05"])
+    assert (rig.queue(), rig.queue("sell")) == (["400 @ 10.00", "200 @ 10.00"], ["200 @ 10.05"])
     assert (market.halt.trading, market.halt.reason, market.data.price_test) == ("H", "T1", 1)
     assert (market.crosses.official_open, market.data.last_sale, rig.prints()) == (100_200, 100_100, [])
 
 
 def test_only_the_chosen_symbols_are_played(play):
     day = quoted().at("09:50", "XYZ").add(3, "B", 100, "50.00")
-    assert play(day).queue(symbol="XYZ") == ["100 at 50.00"]
+    assert play(day).queue(symbol="XYZ") == ["100 @ 50.00"]
     rig = play(day, **{"history.symbols": "xyz"})
     assert (list(rig.config.symbols), len(rig.day.house("_HISTORY").blotter.orders)) == (["XYZ"], 1)
 
@@ -374,7 +374,7 @@ def test_a_real_firms_order_is_not_sent_to_its_drop_copy(play):
     day = Day().at("10:00:01").put(itch.AddOrderWithMpid, 3, "S", 100, "ABC", 100_500, "FRM1")
     rig = play(day, **{"accounts.DROP.drop_copy": "FRM1"})
     rig.at("10:01")
-    assert (rig.queue("sell"), rig.sent.get("DROP", [])) == (["100 at 10.05"], [])
+    assert (rig.queue("sell"), rig.sent.get("DROP", [])) == (["100 @ 10.05"], [])
 
 
 @pytest.mark.parametrize(
@@ -401,7 +401,7 @@ def test_damage_names_its_offset_and_the_venue_goes_on_with_what_it_had(tmp_path
 def test_one_timestamp_that_is_far_too_late_holds_nothing_back(play):
     rig = play(quoted().at("19:00").add(3, "B", 100, "9.00").at("10:00:01").delete(1).at("08:00").delete(2))
     rig.at("10:01")
-    assert (rig.queue(), rig.queue("sell")) == (["100 at 9.00"], [])
+    assert (rig.queue(), rig.queue("sell")) == (["100 @ 9.00"], [])
     assert rig.day.history.sources[0].summary() == ["1 events were out of time order, and were played late"]
 
 

@@ -258,8 +258,8 @@ def test_what_was_sent_stands_when_a_release_would_answer_otherwise(tmp_path):
 
 def test_the_journal_is_printed_and_filtered():
     lines = afterbell("journal", FORMAT_1, "--account", "user1", "--order", "1").stdout.splitlines()
-    assert [line.split()[3] for line in lines] == ["EnterOrder", "Accepted", "Executed", "Restated"]
+    assert [line.split()[5] for line in lines] == ["buy", "accepted", "executed", "replenished"]
     by_symbol = afterbell("journal", FORMAT_1, "--symbol", "ZVZZT").stdout
-    assert "OrderExecuted" in by_symbol
+    assert "FEED   <- execution 100 ZVZZT" in by_symbol
     assert "AAPL" not in by_symbol
     assert "are sound" in afterbell("journal", FORMAT_1, "--verify").stdout

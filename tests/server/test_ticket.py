@@ -1,6 +1,5 @@
 """The operator's own orders take every term, and mean by it what a client's order means."""
 
-
 import pytest
 from msgspec import structs
 

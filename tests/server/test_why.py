@@ -130,18 +130,24 @@ def test_the_commands_say_it_in_words(exchange):
     exchange.place("sell", 100, "ZVZZT", "10.02")
     exchange.place("sell", 100, "ZVZZT", "10.03")
     run("order buy 300 ZVZZT @ 10.02 hidden")
-    assert run("why USER1 1")[-4:] == [
+    assert run("why USER1 1")[-5:] == [
         "Order 1 is open: buy 300 ZVZZT @ 10.02 hidden",
         "  300 shares rank at 10.00, hidden, behind 200 shares in 1 order",
         "It does not trade, because:",
-        "  to take the offer at 10.02 would trade through the away offer of 10.00 (Rule 611)",
+        "  to take the offer at 10.02 would trade through the away offer of 10.00",
+        "    (Rule 611)",
     ]
     assert run("orders USER1") == [
         "USER1 has 1 open order",
         "  1  buy 300 ZVZZT @ 10.02 hidden",
         "It has no position",
     ]
-    assert [line.split()[2] for line in run("log USER1 --order 1")] == ["EnterOrder", "Accepted", "1:"]
+    assert run("log USER1 --order 1") == [
+        "09:30:00 -> order 1: buy 300 ZVZZT @ 10.02 hidden",
+        "09:30:00 <- order 1: accepted buy 300 ZVZZT @ 10.00 hidden reference=4",
+        "09:30:00    order 1: ranked at 10.00: it would lock or cross the away quote of",
+        "            10.00 (Rule 4702(b), Rule 610)",
+    ]
     book = "\n".join(run("book ZVZZT --depth 1"))
     assert ("10.02" in book, "10.03" in book, book.count("10.00")) == (True, False, 2)
 
@@ -166,6 +172,6 @@ def test_log_follow_goes_on_into_the_next_day(exchange):
             assert "buy 200 ZVZZT" in follower.stdout.readline()
             exchange.reset()
             exchange.place("buy", 300, "ZVZZT", "10.00")
-            assert "order 1: accepted: buy 300 ZVZZT" in follower.stdout.readline()
+            assert "order 1: accepted buy 300 ZVZZT" in follower.stdout.readline()
         finally:
             follower.terminate()

@@ -106,3 +106,8 @@ def has(fields, wanted):
 def metrics(exchange):
     with urllib.request.urlopen(f"{exchange.url}/metrics") as response:
         return response.read().decode()
+
+
+def unfolded(text):
+    """What a command has printed, without regard to where its lines were folded."""
+    return " ".join(text.split())

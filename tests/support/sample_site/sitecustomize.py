@@ -1,9 +1,10 @@
-"""Python loads this into every process of a sample, so that neither the date nor the build shows in it.
+"""Python loads this into every process of a sample, so that it prints as for a user, on one date and build.
 
 A sample may start a venue in many ways, and no flag reaches them all.
 """
 
 import datetime
+import os
 import sys
 from importlib.machinery import PathFinder
 
@@ -27,7 +28,19 @@ def say_compiled(module):
     module.is_compiled = lambda: True
 
 
-CHANGES = {"afterbell.server.new_day": fix_the_date, "afterbell.server.control.views": say_compiled}
+def fold_as_on_a_terminal(module):
+    """Unless the sample itself pipes or redirects that stream."""
+    columns_of = module.columns_of
+    module.columns_of = lambda stream: (
+        module.columns() if os.path.sameopenfile(stream.fileno(), 2) else columns_of(stream)
+    )
+
+
+CHANGES = {
+    "afterbell.clients.folding": fold_as_on_a_terminal,
+    "afterbell.server.new_day": fix_the_date,
+    "afterbell.server.control.views": say_compiled,
+}
 
 
 class ChangeOnImport:
