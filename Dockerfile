@@ -5,6 +5,7 @@ COPY protocol protocol
 COPY engine engine
 COPY server server
 COPY clients clients
+COPY examples examples
 RUN python -m venv /opt/afterbell && AFTERBELL_COMPILE=1 /opt/afterbell/bin/pip install --no-cache-dir .
 
 FROM python:3.12-slim-bookworm

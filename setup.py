@@ -17,6 +17,7 @@ from setuptools.command.build_ext import build_ext
 from setuptools.errors import BaseError, CCompilerError
 
 FOLDERS = ("protocol", "engine", "server", "clients")
+SHIPPED = (*FOLDERS, "examples")  # `afterbell examples` copies those out
 # mypyc cannot compile a module that declares a msgspec Struct, and gains nothing on a cold one.
 # No class in these modules may derive from ABC: compiled ones share one cache, so `isinstance` confuses them.
 HOT = (
@@ -168,10 +169,10 @@ class BuildIfAble(build_ext):
 
 if __name__ == "__main__":
     setup(
-        package_dir={f"afterbell.{folder}": folder for folder in FOLDERS},
+        package_dir={f"afterbell.{folder}": folder for folder in SHIPPED},
         packages=[
             f"afterbell.{name}"
-            for name in find_namespace_packages(include=[f"{folder}*" for folder in FOLDERS])
+            for name in find_namespace_packages(include=[f"{folder}*" for folder in SHIPPED])
             if "__pycache__" not in name
         ],
         package_data={"": ["py.typed", "*.scenario", "*.html", "*.css", "*.js", "*.xml"]},

@@ -28,7 +28,7 @@ class Trader(ABC):
 
     def __init__(self) -> None:
         if "AFTERBELL_PORT" not in os.environ:
-            sys.exit(f'run it as: afterbell certify --protocol PROTOCOL --exec "python {sys.argv[0]}"')
+            sys.exit(f'run it as:\n  afterbell certify --protocol PROTOCOL --exec "python {sys.argv[0]}"')
         self.account = os.environ["AFTERBELL_ACCOUNT"]
         self.password = os.environ["AFTERBELL_PASSWORD"]
         self.orders: dict[int, Order] = {}  # by our own number

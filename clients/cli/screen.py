@@ -48,6 +48,8 @@ class Screen:
         if result.outcome == "unreadable":
             complain("error: " + "\n".join(result.detail))
             return
+        if result.is_left_out():
+            return  # they are counted at the end
         mark, style = _MARKS[result.outcome]
         why = f": {result.detail[0]}" if result.outcome == "skipped" else ""
         self.say(result.title + why, style, f"{mark} ")
@@ -61,6 +63,8 @@ class Screen:
     ) -> Exit:
         from ..scenarios import reports
 
+        if left_out := sum(result.is_left_out() for result in self.results):
+            self.say(f"the steps that were not chosen with --step: {left_out}", "dim", "SKIP ")
         if unchecked := reports.unchecked(self.results):
             self.say(unchecked, "yellow")
         self.out.print(reports.summary(self.results))

@@ -7,13 +7,26 @@ import signal
 import sys
 import threading
 from contextlib import suppress
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from typer import Option, Typer
+from typer import Argument, Option, Typer
 
 from ...server.defaults import DEFAULT_PASSWORD
+from ...server.errors import UserError
 from ..folding import fold
-from .common import AccountsFile, ConfigFile, HistoryFiles, Settings, SymbolsFile, console, history, pairs
+from .common import (
+    AccountsFile,
+    ConfigFile,
+    HistoryFiles,
+    Settings,
+    SymbolsFile,
+    console,
+    history,
+    pairs,
+    tell,
+    write_file,
+)
 from .help import commands_of
 
 if TYPE_CHECKING:
@@ -144,3 +157,21 @@ def print_config() -> None:
     from ...server.config import default_config_text
 
     print(default_config_text(), end="")
+
+
+@command("afterbell examples", name="examples")
+def copy_examples(
+    folder: Annotated[Path, Argument(metavar="DIR", help="Where to put them; by default ./examples.")] = Path(
+        "examples"
+    ),
+    force: Annotated[bool, Option("--force", help="Overwrite those that differ.")] = False,
+) -> None:
+    """Copy the example clients and the QuickFIX dictionaries into a folder."""
+    shipped = Path(__file__).parents[2] / "examples"  # in a checkout, and in an installed package
+    texts = {folder / each.name: each.read_text() for each in sorted(shipped.glob("*.*"))}
+    changed = [path for path, text in texts.items() if path.exists() and path.read_bytes() != text.encode()]
+    if changed and not force:
+        raise UserError(f"{changed[0]} exists and differs; name another folder, or pass --force")
+    for path, text in texts.items():
+        write_file(path, text)
+    tell(f"wrote {len(texts)} files to {folder}", sys.stdout)

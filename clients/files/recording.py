@@ -123,7 +123,7 @@ def _head(day: Transcript, entries: list[Entry], part: Part) -> list[str]:
     settings |= {"bots.model": str(config.bots.model)} if config.bots.enabled else {}
     settings.pop("limits.message_rate", None)  # it counts real seconds
     return [
-        f"# Recorded from session {day.start.session}. Each expectation is what the venue sent then.",
+        f"# Recorded from session {day.start.session}. It expects what the venue sent then.",
         *[
             f'set {key} "{value}"' if " " in value or value[:1] == "#" else f"set {key} {value}"
             for key, value in settings.items()

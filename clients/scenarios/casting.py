@@ -18,7 +18,7 @@ _LOT: Final = 100
 _LOWEST: Final = 2 * DOLLAR  # of a prior close about which its prices keep to cents, and inside any band
 _HIGHEST: Final = 199_000 * DOLLAR
 _CAST: Final = re.compile(
-    rf'"[^"]*"|#.*|\b(?:{DEFAULT_ACCOUNT}|{_SYMBOL})\b|(?<![\d:.])\d+(?:\.\d\d|00)(?![\w:.])'
+    rf'"[^"]*"|#.*|set limits\..*|\b(?:{DEFAULT_ACCOUNT}|{_SYMBOL})\b|(?<![\d:.])\d+(?:\.\d\d|00)(?![\w:.])'
 )
 
 
@@ -33,7 +33,7 @@ class Casting(NamedTuple):
         return _CAST.sub(lambda found: self._word(found[0]), text)
 
     def _word(self, word: str) -> str:
-        if word[0] in '"#':
+        if word.startswith(('"', "#", "set ")):  # a limit is no size
             return word
         if not word[0].isdigit():
             return self.symbol if word == _SYMBOL else self.account

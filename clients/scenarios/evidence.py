@@ -1,11 +1,16 @@
 """The accounts' messages during a play, in the order of time, and those among them that decide a failure."""
 
+import re
 from bisect import bisect_left
 from collections.abc import Collection, Mapping
+from operator import itemgetter
+from typing import Final
 
 from ...server.words.lines import is_of_a_login
 from ..control import Json
 from ..logged import Logged, logged
+
+_FILL: Final = re.compile(r": executed \d+ @ \S+ match=(\d{1,19})")
 
 
 class Transcript:
@@ -38,18 +43,20 @@ class Transcript:
         return turns[place][1] if place < len(turns) else self._turn
 
     def take(self, logs: Mapping[str, tuple[str, list[Json]]]) -> list[Logged]:
-        """`logs` has each account's protocol and new entries. At one time, the asking account is first."""
-        found = [
-            (self._turn_of(name, entry), logged(protocol, entry, name))
-            for name, (protocol, entries) in logs.items()
-            for entry in entries
-        ]
-        asked = {(turn, each.account) for turn, each in found if each.entry["direction"] == "in"}
+        """`logs` has each account's protocol and new entries.
 
-        def place(turn: int, each: Logged) -> tuple[int, str, bool]:
-            return turn, each.entry["time"], (turn, each.account) not in asked
-
-        self._taken = sorted(found, key=lambda pair: place(*pair))
+        What has one time goes by its account's latest trade, and then the account that asked is first.
+        """
+        found: list[tuple[tuple[int, str, int, bool], Logged]] = []
+        for name, (protocol, entries) in logs.items():
+            asked = {self._turn_of(name, entry) for entry in entries if entry["direction"] == "in"}
+            moment, match = (0, ""), 0
+            for entry in entries:
+                each, now = logged(protocol, entry, name), (self._turn_of(name, entry), entry["time"])
+                fill = _FILL.search(each.text)
+                moment, match = now, max(match if now == moment else 0, int(fill[1]) if fill else 0)
+                found.append(((*moment, match, moment[0] not in asked), each))
+        self._taken = [(place[0], each) for place, each in sorted(found, key=itemgetter(0))]
         self.read |= {name: entries[-1]["number"] for name, (_, entries) in logs.items() if entries}
         self._turns.clear()
         return [each for _, each in self._taken]

@@ -120,9 +120,8 @@ class Examiner:
             result.detail.append(gone)
         with suppress(UserError):
             protocol = self._play.state_of(self._client.account)["protocol"]
-            result.deciding = [
-                logged(protocol, each) for each in await self._deciding(stop.cause, first_entry)
-            ]
+            found = [logged(protocol, each) for each in await self._deciding(stop.cause, first_entry)]
+            result.deciding = self._play.with_names(found, self._client.account)
 
     async def _deciding(self, cause: Exception, first_entry: int) -> list[Json]:
         """Those of the orders concerned; or else the step's, up to the breach or to its end."""

@@ -237,11 +237,11 @@ class Play:
         return self.messages.take(logs)
 
     def deciding(self, line: str) -> list[Logged]:
-        """Of the latest transcript, for a line that has failed. Orders get the names that the script gave."""
+        """Of the latest transcript, for a line that has failed."""
         named = [self.orders[word] for word in line.lower().split() if word in self.orders]
-        found = self.messages.deciding([(each.account, each.id) for each in named])
-        return [each.naming(self._given_name(each)) for each in found]
+        return self.with_names(self.messages.deciding([(each.account, each.id) for each in named]))
 
-    def _given_name(self, message: Logged) -> str:
-        name = self.name_of(message.account, message.order())
-        return "" if " " in name else name
+    def with_names(self, messages: list[Logged], account: str = "") -> list[Logged]:
+        """Those that the script gave their orders. `account` is for messages that name none."""
+        names = [self.name_of(each.account or account, each.order()) for each in messages]
+        return [each.naming("" if " " in name else name) for each, name in zip(messages, names, strict=True)]

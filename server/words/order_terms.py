@@ -77,7 +77,7 @@ _GROUPS: Final[dict[str, list[tuple[str, str, Reader]]]] = {
         ("supplemental", "Supplemental Order: it is hidden, and meets only orders about to route.", FLAG),
     ],
     "Pegs": [
-        _choice("peg=midpoint", "The price comes from the NBBO, and the order's own price is a limit."),
+        _choice("peg=midpoint", "The price follows the NBBO, except that midpoint-fixed is set once."),
         ("offset=-0.01", "This amount is added to the price of a primary or a market peg.", Words.offset),
     ],
     "Discretion": [

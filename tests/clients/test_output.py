@@ -103,6 +103,25 @@ def test_a_failure_shows_the_deciding_messages_in_the_order_of_time(tmp_path, pr
     assert re.search(r"<summary>[^<]* buy 100 ZVZZT @ 9.00</summary><pre>fields: [^<]*\nbytes: ", page)
 
 
+def test_the_fills_of_a_sweep_are_in_the_order_of_their_trades(tmp_path):
+    lines = ["USER1 sell 100 ZVZZT @ 10.01", "USER2 sell 100 ZVZZT @ 10.00", "USER3 buy 200 ZVZZT @ 10.01"]
+    (tmp_path / "a.scenario").write_text("\n".join([*lines, "expect nothing"]))
+    said = afterbell("run", tmp_path / "a.scenario", code=1).partition("the deciding messages")[2]
+    fills = re.findall(r"(USER\d).* executed .* match=(\d)", said)
+    assert fills == [("USER3", "1"), ("USER2", "1"), ("USER3", "2"), ("USER1", "2")]
+
+
+def test_the_examples_are_copied_and_nothing_is_overwritten(tmp_path):
+    afterbell("examples", tmp_path / "mine")
+    ours = {path.name: path.read_bytes() for path in (Path(__file__).parents[2] / "examples").glob("*.*")}
+    assert {path.name: path.read_bytes() for path in (tmp_path / "mine").iterdir()} == ours
+    (tmp_path / "mine" / "trader.py").write_text("changed")
+    assert "pass --force" in afterbell("examples", tmp_path / "mine", code=2)
+    assert (tmp_path / "mine" / "trader.py").read_text() == "changed"
+    afterbell("examples", tmp_path / "mine", "--force")
+    assert (tmp_path / "mine" / "trader.py").read_bytes() == ours["trader.py"]
+
+
 def test_a_feed_is_a_line_for_each_message_in_a_pipe_and_fits_a_terminal(exchange):
     exchange.place("buy", 100, "ZVZZT", "10.00", time_in_force="on-close")
     exchange.place("sell", 500, "ZVZZT", "10.00", time_in_force="on-close")

@@ -7,6 +7,7 @@ import pytest
 
 from afterbell.clients import Exchange, Order, events, feed_events
 from afterbell.clients.scenarios import reader
+from afterbell.clients.scenarios.casting import Casting
 from afterbell.protocol import itch
 from afterbell.server.config import ConfigFiles, load_config
 from afterbell.server.errors import UserError
@@ -256,3 +257,8 @@ def test_the_rulebook_runs_on_a_firms_config(tmp_path):
     (tmp_path / "firm.toml").write_text(FIRM)
     run = afterbell("run", "--builtin", "--config", tmp_path / "firm.toml")
     assert run.returncode == 0, run.stdout + run.stderr
+
+
+def test_a_small_round_lot_scales_the_sizes_of_a_certification_and_not_its_limits():
+    fitted = Casting("ALGO1", "ABC", 100_000, 10, {}).fit("set limits.account_log 10000\nUSER1 buy 200 ZVZZT")
+    assert fitted == "set limits.account_log 10000\nALGO1 buy 20 ABC"

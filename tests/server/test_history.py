@@ -116,7 +116,7 @@ def test_an_order_that_is_shown_late_goes_ahead_by_its_number(play):
     rig = play(day.add(55, "B", 550, "10.00").add(40, "B", 400, "10.00"))
     rig.place("buy", 100, "10.00")
     rig.at("10:01")
-    assert rig.queue() == [f"{shares} at 10.00" for shares in (400, 300, 100, 550, 600)]
+    assert rig.queue() == [f"{shares} @ 10.00" for shares in (400, 300, 100, 550, 600)]
 
 
 @pytest.mark.parametrize(
@@ -134,7 +134,7 @@ def test_a_hidden_execution_first_fills_a_client_that_ranks_ahead_of_it(play, si
     rig = play(quoted().at("10:00:01").hidden(250, "10.02"))
     rig.place(side, 100, price, hidden=hidden)
     rig.at("10:01")
-    assert (rig.fills(), rig.prints()[-1]) == (fill, f"{150 if fill else 250} at 10.02 hidden")
+    assert (rig.fills(), rig.prints()[-1]) == (fill, f"{150 if fill else 250} @ 10.02 hidden")
 
 
 def test_a_clients_reserve_is_replenished(play):
@@ -186,7 +186,7 @@ def test_a_client_joins_the_close(play, side, price, time_in_force, fill, more):
     rig.at("16:00:02")
     assert sum(int(each.split()[0]) for each in rig.fills()) == fill
     assert (rig.crosses(), rig.queue()) == (
-        [f"closing {5_000_000 + more} at 10.00"],
+        [f"closing {5_000_000 + more} @ 10.00"],
         [] if more else ["100 @ 10.00"],
     )
 
