@@ -92,10 +92,8 @@ def certify(
         | {f"ports.{protocol}": port}
         | ({"day.at": preamble.start} if preamble.start else {})
     )
-    loaded, screen = (
-        load_config(files, {"day.speed": 0} | given),
-        Screen(tuple(STYLES) if verbose else (), raw=raw),
-    )
+    loaded = load_config(files, {"day.speed": 0} | given)
+    screen = Screen(tuple(STYLES) if verbose else (), raw=raw, chosen=chosen)
     with Exchange(given, *files) as reached:
         login = {
             "HOST": reached.host,

@@ -1,5 +1,6 @@
 """How the commands that play scenarios show their results, and write their reports."""
 
+from collections.abc import Collection
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -29,11 +30,16 @@ _MARKS = {"passed": ("PASS", "green"), "failed": ("FAIL", "bold red"), "skipped"
 
 
 class Screen:
-    def __init__(self, kinds: tuple[str, ...] = (), *, raw: bool = False) -> None:
+    def __init__(
+        self, kinds: tuple[str, ...] = (), *, raw: bool = False, chosen: Collection[str] = ()
+    ) -> None:
+        """If steps are `chosen`, the others that are skipped are only counted."""
         self.results: list[Result] = []
         self.out = console()
         self._kinds = kinds
         self._raw = raw
+        self._chosen = chosen
+        self._left_out = 0
 
     def say(self, text: str, style: str | None = None, lead: str = "") -> None:
         self.out.print(fold_lines(text, lead), style=style)
@@ -48,8 +54,9 @@ class Screen:
         if result.outcome == "unreadable":
             complain("error: " + "\n".join(result.detail))
             return
-        if result.is_left_out():
-            return  # they are counted at the end
+        if result.outcome == "skipped" and self._chosen and result.step not in self._chosen:
+            self._left_out += 1
+            return
         mark, style = _MARKS[result.outcome]
         why = f": {result.detail[0]}" if result.outcome == "skipped" else ""
         self.say(result.title + why, style, f"{mark} ")
@@ -63,8 +70,8 @@ class Screen:
     ) -> Exit:
         from ..scenarios import reports
 
-        if left_out := sum(result.is_left_out() for result in self.results):
-            self.say(f"the steps that were not chosen with --step: {left_out}", "dim", "SKIP ")
+        if self._left_out:
+            self.say(f"the steps that were not chosen with --step: {self._left_out}", "dim", "SKIP ")
         if unchecked := reports.unchecked(self.results):
             self.say(unchecked, "yellow")
         self.out.print(reports.summary(self.results))

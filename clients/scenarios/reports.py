@@ -9,7 +9,7 @@ from xml.etree import ElementTree
 
 from ..folding import UNFOLDED, harmless
 from ..logged import Logged
-from .runner import Result
+from .runner import NOT_CHOSEN, Result
 
 _POLICY: Final = "default-src 'none'; style-src 'unsafe-inline'"
 _STYLE: Final = """
@@ -49,7 +49,7 @@ def unchecked(results: list[Result]) -> str:
 def _verdict(results: list[Result]) -> str:
     if any(result.outcome in ("failed", "unreadable") for result in results):
         return "FAILED"
-    if any(result.is_left_out() for result in results):
+    if any(result.detail == [NOT_CHOSEN] for result in results):
         return "INCOMPLETE"
     if unchecked(results):
         return "PASSED, with parts not checked"

@@ -38,9 +38,6 @@ class Result:
     def title(self) -> str:
         return (self.step or self.source) + (f" [{self.variant}]" if self.variant else "")
 
-    def is_left_out(self) -> bool:
-        return self.detail == [NOT_CHOSEN]
-
     def deciding_title(self) -> str:
         count = len(self.deciding)
         return "the deciding messages" + f", the last {_DECIDING_SHOWN} of {count:,}" * (

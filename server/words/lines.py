@@ -16,7 +16,13 @@ View = Mapping[str, Any]  # as the control API gives it
 _TAGS: Final = {name: tag for tag, name in tags.NAMES.items()}
 _OF_A_LOGIN: Final = ("Logon", "AccountQuery", "AccountQueryResponse")
 _ROUTINE: Final = ("SystemEvent", "TradingSessionStatus", "Heartbeat")
-_TERM_WORDS: Final = {"display_size": "reserve", "display_range": "reserve-range", "prevention": "self-match"}
+_TERM_WORDS: Final = {
+    "display_size": "reserve",
+    "display_range": "reserve-range",
+    "prevention": "self-match",
+    "kinship": "self-match-level",
+    "prevention_group": "self-match-group",
+}
 _NAMED_TERMS: Final = (
     "cross",
     "imbalance_only",
@@ -28,6 +34,7 @@ _NAMED_TERMS: Final = (
     "route",
     "supplemental",
     "discretion_peg",
+    "group",
     *_TERM_WORDS,
 )
 _PRICED_TERMS: Final = {
@@ -98,13 +105,15 @@ def order_line(order: View) -> str:
     given = dict(order["terms"])
     if alone := _FOR_CROSS.get((given.get("cross", ""), given.get("time_in_force", ""))):
         given |= {"cross": None, "time_in_force": alone}
+    if given.get("live_on_entry"):
+        given.setdefault("time_in_force", "gtmc")
     if "lifetime_ns" in given:
         given["time_in_force"] = f"expire={show_duration(given['lifetime_ns'])}"
     terms = [given[name] for name in ("time_in_force", "display", "melo") if name in given]
     terms += [
         _TERM_WORDS.get(name, name.replace("_", "-")) + ("" if value is True else f"={value}")
         for name, value in given.items()
-        if name in _NAMED_TERMS and value
+        if name in _NAMED_TERMS and value is not None
     ]
     terms += [
         f"{word}={dollars(given[name])}"

@@ -206,7 +206,7 @@ def test_when_an_operator_calls_the_close_off_its_executions_are_cancels(play, c
     rig = play(closing(), "15:49")
     rig.apply(command)
     rig.at("16:00")
-    assert (rig.prints(), rig.crosses()) == ([], ["closing 0 at None"])
+    assert (rig.prints(), rig.crosses()) == ([], ["closing 0 @ None"])
     assert rig.queue() == ["100 @ 10.00", "400 @ 10.00"]
 
 

@@ -5,16 +5,20 @@ from msgspec import structs
 
 from afterbell.clients.scenarios.lines.orders import fitted
 from afterbell.engine.model.times import SECOND
+from afterbell.server.control.accounts import order_view
 from afterbell.server.control.views import terms_view
 from afterbell.server.errors import UserError
 from afterbell.server.store import names
 from afterbell.server.venue import commands
+from afterbell.server.words.lines import order_line
 from afterbell.server.words.order_terms import TERMS
 from afterbell.server.words.order_text import read_order
 from afterbell.server.words.words import Words, split
 from support.rig import DATE, Rig
 
 OF_THE_ACCOUNT = ("firm", "repricing", "rolls_into_etc", "cancels_whole", "organization", "affiliate")
+SHOWN_AS = {"day": "", "anonymous": "", "expire-at=15:30": "expire=330m"}
+SHOWN_AS |= {"moo": "on-open", "loo": "on-open", "moc": "on-close", "loc": "on-close"}
 CASES = [
     *[
         ("ouch", f"10.00 {terms}")
@@ -80,6 +84,15 @@ def test_it_stands_as_the_same_order_of_a_client_does(protocol, text):
         assert terms == standing(theirs, "USER1")[0]
     else:
         assert (terms, pieces) == standing(theirs, "USER1")
+
+
+@pytest.mark.parametrize("text", [text for _, text in CASES])
+def test_an_open_order_is_shown_with_its_terms(text):
+    rig = venue("09:00" if "open" in text or "oo" in text else "10:00")
+    place(rig, text)
+    (order,) = rig.day.ports["_DESK"].blotter.orders.values()
+    shown = order_line(order_view(rig.day.ports["_DESK"], order)).split()[5:]
+    assert {SHOWN_AS.get(word, word) for word in text.split()[1:]} - {""} <= set(shown)
 
 
 def test_those_cases_have_every_word():

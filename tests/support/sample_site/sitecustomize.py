@@ -7,6 +7,7 @@ import datetime
 import os
 import sys
 from importlib.machinery import PathFinder
+from pathlib import Path
 
 DATE = datetime.date(2026, 3, 16)
 
@@ -30,7 +31,8 @@ def say_compiled(module):
 
 def fold_as_on_a_terminal(module):
     """Unless the sample itself pipes or redirects that stream."""
-    columns_of = module.columns_of
+    columns_of, harmless = module.columns_of, module.harmless
+    module.harmless = lambda text: harmless(text.replace(f"{Path.cwd()}/", ""))  # its length varies
     module.columns_of = lambda stream: (
         module.columns() if os.path.sameopenfile(stream.fileno(), 2) else columns_of(stream)
     )
