@@ -8,6 +8,7 @@ SIDES: Final = {"buy": "B", "sell": "S", "short": "T", "short-exempt": "E"}
 FIX_SIDES: Final = {"buy": "1", "sell": "2", "short": "5", "short-exempt": "6"}
 SIDE_WORDS: Final = {letter: word for word, letter in SIDES.items()}
 FIX_SIDE_WORDS: Final = {code: word for word, code in FIX_SIDES.items()}
+PEG_LETTERS: Final = {"midpoint": "M", "primary": "R", "market": "P", "market-maker": "Q"}
 
 # OUCH 4.2 and RASH give a time in force in seconds. These values have their own meaning.
 IOC_SECONDS: Final = 0

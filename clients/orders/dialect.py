@@ -8,7 +8,6 @@ from ...server.errors import Inexpressible
 from ...server.words.order import Order
 from .events import Canceled, Event
 
-PEG_LETTERS: Final = {"midpoint": "M", "primary": "R", "market": "P", "market-maker": "Q"}
 _SECONDS: Final = {
     "day": codes.MARKET_HOURS_SECONDS,
     "gtmc": codes.MARKET_HOURS_SECONDS,

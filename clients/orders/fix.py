@@ -12,7 +12,7 @@ from ...protocol.fix.codec import Fields
 from ...server.words.money import Price, to_units
 from ...server.words.order import Order
 from . import events
-from .dialect import PEG_LETTERS, Dialect
+from .dialect import Dialect
 from .events import Event
 from .rash import peg_letter
 
@@ -130,7 +130,7 @@ class Fix(AnyFix):
             resting[tags.DISPLAY_EXEC_INST] = peg * (peg != "N")
             if not any(resting.values()):
                 raise self.lacks("market order with discretion")
-            peg = PEG_LETTERS.get(order.discretion_peg, "N")
+            peg = codes.PEG_LETTERS.get(order.discretion_peg, "N")
             price, offset = order.discretion, to_units(order.discretion_offset)
         is_market_order = price is None and not (order.melo or resting)
         instructions = [peg * (peg != "N"), "f" * order.iso, "B" * order.trade_now]

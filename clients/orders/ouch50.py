@@ -8,12 +8,12 @@ from ...protocol.ouch50 import Options
 from ...server.words.money import optional, to_decimal, to_units
 from ...server.words.order import Order
 from . import events
-from .dialect import PEG_LETTERS, Dialect, with_death
+from .dialect import Dialect, with_death
 from .events import Event
 
 _TIMES: Final = {"day": "0", "extended": "5", "ioc": "3", "on-open": "3", "on-close": "3", "etc": "E"}
 _DISPLAYS: Final = {"anonymous": "Y", "attributed": "A", "hidden": "N"}
-_PRICE_TYPES: Final = PEG_LETTERS | {"midpoint-fixed": "m"}
+_PRICE_TYPES: Final = codes.PEG_LETTERS | {"midpoint-fixed": "m"}
 
 
 def _strategy(order: Order) -> str | None:
@@ -34,7 +34,7 @@ def _options(order: Order, previous: Order | None = None) -> Options:
         discretion_price=None
         if order.discretion is None and was.discretion is None
         else to_units(order.discretion or 0),
-        discretion_price_type=PEG_LETTERS.get(order.discretion_peg),
+        discretion_price_type=codes.PEG_LETTERS.get(order.discretion_peg),
         discretion_peg_offset=to_units(order.discretion_offset) or None,
         post_only="P" if order.post_only else "N" if was.post_only else None,
         random_reserves=order.reserve_range if order.reserve_range or was.reserve_range else None,

@@ -6,7 +6,7 @@ from ...protocol import codes, rash
 from ...server.words.money import optional, to_decimal, to_units
 from ...server.words.order import Order
 from . import events
-from .dialect import PEG_LETTERS, Dialect
+from .dialect import Dialect
 from .events import Event
 
 _FOR_CROSS: Final = {"on-open": codes.ON_OPEN_SECONDS, "on-close": codes.ON_CLOSE_SECONDS}
@@ -17,7 +17,7 @@ def peg_letter(dialect: Dialect, order: Order) -> str:
     dialect.refuse(order, "self_match", "self_match_group", "supplemental")
     if order.peg == "midpoint-fixed" or order.cross == "halt":
         raise dialect.lacks("midpoint peg that is priced once" if order.peg else "flag for the Halt Cross")
-    return PEG_LETTERS.get(order.peg, "N")
+    return codes.PEG_LETTERS.get(order.peg, "N")
 
 
 class Rash(Dialect):
@@ -43,7 +43,7 @@ class Rash(Dialect):
             "peg_sign": "-" if offset < 0 else "+",
             "peg_difference": abs(offset),
             "discretion_price": to_units(order.discretion or 0),
-            "discretion_peg_type": PEG_LETTERS.get(order.discretion_peg, "N"),
+            "discretion_peg_type": codes.PEG_LETTERS.get(order.discretion_peg, "N"),
             "discretion_peg_sign": "-" if to_units(order.discretion_offset) < 0 else "+",
             "discretion_peg_difference": abs(to_units(order.discretion_offset)),
             "random_reserve": order.reserve_range,

@@ -15,6 +15,7 @@ from ...engine.model.attributes import (
     TimeInForce,
 )
 from ...engine.model.times import MILLISECOND, SECOND, time_of_day
+from ...protocol import codes
 from ..config.text import parse_price
 from ..errors import ConflictError, UserError
 from ..ports import terms
@@ -25,10 +26,7 @@ from ..words.words import Words, split
 from .commands import PlaceOrder
 
 _FOR_CROSS: Final = {"on-open": Cross.OPENING, "on-close": Cross.CLOSING, "etc": Cross.ETC}
-_PEG_LETTERS: Final = {peg.value: letter for letter, peg in terms.PEGS.items()} | {
-    "": "N",
-    "midpoint-fixed": "M",
-}
+_PEG_LETTERS: Final = codes.PEG_LETTERS | {"": "N", "midpoint-fixed": "M"}
 _LONGEST_LIFE: Final = 86_399  # seconds, as on OUCH 5.0
 _LAST_GROUP: Final = 65_535
 
