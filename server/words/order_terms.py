@@ -37,17 +37,17 @@ def _code(words: Words) -> str:
 
 def _choice(example: str, meaning: str) -> tuple[str, str, Reader]:
     *others, last = filter(None, CHOICES[example.partition("=")[0].replace("-", "_")])
-    return example, f"{meaning} It is {', '.join(others)} or {last}.", one_of(*others, last)
+    return example, f"{meaning} The value is {', '.join(others)} or {last}.", one_of(*others, last)
 
 
 _GROUPS: Final[dict[str, list[tuple[str, str, Reader]]]] = {
     "Time in force": [
         ("day", "The order waits for the open, and lasts until the close. This is the default.", FLAG),
         ("extended", "The order can trade at once, and lasts until the end of System Hours.", FLAG),
-        ("ioc", "Immediate or cancel: whatever does not trade at once is canceled.", FLAG),
+        ("ioc", "Immediate or cancel: whatever does not trade at once is cancelled.", FLAG),
         ("gtmc", "Good till Market Close: the order can trade at once, and lasts until the close.", FLAG),
-        ("expire=30s", "The order is canceled after this many seconds.", _lifetime),
-        ("expire-at=15:30", "The order is canceled at this time of day.", _time_of_day),
+        ("expire=30s", "The order is cancelled after this many seconds.", _lifetime),
+        ("expire-at=15:30", "The order is cancelled at this time of day.", _time_of_day),
     ],
     "Crosses": [
         ("on-open", "The order trades only in the Opening Cross, with or without a limit.", FLAG),
@@ -68,7 +68,7 @@ _GROUPS: Final[dict[str, list[tuple[str, str, Reader]]]] = {
         ("reserve-range=200", "Each displayed size is drawn at random within this range.", Words.shares),
     ],
     "Attributes": [
-        ("trade-now", "Trade Now: the resting order takes any order that locks or crosses it.", FLAG),
+        ("trade-now", "Trade Now: the resting order can take an order that locks or crosses it.", FLAG),
         ("post-only", "Post-Only: the order seeks to rest, and takes only if the price is better.", FLAG),
         ("iso", "Intermarket Sweep Order: the order may trade through other markets' quotes.", FLAG),
         ("minimum=200", "Minimum Quantity: the order trades no fewer shares at a time.", Words.shares),
