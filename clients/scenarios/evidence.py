@@ -1,19 +1,16 @@
 """The accounts' messages during a play, in the order of time, and those among them that decide a failure."""
 
-import re
 from bisect import bisect_left
-from collections.abc import Collection, Mapping
 from operator import itemgetter
-from typing import Final
 
-from ...server.words.lines import is_of_a_login
+from ...server.words.lines import is_of_a_login, match_of
 from ..control import Json
 from ..logged import Logged, logged
 
-_FILL: Final = re.compile(r": executed \d+ @ \S+ match=(\d{1,19})")
+Logs = dict[str, list[Json]]  # entries, by account
 
 
-class Transcript:
+class Evidence:
     """Each account has its own log, and a still clock gives them all one time. So the turns are counted."""
 
     def __init__(self) -> None:
@@ -21,7 +18,8 @@ class Transcript:
         self._turns: dict[str, list[tuple[int, int]]] = {}  # the length of each log at the end of a turn
         self._turn = 0
         self._action = 0  # the turn in which the latest action began
-        self._taken: list[tuple[int, Logged]] = []  # the latest lot, each with its turn
+        self._protocols: dict[str, str] = {}
+        self._latest: Logs = {}
 
     def start_action(self) -> None:
         self._action = self._turn
@@ -37,35 +35,37 @@ class Transcript:
         self.read.clear()
         self._turns.clear()
 
+    def take(self, logs: Logs, status: Json) -> list[Logged]:
+        """`logs` has the entries that are new since the last call."""
+        self._protocols = {name: account["protocol"] for name, account in status["accounts"].items()}
+        self._latest = logs
+        self.read |= {name: entries[-1]["number"] for name, entries in logs.items() if entries}
+        return self._in_order(logs)
+
+    def deciding(self, stories: Logs) -> list[Logged]:
+        """The entries of the orders concerned, with the latest action's. With no order, all the latest."""
+        since = self._action if any(stories.values()) else 0
+        logs: Logs = {}
+        for name, entries in self._latest.items():
+            recent = [entry for entry in entries if self._turn_of(name, entry) >= since]
+            by_number = {entry["number"]: entry for entry in [*stories.get(name, []), *recent]}
+            logs[name] = [entry for _, entry in sorted(by_number.items()) if not is_of_a_login(entry)]
+        return self._in_order(logs)
+
     def _turn_of(self, account: str, entry: Json) -> int:
         turns = self._turns.get(account, [])
         place = bisect_left(turns, (entry["number"], 0))
         return turns[place][1] if place < len(turns) else self._turn
 
-    def take(self, logs: Mapping[str, tuple[str, list[Json]]]) -> list[Logged]:
-        """`logs` has each account's protocol and new entries.
-
-        What has one time goes by its account's latest trade, and then the account that asked is first.
-        """
+    def _in_order(self, logs: Logs) -> list[Logged]:
+        """What has one time goes by its account's latest trade, and then the account that asked is first."""
         found: list[tuple[tuple[int, str, int, bool], Logged]] = []
-        for name, (protocol, entries) in logs.items():
+        for name, entries in logs.items():
             asked = {self._turn_of(name, entry) for entry in entries if entry["direction"] == "in"}
             moment, match = (0, ""), 0
             for entry in entries:
-                each, now = logged(protocol, entry, name), (self._turn_of(name, entry), entry["time"])
-                fill = _FILL.search(each.text)
-                moment, match = now, max(match if now == moment else 0, int(fill[1]) if fill else 0)
-                found.append(((*moment, match, moment[0] not in asked), each))
-        self._taken = [(place[0], each) for place, each in sorted(found, key=itemgetter(0))]
-        self.read |= {name: entries[-1]["number"] for name, (_, entries) in logs.items() if entries}
-        self._turns.clear()
-        return [each for _, each in self._taken]
-
-    def deciding(self, orders: Collection[tuple[str, str]]) -> list[Logged]:
-        """Of the latest lot: those of `orders`, by account and id, and of the latest action; or else all."""
-        return [
-            each
-            for turn, each in self._taken
-            if not is_of_a_login(each.entry)
-            and (not orders or turn >= self._action or (each.account, each.order()) in orders)
-        ]
+                now = (self._turn_of(name, entry), entry["time"])
+                moment, match = now, max(match if now == moment else 0, match_of(entry))
+                place = (*moment, match, moment[0] not in asked)
+                found.append((place, logged(self._protocols[name], entry, name)))
+        return [each for _, each in sorted(found, key=itemgetter(0))]

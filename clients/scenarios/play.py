@@ -17,7 +17,7 @@ from ..logged import Logged
 from ..orders import events
 from ..orders.client import OrderClient
 from .candidate import Candidate
-from .evidence import Transcript
+from .evidence import Evidence, Logs
 from .failure import Failure, Unplayable
 from .preamble import Preamble
 from .subject import Subject
@@ -43,6 +43,7 @@ class Tracked:
     id: str
     order: Order
     protocol: str
+    session: str  # ids start again in each
     unclaimed: list[tuple[int, events.Event]] = field(default_factory=list)  # each with its action's number
     last_match: int = 0
 
@@ -66,7 +67,7 @@ class Play:
         self.status: Json = {}
         self.candidate = Candidate(preamble.examined, protocol) if preamble.examined else None
         self.stack = AsyncExitStack()
-        self.messages = Transcript()
+        self.evidence = Evidence()
         self._clients: dict[str, OrderClient] = {}
         self._by_id: dict[tuple[str, str], Tracked] = {}
         self._symbols: dict[str, None] = {}  # of its orders
@@ -79,7 +80,7 @@ class Play:
         consumer = FeedConsumer(self.control, tcp=True, account=reader, password=self._password(reader))
         self._consumer = await self.stack.enter_async_context(consumer)
         self.status = await self.ask(self.control.status)
-        self.messages.read = {name: account["logged"] for name, account in self.status["accounts"].items()}
+        self.evidence.read = {name: account["logged"] for name, account in self.status["accounts"].items()}
         await consumer.catch_up(self.status)
 
     def _password(self, account: str) -> str:
@@ -124,7 +125,7 @@ class Play:
         return self._clients[account]
 
     def track(self, name: str, account: str, order_id: str, order: Order) -> None:
-        tracked = Tracked(name, account, order_id, order, self.protocol_of(account))
+        tracked = Tracked(name, account, order_id, order, self.protocol_of(account), self.status["session"])
         self.orders[name] = self._by_id[account, order_id] = tracked
         self._symbols[order.symbol] = None
 
@@ -151,7 +152,6 @@ class Play:
     def start_action(self) -> None:
         self.refuse_stray_rejects()
         self.actions += 1
-        self.messages.start_action()
         self._told.clear()
         self.feed_recent = len(self.feed)
 
@@ -198,8 +198,8 @@ class Play:
             await self._follow(self.candidate)
         if self.status["session"] != session:
             self._clients.clear()
-            self.messages.start_day()
-        self.messages.end_turn(self.status)
+            self.evidence.start_day()
+        self.evidence.end_turn(self.status)
         self.feed += news
         self._narrate_feed(news)
 
@@ -229,17 +229,21 @@ class Play:
     async def transcript(self) -> list[Logged]:
         """The accounts' logs since the last call."""
         mine = {*self._clients, self.preamble.examined} | ({OPERATOR} & {name for name, _ in self._by_id})
+        status = await self.ask(self.control.status)
         logs = {
-            name: (state["protocol"], await self.ask(self.control.log, name, self.messages.read.get(name, 0)))
-            for name, state in (await self.ask(self.control.status))["accounts"].items()
+            name: await self.ask(self.control.log, name, self.evidence.read.get(name, 0))
+            for name in status["accounts"]
             if name in mine
         }
-        return self.messages.take(logs)
+        return self.evidence.take(logs, status)
 
-    def deciding(self, line: str) -> list[Logged]:
-        """Of the latest transcript, for a line that has failed."""
-        named = [self.orders[word] for word in line.lower().split() if word in self.orders]
-        return self.with_names(self.messages.deciding([(each.account, each.id) for each in named]))
+    async def deciding(self, line: str) -> list[Logged]:
+        """For a line that has failed, once the transcript has been taken."""
+        named = next((self.orders[word] for word in line.lower().split() if word in self.orders), None)
+        stories: Logs = {}
+        if named is not None and named.session == self.status["session"]:
+            stories[named.account] = await self.ask(self.control.log, named.account, 0, named.id)
+        return self.with_names(self.evidence.deciding(stories))
 
     def with_names(self, messages: list[Logged], account: str = "") -> list[Logged]:
         """Those that the script gave their orders. `account` is for messages that name none."""

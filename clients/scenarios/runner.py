@@ -17,6 +17,7 @@ from .script import Line, Script, Step
 
 NOT_CHOSEN: Final = "it was not chosen with --step"
 _DECIDING_SHOWN: Final = 12
+_OF_THE_CLOCK: Final = ("at", "advance")  # such a line only brings out what the line before it began
 _BOOK_SHOWN: Final = 40
 
 
@@ -98,7 +99,8 @@ async def run(
                 lines = ([] if begun else opening.lines) + step.lines
                 if stop := await play_lines(play, lines, result, None if begun else start):
                     result.detail += await _books(play)
-                    result.deciding = play.deciding(stop.line)
+                    with suppress(UserError):
+                        result.deciding = await play.deciding(stop.line)
                 begun, stopped = True, "an earlier step failed" if result.outcome == "failed" else ""
             result.seconds = time.monotonic() - started
             report(result)
@@ -122,6 +124,8 @@ async def play_lines(
         for line in lines:
             if line.action is not None and not line.text.lower().startswith("expect"):
                 play.start_action()
+                if line.text.lower().split()[0] not in _OF_THE_CLOCK:
+                    play.evidence.start_action()
             if line.action is not None:
                 place = [f"{result.source}:{line.number}: {line.text}" if line.number else result.source]
             played += 1

@@ -15,7 +15,7 @@ from . import self_match
 def check(market: Market, order: Order) -> Refusal | None:
     """S1, S2, L4 and L6."""
     attributes, lot = order.attributes, order.security.round_lot
-    if attributes.cross is not Cross.NONE or attributes.imbalance_only:
+    if attributes.cross is not Cross.NONE:
         return _refusal(Reject.CROSS, "joins no cross, nor the ETC")
     if attributes.time_in_force is TimeInForce.IOC:
         return _refusal(Reject.CROSS, "cannot be IOC, or for a cross alone")
@@ -42,6 +42,8 @@ def _has_another_attribute(attributes: Attributes) -> bool:
     if attributes.peg is not Peg.NONE or attributes.melo is not Melo.NONE:
         return True
     if attributes.post_only or attributes.iso or attributes.trade_now or attributes.discretion:
+        return True
+    if attributes.route:
         return True
     return bool(
         attributes.minimum or attributes.display_size or attributes.display_range or attributes.peg_offset

@@ -106,7 +106,7 @@ def _request(protocol: str, message: Message) -> Phrase:
             return Phrase(" ".join(["cancel", *own]))
         case "OrderCancelReplaceRequest":
             order = _order(protocol, {"display_inst": "Y"} | dict(message))
-            return Phrase(f"replace {message['orig_cl_ord_id']} with {order.what}", order.remarks)
+            return phrases.replace(message["orig_cl_ord_id"], order.what.split(" ")).remarking(*order.remarks)
         case "OrderCancelReject":
             is_replace = protocol == "flite" or message.get("cxl_rej_response_to") == "2"
             said = phrases.rejected(
@@ -140,7 +140,8 @@ def _report(protocol: str, message: Message) -> Phrase:
         case "0":
             return Phrase(f"accepted {_as_accepted(message)}")
         case "5":
-            return Phrase(f"replaced {message['orig_cl_ord_id']} with {_as_accepted(message)}")
+            said = Phrase(f"replaced {message['orig_cl_ord_id']} with {_as_accepted(message)}")
+            return said.remarking(left * (leaves != message["order_qty"]))  # which counts the chain's fills
         case "1" | "2":
             fill = (message["last_shares"], message["last_px"], message["liquidity_flag"], message["exec_id"])
             venue = message.get("contra_broker", "XNAS")
@@ -163,4 +164,4 @@ def _restatement(message: Message, letter: str) -> Phrase:
     if cause in ("1", "2"):
         side = codes.FIX_SIDE_WORDS[message["side"]]
         return Phrase(f"modified {side} {leaves} @ {message.get('price', 'market')}")
-    return Phrase(f"canceled down to {leaves}", (in_words(letter, meanings.CANCELS),))
+    return Phrase("canceled in part", (in_words(letter, meanings.CANCELS), f"{leaves} left"))

@@ -87,6 +87,13 @@ def is_of_a_login(entry: View) -> bool:
     return is_routine(entry) or (entry["message"]["type"] in _OF_A_LOGIN and not entry["reason"])
 
 
+def match_of(entry: View) -> int:
+    """The trade that a fill reports; 0 for any other entry."""
+    message = entry["message"] if entry["direction"] == "out" else {}
+    is_fill = "liquidity_flag" in message and "exec_ref_id" not in message
+    return int(message.get("match_number", message.get("exec_id", 0))) if is_fill else 0
+
+
 def raw_pairs(message: Message) -> list[str]:
     """Every field with its value as it was sent, and on FIX with its tag."""
     is_fix = "begin_string" in message
@@ -105,7 +112,9 @@ def order_line(order: View) -> str:
     given = dict(order["terms"])
     if alone := _FOR_CROSS.get((given.get("cross", ""), given.get("time_in_force", ""))):
         given |= {"cross": None, "time_in_force": alone}
-    if given.get("live_on_entry"):
+    if given.get("peg") == "midpoint" and given.get("repricing") != "follow":
+        given["peg"] = "midpoint-fixed"
+    if given.get("live_on_entry") and order["price"] and not given.keys() & {"peg", "melo", "cross"}:
         given.setdefault("time_in_force", "gtmc")
     if "lifetime_ns" in given:
         given["time_in_force"] = f"expire={show_duration(given['lifetime_ns'])}"

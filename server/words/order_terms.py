@@ -71,7 +71,7 @@ _GROUPS: Final[dict[str, list[tuple[str, str, Reader]]]] = {
         ("trade-now", "Trade Now: the resting order can take an order that locks or crosses it.", FLAG),
         ("post-only", "Post-Only: the order seeks to rest, and takes only if the price is better.", FLAG),
         ("iso", "Intermarket Sweep Order: the order may trade through other markets' quotes.", FLAG),
-        ("minimum=200", "Minimum Quantity: the order trades no fewer shares at a time.", Words.shares),
+        ("minimum=200", "This many shares must trade at once. A displayed order becomes IOC.", Words.shares),
         ("melo", "M-ELO: after a holding period, the order meets other M-ELOs at the midpoint.", FLAG),
         ("melo-cb", "M-ELO+CB: an M-ELO that also trades with midpoint orders on the book.", FLAG),
         ("supplemental", "Supplemental Order: it is hidden, and meets only orders about to route.", FLAG),

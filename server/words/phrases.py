@@ -58,6 +58,14 @@ def broken(match: object, letter: str) -> Phrase:
     return Phrase(f"broken match={match}", (in_words(letter, meanings.BREAKS),))
 
 
+def replace(previous: str, words: list[str]) -> Phrase:
+    """A replace names no cross, and an order that is only for its cross has IOC's time in force."""
+    said = [word for word in words if word not in ("ioc", "gtmc")]  # nor does it say when the order starts
+    return Phrase(
+        " ".join([f"replace {previous} with", *said]), ("ioc or only for its cross" * ("ioc" in words),)
+    )
+
+
 def price_word(units: int) -> str:
     return "market" if units == MARKET else dollars(units)
 

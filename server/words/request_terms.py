@@ -3,13 +3,12 @@
 import datetime
 from typing import Any, Final
 
-from ...engine.model.prices import MARKET
 from ...engine.model.times import MILLISECOND
 from ...protocol import codes
 from ...protocol.codes import FIX_SIDE_WORDS, SIDE_WORDS
 from ...protocol.fix import codec, tags
 from ..errors import Inexpressible
-from ..ports.terms import binary_limit
+from ..ports.terms import binary_limit, text_limit
 from .money import optional, to_decimal, to_units
 from .order import EPOCH, Order
 
@@ -64,7 +63,9 @@ def read_order(protocol: str, message: Message) -> Order:
     try:
         terms, cross = _READERS[protocol](message)
         return Order(**_with_cross(terms, cross))
-    except (KeyError, ValueError, codec.Invalid) as problem:
+    except codec.Invalid:
+        raise Inexpressible("a number or a time in it cannot be read") from None
+    except (KeyError, ValueError) as problem:
         raise Inexpressible(f"no word of ours stands for {problem}") from None
 
 
@@ -136,8 +137,18 @@ def _route(given: str) -> Terms:
     return {} if given in ("", "INET") else {"route": given}
 
 
+def _require(condition: object, otherwise: str) -> None:
+    """For what the venue rejects, and our words would show as sound."""
+    if not condition:
+        raise Inexpressible(otherwise)
+
+
 def _ouch50(message: Message) -> tuple[Terms, str]:
     options = message.get("options", {})
+    _require(message["price"], "its price of 0 would be read as none")
+    _require(message["time_in_force"] != "6" or options.get("expire_time"), "it has no ExpireTime")
+    _require(message["display"] in ("Y", "A", "N"), "its Display is not one of OUCH 5.0's")
+    _require(options.get("handle_inst") in (None, "", "I", "B"), "no word stands for its HandleInst")
     terms = {
         "side": SIDE_WORDS[message["side"]],
         "quantity": message["quantity"],
@@ -186,6 +197,7 @@ def _in_seconds(message: Message, terms: Terms) -> tuple[Terms, str]:
 
 
 def _ouch42(message: Message) -> tuple[Terms, str]:
+    _require(message["price"], "its price of 0 would be read as none")
     terms = {"symbol": message["stock"], "minimum": message["minimum_quantity"]} | _DISPLAYS[
         message["display"]
     ]
@@ -212,18 +224,24 @@ def _rash(message: Message) -> tuple[Terms, str]:
     return _in_seconds(message, terms | offset | _route(message["route"]) | _DISPLAYS[message["display"]])
 
 
-def _shares(message: Message, name: str) -> int:
-    return int(message.get(name, "0").partition(".")[0])
+def _number(message: Message, name: str, places: int = 0) -> int:
+    """As the venue reads it, times 10**places."""
+    number = codec.decimal({tags.PRICE: message.get(name, "0")}, tags.PRICE, places)
+    if number is None or number < 0:
+        raise Inexpressible(f"its {name} is negative, or too fine")
+    return number
 
 
 def _any_fix(message: Message) -> Terms:
     instructions = message.get("exec_inst", "").split()
+    _require(set(instructions) <= set("NMPRQfyBb"), "no word stands for its ExecInst")
+    _require(message["ord_type"] in ("1", "2", "P"), "no word stands for its OrdType")
     return {
         "side": FIX_SIDE_WORDS[message["side"]],
-        "quantity": _shares(message, "order_qty"),
+        "quantity": _number(message, "order_qty"),
         "symbol": message["symbol"],
-        "price": optional(to_units(message.get("price", "0")) % MARKET),
-        "minimum": _shares(message, "min_qty"),
+        "price": optional(text_limit(_number(message, "price", 4))),
+        "minimum": _number(message, "min_qty"),
         "iso": "f" in instructions or "y" in instructions,
         "trade_now": "B" in instructions,
         "firm": message.get("client_id", "").strip(),
@@ -232,6 +250,7 @@ def _any_fix(message: Message) -> Terms:
 
 def _flite(message: Message) -> tuple[Terms, str]:
     lasting = message.get("time_in_force", "0")
+    _require(message["ord_type"] != "P", "FLITE has no such OrdType")
     seconds = int(lasting) if codec.is_number(lasting) and int(lasting) in codes.FLITE_SECONDS else 0
     terms = _any_fix(message) | {
         "time_in_force": "day" if seconds else _FLITE_TIMES[lasting],
@@ -247,8 +266,8 @@ def _fix(message: Message) -> tuple[Terms, str]:
     instructions, lasting = message.get("exec_inst", "").split(), message.get("time_in_force", "0")
     terms = _any_fix(message) | {
         "time_in_force": _FIX_TIMES[lasting],
-        "reserve": _shares(message, "max_floor"),
-        "reserve_range": _shares(message, "display_range"),
+        "reserve": _number(message, "max_floor"),
+        "reserve_range": _number(message, "display_range"),
         "peg": _PEGS[next((code for code in instructions if code in "MPRQI"), "")],
         "group": int(message["group_id"]) if "group_id" in message else None,
     }
@@ -263,6 +282,7 @@ def _fix(message: Message) -> tuple[Terms, str]:
         terms["peg"] = _PEGS[message.get("display_exec_inst", "")]
         offset = to_units(message.get("display_peg_difference", "0"))
     terms |= _offset(offset) | _DISPLAYS[message.get("display_inst", "Y")]
+    _require(message["ord_type"] != "P" or terms["peg"] or terms.get("discretion_peg"), "it names no peg")
     return terms, message.get("cross_trade_flag", "N")
 
 

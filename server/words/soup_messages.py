@@ -51,9 +51,8 @@ def request(protocol: str, message: Message) -> Phrase:
             side = message.get("options", {}).get("side")
             head = [codes.SIDE_WORDS[side]] if side else []
             head += [f"{shares} @ {price_word(binary_limit(message['price']))}"]
-            terms = [word for word in term_words(order, 0) if word != "gtmc"]  # it keeps the order's start
             previous = id_in(dict(message), "existing_token", "orig_user_ref_num")
-            return Phrase(" ".join([f"replace {previous} with", *head, *terms]))
+            return phrases.replace(previous, head + term_words(order, 0))
         case "CancelOrder":
             return Phrase("cancel" + f" to {shares}" * bool(shares))
         case "ModifyOrder":

@@ -1,5 +1,6 @@
 import html
 import json
+import re
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -167,8 +168,8 @@ def test_a_failure_gives_the_rule_and_the_deciding_messages_and_the_page_can_be_
     start = lines.index("FAIL A complete fill [ouch]")
     assert "the client has 40 shares of order whole open, and the venue none" in lines[start + 3]
     assert "     rule: A filled order is finished, and is not cancelled." in lines
-    deciding = lines[lines.index("     the deciding messages:") + 1 :][:3]
-    assert [line.split()[2] for line in deciding] == ["EnterOrder", "Accepted", "Executed"]
+    deciding = "\n".join(lines[lines.index("     the deciding messages:") + 1 :])
+    assert re.findall(r"order 1 \(whole\): (\w+)", deciding) == ["buy", "accepted", "executed"]
     first_screen = (tmp_path / "r.html").read_text().partition("<h2>")[0]
     wanted = [
         ": FAILED",

@@ -103,6 +103,27 @@ def test_a_failure_shows_the_deciding_messages_in_the_order_of_time(tmp_path, pr
     assert re.search(r"<summary>[^<]* buy 100 ZVZZT @ 9.00</summary><pre>fields: [^<]*\nbytes: ", page)
 
 
+@pytest.mark.parametrize("protocol", ["ouch", "fix"])
+def test_an_order_is_followed_through_a_replace_and_from_an_earlier_step(tmp_path, protocol):
+    (tmp_path / "a.scenario").write_text("""
+        step "one"
+        USER1 buy 500 ZVZZT @ 10.00 as first
+        USER3 buy 100 ZVZZT @ 9.00
+        replace first 300 @ 10.01
+        expect first replaced
+        step "two"
+        USER2 sell 100 ZVZZT @ 10.00
+        advance 1s
+        expect first executed 200
+    """)
+    said = afterbell("run", tmp_path / "a.scenario", "--protocol", protocol, code=1)
+    assert re.findall(r"USER(\d) +\S+ order .*?: (\w+)", said.partition("the deciding messages")[2]) == [
+        *[("1", word) for word in ("buy", "accepted", "replace", "replaced")],
+        *[("2", word) for word in ("sell", "accepted", "executed")],
+        ("1", "executed"),
+    ]
+
+
 def test_the_fills_of_a_sweep_are_in_the_order_of_their_trades(tmp_path):
     lines = ["USER1 sell 100 ZVZZT @ 10.01", "USER2 sell 100 ZVZZT @ 10.00", "USER3 buy 200 ZVZZT @ 10.01"]
     (tmp_path / "a.scenario").write_text("\n".join([*lines, "expect nothing"]))

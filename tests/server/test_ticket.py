@@ -1,5 +1,8 @@
 """The operator's own orders take every term, and mean by it what a client's order means."""
 
+import random
+from contextlib import suppress
+
 import pytest
 from msgspec import structs
 
@@ -38,6 +41,7 @@ CASES = [
             "melo-cb",
             "supplemental",
             "peg=midpoint",
+            "peg=midpoint-fixed",
             "peg=primary offset=-0.01",
             "peg=market-maker",
             "discretion=10.04",
@@ -131,6 +135,7 @@ def test_an_ioc_order_routes_and_an_etc_order_trades_at_the_close():
         ({"terms": "expire-at=08:00"}, "must be later than now, 10:00:00"),
         ({"terms": "supplemental cross=opening"}, "joins no cross"),
         ({"terms": "etc cross=opening"}, "name different crosses"),
+        ({"terms": "supplemental route=NOPE"}, "rejected: a Supplemental Order"),
         ({"terms": "route=NOPE"}, "rejected: 'NOPE' is no routing strategy"),
     ],
 )
@@ -140,6 +145,20 @@ def test_a_mistake_is_named_and_changes_nothing(fields, complaint):
         rig.apply(commands.PlaceOrder("ZVZZT", "buy", 1000, "10.00", **fields))
     place(rig, "10.00 day")
     assert list(rig.day.ports["_DESK"].blotter.orders) == [1]
+
+
+def test_no_mixture_of_terms_faults_the_engine():
+    draws, rig = random.Random(5), venue("08:00")
+    words = [term.example for term in TERMS.values()] + ["route=NOPE", "route=LIST", "cross=opening"]
+    for step in range(6000):
+        rig.at(rig.day.now + 5 * SECOND)
+        price = draws.choice(["market", "9.95", "10.00", "10.05"])
+        with suppress(UserError):
+            place(
+                rig, " ".join([price, *draws.sample(words, step % 4)]), draws.choice(["buy", "sell", "short"])
+            )
+    assert rig.day.ports["_DESK"].last_key > 2000
+    assert not rig.market().halt.faulted
 
 
 def test_its_terms_are_stored_and_a_ticket_that_was_stored_without_them_opens():

@@ -45,7 +45,11 @@ def line(protocol, message, reason=""):
             ouch50.EnterOrder(7, "T", 500, "ZVZZT", 100_100, "5", options=Options(max_floor=100)),
             "order 7: short 500 ZVZZT @ 10.01 extended reserve=100",
         ),
-        ("ouch", ouch50.ReplaceOrder(7, 8, 200, 99_900, "3"), "order 8: replace 7 with 200 @ 9.99 ioc"),
+        (
+            "ouch",
+            ouch50.ReplaceOrder(7, 8, 200, 99_900, "3"),
+            "order 8: replace 7 with 200 @ 9.99, ioc or only for its cross",
+        ),
         ("ouch", ouch50.CancelOrder(7, 100, Options(user_ref_idx=2)), "order 2/7: cancel to 100"),
         ("ouch", ouch50.MassCancel(9, "FRM1", "ZVZZT"), "mass cancel user_ref_num=9 firm=FRM1 symbol=ZVZZT"),
         (
@@ -75,6 +79,12 @@ def line(protocol, message, reason=""):
             ORDER + "54=1|40=2|44=10|43=Y|",
             "order A1: buy 100 ZVZZT @ 10.00, possible duplicate of number 4",
         ),
+        ("fix", ORDER + "54=1|40=2|44=300000|", "order A1: buy 100 ZVZZT @ 300000.00"),
+        (
+            "fix",
+            REPORT + "150=5|41=A0|44=9.99|151=200|",
+            "order A1: replaced A0 with buy 300 ZVZZT @ 9.99, 200 left",
+        ),
         ("fix", "35=F|11=C1|41=A1|55=ZVZZT|54=1|", "order A1: cancel request=C1"),
         (
             "fix",
@@ -82,7 +92,11 @@ def line(protocol, message, reason=""):
             "order A1: executed 100 @ 10.00 match=9, routed (X), on XNYS, 200 left",
         ),
         ("fix", REPORT + "150=4|14=100|151=0|58=T|", "order A1: canceled 200, timeout (T)"),
-        ("flite", REPORT + "150=4|151=50|58=Partial|", "order A1: canceled down to 50, user requested (U)"),
+        (
+            "flite",
+            REPORT + "150=4|151=50|58=Partial|",
+            "order A1: canceled in part, user requested (U), 50 left",
+        ),
         ("fix", "35=2|7=3|16=0|", "resend request number=4, from 3 to the latest"),
         ("fix", "35=4|123=Y|36=9|", "gap fill number=4, the next number is 9"),
         ("fix", "35=3|45=2|371=55|373=1|", "reject of message 2 number=4, required tag missing (1), tag 55"),
@@ -97,9 +111,25 @@ def test_the_reason_comes_before_the_code():
     assert said == "order T1: rejected: it is halted; halted (H)"
 
 
-def test_a_faulty_order_shows_the_field_that_is_wrong():
-    assert " side=Q " in line("ouch", ouch50.EnterOrder(7, "Q", 500, "ZVZZT", 100_100))
-    assert " time_in_force=9" in line("fix", ORDER + "54=1|40=2|44=10|59=9|")
+@pytest.mark.parametrize(
+    ("protocol", "message", "fault"),
+    [
+        ("ouch", ouch50.EnterOrder(7, "Q", 500, "ZVZZT", 100_100), "side=Q"),
+        ("ouch", ouch50.EnterOrder(7, "B", 500, "ZVZZT", 0), "price=0.00"),
+        ("ouch", ouch50.EnterOrder(7, "B", 500, "ZVZZT", 100_100, "6"), "time_in_force=6"),
+        ("ouch", ouch50.EnterOrder(7, "B", 500, "ZVZZT", 100_100, "0", "P"), "display=P"),
+        ("ouch42", ouch42.EnterOrder("T1", "B", 500, "ZVZZT", 0), "price=0.00"),
+        ("fix", ORDER + "54=1|40=2|44=10|59=9|", "time_in_force=9"),
+        ("fix", ORDER + "54=1|40=2|44=-10|", "price=-10"),
+        ("fix", ORDER + "54=1|40=2|44=$10|", "price=$10"),
+        ("fix", ORDER + "54=1|40=2|44=10|110=100.5|", "min_qty=100.5"),
+        ("fix", ORDER + "54=1|40=3|44=10|", "ord_type=3"),
+        ("fix", ORDER + "54=1|40=P|44=10|", "ord_type=P"),
+        ("fix", ORDER + "54=1|40=2|44=10|18=G|", "exec_inst=G"),
+    ],
+)
+def test_a_faulty_order_shows_the_field_that_is_wrong(protocol, message, fault):
+    assert fault in line(protocol, message).split()
 
 
 def test_raw_fields_are_as_they_were_sent():
