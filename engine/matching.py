@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
-from .model.attributes import Peg
+from .model.attributes import Peg, TimeInForce
 from .model.market import Market
 from .model.orders import Order, Piece
-from .model.prices import best_of, beyond, capped, within
+from .model.prices import best_of, beyond, capped, dollars, within
 from .model.reasons import Liquidity
 from .model.schedule import Phase
 from .rules import pegging, reserve, self_match, short_sale
@@ -119,7 +119,15 @@ def take_from_clients(
             following = contra.first()
         elif price:
             fill(market, taker, maker, price)
+            maker.order.owner.noted(maker.order, _why_filled(order, reach, hidden=ahead_of_hidden))
         maker = following
+
+
+def _why_filled(recorded: Order, price: int, *, hidden: bool) -> str:
+    if recorded.attributes.time_in_force is not TimeInForce.IOC:
+        return f"the recording adds a {recorded.side} order at {dollars(price)}, which reached this one"
+    what = "a hidden trade" if hidden else "a trade"
+    return f"the recording has {what} at {dollars(price)}, and this order was first in line for it"
 
 
 def _prices(market: Market, taker: Piece, reach: int) -> Iterator[tuple[Piece, int]]:

@@ -46,6 +46,8 @@ class CancelsAFilledOrder(Client):
         """It takes no notice of an order's last fill, so it thinks that the order is still open."""
         if shares < self.open[number]:
             super().filled(number, shares, price, match)
+        else:
+            self.fills[number, match] = (0, price)  # so that a break of it finds something to undo
 
 
 FAULTS = {

@@ -4,8 +4,10 @@ import atexit
 import logging
 import os
 import select
+import shutil
 import stat
 import sys
+import textwrap
 import threading
 import time
 from collections import deque
@@ -23,19 +25,34 @@ _UNWRITTEN_BYTES: Final = 1 << 20
 _LAST_WAIT: Final = 1.0  # seconds that a venue which has stopped waits for its log to be read
 
 
-def configure_logging() -> None:
-    renderers: list[structlog.typing.Processor] = (
-        [structlog.dev.ConsoleRenderer(exception_formatter=structlog.dev.plain_traceback)]
-        if os.isatty(_STDERR)
-        else [structlog.processors.format_exc_info, structlog.processors.JSONRenderer()]
+def _for_a_terminal(_: object, __: str, event: structlog.typing.EventDict) -> str:
+    """With the time in UTC, and folded between words. A client's text is quoted unless it is harmless."""
+    lead = f"{event.pop('timestamp')[11:19]} {event.pop('level'):<7} "
+    traceback, words = event.pop("exception", ""), [str(event.pop("event"))]
+    words += [f"{name}={value}" for name, value in event.items() if value != ""]
+    text = " ".join(word if word.isprintable() else repr(word) for word in words)
+    width = max(shutil.get_terminal_size().columns, 2 * len(lead))
+    folded = textwrap.fill(
+        text,
+        width,
+        initial_indent=lead,
+        subsequent_indent=" " * len(lead),
+        break_long_words=False,
+        break_on_hyphens=False,
     )
+    return folded + f"\n{traceback}" * bool(traceback)
+
+
+def configure_logging() -> None:
+    renderer = _for_a_terminal if os.isatty(_STDERR) else structlog.processors.JSONRenderer()
     stderr = _Stderr()
     structlog.configure(
         processors=[
             structlog.processors.add_log_level,
             structlog.processors.TimeStamper("iso"),
             stderr.count_dropped,
-            *renderers,
+            structlog.processors.format_exc_info,
+            renderer,
         ],
         wrapper_class=structlog.make_filtering_bound_logger(logging.INFO),
         logger_factory=lambda *_: stderr,

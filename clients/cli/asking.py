@@ -103,7 +103,8 @@ def why(
     if as_json:
         print_json(view)
         return
-    protocol = venue.status()["accounts"][view["account"]]["protocol"]
+    status = venue.status()
+    protocol = status["accounts"][view["account"]]["protocol"]
     for entry in view["story"]:
         print(logged(protocol, entry).show(raw=raw))
     if not view["story"]:
@@ -121,6 +122,8 @@ def why(
     print("It does not trade, because:")
     for obstacle in view["obstacles"]:
         say(f"  {obstacle['reason']}")
+    if status["history"] and all(each["ended"] for each in status["history"]):
+        say("The recording has ended, so it will bring no more orders or trades.")
 
 
 @command("afterbell log USER1 --follow", "afterbell log USER1 --order 1 --raw")

@@ -94,6 +94,7 @@ def certify(
     )
     loaded = load_config(files, {"day.speed": 0} | given)
     screen = Screen(tuple(STYLES) if verbose else (), raw=raw, chosen=chosen)
+    traded = ", ".join(_in_full(symbol, loaded) for symbol in _symbols_of(read)) or "none"
     with Exchange(given, *files) as reached:
         login = {
             "HOST": reached.host,
@@ -107,6 +108,7 @@ def certify(
             f"Connect by {protocol} to {login['HOST']}:{login['PORT']} as {preamble.examined}, "
             f"password {password}"
         )
+        screen.say(f"Symbol: {traded}")
         by_hand = Subject(lambda text: screen.say(text, "cyan", "  -> "))
         options = Options(
             wait=wait or (10 if execute else 300),
@@ -119,7 +121,7 @@ def certify(
         "Protocol": protocol.value,
         "Client": execute or "started by hand",
         "Account": preamble.examined,
-        "Symbol": ", ".join(_symbols_of(read)) or "none",
+        "Symbol": traded,
         "Script": str(script or "the standard one"),
         "Files": " ".join(str(path) for path in files if path) or "none",
         "Settings": _settings_of(loaded, read),
@@ -160,6 +162,12 @@ def _chosen(script: "Script", given: list[str], protocol: str) -> list[str]:
 
 def _symbols_of(script: "Script") -> list[str]:
     return sorted({named.order.symbol for named in script.orders.values()})
+
+
+def _in_full(symbol: str, config: "Config") -> str:
+    """With its round lot, which sets every size, and which a firm's file may have failed to give."""
+    listed = config.symbols.get(symbol)
+    return symbol if listed is None else f"{symbol} (round lot {listed.round_lot})"
 
 
 def _settings_of(config: "Config", script: "Script") -> str:

@@ -15,9 +15,9 @@ Decorator = Callable[[Callable[..., None]], Callable[..., None]]
 _LONGEST_NAME: Final = 24  # a longer one has its text on the next line
 _WIDEST: Final = 100
 _OF_TYPER: Final = {
-    "help": "Show this help.",
-    "install_completion": "Install Tab completion for your shell.",
-    "show_completion": "Print the completion script for your shell.",
+    "--help": "Show this help.",
+    "--install-completion": "Install Tab completion for your shell.",
+    "--show-completion": "Print the completion script for your shell.",
 }
 
 
@@ -31,7 +31,7 @@ def _is_option(parameter: Any) -> bool:
 
 
 def _row(parameter: Any) -> Row:
-    said = [_OF_TYPER.get(parameter.name) or parameter.help]
+    said = [_OF_TYPER.get(parameter.opts[0]) or parameter.help]
     if not _is_option(parameter):
         return _placeholder(parameter).strip("[]"), " ".join(said)
     if not parameter.is_flag and parameter.default and parameter.show_default:

@@ -49,14 +49,20 @@ class Books:
             true, said = has.get(name, 0), says.get(name, 0)
             if true != said and name not in self.forgiven:
                 found[name] = (
-                    f"the client has {said:,} shares of order {name} open, and the venue {true or 'none'}"
+                    f"order {name!r}: the client has {said:,} shares open, and the venue {true or 'none'}"
                 )
         words = list(found.values())
         for (part, symbol), (amount, actual) in _holdings(report, truth).items():
             if abs(amount - actual - self._errors.get((part, symbol), 0)) >= _HALF_CENT:
-                what = "position" if part == "positions" else "net cost"
-                words.append(f"the client has a {what} of {amount:,} in {symbol}, and the venue {actual:,}")
+                what, shown = ("position", "{:,}".format) if part == "positions" else ("net cost", _money)
+                words.append(
+                    f"the client has a {what} of {shown(amount)} in {symbol}, and the venue {shown(actual)}"
+                )
         return words, list(found)
+
+
+def _money(amount: Decimal) -> str:
+    return f"{amount:,.4f}".removesuffix("00")
 
 
 def _holdings(report: Report, truth: Json) -> dict[tuple[str, str], tuple[Decimal, Decimal]]:

@@ -116,6 +116,14 @@ def _html(text: str) -> str:
     return html.escape(_text([text]))
 
 
+def _first_failure(results: list[Result]) -> str:
+    """One bug often fails many steps, and the first tells most."""
+    for number, result in enumerate(results, start=1):
+        if result.outcome == "failed":
+            return f'The first failure is <a href="#step-{number}">{_html(result.title)}</a>. '
+    return ""
+
+
 def _messages(heading: str, messages: list[Logged]) -> list[str]:
     """A click on one shows its raw fields and bytes."""
     parts = [f"<h3>{heading}</h3>"] if messages else []
@@ -137,7 +145,7 @@ def page(results: list[Result], name: str, facts: dict[str, str]) -> str:
         f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">',
         f"<title>{_html(name)}</title><style>{_STYLE}</style>",
         f"<h1>{_html(name)}: {_verdict(results)}</h1>",
-        f"<p>{summary(results)}. {_html(unchecked(results))}</p><dl>",
+        f"<p>{summary(results)}. {_first_failure(results)}{_html(unchecked(results))}</p><dl>",
         *[f"<div><dt>{key}</dt> <dd>{_html(value)}</dd></div>" for key, value in facts.items()],
         "</dl><ol>",
     ]

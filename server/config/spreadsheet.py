@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import suppress
 from decimal import Decimal, InvalidOperation
 from pathlib import Path
@@ -113,8 +113,17 @@ def _keys(
         elif hint:
             mistakes.append(f"{place}the column {quoted(title)} is not a setting{hint}")
         elif title and not key:
-            notice(f"{place}the column {quoted(title)} is not read; the settings are {', '.join(settings)}")
+            notice(f"{place}the column {quoted(title)} is not read; {_advice(title, settings, keys)}")
     return keys
+
+
+def _advice(title: str, settings: Collection[str], read: list[str]) -> str:
+    """A header such as "Lot Size" shares a word with the setting that it may have been meant for."""
+    words = set(re.findall(r"[a-z]+", title.lower()))
+    meant = [key for key in settings if key not in read and words & set(key.split("_"))]
+    if meant:
+        return f"if it is {' or '.join(meant)}, give it that name, or else the default is used"
+    return f"the settings are {', '.join(settings)}"
 
 
 def _rows(

@@ -3,8 +3,10 @@
 import { on } from "./actions.js";
 import { chosen } from "./chosen.js";
 import { button, setText, showRows } from "./dom.js";
-import { brief, count, counted, sideClass } from "./format.js";
+import { brief, count, counted, ordinal, sideClass } from "./format.js";
 import { rowOf } from "./ticks.js";
+
+const FAR_BACK = 99; // from here the place leaves no room for the shares
 
 // An order's pieces in one row make one mark, which has the place of the first of them.
 export function marksByRow(pieces) {
@@ -32,7 +34,7 @@ export function showMarks(cell, marks) {
     buttons.push({
       key: `order ${mark.id}`,
       value: mark.id,
-      text: `${marks.length > 1 ? "" : `${brief(mark.shares)} `}#${mark.orders_ahead + 1}`,
+      text: `${marks.length > 1 || mark.orders_ahead >= FAR_BACK ? "" : `${brief(mark.shares)} `}${ordinal(mark.orders_ahead + 1)}`,
       title: `Order ${mark.id}: ${mark.side} ${count(mark.shares)} at ${mark.price}, with ${ahead}`,
       className: `mark ${sideClass(mark.side)}${mark.id === chosen.order ? " chosen" : ""}`,
     });

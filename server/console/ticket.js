@@ -18,9 +18,9 @@ function showTicket() {
   for (const each of $("words").querySelectorAll("[value]")) each.setAttribute("aria-pressed", names.includes(each.value));
   const { value, selectionStart } = fields.terms;
   const atCursor = value.slice(0, selectionStart).match(/\S*$/)[0] + value.slice(selectionStart).match(/^\S*/)[0];
-  const name = nameOf(atCursor) || names.at(-1) || "", term = terms.get(name);
+  const written = atCursor || typed().at(-1) || "", name = nameOf(written), term = terms.get(name);
   const like = name ? [...terms.values()].filter((each) => each.word.startsWith(name)).map((each) => each.example) : [];
-  setText($("meaning"), term ? `${term.example}: ${term.meaning}` : like.join("  ") || HINT);
+  setText($("meaning"), term ? `${written.includes("=") ? written : term.example}: ${term.meaning}` : like.join("  ") || HINT);
   $("meaning").title = $("meaning").textContent;
   $("send").className = `primary ${sideClass(fields.side.value)}`;
 }
@@ -56,6 +56,7 @@ export async function loadTerms() {
 export function offerWords(isOffered) {
   $("words").hidden = !isOffered;
   $("offer-words").setAttribute("aria-expanded", isOffered);
+  if (isOffered) $("words").scrollIntoView({ block: "center" }); // on a phone it opens below the ticket
 }
 
 export function fillTicket(price, side) {

@@ -84,6 +84,7 @@ class AccountRoutes:
             kept = self._venue.day.config.limits.account_log
             raise NotFoundError(
                 f"{name} has no open order {quoted(given)}, and none is in its log, which keeps the latest "
-                f"{kept:,} entries since the venue started (limits.account_log)"
+                f"{kept:,} entries since the venue started (limits.account_log). Name an order by the "
+                "UserRefNum, token or ClOrdID that its client gave it"
             )
         return _answer(request, port, {"account": name} | accounts.why_view(port, story, order))

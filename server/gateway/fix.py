@@ -12,6 +12,7 @@ from ...protocol.fix.codec import Fields
 from ...protocol.fix.framing import Framer, kind_of
 from ...protocol.fix.session import ADMINISTRATIVE, resent
 from ...protocol.soup.framing import PACKET_HEADER, packet_end
+from ..config.text import quoted
 from ..errors import ConflictError
 from ..ports.fix.base import LOST, OUR_ID, FixSessionPort
 from ..running import RunningVenue
@@ -169,8 +170,10 @@ class FixConnection(Connection):
             raise ConflictError("a FLITE Logon is in FIX 4.2, and has EncryptMethod (98)")
         if not all(codec.is_number(logon.get(tag, "")) for tag in (tags.MSG_SEQ_NUM, tags.HEART_BT_INT)):
             raise ConflictError("a Logon needs numbers in MsgSeqNum (34) and HeartBtInt (108)")
-        if account is None or logon.get(tags.TARGET_COMP_ID) != OUR_ID:
-            raise ConflictError(f"SenderCompID must be an account's name, and TargetCompID {OUR_ID}")
+        if account is None:
+            raise ConflictError(f"SenderCompID {quoted(name)} is not an account's name")
+        if (target := logon.get(tags.TARGET_COMP_ID, "")) != OUR_ID:
+            raise ConflictError(f"TargetCompID must be {OUR_ID}, not {quoted(target)}")
         address = ipaddress.ip_address(self.host)
         if account.fix_addresses and not any(
             address in ipaddress.ip_network(net) for net in account.fix_addresses

@@ -30,13 +30,16 @@ class HousePort(Port):
     def __init__(self, name: str, context: Context) -> None:
         super().__init__("house", name, Account(), name[1:], context)
         self.last_key = 0
+        self._terms = ""
         self._is_logged = name == OPERATOR
         # It is sent nothing to read its positions from. None if they are not all here.
         self.fills: list[Fill] | None = [] if name == OPERATOR else None
 
     def place(
-        self, engine: Engine, side: Side, quantity: int, limit: int, attributes: Attributes
+        self, engine: Engine, side: Side, quantity: int, limit: int, attributes: Attributes, terms: str = ""
     ) -> Refusal | None:
+        """`terms` is for the log, which has no request to show them in."""
+        self._terms = terms
         self.last_key += 1
         return self.blotter.enter(
             engine,
@@ -71,7 +74,8 @@ class HousePort(Port):
     def report_accepted(self, order: Order, previous: Order | None, price: int, state: OrderState) -> None:
         if self._is_logged:
             at = "market" if price == MARKET else dollars(price)
-            self.note(order, f"accepted {order.side} {order.open} {order.security.symbol} @ {at}")
+            terms = f", entered as {self._terms}" if self._terms else ""
+            self.note(order, f"accepted {order.side} {order.open} {order.security.symbol} @ {at}{terms}")
 
     def report_executed(self, order: Order, shares: int, price: int, flag: Liquidity, match: int) -> None:
         if self._is_logged:

@@ -20,6 +20,7 @@ from ..errors import ConflictError, NotFoundError, UserError
 from ..ports.base import Port
 from ..ports.fix.base import FixSessionPort
 from ..ports.house import OPERATOR
+from ..words.order_text import term_words
 from . import commands, ticket
 from .breaks import break_trade
 from .day import TradingDay
@@ -152,7 +153,9 @@ def _enter(day: TradingDay, engine: Engine, placed: commands.PlaceOrder) -> None
     limit = _price("price", placed.price, 0) or MARKET
     order, port = ticket.order_of(placed), day.house(OPERATOR)
     attributes = ticket.attributes_of(order, port.firm, day.now)
-    refusal = port.place(engine, Side(placed.side), placed.quantity, limit, attributes)
+    refusal = port.place(
+        engine, Side(placed.side), placed.quantity, limit, attributes, " ".join(term_words(order, 0))
+    )
     if refusal is not None:
         port.last_key -= 1
         raise ConflictError(f"rejected: {refusal.why}")

@@ -166,7 +166,7 @@ def test_a_failure_gives_the_rule_and_the_deciding_messages_and_the_page_can_be_
     files = ("--config", tmp_path / "firm.toml", "--html", tmp_path / "r.html")
     lines = certify("ouch", command, "--step", "a complete fill", *files).output.splitlines()
     start = lines.index("FAIL A complete fill [ouch]")
-    assert "the client has 40 shares of order whole open, and the venue none" in lines[start + 3]
+    assert "order 'whole': the client has 40 shares open, and the venue none" in lines[start + 3]
     assert "     rule: A filled order is finished, and is not cancelled." in lines
     deciding = "\n".join(lines[lines.index("     the deciding messages:") + 1 :])
     assert re.findall(r"order 1 \(whole\): (\w+)", deciding) == ["buy", "accepted", "executed"]
@@ -177,7 +177,9 @@ def test_a_failure_gives_the_rule_and_the_deciding_messages_and_the_page_can_be_
         version("afterbell"),
         html.escape(command),
         "symbols.BRK.B.round_lot=40",
-        "40 shares of order whole",
+        "the client has 40 shares open",
+        "BRK.B (round lot 40)",
+        "The first failure is",
         *map(html.escape, STEPS),
     ]
     assert [words for words in wanted if words not in first_screen] == []

@@ -262,3 +262,10 @@ def test_the_rulebook_runs_on_a_firms_config(tmp_path):
 def test_a_small_round_lot_scales_the_sizes_of_a_certification_and_not_its_limits():
     fitted = Casting("ALGO1", "ABC", 100_000, 10, {}).fit("set limits.account_log 10000\nUSER1 buy 200 ZVZZT")
     assert fitted == "set limits.account_log 10000\nALGO1 buy 20 ABC"
+
+
+def test_a_column_that_may_have_been_meant_as_a_setting_says_so(tmp_path):
+    (tmp_path / "s.csv").write_text("Ticker,Lot Size\nMETA,40\n")
+    notices = []
+    load_config(ConfigFiles(None, tmp_path / "s.csv", None), {}, notices.append)
+    assert ["'Lot Size' is not read; if it is round_lot, give it" in each for each in notices] == [True]

@@ -79,14 +79,14 @@ def test_a_reserve_order_from_the_ticket_to_a_fresh_day(page, exchange):
     exchange.place("sell", 100, "ZVZZT", "10.02")
     with Soup(exchange.ports["ouch"], login()) as client:
         client.send(ouch50.EnterOrder(1, "B", 300, "ZVZZT", 100_000))
-        expect(row(page, "10.00").locator(".mark")).to_have_text("300 #1")
+        expect(row(page, "10.00").locator(".mark")).to_have_text("300 1st")
         press(page, "Words")
         page.locator(".word[value=reserve]").click()
         assert fits_its_width(page)
         submit(page, "ticket", quantity="1000", price="10.00")
         expect(page.locator("#message")).to_have_text("Order 2 accepted in ZVZZT")
         expect(row(page, "10.00").locator("td.reserve").first).to_have_text("900")
-        expect(row(page, "10.00").locator(".mark")).to_have_text("1,000 #2")
+        expect(row(page, "10.00").locator(".mark")).to_have_text("1,000 2nd")
 
         row(page, "10.00").locator(".mark").click()
         expect(page.locator("#obstacles")).to_contain_text("does not reach the offer at 10.02")
@@ -95,7 +95,7 @@ def test_a_reserve_order_from_the_ticket_to_a_fresh_day(page, exchange):
         expect(page.locator("#story")).to_contain_text("accepted")
         client.send(ouch50.CancelOrder(1, 0))
         expect(page.locator("#places li").first).to_contain_text("first in line")
-        expect(row(page, "10.00").locator(".mark")).to_have_text("1,000 #1")
+        expect(row(page, "10.00").locator(".mark")).to_have_text("1,000 1st")
 
         expect(page.locator("#orders li").last).to_contain_text("buy 1,000 ZVZZT @ 10.00 reserve=100")
         press(page, "Cancel order 2")
@@ -222,7 +222,7 @@ def test_the_axis_stays_still_until_the_market_leaves_it(page, exchange):
     assert axis(page) == before
 
     page.locator("#ladder-up").click()
-    expect(row(page, "10.90").locator(".mark")).to_have_text("700 #2")
+    expect(row(page, "10.90").locator(".mark")).to_have_text("700 2nd")
     let_rounds_pass(page)
     expect(row(page, "10.90")).to_be_visible()
     press(page, "Centre")
@@ -241,7 +241,7 @@ def test_the_ladder_shows_a_stock_that_straddles_a_dollar(page, exchange):
     exchange.place("buy", 100, "ZVZZT", "0.9998")
     first = exchange.place("sell", 123_400, "ZVZZT", "1.01")
     second = exchange.place("sell", 100, "ZVZZT", "1.01")
-    expect(row(page, "1.01").locator(".mine")).to_have_text("#1+1")
+    expect(row(page, "1.01").locator(".mine")).to_have_text("1st+1")
     assert " 1.01 1.00 0.9999 0.9998 " in " ".join(axis(page))
     expect(row(page, "1.01").locator("td.ask")).to_have_text("124K")
     for order in (second, first):
@@ -275,7 +275,7 @@ def test_refreshing_keeps_focus_and_selection_and_asks_nothing_twice(page, excha
     assert "there is no offer" in page.evaluate("getSelection().toString()")
     page.locator("#ladder .mark").focus()
     exchange.place("sell", 100, "ZVZZT", "10.00")
-    expect(page.locator("#ladder .mark")).to_have_text("800 #1")
+    expect(page.locator("#ladder .mark")).to_have_text("800 1st")
     expect(page.locator("#ladder .mark")).to_be_focused()
 
 

@@ -137,6 +137,18 @@ def test_a_hidden_execution_first_fills_a_client_that_ranks_ahead_of_it(play, si
     assert (rig.fills(), rig.prints()[-1]) == (fill, f"{150 if fill else 250} @ 10.02 hidden")
 
 
+def test_the_log_says_which_recorded_event_filled_a_client(play):
+    day = quoted().at("10:00:01").hidden(10, "10.01").execute(1, 20).add(3, "S", 30, "10.02")
+    rig = play(day)
+    rig.place("buy", 100, "10.02")
+    rig.at("10:01")
+    assert [detail for *_, detail in rig.day.house("_DESK").log.after(0, 100) if "recording" in detail] == [
+        "order 1: the recording has a hidden trade at 10.01, and this order was first in line for it",
+        "order 1: the recording has a trade at 10.00, and this order was first in line for it",
+        "order 1: the recording adds a sell order at 10.02, which reached this one",
+    ]
+
+
 def test_a_clients_reserve_is_replenished(play):
     rig = play(quoted().at("10:00:01").execute(1, 100).at("10:00:02").execute(1, 100))
     rig.place("buy", 500, "10.01", reserve=100)

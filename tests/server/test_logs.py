@@ -3,6 +3,7 @@
 import json
 import os
 import pty
+import socket
 import subprocess
 import sys
 from unittest.mock import patch
@@ -12,8 +13,8 @@ import pytest
 from afterbell.clients import Control, ControlError, Order
 from afterbell.protocol import ouch50
 from support.processes import serving
-from support.rig import Rig
-from support.wire import Raw, Soup, login
+from support.rig import Rig, fix_message
+from support.wire import Raw, Soup, login, unfolded
 
 MALFORMED = b"GET /v1/status HTTP/1.1\r\nHost: localhost\r\nAuthorization: Bearer open-sesame\r\r\n\r\n"
 FLOOD = """
@@ -114,3 +115,19 @@ def test_a_reject_is_logged_with_the_letter_that_was_sent(protocol):
         line.submit(line.dialect.enter("1", Order("buy", 1_000_000, "ZVZZT", "10.00")))
     (rejected,) = line.dialect.read(line.take_raw()[-1])
     assert [rejected.code] == [call.kwargs["code"] for call in warn.call_args_list] == ["Z"]
+
+
+def test_on_a_terminal_a_refused_logon_names_its_id_within_80_columns():
+    screen, stderr = pty.openpty()
+    with (
+        serving(stderr=stderr, env=os.environ | {"COLUMNS": "80"}) as (_, ports),
+        socket.create_connection(("127.0.0.1", ports["fix"])) as client,
+    ):
+        client.sendall(fix_message("ACME_UAT\x1b01", 1, "35=A|98=0|108=30|"))
+        shown = ""
+        while "name" not in shown.partition("SenderCompID")[2]:
+            shown += os.read(screen, 4096).decode()
+    os.close(screen)
+    os.close(stderr)
+    assert "SenderCompID 'ACME_UAT\\x1b01' is not an account's name" in unfolded(shown)
+    assert max(map(len, shown.splitlines())) <= 80

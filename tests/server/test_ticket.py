@@ -116,6 +116,7 @@ def test_an_ioc_order_routes_and_an_etc_order_trades_at_the_close():
     place(rig, "10.00 etc", "short-exempt")
     said = " / ".join(str(entry[-1]) for entry in rig.day.ports["_DESK"].log.after(0, 100))
     assert "order 1: executed 1000 @ 10.05 match=1, routed (X)" in said
+    assert "accepted buy 1000 ZVZZT @ 10.05, entered as ioc route=SCAN" in said
     assert said.count("Extended Trading Close (i)") == 2
 
 
