@@ -178,7 +178,7 @@ def test_the_commands_show_a_request_in_flight(command):
     assert "still in flight" in command("cancel USER1 1", 2)
     assert "as the clock stands still" in command("load", 2)
     command("clock --speed 1")
-    assert "Accepted user_ref_num=2" in command("order buy 100 ZVZZT @ 10.00")
+    assert "<- order 2: accepted buy 100" in command("order buy 100 ZVZZT @ 10.00")
     command("latency USER1 1h")
     assert "too slow for its latency" in command("load", 2)
 
