@@ -116,7 +116,7 @@ class ReplaceForgetsEarlierFills:
         super().accepted(number, self.orders[number]["quantity"] if replaces else shares, replaces)
 
 
-@bug(REPLACING, "A replace that crosses a fill", "order moved")
+@bug(REPLACING, "A replace that crosses a fill", "order 'moved'")
 class ReplaceCountedWhenSent:
     def enter(self, order, replaces=0):
         done = self.orders[replaces]["quantity"] - self.open[replaces] if replaces else 0
