@@ -38,9 +38,8 @@ def book(
     if as_json:
         print_json(view)
         return
-    table = Table(
-        "side", "shares", "price", "shown at", "owner", Column("order", overflow="fold"), title=view["symbol"]
-    )
+    columns = ("side", "shares", "price", "shown at", "owner", Column("order", overflow="fold"))
+    table = Table(*columns, title=view["symbol"], title_justify="left")
     for side, style, pieces in (
         ("ask", "red", view["asks"][::-1]),
         ("bid", "green", view["bids"]),

@@ -140,7 +140,7 @@ def _announce(config: "Config", ports: dict[str, int], notices: list[str]) -> No
         return
     from rich.table import Table
 
-    table = Table("port", "address", "speaks", title="afterbell is open")
+    table = Table("port", "address", "speaks", title="afterbell is open", title_justify="left")
     for name, port in ports.items():
         table.add_row(name, f"{config.network.host}:{port}", _SPEAKS[name])
     default = all(account.password == DEFAULT_PASSWORD for account in config.accounts.values())
