@@ -2,7 +2,7 @@
 
 import asyncio
 import sys
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, cast
 
@@ -242,7 +242,9 @@ def replay(
     async def drive(reached: "Control") -> Replay:
         async with _client(reached, "ouch", _account(reached, account, say=False), password) as client:
             require_turns(reached.status(), client.account)
-            with Progress(console=errors, transient=True, disable=not errors.is_terminal) as progress:
+            progress = Progress(console=errors, transient=True)
+            # Not `disable`, with which older versions of Rich still print an empty line.
+            with progress if errors.is_terminal else nullcontext():
                 bar = progress.add_task("replaying", total=len(sample.rows))
                 replay = Replay(client, name, sample)
                 await replay.run(lambda done: progress.update(bar, completed=done))
