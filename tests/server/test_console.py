@@ -75,6 +75,11 @@ def let_rounds_pass(page, rounds=3):
         page.wait_for_event("request", lambda request: request.url.endswith("/v1/status"))
 
 
+def skip_rests(page):
+    """The page rests after a slow answer, so on a busy machine it would ask about old news rounds later."""
+    page.evaluate("() => { let now = performance.now(); performance.now = () => (now += 60_000); }")
+
+
 def test_a_reserve_order_from_the_ticket_to_a_fresh_day(page, exchange):
     exchange.place("sell", 100, "ZVZZT", "10.02")
     with Soup(exchange.ports["ouch"], login()) as client:
@@ -260,6 +265,7 @@ def test_a_chart_has_round_ticks(page, exchange):
 
 
 def test_refreshing_keeps_focus_and_selection_and_asks_nothing_twice(page, exchange):
+    skip_rests(page)
     exchange.place("buy", 1000, "ZVZZT", "10.00")
     page.locator("#orders .order").click()
     expect(page.locator("#why-state")).to_have_text("open")
