@@ -109,19 +109,25 @@ async def test_replies_keep_pace_with_batches_that_are_too_large_for_one_write()
 async def test_a_client_that_stops_reading_is_cut_off_and_can_resume():
     async with connected("ouch", login(), {"limits.unsent_bytes": 1000}) as (gateway, _, writer):
         writer.transport.pause_reading()
-        writer.write(
-            b"".join(
-                packet(b"U", ouch50.EnterOrder(number, "B", 1, "ZVZZT", 100).encode())
-                for number in range(1, 10_001)
-            )
-        )
-        stream = gateway.venue.day.ports["USER1"].stream
-        await until(lambda: stream.count == 10_001)
+        stream, connection = gateway.venue.day.ports["USER1"].stream, gateway.roster.trading["USER1"]
+
+        async def enter(count):
+            numbers = range(stream.count, stream.count + count)
+            orders = (ouch50.EnterOrder(number, "B", 1, "ZVZZT", 100) for number in numbers)
+            writer.write(b"".join(packet(b"U", order.encode()) for order in orders))
+            await until(lambda: stream.count == numbers.stop)
+
+        await enter(10_000)
+        # The kernel can make room once more, at a time of its own choosing, which looks like a read.
+        while not (connection.must_wait() and connection.lag > 1000):
+            assert stream.count < 20_000
+            await enter(100)
+        last = stream.count
         gateway.tick(gateway.clock.time + 2)
         assert "limits.unsent_bytes" in last_note(gateway)
         reader, again = await asyncio.open_connection(*writer.get_extra_info("peername"))
-        again.write(login(sequence=10_001))
-        assert ouch50.OUTBOUND.decode((await reader.readexactly(33 + 73))[36:]).user_ref_num == 10_000
+        again.write(login(sequence=last))
+        assert ouch50.OUTBOUND.decode((await reader.readexactly(33 + 73))[36:]).user_ref_num == last - 1
         again.close()
 
 
