@@ -243,8 +243,8 @@ class Limits(Struct, frozen=True):
     unsent_bytes: Annotated[
         int,
         _COUNT,
-        "A client that has stopped reading is disconnected once more than this many bytes are waiting for "
-        "it.",
+        "A client that has stopped reading is disconnected once it falls more than this many bytes further "
+        "behind.",
     ] = 64 << 20
     account_log: Annotated[
         int, whole(1, 10_000_000), "Each account's log keeps this many of its latest entries."
