@@ -5,6 +5,7 @@ import json
 import os
 import selectors
 import threading
+import time
 from typing import Any, Final, Self
 from urllib.parse import quote, urlencode, urlsplit
 
@@ -14,6 +15,7 @@ from .errors import ControlError
 Json = dict[str, Any]
 _TIMEOUT: Final = 600  # a jump of many days with bots takes minutes
 _NEAR: Final = 5  # real seconds
+_REUSE: Final = 5  # seconds. The venue closes an idle connection, perhaps just as a request is sent
 _KEEP: Final[Any] = object()
 
 
@@ -57,6 +59,7 @@ class Control:
             raise ControlError(0, "the control token holds a character that is not printable ASCII")
         self._headers = {"Authorization": f"Bearer {token}"} if token else {}
         self._lock = threading.Lock()
+        self._used_at = 0.0
 
     def __enter__(self) -> Self:
         return self
@@ -90,11 +93,12 @@ class Control:
         if idle is not None:
             with selectors.DefaultSelector() as selector:
                 selector.register(idle, selectors.EVENT_READ)
-                if selector.select(0):  # the venue has closed it
+                if selector.select(0) or time.monotonic() - self._used_at > _REUSE:
                     self.close()
         self._connection.request(method, path, data, self._headers)
         response = self._connection.getresponse()
-        return response.status, response.read()
+        text, self._used_at = response.read(), time.monotonic()
+        return response.status, text
 
     def status(self) -> Json:
         return self.call("GET", "/v1/status")

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
 _STOP_WAIT = 10
 # Over a firm's config, so that a test neither resumes nor ends the day that its real venue keeps.
-NOTHING_STORED: dict[str, object] = {"storage.data_dir": "", "storage.fsync": False, "storage.keep_days": 0}
+NOTHING_STORED: dict[str, object] = {"storage.data_dir": "", "storage.keep_days": 0}
 
 
 class Exchange(Control):

@@ -48,14 +48,14 @@ class Engine:
         """Put `order` at the back of the queue in place of the open order `previous`.
 
         Its quantity covers the chain, so earlier fills count against it. If it is refused, `previous`
-        is untouched: the protocols differ on what happens next.
+        is untouched: the protocols differ on what happens next. One accepted before is not refused.
         """
-        frozen = self._why_fixed(previous)
-        if frozen:
-            return Refusal(Reject.FROZEN, frozen)
+        refusal = None if accepted_before else self._check_change(previous, order.side)
+        if refusal is not None:
+            return refusal
         if order.attributes.cross is Cross.CLOSING and self.market.is_in(previous, OffBook.ETC):
             extended_trading_close.convert(order)
-        return _check_side(previous, order.side) or self._admit(order, previous, accepted_before)
+        return self._admit(order, previous, accepted_before)
 
     def cancel(
         self, order: Order, intended: int = 0, kind: Cancel = Cancel.USER, why: str = "as requested"
@@ -101,8 +101,7 @@ class Engine:
         """Re-mark a sale or cut its size, keeping its place (Rule 4756(a)(3))."""
         market = self.market
         excess = order.excess(intended)
-        frozen = self._why_fixed(order)
-        refusal = Refusal(Reject.FROZEN, frozen) if frozen else _check_side(order, side)
+        refusal = self._check_change(order, side)
         if refusal is not None:
             return refusal
         if excess < 0:
@@ -122,14 +121,16 @@ class Engine:
         self.settle()
         return None
 
-    def correct(self, order: Order, side: Side, quantity: int, limit: int) -> Refusal | None:
+    def correct(
+        self, order: Order, side: Side, quantity: int, limit: int, *, accepted_before: bool = False
+    ) -> Refusal | None:
         """An operator mends an error in an order for the close (L2). Only a cut in size keeps its place."""
         market = self.market
         wanted = Order(
             order.owner, order.key, order.label, order.security, side, quantity, limit, order.attributes
         )
         refusal = cross_orders.check_correction(market, order, limit) or check_basics(market, wanted)
-        if refusal is not None:
+        if refusal is not None and not (accepted_before and refusal.kind is Reject.FROZEN):
             return refusal
         if side is order.side and limit == order.limit and quantity < order.open:
             return self.cancel(order, quantity, Cancel.SUPERVISORY, "an operator corrected its size")
@@ -145,6 +146,10 @@ class Engine:
 
     def is_frozen(self, order: Order) -> bool:
         return self._why_fixed(order) != ""
+
+    def _check_change(self, order: Order, side: Side) -> Refusal | None:
+        frozen = self._why_fixed(order)
+        return Refusal(Reject.FROZEN, frozen) if frozen else _check_side(order, side)
 
     def _why_fixed(self, order: Order) -> str:
         """Why the order cannot be replaced or modified now; empty if it can."""

@@ -132,13 +132,20 @@ class RunningVenue:
             await asyncio.sleep(0.001)
 
     def reset(self, settings: Mapping[str, object]) -> None:
-        """A fresh day, with the settings that the venue started with and then `settings`."""
-        self.require_health()
+        """A fresh day, with the settings that the venue started with and then `settings`.
+
+        It needs nothing of the old day, so it also ends a failure.
+        """
         self._require_no_jump()
         config = amend_config(self._config, settings) if settings else self._config
         if self._store is not None:
             require_same_access(self._config, config)
+        had_failed = bool(self.failure)
+        if had_failed:  # the room that these take may be the room that is lacking
+            self._forget_yesterday()
         self._next_day(config, day_start(config, self.day.start.number + 1), speed_of(config))
+        if had_failed:
+            self._forget_yesterday()
 
     def feed_of(self, session: str) -> Stream | None:
         days = [day for day in (self.day, self._yesterday) if day is not None and day.session == session]
@@ -150,14 +157,21 @@ class RunningVenue:
 
     def close(self) -> None:
         self._cancel_timer()
-        if self._retry is not None:
-            self._retry.cancel()
+        self._cancel_retry()
         if self._store is not None and not self.failure:
             self._flush("", [], commands.SetSpeed(self._stored_speed()))
             self._store.snapshot(self.day, self._stored_speed(), last=True)
         self.day.close()
+        self._forget_yesterday()
+
+    def _forget_yesterday(self) -> None:
         if self._yesterday is not None:
             self._yesterday.close()
+        self._yesterday = None
+
+    def _cancel_retry(self) -> None:
+        if self._retry is not None:
+            self._retry.cancel()
 
     def require_health(self) -> None:
         """After a failure the day holds inputs that were never stored, so it is not shown either."""
@@ -225,8 +239,9 @@ class RunningVenue:
             day.outbox.publish(outputs)
         except OSError as error:
             size = size_of(outputs) + (0 if store is None else store.room_to_resume())
+            then = "reset" if store is None else "restart, or reset for a fresh day"
             self._fail(
-                f"the day cannot be written: {room_needed(error, self._config, size)}. Make room and restart"
+                f"the day cannot be written: {room_needed(error, self._config, size)}. Make room and {then}"
             )
             return
         if store is not None and day.sequencer.inputs >= store.snapshot_due:
@@ -251,8 +266,8 @@ class RunningVenue:
         finally:
             self._is_over = False
         self.failure = ""
-        if self._yesterday is not None:
-            self._yesterday.close()
+        self._cancel_retry()
+        self._forget_yesterday()
         self._yesterday = self.day
         self._switch_to(day, journal, speed)
         for callback in self.day_starting:

@@ -8,10 +8,10 @@ from contextlib import AsyncExitStack, asynccontextmanager, suppress
 from typing import Final
 
 import uvloop
-from aiohttp import web
 
 from .collector import collect_if_due, hold_off_full_collections
 from .config import Config
+from .control.connections import ControlConnections
 from .control.routes import ControlApi
 from .errors import UserError
 from .gateway.gateway import Gateway
@@ -43,12 +43,9 @@ async def running(config: Config) -> AsyncIterator[dict[str, int]]:
         await gateway.listen(sockets)
         if store is None:  # a stored day goes on after a restart, so its sessions do not end
             stack.callback(venue.end_day)
-        runner = web.AppRunner(
-            ControlApi(gateway, publisher, ports).application(), access_log=None, shutdown_timeout=1
-        )
-        await runner.setup()
-        stack.push_async_callback(runner.cleanup)
-        await web.SockSite(runner, sockets["http"]).start()
+        control = ControlConnections(venue)
+        application = ControlApi(gateway, publisher, ports).application()
+        await stack.enter_async_context(control.serving(application, sockets["http"]))
         yield ports
 
 

@@ -38,6 +38,7 @@ class Outbox:
         self.waiting: list[Stream] = []
         self._file = tempfile.TemporaryFile(prefix="afterbell-", buffering=0, dir=folder)  # noqa: SIM115
         self._size = 0
+        self._holders: set[object] = {self}
 
     def stream(self, name: str) -> "Stream":
         stream = self.streams.get(name)
@@ -71,8 +72,17 @@ class Outbox:
     def fetch(self, offset: int, size: int) -> bytes:
         return os.pread(self._file.fileno(), size, offset)
 
+    def hold(self, holder: object) -> None:
+        """Keeps the history past `close`, for a client that is still reading when its day is long over."""
+        self._holders.add(holder)
+
+    def release(self, holder: object) -> None:
+        self._holders.discard(holder)
+        if not self._holders:
+            self._file.close()
+
     def close(self) -> None:
-        self._file.close()
+        self.release(self)
 
 
 class Stream:
@@ -84,7 +94,7 @@ class Stream:
         self.readers: list[Reader] = []  # replaced, never changed in place, as a reader may leave at any time
         self._unsent = BytesWriter()
         self._unsent_count = 0
-        self._outbox = outbox
+        self.outbox = outbox
         self._tail: list[bytes] = []
         self._tail_size = 0
         self._tail_first = 1
@@ -100,7 +110,7 @@ class Stream:
 
     def append(self, packet: bytes) -> None:
         if self._unsent_count == 0:
-            self._outbox.waiting.append(self)
+            self.outbox.waiting.append(self)
         self._unsent_count += 1
         self._unsent.write(packet)
 
@@ -129,7 +139,7 @@ class Stream:
         if self._tail_size < BLOCK_BYTES:
             return
         data = b"".join(self._tail)
-        offset = self._outbox.store(data)
+        offset = self.outbox.store(data)
         start, first = 0, self._tail_first
         while start < len(data):
             self._firsts.append(first)
@@ -159,6 +169,4 @@ class Stream:
         if sequence >= self._tail_first:
             return self._tail_first, split_packets(b"".join(self._tail))
         index = bisect_right(self._firsts, sequence) - 1
-        return self._firsts[index], split_packets(
-            self._outbox.fetch(self._offsets[index], self._sizes[index])
-        )
+        return self._firsts[index], split_packets(self.outbox.fetch(self._offsets[index], self._sizes[index]))

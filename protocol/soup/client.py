@@ -64,12 +64,17 @@ class ClientSession:
 
     def _administer(self, kind: int, packet: bytes) -> None:
         if kind == packets.LOGIN_ACCEPTED and not self.accepted:
+            accepted: packets.LineLoginAccepted | packets.LoginAccepted
             if self._lines:
-                by_line = layout_of(packets.LineLoginAccepted).decode(packet)
-                self.session, self.next_sequence = by_line.session, by_line.sequence
+                accepted = layout_of(packets.LineLoginAccepted).decode(packet)
             else:
                 accepted = layout_of(packets.LoginAccepted).decode(packet)
-                self.session, self.next_sequence = accepted.session, accepted.sequence
+            if accepted.sequence < self.next_sequence:
+                raise ProtocolError(
+                    f"the venue's next message is {accepted.sequence}, not {self.next_sequence}; "
+                    "it has started again without the day that it had"
+                )
+            self.session, self.next_sequence = accepted.session, accepted.sequence
             self.accepted = True
         elif kind == packets.LOGIN_REJECTED:
             raise LoginRejected(layout_of(packets.LoginRejected).decode(packet).reason, self._username)

@@ -116,9 +116,8 @@ def _idle_settings(config: Config) -> Iterator[str]:
 def _conflicts(config: Config) -> Iterator[str]:
     if config.day.at == NOW and (config.day.speed != 1 or config.day.date is not None):
         yield "--at now follows the real clock, so it takes neither --speed nor --date"
-    for key in ("fsync", "keep_days"):
-        if getattr(config.storage, key) and not config.storage.data_dir:
-            yield f"storage.{key} needs --data-dir"
+    if config.storage.keep_days and not config.storage.data_dir:
+        yield "storage.keep_days needs --data-dir"
     network = config.network
     if network.insecure or ipaddress.ip_address(network.host).is_loopback:
         return

@@ -154,8 +154,8 @@ class Storage(Struct, frozen=True):
         bool,
         FLAG,
         "If true, the venue waits for the disk before each reply, so that a power cut loses nothing that a "
-        "client was told.",
-    ] = False
+        "client was told. If false, it is faster, and its day survives only a crash of the venue itself.",
+    ] = True
     snapshot_every: Annotated[
         int,
         _COUNT,
@@ -212,14 +212,23 @@ class Limits(Struct, frozen=True):
     connections: Annotated[
         int, _COUNT, "The venue accepts at most this many client connections at one time."
     ] = 2_000
-    login_timeout: Annotated[int, _WAIT, "A new connection must log in within this much real time."] = (
-        30 * SECOND
-    )
+    control_connections: Annotated[
+        int,
+        whole(8, 10_000),
+        "The control API keeps at most this many connections, and never takes over a quarter of the "
+        "venue's file descriptors.",
+    ] = 128
+    login_timeout: Annotated[
+        int,
+        _WAIT,
+        "A new connection must log in, or make its first request of the control API, within this much real "
+        "time.",
+    ] = 30 * SECOND
     idle_timeout: Annotated[
         int,
         _WAIT,
         "A SoupBinTCP or SoupTCP client is disconnected after it has sent nothing, not even a heartbeat, "
-        "for this much real time.",
+        "for this much real time. So is a control connection that makes no further request.",
     ] = 15 * SECOND
     message_bytes: Annotated[
         int, whole(256, 32_768), "A message from a client may have at most this many bytes."

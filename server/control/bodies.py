@@ -57,12 +57,16 @@ class FeedFaults(Body):
     reorder: Share = 0
 
 
-async def read_body(request: web.Request, body: type[B]) -> B:
-    """The parts of the path count as fields."""
+async def body_bytes(request: web.Request) -> bytes:
     try:
-        data = await request.read()
+        return await request.read()
     except (web.RequestPayloadError, HttpProcessingError, ConnectionError):
         raise UserError("the request's body is cut short, or is not encoded as its headers say") from None
+
+
+async def read_body(request: web.Request, body: type[B]) -> B:
+    """The parts of the path count as fields."""
+    data = await body_bytes(request)
     try:
         given = msgspec.json.decode(data or b"{}", type=dict[str, object])
         return msgspec.convert(given | dict(request.match_info), body)

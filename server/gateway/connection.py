@@ -14,11 +14,10 @@ from ..running import RunningVenue
 from ..venue import commands
 from .faults import Faults
 from .sender import CoarseClock, Sender
-from .sockets import has_hung_up
+from .sockets import has_hung_up, undelivered
 
 BATCH: Final = 512  # messages from one client before the others get a turn
 _HANG_UP_AFTER: Final = 0.25  # seconds without room, after which a client that has left is not waited for
-_LINGER: Final = 2.0  # seconds without reading, after which a closed connection loses what is left
 
 
 class Roster:
@@ -50,7 +49,9 @@ class Connection(Sender):
         self.heard_at = self.opened_at = clock.time
         self.held: list[bytes] = []  # the part of one batch for which the account has had no room in flight
         self._roster = roster
-        self._unsent = 0  # in the socket's buffer, when we last looked
+        self.timeout = self.limits.idle_timeout / SECOND  # of silence
+        self._undelivered = 0  # bytes, when we last looked
+        self._is_refused = False
         self._reading = True
         self._at_eof = False
         self._backed_up_at = 0.0
@@ -99,9 +100,11 @@ class Connection(Sender):
             self.refuse(self.venue.failure)
 
     def data_received(self, data: bytes) -> None:
-        self.heard_at = self.clock.time
         if not self.closed:
+            self.heard_at = self.clock.time
             self._work(data)
+        elif not self._is_refused:
+            self.heard_at = self.clock.time
 
     def eof_received(self) -> bool:
         self._at_eof = True
@@ -113,6 +116,7 @@ class Connection(Sender):
             "the client closed the connection" if error is None else f"the connection broke: {error}"
         )
         self.drop_stream()
+        self.release_history()
         self._roster.connections.pop(self, None)
 
     # Reading.
@@ -221,15 +225,20 @@ class Connection(Sender):
             self.finish("the client closed the connection")
 
     def _linger(self, now: float) -> None:
-        unsent = self.transport.get_write_buffer_size()
-        if unsent != self._unsent:  # it is still reading
-            self._unsent, self.wrote_at = unsent, now
-        if now - self.wrote_at >= _LINGER:
+        """For as long as the client reads or speaks. After the day's end it could not log in for the rest.
+
+        What it has yet to read may all be in its own buffer, and a heartbeat to a closed socket loses that.
+        """
+        waiting = undelivered(self.transport)
+        if waiting != self._undelivered:
+            self._undelivered, self.wrote_at = waiting, now
+        if now - max(self.wrote_at, self.heard_at) >= max(self.timeout, self.limits.idle_timeout / SECOND):
             self.transport.abort()
 
     def refuse(self, why: str, last: bytes = b"") -> None:
         details = {"protocol": self.protocol, "peer": self.peer, "account": self.account, "reason": why}
         self.venue.warnings.warn("connection closed", **details)
+        self._is_refused = True
         self.finish(why, last)
 
     def cut(self, last: bytes = b"") -> None:
@@ -243,6 +252,8 @@ class Connection(Sender):
         if not self.closed:
             self.wrote_at = self.clock.refresh()
             self._detach(why)
+            if not (self._at_eof or self.transport.is_closing()):
+                self._set_reading(wanted=True)
             self.close_after(last)
 
     def close_socket(self) -> None:
@@ -250,7 +261,6 @@ class Connection(Sender):
         if not self.account or self._at_eof or self.transport.is_closing():
             self.transport.close()
             return
-        self._set_reading(wanted=True)
         with suppress(OSError):  # the client has reset it, which the next read reports
             self.transport.write_eof()
 

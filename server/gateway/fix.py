@@ -155,7 +155,7 @@ class FixConnection(Connection):
             self.venue.day.note(name, f"logon refused: {conflict}")
             raise ProtocolError(f"logon refused: {conflict}") from None
         assert isinstance(port, FixSessionPort)
-        self._fix = port
+        self._fix, self.timeout = port, 2.0 * int(logon[tags.HEART_BT_INT])
         self.follow(port.stream, port.stream.count + 1)  # what it missed comes when it asks
         return port
 
@@ -181,9 +181,11 @@ class FixConnection(Connection):
             raise ConflictError(f"{self.host} is not among accounts.{name}.fix_addresses")
         if tags.PASSWORD in logon and day.authenticate(name, logon[tags.PASSWORD]):
             raise ConflictError("wrong password in tag 554")
-        vouched_for = bool(account.fix_addresses) or tags.PASSWORD in logon
-        if not (vouched_for or address.is_loopback or day.config.network.insecure):
-            raise ConflictError(f"beyond loopback, FIX needs tag 554 or accounts.{name}.fix_addresses")
+        network = day.config.network
+        is_trusted = network.insecure or (address.is_loopback and not network.token)
+        if not (is_trusted or account.fix_addresses or tags.PASSWORD in logon):
+            where = "on a venue with a token" if address.is_loopback else "beyond loopback"
+            raise ConflictError(f"{where}, FIX needs a password in tag 554, or accounts.{name}.fix_addresses")
 
     def on_wire(self, packets: bytes) -> bytes:
         messages, start = BytesWriter(), 0

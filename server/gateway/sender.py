@@ -4,7 +4,7 @@ import asyncio
 from abc import abstractmethod
 from typing import Any, Final
 
-from ..streams import BLOCK_BYTES, Reader, Stream
+from ..streams import BLOCK_BYTES, Outbox, Reader, Stream
 from .faults import Faults, SlowLine
 
 _LARGEST_WRITE: Final = 256 * 1024
@@ -36,6 +36,7 @@ class Sender(Reader):
         self.lag = 0  # bytes published since the socket became full
         self.all_written = False
         self._stream: Stream | None = None
+        self._outbox: Outbox | None = None
         self._slow: SlowLine | None = None
         self._full_since = 0.0  # while the socket takes no more
         self._history = 0  # how much of the stream there was when it logged in
@@ -69,6 +70,8 @@ class Sender(Reader):
 
     def follow(self, stream: Stream, sequence: int) -> None:
         self._stream, self.cursor, self._history = stream, sequence, stream.count
+        self._outbox = stream.outbox
+        self._outbox.hold(self)
         stream.join(self)
         self._pump()
 
@@ -81,6 +84,10 @@ class Sender(Reader):
     def drop_stream(self) -> None:
         self.leave_stream()
         self._stream = None
+
+    def release_history(self) -> None:
+        if self._outbox is not None:
+            self._outbox.release(self)
 
     def close_after(self, last: bytes) -> None:
         """Close once all that is owed has left, and then `last`."""

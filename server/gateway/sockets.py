@@ -1,9 +1,13 @@
-"""Bare sockets: binding the venue's ports, with errors that say what to do, and seeing a hang-up."""
+"""Bare sockets: binding the venue's ports, with errors that say what to do, and asking the kernel."""
 
 import errno
+import fcntl
 import select
 import socket
-from typing import Final
+import sys
+import termios
+from contextlib import suppress
+from typing import Any, Final
 
 from msgspec import structs
 
@@ -56,3 +60,12 @@ def has_hung_up(sock: socket.socket) -> bool:
     poll = select.poll()
     poll.register(sock.fileno(), _HUNG_UP)
     return bool(poll.poll(0))
+
+
+def undelivered(transport: Any) -> int:
+    """Bytes that the other end has not taken. The kernel holds megabytes, and asks for more only rarely."""
+    waiting: int = transport.get_write_buffer_size()
+    with suppress(OSError, ValueError):  # it has just been closed, or this is not Linux
+        queue = fcntl.ioctl(transport.get_extra_info("socket").fileno(), termios.TIOCOUTQ, bytes(4))
+        waiting += int.from_bytes(queue, sys.byteorder)
+    return waiting

@@ -2,7 +2,6 @@
 
 from typing import Final
 
-from ...engine.model.times import SECOND
 from ...protocol.soup import packets
 from ...protocol.soup.framing import PACKET_HEADER, frame, split_packets
 from ...protocol.soup.server import Credentials, ServerSession
@@ -20,7 +19,6 @@ class SoupConnection(Connection):
         super().__init__(protocol, venue, roster, clock)
         self.session = ServerSession(self.limits.message_bytes, lines_allowed=protocol == "rash")
         self._lines = False
-        self._timeout = self.limits.idle_timeout / SECOND
 
     def feed(self, data: bytes) -> None:
         self.session.receive(data)
@@ -62,9 +60,9 @@ class SoupConnection(Connection):
         self.write(frame(b"+afterbell: a client ignores this", self._lines))
 
     def keep_alive(self, now: float) -> None:
-        if now - self.heard_at > self._timeout:
+        if now - self.heard_at > self.timeout:
             self.refuse(
-                f"it was silent for {self._timeout:g} s, without even a heartbeat (limits.idle_timeout)"
+                f"it was silent for {self.timeout:g} s, without even a heartbeat (limits.idle_timeout)"
             )
         elif now - self.wrote_at >= _HEARTBEAT_AFTER and self.may_beat():
             self.write(self.session.heartbeat())
@@ -77,7 +75,7 @@ class SoupConnection(Connection):
         day, session = self.venue.day, self.session
         self._lines, self.asked_for = session.lines, min(login.sequence, 1 << 60)
         if login.timeout_ms:
-            self._timeout = login.timeout_ms / 1000 + _SLACK
+            self.timeout = login.timeout_ms / 1000 + _SLACK
         wrong = day.authenticate(login.username, login.password)
         if wrong:
             known = f" for {login.username}" if login.username in day.config.accounts else ""
@@ -96,10 +94,11 @@ class SoupConnection(Connection):
         day = self.venue.day
         stream = day.feed.stream if self.protocol == "itch" else self.attach(account).stream
         self.account = account
-        first = self.asked_for or stream.count + 1
-        if first > stream.count + 1:
-            why = f"it asks for message {first}, and gets nothing until then; the latest is {stream.count}"
+        first = stream.count + 1
+        if self.asked_for > first:  # it would trade, and hear of nothing until the stream got that far
+            why = f"it asks for message {self.asked_for}, and is told that the next is {first}"
             day.note(account, why)
             self.venue.warnings.warn("login beyond the stream", account=account, reason=why)
+        first = min(first, self.asked_for or first)
         self.write(self.session.accept(day.session, first))
         self.follow(stream, first)

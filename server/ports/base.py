@@ -130,7 +130,7 @@ class Port(OwnListener):
         if attributes is None:
             attributes = self.translate(source)
             attributes.source = source
-            if self.context.upgrading:  # 99998 waited for the open then, with or without the flag
+            if self.context.predates(2):  # 99998 waited for the open then, with or without the flag
                 attributes.live_on_entry = False
             attributes.seal()
             remember(self._profiles, source, attributes)

@@ -25,6 +25,7 @@ class Blotter(Owner):
         self.orders: dict[int, Order] = {}  # by key
         # While a stored day is run again: the answer that an order was given, which stands.
         self.recorded: Callable[[Order], Refusal | None] | None = None
+        self.recall_original: Callable[[int], None] | None = None  # puts back one that was then replaced
         self._selections: Selections | None = None  # from the first mass cancel on
         self._limits = limits
         self._directory = context.directory
@@ -40,6 +41,12 @@ class Blotter(Owner):
         except Exception:  # noqa: BLE001
             self._directory.quarantine(engine)
             return None if order.chain else _FAULT
+
+    def original(self, key: int) -> Order | None:
+        """The open order that a replace names."""
+        if self.recall_original is not None:
+            self.recall_original(key)
+        return self.orders.get(key)
 
     def replace(self, previous: Order, order: Order) -> Refusal | None:
         engine = self._directory.engine_of(order)
@@ -72,7 +79,7 @@ class Blotter(Owner):
     def correct(self, order: Order, side: Side, quantity: int, limit: int) -> Refusal | None:
         engine = self._directory.engine_of(order)
         try:
-            return engine.correct(order, side, quantity, limit)
+            return engine.correct(order, side, quantity, limit, accepted_before=self.recorded is not None)
         except Exception:  # noqa: BLE001
             self._directory.quarantine(engine)
             return None

@@ -25,11 +25,15 @@ class Context:
         }
         self.wall_ms = 0  # real time is part of an input's stamp, so that a replay gives the same bytes
         self.began_ms = 0  # in real time
-        self.upgrading = False  # the inputs in hand were first run by a release with older rules
+        self.stored_rules = 0  # while stored inputs are run again: the rules that they first met
         self.exec_ids = 0  # how many FIX reports have had one of their own
         self.drop_copies: dict[str, list[Listener]] = {}  # by firm
         self._wall = TimeWriter()
         self._market = TimeWriter()
+
+    def predates(self, rules: int) -> bool:
+        """Whether the inputs in hand were first run before that version of the rules."""
+        return 0 < self.stored_rules < rules
 
     def wall_utc(self) -> str:
         return self._wall.write(self.wall_ms)

@@ -4,6 +4,7 @@ import fcntl
 import os
 import re
 import shutil
+import stat
 from contextlib import suppress
 from itertools import count
 from pathlib import Path
@@ -15,6 +16,7 @@ from ..logs import log, write_all
 from ..venue.day_start import DayStart
 
 _DRAFT: Final = "unfinished-"
+_PRIVATE: Final = 0o600  # a journal has every account's orders
 _OF_A_DAY: Final = re.compile(r"(\d{6,})-\d{4}-\d\d-\d\d\.(?:journal|snapshot|torn-\d+)")
 
 
@@ -24,7 +26,7 @@ class Folder:
         self._fsync = storage.fsync
         self._keep_days = storage.keep_days
         try:
-            self.path.mkdir(parents=True, exist_ok=True)
+            self.path.mkdir(0o700, parents=True, exist_ok=True)
             self._lock = os.open(self.path, os.O_RDONLY)
         except OSError as error:
             raise UserError(
@@ -50,7 +52,7 @@ class Folder:
     def create(self, path: Path, data: bytes) -> int:
         """The file appears whole or not at all. Returns a descriptor that appends to it."""
         draft = self.path / f"{_DRAFT}{os.getpid()}"
-        descriptor = os.open(draft, os.O_WRONLY | os.O_CREAT | os.O_TRUNC | os.O_APPEND, 0o666)
+        descriptor = os.open(draft, os.O_WRONLY | os.O_CREAT | os.O_TRUNC | os.O_APPEND, _PRIVATE)
         try:
             write_all(descriptor, data)
             if self._fsync:
@@ -72,6 +74,7 @@ class Folder:
         draft = self.path / f"{_DRAFT}{os.getpid()}"
         kept = next(path for n in count(1) if not (path := journal.with_suffix(f".torn-{n}")).exists())
         try:
+            draft.touch(_PRIVATE)
             with journal.open("rb") as source, draft.open("wb") as target:
                 source.seek(offset)
                 shutil.copyfileobj(source, target)
@@ -88,6 +91,13 @@ class Folder:
         with suppress(OSError):
             for draft in self.path.glob(f"{_DRAFT}[0-9]*"):
                 draft.unlink(missing_ok=True)
+
+    def make_private(self) -> None:
+        """Those of our files that every user can read. One that was opened to a group alone stays so."""
+        for path in self.path.iterdir():
+            with suppress(OSError):  # it is another user's
+                if _OF_A_DAY.fullmatch(path.name) and (mode := path.stat().st_mode) & stat.S_IROTH:
+                    path.chmod(mode & _PRIVATE)
 
     def remove_old_days(self, latest: int) -> None:
         """Only files with the names that we give, so that a copy which a user has renamed stays."""

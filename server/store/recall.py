@@ -14,25 +14,15 @@ from ..ports.base import Port
 from ..ports.fix.entry import EntryPort
 from ..ports.fix.reports import FIRST_EXEC_ID
 from ..ports.house import OPERATOR, HousePort
-from ..ports.ouch50.port import OuchPort
 from ..streams import FEED, Output
 from ..venue import commands
 from ..venue.day import TradingDay
 from .journal import Record
+from .restoring import drop, key_of, restore
 from .told import ToldAccount, ToldFeed
 
 _REFUSED: Final = "it was not accepted when it was first run"
 _GIST: Final = (tags.MSG_TYPE, tags.CL_ORD_ID, tags.EXEC_TYPE, tags.LEAVES_QTY)
-
-
-def key_of(port: Port, name: str) -> int:
-    """The key of the order with that id, which is then used up, as it was when it was accepted."""
-    if not isinstance(port, OuchPort):
-        return port.tokens.keys.get(name) or port.tokens.use(name)
-    index, _, number = name.rpartition("/")
-    channel = int(index or 0)
-    port.last_numbers[channel] = max(port.last_numbers[channel], int(number))
-    return channel << 32 | int(number)
 
 
 def _messages(data: bytes) -> list[bytes]:
@@ -60,6 +50,7 @@ class Recall:
             if name not in self.accounts and not isinstance(port, HousePort) and not port.account.drop_copy:
                 told = self.accounts[name] = ToldAccount(port)
                 port.blotter.recorded = partial(self._answer, port, told)
+                port.blotter.recall_original = partial(self._recall_original, port, told)
 
     def run(self, record: Record, rerun: Callable[[], list[Output]]) -> bool:
         """False if this release would have told a client or the feed something else."""
@@ -72,11 +63,12 @@ class Recall:
         for name, _, _ in record.outputs:
             told = self.accounts.get(name)
             if told is not None:
-                for accepted in told.accepted:
+                for accepted, order in told.accepted.items():
                     key_of(day.ports[name], accepted)
+                    order.settle_terms()
                 day.last_reference = max(day.last_reference, told.last_reference)
                 self.feed.last_match = max(self.feed.last_match, told.last_match)
-                told.accepted, told.rejected = {}, set()
+                told.accepted, told.replaced, told.rejected = {}, {}, set()
         day.last_reference = max(day.last_reference, self.feed.last_reference)
         day.last_match = self.feed.last_match
         day.context.exec_ids = max(day.context.exec_ids, self._last_exec_id - FIRST_EXEC_ID)
@@ -89,8 +81,7 @@ class Recall:
 
     def end(self) -> None:
         for port in self.day.ports.values():
-            port.blotter.recorded = None
-        self.day.context.upgrading = False
+            port.blotter.recorded = port.blotter.recall_original = None
 
     def _read(self, name: str, messages: list[bytes]) -> None:
         port, told = self.day.ports.get(name), self.accounts.get(name)
@@ -102,6 +93,20 @@ class Recall:
             if port is not None and port.protocol in FIX_PROTOCOLS:
                 exec_id = codec.parse(message).get(tags.EXEC_ID, "")
                 self._last_exec_id = max(self._last_exec_id, int(exec_id) if codec.is_number(exec_id) else 0)
+
+    def _recall_original(self, port: Port, account: ToldAccount, key: int) -> None:
+        """A replacement has its terms from the order that it replaced, which these rules may have ended."""
+        name = next((each for each in account.replaced if port.key_named(each) == key), "")
+        told = account.replaced.pop(name, None)
+        order = None if told is None else told.settle_terms()
+        if told is None or order is None:
+            return
+        market = self.day.directory.engine_of(order).market
+        is_as_told = (order.open, order.executed, order.side) == (told.open, told.executed, told.side)
+        if not is_as_told and port.blotter.orders.get(order.key) is order:
+            drop(market, order)
+        if port.blotter.orders.get(key) is not order:
+            restore(market, port, name, told)
 
     def _answer(self, port: Port, account: ToldAccount, order: Order) -> Refusal | None:
         name = port.client_id(order)

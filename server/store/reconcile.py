@@ -5,16 +5,14 @@ from typing import Final
 
 from ...engine.auction import halts
 from ...engine.model import ranges
-from ...engine.model.attributes import Attributes
 from ...engine.model.events import Feed, Origin
 from ...engine.model.market import Market
 from ...engine.model.orders import Order, Piece
-from ...engine.model.prices import MARKET, beyond
-from ...engine.model.reasons import Cancel
+from ...engine.model.prices import beyond
 from ...engine.model.schedule import ETC_INDICATOR_INTERVAL
 from ...engine.model.state import OffBook, Trading
 from ...engine.model.tasks import Job
-from ...engine.reinstating import LOST, cut_back, reinstate
+from ...engine.reinstating import cut_back
 from ...engine.rules import short_sale
 from ...protocol import itch
 from ..feed.itch import trading_state
@@ -23,8 +21,9 @@ from ..ports.blotter import blotter_of
 from ..ports.house import HousePort
 from ..ports.listener import OwnListener
 from ..venue.breaks import restate_sales
-from .recall import Recall, key_of
-from .told import Terms, ToldOrder, ToldSymbol, hears_rank
+from .recall import Recall
+from .restoring import drop, rank_told, restore
+from .told import Terms, ToldOrder, ToldSymbol
 
 _MOVED: Final = "the venue was restarted under other rules, which give it another place"
 
@@ -54,12 +53,6 @@ def reconcile(recall: Recall) -> None:
         engine.settle()
 
 
-def _drop(market: Market, order: Order) -> None:
-    """Without a word: its owner has been told that it is finished, or it will be put back."""
-    market.reduce(order, order.open)
-    del blotter_of(order).orders[order.key]
-
-
 def _settle_breaks(recall: Recall) -> None:
     broken = recall.day.broken = recall.broken_before | recall.feed.broken
     for symbol in recall.feed.symbols.values():
@@ -74,7 +67,7 @@ def _settle_halt(market: Market, told: ToldSymbol) -> None:
     halts.announce(market, Trading.TRADING, "")
     for order in market.orders():
         if market.is_in(order, OffBook.HELD) or (order.extras is not None and order.extras.in_halt):
-            _drop(market, order)
+            drop(market, order)
 
 
 def _settle_trades(recall: Recall, market: Market, told: ToldSymbol) -> None:
@@ -95,7 +88,7 @@ def _settle_trades(recall: Recall, market: Market, told: ToldSymbol) -> None:
     )
     if (running, told.close) != (etc.running, crosses.official_close):
         for piece in market.waiting_in(OffBook.ETC):
-            _drop(market, piece.order)
+            drop(market, piece.order)
     if running and not etc.running:
         market.tasks.add(
             day.now - day.now % ETC_INDICATOR_INTERVAL + ETC_INDICATOR_INTERVAL, Job.ETC_INDICATOR
@@ -113,30 +106,24 @@ def _settle_orders(market: Market, claims: list[Claim], feed: ToldSymbol) -> Non
             if market.is_trading() and any(
                 _terms(piece) not in on_feed for piece in order.pieces() if piece.shown_price
             ):
-                _drop(market, order)
+                drop(market, order)
         elif (
             told is None
             or told.open > order.open
             or told.side is not order.side
             or _is_too_far(port, order, told)
         ):
-            _drop(market, order)
+            drop(market, order)
         elif told.open < order.open:
             cut_back(market, order, told.open)
     _renumber(market, wanted)
     for port, name, told in sorted(claims, key=lambda claim: claim[2].reference or claim[2].chain):
-        _restore(market, port, name, told)
-
-
-def _rank_told(port: OwnListener, order: Order, told: ToldOrder) -> int:
-    """0 if it was told only its limit. A reserve does not move with its displayed pieces."""
-    rank = told.limit if order.attributes.display_size else told.restated or told.limit
-    return rank % MARKET if hears_rank(port, order) else 0
+        restore(market, port, name, told)
 
 
 def _is_too_far(port: OwnListener, order: Order, told: ToldOrder) -> bool:
     """Whether it could now trade beyond every price that its owner has heard."""
-    rank, piece = _rank_told(port, order, told), order.piece
+    rank, piece = rank_told(port, order, told), order.piece
     return (
         rank != 0
         and piece is not None
@@ -152,7 +139,7 @@ def _told_otherwise(claims: list[Claim]) -> dict[Piece, None]:
         for port, _, told in claims
         if told.order is not None
         and told.order.piece is not None
-        and _rank_told(port, told.order, told) not in (0, told.order.piece.price)
+        and rank_told(port, told.order, told) not in (0, told.order.piece.price)
     }
 
 
@@ -184,33 +171,6 @@ def _requeue(market: Market, references: dict[Piece, int]) -> None:
         side.add(piece, by_age=True)
         if piece.order.attributes.discretion:
             ranges.watch(market.ranges, piece.order)
-
-
-def _restore(market: Market, port: Port, name: str, told: ToldOrder) -> None:
-    key, blotter = key_of(port, name), port.blotter
-    order = told.order or Order(
-        blotter,
-        key,
-        b"",
-        market.security,
-        told.side,
-        0,
-        told.limit,
-        Attributes(firm=port.firm, source=port.plain_source()),
-    )
-    is_open = order.open != 0
-    if is_open:
-        del blotter.orders[order.key]
-    if port.protocol != "ouch":
-        order.label = name.encode("latin-1")
-    order.key, order.side, order.open = key, told.side, told.open
-    order.chain, order.executed, order.value = told.chain, told.executed, told.value
-    blotter.keep(order)
-    if told.order is None:  # its request could not be run again, so its terms are not known
-        order.piece = Piece(order, order.open, 0)
-        market.cancel(order, Cancel.SYSTEM, LOST)
-    elif not is_open:
-        reinstate(market, order, _rank_told(port, order, told))
 
 
 def _terms(piece: Piece) -> Terms:

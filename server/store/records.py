@@ -15,7 +15,8 @@ from ..venue.commands import Input
 from . import names
 
 VERSION: Final = 1
-RULES: Final = 2  # raised by each release that must run a stored input otherwise than a new one
+# Raised by each release that answers an input otherwise. `Context.predates` keeps an older reading of one.
+RULES: Final = 2
 MAGIC: Final = b"afterbell "
 
 _FRAME: Final = struct.Struct(">III")  # length, its checksum, and the payload's

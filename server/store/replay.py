@@ -47,7 +47,7 @@ def replay(journal: Journal, day: TradingDay, *, wary: bool) -> tuple[float, Rec
     else:
         snapshots.restore(day, state)
     day.resumed = day.context.warnings.muted = True
-    day.context.upgrading = rules < RULES
+    day.context.stored_rules = rules
     if state is not None and rules == 1:
         _find_away_sales(day)
     recall = Recall(day) if wary or rules != RULES else None
@@ -72,7 +72,7 @@ def replay(journal: Journal, day: TradingDay, *, wary: bool) -> tuple[float, Rec
             # An earlier restart did so here, and what it sent has just been read.
             reconcile(recall)
             day.outbox.collect()
-            day.context.upgrading = record.command.rules < RULES
+            day.context.stored_rules = record.command.rules
     if journal.reader.end < held:
         journal.reader.start = journal.reader.end
         raise journal.reader.damaged(
@@ -80,7 +80,7 @@ def replay(journal: Journal, day: TradingDay, *, wary: bool) -> tuple[float, Rec
         )
     for port in day.ports.values():
         port.realign()
-    day.context.warnings.muted = False
+    day.context.warnings.muted, day.context.stored_rules = False, 0
     return speed, recall
 
 

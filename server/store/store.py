@@ -103,7 +103,7 @@ class Store:
         written = os.write(self._journal, data)
         while written < len(data):
             written += os.write(self._journal, data[written:])
-        if self._fsync:
+        if self._fsync and (outputs or command is not None):  # else nobody is told of it yet
             os.fsync(self._journal)
         self._end += written
 
@@ -168,6 +168,7 @@ class Store:
             reader, day, speed, recall = self._replay(config, wary=True)
         try:
             self._folder.remove_drafts()
+            self._folder.make_private()
             if reader.torn:
                 self._drop_torn_end(reader)
             descriptor = os.open(reader.path, os.O_WRONLY | os.O_APPEND)

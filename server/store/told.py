@@ -30,6 +30,17 @@ class ToldOrder:
     value: int = 0
     order: Order | None = None  # with its terms, once its request has been run again
     restated: int = 0  # the latest displayed price, if that came after `limit`
+    pending_cancel: str = ""  # the id of a cancel that was said to wait
+    continues: "ToldOrder | None" = (
+        None  # the same order under this answer, unless its request makes a new one
+    )
+
+    def settle_terms(self) -> Order | None:
+        """Once its request has been run again."""
+        if self.order is None and self.continues is not None:
+            self.order = self.continues.settle_terms()
+        self.continues = None
+        return self.order
 
 
 def hears_rank(port: OwnListener, order: Order) -> bool:
@@ -62,10 +73,12 @@ class ToldAccount:
             )
             for each in port.blotter.orders.values()
         }
-        self.accepted: dict[str, ToldOrder] = {}  # these two are of the record in hand
+        self.accepted: dict[str, ToldOrder] = {}  # these three are of the record in hand
+        self.replaced: dict[str, ToldOrder] = {}  # as they were at the time
         self.rejected: set[str] = set()
         self.last_reference = 0
         self.last_match = 0  # a fill on another market is not on the feed
+        self._last_ended: tuple[str, ToldOrder | None] = ("", None)
         self._port = port
         self._protocol = port.protocol
 
@@ -85,9 +98,12 @@ class ToldAccount:
             reference, symbol = reply["order_reference_number"], reply.get("symbol", reply.get("stock", ""))
             shares = 0 if reply.get("order_state") == "D" else shares
             told = ToldOrder(symbol, SIDES[reply["side"]], reply["price"], shares, reference, reference)
+            told.continues = self._last_ended[1] if self._last_ended[0] == name else None  # a RASH correction
             self._accept(name, told, id_in(reply, "previous_token", "orig_user_ref_num"))
         elif kind == "Rejected":
             self.rejected.add(name)
+        elif told is not None and kind == "CancelPending":
+            told.pending_cancel = name
         elif told is not None and kind == "Modified":
             told.side, told.open = SIDES[reply["side"]], shares
             self.accepted[name] = told  # in OUCH 4.2 a larger size enters the order anew
@@ -116,12 +132,13 @@ class ToldAccount:
             new = ToldOrder(
                 report[tags.SYMBOL], _FIX_SIDES[report[tags.SIDE]], limit, 0, 0 if was else chain, chain
             )
-            new.order = was.order if was is not None and was.limit == limit else None  # a cut keeps its order
+            new.continues = was if was is not None and was.limit == limit else None  # a cut
             self._accept(name, new, previous)
         else:
             name = previous or name
         told = self.orders.get(name)
         if told is not None:
+            told.pending_cancel = report[tags.CL_ORD_ID] if kind == "6" else told.pending_cancel
             told.side, told.limit = _FIX_SIDES[report[tags.SIDE]], limit
             told.open, told.executed = int(report[tags.LEAVES_QTY]), int(report[tags.CUM_QTY])
             told.value += int(report[tags.LAST_SHARES]) * (codec.decimal(report, tags.LAST_PX, 4) or 0)
@@ -130,6 +147,7 @@ class ToldAccount:
     def _accept(self, name: str, told: ToldOrder, previous: str) -> None:
         was = self.orders.pop(previous, None)
         if was is not None:
+            self.replaced[previous] = was
             told.chain, told.executed, told.value = was.chain, was.executed, was.value
         self.orders[name] = self.accepted[name] = told
 
@@ -137,6 +155,7 @@ class ToldAccount:
         if told is not None:
             self.last_reference = max(self.last_reference, told.reference)
             if told.open <= 0:
+                self._last_ended = (name, told)
                 self.orders.pop(name, None)
 
 

@@ -41,7 +41,7 @@ class _Acceptor(Party):
             self._port.receive_request(kind, fields, message)
 
     def check(self, fields: Fields, message: bytes) -> None:
-        if self._port.context.upgrading:  # a missing CompID ended the session then, and a repeat was let by
+        if self._port.context.predates(2):  # a missing CompID ended the session then, and a repeat was let by
             for tag in (tags.SENDER_COMP_ID, tags.TARGET_COMP_ID):
                 if not fields.get(tag):
                     raise Invalid(9, tag, "CompID problem")
@@ -96,7 +96,7 @@ class FixSessionPort(Port):
 
     def _is_reset(self, message: bytes) -> bool:
         """A Logon that starts the numbers of a live session again."""
-        if not self.honours_reset() or b"\x0135=A\x01" not in message or self.context.upgrading:
+        if not self.honours_reset() or b"\x0135=A\x01" not in message or self.context.predates(2):
             return False
         logon, session = codec.parse(message), self.session
         named = (

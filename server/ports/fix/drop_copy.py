@@ -53,7 +53,7 @@ class DropCopy(Reports):
 
     def honours_reset(self) -> bool:
         """The RASH drop does, and a client of the core drop does not ask."""
-        return self.account.fix_reset or not self.context.upgrading
+        return self.account.fix_reset or not self.context.predates(2)
 
     def _header(self, account: str, given: Particulars, *, core: bool) -> str:
         target = given.client_order_id[:4] if core else given.sub_id or account[:4]

@@ -92,7 +92,7 @@ class FixPort(EntryPort):
 
     def _check_first_sent(self, fields: Fields) -> None:
         """Refuses a resent request that was first sent before this day began, as happens after a reset."""
-        if fields.get(tags.POSS_DUP_FLAG) != "Y" or self.context.upgrading:
+        if fields.get(tags.POSS_DUP_FLAG) != "Y" or self.context.predates(2):
             return
         first_sent = codec.read_time(fields, tags.ORIG_SENDING_TIME) // 1_000_000 + self.skew_ms
         rounding = 0 if "." in fields[tags.ORIG_SENDING_TIME] and not self.skew_ms else 999
@@ -167,7 +167,7 @@ class FixPort(EntryPort):
 
     def _change(self, token: str, fields: Fields, kind: str) -> None:
         key = self.tokens.keys.get(fields[tags.ORIG_CL_ORD_ID], 0)
-        order = self.blotter.orders.get(key)
+        order = self.blotter.original(key) if kind == "G" else self.blotter.orders.get(key)
         if order is None:
             self._refuse_change(fields, kind, *self.not_open(key), self.firms.get(key, ""))
             return

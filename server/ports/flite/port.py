@@ -104,7 +104,7 @@ class FlitePort(Replies):
 
     def _change(self, fields: Fields) -> None:
         key = self.tokens.keys.get(fields[tags.ORIG_CL_ORD_ID], 0)
-        previous = self.blotter.orders.get(key)
+        previous = self.blotter.original(key)
         if previous is None:
             self.refuse_replace(fields, *self.not_open(key), self.firms.get(key, ""))
             return
@@ -137,8 +137,8 @@ class FlitePort(Replies):
             wanted.lifetime_ns,
             wanted.minimum,
         )
-        if engine.is_frozen(previous):
-            return engine.replace(previous, order)  # for its reason: it changes nothing
+        if engine.is_frozen(previous):  # the engine gives the reason, unless a stored answer stands
+            return (engine if self.blotter.recorded is None else self.blotter).replace(previous, order)
         if keeps_place and same_terms and order.side is previous.side and 0 < order.open < size:
             self.pending[previous.key] = fields[tags.CL_ORD_ID]
             return self.blotter.cancel(previous, order.open)

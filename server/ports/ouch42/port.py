@@ -120,7 +120,7 @@ class Ouch42Port(Replies):
         existing, token, shares, price = hot.read_ouch42_replace(message)
         if not self.tokens.is_new(token, "replace"):
             return
-        previous = self.tokens.order(existing)
+        previous = self.blotter.original(self.key_named(existing))
         if previous is None:
             self.ignore("replace", NOT_OPEN, existing)
             return

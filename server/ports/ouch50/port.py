@@ -133,7 +133,7 @@ class OuchPort(Replies):
         key = self._key(number, appendage)
         if not self._is_new(key, "replace"):
             return
-        previous = self.blotter.orders.get(self._key(original, appendage))
+        previous = self.blotter.original(self._key(original, appendage))
         if previous is None:
             self.ignore("replace", _NOT_OPEN, id_of(self._key(original, appendage)))
             return
