@@ -35,6 +35,11 @@ def is_turn_near(status: Json, account: str) -> bool:
     return due is not None and is_near(status, due - status["time_ns"])
 
 
+def history_damage(status: Json) -> list[str]:
+    """What has stopped a recorded day too soon. No verdict on the rest of that day holds."""
+    return [each["problem"] for each in status["history"] if each["problem"]]
+
+
 def first_trader(control: "Control") -> str:
     """The account that a tool logs in as when none is named."""
     return default_account([each["name"] for each in control.accounts() if not each["drop_copy"]])

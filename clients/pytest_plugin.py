@@ -97,12 +97,20 @@ def _found(request: pytest.FixtureRequest, path: str | Path) -> Path:
 def pytest_runtest_makereport(item: pytest.Item) -> Generator[None, Any, None]:
     report = (yield).get_result()
     venue = _IN_USE.get(item)
-    if venue is not None and report.failed and report.when == "call" and venue.process.poll() is None:
-        from .errors import ControlError
-        from .logged import logged
+    if venue is None or report.skipped or report.when != "call" or venue.process.poll() is not None:
+        return
+    from .control import history_damage
+    from .errors import ControlError
+    from .logged import logged
 
-        with suppress(ControlError):  # the test's own failure is what must be reported
-            for name, account in venue.status()["accounts"].items():
-                entries = venue.log(name, max(0, account["logged"] - _REPORTED))
-                lines = [logged(account["protocol"], entry).show() for entry in entries]
-                report.sections.append((f"afterbell: {name}", "\n".join(lines)))
+    with suppress(ControlError):  # the test's own outcome is what must be reported
+        status = venue.status()
+        if report.passed and (damage := history_damage(status)):
+            report.outcome, report.longrepr = (
+                "failed",
+                f"afterbell: the history stopped too soon: {damage[0]}",
+            )
+        for name, account in status["accounts"].items() if report.failed else []:
+            entries = venue.log(name, max(0, account["logged"] - _REPORTED))
+            lines = [logged(account["protocol"], entry).show() for entry in entries]
+            report.sections.append((f"afterbell: {name}", "\n".join(lines)))

@@ -9,6 +9,7 @@ from typing import Final
 
 from . import matching
 from .auction import halts
+from .auction.interest import crossed_recorded, recorded_pieces
 from .model.attributes import Attributes, Cross, TimeInForce
 from .model.events import OrderState, Origin, Owner
 from .model.market import Market
@@ -18,7 +19,7 @@ from .model.reasons import Liquidity
 from .model.schedule import Phase
 from .model.state import OffBook, Trading
 from .pricing import prepare
-from .rules import extended_trading_close
+from .rules import extended_trading_close, luld
 from .sales import record_sale, record_trade
 
 _NOBODY: Final = Owner()
@@ -108,6 +109,16 @@ def print_trade(market: Market, shares: int, price: int) -> None:
     record_trade(market, price, shares)
 
 
+def print_unplaced(market: Market, shares: int, price: int) -> None:
+    """Of an order that the file never adds. With no price, it prints at the last sale and sets nothing."""
+    if price:
+        print_trade(market, shares, price)
+    elif market.data.last_sale:
+        market.feed.traded(
+            market.security, shares, market.data.last_sale, market.day.new_match(), in_etc=False
+        )
+
+
 def execute_in_etc(market: Market, shares: int) -> None:
     """Clients that wait in the ETC fill first."""
     price = market.crosses.official_close
@@ -146,13 +157,13 @@ def crossing(market: Market, cross: Cross, shares: int, price: int) -> Iterator[
     interest: list[Piece] = []
     sitting_out: list[Piece] = []
     for sign in (1, -1):
-        contra = _best_recorded(market, -sign)
-        through = _recorded(market, sign, shifted(sign, price, 1)) if shares else []
-        crossed = _recorded(market, sign, contra) if contra else []
-        sitting_out += dict.fromkeys(through + crossed)
+        through = recorded_pieces(market, sign, shifted(sign, price, 1)) if shares else []
+        sitting_out += dict.fromkeys(through + crossed_recorded(market, sign))
     for sign in (1, -1) if shares else ():
         piece = _incoming(market, sign, shares, price, attributes)
-        piece.reference = min([piece.reference, *[each.reference for each in _recorded(market, sign, price)]])
+        piece.reference = min(
+            [piece.reference, *[each.reference for each in recorded_pieces(market, sign, price)]]
+        )
         market.park(piece, book, price)
         interest.append(piece)
     _count(sitting_out, counted=False)
@@ -164,18 +175,6 @@ def crossing(market: Market, cross: Cross, shares: int, price: int) -> Iterator[
         _count(sitting_out, counted=True)
         for piece in interest:
             _withdraw(market, piece)
-
-
-def _recorded(market: Market, sign: int, down_to: int) -> list[Piece]:
-    return [piece for piece in market.side(sign).pieces(down_to) if piece.order.attributes.recorded]
-
-
-def _best_recorded(market: Market, sign: int) -> int:
-    side = market.side(sign)
-    piece = side.first()
-    while piece is not None and not piece.order.attributes.recorded:
-        piece = side.after(piece)
-    return 0 if piece is None else piece.price
 
 
 def _count(pieces: list[Piece], *, counted: bool) -> None:
@@ -190,6 +189,8 @@ def print_cross(market: Market, cross: Cross, shares: int, price: int) -> None:
     market.feed.crossed(market.security, cross, shares, price, market.day.new_match())
     if shares:
         record_sale(market, price, shares)
+    if shares and cross is Cross.OPENING:
+        luld.restart(market, price)
     if cross is Cross.CLOSING and market.phase is Phase.POST_MARKET:
         market.crosses.official_close = market.crosses.official_close or price
 

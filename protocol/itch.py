@@ -11,6 +11,7 @@ MARK_REPLENISHED_REPRICED: Final = 2
 MARK_ETC: Final = 3
 # Our circuit breakers lie 7%, 13% and 20% under a made-up index level. They tell our feed from any other.
 OUR_DECLINE_LEVELS: Final = (4650 * 10**8, 4350 * 10**8, 4000 * 10**8)
+NASDAQ_TIERS: Final = {"global-select": "Q", "global": "G", "capital": "S"}
 MARKET_CATEGORIES: Final = {
     "nasdaq": "Q",
     "nyse": "N",

@@ -28,6 +28,10 @@ class Inexpressible(UserError):
     """The protocol has no way to ask for this."""
 
 
+class RowSkipped(UserWarning):
+    """A line of a list could be a row, and was not read. A command gives a notice instead."""
+
+
 def refuse_all(mistakes: list[str]) -> None:
     """Raises one `UserError` for all that are found in a file, if there are any."""
     if len(mistakes) > 1:

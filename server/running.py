@@ -2,6 +2,7 @@
 
 import asyncio
 import time
+import uuid
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from typing import Final
@@ -28,6 +29,7 @@ _LONGEST_JUMP: Final = 31 * 24 * HOUR
 class RunningVenue:
     day: TradingDay
     clock: MarketClock
+    opening: str  # names this day in this process. A session's name comes again after a restart
 
     def __init__(self, config: Config, store: Store | None) -> None:
         self.warnings = ThrottledLog()
@@ -218,6 +220,9 @@ class RunningVenue:
             if not self.failure:
                 self._fail(f"{problem}. The venue tries again each second")
             self._retry = asyncio.get_running_loop().call_later(1, self._roll)
+        else:
+            if day.history is not None and self.day.history is not None:
+                self.day.history.inherit_damage(day.history)
 
     def _flush(self, account: str, messages: list[bytes], command: commands.Input | None) -> None:
         """Journal first, then replies and feed."""
@@ -276,6 +281,7 @@ class RunningVenue:
 
     def _switch_to(self, day: TradingDay, journal: OpenJournal | None, speed: float) -> None:
         self.day, self._journaled_now = day, day.now
+        self.opening = uuid.uuid4().hex
         if self._store is not None and journal is not None:
             self._store.switch_to(journal, day)
         if speed == FOLLOWS:

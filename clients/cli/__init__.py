@@ -1,6 +1,7 @@
 """The `afterbell` command. Each command imports what it needs when it runs, so that all start quickly."""
 
 import sys
+import warnings
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
@@ -8,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from ...server.errors import UserError, cause_of
+from ...server.errors import RowSkipped, UserError, cause_of
 from . import (
     asking,
     certifying,
@@ -58,6 +59,7 @@ def _options(
 def main() -> None:
     process.open_standard_streams()
     process.take_signals()
+    warnings.simplefilter("ignore", RowSkipped)  # a command reads a list more than once, and gives one notice
     code = _outcome(partial(app, prog_name="afterbell"))
     unwritten = _outcome(sys.stdout.close)  # or Python would meet its error as it exits
     sys.exit(code or unwritten)

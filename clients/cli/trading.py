@@ -220,6 +220,9 @@ def replay(
     orderbook: Annotated[
         Path | None, Option(metavar="FILE", help="The orderbook file, if it is not beside the message file.")
     ] = None,
+    without_orderbook: Annotated[
+        bool, Option("--without-orderbook", help="Do without that file; stale orders then lower the score.")
+    ] = False,
     symbol: Annotated[
         str | None, Option(help="The symbol to trade; by default from the file's name.")
     ] = None,
@@ -235,7 +238,9 @@ def replay(
     from ..files import lobster
     from ..replay import Replay
 
-    sample = lobster.read(file, orderbook)
+    if orderbook and without_orderbook:
+        raise UserError("give --orderbook or --without-orderbook, not both")
+    sample = lobster.read(file, orderbook, without_orderbook=without_orderbook)
     name = (symbol or sample.symbol or "AAPL").upper()
     errors = console(stderr=True)
 

@@ -1,10 +1,10 @@
 """The lines of a recording, and the orders that they name."""
 
 import re
-from collections import Counter
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
+from ...server.words.order import Order, Side
 from ...server.words.request_terms import Message
 from ..orders import events
 from ..scenarios import phrasing
@@ -18,16 +18,21 @@ class Chain:
 
     symbol: str
     is_answered: bool = False
-    is_rejected: bool = False
     open: int = 0
     last_heard: int = 0  # market time
+    side: Side | None = None  # if it has been re-marked
     trades: list[int] = field(default_factory=list)  # match numbers
+
+
+class Terms(NamedTuple):
+    message: Message  # that would enter it
+    order: Order  # as a script reads its words
 
 
 class Named(NamedTuple):
     name: str
     chain: Chain
-    message: Message  # that would enter it
+    terms: Terms | None  # None if it has no words
 
 
 class Entry(NamedTuple):
@@ -44,25 +49,29 @@ class Lines:
         self.orders: dict[tuple[str, str], Named] = {}  # by account and id
         self.answered: set[tuple[str, str]] = set()
         self.parties: dict[int, list[Chain]] = {}  # by match number: the clients' orders in that trade
-        self.cancels_left_out: Counter[tuple[str, str]] = Counter()  # whose refusals go with them
         self._names: set[str] = set()
-        self._reject_next: dict[str, int] = {}  # by account: that line's place, until it is used
+        self._reject_next: dict[str, tuple[int, str]] = {}  # by account: its place and code, until used
 
     def add(self, now: int, text: str, chain: Chain) -> None:
         chain.last_heard = now
         self.entries.append(Entry(now, text, chain.symbol, chain))
 
-    def add_reject_next(self, now: int, account: str, code: str) -> None:
-        """The line stays only with the order that uses it up."""
-        self._reject_next[account] = len(self.entries)
-        self.add(now, f"fault {account} reject-next {code}", Chain(""))
+    def add_plain(self, now: int, text: str, symbol: str = "") -> None:
+        self.entries.append(Entry(now, text, symbol))
 
-    def name(self, account: str, order_id: str, chain: Chain, message: Message) -> str:
+    def add_reject_next(self, now: int, account: str, code: str, as_sent: str) -> None:
+        """The line stays only with the order that uses it up. An empty code ends the fault."""
+        self._reject_next.pop(account, None)
+        if code:
+            self._reject_next[account] = (len(self.entries), as_sent)
+            self.add(now, f"fault {account} reject-next {code}", Chain(""))
+
+    def name(self, account: str, order_id: str, chain: Chain, terms: Terms | None) -> str:
         name = stem = re.sub(r"[^a-z0-9_.]+", "-", f"{account.strip('_')}-{order_id}".lower())
         while name in self._names:
             name = f"{stem}.{len(self._names)}" if name == stem else name + "x"
         self._names.add(name)
-        self.orders[account, order_id] = Named(name, chain, message)
+        self.orders[account, order_id] = Named(name, chain, terms)
         return name
 
     def expect_rejects(self, now: int, replies: list[Reply]) -> list[Reply]:
@@ -79,27 +88,27 @@ class Lines:
     def expect(self, now: int, account: str, event: events.Event) -> None:
         key = (account, event.id)
         named = self.orders.get(key)
-        if isinstance(event, events.Rejected) and not (named and named.chain.is_answered):
-            place = self._reject_next.pop(account, None)
-            if place is not None and named is not None:
+        place, code = self._reject_next.get(account, (0, ""))
+        if isinstance(event, events.Rejected) and event.code == code:
+            del self._reject_next[account]
+            if named is not None:
                 self.entries[place] = self.entries[place]._replace(
                     symbol=named.chain.symbol, chain=named.chain
                 )
-        if isinstance(event, events.CancelRejected) and self.cancels_left_out[key]:
-            self.cancels_left_out[key] -= 1
-        elif named is not None:
+        if named is not None:
             self._follow(named.chain, key, event)
             self.add(now, f"expect {named.name} {phrasing.reply_words(event)}", named.chain)
 
     def _follow(self, chain: Chain, key: tuple[str, str], event: events.Event) -> None:
         if isinstance(event, events.Accepted | events.Replaced | events.Rejected):
-            if not chain.is_answered:
-                chain.is_answered, chain.is_rejected = True, isinstance(event, events.Rejected)
+            chain.is_answered = True
             self.answered.add(key)
         if isinstance(event, events.Accepted | events.Replaced | events.Modified):
             chain.open = event.quantity
         elif isinstance(event, events.Executed | events.Canceled):
             chain.open -= event.quantity
+        if isinstance(event, events.Modified):
+            chain.side = cast(Side, event.side)
         if isinstance(event, events.Executed):
             chain.trades.append(event.match)
             self.parties.setdefault(event.match, []).append(chain)

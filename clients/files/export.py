@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import uvloop
 
-from ...engine.model.times import MILLISECOND, SECOND
+from ...engine.model.times import MILLISECOND, SECOND, time_of_day
 from ...protocol import datagrams
 from ...protocol.captures import writing as captures
 from ...protocol.captures.sieve import timestamp_at
@@ -68,6 +68,9 @@ def generated_day(config: Config, until: str | None) -> DayFeed:
         for now in [*range(config.day.at, end, SECOND), end]:
             while not day.sequencer.advance(now, _ALARMS_IN_BATCH):
                 yield _feed_in(day.outbox.collect())
+            if day.history is not None and (damage := day.history.damage()):
+                way_out = f"--until {time_of_day(now - SECOND)} exports the part before that"
+                raise UserError(damage + f". {way_out}" * (now > config.day.at))
             yield _feed_in(day.outbox.collect())
         day.close()
 

@@ -19,23 +19,19 @@ class Sample:
     depth: int  # the levels whose events it has; 0 if that is not known
 
 
-def read(path: Path, orderbook: Path | None) -> Sample:
+def read(path: Path, orderbook: Path | None, *, without_orderbook: bool = False) -> Sample:
     """Without `orderbook`, that file is looked for beside the other, or in its zip."""
     found = [each for each in files_in(path) if not each.member or "message" in each.name]
     if len(found) != 1:
         raise UserError(f"{path} has {len(found)} message files; unpack the one to replay")
     messages, rows = found[0], list[Row]()
-    for row in lobster.Rows(
-        messages, File(orderbook) if orderbook else lobster.orderbook_for(messages)
-    ).read():
+    beside = None if without_orderbook else File(orderbook) if orderbook else lobster.orderbook_for(messages)
+    for row in lobster.Rows(messages, beside).read():
+        if not (row.depth or without_orderbook):
+            raise lobster.refuse_lone(messages, "Name it with --orderbook, or pass --without-orderbook")
         rows.append(row)
         if len(rows) > _MOST_ROWS:
             raise UserError(f"{path} has over {_MOST_ROWS:,} messages")
     if not rows:
         raise UserError(f"{path} holds no messages")
-    depth = lobster.depth_of(messages) or rows[0].depth
-    if depth == 1 and not rows[0].depth:
-        raise UserError(
-            f"{path} is a level-1 sample, which leaves deletes out; give its companion with --orderbook"
-        )
-    return Sample(lobster.symbol_of(messages), rows, depth)
+    return Sample(lobster.symbol_of(messages), rows, lobster.depth_of(messages) or rows[0].depth)

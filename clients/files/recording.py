@@ -50,6 +50,8 @@ def record(
 def _drafts(path: Path, part: Part, moved: dict[str, object]) -> Iterator[Draft]:
     """From the one that is nearest to what was asked for, to the one that is surest to pass."""
     day = Transcript(Journal(path), part.end, moved)
+    if day.loses_books():
+        day = Transcript(Journal(path), part.end, moved, with_books=True)
     for symbol in part.symbols:
         if symbol not in day.config.symbols:
             raise UserError(f"{symbol} is not a symbol of that day{suggest(symbol, day.config.symbols)}")
@@ -62,31 +64,18 @@ def _drafts(path: Path, part: Part, moved: dict[str, object]) -> Iterator[Draft]
             earlier = journals(path)[-2:-1] if path.is_dir() else []
             hint = "".join(f"; for the day before, pass --data-dir {each}" for each in earlier)
             raise UserError(f"nothing happened in that part of the day, session {day.start.session}{hint}")
-        for has_rejects in (True, False):
-            remarks = [
-                "the other symbols and the earlier orders stay in, as the part depends on them"
-            ] * is_whole
-            remarks += ["rejected orders are left out, as one cannot be written as it was sent"] * (
-                not has_rejects
+        if (text := _text(day, entries, part)) not in written:
+            written.add(text)
+            yield Draft(
+                text,
+                ["the other symbols and the earlier orders stay in, as the part depends on them"] * is_whole,
             )
-            text = _text(day, entries if has_rejects else _without_rejects(entries), part)
-            if text not in written:
-                written.add(text)
-                yield Draft(text, remarks)
 
 
 def _is_wanted_print(entry: Entry, part: Part) -> bool:
     return entry.stamp is None or (
         entry.stamp >= part.start and entry.symbol in (part.symbols or [entry.symbol])
     )
-
-
-def _without_rejects(entries: list[Entry]) -> list[Entry]:
-    return [
-        each._replace(text=f"# Left out: {each.text}") if each.chain and each.chain.is_rejected else each
-        for each in entries
-        if not (each.chain and each.chain.is_rejected) or " as " in each.text
-    ]
 
 
 def _narrowed(day: Transcript, entries: list[Entry], part: Part) -> list[Entry]:

@@ -1,11 +1,12 @@
 """A stored day, as the lines of a scenario: each input, and after it what was really sent."""
 
 from pathlib import Path
-from typing import Any, Final
+from typing import Final
 
 from ...engine.model.prices import dollars
 from ...protocol import codes, itch
 from ...protocol.codes import FIX_PROTOCOLS
+from ...protocol.fix import codec, tags
 from ...protocol.soup.framing import PACKET_HEADER, split_packets
 from ...server.config import load_config
 from ...server.dates import midnight_ms
@@ -17,24 +18,24 @@ from ...server.streams import FEED
 from ...server.venue import commands
 from ...server.venue.ticket import order_of
 from ...server.words import order_text
-from ...server.words.request_terms import Message, as_replaced, read_order
-from ...server.words.words import Words, split
 from ..feed.book import FeedBook
 from ..orders import events
 from ..orders.client import DIALECTS
 from ..orders.dialect import Dialect
 from ..orders.requests import Request, read_request
 from ..scenarios import phrasing
-from ..scenarios.lines import orders as order_lines
-from .chains import Chain, Entry, Lines, Named, Reply
+from .chains import Chain, Entry, Lines, Reply
+from .request_lines import RequestLines
 from .sequencing import FixSequence
 
 MOST_LINES: Final = 500_000  # which keeps the file under the size that a scenario may have
 
 
 class Transcript:
-    def __init__(self, journal: Journal, until: int, moved: dict[str, object]) -> None:
-        """`moved` says where its history is now."""
+    def __init__(
+        self, journal: Journal, until: int, moved: dict[str, object], *, with_books: bool = False
+    ) -> None:
+        """`moved` says where its history is now. `with_books` is for a day that `loses_books` without."""
         self.start = journal.start
         if moved and not journal.head.history:
             raise UserError("that day has no history; leave out --history")
@@ -50,7 +51,10 @@ class Transcript:
             Entry(self.start.at, f"short-sale-test {each} on", each) for each in self.start.price_tests
         ]
         self.protocols: dict[str, str] = {}  # of the accounts that have logged in
-        self._midnight_ms = midnight_ms(self.start.date)
+        self._day = {"date": str(self.start.date), "time_ns": 0, "midnight_ms": midnight_ms(self.start.date)}
+        self._with_books = with_books
+        self._requests: dict[str, RequestLines] = {}
+        self._numbers: dict[tuple[str, str], int] = {}  # the highest answered on each channel of OUCH 5.0
         self._dialects: dict[str, Dialect] = {}
         self._sequences: dict[str, FixSequence] = {}
         self._seen: set[tuple[str, Request]] = set()
@@ -62,6 +66,10 @@ class Transcript:
             if record.now > until:
                 break
 
+    def loses_books(self) -> bool:
+        """Whether a FIX purge went by Account (1), which the words for an order leave out."""
+        return any(each.loses_books for each in self._requests.values())
+
     def _read(self, record: Record, until: int, *, is_opening: bool) -> None:
         now, command = record.now, record.command
         if isinstance(command, commands.SessionEvent) and command.event == "connected":
@@ -71,35 +79,52 @@ class Transcript:
             self.entries += [each._replace(time=until) for each in feed]
             return
         messages = self._messages(record)
-        replies = self.lines.expect_rejects(now, self._replies(record))
+        answers = self._replies(record)
+        replies = self.lines.expect_rejects(now, answers)
         before = len(self.entries)
-        for message in messages:
-            self._request(now, record.account, message)
+        for request, message in messages:
+            self._request(now, record.account, request, message)
             replies = self.lines.expect_rejects(now, replies)
         if command is not None:
             self._command(now, command)
         actions = [each for each in self.entries[before:] if not each.text.startswith(("#", "expect"))]
         for account, event in replies:
             self.lines.expect(now, account, event)
+        for account, event in answers:
+            if self.protocols[account] == "ouch" and isinstance(
+                event, events.Accepted | events.Replaced | events.Rejected
+            ):
+                channel, _, number = event.id.rpartition("/")
+                self._numbers[account, channel] = max(int(number), self._numbers.get((account, channel), 0))
         self.entries += [] if is_opening else feed
         self.entries += [each._replace(text="expect nothing") for each in actions[-1:]]
 
     def _connect(self, account: str, protocol: str) -> None:
         self.protocols[account] = protocol
         self._dialects.setdefault(account, DIALECTS[protocol]())
+        if account not in self._requests:
+            head = (account, protocol, self.config.firm_of(account), self.lines, self._day)
+            self._requests[account] = RequestLines(*head, with_books=self._with_books)
         if protocol in FIX_PROTOCOLS:
             honours_reset = self.config.accounts[account].fix_reset
             sequence = FixSequence(account, honours_reset=honours_reset, is_lite=protocol == "flite")
             self._sequences.setdefault(account, sequence).connected()
 
-    def _messages(self, record: Record) -> list[Message]:
+    def _messages(self, record: Record) -> list[tuple[Request, bytes | None]]:
+        """Its requests, each with its bytes unless it was too malformed to have a turn."""
         account, sequence = record.account, self._sequences.get(record.account)
         passed = record.messages if sequence is None else sequence.let_through(record.messages)
-        messages: list[Message] = [describe(self.protocols[account], each, outbound=False) for each in passed]
-        for request in filter(None, map(read_request, messages)):
-            if request.kind == "replace" and (account, request) not in self._seen:
+        refused = set() if sequence is None else _refused_by_session(record)
+        found: list[tuple[Request, bytes | None]] = []
+        for data in passed:
+            message = describe(self.protocols[account], data, outbound=False)
+            if (request := read_request(message)) is None:
+                continue
+            is_sound = message["type"] != "Unreadable" and message.get("msg_seq_num") not in refused
+            if is_sound and request.kind == "replace" and (account, request) not in self._seen:
                 self._dialects[account].note_replace(request.target, request.id)
-        return messages
+            found.append((request, data if is_sound else None))
+        return found
 
     def _replies(self, record: Record) -> list[Reply]:
         return [
@@ -123,70 +148,28 @@ class Transcript:
                 lines.append(Entry(record.now, f"expect feed {words}", event.symbol, stamp=message.timestamp))
         return lines
 
-    def _request(self, now: int, account: str, message: Message) -> None:
-        request = read_request(message)
-        if (
-            request is None
-            or (request.id and (account, request) in self._seen)
-            or (account, request.id) in self.lines.answered
-        ):
-            return  # a resend, which the venue ignores
-        self._seen.add((account, request))
-        if self.protocols[account] == "fix" and request.kind == "cancel":
-            self.lines.answered.add((account, request.id))  # so that a repeat of its id is known for one
-        target = self.lines.orders.get((account, request.target))
+    def _request(self, now: int, account: str, request: Request, message: bytes | None) -> None:
+        if self._is_resend(account, request):
+            return
         try:
-            if request.kind == "enter":
-                self._enter(now, account, request, message)
-            elif request.kind == "cancel-all" and not _is_narrowed(message):
-                self.entries.append(
-                    Entry(now, f"{account} cancel-all {request.symbol}".strip(), request.symbol)
-                )
-            elif target is None:
-                raise Inexpressible(
-                    "it names no order of this file" if request.target else "no line stands for it"
-                )
-            else:
-                self.lines.add(now, self._change(account, request, target, message), target.chain)
+            if message is None:
+                raise Inexpressible("it is malformed")
+            self._seen.add((account, request))
+            if self.protocols[account] == "fix" and request.kind == "cancel":
+                self.lines.answered.add((account, request.id))  # so that a repeat of its id is known for one
+            self._requests[account].add(now, request, message)
         except Inexpressible as why:
-            self.lines.cancels_left_out[account, request.target] += request.kind == "cancel"
-            comment = f"# Left out: {account}'s {message['type']} {request.id or request.target}, as {why}"
-            self.entries.append(Entry(now, " ".join(comment.split()), request.symbol))
+            comment = f"# Left out: {account}'s request {request.id or request.target}, as {why}"
+            self.lines.add_plain(now, " ".join(comment.split()).replace(" ,", ","), request.symbol)
 
-    def _enter(self, now: int, account: str, request: Request, message: Message) -> None:
-        protocol = self.protocols[account]
-        words = order_text.order_words(read_order(protocol, message), self._midnight_ms)
-        try:
-            written = order_text.read_order(Words(split(words)[0]))
-            DIALECTS[protocol]().enter("1", order_lines.fitted(written, protocol == "fix"))
-        except ValueError as problem:
-            raise Inexpressible(str(problem)) from None
-        if written.symbol != request.symbol or (request.price == 0 and protocol != "rash"):
-            raise Inexpressible("its symbol or its price would be read as a valid one")
-        chain = Chain(request.symbol)
-        self.lines.add(
-            now, f"{account} {words} as {self.lines.name(account, request.id, chain, message)}", chain
-        )
-
-    def _change(self, account: str, request: Request, target: Named, message: Message) -> str:
-        if "msg_type" in message and any(
-            message.get(each) != target.message[each] for each in ("side", "symbol")
-        ):
-            raise Inexpressible("its side or its symbol is not the order's")
-        if request.kind == "cancel":
-            return f"cancel {target.name}" + f" to {request.quantity}" * bool(request.quantity)
-        if request.kind == "modify":
-            if message["side"] not in codes.SIDE_WORDS:
-                raise Inexpressible("it has no side")
-            return f"modify {target.name} {codes.SIDE_WORDS[message['side']]} {request.quantity}"
-        protocol = self.protocols[account]
-        wanted = as_replaced(protocol, target.message, message)
-        orders = (read_order(protocol, target.message), read_order(protocol, wanted))
-        words = order_text.replacement_words(*orders, self._midnight_ms)
-        DIALECTS[protocol]().replace("1", orders[0], "2", orders[1])  # the file must be able to send it
-        return (
-            f"replace {target.name} {words} as {self.lines.name(account, request.id, target.chain, wanted)}"
-        )
+    def _is_resend(self, account: str, request: Request) -> bool:
+        """Which the venue ignores. A FLITE cancel takes no id, whatever it carries."""
+        if not request.id or (self.protocols[account], request.kind) == ("flite", "cancel"):
+            return False
+        channel, _, number = request.id.rpartition("/")
+        if self.protocols[account] == "ouch" and int(number) <= self._numbers.get((account, channel), 0):
+            return True
+        return (account, request) in self._seen or (account, request.id) in self.lines.answered
 
     def _command(self, now: int, command: commands.Input) -> None:
         account = getattr(command, "account", "").upper()
@@ -198,7 +181,7 @@ class Transcript:
                 order_of(command),
                 Chain(command.symbol.upper(), is_answered=True, open=1),
             )
-            name = self.lines.name(OPERATOR, str(self._placed), chain, {})
+            name = self.lines.name(OPERATOR, str(self._placed), chain, None)
             self.lines.add(now, f"operator {order_text.order_words(order, 0)} as {name}", chain)
         elif isinstance(command, commands.BreakTrade):
             self._break(now, command)
@@ -206,8 +189,9 @@ class Transcript:
             self._supervise(now, account, command)
         elif isinstance(command, commands.SetLatency):
             self.entries.append(Entry(now, f"latency {account} {command.latency.replace(' ', '')}"))
-        elif isinstance(command, commands.RejectNext) and command.code and account in self.protocols:
-            self.lines.add_reject_next(now, account, command.code)
+        elif isinstance(command, commands.RejectNext) and account in self.protocols:
+            as_sent = _as_sent(command.code, self.protocols[account])
+            self.lines.add_reject_next(now, account, command.code, as_sent)
         elif (
             isinstance(command, commands.SessionEvent)
             and command.event == "disconnected"
@@ -244,7 +228,15 @@ class Transcript:
             self.lines.add(now, " ".join(["operator correct", named.name, *parts]), named.chain)
 
 
-def _is_narrowed(message: dict[str, Any]) -> bool:
-    """Whether a mass cancel or a purge does other than cancel all of a symbol, or all."""
-    fields = message | message.get("options", {})
-    return "side" in fields or "group_id" in fields or fields.get("purge_request_type", "1") != "1"
+def _refused_by_session(record: Record) -> set[str]:
+    """The numbers of the FIX messages that got a session Reject."""
+    sent = [data for name, _, data in record.outputs if name == record.account and b"\x0135=3\x01" in data]
+    replies = [codec.parse(packet[PACKET_HEADER:]) for data in sent for packet in split_packets(data)]
+    return {each[tags.REF_SEQ_NUM] for each in replies if each[tags.MSG_TYPE] == "3"}
+
+
+def _as_sent(given: str, protocol: str) -> str:
+    """An operator's word or code for a reject, as its client reads it."""
+    if given in codes.REJECTS:
+        return codes.reject_code(given, protocol)
+    return f"0x{int(given, 16):04X}" if given.startswith("0x") else given

@@ -25,6 +25,7 @@ from .flite import Flite
 from .ouch42 import Ouch42
 from .ouch50 import Ouch50
 from .rash import Rash
+from .verbatim import Verbatim
 
 DIALECTS: Final[dict[str, type[Dialect]]] = {
     "ouch": Ouch50,
@@ -176,6 +177,20 @@ class OrderClient:
         """OUCH 5.0's Mass Cancel, or FIX's purge, which needs `firm`."""
         request = self._new_id()
         self._send(self._dialect.cancel_all(request, symbol, firm), request)
+
+    def send(self, request: Verbatim, target: str = "", order: Order | None = None) -> str:
+        """A request field by field, for the order `target`. With `order`, it makes one. Returns its id."""
+        name = self._new_id()
+        self._send(request.encode(self.protocol, name, target), name)
+        if order is not None and target:
+            self._dialect.note_replace(target, name)
+        if order is not None:
+            self._orders[name] = order
+        return name
+
+    def side_of(self, name: str) -> Side | None:
+        """Of an open order, which may have been re-marked."""
+        return self._orders[name].side if name in self._orders else None
 
     async def next(self) -> Event:
         """Raises `SessionError` once the session is over."""

@@ -3,10 +3,12 @@
 import re
 from collections import deque
 from dataclasses import dataclass
+from functools import partial, reduce
 from typing import Final
 
 from ...protocol.codes import FIX_PROTOCOLS
 from ...server.ports.account_log import CUT_BEFORE, LOST_REQUEST
+from ...server.words.request_terms import as_replaced
 from ..control import Json
 from ..orders import events
 from ..orders.client import DIALECTS
@@ -45,6 +47,7 @@ class Candidate:
         self.requests: deque[Sent] = deque(maxlen=_KEPT)  # not yet judged
         self.answers: dict[str, tuple[events.Event, Json]] = {}  # by the id of an order or a replacement
         self.ignored: dict[str, str] = {}  # likewise: why it got no answer
+        self.messages: dict[str, Json] = {}  # likewise: the request, as it last came
         self.refused_cancels: dict[str, str] = {}  # by the order's id
         self.open: dict[str, int] = {}
         self.ended: dict[str, str] = {}  # by id: how the order ended
@@ -62,6 +65,7 @@ class Candidate:
         self.books = Books()
         self._sent = 0  # the number of the venue's latest message
         self._is_skipping = False  # that message was kept from it, to make a gap
+        self._protocol = protocol
         self._is_fix = protocol in FIX_PROTOCOLS
         self._dialect = DIALECTS[protocol]()
         self._connections = 0
@@ -105,6 +109,8 @@ class Candidate:
                 self._early[request.id] = []
             if request.kind == "replace" and not is_repeat:
                 self._dialect.note_replace(request.target, request.id)
+            if request.kind in ("enter", "replace") and request.id not in self.answers:
+                self.messages[request.id] = entry["message"] | {"replaces": request.target}
             self._seen[request] = self._connections
 
     def _noted(self, note: str) -> None:
@@ -126,6 +132,13 @@ class Candidate:
             # What it wrote into a connection that was cut leaves a gap, which its Logon shows.
             if words in note and not (words == _GAP and self.fix.is_logon):
                 self.breaches.setdefault(words, Breach(duty, note, self.read))
+
+    def terms_of(self, order_id: str) -> Json:
+        """The message that would enter that order, with what it kept of those that it replaced."""
+        chain = [self.messages[order_id]]
+        while chain[-1]["replaces"] in self.messages and len(chain) <= len(self.messages):
+            chain.append(self.messages[chain[-1]["replaces"]])
+        return reduce(partial(as_replaced, self._protocol), reversed(chain))
 
     def excuse_disconnection(self) -> None:
         self.breaches.pop(DISCONNECTED, None)

@@ -9,7 +9,7 @@ from typing import Any, Final, TypeVar
 from ...server.defaults import DEFAULT_PASSWORD
 from ...server.ports.house import OPERATOR
 from ...server.words.order import Order
-from ..control import Control, Json, is_turn_near
+from ..control import Control, Json, history_damage, is_turn_near
 from ..display import feed_event_line, reply_line
 from ..feed import events as feed_events
 from ..feed.consumer import FeedConsumer
@@ -82,6 +82,11 @@ class Play:
         self.status = await self.ask(self.control.status)
         self.evidence.read = {name: account["logged"] for name, account in self.status["accounts"].items()}
         await consumer.catch_up(self.status)
+        self._require_whole_history()
+
+    def _require_whole_history(self) -> None:
+        if damage := history_damage(self.status):
+            raise Failure("a history that can be played this far", damage)
 
     def _password(self, account: str) -> str:
         config = self.preamble.config
@@ -202,6 +207,7 @@ class Play:
         self.evidence.end_turn(self.status)
         self.feed += news
         self._narrate_feed(news)
+        self._require_whole_history()
 
     async def _follow(self, candidate: Candidate) -> None:
         while candidate.read < self.state_of(candidate.account).get("logged", 0):

@@ -1,9 +1,11 @@
 """What a script says of its venue and its accounts, as against what it does."""
 
 from collections.abc import Collection
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 from ...server.config import Amendment, Config, load_config
+from ...server.errors import UserError
 
 
 @dataclass
@@ -16,6 +18,7 @@ class Preamble:
     protocols: dict[str, str] = field(default_factory=dict)  # of the accounts that name their own
     traders: dict[str, None] = field(default_factory=dict)  # the accounts that enter orders
     _amendment: Amendment | None = None  # the `set` lines that `config` does not have yet
+    _misfit: UserError | None = None
 
     def set(self, key: str, value: str) -> None:
         self._amendment = self._amendment or Amendment(self.config or load_config())
@@ -29,15 +32,21 @@ class Preamble:
         return self.config.accounts if self._amendment is None else self._amendment.names("accounts")
 
     def symbols(self) -> Collection[str] | None:
-        if self.config is None:
-            return None
-        return self.config.symbols if self._amendment is None else self._amendment.names("symbols")
+        """With those of its history, so the `set` lines must be over. None if they are not known."""
+        with suppress(UserError):  # the reader reports that, once
+            self.finish()
+        return None if self.config is None or self._misfit else self.config.symbols
 
     def finish(self) -> None:
-        """Once the `set` lines are over."""
-        if self._amendment is not None:
-            amended, self._amendment = self._amendment.finish(), None
-            self.config = amended if self.config else None
+        """Once the `set` lines are over. Raises `UserError`."""
+        if self._amendment is not None and self._misfit is None:
+            try:
+                amended, self._amendment = self._amendment.finish(), None
+                self.config = amended if self.config else None
+            except UserError as misfit:
+                self._misfit = misfit
+        if self._misfit is not None:
+            raise self._misfit
 
     def protocol_of(self, account: str, chosen: str) -> str:
         """An examiner plays the other side over OUCH 5.0, which can express the most."""

@@ -26,7 +26,7 @@ _PROSE: Final = re.compile(r"(?i)read.?me|licen[sc]e|changelog")
 _SCRIPT_LINE: Final = re.compile(
     r"(?m)^\s*(expect|EXPECT|await|(?i:\S+\s+(buy|sell|short)\s+\d|expect (book|feed)))"
 )
-_BY_ACCOUNT: Final = (*CHOICES["side"], "via", "cancel-all")
+_BY_ACCOUNT: Final = (*CHOICES["side"], "via", "cancel-all", "send")
 _EARLIEST_NEXT_DAY: Final = Schedule(early_close=True).end_of_messages
 _MOST_MISTAKES: Final = 1_000  # of one file, which by then is no scenario
 

@@ -35,6 +35,7 @@ class Interest:
         self.groups: list[Group] = []
         self.deemed: dict[Piece, int] = {}  # pieces that are counted at another price than their own
         self.locked: list[Piece] = []  # those of them that a Post-Only order locks
+        self.absent: dict[Piece, None] = {}  # recorded orders that would trade with each other
 
     def add_off_book(self, kind: OffBook, role: Role) -> "Interest":
         market = self.market
@@ -46,11 +47,19 @@ class Interest:
         return self
 
     def add_book(self, role: Role) -> "Interest":
+        if self.market.plays_history and self.market.book.is_locked():
+            self._part_recorded()
         for sign in (1, -1):
             self._add(Group(self.market.book, sign, role, 0))
             if role is Role.BOOK:
                 self._deem_locked(sign)
         return self
+
+    def _part_recorded(self) -> None:
+        """Those of the side that the cross's own orders have no need of sit out."""
+        bought, sold = [sum(self.shares(sign, Role.ON_CROSS).values()) for sign in (1, -1)]
+        crossed = crossed_recorded(self.market, 1 if bought >= sold else -1)
+        self.absent = dict.fromkeys([piece for piece in crossed if piece.counted])
 
     def _add(self, group: Group) -> None:
         self.groups.append(group)
@@ -85,6 +94,9 @@ class Interest:
             for level in group.side.levels():
                 price = capped(sign, level.price, group.cap)
                 totals[price] = totals.get(price, 0) + level.counted
+            for piece in self.absent:
+                if piece.level is not None and piece.level.side is group.side:
+                    totals[piece.price] -= piece.shares
             for piece in self.deemed:
                 if piece.level is not None and piece.level.side is group.side:
                     totals[capped(sign, piece.price, group.cap)] -= piece.shares
@@ -97,7 +109,11 @@ class Interest:
         for group in self.groups:
             for piece in group.side.pieces(price) if group.side.sign == sign else []:
                 own = self.price_of(group, piece)
-                if piece.counted and (own == any_price(sign) or within(sign, price, own)):
+                if (
+                    piece.counted
+                    and piece not in self.absent
+                    and (own == any_price(sign) or within(sign, price, own))
+                ):
                     yield piece, group.role, own
 
 
@@ -108,3 +124,14 @@ def cross_interest(market: Market, cross: Cross) -> Interest:
     return interest.add_off_book(
         OffBook.OPEN_IMBALANCE if opening else OffBook.CLOSE_IMBALANCE, Role.IMBALANCE_ONLY
     )
+
+
+def recorded_pieces(market: Market, sign: int, down_to: int) -> list[Piece]:
+    return [piece for piece in market.side(sign).pieces(down_to) if piece.order.attributes.recorded]
+
+
+def crossed_recorded(market: Market, sign: int) -> list[Piece]:
+    """A recorded day's orders on that side that lock or cross one of its orders on the other."""
+    own = market.side(sign).best
+    reached = [] if own is None else recorded_pieces(market, -sign, own.price)
+    return recorded_pieces(market, sign, reached[0].price) if reached else []

@@ -46,6 +46,7 @@ class Market:
         self.ranges: dict[ranges.Range, ranges.Group] = {}  # orders with Discretion
         self.locked_at: list[int] = []  # what limited trading when a lock was last found to stand
         self.trade_now_idle_at: list[int] = []  # likewise, when no Trade Now order could end the lock
+        self.plays_history = False
         self.recorded_price = 0  # of a recorded cross, while the venue holds it
         self.relays_indicators = False  # a recorded day's take the place of its own
 

@@ -12,6 +12,9 @@ class Security:
         listing: str = "nasdaq",
         luld_tier: int = 0,
         is_etp: bool = False,
+        market_category: str = "Q",
+        financial_status: str = "N",
+        is_test: bool = False,
     ) -> None:
         self.symbol = symbol
         self.field = symbol.encode().ljust(8)  # made once, as most messages carry it
@@ -22,3 +25,6 @@ class Security:
         self.is_nasdaq_listed = listing == "nasdaq"
         self.luld_tier = luld_tier  # 0 if it has no price bands
         self.is_etp = is_etp
+        self.market_category = market_category  # these three are only for the feed, in its letters
+        self.financial_status = financial_status
+        self.is_test = is_test

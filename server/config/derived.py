@@ -8,7 +8,7 @@ from typing import Final
 from ...engine.model.times import MINUTE, time_of_day
 from ...protocol import itch
 from ..errors import UserError
-from ..history import catalog
+from ..history import catalog, closing_time
 from ..history.catalog import Recording
 from .entries import Symbol
 from .kinds import NOW, SYMBOL_NAME
@@ -23,8 +23,8 @@ _UNDER_STRESS: Final[Values] = {"luld_tier": 1, "prior_close": BOTS_PRICE}
 
 def with_history(
     stated: Stated, at: int, notice: Callable[[str], None]
-) -> tuple[datetime.date | None, tuple[str, ...], dict[str, Values]]:
-    """The date, the symbols that are played, and all the day's symbols. Raises `UserError`."""
+) -> tuple[datetime.date | None, bool, tuple[str, ...], dict[str, Values]]:
+    """The date, whether it closes early, the symbols that are played, and all symbols. Raises `UserError`."""
     found = catalog.recordings(stated.files, search=not stated.played)
     played = stated.played or _chosen(found, stated)
     symbols = {
@@ -42,7 +42,18 @@ def with_history(
         raise UserError(f"{found[0].file} names no symbol")
     _remark_on([each for each, _ in shares], at, notice)
     date = stated.date or next((each.date for each, _ in shares if each.date), None)
-    return date, played, symbols
+    early = _closes_early([each for each, _ in shares]) if stated.early_close is None else stated.early_close
+    return date, early, played, symbols
+
+
+def _closes_early(found: list[Recording]) -> bool:
+    files = {closing_time.is_early(each): each.file for each in found}
+    if True in files and False in files:
+        raise UserError(
+            f"{files[True]} closes at 13:00 and {files[False]} does not; play them apart, or set "
+            "day.early_close"
+        )
+    return True in files
 
 
 def _chosen(found: list[Recording], stated: Stated) -> tuple[str, ...]:
@@ -65,8 +76,12 @@ def _described(entry: itch.StockDirectory | None) -> Values:
     if entry is None:
         return {}
     values: Values = {"listing": _LISTINGS.get(entry.market_category, "nasdaq"), "etp": entry.etp_flag == "Y"}
-    with suppress(ValueError):
-        values["round_lot"] = settings_of(Symbol)["round_lot"].kind.parse(entry.round_lot_size)
+    given = {"round_lot": entry.round_lot_size, "test_issue": entry.authenticity == "T"}
+    for key, value in (
+        given | {key: getattr(entry, key) for key in ("market_category", "financial_status")}
+    ).items():
+        with suppress(ValueError):
+            values[key] = settings_of(Symbol)[key].kind.parse(value)
     return values
 
 
@@ -77,11 +92,6 @@ def _remark_on(found: list[Recording], at: int, notice: Callable[[str], None]) -
     if len(dates := sorted({str(each.date) for each in found if each.date})) > 1:
         notice(f"the history's files are of different days ({', '.join(dates)}), and play as one")
     for each in found:
-        if each.lacks_levels:
-            notice(
-                f"{each.file} has no orderbook file beside it, so orders that came or went beyond its levels "
-                "will be missing or stale"
-            )
         if odd := [name for name in each.symbols if name and not _is_symbol(name)]:
             notice(
                 f"{each.file}: {len(odd):,} names such as {quoted(odd[0])} are no symbols, and are not played"

@@ -1,24 +1,27 @@
 """A config as it is being read. A mistake is noted and passed over, so that all are reported at once."""
 
 import tomllib
+import warnings
 from collections.abc import Callable, Collection
 from pathlib import Path
 from typing import Any
 
 from msgspec import Struct, structs
 
-from ..errors import UserError
+from ..errors import RowSkipped, UserError
 from .kinds import NOW, PATHS, SYMBOL_NAME, paths_in, several
 from .schema import LISTINGS, SECTIONS, settings_of
 from .settings import MAX_SYMBOLS, Config, Ports, Stated, Values
-from .spreadsheet import read_rows
+from .spreadsheet import Sheet
 from .text import quoted, read_text, suggest
 
 
 class Draft:
-    def __init__(self, notice: Callable[[str], None] = lambda text: None) -> None:
+    def __init__(self, notice: Callable[[str], None] | None = None) -> None:
         self.mistakes: list[str] = []
-        self._notice = notice
+        self._notice = notice or (lambda text: None)
+        self._skip = notice or (lambda text: warnings.warn(text, RowSkipped, stacklevel=2))
+        self._from_lists: frozenset[str] = frozenset()
         self._sections: dict[str, Values] = {name: {} for name in SECTIONS}
         self._listings: dict[str, dict[str, Values]] = {section: {} for section in LISTINGS}
         self._listed: set[str] = set()  # the sections whose default list a file has replaced
@@ -38,6 +41,7 @@ class Draft:
     def adopt_sections(self, config: Config) -> None:
         self._sections = {name: structs.asdict(getattr(config, name)) for name in SECTIONS}
         self._sections["day"]["date"] = config.stated.date
+        self._sections["day"]["early_close"] = config.stated.early_close
         self._sections["history"]["symbols"] = config.stated.played
 
     def read(self, path: Path) -> None:
@@ -56,7 +60,8 @@ class Draft:
         self._folder = Path()
 
     def read_list(self, section: str, path: Path) -> None:
-        rows = read_rows(path, section, self.mistakes, self._notice)
+        rows = Sheet(path, section, self.mistakes, self._notice, self._skip).rows()
+        self._from_lists |= {section}
         if rows is not None:
             self._replace_list(section)
             for place, name, values in rows:
@@ -108,12 +113,15 @@ class Draft:
             history.files,
             history.symbols,
             parts["day"].date,
+            parts["day"].early_close,
             {name: dict(values) for name, values in symbols.items()},
             frozenset(self._named),
             "symbols" in self._listed,
+            self._from_lists,
         )
         if history.files or _is_stressed(parts):
             symbols = self._derive(stated, parts)
+        parts["day"] = structs.replace(parts["day"], early_close=bool(parts["day"].early_close))
         for section, entries in (self._listings | {"symbols": symbols}).items():
             if len(entries) > MAX_SYMBOLS or not (entries or self.mistakes):
                 self.mistakes.append(f"{section} has {len(entries)} entries; allowed: 1 to {MAX_SYMBOLS}")
@@ -127,8 +135,9 @@ class Draft:
         symbols, day = stated.symbols, parts["day"]
         try:
             if stated.files:
-                date, played, symbols = derived.with_history(stated, day.at, self._notice)
-                parts["day"] = structs.replace(day, date=None if day.at == NOW and not stated.date else date)
+                date, early, played, symbols = derived.with_history(stated, day.at, self._notice)
+                date = None if day.at == NOW and not stated.date else date
+                parts["day"] = structs.replace(day, date=date, early_close=early)
                 parts["history"] = structs.replace(parts["history"], symbols=played)
         except UserError as mistake:
             self.mistakes.append(str(mistake))

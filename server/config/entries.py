@@ -16,8 +16,8 @@ _NAME = pattern(r"[ -~]{0,32}", "up to 32 ASCII characters")
 _LISTING = choice(
     *("nasdaq", "nyse", "american", "arca", "cboe", "iex", "texas"),
     nasdaq=(
-        "q g s xnas nasdaqgs nasdaqgm nasdaqcm nasdaqstockmarket nasdaqglobalselectmarket nasdaqglobalselect "
-        "nasdaqglobalmarket nasdaqcapitalmarket"
+        "q g s xnas xngs xnms xncm nasdaqgs nasdaqgm nasdaqcm nasdaqstockmarket "
+        "nasdaqglobalselectmarket nasdaqglobalselect nasdaqglobalmarket nasdaqcapitalmarket"
     ),
     nyse="n xnys newyorkstockexchange",
     american="a xase nyseamerican nysemkt amex",
@@ -25,6 +25,12 @@ _LISTING = choice(
     cboe="z bats batsz bzx cboebzx cboebzxexchange",
     iex="v iexg investorsexchange",
     texas="m xchi nysetexas nysechicago",
+)
+_TIER = choice(
+    *("global-select", "global", "capital"),
+    **{"global-select": "q xngs nasdaqgs nasdaqglobalselect nasdaqglobalselectmarket globalselectmarket"},
+    **{"global": "g xnms nasdaqgm nasdaqglobalmarket globalmarket"},
+    capital="s xncm nasdaqcm nasdaqcapitalmarket capitalmarket",
 )
 
 
@@ -160,6 +166,24 @@ class Symbol(Struct, frozen=True):
         'The symbol is listed on this market, which is "nasdaq", "nyse", "american", "arca", "cboe", "iex" '
         'or "texas".',
     ] = "nasdaq"
+    market_category: Annotated[
+        str,
+        _TIER,
+        'If the symbol is listed on Nasdaq, the feed puts it in this tier: "global-select", "global" or '
+        '"capital".',
+    ] = "global-select"
+    financial_status: Annotated[
+        str,
+        pattern(r"[NDEQSGHJKC]", "one of ITCH's letters N, D, E, Q, S, G, H, J, K and C", upper=True),
+        "If the symbol is listed on Nasdaq, the feed gives it this Financial Status Indicator, such as N for "
+        "normal or D for deficient.",
+    ] = "N"
+    test_issue: Annotated[
+        bool | None,
+        or_auto(FLAG),
+        'If true, the feed marks the symbol as a test issue. With "auto", it marks ZVZZT, ZWZZT, ZXZZT and '
+        "NTEST.",
+    ] = None
     luld_tier: Annotated[
         int,
         whole(0, 2),

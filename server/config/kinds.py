@@ -111,7 +111,7 @@ def or_auto(kind: Kind) -> Kind:
     """None stands for "auto"."""
     return Kind(
         f'{kind.allowed}, or "auto"',
-        lambda value: None if _text(value).strip().lower() == "auto" else kind.parse(value),
+        lambda value: None if str(value).strip().lower() == "auto" else kind.parse(value),
         lambda value: "auto" if value is None else kind.show(value),
     )
 

@@ -21,7 +21,7 @@ class ConfigFiles(NamedTuple):
 def load_config(
     files: ConfigFiles | Path | None = None,
     settings: Mapping[str, object] | Iterable[tuple[str, object]] = (),
-    notice: Callable[[str], None] = lambda text: None,
+    notice: Callable[[str], None] | None = None,
 ) -> Config:
     """The defaults, under the files, under `settings` such as {"day.speed": 0}.
 

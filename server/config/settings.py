@@ -15,7 +15,7 @@ from ...engine.model.times import HOUR, MILLISECOND, MINUTE, SECOND
 from ..defaults import CONTROL_PORT, DEFAULT_PASSWORD, LOOPBACK
 from . import kinds
 from .entries import Account, Symbol
-from .kinds import FLAG, PORT, duration, number, pattern, several, whole
+from .kinds import FLAG, PORT, duration, number, or_auto, pattern, several, whole
 
 MAX_SPEED: Final = 100_000
 MAX_SYMBOLS: Final = 65_535  # ITCH's Stock Locate has two bytes
@@ -46,7 +46,12 @@ class DaySettings(Struct, frozen=True):
         kinds.DATE,
         'This is the date of the trading day, written as YYYY-MM-DD or "today".',
     ] = None
-    early_close: Annotated[bool, FLAG, "If true, the market closes at 13:00 instead of 16:00."] = False
+    early_close: Annotated[
+        bool | None,
+        or_auto(FLAG),
+        'If true, the market closes at 13:00 instead of 16:00. With "auto", it does so if it plays a '
+        "recorded day that did.",
+    ] = None
     seed: Annotated[
         int,
         whole(0, 2**32 - 1),
@@ -206,6 +211,18 @@ class HistorySettings(Struct, frozen=True):
         "The venue plays only these symbols from the recorded days. If the list is empty, it plays those "
         "that your config lists, or else all of them.",
     ] = ()
+    without_orderbook: Annotated[
+        bool,
+        FLAG,
+        "If true, the venue plays a LOBSTER message file that has no orderbook file. Orders will then be "
+        "missing or stale, and the best prices often wrong.",
+    ] = False
+    with_gaps: Annotated[
+        bool,
+        FLAG,
+        "If true, the venue plays on past a gap or a second feed in a capture. Orders will then be missing "
+        "or stale.",
+    ] = False
 
 
 class Limits(Struct, frozen=True):
@@ -275,9 +292,11 @@ class Stated:
     files: tuple[str, ...] = field(compare=False)
     played: tuple[str, ...] = field(compare=False)
     date: datetime.date | None = field(compare=False)
+    early_close: bool | None = field(compare=False)
     symbols: dict[str, Values] = field(compare=False)
     named: frozenset[str] = field(compare=False)  # those of them that are not there only by default
     is_listed: bool = field(compare=False)  # the user has given the whole list
+    from_lists: frozenset[str] = field(compare=False)  # the sections that a CSV file has filled
 
 
 class Config(Struct, frozen=True):

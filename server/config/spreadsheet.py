@@ -1,40 +1,27 @@
 """A list of accounts or symbols, as a spreadsheet saves it: CSV with the settings' names as headers."""
 
 import csv
-import io
 import re
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
-from decimal import Decimal, InvalidOperation
 from pathlib import Path
-from typing import Final, NamedTuple
+from typing import Any, Final, NamedTuple
 
+from ...engine.model.prices import MAX_PRICE, dollars
+from ..plain_text import SPREADSHEET_ERROR
+from . import cells
+from .columns import LAST_SALES, NAME, keys_of, name_headers, plain
 from .kinds import PRICE
 from .schema import LISTINGS, settings_of
-from .text import quoted, read_text, suggest
+from .text import parse_price, quoted, read_text
 
 _DELIMITERS: Final = ",;\t|"
 _ROWS_ABOVE: Final = 20  # of titles and notes, before the header
-# The headers that a column of names may have, the likeliest first: "Name" may also be a company's.
-_NAMES: Final = {
-    "symbols": ("symbol", "ticker", "symbols", "stock", "name"),
-    "accounts": ("account", "username", "user", "login", "accounts", "name"),
-}
-_SYNONYMS: Final = {
-    "mpid": "firm",
-    "exchange": "listing",
-    "listingexchange": "listing",
-    "listingmarket": "listing",
-    "marketcategory": "listing",
-    "roundlotsize": "round_lot",
-    "previousclose": "prior_close",
-    "prevclose": "prior_close",
-    "etf": "etp",
-}
-_BLANKS: Final = ("-", "n/a")
-_FINEST: Final = Decimal("0.0001")
-_FLOAT_NOISE: Final = Decimal("1e-9")
-_EITHER_WAY: Final = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")  # thousands, or three decimals
+_TOTAL: Final = re.compile(r"(Grand [Tt]|T)otals?:?")
+_OF_THE_SCREENER: Final = {"lastsale", "netchange"}
+
+Line = tuple[int, list[str]]  # its number, and its cells
+Say = Callable[[str], None]
 
 
 class Row(NamedTuple):
@@ -43,160 +30,162 @@ class Row(NamedTuple):
     values: dict[str, object]
 
 
-def read_rows(
-    path: Path, section: str, mistakes: list[str], notice: Callable[[str], None]
-) -> Iterator[Row] | None:
-    """None if the file is of no use at all. A blank cell leaves its setting as it is."""
-    try:
-        delimiter, table = _table(read_text(path), _NAMES[section])
-    except (ValueError, csv.Error) as problem:
-        hint = "; save it as CSV" if path.suffix.lower() in (".xls", ".xlsx", ".ods", ".numbers") else ""
-        mistakes.append(f"{path}: {problem}{hint}")
-        return None
-    (line, header), *rows = table
-    if not rows:
-        mistakes.append(f"{path}: it has a header and no {section}")
-        return None
-    if len(rows) > 1 and re.fullmatch(r"(Grand [Tt]|T)otals?:?|File Creation Time:.*", rows[-1][1][0]):
-        notice(f"{path}:{rows.pop()[0]}: this row is taken for a footer, and is not read")
-    keys = _keys(header, section, f"{path}:{line}: ", mistakes, notice)
-    return _rows(path, section, keys, rows, delimiter, mistakes)
+class Sheet:
+    """A blank cell leaves its setting as it is. `skip` hears of each line that could be a row, and is not."""
 
+    def __init__(self, path: Path, section: str, mistakes: list[str], notice: Say, skip: Say) -> None:
+        self._path = path
+        self._section = section
+        self._settings = settings_of(LISTINGS[section].entry)
+        self._mistakes = mistakes
+        self._notice = notice
+        self._skip = skip
+        self._delimiter = ","
+        self._header: list[str] = []
+        self._keys: list[str] = []
 
-def _plain(header: str) -> str:
-    """ "Prior Close ($)" as "priorclose"."""
-    return re.sub(r"\(.*\)|[^a-z0-9]", "", header.lower())
+    def rows(self) -> Iterator[Row] | None:
+        """None if the file is of no use at all."""
+        try:
+            text = read_text(self._path)
+            lines = [each + "\n" for each in text.split("\n")]
+            table = list(self._table(lines, self._find_header(lines)))
+        except (ValueError, csv.Error) as problem:
+            is_workbook = self._path.suffix.lower() in (".xls", ".xlsx", ".ods", ".numbers")
+            self._mistakes.append(f"{self._path}: {problem}" + "; save it as CSV" * is_workbook)
+            return None
+        (line, self._header), *rest = table
+        place, before = f"{self._path}:{line}: ", len(self._mistakes)
+        self._keys = keys_of(self._header, self._section, lambda why: self._mistakes.append(place + why))
+        unread = [
+            quoted(title) for title, key in zip(self._header, self._keys, strict=True) if title and not key
+        ]
+        if unread and len(self._mistakes) == before:
+            are = "column {} is" if len(unread) == 1 else "columns {} are"
+            self._notice(f"{place}the {are.format(', '.join(unread))} not read")
+        rest = [each for each in rest if not self._is_remark(each, rest)]
+        if not rest:
+            self._mistakes.append(f"{self._path}: it has a header and no {self._section}")
+        return self._rows(rest) if rest else None
 
-
-def _cell(text: str) -> str:
-    """Excel keeps a value as text by writing it as ="0123"."""
-    formula = re.fullmatch(r'="(.*)"', text.strip())
-    return formula[1] if formula else text.strip()
-
-
-def _table(text: str, names: tuple[str, ...]) -> tuple[str, list[tuple[int, list[str]]]]:
-    """The delimiter, and the rows that hold anything from the header on, each with its line's number."""
-    lines = text.split("\n", _ROWS_ABOVE)
-    headers = [
-        (len([*filter(str.strip, cells)]), above, delimiter)
-        for above, line in enumerate(lines[:_ROWS_ABOVE])
-        for delimiter in _DELIMITERS
-        if (cells := next(csv.reader([line], delimiter=delimiter, skipinitialspace=True)))
-        and any(_plain(cell) in names for cell in cells)
-    ]
-    if not headers:
-        raise ValueError(f"no header was found; the first row must have a column called {names[0]}")
-    _, above, delimiter = max(headers, key=lambda header: header[0])  # a title may also say "Symbols"
-    reader = csv.reader(io.StringIO("\n".join(lines[above:])), delimiter=delimiter, skipinitialspace=True)
-    header, *rows = [(above + reader.line_num, [*map(_cell, row)]) for row in reader if "".join(row).strip()]
-    return delimiter, [
-        header,
-        *[row for row in rows if row[1] != header[1] and not row[1][0].startswith("#")],
-    ]
-
-
-def _keys(
-    header: list[str], section: str, place: str, mistakes: list[str], notice: Callable[[str], None]
-) -> list[str]:
-    """For each column: its setting, "name", or "" if it is not read."""
-    settings = settings_of(LISTINGS[section].entry)
-    known = {plain: key for plain, key in _SYNONYMS.items() if key in settings}
-    known |= {_plain(key): key for key in settings}
-    known[next(name for name in _NAMES[section] if name in map(_plain, header))] = "name"
-    keys = [known.get(_plain(title), "") for title in header]
-    for column, (title, key) in enumerate(zip(header, keys, strict=True)):
-        hint = "" if key else suggest(title.replace(" ", "_"), settings, cutoff=0.75)
-        if key and key in keys[:column]:
-            mistakes.append(
-                f"{place}the columns {quoted(header[keys.index(key)])} and {quoted(title)} are one"
+    def _find_header(self, lines: list[str]) -> int:
+        """How many lines are above it. A title may also say "Symbols"."""
+        names = name_headers(self._section)
+        headers = [
+            (len([*filter(str.strip, row)]), not found[0].endswith("s"), -above, -place)
+            for above, line in enumerate(lines[:_ROWS_ABOVE])
+            for place, delimiter in enumerate(_DELIMITERS)
+            for row in csv.reader([line], delimiter=delimiter, skipinitialspace=True)
+            if (found := [title for title in map(plain, row) if title in names])
+        ]
+        if not headers:
+            raise ValueError(
+                f"no header was found; the first row must have a column called {self._section[:-1]}"
             )
-        elif hint:
-            mistakes.append(f"{place}the column {quoted(title)} is not a setting{hint}")
-        elif title and not key:
-            notice(f"{place}the column {quoted(title)} is not read; {_advice(title, settings, keys)}")
-    return keys
+        width, _, above, place = max(headers)
+        self._delimiter = _DELIMITERS[-place]
+        for number, row in enumerate(self._reader(lines[:-above]), start=1):
+            if len([*filter(str.strip, row)]) >= width > 1:
+                self._skip(f"{self._path}:{number}: this row is above the header, and is not read")
+        return -above
 
+    def _reader(self, lines: list[str], *, strict: bool = False) -> Any:
+        return csv.reader(lines, delimiter=self._delimiter, skipinitialspace=True, strict=strict)
 
-def _advice(title: str, settings: Collection[str], read: list[str]) -> str:
-    """A header such as "Lot Size" shares a word with the setting that it may have been meant for."""
-    words = set(re.findall(r"[a-z]+", title.lower()))
-    meant = [key for key in settings if key not in read and words & set(key.split("_"))]
-    if meant:
-        return f"if it is {' or '.join(meant)}, give it that name, or else the default is used"
-    return f"the settings are {', '.join(settings)}"
+    def _table(self, lines: list[str], above: int) -> Iterator[Line]:
+        """The rows that hold anything. A cell may hold a line break, but a stray quote would swallow rows."""
+        reader, start = self._reader(lines[above:]), above
+        try:
+            for row in reader:
+                end = above + reader.line_num
+                if any("\n" in cell for cell in row):
+                    list(self._reader(lines[start:end], strict=True))
+                if "".join(row).strip():
+                    yield start + 1, [*map(cells.unwrapped, row)]
+                start = end
+        except csv.Error:
+            raise ValueError(f"line {start + 1} has a quotation mark that is not closed") from None
 
+    def _name_in(self, row: list[str]) -> str:
+        return "".join(row[self._keys.index(NAME) :][:1])
 
-def _rows(
-    path: Path,
-    section: str,
-    keys: list[str],
-    rows: list[tuple[int, list[str]]],
-    delimiter: str,
-    mistakes: list[str],
-) -> Iterator[Row]:
-    settings = settings_of(LISTINGS[section].entry)
-    prices = [key for key in keys if key in settings and settings[key].kind is PRICE]
-    cells_of = [dict(zip(keys, cells, strict=False)) for _, cells in rows]
-    mark = _decimal_mark([cells.get(key, "") for cells in cells_of for key in prices], delimiter)
-    first_lines: dict[str, int] = {}
-    for (line, cells), given in zip(rows, cells_of, strict=True):
-        place, name = f"{path}:{line}: ", given.pop("name", "")
-        given.pop("", None)
-        if any(cells[len(keys) :]):
-            why = f"a value that holds {delimiter!r} needs quotation marks"
-            mistakes.append(f"{place}it has {len(cells)} cells, and the header has {len(keys)}; {why}")
-        elif not name:
-            mistakes.append(f"{place}its {_NAMES[section][0]} is missing")
-        elif first_lines.setdefault(name.upper(), line) != line:
-            mistakes.append(f"{place}{quoted(name)} is also on line {first_lines[name.upper()]}")
-        else:
-            values: dict[str, object] = {}
-            for key, text in given.items():
-                if not text or (_amount(text).lower() in _BLANKS and not settings[key].kind.secret):
-                    continue
-                try:
-                    is_count = type(settings[key].default) is int and section == "symbols"
-                    values[key] = (
-                        _number(text, mark) if key in prices else _count(text, mark) if is_count else text
-                    )
-                except ValueError as problem:
-                    mistakes.append(f"{place}{section}.{name}.{key}: {problem}")
-            yield Row(place, name, values)
+    def _is_remark(self, line: Line, table: list[Line]) -> bool:
+        """A comment, a footer, or the header again. Only a first cell that is the name can tell alone."""
+        number, row = line
+        first, name, is_alone = row[0], self._name_in(row), not any(row[1:])
+        if row == self._header or first.startswith("File Creation Time:"):
+            return True
+        if first.startswith("#") and not SPREADSHEET_ERROR.match(first):
+            is_prose = is_alone or (first.startswith("# ") and len(row) != len(self._header))
+            if name == first and not is_prose:
+                self._skip(f"{self._path}:{number}: this row starts with #, and is not read")
+            return is_prose or name == first
+        if line is not table[-1] or len(table) == 1 or not _TOTAL.fullmatch(first):
+            return False
+        is_footer = name == first or not name[:1].isalpha()  # a company may be called Total
+        if name == first and any(re.match(r"[A-Z][a-z]", self._name_in(each)) for _, each in table[:-1]):
+            why = f"may be a footer or a name; remove it, or write it as {first.upper()}"
+            self._mistakes.append(f"{self._path}:{number}: {quoted(first)} {why}")
+        elif is_footer:
+            self._skip(f"{self._path}:{number}: this row is taken for a footer, and is not read")
+        return is_footer
 
+    def _rows(self, table: list[Line]) -> Iterator[Row]:
+        keys, names = self._keys, [self._name_in(row) for _, row in table]
+        if self._section == "symbols":
+            names = cells.on_the_wire(names, from_screener={*map(plain, self._header)} >= _OF_THE_SCREENER)
+        numbers = [
+            text for _, row in table for key, text in zip(keys, row, strict=False) if self._is_number(key)
+        ]
+        mark = cells.decimal_mark(numbers, self._delimiter)
+        first_lines: dict[str, int] = {}
+        for (line, row), name in zip(table, names, strict=True):
+            place = f"{self._path}:{line}: "
+            if any(row[len(keys) :]):
+                why = f"a value that holds {self._delimiter!r} needs quotation marks"
+                self._mistakes.append(
+                    f"{place}it has {len(row)} cells, and the header has {len(keys)}; {why}"
+                )
+            elif not name:
+                self._mistakes.append(f"{place}its {self._section[:-1]} is missing")
+            elif first_lines.setdefault(name.upper(), line) != line:
+                self._mistakes.append(f"{place}{quoted(name)} is also on line {first_lines[name.upper()]}")
+            else:
+                yield Row(place, name, self._values(row, mark, f"{place}{self._section}.{name}"))
 
-def _amount(text: str) -> str:
-    return re.sub(r"(?i)US\$|USD|[$\s\u202f']", "", text)
+    def _is_number(self, key: str) -> bool:
+        setting = self._settings.get(key)
+        return setting is not None and self._section == "symbols" and type(setting.default) is int
 
+    def _values(self, row: list[str], mark: str, place: str) -> dict[str, object]:
+        values: dict[str, object] = {}
+        for title, key, text in zip(self._header, self._keys, row, strict=False):
+            setting = self._settings.get(key)
+            if setting is None or not text or (cells.is_blank(text) and not setting.kind.secret):
+                continue
+            try:
+                if setting.kind is not PRICE:
+                    values[key] = cells.count(text, mark) if self._is_number(key) else text
+                elif plain(title) in LAST_SALES and parse_price(cells.number(text, mark)) > MAX_PRICE:
+                    self._notice(f"{place} has no prior close, as no price can be over {dollars(MAX_PRICE)}")
+                else:
+                    values[key] = cells.number(text, mark)
+            except ValueError as problem:
+                self._mistakes.append(f"{place}.{key}: {problem}")
+        return self._with_market(values)
 
-def _decimal_mark(prices: list[str], delimiter: str) -> str:
-    """Empty if the file does not tell. Semicolons are the sign of a locale that has decimal commas."""
-    amounts = [amount for amount in map(_amount, prices) if not _EITHER_WAY.fullmatch(amount)]
-    marks = {found[1] for amount in amounts if (found := re.search(r"([.,])\d+$", amount))}
-    if len(marks) == 1:
-        return marks.pop()
-    return "" if delimiter == ";" or marks else "."
+    def _with_market(self, values: dict[str, object]) -> dict[str, object]:
+        """One letter or code, in either column, can name both the listing market and its tier."""
+        listing, tier = values.get("listing"), values.get("market_category")
+        if self._fits("market_category", listing):
+            values.setdefault("market_category", listing)
+        if self._fits("listing", tier):
+            values.setdefault("listing", tier)
+            if not self._fits("market_category", tier):
+                del values["market_category"]
+        return values
 
-
-def _number(text: str, mark: str) -> str:
-    """As we write one. What is no number comes back as it is, for its setting to refuse."""
-    amount = re.sub(r"(?i)^tier", "", _amount(text))
-    if not re.fullmatch(r"(?i)[\d.,]{1,30}(e[+-]?\d\d?)?", amount, re.ASCII):
-        return text
-    if not mark and _EITHER_WAY.fullmatch(amount):
-        raise ValueError(
-            f"{quoted(text)} is ambiguous: write it with no mark for thousands, or not three decimals"
-        )
-    amount = amount.translate(str.maketrans(",.", ".,")) if mark == "," else amount
-    with suppress(InvalidOperation):
-        exact = Decimal(amount)
-        rounded = exact.quantize(_FINEST)
-        return f"{rounded if 0 < abs(exact - rounded) < _FLOAT_NOISE else exact:f}"
-    return amount
-
-
-def _count(text: str, mark: str) -> str:
-    """A cell that is formatted as a number has 1,000 for 1000, and 100.00 for 100."""
-    digits = _number(
-        text, "" if mark == "." and "." in text else mark
-    )  # 1.000 is likelier a thousand than one
-    return re.sub(r"\.0*$|,(?=\d{3}(?!\d))", "", digits)
+    def _fits(self, key: str, value: object) -> bool:
+        with suppress(ValueError):
+            return value is not None and bool(self._settings[key].kind.parse(value))
+        return False

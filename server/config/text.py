@@ -8,8 +8,8 @@ from pathlib import Path
 
 from ...engine.model.prices import DOLLAR
 from ...engine.model.times import HOUR, MILLISECOND, MINUTE, SECOND
-from ..encodings import wide_encoding
 from ..errors import UserError
+from ..plain_text import encoding_of
 
 LONGEST_DURATION = 100_000 * HOUR  # of any: a stand-in for "never" that every clock and file can still hold
 LONGEST_SETTING = 24 * HOUR
@@ -124,20 +124,8 @@ def read_text(path: Path) -> str:
 
 
 def decode_text(data: bytes) -> str:
-    """A text file as editors and spreadsheets save it, with every line ending as a line feed.
-
-    What is neither marked nor UTF-8 is read as Windows-1252. Our formats are ASCII outside their
-    comments, so a wrong guess cannot change a result.
-    """
-    encoding = wide_encoding(data)
-    try:
-        text = data.decode(encoding or "utf-8")
-    except UnicodeDecodeError as error:
-        if encoding:
-            raise ValueError(
-                f"it starts as {encoding.upper()} but is damaged at byte {error.start}"
-            ) from None
-        text = data.decode("cp1252", errors="replace")
+    """A text file as editors and spreadsheets save it, with every line ending as a line feed."""
+    text = data.decode(encoding_of(data))
     if "\0" in text:
         raise ValueError("it is not a text file")
     return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ")

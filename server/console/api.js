@@ -2,6 +2,7 @@
 
 import { $ } from "./dom.js";
 
+const OPENING = "Afterbell-Opening";
 const LONGEST_PRESS_MS = 2000;
 const REST_FACTOR = 10; // a costly question takes no more than about a tenth of the venue's time
 const LONGEST_REST_MS = 5000;
@@ -9,17 +10,24 @@ let released = Promise.resolve(), release = () => {};
 
 export class Refused extends Error {}
 export class Unreachable extends Error {}
+export class Outdated extends Error {}
+
+// `opening` is the venue's name for the day that the page shows. The venue refuses a call for any other.
+export const link = { opening: "", heardAt: performance.now() };
 
 function giveUp() {
   throw new Unreachable("The venue does not answer");
 }
 
 export async function call(method, path, body) {
-  const token = sessionStorage.getItem("token");
-  const headers = token ? { Authorization: `Bearer ${token}` } : {};
+  const token = sessionStorage.getItem("token"), opening = link.opening;
+  const headers = { ...(token && { Authorization: `Bearer ${token}` }), ...(opening && { [OPENING]: opening }) };
   const response = await fetch(`v1/${path}`, { method, headers, body: body && JSON.stringify(body) }).catch(giveUp);
   $("login").hidden = response.status !== 401;
   const answer = await response.json().catch(giveUp);
+  link.heardAt = performance.now();
+  link.opening ||= response.headers.get(OPENING) ?? "";
+  if (response.status === 412) throw new Outdated(answer.error);
   if (!response.ok) throw new Refused(answer.error);
   return answer;
 }

@@ -3,7 +3,7 @@
 export const DESK = "_DESK"; // the ticket's own account
 
 export const chosen = {
-  day: 0, // counts fresh days and reconnections, after which the venue numbers everything afresh
+  day: 0, // counts fresh days and restarts, after which the venue numbers everything afresh
   acts: 0, // counts what the user has done, whose effects should show at once
   symbol: "",
   account: DESK,
@@ -15,6 +15,7 @@ export const symbolPath = () => `symbols/${encodeURIComponent(chosen.symbol)}`;
 export const accountPath = () => `accounts/${encodeURIComponent(chosen.account)}`;
 
 export function pickAccount(name) {
-  if (name !== chosen.account) chosen.order = null;
-  Object.assign(chosen, { account: name, isAccountPicked: true });
+  const isOther = name !== chosen.account;
+  Object.assign(chosen, { account: name, isAccountPicked: true, order: isOther ? null : chosen.order });
+  if (isOther) dispatchEvent(new Event("account"));
 }

@@ -2,7 +2,7 @@
 
 import { refreshAccounts } from "./accounts.js";
 import { on } from "./actions.js";
-import { Refused, Unreachable, get } from "./api.js";
+import { Outdated, Refused, Unreachable, get, link } from "./api.js";
 import { chosen, symbolPath } from "./chosen.js";
 import { showClock } from "./clock.js";
 import { showClose } from "./close.js";
@@ -18,23 +18,33 @@ import { loadTerms } from "./ticket.js";
 import { refreshWhy } from "./why.js";
 
 const POLL_MS = 400;
-let session = "", wake = () => {};
+const SILENT_MS = 3000; // without an answer, after which the page is no longer live
+let isShown = false, wake = () => {};
 
-async function startDay(status) {
+// Nothing of the old day is left to be clicked once calls go to the new one.
+function forgetDay() {
+  chosen.order = null;
+  chosen.day += 1;
+  for (const list of [$("tape").tBodies[0], $("orders"), $("positions")]) list.replaceChildren();
+  $("why").hidden = true;
+  link.opening = "";
+}
+
+async function startDay() {
+  forgetDay();
   const { symbols } = await get("symbols");
   await loadTerms();
   showOptions($("symbol"), symbols);
   chosen.symbol = [chosen.symbol, "ZVZZT"].find((symbol) => symbols.includes(symbol)) ?? symbols[0];
-  chosen.order = null;
-  chosen.day += 1;
-  session = status.session;
+  isShown = true;
 }
 
+// Returns why the venue has stopped, if it has.
 async function refresh() {
+  if (!isShown) await startDay();
   const status = await get("status");
-  if (status.session !== session) await startDay(status);
   showClock(status);
-  if (status.failure) return; // the venue shows no more of the market
+  if (status.failure) return status.failure; // the venue shows no more of the market
   await refreshAccounts(status);
   const { symbol, account } = chosen;
   const view = await get(`${symbolPath()}?depth=${ladderDepth()}&account=${encodeURIComponent(account)}`);
@@ -49,16 +59,31 @@ async function refresh() {
   await refreshFaults(status);
 }
 
+async function round() {
+  try {
+    const failure = await refresh();
+    badge("link", failure ? "stopped" : "live", failure ? "bad" : "good");
+  } catch (error) {
+    badge("link", $("login").hidden ? "reconnecting" : "needs the token", "bad");
+    if (error instanceof Outdated) {
+      isShown = false;
+      chosen.acts += 1;
+    } else if (!(error instanceof Refused || error instanceof Unreachable)) {
+      reportError(error);
+    }
+  }
+}
+
 async function poll() {
   for (;;) {
     const acts = chosen.acts;
-    try {
-      if (!document.hidden) await refresh();
-      badge("link", "live", "good");
-    } catch (error) {
-      if (!(error instanceof Refused || error instanceof Unreachable)) reportError(error);
-      session = ""; // a venue that comes back numbers its tape and its logs afresh
-      badge("link", $("login").hidden ? "reconnecting" : "needs the token", "bad");
+    if (document.hidden) {
+      badge("link", "paused");
+    } else {
+      link.heardAt = performance.now();
+      const watch = setInterval(() => performance.now() - link.heardAt > SILENT_MS && badge("link", "not answering", "bad"), POLL_MS);
+      await round();
+      clearInterval(watch);
     }
     if (acts === chosen.acts) await new Promise((resolve) => setTimeout((wake = resolve), POLL_MS));
   }
@@ -66,4 +91,5 @@ async function poll() {
 
 on("login", "submit", (form) => sessionStorage.setItem("token", form.elements.token.value));
 addEventListener("acted", () => wake());
+document.addEventListener("visibilitychange", () => wake());
 poll();

@@ -9,6 +9,10 @@ function goTo(tab, field) {
   field.focus();
 }
 
+const ALONE_MS = 700; // a key that is nearer than this to another is part of a number or a word
+const FOR_GOOD = ["1", "2", "h"]; // these cannot be undone, so they wait to see whether one follows
+let typedAt = -Infinity, waiting = 0;
+
 const KEYS = {
   1: () => $("to-1550").click(),
   2: () => $("to-close").click(),
@@ -29,7 +33,16 @@ addEventListener("keydown", (event) => {
     offerWords(false);
     return document.activeElement.blur();
   }
-  if (event.target.matches("input, select") || event.ctrlKey || event.metaKey || event.altKey || !(event.key in KEYS)) return;
+  if (event.target.matches("input, select") || event.ctrlKey || event.metaKey || event.altKey || event.key.length > 1) return;
+  const isAlone = event.timeStamp - typedAt >= ALONE_MS && !event.repeat;
+  typedAt = event.timeStamp;
+  clearTimeout(waiting);
+  if (!isAlone || !(event.key in KEYS)) return;
   event.preventDefault();
-  KEYS[event.key]();
+  const act = () => {
+    typedAt = -Infinity;
+    KEYS[event.key]();
+  };
+  if (FOR_GOOD.includes(event.key)) waiting = setTimeout(act, ALONE_MS);
+  else act();
 });

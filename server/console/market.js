@@ -26,7 +26,10 @@ export function showMarket(view) {
   }
 }
 
-on("symbol", "change", (select) => Object.assign(chosen, { symbol: select.value, order: null }));
+on("symbol", "change", (select) => {
+  Object.assign(chosen, { symbol: select.value, order: null });
+  $("away").reset();
+});
 on("halt", "click", (button) => call("POST", `${symbolPath()}/${button.textContent.toLowerCase()}`));
 on("luld-pause", "click", () => call("POST", `${symbolPath()}/pause`));
 on("price-test", "click", () => call("POST", `${symbolPath()}/short-sale-test`, { on: !shown?.short_sale_test }));

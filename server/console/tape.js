@@ -13,13 +13,12 @@ const ROWS = 120;
 const showChart = chart($("price-chart"), $("price-readout"));
 let tape = {};
 
-async function breakTrade(print) {
-  const path = symbolPath(), day = chosen.day;
-  const trade = `${count(print.shares)} ${chosen.symbol} at ${print.price}`;
+async function breakTrade({ day, symbol, path }, print) {
+  const trade = `${count(print.shares)} ${symbol} at ${print.price}`;
   setText($("break-trade"), `${trade}, at ${clockTime(print.time_ns, 3)}, with match number ${print.match}.`);
   const fields = await confirmed("break-dialog");
   if (!fields) return;
-  if (day !== chosen.day) throw new Error("The day has changed or the link was lost meanwhile, so nothing was broken");
+  if (day !== chosen.day) throw new Error("The venue has started again or begun another day, so nothing was broken");
   await call("POST", `${path}/breaks`, { match: print.match, reason: fields.reason.value });
   return `The trade of ${trade} is broken`;
 }
@@ -27,7 +26,8 @@ async function breakTrade(print) {
 function makeRow(print) {
   const cells = [clockTime(print.time_ns, 3), count(print.shares), print.price, print.kind];
   const row = element("tr", print.kind, ...cells.map((text) => element("td", "", text)), element("td", ""));
-  if (print.match) on(row.lastChild.appendChild(button("quiet", "Break")), "click", () => breakTrade(print));
+  const { of } = tape;
+  if (print.match) on(row.lastChild.appendChild(button("quiet", "Break")), "click", () => breakTrade(of, print));
   return row;
 }
 
@@ -51,8 +51,13 @@ function show({ prints, indicators, broken }) {
 
 export async function refreshTape() {
   const subject = `${chosen.day} ${chosen.symbol}`, isNew = subject !== tape.subject;
-  if (isNew) tape = { subject, after: 0, prints: [], indicators: [], broken: new Set() };
-  const { entries, broken } = await get(`${symbolPath()}/tape?after=${tape.after}&broken=1`);
+  const of = { day: chosen.day, symbol: chosen.symbol, path: symbolPath() };
+  if (isNew) tape = { subject, of, after: 0, prints: [], indicators: [], broken: new Set() };
+  const { entries, broken } = await get(`${of.path}/tape?after=${tape.after}&broken=1`);
+  if (tape.after && entries.length && entries.at(-1).number - tape.after > entries.length) {
+    tape = {}; // the venue no longer has all that came since, and a chart with a hole in it would mislead
+    return refreshTape();
+  }
   if (!isNew && !entries.length && broken.every((match) => tape.broken.has(match))) return;
   for (const entry of entries) tape[entry.kind === "indicator" ? "indicators" : "prints"].push(entry);
   for (const kind of ["prints", "indicators"]) tape[kind] = tape[kind].slice(-KEPT[kind]);

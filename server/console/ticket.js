@@ -63,6 +63,10 @@ export function fillTicket(price, side) {
   showTab($("ticket-tab"));
   fields.price.value = price;
   if (side) fields.side.value = side;
+  if (!matchMedia("(pointer: coarse)").matches) { // a phone would bring up its keyboard
+    fields.quantity.focus({ preventScroll: true });
+    fields.quantity.select();
+  }
   showTicket();
 }
 

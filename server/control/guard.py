@@ -2,6 +2,7 @@
 
 import hmac
 import ipaddress
+from typing import Final
 
 from aiohttp import web
 from aiohttp.typedefs import Handler, Middleware
@@ -9,6 +10,9 @@ from aiohttp.typedefs import Handler, Middleware
 from ..config.settings import Network
 from ..errors import ConflictError, NotFoundError, UserError, cause_of
 from ..logs import log
+from ..running import RunningVenue
+
+_OPENING: Final = "Afterbell-Opening"
 
 
 def error(status: int, message: str) -> web.Response:
@@ -44,6 +48,22 @@ def guard(network: Network, public: set[str]) -> Middleware:
         if network.token and request.path not in public and not hmac.compare_digest(given, bearer):
             return error(401, "this venue needs its control token, as 'Authorization: Bearer TOKEN'")
         return await handler(request)
+
+    return check
+
+
+def same_opening(venue: RunningVenue) -> Middleware:
+    """Match numbers and ids start again. A caller that names the day that it saw cannot act on another."""
+
+    @web.middleware
+    async def check(request: web.Request, handler: Handler) -> web.StreamResponse:
+        opening = venue.opening
+        if request.headers.get(_OPENING, opening) == opening:
+            response = await handler(request)
+        else:
+            response = error(412, "the venue has started again or begun another day, so nothing was done")
+        response.headers[_OPENING] = venue.opening
+        return response
 
     return check
 

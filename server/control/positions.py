@@ -86,9 +86,9 @@ def _count(positions: dict[str, Position], fill: Fill, broken: Container[int]) -
 
 
 def house_positions(port: HousePort, broken: set[int]) -> dict[str, Position] | None:
-    if port.fills is None:
+    if not port.has_all_fills:
         return None
     positions: dict[str, Position] = {}
     for fill in port.fills:
-        _count(positions, fill, broken)
+        _count(positions, fill[:5], broken)
     return positions

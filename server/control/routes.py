@@ -18,7 +18,7 @@ from . import bodies, views
 from .account_routes import AccountRoutes
 from .bodies import as_json, read_body
 from .faults import FaultRoutes
-from .guard import errors_as_json, guard, is_loopback
+from .guard import errors_as_json, guard, is_loopback, same_opening
 from .queries import count_in, flag_in, present_day
 from .wording import order_terms_view
 
@@ -56,7 +56,7 @@ class ControlApi:
         config = self._venue.day.config
         files = [file for file in _CONSOLE.iterdir() if file.suffix in _CONSOLE_KINDS]
         pages = {"/" + file.name.removesuffix("index.html"): file for file in files}
-        checks = [guard(config.network, {"/health", *pages}), errors_as_json]
+        checks = [guard(config.network, {"/health", *pages}), same_opening(self._venue), errors_as_json]
         app = web.Application(middlewares=checks, client_max_size=config.limits.request_bytes)
         accounts, faults = AccountRoutes(self._venue), FaultRoutes(self._gateway, self._publisher)
         handlers: dict[str, Any] = {

@@ -14,7 +14,6 @@ from ..streams import Stream
 from .tape import Tape
 
 _CROSS_TYPES: Final = {Cross.OPENING: "O", Cross.CLOSING: "C", Cross.HALT: "H", Cross.ETC: "A"}
-_TEST_SYMBOLS: Final = ("ZVZZT", "ZXZZT", "ZWZZT", "NTEST")
 _MARKS: Final = {
     Origin.REPLENISHED: itch.MARK_REPLENISHED,
     Origin.REPLENISHED_REPRICED: itch.MARK_REPLENISHED_REPRICED,
@@ -27,6 +26,9 @@ class ItchFeed(Feed):
         self._day = day
         self._marks = marks
         self._tapes: dict[int, Tape] = {}
+
+    def forget_tapes(self) -> None:
+        self._tapes.clear()
 
     def tape_of(self, security: Security) -> Tape:
         tape = self._tapes.get(security.locate)
@@ -159,13 +161,13 @@ class ItchFeed(Feed):
                 0,
                 self._day.now,
                 security.symbol,
-                market_category=itch.MARKET_CATEGORIES[security.listing],
-                financial_status="N" if nasdaq else "",
+                market_category=security.market_category,
+                financial_status=security.financial_status if nasdaq else "",
                 round_lot_size=security.round_lot,
                 round_lots_only="N",
                 issue_classification="Q" if etp else "C",  # as Nasdaq lists an unleveraged index fund
                 issue_sub_type="I" if etp else "Z",
-                authenticity="T" if security.symbol in _TEST_SYMBOLS else "P",
+                authenticity="T" if security.is_test else "P",
                 short_sale_threshold="N",
                 ipo_flag="N" if nasdaq else "",
                 luld_tier=str(security.luld_tier or ""),

@@ -124,8 +124,8 @@ class FixConnection(Connection):
         has_secrets = _may_hold_secrets(b"".join(messages))
         for message in messages:
             kind = kind_of(message)
-            if kind == b"0" and b"\x01112=" not in message:
-                self.heartbeats += 1
+            if kind == b"0":
+                self.heartbeats += not port.answers_test(codec.parse(message).get(tags.TEST_REQ_ID, ""))
             elif kind == b"2":
                 self.pump_soon()  # so that the resend leaves ahead of what this batch causes
         self.venue.submit(

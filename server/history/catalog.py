@@ -39,9 +39,12 @@ class Recording(NamedTuple):
     orderbook: File | None = None
     lacks_levels: bool = False
 
-    def source(self, symbols: list[str]) -> Source:
+    def source(self, symbols: list[str], *, with_gaps: bool, without_orderbook: bool) -> Source:
+        """Raises `UserError`."""
         if self.is_itch:
-            return ItchSource(self.file, set(symbols))
+            return ItchSource(self.file, set(symbols), with_gaps=with_gaps)
+        if self.lacks_levels and not without_orderbook:
+            raise lobster.refuse_lone(self.file, "To play it even so, set history.without_orderbook")
         return LobsterSource(self.file, self.orderbook, symbols[0])
 
     def holds(self, symbol: str) -> bool:

@@ -51,11 +51,14 @@ class _Open:
 
 
 class ItchSource(Source):
-    def __init__(self, file: File, symbols: set[str] | None, port: int = 0) -> None:
-        """None chooses every symbol."""
+    def __init__(
+        self, file: File, symbols: set[str] | None, port: int = 0, *, with_gaps: bool = True
+    ) -> None:
+        """None chooses every symbol. Unless `with_gaps`, a gap in a capture is damage."""
         super().__init__(str(file))
         self.reader = Reader(chunks(file), port)
         self._chosen = symbols
+        self._with_gaps = with_gaps
         self._symbols: dict[int, str] = {}  # the chosen ones, by locate
         self._seen: set[str] = set()
         self._orders: dict[int, _Open] = {}
@@ -74,6 +77,8 @@ class ItchSource(Source):
         try:
             for batch in self.reader.batches():
                 for remark in batch.remarks:
+                    if not self._with_gaps:
+                        raise ProtocolError(f"{remark} (history.with_gaps would play on)")
                     yield Remark(self.time, "", f"{self.name}: {remark}")
                 for place in range(len(batch.messages)):
                     self.count = self.reader.sieve.count - len(batch.messages) + place

@@ -9,6 +9,7 @@ from ...engine.model.prices import MAX_PRICE
 from ...engine.model.state import Trading
 from ...engine.model.times import SECOND
 from ..dates import MIDNIGHT
+from ..errors import UserError
 from .files import File, files_in
 from .table import Table, exact
 
@@ -72,6 +73,18 @@ def orderbook_for(file: File) -> File | None:
     return min([each for each in beside if found and name.fullmatch(each.name)], default=None)
 
 
+def refuse_lone(file: File, way_out: str) -> UserError:
+    """For a message file that has no orderbook file."""
+    head, found, tail = file.name.rpartition("message")
+    wanted = (
+        f"{head}orderbook{tail}" if found else "one whose name has 'orderbook' where its own has 'message'"
+    )
+    return UserError(
+        f"{file} needs its orderbook file beside it, {wanted}. LOBSTER leaves out what happens beyond "
+        f"a file's levels, so without that the book would be wrong. {way_out}"
+    )
+
+
 class Rows:
     """The orderbook's columns are in a file of their own, or after the message's, as `decode` prints them."""
 
@@ -101,7 +114,7 @@ class Rows:
                 f"it has {len(cells)} columns; a message has time, type, id, size, price, direction"
             )
         kind, order, size = table.whole(cells[1]), table.whole(cells[2]), table.whole(cells[3])
-        row = Row(self._time(cells[0]), kind, order, size, table.whole(cells[4]), table.whole(cells[5]))
+        row = Row(time_of(table, cells[0]), kind, order, size, table.whole(cells[4]), table.whole(cells[5]))
         if not ADD <= kind <= HALT or (kind <= HIDDEN and row.sign not in (1, -1)):
             raise table.mistake("its type must be 1 to 7, and its direction 1 or -1")
         largest = MAX_QUANTITY if kind <= EXECUTE else _LARGEST
@@ -116,16 +129,17 @@ class Rows:
             _read_levels(table, row, cells[_COLUMNS:])
         return row
 
-    def _time(self, cell: str) -> int:
-        """Some were written through a float, and have more than nine decimals."""
-        found = _SECONDS.fullmatch(cell.strip())
-        if found is None and cell.startswith(("#", "Err:")):
-            raise self.table.mistake(f"{cell[:30]!r} is a spreadsheet's error, not a time")
-        if found is None:
-            time = round((exact(cell) or -1) * SECOND)
-        else:
-            time = int(found[1]) * SECOND + (int((found[2] or "")[:10].ljust(10, "0")) + 5) // 10
-        return time if 0 <= time < MIDNIGHT else -1
+
+def time_of(table: Table, cell: str) -> int:
+    """-1 if it is none. Some were written through a float, and have more than nine decimals."""
+    found = _SECONDS.fullmatch(cell.strip())
+    if found is None and cell.startswith(("#", "Err:")):
+        raise table.mistake(f"{cell[:30]!r} is a spreadsheet's error, not a time")
+    if found is None:
+        time = round((exact(cell) or -1) * SECOND)
+    else:
+        time = int(found[1]) * SECOND + (int((found[2] or "")[:10].ljust(10, "0")) + 5) // 10
+    return time if 0 <= time < MIDNIGHT else -1
 
 
 def _without_blank_end(cells: list[str]) -> list[str]:

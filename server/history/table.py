@@ -1,21 +1,20 @@
 """The rows of a table of numbers, as programs and spreadsheets save it, read as a stream."""
 
 import codecs
+import io
 import re
 from collections.abc import Iterator
 from decimal import Decimal
+from itertools import chain
 from typing import Final
 
 from ...protocol.errors import ProtocolError
-from ..encodings import wide_encoding
 from ..errors import UserError
+from ..plain_text import SPREADSHEET_ERROR, encoding_of
 from .files import CHUNK, File, chunks
 
-# What a spreadsheet shows in place of a value: #N/A, #VALUE!, #NAME?, Err:502, or ### in a narrow column.
-_SPREADSHEET_ERROR: Final = re.compile(r"#N/A\b|#[A-Z][A-Z/0_]*[!?]|Err:\d{3}|#{3,}(?:[,;\t|]|$)")
 _ROWS_ABOVE: Final = 20  # of titles and headers
 _BLANK: Final = ' \t"\xa0\r\n'
-_UTF8_MARK: Final = codecs.BOM_UTF8.decode("latin-1")
 _NUMBER: Final = re.compile(r"[-+]?[\d.,]+(?:[eE][-+]?\d+)?")
 _EXACT: Final = re.compile(r"[-+]?\d{1,18}(\.\d{1,20}[eE][-+]?\d\d?|[.,]0{1,2})?", re.ASCII)
 
@@ -46,7 +45,7 @@ class Table:
             if self._separator and line[:1].isdigit() and '"' not in line:
                 yield line.rstrip().split(self._separator)
                 continue
-            cells = self._cells(line.lstrip("\ufeff").removeprefix(_UTF8_MARK))
+            cells = self._cells(line.lstrip("\ufeff"))
             if cells:
                 yield cells
 
@@ -56,14 +55,13 @@ class Table:
             return int(cell)
         number = exact(cell)
         if number is None or number % 1:
-            shown = cell[:30].encode("latin-1", "replace").decode(errors="replace")
-            raise self.mistake(f"{shown!r} is not a whole number with all its digits")
+            raise self.mistake(f"{cell[:30]!r} is not a whole number with all its digits")
         return int(number)
 
     def _cells(self, line: str) -> list[str]:
         """None for a blank line, a comment, or what stands above the table."""
         text = line.strip(_BLANK)
-        has_error = _SPREADSHEET_ERROR.search(text) is not None
+        has_error = SPREADSHEET_ERROR.search(text) is not None
         if not text.strip(_BLANK + ",;|\x1a") or (text.startswith(("#", "sep=")) and not has_error):
             return []
         separator = self._separator or next((mark for mark in ";\t|," if mark in text), ",")
@@ -75,21 +73,20 @@ class Table:
         return cells
 
     def _lines(self) -> Iterator[str]:
-        rest, width, following = "", 1, 0
-        decoder: codecs.IncrementalDecoder | None = None
+        rest, following, parts = "", 0, chunks(self.file)
         try:
-            for chunk in chunks(self.file):
-                if decoder is None:  # the numbers are ASCII, so any encoding of one byte will do
-                    encoding = wide_encoding(chunk)
-                    width = 4 if "32" in encoding else 2 if encoding else 1
-                    decoder = codecs.getincrementaldecoder(encoding or "latin-1")("replace")
-                text = rest + decoder.decode(chunk)
-                ending = "\n" if "\n" in text else "\r"
-                lines = text.split(ending)
-                rest = lines.pop()
+            first = next(parts, b"")
+            encoding = encoding_of(first)
+            width = len("00".encode(encoding)) - len("0".encode(encoding))
+            decoder = io.IncrementalNewlineDecoder(
+                codecs.getincrementaldecoder(encoding)("replace"), translate=False
+            )
+            for chunk in chain([first], parts, [b""]):
+                lines = io.StringIO(rest + decoder.decode(chunk, final=not chunk), newline="").readlines()
+                rest = lines.pop() if lines and not lines[-1].endswith(("\n", "\r")) else ""
                 for line in lines:
                     self._line, self._offset = self._line + 1, following
-                    following += width * (len(line) + 1)
+                    following += width * len(line)
                     yield line
                 if len(rest) > CHUNK:
                     raise ProtocolError(f"it is not a table: the line at byte {following:,} has no end")

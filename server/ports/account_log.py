@@ -86,6 +86,11 @@ class AccountLog:
         else:
             self.add(direction, message, reason)
 
+    def clear(self) -> None:
+        self.count, self._details, self._time = 0, [], -1
+        self._full.clear()
+        self._data.truncate(0)
+
     def note(self, reason: str) -> None:
         self.add(NOTE, b"", reason)
 

@@ -10,12 +10,14 @@ from ...engine.model.orders import Order
 from ...engine.model.security import Security
 from ...engine.model.state import Trading
 from ...engine.model.tasks import TaskQueue
+from ...protocol import itch
 from ..config import Config
 from ..config.text import suggest
 from ..errors import NotFoundError
 from ..logs import log
 
 NO_SYMBOL: Final = 0  # in place of a locate
+_TEST_SYMBOLS: Final = ("ZVZZT", "ZXZZT", "ZWZZT", "NTEST")
 
 
 class Directory:
@@ -33,6 +35,11 @@ class Directory:
                 listing=settings.listing,
                 luld_tier=settings.luld_tier,
                 is_etp=settings.etp,
+                market_category=itch.NASDAQ_TIERS[settings.market_category]
+                if settings.listing == "nasdaq"
+                else itch.MARKET_CATEGORIES[settings.listing],
+                financial_status=settings.financial_status,
+                is_test=symbol in _TEST_SYMBOLS if settings.test_issue is None else settings.test_issue,
             )
             engine = Engine(security, day, feed)
             self.engines.append(engine)

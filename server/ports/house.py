@@ -1,6 +1,7 @@
 """Orders from inside the venue, which have no wire: the bots', a history's, and the operator's."""
 
 import re
+from collections import deque
 from typing import Final
 
 from ...engine.engine import Engine
@@ -12,7 +13,7 @@ from ...engine.model.reasons import Cancel, Liquidity, Refusal, Reject
 from ...protocol.errors import ProtocolError
 from ...protocol.meanings import LIQUIDITY, in_words
 from ..config import Account
-from .base import Port
+from .base import BROKEN, Port
 from .context import Context
 from .listener import CORRECTED
 from .terms import Refused
@@ -23,6 +24,7 @@ HISTORY: Final = "_HISTORY"
 _NO_KEY: Final = -1 << 70  # -1 may be a key of the history's
 _FILLS_KEPT: Final = 10_000
 Fill = tuple[int, str, bool, int, int]  # the match number, the symbol, whether it buys, shares and price
+KeptFill = tuple[int, str, bool, int, int, int]  # and its order's key
 _NO_WIRE: Final = "the venue's own accounts take no messages"
 
 
@@ -32,8 +34,8 @@ class HousePort(Port):
         self.last_key = 0
         self._terms = ""
         self._is_logged = name == OPERATOR
-        # It is sent nothing to read its positions from. None if they are not all here.
-        self.fills: list[Fill] | None = [] if name == OPERATOR else None
+        self.fills: deque[KeptFill] = deque(maxlen=_FILLS_KEPT)  # it is sent nothing to read them from
+        self.has_all_fills = name == OPERATOR
 
     def place(
         self, engine: Engine, side: Side, quantity: int, limit: int, attributes: Attributes, terms: str = ""
@@ -79,10 +81,8 @@ class HousePort(Port):
 
     def report_executed(self, order: Order, shares: int, price: int, flag: Liquidity, match: int) -> None:
         if self._is_logged:
-            if self.fills is not None and len(self.fills) < _FILLS_KEPT:
-                self.fills.append((match, order.security.symbol, order.sign > 0, shares, price))
-            else:
-                self.fills = None
+            self.has_all_fills = self.has_all_fills and len(self.fills) < _FILLS_KEPT
+            self.fills.append((match, order.security.symbol, order.sign > 0, shares, price, order.key))
             self.note(
                 order, f"executed {shares} @ {dollars(price)} match={match}, {in_words(flag, LIQUIDITY)}"
             )
@@ -102,4 +102,10 @@ class HousePort(Port):
         return 0
 
     def report_broken(self, fills: list[bytes], reason: str) -> None:
-        """It has no stream, and so no fills to find."""
+        """It has no stream, and so no reports of fills."""
+
+    def note_broken(self, matches: set[int], reason: str) -> None:
+        for match, _, _, shares, price, key in self.fills:
+            if match in matches:
+                what = f"broken {shares} @ {dollars(price)} match={match}, {reason}: {BROKEN}"
+                self.log.note(f"order {key}: " * bool(key) + what)

@@ -92,7 +92,12 @@ def symbols_in(stored: dict[str, Any]) -> list[str]:
 
 def settings_of_day(head: Head) -> dict[str, Any]:
     """What makes that day's config of any other."""
-    return {"symbols": symbols_in(head.settings), **first_bots(head), **head.settings}
+    return {
+        "symbols": symbols_in(head.settings),
+        **first_bots(head),
+        **as_first_played(head),
+        **head.settings,
+    }
 
 
 def first_bots(head: Head) -> dict[str, Any]:
@@ -100,6 +105,20 @@ def first_bots(head: Head) -> dict[str, Any]:
     return (
         {"bots.model": 1} if head.settings.get("bots.enabled") and "bots.model" not in head.settings else {}
     )
+
+
+def as_first_played(head: Head) -> dict[str, Any]:
+    """Before rules 3, a history was played whatever it lacked."""
+    lacking = {"history.without_orderbook": True, "history.with_gaps": True}
+    return lacking if head.history and head.rules < 3 else {}
+
+
+def read_otherwise(head: Head, config: Config) -> tuple[str, ...]:
+    """The starts of the keys that such a day took otherwise from the same files. It keeps what it took."""
+    if head.rules >= 3:
+        return ()
+    from_history = ("symbols.", "day.early_close", *as_first_played(head)) if head.history else ()
+    return (*from_history, *[f"{section}." for section in config.stated.from_lists])
 
 
 def _is_binding(table: str, key: str) -> bool:

@@ -28,7 +28,7 @@ def capture(port: Port) -> dict[str, Any]:
         "tokens": list(port.tokens.keys),
     }
     if isinstance(port, HousePort):
-        saved |= {"last_key": port.last_key, "fills": None if port.fills is None else list(port.fills)}
+        saved |= {"last_key": port.last_key, "fills": list(port.fills), "all_fills": port.has_all_fills}
     if isinstance(port, AnyOuchPort):
         saved["told_frozen"] = sorted(port.told_frozen)
     if isinstance(port, OuchPort):
@@ -54,7 +54,8 @@ def restore(port: Port, saved: dict[str, Any]) -> None:
         port.tokens.use(token)
     if isinstance(port, HousePort):
         port.last_key, fills = saved["last_key"], saved.get("fills")
-        port.fills = None if fills is None else [tuple(fill) for fill in fills]
+        port.fills.extend([(*fill, 0)[:6] for fill in fills or []])  # before rules 3, without the order's key
+        port.has_all_fills = saved.get("all_fills", fills is not None)
     if isinstance(port, AnyOuchPort):
         port.told_frozen = set(saved["told_frozen"])
     if isinstance(port, OuchPort):

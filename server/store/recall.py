@@ -80,7 +80,10 @@ class Recall:
         return self._gist(outputs) == self._gist(record.outputs)
 
     def end(self) -> None:
+        """The logs and the tapes tell of what these rules would have done, which nobody was told."""
+        self.day.feed.forget_tapes()
         for port in self.day.ports.values():
+            port.log.clear()
             port.blotter.recorded = port.blotter.recall_original = None
 
     def _read(self, name: str, messages: list[bytes]) -> None:

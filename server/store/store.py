@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 from typing import Final, NamedTuple
 
-from ..config import Config, amend_config
+from ..config import Config
 from ..errors import UserError, shortage
 from ..forking import Forked, failure_of
 from ..history.files import checksum
@@ -16,16 +16,13 @@ from ..venue import commands
 from ..venue.day import TradingDay
 from . import names
 from . import snapshot as snapshots
+from .fitting import fitted
 from .folder import Folder
 from .journal import (
     Head,
     Journal,
     binding_settings,
-    first_bots,
     journals,
-    settings_of_day,
-    symbols_in,
-    with_later_settings,
 )
 from .ports import weight
 from .recall import Recall
@@ -33,7 +30,6 @@ from .reconcile import reconcile
 from .records import RULES, RecordReader, framed, framed_record, header
 from .replay import AnsweredOtherwise, replay
 
-_DIFFERENCES_SHOWN: Final = 10
 _LARGE: Final = 10_000  # orders, from which a snapshot would hold the market up for too long
 
 
@@ -189,7 +185,7 @@ class Store:
 
     def _replay(self, config: Config, *, wary: bool) -> tuple[RecordReader, TradingDay, float, Recall | None]:
         journal = Journal(self._folder.path)
-        day = TradingDay(_fitted(config, journal, self._folder.path), journal.start)
+        day = TradingDay(fitted(config, journal, self._folder.path), journal.start)
         try:
             _require_same_files(journal, day)
             speed, recall = replay(journal, day, wary=wary)
@@ -238,42 +234,3 @@ def _require_same_files(journal: Journal, day: TradingDay) -> None:
             f"the day stored in {journal.reader.path.parent} plays {was}, and cannot resume on {now}. "
             "Restore its history, or use another --data-dir"
         )
-
-
-def _fitted(config: Config, journal: Journal, folder: Path) -> Config:
-    """The stored day's settings, if `config` is what its venue was started with."""
-    head, start = journal.head, journal.start
-    stored = with_later_settings(head.started_with or head.settings)
-    given = binding_settings(config)
-    files = stored.pop("history.files", [])  # their checksums are compared instead
-    if first_bots(head):
-        stored.pop("bots.model")
-    differences = [
-        f"{key} was {value!r} and is {given.get(key, 'missing')!r}"
-        for key, value in stored.items()
-        if given.get(key) != value
-    ]
-    symbols = symbols_in(stored)
-    if not differences and symbols != list(config.symbols):
-        differences.append(
-            f"the symbols were {', '.join(symbols[:20])} and are {', '.join(list(config.symbols)[:20])}"
-        )
-    differences += [
-        f"account {name} is new" for name in config.accounts if f"accounts.{name}.firm" not in stored
-    ]
-    if config.day.date not in (None, start.date) and start.number == 1:
-        differences.append(f"day.date was {start.date} and is {config.day.date}")
-    if bool(files) != bool(config.history.files):
-        differences = [f"history.files was {files!r} and is {given['history.files']!r}"]
-    if differences:
-        shown = "; ".join(differences[:_DIFFERENCES_SHOWN]) + (
-            "; and more" if len(differences) > _DIFFERENCES_SHOWN else ""
-        )
-        raise UserError(
-            f"the settings do not fit the day stored in {folder}: {shown}. "
-            "Restore them, or use another --data-dir"
-        )
-    settings = settings_of_day(head) if head.started_with else first_bots(head)
-    if settings.get("history.files") == files:
-        del settings["history.files"]
-    return amend_config(config, settings) if settings else config

@@ -11,6 +11,7 @@ from ...protocol.soup.framing import PACKET_HEADER
 from ..errors import ConflictError, NotFoundError
 from ..feed import prints
 from ..ports.base import Port
+from ..ports.house import HousePort
 from .day import TradingDay
 
 
@@ -44,7 +45,9 @@ def break_trade(day: TradingDay, market: Market, match: int, reason: str) -> Non
     matches = set(closing.trades_broken_with(market, match)) - day.broken
     day.broken |= matches
     for port in day.ports.values():
-        if fills := _fills(port, matches):
+        if isinstance(port, HousePort):
+            port.note_broken(matches, reason)
+        elif fills := _fills(port, matches):
             port.report_broken(fills, reason)
     # A fill between two orders that were never displayed has no print of its own in a cross.
     for number in sorted((matches & printed.keys()) | {match}):

@@ -165,7 +165,7 @@ class TradingDay(Day):
 def _parameters(config: Config) -> Parameters:
     rules = config.rules
     return Parameters(
-        early_close=config.day.early_close,
+        early_close=bool(config.day.early_close),
         seed=config.day.seed,
         replenish_delay=rules.replenish_delay,
         route_delay=rules.route_delay,

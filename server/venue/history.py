@@ -1,5 +1,6 @@
 """Playing a recorded day as one more participant, on market time."""
 
+from collections.abc import Iterator
 from typing import Final
 
 from ...engine import recorded
@@ -9,10 +10,8 @@ from ...engine.model.events import Origin
 from ...engine.model.market import Market
 from ...engine.model.orders import Order, Side
 from ...engine.model.reasons import Cancel
-from ...engine.model.schedule import Phase
 from ...engine.model.state import Trading
 from ...engine.model.times import time_of_day
-from ...engine.sales import record_sale
 from ...protocol import itch
 from ..config import Config
 from ..feed.itch import ItchFeed
@@ -22,7 +21,8 @@ from ..history.events import Event
 from ..history.timeline import Timeline
 from ..logs import log
 from ..ports.house import HousePort
-from . import relaying, sequencer
+from . import recorded_trades, relaying, sequencer
+from .late_start import EarlierTrades
 
 _ORDER_NUMBERS: Final = 1 << 52  # a key is one of these and its file's place, and must fit a snapshot
 _MOST_FIRMS: Final = 4096
@@ -39,7 +39,11 @@ class History:
     def __init__(self, port: HousePort, feed: ItchFeed, config: Config) -> None:
         found = catalog.recordings(config.history.files, search=False)
         self.files = catalog.played(found, config.history.symbols)
-        self.sources = [each.source(symbols) for each, symbols in self.files]
+        allowed = {
+            "with_gaps": config.history.with_gaps,
+            "without_orderbook": config.history.without_orderbook,
+        }
+        self.sources = [each.source(symbols, **allowed) for each, symbols in self.files]
         self.ended: set[str] = set()  # the names of those sources
         self._port = port
         self._feed = feed
@@ -47,6 +51,8 @@ class History:
         self._orders = port.blotter.orders
         self._engines = port.directory.by_symbol
         self._places = {symbol: place for place, (_, symbols) in enumerate(self.files) for symbol in symbols}
+        for symbol in self._places:
+            self._engines[symbol].market.plays_history = True
         self._timeline = Timeline(self.sources, port.day.schedule)
         self._next: Event | None = None
         self._attributes: dict[str, Attributes] = {}  # by firm
@@ -54,12 +60,11 @@ class History:
 
     def start(self) -> None:
         """For a new day. What came before its start leaves its open orders and its state, and no print."""
-        backlog = Backlog(self._day.schedule)
-        self._pass(self._day.now, backlog)
-        for symbol, price in [*backlog.first_sales.items(), *backlog.last_sales.items()]:
-            record_sale(self._engines[symbol].market, price, 1)
-        for symbol, price in backlog.closes.items():
-            self._engines[symbol].market.crosses.official_close = price
+        backlog, trades = Backlog(self._day.schedule), EarlierTrades(self._engines)
+        for event in self._pass(self._day.now):
+            backlog.note(event)
+            trades.note(event)
+        trades.hand_over()
         for symbol, kept in backlog.indicators:
             relaying.hold_late_orders(self._engines[symbol].market, kept)
         for event in backlog.remainder(self._day.now):
@@ -67,7 +72,18 @@ class History:
 
     def resume(self) -> None:
         """For a day that is restored, in which all up to the present instant has been played."""
-        self._pass(self._day.now + 1, None)
+        for event in self._pass(self._day.now + 1):
+            for each in event.before if isinstance(event, events.Crossed) else [event]:
+                self._note_halt(each)
+
+    def damage(self) -> str:
+        """Why a file that has ended did so too soon; empty if none has."""
+        return next((each.problem for each in self.sources if each.problem and each.name in self.ended), "")
+
+    def inherit_damage(self, yesterday: "History") -> None:
+        """A jump into the next day, which plays the same files, must not hide it."""
+        for source, earlier in zip(self.sources, yesterday.sources, strict=True):
+            source.problem = source.problem or earlier.problem
 
     def close(self) -> None:
         """Dropping the readers closes their files."""
@@ -75,17 +91,15 @@ class History:
         for source in self.sources:
             source.close()
 
-    def _pass(self, until: int, backlog: Backlog | None) -> None:
+    def _pass(self, until: int) -> Iterator[Event]:
+        """The events before that time, which are not played."""
         self._relay_indicators()
         event = self._timeline.next()
         while event is not None and event.time < until:
             if isinstance(event, events.Ended):
                 self._end(event)
-            elif backlog is not None:
-                backlog.note(event)
             else:
-                for each in event.before if isinstance(event, events.Crossed) else [event]:
-                    self._note_halt(each)
+                yield event
             event = self._timeline.next()
         self._wait_for(event)
 
@@ -171,7 +185,7 @@ class History:
         elif isinstance(event, events.Executed):
             self._execute(market, event)
         elif isinstance(event, events.Printed | events.Unplaced):
-            _print(market, event)
+            recorded_trades.print_trade(market, event)
         elif isinstance(event, events.Action):
             if not self._is_overruled(market):
                 recorded.change_trading(market, event.trading, event.reason)
@@ -181,7 +195,7 @@ class History:
         elif isinstance(event, events.Relayed):
             relaying.relay(market, self._feed, event.message)
         elif isinstance(event, events.Crossed) and not self._is_overruled(market):
-            recorded.print_cross(market, _named(event.cross), event.shares, event.price)
+            recorded_trades.print_cross(market, event)
 
     def _key(self, event: events.Change) -> int:
         order = event.order
@@ -235,43 +249,11 @@ class History:
         market, schedule, now = engine.market, self._day.schedule, self._day.now
         for earlier in event.before:  # with no settling, which would hold the cross too soon
             self._apply(market, earlier)
-        cross = _named(event.cross)
-        if cross is Cross.HALT:
-            is_in_its_halt = not market.is_trading() and not self._is_overruled(market)
-            is_held = is_in_its_halt and market.security.is_nasdaq_listed
-        elif cross is Cross.OPENING:
-            is_held = now == schedule.open and market.phase is Phase.PRE_MARKET
-        else:
-            is_held = now == schedule.close and market.phase is Phase.MARKET_HOURS
-        if is_held and cross is Cross.HALT:
-            recorded.reopen(market, event.shares, event.price)
-            return
-        if is_held:
-            with recorded.crossing(market, cross, event.shares, event.price):
-                engine.settle()
+        if recorded_trades.hold_cross(engine, event, may_reopen=not self._is_overruled(market)):
             return
         self._apply(market, event)
-        if cross is Cross.CLOSING and now != schedule.close:
+        if event.cross is Cross.CLOSING and now != schedule.close:
             self._port.context.warnings.warn(
                 f"{event.symbol}'s recorded close is at {time_of_day(now)} and the venue's at "
                 f"{time_of_day(schedule.close)}, so it is only printed; see day.early_close"
             )
-
-
-def _named(cross: Cross) -> Cross:
-    """One of LOBSTER's that is at no bell."""
-    return Cross.HALT if cross is Cross.NONE else cross
-
-
-def _print(market: Market, event: events.Printed | events.Unplaced) -> None:
-    """Nothing prints while an operator has the symbol halted."""
-    if not (event.shares and market.is_trading()):
-        return
-    if isinstance(event, events.Unplaced):
-        price = event.price or market.data.last_sale or market.side(1).quote(1) or market.side(-1).quote(1)
-        if price:
-            recorded.print_trade(market, event.shares, price)
-    elif event.in_etc and market.etc.running:
-        recorded.execute_in_etc(market, event.shares)
-    else:
-        recorded.execute_hidden(market, event.sign, event.shares, event.price)

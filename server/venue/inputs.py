@@ -34,9 +34,10 @@ def _keep_session(day: TradingDay, command: commands.SessionEvent) -> None:
         port.session.log_out(command.detail)
     elif isinstance(port, FixSessionPort) and command.event == "resend-request":
         port.session.ask_again(command.detail)
+    elif isinstance(port, FixSessionPort) and command.event == "heartbeat":
+        port.send_fix("0", "")
     elif isinstance(port, FixSessionPort):
-        beat = command.event == "heartbeat"
-        port.send_fix("0" if beat else "1", "" if beat else f"112={port.session.next_out}\x01")
+        port.send_test_request(str(port.session.next_out))
 
 
 def _connect(day: TradingDay, name: str, protocol: str) -> None:

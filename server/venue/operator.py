@@ -229,7 +229,7 @@ def _send_fix(port: Port, message: str) -> None:
         raise ConflictError(f"{port.name} is not logged on by FIX")
     why = "an operator asked for it"
     if message == "test-request":
-        port.send_fix("1", f"112=TEST-{port.session.next_out}\x01", why)
+        port.send_test_request(f"TEST-{port.session.next_out}", why)
     elif message == "resend-request":
         port.send_fix("2", f"7=1\x0116={port.session.no_end()}\x01", why)
     else:

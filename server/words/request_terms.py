@@ -62,7 +62,11 @@ def read_order(protocol: str, message: Message) -> Order:
     """Raises `Inexpressible`. What does not bear on how it trades, such as its capacity, is left out."""
     try:
         terms, cross = _READERS[protocol](message)
-        return Order(**_with_cross(terms, cross))
+        # RASH and FIX ignore the opening flag once the open is past, and have a time in force for On Open.
+        is_flagged_ioc = protocol in ("rash", "fix") and (cross, terms["time_in_force"]) == ("O", "ioc")
+        return Order(
+            **_with_cross(terms, "N") | {"cross": "opening"} if is_flagged_ioc else _with_cross(terms, cross)
+        )
     except codec.Invalid:
         raise Inexpressible("a number or a time in it cannot be read") from None
     except (KeyError, ValueError) as problem:
@@ -72,7 +76,7 @@ def read_order(protocol: str, message: Message) -> Order:
 def as_replaced(protocol: str, entered: Message, replace: Message) -> Message:
     """The message that would enter the replacement, which keeps what it leaves out."""
     if protocol == "flite":
-        if replace["ord_type"] != "2":
+        if replace.get("ord_type") != "2":
             replace = {"price": "0"} | replace
         asks_trade_now = "B" in entered.get("exec_inst", "") + replace.get("exec_inst", "")
         iso = replace.get("exec_inst", "").replace("B", "")
@@ -81,11 +85,24 @@ def as_replaced(protocol: str, entered: Message, replace: Message) -> Message:
         return entered | replace | {"exec_inst": iso + " B" * asks_trade_now}
     if protocol != "fix":
         options = entered.get("options", {}) | replace.get("options", {})
-        return entered | replace | {"options": options, "side": options.get("side", entered["side"])}
+        waited = (entered["cross_type"], entered["time_in_force"]) == ("O", codes.MARKET_HOURS_SECONDS)
+        # On OUCH 4.2 the opening flag is part of that time in force, and goes with it.
+        unflagged = (
+            {"cross_type": "N"} if waited and replace["time_in_force"] != entered["time_in_force"] else {}
+        )
+        return (
+            entered | replace | unflagged | {"options": options, "side": options.get("side", entered["side"])}
+        )
     old, new = entered.get("exec_inst", "").split(), replace.get("exec_inst", "").split()
     new += [code for group in ("NMPRQ", "Bb") if not set(new) & set(group) for code in old if code in group]
     changes = {name: replace[name] for name in ("order_qty", "max_floor", *_DISPLAY_TAGS) if name in replace}
     return entered | changes | {"price": replace.get("price", "0"), "exec_inst": " ".join(new)}
+
+
+def declines_trade_now(message: Message) -> bool:
+    """As against saying nothing, which leaves it to the account."""
+    said = (message.get("options") or message).get("trade_now")
+    return said == "N" or "b" in message.get("exec_inst", "").split()
 
 
 def _may_keep_place(entered: Message, replace: Message) -> bool:

@@ -224,6 +224,7 @@ class RandomDay:
                 commands.CancelOrder(trader.account, name or "1", draw.choice([0, 100])),
                 commands.CorrectOrder(trader.account, name or "1", price=str(bid)),
                 commands.PlaceOrder(symbol, draw.choice(["buy", "sell"]), self.size(), str(bid), "extended"),
+                commands.RejectNext(trader.account, draw.choice(["halted", "", ""])),
                 commands.SetLatency(trader.account, draw.choice(self.latencies)),
             ]
         )

@@ -5,32 +5,24 @@ from functools import partial
 from typing import Final
 
 import msgspec
+from msgspec import structs
 
 from ....protocol.codes import FIX_PROTOCOLS
-from ....server.words.money import optional, to_units
+from ....server.errors import Inexpressible
+from ....server.words import request_terms
 from ....server.words.order import CHOICES, Order
 from ....server.words.order_text import read_order, read_replacement
 from ....server.words.words import Words
 from ...control import Json
-from ...display import reply_line
 from ...orders import events
 from ...orders.client import SOUP_DIALECTS
 from ..candidate import Candidate, Sent
 from ..failure import Failure, Unplayable
 from ..play import Play
 from ..script import Action, Script
+from ..terms_asked import differences
 from . import bookkeeping, orders, session
 from .waiting import Check, hear_out, instruct, label, told, until
-
-_CROSSES: Final = {
-    "N": "none",
-    "O": "opening",
-    "C": "closing",
-    "H": "halt",
-    "A": "etc",
-    "E": "none",
-    "S": "none",
-}
 
 
 def tell(words: Words, script: Script) -> Action:
@@ -76,58 +68,6 @@ def _describe(order: Order) -> str:
         if name not in ("side", "quantity", "symbol", "price")
     ]
     return " ".join([f"{order.side} {order.quantity} {order.symbol} @ {order.price or 'market'}", *terms])
-
-
-def _differences(
-    order: Order, event: events.Accepted, terms: Json, protocol: str, *, trade_now: bool
-) -> list[str]:
-    """Between the order that was asked for and the one that the venue understood.
-
-    `trade_now` is whether its account gives Trade Now to orders that do not say.
-    """
-    cross = _CROSSES[order.cross_type()]
-    if protocol in ("ouch42", "rash") and cross == "opening" and order.time_in_force == "day":
-        # There the flag is what makes a Market Hours order of it.
-        cross = cross if terms.get("live_on_entry") else terms.get("cross", "none")
-    lasting = {"on-open": "ioc", "on-close": "ioc", "etc": "extended", "gtmc": "day"}.get(
-        order.time_in_force, order.time_in_force
-    )
-    given = terms.get("time_in_force", "day")
-    if order.time_in_force == "on-close" and given == "day":  # with the closing flag, that is a LOC too
-        lasting = given
-    pairs = {
-        "side": (order.side, event.side),
-        "quantity": (order.quantity, event.quantity),
-        "symbol": (order.symbol, event.symbol),
-        "time in force": ("timed" if order.expire else lasting, given),
-        "cross": (cross, terms.get("cross", "none")),
-        "reserve": (order.reserve, terms.get("display_size", 0)),
-        "minimum": (order.minimum, terms.get("minimum", 0)),
-        "peg": (
-            "market" if order.is_market_order() else order.peg.removesuffix("-fixed") or "none",
-            terms.get("peg", "none"),
-        ),
-        "route": (order.route.replace("INET", "") or "none", terms.get("route", "none")),
-        "discretionary price": (
-            optional(to_units(order.discretion or 0)),
-            optional(terms.get("discretion", 0)),
-        ),
-        "discretion peg": (order.discretion_peg or "none", terms.get("discretion_peg", "none")),
-        "M-ELO": (order.melo or "none", terms.get("melo", "none")),
-        **{
-            flag: (getattr(order, flag), terms.get(flag, False))
-            for flag in ("trade_now", "post_only", "iso", "imbalance_only", "supplemental")
-        },
-    }
-    if trade_now and not order.trade_now:
-        del pairs["trade_now"]
-    if not (order.peg or order.melo or cross == "etc"):  # the venue chooses these for such orders
-        pairs["display"] = (order.shown_as(), terms.get("display", "anonymous"))
-        is_told = not (order.post_only or (protocol == "fix" and order.has_range()))
-        pairs["price"] = (order.price, event.price) if is_told else (None, None)
-    return [
-        f"its {name} is {actual}, not {asked}" for name, (asked, actual) in pairs.items() if asked != actual
-    ]
 
 
 async def _request(
@@ -189,13 +129,29 @@ def _track(play: Play, client: Candidate, name: str, order_id: str, order: Order
         play.record(client.account, event)
 
 
-def _judge_terms(play: Play, client: Candidate, order: Order, event: events.Event, entry: Json) -> None:
-    config = play.preamble.config
-    trade_now = config is not None and config.accounts[client.account].trade_now
-    if isinstance(event, events.Accepted):
-        wrong = _differences(order, event, entry["terms"], play.protocol, trade_now=trade_now)
-        if wrong:
-            raise Failure(f"an order: {_describe(order)}", wrong, [event.id])
+def _judge_terms(play: Play, client: Candidate, wanted: str, order: Order, order_id: str) -> None:
+    config, account, protocol = play.preamble.config, client.account, play.protocol
+    assert config is not None, "an examiner starts its own venue"
+    try:
+        message = client.terms_of(order_id)
+        asked = orders.fitted(order, protocol == "fix", play.status)
+        if order.expire and protocol == "fix":  # the client cannot know the market's time
+            asked = structs.replace(
+                asked, expire_at=request_terms.read_order(protocol, message).expire_at or asked.expire_at
+            )
+        wrong = differences(
+            asked,
+            message,
+            protocol,
+            config.accounts[account],
+            firm=config.firm_of(account),
+            before_open=play.status["phase"] == "pre-market",
+        )
+    except Inexpressible as why:
+        is_rejected = isinstance(client.answers.get(order_id, (None,))[0], events.Rejected)
+        wrong = [] if is_rejected else [f"its terms are no order's: {why}"]  # a reject says why itself
+    if wrong:
+        raise Failure(wanted, wrong, [order_id])
 
 
 def _order(words: Words, script: Script, *, in_flight: bool) -> Check:
@@ -214,7 +170,8 @@ def _order(words: Words, script: Script, *, in_flight: bool) -> Check:
         sent = await _request(play, client, wanted, "enter", in_flight=in_flight)
         _track(play, client, name, sent.request.id, order)
         if not (in_flight or sent.is_lost):
-            _judge_terms(play, client, order, *await _answer(play, client, wanted, sent))
+            await _answer(play, client, wanted, sent)
+        _judge_terms(play, client, wanted, order, sent.request.id)
 
     return check
 
@@ -235,13 +192,16 @@ def _replace(words: Words, script: Script, *, in_flight: bool) -> Check:
         if sent.request.quantity != order.quantity:
             why = f"its quantity is {sent.request.quantity:,}; that of a replace counts the earlier fills too"
             raise Failure(wanted, why, [previous])
-        if in_flight or sent.is_lost:
-            return
-        if client.ended.get(previous) == "cancelled" and sent.request.id not in client.answers:
+        is_answered = not (in_flight or sent.is_lost)
+        if (
+            is_answered
+            and client.ended.get(previous) == "cancelled"
+            and sent.request.id not in client.answers
+        ):
             raise Failure(wanted, "the replace is not valid, so the venue cancelled the order", [previous])
-        event, _ = await _answer(play, client, wanted, sent)
-        if isinstance(event, events.Replaced) and event.price not in (order.price, order.discretion):
-            raise Failure(wanted, reply_line(event, play.protocol), [previous])
+        if is_answered:
+            await _answer(play, client, wanted, sent)
+        _judge_terms(play, client, wanted, order, sent.request.id)
 
     return check
 
@@ -293,7 +253,8 @@ def _resend(words: Words, script: Script) -> Check:
             return client.answers.get(tracked.id)
 
         instead = partial(str, f"it was not sent again within {play.options.wait:g} s")
-        _judge_terms(play, client, tracked.order, *await until(play, client, wanted, found, instead=instead))
+        await until(play, client, wanted, found, instead=instead)
+        _judge_terms(play, client, f"an order: {_describe(tracked.order)}", tracked.order, tracked.id)
 
     return check
 

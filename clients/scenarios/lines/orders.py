@@ -1,13 +1,18 @@
 """Lines in which an account trades."""
 
 import datetime
+from contextlib import suppress
 from typing import Final, cast
+from urllib.parse import unquote
 
 from msgspec import structs
 
 from ....engine.model.times import MILLISECOND
 from ....server.dates import midnight_ms
+from ....server.errors import Inexpressible
+from ....server.ports.decoding import describe
 from ....server.ports.house import OPERATOR
+from ....server.words import request_terms
 from ....server.words.order import CHOICES, EPOCH, Order, Side
 from ....server.words.order_text import read_order, read_replacement
 from ....server.words.words import Words
@@ -15,6 +20,8 @@ from ...control import Json
 from ...orders.client import DIALECTS
 from ...orders.dialect import Dialect
 from ...orders.fix import Fix
+from ...orders.requests import read_request
+from ...orders.verbatim import Verbatim
 from ..play import Play
 from ..script import Action, Named, Script
 
@@ -62,6 +69,8 @@ def by_account(words: Words, script: Script) -> Action | None:
         return None
     if words.accept("cancel-all"):
         return _cancel_all(words.symbol() if words else "", account, script)
+    if words.accept("send"):
+        return _send(words, script, account)
     order = read_order(words)
     name = name_it(words, script, account, order)
     need_order(script, account, order)
@@ -82,6 +91,45 @@ def _cancel_all(symbol: str, account: str, script: Script) -> Action:
 
     async def act(play: Play) -> None:
         (await play.client(account)).cancel_all(symbol, firm)
+
+    return act
+
+
+def _send(words: Words, script: Script, account: str) -> Action:
+    """As in `ReplaceOrder quantity=200 price=100100 of first as second`."""
+    protocol = script.preamble.protocols.get(account)
+    if protocol is None:
+        raise ValueError(f"fields belong to one protocol; name it first, as in `{account} via ouch`")
+    request = Verbatim(words.word("a type of message"), {})
+    while "=" in words.peek():
+        field, _, value = words.word("").partition("=")
+        request.fields[field] = unquote(value, "latin-1")
+    target, previous = _own(words, script) if words.accept("of") else ("", None)
+    message = describe(protocol, request.encode(protocol, "2", "1"), outbound=False)
+    read = read_request(message)
+    if read is None:
+        raise ValueError(f"{request.kind} is no request about orders")
+    if bool(target) != (read.kind in ("replace", "cancel", "modify")) or (
+        previous and previous.account != account
+    ):
+        raise ValueError(f"`of NAME` is for a request that changes one of {account}'s orders, which needs it")
+    order, name = None, ""
+    if read.kind in ("enter", "replace"):
+        order = previous.order if previous else Order("buy", 0, read.symbol)
+        with suppress(Inexpressible):  # so that later lines in words can change it, if it has words
+            order = (
+                structs.replace(request_terms.read_order(protocol, message), expire_at=None)
+                if not previous
+                else order
+            )
+        name = name_it(words, script, account, order, default=target)
+    script.preamble.traders[account] = None
+    script.pivot = script.pivot if script.mirrored else 0
+
+    async def act(play: Play) -> None:
+        sent = (await play.client(account)).send(request, target and play.tracked(target).id, order)
+        if order is not None:
+            play.track(name, account, sent, order)
 
     return act
 
@@ -128,9 +176,9 @@ def replace(words: Words, script: Script) -> Action:
         previous = play.tracked(name)
         end = previous.order.expire_at
         sent = structs.replace(order, expire=0, expire_at=end) if end else order
-        play.track(
-            new_name, named.account, (await play.client(named.account)).replace(previous.id, sent), sent
-        )
+        client = await play.client(named.account)
+        sent = structs.replace(sent, side=client.side_of(previous.id) or sent.side)
+        play.track(new_name, named.account, client.replace(previous.id, sent), sent)
 
     return act
 

@@ -14,6 +14,7 @@ from ..context import Context
 OUR_ID: Final = "INET"
 LOST: Final = b"K"  # in place of a packet's type: the message takes a number and is not sent
 ENVELOPE: Final = frozenset({"8", "9", "35", "34", "49", "52", "56", "122", "10"})
+_TESTS_KEPT: Final = 16
 _SAME_CLOCK_MS: Final = 2_000  # a smaller difference is put down to the Logon's way here, and to rounding
 
 
@@ -67,6 +68,7 @@ class FixSessionPort(Port):
         self.resends: list[tuple[int, int]] = []
         self.interval = 0  # HeartBtInt
         self.skew_ms = 0  # how far the client's clock is behind ours
+        self._tests: list[str] = []  # the TestReqIDs that have had no answer
         self._detail: Any = ""
         self._losing = False  # the next message
 
@@ -162,6 +164,17 @@ class FixSessionPort(Port):
     def send_fix(self, kind: str, body: str, detail: Any = "") -> None:
         self._detail = detail
         self.session.send(kind, body)
+
+    def send_test_request(self, test_id: str, detail: str = "") -> None:
+        self._tests = [*self._tests[-_TESTS_KEPT:], test_id]
+        self.send_fix("1", f"112={test_id}\x01", detail)
+
+    def answers_test(self, test_id: str) -> bool:
+        """As against a heartbeat of the client's own, in which some engines put a TestReqID too."""
+        is_awaited = test_id in self._tests
+        if is_awaited:
+            self._tests.remove(test_id)
+        return is_awaited
 
     def skip_number(self) -> None:
         self._losing = True

@@ -1,0 +1,19 @@
+"""What all the text files that people save have in common."""
+
+import re
+from typing import Final
+
+# What a spreadsheet shows in place of a value: #N/A, #VALUE!, #NAME?, Err:502, or ### in a narrow column.
+SPREADSHEET_ERROR: Final = re.compile(r"#N/A\b|#[A-Z][A-Z/0_]*[!?]|Err:\d{3}|#{3,}(?:[,;\t|]|$)")
+# What editors and spreadsheets write. Our formats are ASCII outside names and comments, so any other code
+# page reads as well under one of these.
+_ENCODINGS: Final = ["utf_8", "utf_16", "utf_32", "utf_16_le", "utf_16_be", "cp1252", "latin_1"]
+_ANY_MESS: Final = 100.0  # the library takes much punctuation for a sign that it is no text
+
+
+def encoding_of(data: bytes) -> str:
+    from charset_normalizer import from_bytes
+
+    found = from_bytes(data, cp_isolation=_ENCODINGS, threshold=_ANY_MESS).best()
+    assert found is not None, "any bytes are Latin-1"
+    return found.encoding
