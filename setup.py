@@ -80,6 +80,8 @@ HOT = (
     "server/venue/habits.py",
     "server/venue/history.py",
     "server/venue/inputs.py",
+    "server/venue/late_start.py",
+    "server/venue/recorded_trades.py",
     "server/venue/sequencer.py",
 )
 GROUP = "afterbell.engine.hot"

@@ -49,7 +49,7 @@ ROUTE_SOURCE = "".join(file.read_text() for file in (ROOT / "server" / "control"
 EVENTS = sections_of("events.md")
 PYTHON = sections_of("python.md")
 # These are for the commands and the scenario runner, and later releases need not keep them.
-NOT_PUBLIC = {"is_level_with", "is_behind", "backlog"}
+NOT_PUBLIC = {"is_level_with", "send_verbatim", "side_of", "is_behind", "backlog"}
 
 
 def test_every_route_is_listed():

@@ -178,7 +178,7 @@ class OrderClient:
         request = self._new_id()
         self._send(self._dialect.cancel_all(request, symbol, firm), request)
 
-    def send(self, request: Verbatim, target: str = "", order: Order | None = None) -> str:
+    def send_verbatim(self, request: Verbatim, target: str = "", order: Order | None = None) -> str:
         """A request field by field, for the order `target`. With `order`, it makes one. Returns its id."""
         name = self._new_id()
         self._send(request.encode(self.protocol, name, target), name)

@@ -55,13 +55,13 @@ def number(text: str, mark: str) -> str:
 
 def count(text: str, mark: str) -> str:
     """A cell that is formatted as a number has 1,000 for 1000, and 100.00 for 100."""
-    has_own_mark = mark != "" and mark in text  # 1.000 is likelier a thousand than one
-    return re.sub(r"\.0*$|,(?=\d{3}(?!\d))", "", number(text, "" if has_own_mark else mark))
+    is_doubtful = mark in text and _EITHER_WAY.fullmatch(text)  # 1.000 is likelier a thousand than one
+    return re.sub(r"\.0*$|,(?=\d{3}(?!\d))", "", number(text, "" if is_doubtful else mark))
 
 
 def on_the_wire(symbols: list[str], *, from_screener: bool) -> list[str]:
     """nasdaq.com writes BRK.B as BRK/B, and ABR-D as ABR^D. Anywhere else, a last ^ marks a right."""
-    has_its_spelling = from_screener or any(re.search(r"/|\^[A-Za-z]", each) for each in symbols)
+    has_its_spelling = from_screener or any(re.match(r"(?i)[a-z]+(/|\^[a-z])", each) for each in symbols)
     if not has_its_spelling:
         return symbols
     spellings = {"^": "-", "/WS/": "+", "/WS": "+", "/U": "=", "/": "."}

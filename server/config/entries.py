@@ -174,7 +174,7 @@ class Symbol(Struct, frozen=True):
     ] = "global-select"
     financial_status: Annotated[
         str,
-        pattern(r"[NDEQSGHJKC]", "one of ITCH's letters N, D, E, Q, S, G, H, J, K and C", upper=True),
+        pattern(r"[NDEQSGHJKC]", "one ITCH letter: N, D, E, Q, S, G, H, J, K or C", upper=True),
         "If the symbol is listed on Nasdaq, the feed gives it this Financial Status Indicator, such as N for "
         "normal or D for deficient.",
     ] = "N"

@@ -165,7 +165,11 @@ class Sheet:
                 continue
             try:
                 if setting.kind is not PRICE:
-                    values[key] = cells.count(text, mark) if self._is_number(key) else text
+                    values[key] = (
+                        cells.count(text, mark or "." * (self._delimiter != ";"))
+                        if self._is_number(key)
+                        else text
+                    )
                 elif plain(title) in LAST_SALES and parse_price(cells.number(text, mark)) > MAX_PRICE:
                     self._notice(f"{place} has no prior close, as no price can be over {dollars(MAX_PRICE)}")
                 else:

@@ -54,7 +54,8 @@ def restore(port: Port, saved: dict[str, Any]) -> None:
         port.tokens.use(token)
     if isinstance(port, HousePort):
         port.last_key, fills = saved["last_key"], saved.get("fills")
-        port.fills.extend([(*fill, 0)[:6] for fill in fills or []])  # before rules 3, without the order's key
+        rows: list[Any] = [(*fill, 0)[:6] for fill in fills or []]  # before rules 3, without the order's key
+        port.fills.extend(rows)
         port.has_all_fills = saved.get("all_fills", fills is not None)
     if isinstance(port, AnyOuchPort):
         port.told_frozen = set(saved["told_frozen"])

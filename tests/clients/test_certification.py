@@ -111,6 +111,7 @@ def test_a_legal_habit_is_no_failure():
             "A fill during a cut",
         ),
         "ReportsNothing": ("rash", "A sale"),
+        "NamesItsHeartbeats": ("fix", "Heartbeats", "FIX TestRequest"),
     }
     verdicts = side_by_side(
         lambda name: certify(cases[name][0], client(name), *[f"--step={step}" for step in cases[name][1:]]),
@@ -220,7 +221,29 @@ def test_a_teams_own_script_judges_an_orders_terms(tmp_path):
     verdict = own(
         tmp_path, "client USER3\nawait client login\nawait client buy 100 ZVZZT @ 10.00 post-only\n"
     )
-    assert "its post_only is False, not True" in verdict.output
+    assert "its post-only is False, not True" in verdict.output
+
+
+@pytest.mark.parametrize(
+    ("lines", "words"),
+    [
+        (
+            "await client buy 600 ZVZZT @ 10.00 reserve=300 reserve-range=100",
+            "its reserve-range is 0, not 100",
+        ),
+        (
+            "latency USER1 1s\nawait client in-flight buy 100 ZVZZT @ 10.00 group=7",
+            "its group is none, not 7",
+        ),
+        (
+            "await client buy 100 ZVZZT @ 10.00 as a\nawait client replace a 200 iso",
+            "its iso is False, not True",
+        ),
+    ],
+)
+def test_so_it_does_in_flight_and_in_a_replace(tmp_path, lines, words):
+    verdict = own(tmp_path, f"client USER1\nawait client login\n{lines}")
+    assert (verdict.code, words in verdict.output) == (1, True)
 
 
 def test_a_client_with_latency_is_heard_out(tmp_path):

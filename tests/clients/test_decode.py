@@ -255,7 +255,7 @@ def test_its_two_files_can_be_played_and_replayed(decode, tmp_path, levels):
     assert score["scored"] > 100
     assert len(score["missed_rows"]) < score["scored"] / 50
     Path(orderbook).unlink()
-    assert afterbell("replay", messages).returncode == 0
+    assert afterbell("replay", messages, "--without-orderbook").returncode == 0
 
 
 @pytest.mark.parametrize(

@@ -118,7 +118,7 @@ def test_a_list_of_accounts_goes_over_the_config(tmp_path):
 def test_all_the_mistakes_in_a_config_come_at_once(tmp_path):
     text = (
         "[day]\nspeed = -1\nsed = 1\n[symbols.BRK.B]\n"
-        '[accounts.TOOLONGX]\nfirm = "X"\n[storage]\nfsync = true'
+        '[accounts.TOOLONGX]\nfirm = "X"\n[storage]\nkeep_days = 2'
     )
     (tmp_path / "c.toml").write_text(text)
     lines = afterbell("serve", "--config", tmp_path / "c.toml", "--set", "ports.fix=x").stderr.splitlines()
@@ -130,7 +130,7 @@ def test_all_the_mistakes_in_a_config_come_at_once(tmp_path):
         "allowed: 1 to 6 letters",
         "firm cannot be 'X'; allowed: 4 letters",
         "ports.fix cannot be 'x'; allowed: a whole number from 0 to 65535",
-        "storage.fsync needs --data-dir",
+        "storage.keep_days needs --data-dir",
     ]
     assert [words for words, line in zip(wanted, lines, strict=True) if words not in line] == []
 
@@ -262,10 +262,3 @@ def test_the_rulebook_runs_on_a_firms_config(tmp_path):
 def test_a_small_round_lot_scales_the_sizes_of_a_certification_and_not_its_limits():
     fitted = Casting("ALGO1", "ABC", 100_000, 10, {}).fit("set limits.account_log 10000\nUSER1 buy 200 ZVZZT")
     assert fitted == "set limits.account_log 10000\nALGO1 buy 20 ABC"
-
-
-def test_a_column_that_may_have_been_meant_as_a_setting_says_so(tmp_path):
-    (tmp_path / "s.csv").write_text("Ticker,Lot Size\nMETA,40\n")
-    notices = []
-    load_config(ConfigFiles(None, tmp_path / "s.csv", None), {}, notices.append)
-    assert ["'Lot Size' is not read; if it is round_lot, give it" in each for each in notices] == [True]

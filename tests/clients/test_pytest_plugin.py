@@ -79,7 +79,7 @@ def test_config(exchange):
 
 def test_the_marker_finds_a_history_beside_the_test(tmp_path):
     (tmp_path / "qa").mkdir()
-    (tmp_path / "qa" / "IBM_2012-06-21_message_5.csv").write_text("34201,1,1,100,1471300,1\n")
+    (tmp_path / "qa" / "IBM_2012-06-21_message_5.csv").write_text("34201,1,1,100,1471300,1,0,0,1471300,100\n")
     (tmp_path / "qa" / "test_it.py").write_text("""
 import pytest
 
@@ -91,3 +91,16 @@ def test_none(exchange):
     assert exchange.status()["history"] == [] and exchange.symbol("ZVZZT")
 """)
     assert "2 passed" in run_pytest(tmp_path)
+
+
+def test_a_test_does_not_pass_on_a_history_that_is_cut_short(tmp_path):
+    (tmp_path / "IBM_1.csv").write_text("34201,1,1,100,1471300,1,0,0,1471300,100\n34202,1,2")
+    (tmp_path / "test_it.py").write_text("""
+import pytest
+
+@pytest.mark.afterbell({"history.files": "IBM_1.csv"})
+def test_history(exchange):
+    exchange.clock("10:00")
+""")
+    said = run_pytest(tmp_path)
+    assert ("1 failed" in said, "the history stopped too soon" in said) == (True, True)

@@ -1,5 +1,6 @@
 """`afterbell record`: a stored day as a scenario."""
 
+import asyncio
 import random
 from pathlib import Path
 from unittest.mock import patch
@@ -8,9 +9,13 @@ import pytest
 from msgspec import structs
 
 from afterbell.clients import Exchange, Inexpressible, Order, events
+from afterbell.clients.files import recording
 from afterbell.clients.orders.client import DIALECTS
 from afterbell.clients.scenarios import reader
+from afterbell.engine.model.times import NEVER
+from afterbell.protocol import ouch42, ouch50, rash
 from afterbell.server.config import load_config
+from afterbell.server.errors import UserError
 from afterbell.server.ports.decoding import describe
 from afterbell.server.store.store import Store
 from afterbell.server.venue import inputs
@@ -18,8 +23,9 @@ from afterbell.server.words.request_terms import read_order
 from support import rig
 from support.flow import WITH_ROUTING, random_order
 from support.invariants import ROUTING, Audit
+from support.random_day import RandomDay
 from support.simulation import Restartable, Simulation
-from support.wire import Fix, afterbell
+from support.wire import Fix, Soup, afterbell, login
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
 
@@ -215,7 +221,7 @@ def test_a_day_of_the_first_release_can_be_recorded(tmp_path, name):
     reader.parse(text, "file", load_config())
 
 
-def test_a_request_that_has_no_words_is_left_out_alone_with_a_comment(tmp_path):
+def test_a_request_that_has_no_words_is_written_field_by_field(tmp_path):
     order = "35=D|11={}|21=1|55={}|54=1|38=100|40=2|44={}|"
     with Exchange({"storage.data_dir": str(tmp_path / "day")}) as venue, Fix(venue.ports["fix"]) as client:
         client.log_on()
@@ -230,16 +236,18 @@ def test_a_request_that_has_no_words_is_left_out_alone_with_a_comment(tmp_path):
             client.send(body)
             client.next()
     said, text = record(tmp_path)
-    assert ("it passes" in said, "rejected orders" in said) == (True, False)
-    assert [line.split()[5] for line in text.splitlines() if line.startswith("# Left")] == [
-        "lower,",
-        "routed,",
-        "wrong,",
+    assert ("it passes" in said, "Left out" in text) == (True, False)
+    assert [line for line in text.splitlines() if line.startswith("USER1 ")][1:] == [
+        "USER1 send D 21=1 55=zvzzt 54=1 38=100 40=2 44=10 as user1-lower",
+        "USER1 buy 100 ZVZZT @ 10.001 as user1-penny",
+        "USER1 send D 21=1 55=ZVZZT 54=1 38=100 40=2 44=10 76=scan as user1-routed",
+        "USER1 buy 100 ZVZZT @ 10.00 as user1-good",
+        "USER1 send F 55=ZVZZT 54=2 38=100 of user1-good",
     ]
     assert "expect user1-penny rejected code=X" in text
 
 
-def test_a_flite_day_is_recorded_but_for_what_a_scenario_cannot_send(tmp_path):
+def test_a_flite_day_is_recorded_but_for_what_is_malformed(tmp_path):
     terms = "21=1|55=ZVZZT|54=1|40=2|44=10|9140=Y|47=A|"
     with Exchange({"storage.data_dir": str(tmp_path / "day")}) as venue, Fix(venue.ports["flite"]) as client:
         client.log_on()
@@ -250,13 +258,18 @@ def test_a_flite_day_is_recorded_but_for_what_a_scenario_cannot_send(tmp_path):
             "35=G|11=unpriced|41=cut|38=300|55=ZVZZT|54=1|40=2|",
             f"35=D|11=fok|38=500|59=4|{terms}",
             f"35=D|11=shown|38=500|{terms}",
+            "35=G|11=untyped|41=shown|38=300|55=ZVZZT|54=1|",
             f"35=G|11=now|41=shown|38=500|18=B|{terms}",
         ]:
             client.send(body)
             client.next()
     said, text = record(tmp_path)
     assert "it passes" in said
-    assert [line.split()[5] for line in text.splitlines() if line.startswith("# Left")] == ["fok,", "now,"]
+    assert [line.split()[5] for line in text.splitlines() if line.startswith("# Left")] == ["untyped,"]
+    assert [line.split()[-1] for line in text.splitlines() if " send " in line][-2:] == [
+        "user1-fok",
+        "user1-now",
+    ]
 
 
 def test_a_fix_request_behind_a_gap_is_recorded_when_it_took_effect(tmp_path):
@@ -270,3 +283,98 @@ def test_a_fix_request_behind_a_gap_is_recorded_when_it_took_effect(tmp_path):
         assert [client.next()["11"], client.next()["11"]] == ["late", "early"]
     lines = [line for line in record(tmp_path)[1].splitlines() if line.startswith(("at", "USER1 buy"))]
     assert [line.split()[-1] for line in lines] == ["09:30:00", "10:00:00", "user1-late", "user1-early"]
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("seed", range(50))
+def test_a_random_day_with_replaces_and_other_firms_spellings_passes(tmp_path, seed):
+    async def store():
+        latencies = ("0", "0", "1ms", "1s") if seed % 3 == 0 else ("0",)
+        settings = {"rules.route_delay": "1s"} if seed % 5 == 0 else {}
+        with RandomDay(seed, tmp_path, 0.25 * (seed % 2), latencies, settings) as day:
+            await day.play(30)
+
+    asyncio.run(store())
+    draft, failure = recording.record(tmp_path, recording.Part([], 0, NEVER), "day", {}, check=True)
+    assert (failure, draft.remarks, draft.text.count(" replaced ") > 0) == ([], [], True)
+    assert draft.text.count(" send ") < draft.text.count(" as ") / (3 if seed % 2 else 10)
+
+
+@pytest.mark.parametrize(
+    ("protocol", "requests", "line"),
+    [
+        (
+            "ouch",
+            [
+                ouch50.EnterOrder(1, "S", 300, "ZVZZT", 100_000),
+                ouch50.ModifyOrder(1, "T", 300),
+                ouch50.ReplaceOrder(1, 2, 300, 100_100),
+            ],
+            "replace user1-1 300 @ 10.01 as user1-2",
+        ),
+        (
+            "ouch42",
+            [
+                ouch42.EnterOrder("A", "S", 300, "ZVZZT", 100_000),
+                ouch42.ModifyOrder("A", "E", 300),
+                ouch42.ReplaceOrder("A", "B", 300, 100_100),
+            ],
+            "replace user1-a 300 @ 10.01 as user1-b",
+        ),
+        (
+            "rash",
+            [rash.EnterOrderWithCross("A", "B", 100, "ZVZZT", 100_000, 0, cross_type="O")],
+            "USER1 buy 100 ZVZZT @ 10.00 ioc cross=opening as user1-a",
+        ),
+        (
+            "ouch",
+            [
+                ouch50.EnterOrder(
+                    1, "B", 100, "ZVZZT", 100_000, capacity="#", options=ouch50.Options(side="T")
+                )
+            ],
+            "USER1 send EnterOrder side=B quantity=100 symbol=ZVZZT price=100000 capacity=%23 options.side=T",
+        ),
+        (
+            "ouch",
+            [ouch50.DisableOrderEntry(1), ouch50.EnterOrder(2, "B", 1, "ZVZZT", 100)],
+            "USER1 send Disable",
+        ),
+    ],
+)
+def test_a_request_is_recorded_as_the_one_that_was_sent(tmp_path, protocol, requests, line):
+    with (
+        Exchange({"storage.data_dir": tmp_path / "day"}) as venue,
+        Soup(venue.ports[protocol], login(sequence=0)) as client,
+    ):
+        client.send(*requests)
+        assert [client.next()[:1] for _ in range(1 + len(requests))][-1] == b"S"
+    assert f"\n{line}" in record(tmp_path)[1]
+
+
+def test_a_purge_by_account_finds_the_orders_that_it_found(tmp_path):
+    order = "35=D|11={0}|1={0}|21=1|55=ZVZZT|54=1|38=100|40=2|44=10|"
+    with Exchange({"storage.data_dir": str(tmp_path / "day")}) as venue, Fix(venue.ports["fix"]) as client:
+        client.log_on()
+        for body in (order.format("mine"), order.format("other"), "35=PQ|11=purge|1=mine|22202=1|109=FRM1|"):
+            client.send(body)
+            client.next()
+    text = record(tmp_path)[1]
+    assert ("user1-mine canceled" in text, "user1-other canceled" in text) == (True, False)
+
+
+@pytest.mark.parametrize(
+    ("lines", "words"),
+    [
+        ("USER1 send MassCancel", "name it first, as in `USER1 via ouch`"),
+        ("USER1 via ouch\nUSER1 send Enter", "'Enter' is not one of EnterOrder"),
+        ("USER1 via ouch\nUSER1 send MassCancel sid=B", "MassCancel has no field sid"),
+        ("USER1 via ouch\nUSER1 send EnterOrder side=B", "missing required field `quantity`"),
+        ("USER1 via rash\nUSER1 send CancelOrder shares=1", "`of NAME` is for a request that changes"),
+        ("USER1 via fix\nUSER1 send D 11=mine", "11 is filled in for you"),
+        ("USER1 via fix\nUSER1 send 0", "0 is no request about orders"),
+    ],
+)
+def test_a_mistake_in_such_a_line_is_named(lines, words):
+    with pytest.raises(UserError, match=words):
+        reader.parse(f"{lines}\nexpect nothing", "file", load_config())

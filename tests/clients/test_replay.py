@@ -47,7 +47,7 @@ def test_a_day_of_goog(test_data):
 )
 def test_a_file_reads_the_same_however_it_was_saved(tmp_path, data):
     (tmp_path / "file").write_bytes(data)
-    rows = lobster.read(tmp_path / "file", None).rows
+    rows = lobster.read(tmp_path / "file", None, without_orderbook=True).rows
     assert [(row.kind, row.order, row.size, row.price, row.sign) for row in rows] == ROWS
 
 
@@ -64,4 +64,4 @@ def test_a_file_reads_the_same_however_it_was_saved(tmp_path, data):
 def test_a_bad_file_names_the_cause(tmp_path, name, data, words):
     (tmp_path / name).write_bytes(data)
     with pytest.raises(UserError, match=words):
-        lobster.read(tmp_path / name, None)
+        lobster.read(tmp_path / name, None, without_orderbook=name == "file")

@@ -3,11 +3,13 @@
 import itertools
 import re
 import shutil
+import signal
 
 import pytest
 
 from afterbell.protocol import ouch42, ouch50
 from afterbell.server.words.order_terms import TERMS
+from support.simulation import Restartable
 from support.wire import Fix, Soup, eventually, login
 
 sync_api = pytest.importorskip(
@@ -172,9 +174,13 @@ def test_the_token_the_keys_the_etc_and_reconnecting(page, exchange, tmp_path):
 
     expect(page.locator("#history")).to_be_hidden()
     (tmp_path / "IBM_1_message_5.csv").write_text("34201,1,1,700,1471300,1\n34202,1,2")
-    exchange.reset({"history.files": str(tmp_path / "IBM_1_message_5.csv")})
+    exchange.reset(
+        {"history.files": str(tmp_path / "IBM_1_message_5.csv"), "history.without_orderbook": True}
+    )
     expect(page.locator("#history")).to_have_text("history damaged")
     expect(row(page, "147.13")).to_contain_text("700")
+    exchange.reset({"history.files": []})
+    expect(page.locator("#history")).to_be_hidden()
 
     page.route("**/v1/**", lambda route: route.abort())
     expect(page.locator("#link")).to_have_text("reconnecting")
@@ -403,3 +409,128 @@ def test_the_clock_and_a_symbols_state_are_set(page, exchange):
     press(page, "LULD pause")
     expect(page.locator("#state")).to_have_text("paused, price test")
     assert [exchange.symbol(symbol)["state"] for symbol in ("ZVZZT", "ZXZZT")] == ["trading", "paused"]
+
+
+def trade(exchange, shares, price="10.00"):
+    for side in ("buy", "sell"):
+        exchange.place(side, shares, "ZVZZT", price)
+
+
+def hide(page, is_hidden):
+    script = "hidden => Object.defineProperty(document, 'hidden', {value: hidden, configurable: true})"
+    page.evaluate(script, is_hidden)
+    page.evaluate("document.dispatchEvent(new Event('visibilitychange'))")
+
+
+def test_a_restart_behind_a_hidden_tab_breaks_no_other_trade_and_a_suspended_venue_is_not_live(
+    chromium, tmp_path
+):
+    with Restartable(tmp_path, {"storage.data_dir": ""}) as venue, chromium.new_page() as page:
+        trade(venue.exchange, 100)
+        page.goto(venue.exchange.url)
+        expect(page.locator("#tape tbody")).to_contain_text("100")
+        hide(page, is_hidden=True)
+        expect(page.locator("#link")).to_have_text("paused")
+        venue.kill()
+        venue.start()
+        trade(venue.exchange, 700)
+        press(page.locator("#tape"), "Break")
+        press(page, "Break the trade")
+        expect(page.locator("#message.bad")).to_contain_text("the venue has started again")
+        assert venue.exchange.symbol("ZVZZT")["last"] == "10.00"
+        hide(page, is_hidden=False)
+        expect(page.locator("#tape tbody td:nth-child(2)")).to_have_text(["700"])
+        expect(page.locator("#link")).to_have_text("live")
+
+        venue.exchange.process.send_signal(signal.SIGSTOP)
+        try:
+            expect(page.locator("#link")).to_have_text("not answering")
+        finally:
+            venue.exchange.process.send_signal(signal.SIGCONT)
+        expect(page.locator("#link")).to_have_text("live")
+
+
+def click_twice(page, button, between):
+    """A double click, with time for the page to change under the pointer."""
+    button.hover()
+    for count in (1, 2):
+        page.mouse.down(click_count=count)
+        page.mouse.up(click_count=count)
+        between()
+    let_rounds_pass(page)
+
+
+def test_a_double_click_acts_once(page, exchange):
+    orders = page.locator("#orders li")
+    for _ in range(2):
+        exchange.place("buy", 100, "ZVZZT", "9.90")
+    page.locator("#ticket [name=price]").fill("9.95")
+    click_twice(page, page.locator("#send"), lambda: expect(orders).to_have_count(3))
+    assert exchange.orders("_DESK")["open_orders"] == 3
+    click_twice(page, page.get_by_label("Cancel order 1"), lambda: expect(orders).to_have_count(2))
+    assert exchange.orders("_DESK")["open_orders"] == 2
+    page.get_by_role("tab", name="Away quote and halts").click()
+    click_twice(page, page.locator("#halt"), lambda: expect(page.locator("#halt")).to_have_text("Resume"))
+    assert exchange.symbol("ZVZZT")["state"] == "halted"
+
+
+def test_typing_a_number_or_a_word_is_no_shortcut(page, exchange):
+    row(page, "10.01").locator("td.bid").click()
+    page.keyboard.type("200")
+    expect(page.locator("#ticket [name=quantity]")).to_have_value("200")
+    page.keyboard.press("Escape")
+    page.keyboard.type("200 hidden 12")
+    let_rounds_pass(page, 4)
+    assert (exchange.status()["time"], exchange.symbol("ZVZZT")["state"]) == ("09:30:00", "trading")
+    expect(page.get_by_role("dialog")).to_have_count(0)
+
+
+def test_setting_one_fault_leaves_the_others_and_no_form_follows_to_the_next_account(page, exchange):
+    exchange.line_faults("USER3", delay="20ms", withhold_heartbeats=True)
+    exchange.feed_faults(drop=0.1)
+    page.get_by_role("tab", name="Faults and latency").click()
+    others = page.get_by_label("Accounts that have not logged in")
+    others.select_option("USER3")
+    expect(page.locator("#line-faults [name=delay]")).to_have_value("20ms")
+    submit(page, "line-faults", fragment="7")
+    submit(page, "feed-faults", reorder="5")
+    expect(page.locator("#fault-count")).to_have_text("5")
+
+    for name, value in (("latency", "9ms"), ("after", "3")):
+        page.locator(f"#faults [name={name}]").fill(value)
+    others.select_option("USER4")
+    for name in ("latency", "after", "delay", "fragment"):
+        expect(page.locator(f"#faults [name={name}]")).to_have_value("")
+    submit(page, "line-faults", delay="1ms")
+    expect(page.locator("#fault-count")).to_have_text("6")
+    faults = exchange.call("GET", "/v1/faults")
+    assert (faults["feed"], faults["accounts"]) == (
+        {"drop": 0.1, "duplicate": 0, "reorder": 0.05},
+        {"USER3": {"delay": "20ms", "fragment": 7, "withhold_heartbeats": True}, "USER4": {"delay": "1ms"}},
+    )
+
+
+def test_the_chart_draws_no_line_over_trades_that_it_missed(page, exchange):
+    trade(exchange, 100, "9.50")
+    expect(page.locator("#price-chart .value").first).to_have_text(re.compile(r"9\.[45]"))
+    hide(page, is_hidden=True)
+    expect(page.locator("#link")).to_have_text("paused")
+    exchange.clock("11:00")
+    exchange.place("buy", 500, "ZVZZT", "10.00")
+    with Soup(exchange.ports["ouch"], login()) as client:
+        client.send(*[ouch50.EnterOrder(number, "S", 1, "ZVZZT", 100_000) for number in range(1, 501)])
+        eventually(lambda: not exchange.book("ZVZZT")["bids"])
+    hide(page, is_hidden=False)
+    expect(page.locator("#price-chart .time").first).to_have_text("11:00:00")
+    expect(page.locator("#price-chart .value").first).to_have_text("9.99")
+
+
+def test_the_desks_position_and_log_show_a_break(page, exchange):
+    exchange.place("buy", 300, "ZVZZT", "10.00")
+    page.get_by_role("button", name="_DESK").click()
+    with Soup(exchange.ports["ouch"], login()) as client:
+        client.send(ouch50.EnterOrder(1, "S", 100, "ZVZZT", 100_000))
+        expect(page.locator("#positions")).to_contain_text("ZVZZT: long 100")
+    exchange.break_trade("ZVZZT", 1)
+    expect(page.locator("#log .line").first).to_contain_text("order 1: broken 100 @ 10.00 match=1")
+    expect(page.locator("#positions")).to_have_text("No position")

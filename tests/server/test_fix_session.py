@@ -353,3 +353,15 @@ def test_a_logons_secrets_stay_out_of_the_log_even_inside_another_message(exchan
         client.send("35=0|35=A|95=6|96=SECRET|925=NEWSECRET|")
         assert client.next()["35"] == "3"
     assert "SECRET" not in str(exchange.log("USER1"))
+
+
+def test_a_heartbeat_with_a_test_req_id_is_the_clients_own_unless_it_answers_ours(exchange):
+    with Fix(exchange.ports["fix"]) as client:
+        client.log_on()
+        exchange.send("USER1", "test-request")
+        asked = client.next()["112"]
+        for test_id in ("mine", asked, asked):
+            client.send(f"35=0|112={test_id}|")
+        client.send("35=1|112=read|")
+        client.next()
+        assert exchange.status()["sessions"][0]["heartbeats"] == 2

@@ -65,7 +65,7 @@ def test_its_halts_and_crosses_are_held(tmp_path):
 
 def test_an_execution_with_the_timestamp_of_a_cross_is_part_of_it(tmp_path):
     rows = b"34201,1,1,100,100000,1\n57600.5,4,1,60,100000,1\n57600.5,6,-1,9000,100000,-1\n"
-    rig = Rig({"history.files": saved(tmp_path, rows, None)})
+    rig = Rig({"history.files": saved(tmp_path, rows, None), "history.without_orderbook": True})
     rig.at("16:00")
     assert [(each.quantity, each.kind) for each in rig.feed if type(each) is feed_events.Execution] == [
         (60, "in-cross")
@@ -80,12 +80,10 @@ def test_shares_that_no_order_explains_rest_in_front_of_a_client(tmp_path):
 
 
 def test_with_no_orderbook_an_add_clears_the_stale_orders_that_it_crosses(tmp_path):
-    path, notices = saved(tmp_path, b"34201,1,1,100,99800,1\n34202,1,2,200,99700,-1\n", None), []
-    rig = Rig({"history.files": path})
+    path = saved(tmp_path, b"34201,1,1,100,99800,1\n34202,1,2,200,99700,-1\n", None)
+    rig = Rig({"history.files": path, "history.without_orderbook": True})
     rig.at("09:31")
     assert levels(rig) == [[("9.97", 200)], []]
-    load_config(None, {"history.files": path}, notices.append)
-    assert "has no orderbook file beside it" in notices[0]
 
 
 def test_every_packing_gives_the_same_day(tmp_path):

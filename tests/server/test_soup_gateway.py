@@ -2,7 +2,9 @@ import json
 
 import pytest
 
+from afterbell.clients import Order, SessionError, events
 from afterbell.protocol import ouch50, rash
+from support.simulation import Restartable
 from support.wire import Raw, Soup, eventually, login, metrics, packet, reasons
 
 
@@ -47,11 +49,25 @@ def test_any_part_of_the_day_can_be_replayed(exchange):
             assert [again.next() for _ in replies[sequence - 2 :]] == replies[sequence - 2 :]
 
 
-def test_a_login_beyond_the_stream_waits_for_it_and_is_warned_of(exchange):
-    with trading(exchange, sequence=3) as client:
-        client.send(buy(1), buy(2))
-        assert ouch50.OUTBOUND.decode(client.next()[1:]).user_ref_num == 2
-    assert "gets nothing until then" in reasons(exchange)
+@pytest.mark.parametrize("port", ["ouch", "itch"])
+def test_a_login_beyond_the_stream_is_told_the_true_number_and_misses_nothing_after_it(exchange, port):
+    sent = 1 if port == "ouch" else exchange.status()["feed"]["sent"]  # an account has had Start of Day
+    with Soup(exchange.ports[port], login(sequence=5000)) as client:
+        assert int(client.next()[11:]) == sent + 1
+        client.send(buy(1)) if port == "ouch" else exchange.place("buy", 100, "ZVZZT", "10.00")
+        assert client.next()[:2] == b"SA"
+        exchange.place("sell", 100, "ZVZZT", "10.00")
+        assert client.next()[:2] == b"SE"
+
+
+async def test_our_own_client_does_not_carry_its_books_into_a_venue_that_has_forgotten_them(tmp_path):
+    with Restartable(tmp_path, {"storage.data_dir": ""}) as venue:
+        async with venue.exchange.client() as client:
+            await client.wait_for(events.Accepted, client.enter(Order("buy", 100, "ZVZZT", "10.00")))
+            venue.kill()
+            venue.start()
+            with pytest.raises(SessionError, match="has started again without the day that it had"):
+                await client.next()
 
 
 def test_a_login_and_an_order_may_come_a_byte_at_a_time(exchange):

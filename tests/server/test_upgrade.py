@@ -22,8 +22,6 @@ OPEN = {
     "USER3": {"ICE": 900},
     "USER4": {"SLID": 200, "LOCKED": 100, "LOWER": 100},
 }
-# Today's rules trade the order that LOWER replaced, so its terms cannot be had again.
-RESTORED = OPEN | {"USER4": {"SLID": 200, "LOCKED": 100}}
 
 
 @contextmanager
@@ -60,7 +58,7 @@ def test_in_a_killed_day_what_was_sent_decides(tmp_path, without_snapshot):
     folder = shutil.copytree(FIXTURES / "format-1-rejects-killed", tmp_path / "day", ignore=ignored)
     before = sent(folder)
     with opened(folder) as day:
-        assert open_orders(day) == RESTORED
+        assert open_orders(day) == OPEN
         assert_agreement(day)
         market = day.directory.by_symbol["ZVZZT"].market
         assert (market.crosses.official_close, market.etc.running, market.etc.executed) == (100_050, True, 0)
@@ -68,8 +66,7 @@ def test_in_a_killed_day_what_was_sent_decides(tmp_path, without_snapshot):
     assert kept == before
     assert [name for name, _, _ in news if name in OPEN] == ["USER4"]
     packets = [packet for name, _, data in news if name == "USER4" for packet in split_packets(data)]
-    canceled, update = [ouch42.OUTBOUND.decode(packet[3:]) for packet in packets]
-    assert canceled == ouch42.Canceled(canceled.timestamp, "LOWER", 100, "Z")
+    (update,) = [ouch42.OUTBOUND.decode(packet[3:]) for packet in packets]
     assert (update.token, update.price, update.display) == ("LOCKED", 100_000, "Y")  # it is no longer slid
 
 
@@ -81,7 +78,7 @@ def test_it_is_reconciled_once_even_if_the_new_snapshot_is_lost(tmp_path):
         for snapshot in folder.glob("*.snapshot") if lose_snapshot else []:
             snapshot.unlink()
         with opened(folder) as day:
-            assert open_orders(day) == RESTORED
+            assert open_orders(day) == OPEN
             assert_agreement(day)
         assert sent(folder) == first
 
@@ -156,3 +153,15 @@ async def test_a_pause_that_the_feed_never_heard_of_did_not_happen(tmp_path):
         assert day.directory.by_symbol["ZVZZT"].market.is_trading()
         assert open_orders(day) == {"USER1": {"1": 300, "2": 200}}
         assert_agreement(day)
+
+
+async def test_an_order_whose_terms_can_no_longer_be_read_is_cancelled_and_no_log_tells_of_a_reject(tmp_path):
+    with Exchange({"storage.data_dir": str(tmp_path)}) as exchange:
+        async with exchange.client("ouch42") as client:
+            await client.wait_for(
+                events.Accepted, client.enter(Order("buy", 300, "ZVZZT", "10.00", "extended"))
+            )
+    alter_requests(tmp_path, int.from_bytes(b"  YA"), int.from_bytes(b"  ?A"))
+    with Exchange({"storage.data_dir": str(tmp_path)}) as exchange:
+        (entry,) = [each["message"] for each in exchange.log("USER1") if each["direction"] == "out"]
+        assert (entry["type"], entry["shares"], entry["reason"]) == ("Canceled", 300, "Z")

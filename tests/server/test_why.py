@@ -179,7 +179,9 @@ def test_log_follow_goes_on_into_the_next_day(exchange):
 
 def test_why_says_when_the_recording_has_ended(exchange, tmp_path):
     (tmp_path / "IBM_1_message_5.csv").write_text("34201,1,1,700,1471300,1\n34260,1,2,100,1472000,-1\n")
-    exchange.reset({"history.files": str(tmp_path / "IBM_1_message_5.csv")})
+    exchange.reset(
+        {"history.files": str(tmp_path / "IBM_1_message_5.csv"), "history.without_orderbook": True}
+    )
     exchange.place("buy", 100, "IBM", "147.00")
     assert "recording" not in afterbell("why", "_DESK", "1", "--connect", exchange.url).stdout
     exchange.clock("10:00")

@@ -146,7 +146,7 @@ def config(data):
 
 def flow(data):
     with suppress(UserError):
-        lobster.read(as_file(data), None)
+        lobster.read(as_file(data), None, without_orderbook=True)
 
 
 def requests(protocol):

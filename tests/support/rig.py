@@ -36,9 +36,9 @@ def fix_message(account, number, body):
 
 
 class Rig:
-    def __init__(self, settings=None, only=None):
+    def __init__(self, settings=None, only=None, files=None):
         """`only` keeps just that symbol. The indicators of the others are most of what a day costs."""
-        self.config = load_config(None, settings or {})
+        self.config = load_config(files, settings or {})
         if only:
             self.config = structs.replace(self.config, symbols={only: self.config.symbols[only]})
         self.day = TradingDay(self.config, DayStart(DATE, 1, self.config.day.at))

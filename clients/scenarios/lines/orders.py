@@ -127,7 +127,7 @@ def _send(words: Words, script: Script, account: str) -> Action:
     script.pivot = script.pivot if script.mirrored else 0
 
     async def act(play: Play) -> None:
-        sent = (await play.client(account)).send(request, target and play.tracked(target).id, order)
+        sent = (await play.client(account)).send_verbatim(request, target and play.tracked(target).id, order)
         if order is not None:
             play.track(name, account, sent, order)
 

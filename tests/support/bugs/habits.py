@@ -47,3 +47,10 @@ class StopsReadingAtARestatement:
         self.is_deaf |= message[:1] == b"R"
         if not self.is_deaf:
             super().on_message(message)
+
+
+class NamesItsHeartbeats:
+    """As jspurefix does."""
+
+    def heartbeat(self):
+        self.send("0", {112: f"heartbeat-{self.now()}"})
