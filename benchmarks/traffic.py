@@ -25,6 +25,7 @@ def venue(settings=None):
         given = {
             "day.speed": 1,
             "storage.data_dir": folder,
+            "storage.fsync": False,  # as in ordermatch's store
             "feed.destinations": f"127.0.0.1:{sink.getsockname()[1]}",
         }
         with Exchange(given | (settings or {})) as exchange:

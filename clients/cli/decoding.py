@@ -49,6 +49,9 @@ def print_capture(
         Path | None, Option(metavar="DIR", help="For lobster: write its two files here, and print no table.")
     ] = None,
     force: Annotated[bool, Option("--force", help="With --out: overwrite those files.")] = False,
+    with_gaps: Annotated[
+        bool, Option("--with-gaps", help="For lobster: go on past a gap, though the book is then wrong.")
+    ] = False,
     port: Annotated[
         int | None, Option(min=1, max=65535, metavar="N", help="Of a capture, read only UDP to this port.")
     ] = None,
@@ -63,8 +66,8 @@ def print_capture(
 
     if as_json and form not in (None, Form.JSON):
         raise UserError(f"--json and --format {form} are two formats; give one")
-    if (form is not Form.LOBSTER and (levels or out)) or (force and not out):
-        raise UserError("--levels and --out go with --format lobster, and --force with --out")
+    if (form is not Form.LOBSTER and (levels or out or with_gaps)) or (force and not out):
+        raise UserError("--with-gaps, --levels and --out go with --format lobster, and --force with --out")
     source, chosen = (
         decode.only_file(Path("/dev/stdin") if str(file) == "-" else file),
         chosen_symbols(symbols or []),
@@ -74,7 +77,9 @@ def print_capture(
 
         if kinds or marks is not None or raw or len(chosen) > 1:
             raise UserError("--format lobster takes one --symbol, and neither --kind nor --marks nor --raw")
-        table = LobsterTable(source, "".join(chosen), levels or _LEVELS, port or 0, _warn)
+        table = LobsterTable(
+            source, "".join(chosen), levels or _LEVELS, port or 0, _warn, with_gaps=with_gaps
+        )
         for line in map(",".join, table.rows()) if out is None else table.save(out, force=force):
             print(line)
         return

@@ -123,6 +123,15 @@ def test_a_gap_gets_a_warning_even_if_only_a_heartbeat_shows_it(decode):
     ]
 
 
+def test_no_book_is_written_across_a_gap_unless_that_is_asked_for(decode, tmp_path):
+    data = pcap(map(ethernet, [*PACKETS[:5], *PACKETS[6:]]))
+    options = ["--format", "lobster", "--out", tmp_path / "out"]
+    with pytest.raises(UserError, match=r"1 from number 6 on\. The book would be wrong"):
+        decode(data, *options)
+    assert list((tmp_path / "out").iterdir()) == []
+    assert len(decode(data, *options, "--with-gaps").out.splitlines()) == 2
+
+
 def test_a_message_that_comes_after_its_gap_was_given_up_is_still_shown_once(decode):
     held = 20_000  # packets
     later = [datagrams.pack("DAY", 3 + each, DAY.encoded()[:1])[0] for each in range(held + 1)]
