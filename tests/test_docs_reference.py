@@ -118,7 +118,7 @@ def printed_as_json(venue, folder):
         ["decode", folder / "gap.itch"],
         ["load", *short],
         ["load", *short, "--find-rate", "--histogram"],
-        ["replay", *folder.glob("*.csv")],
+        ["replay", *folder.glob("*.csv"), "--without-orderbook"],
     ]
     for command, *arguments in runs:
         run = afterbell(command, *arguments, "--json")

@@ -104,7 +104,7 @@ def history(data):
     """Played to its end beside a client's orders, and printed as LOBSTER's table."""
     path = as_file(data)
     with suppress(UserError):
-        list(LobsterTable(File(path), "ABC", 2, 0, len).rows())
+        list(LobsterTable(File(path), "ABC", 2, 0, len, with_gaps=True).rows())
     with suppress(UserError):
         rig = Rig({"history.files": [path], "history.symbols": "ABC", "day.at": "15:59:58"})
         rig.apply(commands.PlaceOrder("ABC", "buy", 100, "10.00", "extended"))
