@@ -26,7 +26,7 @@ class ClientSession:
         self.accepted = False
         self.ended = False
         self._username = username
-        self._password = password
+        self._password = password[: packets.PASSWORD_WIDTH]
         self._lines = lines
         self._splitter = Splitter(lines)
 

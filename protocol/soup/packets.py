@@ -19,6 +19,7 @@ END_OF_SESSION: Final = 0x5A  # Z
 NOT_AUTHORIZED: Final = "A"
 SESSION_NOT_AVAILABLE: Final = "S"
 HEARTBEAT_SECONDS: Final = 1.0
+PASSWORD_WIDTH: Final = 10
 
 Session = Annotated[str, loose_alpha(10, bytes.rjust)]
 
@@ -26,7 +27,7 @@ Session = Annotated[str, loose_alpha(10, bytes.rjust)]
 class Login(Message, frozen=True):
     TYPE = b"L"
     username: Annotated[str, loose_alpha(6, bytes.ljust)]
-    password: Annotated[str, loose_alpha(10, bytes.ljust)]
+    password: Annotated[str, loose_alpha(PASSWORD_WIDTH, bytes.ljust)]
     requested_session: Session
 
 

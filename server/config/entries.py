@@ -9,7 +9,7 @@ from ..defaults import DEFAULT_PASSWORD
 from . import kinds
 from .kinds import FLAG, choice, duration, number, or_auto, pattern, several, whole
 
-_PASSWORD = pattern(r"[!-~]{1,10}", "1 to 10 ASCII characters without spaces", secret=True)
+_PASSWORD = pattern(r"[!-~]{1,32}", "1 to 32 ASCII characters without spaces", secret=True)
 _OPTIONAL_MPID = pattern(r"([A-Z0-9]{4})?", kinds.MPID.allowed, upper=True)
 _NAME = pattern(r"[ -~]{0,32}", "up to 32 ASCII characters")
 # Lists of symbols also name a market by its ITCH letter, its MIC or an older name.
@@ -36,7 +36,10 @@ _TIER = choice(
 
 class Account(Struct, frozen=True):
     password: Annotated[
-        str, _PASSWORD, "The account logs in with this password. Upper and lower case count as the same."
+        str,
+        _PASSWORD,
+        "The account logs in with this password. Upper and lower case count as the same. A Soup login "
+        "has room for ten characters, so it carries only the first ten.",
     ] = DEFAULT_PASSWORD
     firm: Annotated[
         str,

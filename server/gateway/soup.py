@@ -76,7 +76,7 @@ class SoupConnection(Connection):
         self._lines, self.asked_for = session.lines, min(login.sequence, 1 << 60)
         if login.timeout_ms:
             self.timeout = login.timeout_ms / 1000 + _SLACK
-        wrong = day.authenticate(login.username, login.password)
+        wrong = day.authenticate(login.username, login.password, packets.PASSWORD_WIDTH)
         if wrong:
             known = f" for {login.username}" if login.username in day.config.accounts else ""
             self.refuse(f"login refused{known}: {wrong}", session.reject(packets.NOT_AUTHORIZED))

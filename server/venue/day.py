@@ -128,10 +128,10 @@ class TradingDay(Day):
             raise NotFoundError(f"there is no account {given!r}{suggest(given, self.config.accounts)}")
         return name
 
-    def authenticate(self, name: str, password: str) -> str:
-        """Why the login is refused; empty if it is good. Soup ignores the case of both."""
+    def authenticate(self, name: str, password: str, width: int | None = None) -> str:
+        """Why the login is refused; empty if it is good. `width` is its field's. Soup ignores case."""
         account = self.config.accounts.get(name.upper())
-        expected = "" if account is None else account.password
+        expected = "" if account is None else account.password[:width]
         matches = hmac.compare_digest(password.lower().encode(), expected.lower().encode())
         return "no such account" if account is None else "" if matches else "wrong password"
 

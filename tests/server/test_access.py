@@ -76,6 +76,19 @@ def test_on_a_venue_with_a_token_a_logon_from_loopback_must_be_vouched_for(
         assert ("with a token, FIX needs a password" in venue.output()) == (not is_taken and not password)
 
 
+@pytest.mark.afterbell({"accounts.USER1.password": "rather-lengthy"})
+async def test_a_long_password_is_whole_on_fix_and_fills_soups_field(exchange):
+    for password, is_taken in {"rather-len": False, "rather-lengthy": True}.items():
+        with Fix(exchange.ports["fix"]) as client:
+            assert bool(client.log_on(f"108=30|554={password}|")) == is_taken
+    for password, answer in {"rather-le": b"J", "rather-len": b"A"}.items():
+        with Soup(exchange.ports["itch"], login(password=password)) as client:
+            assert client.next()[:1] == answer
+    exchange.reset({"accounts.USER1.password": "rather-lengthy"})
+    async with exchange.client("ouch"):
+        assert exchange.status()["accounts"]["USER1"]["protocol"] == "ouch"
+
+
 def test_only_its_owner_can_read_a_stored_day(tmp_path):
     folder = tmp_path / "days"
     for _ in range(2):

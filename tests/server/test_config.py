@@ -56,6 +56,7 @@ def test_a_file_reads_the_same_however_it_was_saved(tmp_path, data):
         ("[day]\nspeed = -1", "venue.toml: day.speed cannot be -1; allowed: a number from 0"),
         ("[rule]\nx = 1", "venue.toml: rule is not a section"),
         ("[accounts.TOOLONGNAME]", "allowed: 1 to 6 letters"),
+        (f'[accounts.A]\npassword = "{"x" * 33}"', "password cannot be that value"),
         ('[accounts.A]\npassword = "far too long a one"', "password cannot be that value"),
         ("[day\n", "venue.toml: cannot be read as TOML.*line 1"),
         ('[network]\nhost = "0.0.0.0"', "default password and the control API has no token"),

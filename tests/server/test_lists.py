@@ -43,7 +43,7 @@ def test_the_symbols_are_those_on_the_wire(read, text, names):
 @pytest.mark.parametrize(
     ("text", "wanted"),
     [
-        ("User ID,Name,Pwd\nALGO1,Desk,first", {"ALGO1": "first"}),
+        ("User ID,Name,Pwd\nALGO1,Desk,rather-lengthy", {"ALGO1": "rather-lengthy"}),
         ("Password,Account\nabc,ALGO1\n#1pass,ALGO2", {"ALGO1": "abc", "ALGO2": "#1pass"}),
         ("Login\nUSER\nNAME", {"USER": "secret", "NAME": "secret"}),
     ],
