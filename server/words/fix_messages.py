@@ -65,7 +65,7 @@ def _of_the_session(message: Message) -> Phrase:
             return Phrase("logout", (text,))
         case "Heartbeat":
             asked = message.get("test_req_id")
-            return Phrase("heartbeat", (f"answers test request {asked}" * bool(asked),))
+            return Phrase("heartbeat", (f"test id {asked}" * bool(asked),))
         case "TestRequest":
             return Phrase(f"test request {message['test_req_id']}")
         case "ResendRequest":

@@ -9,12 +9,8 @@ import pytest
 from afterbell.engine.model.times import HOUR
 from afterbell.protocol import ouch50
 from afterbell.protocol.soup.framing import split_packets
-from afterbell.server.config import load_config
-from afterbell.server.gateway.gateway import Gateway
-from afterbell.server.gateway.sockets import bind_all
-from afterbell.server.running import RunningVenue
 from afterbell.server.venue import commands
-from support.reserved_ports import FREE_PORTS
+from support.gateways import listening
 from support.rig import fix_message
 from support.wire import login, packet
 
@@ -28,26 +24,17 @@ pytestmark = pytest.mark.filterwarnings("ignore:.*multi-threaded:DeprecationWarn
 @asynccontextmanager
 async def behind(protocol, first):
     """Yields the gateway, and a socket that has logged in and reads only when a test does."""
-    settings = {"day.speed": 0, "day.at": "15:00", "symbols": "ZVZZT", "limits.idle_timeout": "5s"}
-    config = load_config(None, settings | FREE_PORTS)
-    sockets, gateway = bind_all(config), Gateway(RunningVenue(config, None))
-    await gateway.listen(sockets)
-    if protocol == "glimpse":
-        for _ in range(ORDERS):
-            gateway.venue.apply(commands.PlaceOrder("ZVZZT", "buy", 100, "10.00"))
-    with socket.socket() as client:
-        client.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 1 << 14)
-        client.connect(sockets[protocol].getsockname())
-        client.settimeout(0)
-        await asyncio.get_running_loop().sock_sendall(client, first)
-        try:
+    settings = {"day.at": "15:00", "symbols": "ZVZZT", "limits.idle_timeout": "5s"}
+    async with listening(settings) as (gateway, sockets):
+        if protocol == "glimpse":
+            for _ in range(ORDERS):
+                gateway.venue.apply(commands.PlaceOrder("ZVZZT", "buy", 100, "10.00"))
+        with socket.socket() as client:
+            client.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 1 << 14)
+            client.connect(sockets[protocol].getsockname())
+            client.settimeout(0)
+            await asyncio.get_running_loop().sock_sendall(client, first)
             yield gateway, client
-        finally:
-            client.close()
-            await gateway.stop()
-            gateway.venue.close()
-            for sock in sockets.values():
-                sock.close()
 
 
 async def until(condition):

@@ -10,13 +10,9 @@ import pytest
 from afterbell.protocol import ouch50
 from afterbell.protocol.fix import codec
 from afterbell.protocol.fix.framing import Framer
-from afterbell.server.config import load_config
 from afterbell.server.config.text import parse_time
 from afterbell.server.gateway.connection import BATCH
-from afterbell.server.gateway.gateway import Gateway
-from afterbell.server.gateway.sockets import bind_all
-from afterbell.server.running import RunningVenue
-from support.reserved_ports import FREE_PORTS
+from support.gateways import listening
 from support.rig import fix_message
 from support.wire import login, packet
 
@@ -26,21 +22,15 @@ BACKED_UP = {"accounts.USER1.latency": "1ms", "limits.in_flight": 1}
 
 @asynccontextmanager
 async def connected(protocol, first, settings=None):
-    config = load_config(None, {"day.speed": 0, **FREE_PORTS, **(settings or {})})
-    sockets, gateway = bind_all(config), Gateway(RunningVenue(config, None))
-    sockets[protocol].setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, 4096)
-    await gateway.listen(sockets)
-    reader, writer = await asyncio.open_connection(*sockets[protocol].getsockname())
-    writer.write(first)
-    await until(lambda: gateway.roster.trading if first else gateway.roster.connections)
-    try:
-        yield gateway, reader, writer
-    finally:
-        writer.close()
-        await gateway.stop()
-        gateway.venue.close()
-        for sock in sockets.values():
-            sock.close()
+    async with listening(settings or {}) as (gateway, sockets):
+        sockets[protocol].setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, 4096)
+        reader, writer = await asyncio.open_connection(*sockets[protocol].getsockname())
+        writer.write(first)
+        await until(lambda: gateway.roster.trading if first else gateway.roster.connections)
+        try:
+            yield gateway, reader, writer
+        finally:
+            writer.close()
 
 
 async def until(condition):

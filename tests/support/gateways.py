@@ -1,0 +1,25 @@
+"""A venue's gateway in the test's own process, so that the test can tell it the time."""
+
+from contextlib import asynccontextmanager
+
+from afterbell.server.config import load_config
+from afterbell.server.gateway.gateway import Gateway
+from afterbell.server.gateway.sockets import bind_all
+from afterbell.server.running import RunningVenue
+
+from .reserved_ports import FREE_PORTS
+
+
+@asynccontextmanager
+async def listening(settings):
+    """Yields the gateway, and its sockets by protocol."""
+    config = load_config(None, {"day.speed": 0, **FREE_PORTS, **settings})
+    sockets, gateway = bind_all(config), Gateway(RunningVenue(config, None))
+    await gateway.listen(sockets)
+    try:
+        yield gateway, sockets
+    finally:
+        await gateway.stop()
+        gateway.venue.close()
+        for sock in sockets.values():
+            sock.close()
