@@ -192,7 +192,8 @@ def print_cross(market: Market, cross: Cross, shares: int, price: int) -> None:
     if shares and cross is Cross.OPENING:
         luld.restart(market, price)
     if cross is Cross.CLOSING and market.phase is Phase.POST_MARKET:
-        market.crosses.official_close = market.crosses.official_close or price
+        is_the_close = shares > 0 and market.day.now == market.day.schedule.close  # the day began just then
+        market.crosses.official_close = price if is_the_close else market.crosses.official_close or price
 
 
 def reopen(market: Market, shares: int, price: int) -> None:

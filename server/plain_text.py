@@ -7,13 +7,15 @@ from typing import Final
 SPREADSHEET_ERROR: Final = re.compile(r"#N/A\b|#[A-Z][A-Z/0_]*[!?]|Err:\d{3}|#{3,}(?:[,;\t|]|$)")
 # What editors and spreadsheets write. Our formats are ASCII outside names and comments, so any other code
 # page reads as well under one of these.
-_ENCODINGS: Final = ["utf_8", "utf_16", "utf_32", "utf_16_le", "utf_16_be", "cp1252", "latin_1"]
+_ENCODINGS: Final = ["utf_8", "utf_16", "utf_32", "cp1252", "latin_1"]
+_UNMARKED_WIDE: Final = ["utf_16_le", "utf_16_be"]  # ASCII has zero bytes in these
 _ANY_MESS: Final = 100.0  # the library takes much punctuation for a sign that it is no text
 
 
 def encoding_of(data: bytes) -> str:
     from charset_normalizer import from_bytes
 
-    found = from_bytes(data, cp_isolation=_ENCODINGS, threshold=_ANY_MESS).best()
-    assert found is not None, "any bytes are Latin-1"
-    return found.encoding
+    is_wide = 0 in data
+    found = from_bytes(data, cp_isolation=_ENCODINGS + _UNMARKED_WIDE * is_wide, threshold=_ANY_MESS)
+    # The likeliest comes first, but the library would rather see three letters of cp1252 than one € in UTF-8.
+    return min(found, key=lambda each: is_wide or each.encoding != "utf_8").encoding

@@ -25,8 +25,11 @@ _OWN_FILES: Final = 32
 
 
 @asynccontextmanager
-async def running(config: Config) -> AsyncIterator[dict[str, int]]:
-    """A venue on the current event loop. Yields its ports; raises `UserError` if it cannot start."""
+async def running(config: Config, hurry: asyncio.Event) -> AsyncIterator[dict[str, int]]:
+    """A venue on the current event loop. Yields its ports; raises `UserError` if it cannot start.
+
+    As it stops it waits for slow readers, until `hurry` is set.
+    """
     async with AsyncExitStack() as stack:
         sockets = {name: stack.enter_context(sock) for name, sock in bind_all(config).items()}
         ports = {name: sock.getsockname()[1] for name, sock in sockets.items()}
@@ -39,7 +42,7 @@ async def running(config: Config) -> AsyncIterator[dict[str, int]]:
         publisher = MoldPublisher(venue, sockets["rerequest"])
         stack.callback(publisher.stop)
         gateway = Gateway(venue)
-        stack.push_async_callback(gateway.stop)
+        stack.push_async_callback(gateway.stop, hurry)
         await gateway.listen(sockets)
         if store is None:  # a stored day goes on after a restart, so its sessions do not end
             stack.callback(venue.end_day)
@@ -69,18 +72,21 @@ def _allow_many_files() -> None:
 
 
 async def _serve(config: Config, ready: Callable[[dict[str, int]], None]) -> None:
-    stop = asyncio.Event()
+    stop, hurry = asyncio.Event(), asyncio.Event()
     under_nohup = signal.getsignal(signal.SIGHUP) is signal.SIG_IGN
+
+    def on_signal() -> None:
+        (hurry if stop.is_set() else stop).set()
 
     def stop_on_signals() -> None:
         for signum in (signal.SIGINT, signal.SIGTERM, *([] if under_nohup else [signal.SIGHUP])):
-            asyncio.get_running_loop().add_signal_handler(signum, stop.set)
+            asyncio.get_running_loop().add_signal_handler(signum, on_signal)
 
     if config.history.files:  # reading up to the start can take minutes, and a handler would wait for that
         signal.signal(signal.SIGINT, signal.SIG_DFL)
     else:
         stop_on_signals()
-    async with running(config) as ports:
+    async with running(config, hurry) as ports:
         stop_on_signals()
         log.info("listening", host=config.network.host, **ports)
         ready(ports)

@@ -19,8 +19,8 @@ def unwrapped(text: str) -> str:
     return formula[1] if formula else text.strip()
 
 
-def is_blank(text: str) -> bool:
-    return _amount(text).lower() in _BLANKS
+def is_blank(text: str, is_amount: bool) -> bool:
+    return (_amount(text) if is_amount else text).lower() in _BLANKS
 
 
 def _amount(text: str) -> str:

@@ -12,7 +12,7 @@ from ..errors import RowSkipped, UserError
 from .kinds import NOW, PATHS, SYMBOL_NAME, paths_in, several
 from .schema import LISTINGS, SECTIONS, settings_of
 from .settings import MAX_SYMBOLS, Config, Ports, Stated, Values
-from .spreadsheet import Sheet
+from .spreadsheet import read_sheet
 from .text import quoted, read_text, suggest
 
 
@@ -60,7 +60,7 @@ class Draft:
         self._folder = Path()
 
     def read_list(self, section: str, path: Path) -> None:
-        rows = Sheet(path, section, self.mistakes, self._notice, self._skip).rows()
+        rows = read_sheet(path, section, self.mistakes, self._notice, self._skip)
         self._from_lists |= {section}
         if rows is not None:
             self._replace_list(section)

@@ -1,27 +1,20 @@
 """A list of accounts or symbols, as a spreadsheet saves it: CSV with the settings' names as headers."""
 
 import csv
-import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
-from typing import Any, Final, NamedTuple
+from typing import Final, NamedTuple
 
 from ...engine.model.prices import MAX_PRICE, dollars
-from ..plain_text import SPREADSHEET_ERROR
 from . import cells
-from .columns import LAST_SALES, NAME, keys_of, name_headers, plain
+from .columns import LAST_SALES, keys_of, plain
 from .kinds import PRICE
 from .schema import LISTINGS, settings_of
-from .text import parse_price, quoted, read_text
+from .sheet_layout import Layout, Line, Say
+from .text import parse_price, quoted
 
-_DELIMITERS: Final = ",;\t|"
-_ROWS_ABOVE: Final = 20  # of titles and notes, before the header
-_TOTAL: Final = re.compile(r"(Grand [Tt]|T)otals?:?")
 _OF_THE_SCREENER: Final = {"lastsale", "netchange"}
-
-Line = tuple[int, list[str]]  # its number, and its cells
-Say = Callable[[str], None]
 
 
 class Row(NamedTuple):
@@ -30,107 +23,42 @@ class Row(NamedTuple):
     values: dict[str, object]
 
 
-class Sheet:
-    """A blank cell leaves its setting as it is. `skip` hears of each line that could be a row, and is not."""
+def read_sheet(path: Path, section: str, mistakes: list[str], notice: Say, skip: Say) -> Iterator[Row] | None:
+    """None if the file is of no use at all. `skip` hears of what is in it and is lost."""
+    try:
+        layout = Layout(path, section, mistakes, skip)
+    except (ValueError, csv.Error) as problem:
+        is_workbook = path.suffix.lower() in (".xls", ".xlsx", ".ods", ".numbers")
+        mistakes.append(f"{path}: {problem}" + "; save it as CSV" * is_workbook)
+        return None
+    place, before, titles = f"{path}:{layout.header_line}: ", len(mistakes), [*layout.header]
+    titles[layout.name_at] = titles[layout.name_at].lstrip("#")
+    keys = keys_of(titles, section, lambda why: mistakes.append(place + why))
+    unread = [quoted(title) for title, key in zip(titles, keys, strict=True) if title and not key]
+    if unread and len(mistakes) == before:
+        are = "column {} is" if len(unread) == 1 else "columns {} are"
+        notice(f"{place}the {are.format(', '.join(unread))} not read")
+    if table := layout.rows():
+        return _Sheet(path, section, layout, keys, mistakes, skip).rows(table)
+    mistakes.append(f"{path}: it has a header and no {section}")
+    return None
 
-    def __init__(self, path: Path, section: str, mistakes: list[str], notice: Say, skip: Say) -> None:
+
+class _Sheet:
+    """A blank cell leaves its setting as it is."""
+
+    def __init__(
+        self, path: Path, section: str, layout: Layout, keys: list[str], mistakes: list[str], skip: Say
+    ) -> None:
         self._path = path
         self._section = section
         self._settings = settings_of(LISTINGS[section].entry)
+        self._header, self._delimiter, self._name_in = layout.header, layout.delimiter, layout.name_in
+        self._keys = keys
         self._mistakes = mistakes
-        self._notice = notice
         self._skip = skip
-        self._delimiter = ","
-        self._header: list[str] = []
-        self._keys: list[str] = []
 
-    def rows(self) -> Iterator[Row] | None:
-        """None if the file is of no use at all."""
-        try:
-            text = read_text(self._path)
-            lines = [each + "\n" for each in text.split("\n")]
-            table = list(self._table(lines, self._find_header(lines)))
-        except (ValueError, csv.Error) as problem:
-            is_workbook = self._path.suffix.lower() in (".xls", ".xlsx", ".ods", ".numbers")
-            self._mistakes.append(f"{self._path}: {problem}" + "; save it as CSV" * is_workbook)
-            return None
-        (line, self._header), *rest = table
-        place, before = f"{self._path}:{line}: ", len(self._mistakes)
-        self._keys = keys_of(self._header, self._section, lambda why: self._mistakes.append(place + why))
-        unread = [
-            quoted(title) for title, key in zip(self._header, self._keys, strict=True) if title and not key
-        ]
-        if unread and len(self._mistakes) == before:
-            are = "column {} is" if len(unread) == 1 else "columns {} are"
-            self._notice(f"{place}the {are.format(', '.join(unread))} not read")
-        rest = [each for each in rest if not self._is_remark(each, rest)]
-        if not rest:
-            self._mistakes.append(f"{self._path}: it has a header and no {self._section}")
-        return self._rows(rest) if rest else None
-
-    def _find_header(self, lines: list[str]) -> int:
-        """How many lines are above it. A title may also say "Symbols"."""
-        names = name_headers(self._section)
-        headers = [
-            (len([*filter(str.strip, row)]), not found[0].endswith("s"), -above, -place)
-            for above, line in enumerate(lines[:_ROWS_ABOVE])
-            for place, delimiter in enumerate(_DELIMITERS)
-            for row in csv.reader([line], delimiter=delimiter, skipinitialspace=True)
-            if (found := [title for title in map(plain, row) if title in names])
-        ]
-        if not headers:
-            raise ValueError(
-                f"no header was found; the first row must have a column called {self._section[:-1]}"
-            )
-        width, _, above, place = max(headers)
-        self._delimiter = _DELIMITERS[-place]
-        for number, row in enumerate(self._reader(lines[:-above]), start=1):
-            if len([*filter(str.strip, row)]) >= width > 1:
-                self._skip(f"{self._path}:{number}: this row is above the header, and is not read")
-        return -above
-
-    def _reader(self, lines: list[str], *, strict: bool = False) -> Any:
-        return csv.reader(lines, delimiter=self._delimiter, skipinitialspace=True, strict=strict)
-
-    def _table(self, lines: list[str], above: int) -> Iterator[Line]:
-        """The rows that hold anything. A cell may hold a line break, but a stray quote would swallow rows."""
-        reader, start = self._reader(lines[above:]), above
-        try:
-            for row in reader:
-                end = above + reader.line_num
-                if any("\n" in cell for cell in row):
-                    list(self._reader(lines[start:end], strict=True))
-                if "".join(row).strip():
-                    yield start + 1, [*map(cells.unwrapped, row)]
-                start = end
-        except csv.Error:
-            raise ValueError(f"line {start + 1} has a quotation mark that is not closed") from None
-
-    def _name_in(self, row: list[str]) -> str:
-        return "".join(row[self._keys.index(NAME) :][:1])
-
-    def _is_remark(self, line: Line, table: list[Line]) -> bool:
-        """A comment, a footer, or the header again. Only a first cell that is the name can tell alone."""
-        number, row = line
-        first, name, is_alone = row[0], self._name_in(row), not any(row[1:])
-        if row == self._header or first.startswith("File Creation Time:"):
-            return True
-        if first.startswith("#") and not SPREADSHEET_ERROR.match(first):
-            is_prose = is_alone or (first.startswith("# ") and len(row) != len(self._header))
-            if name == first and not is_prose:
-                self._skip(f"{self._path}:{number}: this row starts with #, and is not read")
-            return is_prose or name == first
-        if line is not table[-1] or len(table) == 1 or not _TOTAL.fullmatch(first):
-            return False
-        is_footer = name == first or not name[:1].isalpha()  # a company may be called Total
-        if name == first and any(re.match(r"[A-Z][a-z]", self._name_in(each)) for _, each in table[:-1]):
-            why = f"may be a footer or a name; remove it, or write it as {first.upper()}"
-            self._mistakes.append(f"{self._path}:{number}: {quoted(first)} {why}")
-        elif is_footer:
-            self._skip(f"{self._path}:{number}: this row is taken for a footer, and is not read")
-        return is_footer
-
-    def _rows(self, table: list[Line]) -> Iterator[Row]:
+    def rows(self, table: list[Line]) -> Iterator[Row]:
         keys, names = self._keys, [self._name_in(row) for _, row in table]
         if self._section == "symbols":
             names = cells.on_the_wire(names, from_screener={*map(plain, self._header)} >= _OF_THE_SCREENER)
@@ -146,6 +74,10 @@ class Sheet:
                 self._mistakes.append(
                     f"{place}it has {len(row)} cells, and the header has {len(keys)}; {why}"
                 )
+            elif stray := [
+                text for at, text in enumerate(row[: len(keys)]) if at and text and not self._header[at]
+            ]:
+                self._mistakes.append(f"{place}{quoted(stray[0])} is in a column that has no header")
             elif not name:
                 self._mistakes.append(f"{place}its {self._section[:-1]} is missing")
             elif first_lines.setdefault(name.upper(), line) != line:
@@ -161,7 +93,11 @@ class Sheet:
         values: dict[str, object] = {}
         for title, key, text in zip(self._header, self._keys, row, strict=False):
             setting = self._settings.get(key)
-            if setting is None or not text or (cells.is_blank(text) and not setting.kind.secret):
+            if (
+                setting is None
+                or not text
+                or (cells.is_blank(text, self._is_number(key)) and not setting.kind.secret)
+            ):
                 continue
             try:
                 if setting.kind is not PRICE:
@@ -171,7 +107,7 @@ class Sheet:
                         else text
                     )
                 elif plain(title) in LAST_SALES and parse_price(cells.number(text, mark)) > MAX_PRICE:
-                    self._notice(f"{place} has no prior close, as no price can be over {dollars(MAX_PRICE)}")
+                    self._skip(f"{place} has no prior close, as no price can be over {dollars(MAX_PRICE)}")
                 else:
                     values[key] = cells.number(text, mark)
             except ValueError as problem:

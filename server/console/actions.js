@@ -37,8 +37,13 @@ export function confirmed(id) {
   const dialog = $(id);
   dialog.returnValue = "";
   dialog.showModal();
-  return new Promise((resolve) => {
-    const answer = () => resolve(dialog.returnValue ? dialog.querySelector("form").elements : null);
+  const { day } = chosen;
+  return new Promise((resolve, reject) => {
+    const answer = () => {
+      if (!dialog.returnValue) resolve(null);
+      else if (day === chosen.day) resolve(dialog.querySelector("form").elements);
+      else reject(new Error("The venue has started again or begun another day, so nothing was done"));
+    };
     dialog.addEventListener("close", answer, { once: true });
   });
 }

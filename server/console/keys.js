@@ -27,6 +27,7 @@ const KEYS = {
   f: () => goTo("faults-tab", $("faults-tab")),
 };
 
+for (const kind of ["keydown", "pointerdown"]) addEventListener(kind, () => clearTimeout(waiting), { capture: true });
 addEventListener("keydown", (event) => {
   if (document.querySelector("dialog[open]")) return;
   if (event.key === "Escape") {
@@ -36,7 +37,6 @@ addEventListener("keydown", (event) => {
   if (event.target.matches("input, select") || event.ctrlKey || event.metaKey || event.altKey || event.key.length > 1) return;
   const isAlone = event.timeStamp - typedAt >= ALONE_MS && !event.repeat;
   typedAt = event.timeStamp;
-  clearTimeout(waiting);
   if (!isAlone || !(event.key in KEYS)) return;
   event.preventDefault();
   const act = () => {

@@ -13,12 +13,11 @@ const ROWS = 120;
 const showChart = chart($("price-chart"), $("price-readout"));
 let tape = {};
 
-async function breakTrade({ day, symbol, path }, print) {
+async function breakTrade({ symbol, path }, print) {
   const trade = `${count(print.shares)} ${symbol} at ${print.price}`;
   setText($("break-trade"), `${trade}, at ${clockTime(print.time_ns, 3)}, with match number ${print.match}.`);
   const fields = await confirmed("break-dialog");
   if (!fields) return;
-  if (day !== chosen.day) throw new Error("The venue has started again or begun another day, so nothing was broken");
   await call("POST", `${path}/breaks`, { match: print.match, reason: fields.reason.value });
   return `The trade of ${trade} is broken`;
 }

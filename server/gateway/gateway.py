@@ -12,7 +12,7 @@ from .faults import Faults
 from .fix import FixConnection
 from .glimpse import GlimpseConnection, SnapshotQueue
 from .sender import CoarseClock
-from .sockets import BACKLOG
+from .sockets import BACKLOG, undelivered
 from .soup import SoupConnection
 
 _TICK: Final = 0.1
@@ -44,16 +44,30 @@ class Gateway:
             )
             self._servers.append(server)
 
-    async def stop(self) -> None:
+    async def stop(self, hurry: asyncio.Event) -> None:
         for server in self._servers:
             server.close()
         await self.drained()
         self.drop_all("the venue is stopping")
         await asyncio.sleep(0)
+        await self._delivered(hurry)
         for connection in list(self.roster.connections):
             connection.transport.abort()
         if self._timer is not None:
             self._timer.cancel()
+
+    async def _delivered(self, hurry: asyncio.Event) -> None:
+        """For as long as a client is still taking its last messages, as its day may have ended."""
+        before: list[tuple[int, int]] = []
+        give_up = 0.0
+        while not hurry.is_set():
+            places = [(undelivered(each.transport), each.cursor) for each in self.roster.connections]
+            behind = [place for place in places if place[0]]
+            if behind != before:
+                before, give_up = behind, self.clock.time + _LONGEST_DRAIN
+            if not behind or self.clock.time >= give_up:
+                return
+            await asyncio.sleep(0.005)
 
     def faults_of(self, account: str) -> Faults:
         if account not in self.roster.faults:

@@ -1,5 +1,6 @@
 """Whether a recorded day closed at 13:00. Only the middle of its file shows that."""
 
+import calendar
 import datetime
 from contextlib import suppress
 from functools import lru_cache
@@ -25,11 +26,18 @@ _AROUND_HOLIDAYS: Final = {7: range(1, 7), 11: range(22, 31), 12: range(22, 32)}
 
 
 def is_early(recording: Recording) -> bool | None:
-    """None if the file ends, or is damaged, before that shows."""
+    """If the file ends or is damaged before that shows, its date may tell. Otherwise None."""
     file = recording.file
     if file.path.stat().st_size >= _LARGE and not _may_be_half_day(recording.date):
         return False
-    return _search(file, identity(file.path), is_itch=recording.is_itch)
+    found = _search(file, identity(file.path), is_itch=recording.is_itch)
+    return True if found is None and recording.date and _is_half_day(recording.date) else found
+
+
+def _is_half_day(date: datetime.date) -> bool:
+    """The eves of Independence Day and Christmas, and the day after Thanksgiving."""
+    is_after_thanksgiving = date.month == 11 and 23 <= date.day <= 29 and date.weekday() == calendar.FRIDAY
+    return is_after_thanksgiving or (date.month, date.day) in ((7, 3), (12, 24))
 
 
 def _may_be_half_day(date: datetime.date | None) -> bool:

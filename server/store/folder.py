@@ -52,7 +52,7 @@ class Folder:
     def create(self, path: Path, data: bytes) -> int:
         """The file appears whole or not at all. Returns a descriptor that appends to it."""
         draft = self.path / f"{_DRAFT}{os.getpid()}"
-        descriptor = os.open(draft, os.O_WRONLY | os.O_CREAT | os.O_TRUNC | os.O_APPEND, _PRIVATE)
+        descriptor = os.open(draft, os.O_WRONLY | os.O_CREAT | os.O_TRUNC | os.O_APPEND, self._mode())
         try:
             write_all(descriptor, data)
             if self._fsync:
@@ -74,7 +74,7 @@ class Folder:
         draft = self.path / f"{_DRAFT}{os.getpid()}"
         kept = next(path for n in count(1) if not (path := journal.with_suffix(f".torn-{n}")).exists())
         try:
-            draft.touch(_PRIVATE)
+            draft.touch(self._mode())
             with journal.open("rb") as source, draft.open("wb") as target:
                 source.seek(offset)
                 shutil.copyfileobj(source, target)
@@ -91,6 +91,11 @@ class Folder:
         with suppress(OSError):
             for draft in self.path.glob(f"{_DRAFT}[0-9]*"):
                 draft.unlink(missing_ok=True)
+
+    def _mode(self) -> int:
+        """Of a new file. A directory that was opened to its group alone is meant to be read by it."""
+        readers = self.path.stat().st_mode & (stat.S_IRGRP | stat.S_IROTH)
+        return _PRIVATE | (readers if readers == stat.S_IRGRP else 0)
 
     def make_private(self) -> None:
         """Those of our files that every user can read. One that was opened to a group alone stays so."""

@@ -60,6 +60,8 @@ class EarlierTrades:
             engine = self._engines[symbol]
             market, was = engine.market, earlier.market
             _advance(earlier, market.day.now)
+            if was.phase is not market.phase:  # the day starts at a bell, which it takes to have rung
+                earlier.settle()
             engine.set_price_test(was.data.price_test)
             market.data, market.bands, market.etc.last_sale = was.data, was.bands, was.etc.last_sale
             market.crosses.official_open = was.crosses.official_open

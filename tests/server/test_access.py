@@ -101,6 +101,13 @@ def test_only_its_owner_can_read_a_stored_day(tmp_path):
     assert modes == {"": 0o700, ".journal": 0o600, ".snapshot": 0o600, ".torn-1": 0o600}
 
 
+@pytest.mark.parametrize(("of_folder", "of_files"), [(0o750, 0o640), (0o755, 0o600)])
+def test_a_group_can_read_it_if_the_directory_is_open_to_that_group_alone(tmp_path, of_folder, of_files):
+    tmp_path.chmod(of_folder)
+    with serving("--data-dir", tmp_path, umask=0):
+        assert stat.S_IMODE(next(tmp_path.glob("*.journal")).stat().st_mode) == of_files
+
+
 def test_a_call_that_names_another_opening_of_the_day_does_nothing(exchange):
     connection = http.client.HTTPConnection("127.0.0.1", exchange.ports["http"])
 

@@ -480,6 +480,10 @@ def test_typing_a_number_or_a_word_is_no_shortcut(page, exchange):
     expect(page.locator("#ticket [name=quantity]")).to_have_value("200")
     page.keyboard.press("Escape")
     page.keyboard.type("200 hidden 12")
+    for key, regret in (("2", "Backspace"), ("h", "Escape")):
+        let_rounds_pass(page, 3)
+        page.keyboard.press(key)
+        page.keyboard.press(regret)
     let_rounds_pass(page, 4)
     assert (exchange.status()["time"], exchange.symbol("ZVZZT")["state"]) == ("09:30:00", "trading")
     expect(page.get_by_role("dialog")).to_have_count(0)

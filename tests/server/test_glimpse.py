@@ -101,7 +101,7 @@ async def test_a_client_that_has_closed_its_half_is_not_given_up_while_it_waits_
         await asyncio.sleep(0)
     gateway.tick(gateway.clock.time + 10)
     snapshots = [await reader.read() for reader, _ in streams]
-    await gateway.stop()
+    await gateway.stop(asyncio.Event())
     venue.close()
     for each in [*sockets.values(), *[writer for _, writer in streams]]:
         each.close()

@@ -125,6 +125,29 @@ def test_a_large_file_is_searched_only_if_its_date_could_be_a_half_day(tmp_path,
     assert found == [True, True, True, True, False]
 
 
+def test_a_file_that_ends_before_it_shows_a_close_goes_by_the_calendar(tmp_path):
+    dates = {
+        "2025-07-03": True,
+        "2025-11-28": True,
+        "2025-12-24": True,
+        "2025-11-26": False,
+        "2025-11-21": False,
+    }
+    for date, is_early in dates.items():
+        path = saved(tmp_path, b"46799,1,1,100,99800,1\n", f"ABC_{date}_34200000_46800000_message_5.csv")
+        assert load_config(None, {"history.files": path}).day.early_close == is_early
+
+
+@pytest.mark.parametrize(("crossed", "close"), [(0, 100_100), (900, 100_200)])
+@pytest.mark.parametrize("start", ["15:59:59", "16:00", "16:00:01"])
+def test_a_start_at_the_bell_has_the_official_close(tmp_path, start, crossed, close):
+    day = quoted().at("15:00").hidden(100, "10.01").at("16:00:00.3")
+    day = day.cross("C", crossed, "10.02") if crossed else day
+    rig = Rig({"history.files": saved(tmp_path, day), "day.at": start})
+    rig.at("16:10")
+    assert rig.market("ABC").crosses.official_close == close
+
+
 def test_a_half_day_and_a_whole_one_are_not_played_as_one(tmp_path):
     half = saved(tmp_path, b"46800.3,6,-1,900,100200,-1\n", "ABC_1")
     whole = saved(tmp_path, b"57600.3,6,-1,900,100200,-1\n", "XYZ_1")

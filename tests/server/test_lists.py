@@ -8,6 +8,7 @@ import pytest
 from afterbell.clients import Exchange
 from afterbell.protocol import itch
 from afterbell.server.config import ConfigFiles, load_config
+from afterbell.server.config.text import decode_text
 from afterbell.server.errors import UserError
 from support.rig import Rig
 from support.wire import afterbell
@@ -33,6 +34,11 @@ def read(tmp_path):
         ("Symbol\nABC^\nABC^#", ["ABC^", "ABC^#"]),
         ("Company,Symbol\n#N/A,IBM\n#1 Foods,T\n# a note\nTotal,TTE", ["IBM", "T", "TTE"]),
         ("Symbol\nIBM\nTOTAL", ["IBM", "TOTAL"]),
+        ("Symbol,Close\nIBM,1\nSUM,2\ntotal,3\nAverage,1.5\n# exported today", ["IBM", "SUM"]),
+        ("# symbol, as on the wire\nSymbol\nIBM", ["IBM"]),
+        ("#Symbol,Close\nIBM,1", ["IBM"]),
+        ("#Symbol,Name\nIBM,Armonk", ["IBM"]),
+        (",Symbol\n0,IBM", ["IBM"]),
         ('Symbol,Note\nIBM,"two\nlines"\nT,"5"" disks" or so', ["IBM", "T"]),
     ],
 )
@@ -45,6 +51,9 @@ def test_the_symbols_are_those_on_the_wire(read, text, names):
     [
         ("User ID,Name,Pwd\nALGO1,Desk,rather-lengthy", {"ALGO1": "rather-lengthy"}),
         ("Password,Account\nabc,ALGO1\n#1pass,ALGO2", {"ALGO1": "abc", "ALGO2": "#1pass"}),
+        ("Accounts\nALGO1\nUSER\nALGO2", dict.fromkeys(["ALGO1", "USER", "ALGO2"], "secret")),
+        ("Accounts\nUSER\nALGO2", dict.fromkeys(["USER", "ALGO2"], "secret")),
+        ("#Account,Username,# Pwd\n100234,ALGO1,old", {"ALGO1": "secret"}),
         ("Login\nUSER\nNAME", {"USER": "secret", "NAME": "secret"}),
     ],
 )
@@ -58,6 +67,7 @@ def test_an_account_has_its_own_name_and_password(read, text, wanted):
         ("Symbol,Close,Lot Size,Exchange\nA,7500.00,10,XNGS", (75_000_000, 10, "nasdaq", "global-select")),
         ("Symbol,Last Sale,Primary Exchange\nA,$12.50,XNCM", (125_000, 100, "nasdaq", "capital")),
         ("Symbol,Last,Prev Close,Market Category\nA,9,8,G", (80_000, 100, "nasdaq", "global")),
+        ("Symbol,#Close,# Lot Size,#Last Sale\nA,147,10,9", (0, 100, "nasdaq", "global-select")),
         ("Symbol,Market Category,Market Cap,# Close Date\nA,P,5,today", (0, 100, "arca", "global-select")),
         ("Symbol\tRound Lot\tPrior Close\nA\t1,000\t1,250.00", (12_500_000, 1000, "nasdaq", "global-select")),
     ],
@@ -82,6 +92,17 @@ def test_a_column_that_is_meant_as_a_setting_is_read(read, text, wanted):
         ('Symbol,Note\nA,"see below\nB,x\nC,y', "symbols", " line 2 has a quotation mark that is not closed"),
         ('Symbol,Note\nA,"see\nB,"x"\nC,y', "symbols", " line 2 has a quotation mark"),
         ('Symbol,Note\nA,x\nB,"last', "symbols", " line 3 has a quotation mark"),
+        ("Symbol,PREVDAYCLOSE\nA,1", "symbols", "1: the column .* if it is prior_close"),
+        ("Symbol,Market\nA,NYSE", "symbols", "1: the column .* if it is listing"),
+        ("Account,Passphrase\nA,x", "accounts", "1: the column .* if it is password"),
+        ("Symbol,Close %\nA,1", "symbols", "1: the column .* is not plainly in dollars"),
+        ("Account,Username\n100234,ALGO1", "accounts", "1: the column 'Username' may hold the accounts"),
+        ("Stock,Code\nApple,AAPL", "symbols", "1: the column 'Code' may hold the symbols"),
+        ("Symbol,Suffix\nBRK,B", "symbols", "1: the column 'Suffix' may hold the symbols"),
+        ("Symbol,Close\nIBM,1\n\nSymbol,Close,Lot\nT,2", "symbols", "4: this is a second header"),
+        ("Symbol,Close,\nNVR,7,500.00", "symbols", "2: '500.00' is in a column that has no header"),
+        ('Symbol,Sector,Close\nMSFT,",2\nAAPL,",3', "symbols", " line 2 has a quotation mark"),
+        ('Symbol,Note\nIBM,"big\nMSFT,soft\nT,phone"', "symbols", " line 2 has a quotation mark"),
         ("Account\nAlgo\nTotal", "accounts", "3: 'Total' may be a footer or a name"),
     ],
 )
@@ -91,7 +112,14 @@ def test_or_else_it_is_refused_and_so_is_a_row_in_doubt(read, text, section, wor
 
 
 @pytest.mark.parametrize(
-    "text", ["Symbol,Close\nA,1\nTotal,1", "Symbol,Close\nA,1\n#B,2", "B,2\nSymbol,Close\nA,1"]
+    "text",
+    [
+        "Symbol\nA\n#B",
+        "B\nSymbol\nA",
+        "Symbol,Close\nA,1\nTotal,1",
+        "Symbol,Close\nA,1\n#B,2",
+        "B,2\nSymbol,Close\nA,1",
+    ],
 )
 def test_a_row_that_is_skipped_is_named_to_a_program_as_on_the_command_line(tmp_path, text):
     (tmp_path / "list.csv").write_text(text)
@@ -101,6 +129,23 @@ def test_a_row_that_is_skipped_is_named_to_a_program_as_on_the_command_line(tmp_
         "export", "out.itch", "--symbols", tmp_path / "list.csv", "--until", "04:00", cwd=tmp_path
     )
     assert run.stderr.splitlines() == [f"notice: {caught[0].message}"]
+
+
+@pytest.mark.parametrize(
+    ("encoding", "company"),
+    [("cp932", "ソニーグループ"), ("gbk", "中国石油天然气"), ("cp949", "삼성전자"), ("cp1251", "Газпром")],
+)
+def test_a_windows_code_page_is_not_taken_for_utf_16(tmp_path, encoding, company):
+    (tmp_path / "list.csv").write_text(
+        f"Symbol,Company,Close\r\nA,{company},90.13\r\nB,{company},2\r\n", encoding
+    )
+    assert list(load_config(ConfigFiles(symbols=tmp_path / "list.csv")).symbols) == ["A", "B"]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252"])
+def test_one_sign_in_a_short_file_stays_what_it_is(encoding):
+    texts = [form.format(sign) for sign in "€£é—µ°½™" for form in ("# {}\n", 'data_dir = "a{}"\n')]
+    assert [decode_text(text.encode(encoding)) for text in texts] == texts
 
 
 def directory_of(path):

@@ -80,6 +80,26 @@ async def test_it_gets_every_fill_though_two_more_days_have_begun(protocol, hear
         assert (kinds.count(b"SE"), kinds[-1]) == (ORDERS, b"Z")
 
 
+@pytest.mark.parametrize("how", ["reads", "does not read", "hurried"])
+async def test_a_venue_that_is_stopped_waits_only_for_a_client_that_reads(how):
+    async with behind("ouch", locs("ouch")) as (gateway, client):
+        day, hurry = gateway.venue.day, asyncio.Event()
+        await until(lambda: "USER1" in day.ports and len(day.ports["USER1"].blotter.orders) == ORDERS)
+        await gateway.venue.move_clock(by=6 * HOUR)
+        stopping = asyncio.create_task(gateway.stop(hurry))
+        await asyncio.wait([stopping], timeout=0.05)
+        assert not stopping.done()
+        if how == "reads":
+            data = await read_slowly(gateway, client, packet(b"R"))
+            assert [each[2:4] for each in split_packets(data)].count(b"SE") == ORDERS
+        elif how == "hurried":
+            hurry.set()
+        while how == "does not read" and not stopping.done():
+            gateway.tick(gateway.clock.time + 1)
+            await asyncio.wait([stopping], timeout=0.01)
+        await asyncio.wait_for(stopping, 3)
+
+
 async def test_so_does_a_reader_of_glimpse_get_its_whole_snapshot():
     async with behind("glimpse", login()) as (gateway, client):
         kinds = [each[2:4] for each in split_packets(await read_slowly(gateway, client, packet(b"R")))]

@@ -1,5 +1,6 @@
 """A venue's gateway in the test's own process, so that the test can tell it the time."""
 
+import asyncio
 from contextlib import asynccontextmanager
 
 from afterbell.server.config import load_config
@@ -19,7 +20,9 @@ async def listening(settings):
     try:
         yield gateway, sockets
     finally:
-        await gateway.stop()
+        hurry = asyncio.Event()
+        hurry.set()
+        await gateway.stop(hurry)
         gateway.venue.close()
         for sock in sockets.values():
             sock.close()
