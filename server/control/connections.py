@@ -26,6 +26,7 @@ class ControlConnections:
         self._venue = venue
         self._loop = asyncio.get_running_loop()
         self._open: set[Any] = set()  # transports
+        self._silent: set[Any] = set()  # those that have yet to make a request
         self._idle: dict[Any, asyncio.TimerHandle] = {}  # those that wait for their clients, longest first
 
     @asynccontextmanager
@@ -45,14 +46,19 @@ class ControlConnections:
             await runner.cleanup()
 
     def admit(self, transport: Any) -> None:
-        """At the limit, the one that has been idle for longest makes room, so that it locks nobody out."""
+        """At the limit, the one that has been idle for longest makes room, so that it locks nobody out.
+
+        A flood of silent ones makes room among itself.
+        """
         limits = self._venue.day.config.limits
         self._open.add(transport)
+        self._silent.add(transport)
         self._await_request(transport, limits.login_timeout)
         descriptors = resource.getrlimit(resource.RLIMIT_NOFILE)[0]
         if len(self._open) > min(limits.control_connections, descriptors // _SHARE_OF_DESCRIPTORS):
             self._venue.warnings.warn("control connection closed (limits.control_connections)")
-            self._end(next(iter(self._idle)))
+            is_flood = 2 * len(self._silent) > len(self._idle)
+            self._end(next(each for each in self._idle if each in self._silent or not is_flood))
 
     def forget(self, transport: Any) -> None:
         self._open.discard(transport)
@@ -75,6 +81,7 @@ class ControlConnections:
             )
 
     def _stop_waiting(self, transport: Any) -> None:
+        self._silent.discard(transport)
         if transport in self._idle:
             self._idle.pop(transport).cancel()
 
