@@ -56,9 +56,6 @@ class Lines:
         chain.last_heard = now
         self.entries.append(Entry(now, text, chain.symbol, chain))
 
-    def add_plain(self, now: int, text: str, symbol: str = "") -> None:
-        self.entries.append(Entry(now, text, symbol))
-
     def add_reject_next(self, now: int, account: str, code: str, as_sent: str) -> None:
         """The line stays only with the order that uses it up. An empty code ends the fault."""
         self._reject_next.pop(account, None)

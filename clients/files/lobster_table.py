@@ -25,10 +25,10 @@ class LobsterTable:
         """With no `symbol`, the file must have the orders of only one."""
         self.symbol = symbol
         self._file = file
-        self._source = ItchSource(file, {symbol} if symbol else None, port)
+        refusal = "" if with_gaps else ". The book would be wrong from there; --with-gaps goes on"
+        self._source = ItchSource(file, {symbol} if symbol else None, port, gap_refusal=refusal)
         self._levels = levels
         self._warn = warn
-        self._with_gaps = with_gaps
         self._sides = {1: Depth(1), -1: Depth(-1)}
         self._times: list[int] = []  # of the first row and the latest
 
@@ -36,8 +36,6 @@ class LobsterTable:
         """Of the message file and the orderbook file. As in LOBSTER, a change beyond the levels has none."""
         for event in self._source.read():
             if isinstance(event, events.Remark):
-                if not self._with_gaps:
-                    raise UserError(f"{event.text}. The book would be wrong from there; --with-gaps goes on")
                 self._warn(event.text)
             elif isinstance(event, events.Change | events.Printed) and event.symbol != self.symbol:
                 self._choose(event.symbol)

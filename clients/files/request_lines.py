@@ -22,7 +22,7 @@ from ..orders.dialect import Dialect
 from ..orders.requests import Request
 from ..orders.verbatim import Verbatim
 from ..scenarios.lines.orders import fitted
-from .chains import Chain, Lines, Named, Terms
+from .chains import Chain, Entry, Lines, Named, Terms
 from .wording import are_alike
 
 _UNQUOTED: Final = "!$&'()*+,/:;<=>?[\\]^`{|}"
@@ -50,7 +50,7 @@ class RequestLines:
         target = lines.orders.get((self._account, request.target))
         if request.kind in ("cancel-all", "other"):
             self.loses_books = self.loses_books or (self._has_dropped_book and sent.kind == "PQ")
-            lines.add_plain(now, self._for_the_firm(request, sent), request.symbol)
+            lines.entries.append(Entry(now, self._for_the_firm(request, sent), request.symbol))
         elif request.kind == "enter":
             text, terms = self._enter(data, sent)
             chain = Chain(request.symbol)

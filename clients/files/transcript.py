@@ -160,7 +160,7 @@ class Transcript:
             self._requests[account].add(now, request, message)
         except Inexpressible as why:
             comment = f"# Left out: {account}'s request {request.id or request.target}, as {why}"
-            self.lines.add_plain(now, " ".join(comment.split()).replace(" ,", ","), request.symbol)
+            self.entries.append(Entry(now, " ".join(comment.split()).replace(" ,", ","), request.symbol))
 
     def _is_resend(self, account: str, request: Request) -> bool:
         """Which the venue ignores. A FLITE cancel takes no id, whatever it carries."""

@@ -4,17 +4,13 @@ from typing import Any, Final, NamedTuple, Self
 
 import msgspec
 
-from ...protocol import ouch42, ouch50, rash
+from ...protocol import ouch50
 from ...protocol.codes import FIX_PROTOCOLS
 from ...protocol.fix import codec, tags
-from ...protocol.layout import Codec, Message
+from ...protocol.layout import Message
+from ...server.ports.decoding import CODECS
 from ...server.ports.fix.base import ENVELOPE
 
-_CODECS: Final[dict[str, Codec[Any]]] = {
-    "ouch": ouch50.INBOUND,
-    "ouch42": ouch42.INBOUND,
-    "rash": rash.INBOUND,
-}
 _OPTION: Final = "options."  # before one that has the name of a field
 _OWN_IDS: Final = ("token", "user_ref_num")
 _TARGET_IDS: Final = ("existing_token", "orig_user_ref_num")
@@ -35,7 +31,7 @@ class Verbatim(NamedTuple):
             given: dict[str, Any] = dict(codec.parse(message))
             kind = given[tags.MSG_TYPE]
         else:
-            request = _CODECS[protocol].decode(message)
+            request = CODECS[protocol][0].decode(message)
             kind, defaults = type(request).__name__, msgspec.structs.fields(request)
             given = {
                 each.name: getattr(request, each.name)
@@ -60,7 +56,7 @@ class Verbatim(NamedTuple):
         return codec.join(names | self.fields).encode("latin-1")
 
     def _message(self, protocol: str, own: str, target: str) -> Message:
-        kinds = {each.__name__: each for each in _CODECS[protocol].messages.values()}
+        kinds = {each.__name__: each for each in CODECS[protocol][0].messages.values()}
         if self.kind not in kinds:
             raise ValueError(f"{self.kind!r} is not one of {', '.join(kinds)}")
         names = kinds[self.kind].__struct_fields__

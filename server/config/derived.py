@@ -76,10 +76,13 @@ def _described(entry: itch.StockDirectory | None) -> Values:
     if entry is None:
         return {}
     values: Values = {"listing": _LISTINGS.get(entry.market_category, "nasdaq"), "etp": entry.etp_flag == "Y"}
-    given = {"round_lot": entry.round_lot_size, "test_issue": entry.authenticity == "T"}
-    for key, value in (
-        given | {key: getattr(entry, key) for key in ("market_category", "financial_status")}
-    ).items():
+    given = {
+        "round_lot": entry.round_lot_size,
+        "test_issue": entry.authenticity == "T",
+        "market_category": entry.market_category,
+        "financial_status": entry.financial_status,
+    }
+    for key, value in given.items():
         with suppress(ValueError):
             values[key] = settings_of(Symbol)[key].kind.parse(value)
     return values

@@ -55,6 +55,9 @@ class _Sheet:
         self._settings = settings_of(LISTINGS[section].entry)
         self._header, self._delimiter, self._name_in = layout.header, layout.delimiter, layout.name_in
         self._keys = keys
+        self._numeric = {
+            key for key, each in self._settings.items() if section == "symbols" and type(each.default) is int
+        }
         self._mistakes = mistakes
         self._skip = skip
 
@@ -63,7 +66,7 @@ class _Sheet:
         if self._section == "symbols":
             names = cells.on_the_wire(names, from_screener={*map(plain, self._header)} >= _OF_THE_SCREENER)
         numbers = [
-            text for _, row in table for key, text in zip(keys, row, strict=False) if self._is_number(key)
+            text for _, row in table for key, text in zip(keys, row, strict=False) if key in self._numeric
         ]
         mark = cells.decimal_mark(numbers, self._delimiter)
         first_lines: dict[str, int] = {}
@@ -85,31 +88,25 @@ class _Sheet:
             else:
                 yield Row(place, name, self._values(row, mark, f"{place}{self._section}.{name}"))
 
-    def _is_number(self, key: str) -> bool:
-        setting = self._settings.get(key)
-        return setting is not None and self._section == "symbols" and type(setting.default) is int
-
     def _values(self, row: list[str], mark: str, place: str) -> dict[str, object]:
         values: dict[str, object] = {}
         for title, key, text in zip(self._header, self._keys, row, strict=False):
-            setting = self._settings.get(key)
-            if (
-                setting is None
-                or not text
-                or (cells.is_blank(text, self._is_number(key)) and not setting.kind.secret)
-            ):
+            setting, is_number = self._settings.get(key), key in self._numeric
+            if setting is None or not text or (cells.is_blank(text, is_number) and not setting.kind.secret):
                 continue
             try:
-                if setting.kind is not PRICE:
-                    values[key] = (
-                        cells.count(text, mark or "." * (self._delimiter != ";"))
-                        if self._is_number(key)
-                        else text
-                    )
-                elif plain(title) in LAST_SALES and parse_price(cells.number(text, mark)) > MAX_PRICE:
-                    self._skip(f"{place} has no prior close, as no price can be over {dollars(MAX_PRICE)}")
+                if setting.kind is PRICE:
+                    price = cells.number(text, mark)
+                    if plain(title) in LAST_SALES and parse_price(price) > MAX_PRICE:
+                        self._skip(
+                            f"{place} has no prior close, as no price can be over {dollars(MAX_PRICE)}"
+                        )
+                    else:
+                        values[key] = price
+                elif is_number:
+                    values[key] = cells.count(text, mark or "." * (self._delimiter != ";"))
                 else:
-                    values[key] = cells.number(text, mark)
+                    values[key] = text
             except ValueError as problem:
                 self._mistakes.append(f"{place}.{key}: {problem}")
         return self._with_market(values)

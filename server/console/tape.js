@@ -50,7 +50,7 @@ function show({ prints, indicators, broken }) {
 
 export async function refreshTape() {
   const subject = `${chosen.day} ${chosen.symbol}`, isNew = subject !== tape.subject;
-  const of = { day: chosen.day, symbol: chosen.symbol, path: symbolPath() };
+  const of = { symbol: chosen.symbol, path: symbolPath() };
   if (isNew) tape = { subject, of, after: 0, prints: [], indicators: [], broken: new Set() };
   const { entries, broken } = await get(`${of.path}/tape?after=${tape.after}&broken=1`);
   if (tape.after && entries.length && entries.at(-1).number - tape.after > entries.length) {

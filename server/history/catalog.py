@@ -42,7 +42,8 @@ class Recording(NamedTuple):
     def source(self, symbols: list[str], *, with_gaps: bool, without_orderbook: bool) -> Source:
         """Raises `UserError`."""
         if self.is_itch:
-            return ItchSource(self.file, set(symbols), with_gaps=with_gaps)
+            refusal = "" if with_gaps else " (history.with_gaps would play on)"
+            return ItchSource(self.file, set(symbols), gap_refusal=refusal)
         if self.lacks_levels and not without_orderbook:
             raise lobster.refuse_lone(self.file, "To play it even so, set history.without_orderbook")
         return LobsterSource(self.file, self.orderbook, symbols[0])

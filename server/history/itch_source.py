@@ -51,14 +51,12 @@ class _Open:
 
 
 class ItchSource(Source):
-    def __init__(
-        self, file: File, symbols: set[str] | None, port: int = 0, *, with_gaps: bool = True
-    ) -> None:
-        """None chooses every symbol. Unless `with_gaps`, a gap in a capture is damage."""
+    def __init__(self, file: File, symbols: set[str] | None, port: int = 0, *, gap_refusal: str = "") -> None:
+        """None chooses every symbol. With `gap_refusal`, a gap is damage, and that ends its error."""
         super().__init__(str(file))
         self.reader = Reader(chunks(file), port)
         self._chosen = symbols
-        self._with_gaps = with_gaps
+        self._gap_refusal = gap_refusal
         self._symbols: dict[int, str] = {}  # the chosen ones, by locate
         self._seen: set[str] = set()
         self._orders: dict[int, _Open] = {}
@@ -77,8 +75,8 @@ class ItchSource(Source):
         try:
             for batch in self.reader.batches():
                 for remark in batch.remarks:
-                    if not self._with_gaps:
-                        raise ProtocolError(f"{remark} (history.with_gaps would play on)")
+                    if self._gap_refusal:
+                        raise ProtocolError(remark + self._gap_refusal)
                     yield Remark(self.time, "", f"{self.name}: {remark}")
                 for place in range(len(batch.messages)):
                     self.count = self.reader.sieve.count - len(batch.messages) + place

@@ -8,7 +8,7 @@ from ...protocol.errors import ProtocolError
 from ...protocol.fix import codec
 from ...protocol.layout import Codec
 
-_CODECS: Final[dict[str, tuple[Codec[Any], Codec[Any]]]] = {
+CODECS: Final[dict[str, tuple[Codec[Any], Codec[Any]]]] = {  # inbound, and outbound
     "ouch": (ouch50.INBOUND, ouch50.OUTBOUND),
     "ouch42": (ouch42.INBOUND, ouch42.OUTBOUND),
     "rash": (rash.INBOUND, rash.OUTBOUND),
@@ -20,7 +20,7 @@ def describe(protocol: str, message: bytes, *, outbound: bool) -> dict[str, obje
     if protocol in FIX_PROTOCOLS:
         return codec.describe(message)
     try:
-        described: dict[str, object] = _CODECS[protocol][outbound].decode(message).describe()
+        described: dict[str, object] = CODECS[protocol][outbound].decode(message).describe()
     except ProtocolError as error:
         return {"type": "Unreadable", "error": str(error)}
     return described

@@ -63,10 +63,9 @@ def read_order(protocol: str, message: Message) -> Order:
     try:
         terms, cross = _READERS[protocol](message)
         # RASH and FIX ignore the opening flag once the open is past, and have a time in force for On Open.
-        is_flagged_ioc = protocol in ("rash", "fix") and (cross, terms["time_in_force"]) == ("O", "ioc")
-        return Order(
-            **_with_cross(terms, "N") | {"cross": "opening"} if is_flagged_ioc else _with_cross(terms, cross)
-        )
+        if protocol in ("rash", "fix") and (cross, terms["time_in_force"]) == ("O", "ioc"):
+            return Order(**_with_cross(terms | {"cross": "opening"}, "N"))
+        return Order(**_with_cross(terms, cross))
     except codec.Invalid:
         raise Inexpressible("a number or a time in it cannot be read") from None
     except (KeyError, ValueError) as problem:

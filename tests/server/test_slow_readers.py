@@ -10,7 +10,7 @@ from afterbell.engine.model.times import HOUR
 from afterbell.protocol import ouch50
 from afterbell.protocol.soup.framing import split_packets
 from afterbell.server.venue import commands
-from support.gateways import listening
+from support.gateways import listening, until
 from support.rig import fix_message
 from support.wire import login, packet
 
@@ -35,11 +35,6 @@ async def behind(protocol, first):
             client.settimeout(0)
             await asyncio.get_running_loop().sock_sendall(client, first)
             yield gateway, client
-
-
-async def until(condition):
-    while not condition():  # noqa: ASYNC110
-        await asyncio.sleep(0.001)
 
 
 async def read_slowly(gateway, client, heartbeat):

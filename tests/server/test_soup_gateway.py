@@ -58,6 +58,7 @@ def test_a_login_beyond_the_stream_is_told_the_true_number_and_misses_nothing_af
         assert client.next()[:2] == b"SA"
         exchange.place("sell", 100, "ZVZZT", "10.00")
         assert client.next()[:2] == b"SE"
+    assert port == "itch" or "it asks for message 5000, and is told that the next is 2" in reasons(exchange)
 
 
 async def test_our_own_client_does_not_carry_its_books_into_a_venue_that_has_forgotten_them(tmp_path):

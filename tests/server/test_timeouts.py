@@ -12,7 +12,7 @@ from afterbell.protocol.fix import codec
 from afterbell.protocol.fix.framing import Framer
 from afterbell.server.config.text import parse_time
 from afterbell.server.gateway.connection import BATCH
-from support.gateways import listening
+from support.gateways import listening, until
 from support.rig import fix_message
 from support.wire import login, packet
 
@@ -31,11 +31,6 @@ async def connected(protocol, first, settings=None):
             yield gateway, reader, writer
         finally:
             writer.close()
-
-
-async def until(condition):
-    while not condition():  # noqa: ASYNC110
-        await asyncio.sleep(0)
 
 
 def last_note(gateway):

@@ -26,3 +26,8 @@ async def listening(settings):
         gateway.venue.close()
         for sock in sockets.values():
             sock.close()
+
+
+async def until(condition):
+    while not condition():  # noqa: ASYNC110
+        await asyncio.sleep(0)

@@ -109,7 +109,7 @@ async def _request(
     return sent
 
 
-async def _answer(play: Play, client: Candidate, wanted: str, sent: Sent) -> tuple[events.Event, Json]:
+async def _answer(play: Play, client: Candidate, wanted: str, sent: Sent) -> None:
     request = sent.request
 
     def found() -> tuple[events.Event, Json] | None:
@@ -120,7 +120,7 @@ async def _answer(play: Play, client: Candidate, wanted: str, sent: Sent) -> tup
             raise Failure(wanted, f"the venue ignored it: {why}", [request.id])
         return client.answers.get(request.id)
 
-    return await until(play, client, wanted, found)
+    await until(play, client, wanted, found)
 
 
 def _track(play: Play, client: Candidate, name: str, order_id: str, order: Order) -> None:

@@ -116,12 +116,9 @@ def _send(words: Words, script: Script, account: str) -> Action:
     order, name = None, ""
     if read.kind in ("enter", "replace"):
         order = previous.order if previous else Order("buy", 0, read.symbol)
-        with suppress(Inexpressible):  # so that later lines in words can change it, if it has words
-            order = (
-                structs.replace(request_terms.read_order(protocol, message), expire_at=None)
-                if not previous
-                else order
-            )
+        if previous is None:
+            with suppress(Inexpressible):  # so that later lines in words can change it, if it has words
+                order = structs.replace(request_terms.read_order(protocol, message), expire_at=None)
         name = name_it(words, script, account, order, default=target)
     script.preamble.traders[account] = None
     script.pivot = script.pivot if script.mirrored else 0
