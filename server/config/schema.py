@@ -66,12 +66,9 @@ def changed_settings(config: Config, accounts: Iterable[str], symbols: Iterable[
         for key, setting in settings_of(type(values)).items():
             value = getattr(values, key)
             default = setting.kind.parse(given[key]) if key in given else setting.default
-            if (
-                value != default
-                and (key, value) != ("early_close", False)
-                and not setting.kind.secret
-                and key not in _OF_THE_RUN
-            ):
+            if key == "early_close" and not config.history.files:
+                default = False  # what "auto" comes to without a recorded day
+            if value != default and not setting.kind.secret and key not in _OF_THE_RUN:
                 shown = setting.kind.show(value)
                 changed[f"{table}.{key}"] = (
                     ",".join(shown) if isinstance(shown, list) else setting.kind.toml(value).strip('"')

@@ -115,6 +115,15 @@ def test_a_client_joins_the_close_of_a_half_day_and_a_restart_keeps_that_day(tmp
         assert (venue.symbol("ABC")["official_close"], venue.orders("_DESK")["open_orders"]) == ("10.02", 0)
 
 
+def test_a_half_day_that_was_played_as_a_whole_one_is_recorded_so(tmp_path):
+    path = saved(tmp_path, quoted().at("13:00:00.4").cross("C", 900, "10.02"))
+    with Exchange({"history.files": path, "day.early_close": False, "storage.data_dir": tmp_path}) as venue:
+        venue.clock("14:00")
+        venue.place("buy", 100, "ABC", time_in_force="on-close")
+    assert afterbell("record", tmp_path / "day.scenario", "--data-dir", tmp_path).returncode == 0
+    assert "set day.early_close false" in (tmp_path / "day.scenario").read_text()
+
+
 def test_a_large_file_is_searched_only_if_its_date_could_be_a_half_day(tmp_path, monkeypatch):
     monkeypatch.setattr(closing_time, "_LARGE", 0)
     half = quoted().at("13:00").cross("C", 900, "10.02")
