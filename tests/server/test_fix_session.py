@@ -3,7 +3,7 @@
 import pytest
 
 from afterbell.protocol.fix import codec
-from support.rig import fix_message
+from support.rig import Rig, fix_message
 from support.wire import Fix, eventually, has, login, reasons
 
 ORDER = "21=1|55=ZVZZT|54=1|38=100|40=2|44=10.00|"
@@ -345,6 +345,14 @@ def test_a_resend_from_before_the_day_began_is_refused(fix, body, answer):
     """The client's clock is months off, and it is the client's clock that counts."""
     fix.send(body.format("43=Y|122=20260316-13:00:00|"))
     assert has(fix.next(), answer)
+
+
+@pytest.mark.parametrize(("first_sent", "answer"), [("000", "150=8|58=U"), ("001", "150=0")])
+def test_so_is_one_from_the_millisecond_in_which_it_began(first_sent, answer):
+    rig = Rig()
+    rig.day.context.began_ms = rig.day.context.wall_ms = 1_773_669_599_000  # 13:59:59 UTC on that day
+    (report,) = rig.login("USER1", "fix").send(f"35=D|43=Y|122=20260316-13:59:59.{first_sent}|11=A|{ORDER}")
+    assert has(report, answer)
 
 
 def test_a_logons_secrets_stay_out_of_the_log_even_inside_another_message(exchange):

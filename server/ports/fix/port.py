@@ -96,7 +96,7 @@ class FixPort(EntryPort):
             return
         first_sent = codec.read_time(fields, tags.ORIG_SENDING_TIME) // 1_000_000 + self.skew_ms
         rounding = 0 if "." in fields[tags.ORIG_SENDING_TIME] and not self.skew_ms else 999
-        if first_sent + rounding < self.context.began_ms:
+        if first_sent + rounding <= self.context.began_ms:  # a reset can follow within the millisecond
             why = "it is a resend of a request that was first sent before this day began"
             raise Refused(Reject.RESENT, why)
 
