@@ -66,12 +66,14 @@ async def until(
             client.excuse_disconnection()
         if (result := found()) is not None:
             return result
-        if gone:
+        is_connected = play.state_of(client.account)["connected"]
+        if not gone:
+            await raise_breach(play, client)
+        elif is_late or not is_connected:  # until then, its last words may be on their way
             raise death(gone)
-        await raise_breach(play, client)
         if is_late:
             why = client.last_words or play.options.venue_said() or "it has never logged in"
-            absent = "" if play.state_of(client.account)["connected"] else f"; it is not connected ({why})"
+            absent = "" if is_connected else f"; it is not connected ({why})"
             raise Failure(wanted, (instead() or f"that did not happen within {seconds:g} s") + absent)
         await asyncio.sleep(pause)
         pause = min(2 * pause, _LONGEST_POLL)

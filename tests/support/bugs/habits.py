@@ -1,5 +1,6 @@
 """What a sound client may do, though the examples do not."""
 
+import os
 import time
 
 
@@ -31,6 +32,16 @@ class AsksForAllAndStampsWholeSeconds:
 
     def send(self, kind, fields=None):
         super().send(kind, fields | {7: 1} if kind == "2" else fields)
+
+
+class ExitsWithItsLogoutOnTheWay:
+    """It does not wait for an answer. The child process stands for a slow line."""
+
+    def log_out(self):
+        if os.fork():
+            os._exit(0)
+        time.sleep(0.5)
+        super().log_out()
 
 
 class ReportsNothing:
