@@ -39,6 +39,7 @@ def test_marks_are_one_accounts_and_end_where_the_ladder_does(exchange):
     assert "marks" not in exchange.symbol("ZVZZT")
     assert get(exchange, "symbols/ZVZZT?account=USER1")["marks"] == []
     with Soup(exchange.ports["ouch"], login()) as client:
+        assert client.next()[:1] == b"A"
         client.send(ouch50.EnterOrder(1, "B", 200, "ZVZZT", 99_900))
         for number in range(2, 2_100):
             client.send(ouch50.EnterOrder(number, "B", 100, "ZVZZT", 99_800))
@@ -66,7 +67,8 @@ def test_the_tape_says_which_of_its_trades_are_broken(exchange):
 def test_the_faults_in_force_are_listed_until_they_end(exchange):
     quiet = get(exchange, "faults")
     assert (quiet["accounts"], quiet["feed"]) == ({}, {"drop": 0, "duplicate": 0, "reorder": 0})
-    with Soup(exchange.ports["ouch"], login()):
+    with Soup(exchange.ports["ouch"], login()) as client:
+        assert client.next()[:1] == b"A"
         assert "halted" in quiet["reject_codes"]
         exchange.reject_next("USER1", "halted")
         exchange.line_faults("USER2", delay="30ms", fragment=7)

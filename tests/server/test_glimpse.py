@@ -30,6 +30,7 @@ def fill(exchange):
             *[ouch50.EnterOrder(n, "B", n, "ZVZZT", 100_000 - 100 * (n % 2)) for n in range(1, ORDERS + 1)]
         )
         assert [client.next()[:2] for _ in range(ORDERS + 1)][-1] == b"SA"
+    eventually(lambda: not exchange.status()["accounts"]["USER1"]["connected"])  # it has written all of that
 
 
 def read_snapshot(client):
