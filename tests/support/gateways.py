@@ -16,6 +16,7 @@ async def listening(settings):
     """Yields the gateway, and its sockets by protocol."""
     config = load_config(None, {"day.speed": 0, **FREE_PORTS, **settings})
     sockets, gateway = bind_all(config), Gateway(RunningVenue(config, None))
+    gateway.roster.on_connect = lambda: None  # so it never ticks by the real clock
     await gateway.listen(sockets)
     try:
         yield gateway, sockets
