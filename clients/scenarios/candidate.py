@@ -52,7 +52,7 @@ class Candidate:
         self.open: dict[str, int] = {}
         self.ended: dict[str, str] = {}  # by id: how the order ended
         self.cancel_pending: set[str] = set()
-        self.forgiven: set[str] = set()  # the ids of a failed step, for which no later one is blamed
+        self.forgiven: set[str] = set()  # ids for which no later step is blamed, as those of a failed one
         self.logins: deque[int] = deque(maxlen=_KEPT)  # the sequence number of each that is not yet judged
         self.breaches: dict[str, Breach] = {}  # by kind, and not yet judged
         self.last_words = ""  # why its latest connection ended

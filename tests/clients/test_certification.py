@@ -110,6 +110,7 @@ def test_a_legal_habit_is_no_failure():
             "FIX ResendRequest",
             "A fill during a cut",
         ),
+        "IsOnASlowLine": ("fix", "A lost cancel", "An IOC order"),
         "ExitsWithItsLogoutOnTheWay": ("ouch", "End of day"),
         "ReportsNothing": ("rash", "A sale"),
         "NamesItsHeartbeats": ("fix", "Heartbeats", "FIX TestRequest"),

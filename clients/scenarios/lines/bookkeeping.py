@@ -107,6 +107,9 @@ def _take_cancels(play: Play, client: Candidate, wanted: set[str], allowed: set[
         request = sent.request
         if request.kind == "cancel" and request.target in allowed and request.quantity == 0:
             wanted.discard(request.target)
+            # A resend by FIX has crossed our instruction, and the cancel that follows that has a new id.
+            if sent.is_recovery and request.id:
+                client.forgiven.add(request.target)
             if not sent.is_repeat and (why := client.ignored.get(request.id)):
                 raise Failure("a cancel under a new id", f"the venue ignored it: {why}", [request.target])
         elif (

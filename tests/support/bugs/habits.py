@@ -2,6 +2,8 @@
 
 import os
 import time
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 
 
 class RepeatsItsCancelsAfterALogin:
@@ -32,6 +34,21 @@ class AsksForAllAndStampsWholeSeconds:
 
     def send(self, kind, fields=None):
         super().send(kind, fields | {7: 1} if kind == "2" else fields)
+
+
+class IsOnASlowLine:
+    """Each write takes its time to arrive, after the one before."""
+
+    line = ThreadPoolExecutor(1)
+
+    def write(self, data):
+        self.sent_at = time.monotonic()
+        self.line.submit(self.deliver, self.socket, data)
+
+    def deliver(self, socket, data):
+        time.sleep(0.15)
+        with suppress(OSError):
+            socket.sendall(data)
 
 
 class ExitsWithItsLogoutOnTheWay:
