@@ -12,12 +12,8 @@ import pytest
 from afterbell.clients import Exchange
 from afterbell.protocol import itch, ouch50
 from afterbell.protocol.layout import layout_of
-from afterbell.server.config import load_config
-from afterbell.server.gateway.gateway import Gateway
-from afterbell.server.gateway.sockets import bind_all
-from afterbell.server.running import RunningVenue
+from support.gateways import listening, until
 from support.processes import descriptors
-from support.reserved_ports import FREE_PORTS
 from support.wire import Soup, eventually, login
 
 ORDERS = 3000
@@ -74,7 +70,6 @@ def test_a_login_may_start_within_the_snapshot(exchange, large):
 def test_clients_that_leave_early_leave_no_process_and_no_file():
     with Exchange() as exchange:
         fill(exchange)
-        exchange.status()
         before = len(descriptors(exchange.process.pid))
         for _ in range(10):
             with Soup(exchange.ports["glimpse"], login()) as client:
@@ -90,22 +85,16 @@ def test_clients_that_leave_early_leave_no_process_and_no_file():
 
 @pytest.mark.filterwarnings("ignore:.*multi-threaded:DeprecationWarning")
 async def test_a_client_that_has_closed_its_half_is_not_given_up_while_it_waits_its_turn():
-    config = load_config(None, {f"symbols.S{n}.round_lot": 100 for n in range(100)} | FREE_PORTS)
-    venue, sockets = RunningVenue(config, None), bind_all(config)
-    gateway = Gateway(venue)
-    await gateway.listen(sockets)
-    streams = [await asyncio.open_connection(*sockets["glimpse"].getsockname()) for _ in range(4)]
+    async with listening({f"symbols.S{n}.round_lot": 100 for n in range(100)}) as (gateway, sockets):
+        streams = [await asyncio.open_connection(*sockets["glimpse"].getsockname()) for _ in range(4)]
+        for _, writer in streams:
+            writer.write(login())
+            writer.write_eof()
+        await until(lambda: any(each.closed for each in list(gateway.roster.connections)[1:]))
+        gateway.tick(gateway.clock.time + 10)
+        snapshots = [await reader.read() for reader, _ in streams]
     for _, writer in streams:
-        writer.write(login())
-        writer.write_eof()
-    while not any(each.closed for each in list(gateway.roster.connections)[1:]):  # noqa: ASYNC110
-        await asyncio.sleep(0)
-    gateway.tick(gateway.clock.time + 10)
-    snapshots = [await reader.read() for reader, _ in streams]
-    await gateway.stop(asyncio.Event())
-    venue.close()
-    for each in [*sockets.values(), *[writer for _, writer in streams]]:
-        each.close()
+        writer.close()
     assert [snapshot[-3:] for snapshot in snapshots] == [b"\0\1Z"] * 4
 
 
