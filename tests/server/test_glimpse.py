@@ -91,7 +91,7 @@ async def test_a_client_that_has_closed_its_half_is_not_given_up_while_it_waits_
             writer.write(login())
             writer.write_eof()
         await until(lambda: any(each.closed for each in list(gateway.roster.connections)[1:]))
-        gateway.tick(gateway.clock.time + 10)
+        gateway.tick(gateway.clock.time + 60)  # well past limits.idle_timeout
         snapshots = [await reader.read() for reader, _ in streams]
     for _, writer in streams:
         writer.close()
