@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from .continuous import reserve, routing, supplemental
 from .model.attributes import Cross, Display, Melo, Peg, TimeInForce
 from .model.market import Market
 from .model.orders import MAX_QUANTITY, Order, Stay
@@ -9,19 +10,8 @@ from .model.prices import MARKET, MAX_PRICE, dollars, on_tick
 from .model.reasons import Refusal, Reject
 from .model.schedule import Phase
 from .model.times import time_of_day
-from .rules import (
-    cross_orders,
-    discretion,
-    extended_trading_close,
-    limit_order_protection,
-    market_maker_peg,
-    melo,
-    pegging,
-    reserve,
-    routing,
-    supplemental,
-    trade_now,
-)
+from .reactions import discretion, melo, trade_now
+from .rules import cross_orders, extended_trading_close, limit_order_protection, market_maker_peg, pegging
 
 
 def check(market: Market, order: Order, notes: list[str]) -> Refusal | None:

@@ -2,6 +2,8 @@
 
 from . import timetable
 from .checks import check, check_basics
+from .continuous import supplemental
+from .continuous.last_sale import record_away_sale
 from .entry import admit
 from .model.attributes import Cross
 from .model.day import Day
@@ -11,20 +13,8 @@ from .model.orders import Order, Side
 from .model.reasons import Cancel, Refusal, Reject
 from .model.security import Security
 from .model.state import AwaySide, OffBook
-from .rules import (
-    cross_orders,
-    discretion,
-    extended_trading_close,
-    luld,
-    melo,
-    repricing,
-    short_sale,
-    supplemental,
-    trade_now,
-    trips,
-    unlocking,
-)
-from .sales import record_away_sale
+from .reactions import discretion, locked_book, melo, repricing, routed_shares, trade_now
+from .rules import cross_orders, extended_trading_close, luld, short_sale
 
 
 class Engine:
@@ -170,14 +160,14 @@ class Engine:
             record_away_sale(market, last)
         repricing.away_moved(market)
         for sign in changed:
-            trips.away_moved(market, -sign)
+            routed_shares.away_moved(market, -sign)
         self.settle()
 
     def set_price_test(self, action: int) -> None:
         short_sale.set_price_test(self.market, action)
         if not self.market.is_trading():
             repricing.restrict_in_halt(self.market)
-        trips.review_staying(self.market, -1)
+        routed_shares.review_staying(self.market, -1)
 
     def forget_away_sale(self) -> None:
         """The last sale is our own again."""
@@ -231,7 +221,7 @@ class Engine:
             return True
         if armed and not at_once and trade_now.fire(market):
             return True
-        if locked and unlocking.take(market):
+        if locked and locked_book.take(market):
             return True
         return len(market.ranges) != 0 and discretion.use(market)  # D6
 

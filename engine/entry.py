@@ -2,8 +2,8 @@
 
 from typing import Final
 
-from . import matching, obstacles, posting, pricing
-from .acknowledging import acknowledge, after_sweep
+from .continuous import matching, no_trade_reasons, posting, pricing, reserve, routing, supplemental
+from .continuous.acknowledgement import acknowledge, after_sweep
 from .model import ranges
 from .model.attributes import Cross, Display, Melo, Peg, TimeInForce
 from .model.events import OrderState
@@ -13,16 +13,8 @@ from .model.reasons import Cancel
 from .model.schedule import Phase
 from .model.state import OffBook
 from .model.tasks import Job
-from .rules import (
-    cross_orders,
-    extended_trading_close,
-    market_maker_peg,
-    melo,
-    pegging,
-    reserve,
-    routing,
-    supplemental,
-)
+from .reactions import melo
+from .rules import cross_orders, extended_trading_close, market_maker_peg, pegging
 
 _FOR_OPEN: Final = (OffBook.ON_OPEN, OffBook.OPEN_IMBALANCE)
 
@@ -123,7 +115,9 @@ def _enter_book(market: Market, piece: Piece, previous: Order | None, vacated: P
     marketable = not unpriced and matching.can_take(market, piece, pricing.reach(market, order, price))
     if attributes.time_in_force is TimeInForce.IOC and not marketable:
         _vacate(market, vacated)
-        _accept_dead(market, order, previous, obstacles.told(market, piece, "nothing to trade with (IOC)"))
+        _accept_dead(
+            market, order, previous, no_trade_reasons.told(market, piece, "nothing to trade with (IOC)")
+        )
         if not unpriced:
             posting.cancel_fixed_midpoints(market, piece, pricing.reach(market, order, price))
     elif marketable or unpriced:

@@ -1,6 +1,7 @@
 """What a symbol does when a task falls due."""
 
 from .auction import closing, halts, indicator, opening
+from .continuous import reserve, routing
 from .model.attributes import Cross, Melo, TimeInForce
 from .model.market import Market
 from .model.orders import Order, Stay
@@ -8,7 +9,8 @@ from .model.reasons import Cancel
 from .model.schedule import Phase
 from .model.tasks import Job, Task
 from .model.times import NEVER
-from .rules import cross_orders, extended_trading_close, luld, melo, repricing, reserve, routing, trips
+from .reactions import melo, repricing, routed_shares
+from .rules import cross_orders, extended_trading_close, luld
 
 
 def plan_next(market: Market) -> None:
@@ -46,9 +48,9 @@ def _run_for_order(market: Market, task: Task, order: Order) -> None:
     elif task.job is Job.REVIEW_PEG:
         market.review_due = True
     elif task.job is Job.END_TRIP:
-        trips.end(market, order, task.token)
+        routed_shares.end(market, order, task.token)
     elif task.job is Job.WAKE:
-        trips.wake(market, order)
+        routed_shares.wake(market, order)
     elif task.job is Job.LEAVE_FOR_CLOSE:
         routing.leave_for_close(market, order)
     elif order.attributes.melo is not Melo.NONE and order.attributes.time_in_force is TimeInForce.IOC:
@@ -69,7 +71,7 @@ def _keep_schedule(market: Market) -> None:
         )
     elif now == schedule.open:
         opening.open_market(market)
-        trips.end_auction(market, Stay.FOR_OPEN)
+        routed_shares.end_auction(market, Stay.FOR_OPEN)
     elif now == schedule.bands_double:
         luld.set_bands(market, market.bands.reference)
     elif now < schedule.close:
@@ -79,7 +81,7 @@ def _keep_schedule(market: Market) -> None:
         )
     elif now == schedule.close:
         closing.close_market(market)
-        trips.end_auction(market, Stay.FOR_CLOSE)
+        routed_shares.end_auction(market, Stay.FOR_CLOSE)
     else:
         market.phase = Phase.CLOSED
         for order in market.orders():

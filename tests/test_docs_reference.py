@@ -19,10 +19,10 @@ from afterbell import clients
 from afterbell.clients import Control, ControlError, Exchange, FeedConsumer, Order, OrderClient
 from afterbell.clients.cli import app
 from afterbell.clients.orders.client import DIALECTS
+from afterbell.engine.continuous.no_trade_reasons import Cause
+from afterbell.engine.explain.order_status import BOOK
 from afterbell.engine.model.attributes import Attributes
 from afterbell.engine.model.state import OffBook
-from afterbell.engine.obstacles import Cause
-from afterbell.engine.standing import BOOK
 from afterbell.server.control.views import terms_view
 from afterbell.server.words.order import CHOICES
 from support import full_day

@@ -1,5 +1,6 @@
 """The Closing Cross (Rule 4754), the LULD Closing Cross, and contingency procedures."""
 
+from ..continuous.last_sale import close_without_cross
 from ..model.attributes import Cross, Melo, Peg, TimeInForce
 from ..model.book import age
 from ..model.market import Market
@@ -8,7 +9,6 @@ from ..model.reasons import Cancel
 from ..model.schedule import Phase
 from ..model.state import OffBook, Trading
 from ..rules import cross_orders, extended_trading_close, luld
-from ..sales import close_without_cross
 from . import execution, halts
 from .interest import Interest, Role, cross_interest
 from .leftover import Outcome

@@ -4,14 +4,15 @@ from typing import Final
 
 from mypy_extensions import mypyc_attr
 
-from .. import matching, posting, pricing
+from ..continuous import matching, posting, pricing, reserve, routing
+from ..continuous.last_sale import record_sale
 from ..model.attributes import Cross, Display
 from ..model.market import Market
 from ..model.orders import Piece
 from ..model.prices import MARKET, any_price, beyond, shifted
 from ..model.reasons import Liquidity
-from ..rules import repricing, reserve, routing, short_sale, trips
-from ..sales import record_sale
+from ..reactions import repricing, routed_shares
+from ..rules import short_sale
 from .interest import Interest, Role
 from .price import Clearing
 
@@ -171,7 +172,7 @@ def resume_book(market: Market, waiting: list[Piece], *, traded: bool) -> None:
             posting.go_live(market, piece, piece.order.limit, by_age=True)
     market.review_due = True
     for sign in (1, -1):  # nothing was routed in a halt
-        trips.away_moved(market, sign)
+        routed_shares.away_moved(market, sign)
 
 
 def wait_out_halt(market: Market, waiting: list[Piece]) -> None:

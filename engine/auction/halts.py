@@ -12,7 +12,8 @@ from ..model.schedule import Phase
 from ..model.state import OffBook, Trading
 from ..model.tasks import Job
 from ..model.times import MINUTE, SECOND
-from ..rules import cross_orders, luld, trips
+from ..reactions import routed_shares
+from ..rules import cross_orders, luld
 from . import execution
 from .interest import Interest, Role, cross_interest
 from .leftover import Outcome
@@ -221,7 +222,7 @@ def reopen(market: Market) -> None:
     price = outcome.price
     announce(market, Trading.TRADING, "")
     for sign in (1, -1):  # G8: what already rests there goes before anything that is routed now
-        trips.review_staying(market, sign)
+        routed_shares.review_staying(market, sign)
     luld.restart(market, price or market.halt.reference)
     execution.resume_book(market, outliving(market, outcome), traded=price != 0)
 

@@ -1,9 +1,9 @@
 """Why a cross left shares of an order that was for it alone."""
 
+from ..continuous.no_trade_reasons import limit_of, quote_name
 from ..model.market import Market
 from ..model.orders import Order
 from ..model.prices import MAX_PRICE, beyond, dollars
-from ..obstacles import limit_of, quote_name
 from ..rules import short_sale
 from .interest import Interest
 from .price import Clearing, clear

@@ -12,7 +12,8 @@ from ..model.reasons import Cancel
 from ..model.schedule import Phase
 from ..model.state import OffBook
 from ..model.times import MINUTE
-from ..rules import cross_orders, luld, repricing
+from ..reactions import repricing
+from ..rules import cross_orders, luld
 from . import execution, indicator
 from .interest import Role, cross_interest
 from .leftover import Outcome

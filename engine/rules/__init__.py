@@ -1,1 +1,1 @@
-"""One module for each rule, to be laid beside its text. Each is written for a buy, by sign."""
+"""The rules that only decide, a module for each. Each is written for a buy, by sign."""

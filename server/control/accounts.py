@@ -2,7 +2,7 @@
 
 import heapq
 
-from ...engine import standing
+from ...engine.explain import order_status
 from ...engine.model.orders import Order, entered
 from ...engine.model.prices import dollars
 from ..ports.base import Port
@@ -13,7 +13,7 @@ from .views import Json, entry_view, price_view, terms_view
 
 def order_view(port: Port, order: Order) -> Json:
     market = port.directory.engine_of(order).market
-    kind = standing.off_book_of(market, order.pieces()[0])
+    kind = order_status.off_book_of(market, order.pieces()[0])
     return {
         "id": port.client_id(order),
         "symbol": order.security.symbol,
@@ -21,7 +21,7 @@ def order_view(port: Port, order: Order) -> Json:
         "open": order.open,
         "executed": order.executed,
         "price": price_view(order.limit),
-        "where": kind or standing.BOOK,
+        "where": kind or order_status.BOOK,
         "terms": terms_view(order.attributes),
     }
 
@@ -61,14 +61,14 @@ def why_view(port: Port, story: Story, order: Order | None) -> Json:
     if order is not None:
         market = port.directory.engine_of(order).market
         view["order"] = order_view(port, order)
-        view["places"] = [_place_view(place) for place in standing.places(market, order)]
+        view["places"] = [_place_view(place) for place in order_status.places(market, order)]
         view["obstacles"] = [
-            {"cause": each.cause, "reason": each.why} for each in standing.in_the_way(market, order)
+            {"cause": each.cause, "reason": each.why} for each in order_status.in_the_way(market, order)
         ]
     return view
 
 
-def _place_view(place: standing.Place) -> Json:
+def _place_view(place: order_status.Place) -> Json:
     piece = place.piece
     return {
         "where": place.where,

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from typing import Final
 
+from ...engine.continuous.last_sale import Sale
 from ...engine.model.market import Market
-from ...engine.sales import Sale
 from ...protocol import itch
 from ...protocol.soup.framing import PACKET_HEADER
 from ..streams import Stream

@@ -12,7 +12,7 @@ from ...engine.model.prices import beyond
 from ...engine.model.schedule import ETC_INDICATOR_INTERVAL
 from ...engine.model.state import OffBook, Trading
 from ...engine.model.tasks import Job
-from ...engine.reinstating import cut_back
+from ...engine.reinstatement import cut_back
 from ...engine.rules import short_sale
 from ...protocol import itch
 from ..feed.itch import trading_state

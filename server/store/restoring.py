@@ -5,7 +5,7 @@ from ...engine.model.market import Market
 from ...engine.model.orders import Order, Piece
 from ...engine.model.prices import MARKET
 from ...engine.model.reasons import Cancel
-from ...engine.reinstating import LOST, reinstate
+from ...engine.reinstatement import LOST, reinstate
 from ..ports.base import Port
 from ..ports.blotter import blotter_of
 from ..ports.fix.entry import EntryPort

@@ -2,8 +2,8 @@
 
 from itertools import takewhile
 
-from ...engine import sales
 from ...engine.auction import closing, halts
+from ...engine.continuous import last_sale
 from ...engine.model.market import Market
 from ...engine.rules import luld
 from ...protocol import itch
@@ -61,7 +61,7 @@ def _strike(day: TradingDay, market: Market, matches: set[int]) -> None:
     since = takewhile(lambda each: each.match_number >= earliest, prints.sales(feed, market))
     struck = [prints.as_sale(feed, each) for each in since if each.match_number in matches]
     for sale in struck:
-        sales.strike(market, sale)
+        last_sale.strike(market, sale)
     if not struck:
         return
     restate_sales(day, market, with_open=any(sale.price == market.crosses.official_open for sale in struck))
@@ -84,6 +84,6 @@ def restate_sales(day: TradingDay, market: Market, *, with_open: bool) -> None:
                 break
             first = each
     found = [None if each is None else prints.as_sale(feed, each) for each in (latest, before_close)]
-    sales.fall_back(market, *found)
+    last_sale.fall_back(market, *found)
     if with_open:
         market.crosses.official_open = 0 if first is None else prints.as_sale(feed, first).price

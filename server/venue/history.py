@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Final
 
-from ...engine import recorded
+from ...engine import history_orders
 from ...engine.engine import Engine
 from ...engine.model.attributes import Attributes, Cross, Display, TimeInForce
 from ...engine.model.events import Origin
@@ -188,7 +188,7 @@ class History:
             recorded_trades.print_trade(market, event)
         elif isinstance(event, events.Action):
             if not self._is_overruled(market):
-                recorded.change_trading(market, event.trading, event.reason)
+                history_orders.change_trading(market, event.trading, event.reason)
             self._note_halt(event)
         elif isinstance(event, events.PriceTest):
             self._engines[event.symbol].set_price_test(event.action)
@@ -213,7 +213,7 @@ class History:
             self._cancel(self._engines[twin.security.symbol].market, twin, twin.open)
         terms = self._attributes_for(event.firm)
         order = Order(self._port.blotter, key, b"", market.security, side, event.shares, event.price, terms)
-        recorded.add(market, order, previous, _ORIGINS.get(event.mark, Origin.ENTERED))
+        history_orders.add(market, order, previous, _ORIGINS.get(event.mark, Origin.ENTERED))
 
     def _attributes_for(self, firm: str) -> Attributes:
         attributes = self._attributes.get(firm)
@@ -235,9 +235,9 @@ class History:
         named = self._order(event)
         had = 0 if named is None else named.open
         if not event.in_cross and market.is_trading():
-            recorded.execute(market, named, event.sign, event.shares, event.trade_price)
+            history_orders.execute(market, named, event.sign, event.shares, event.trade_price)
         elif event.in_cross and named is not None and event.shares and not self._is_called_off(market):
-            recorded.execute_in_cross(market, named, min(had, event.shares), event.trade_price)
+            history_orders.execute_in_cross(market, named, min(had, event.shares), event.trade_price)
         if named is not None:
             self._cancel(market, named, event.shares - (had - named.open))
 

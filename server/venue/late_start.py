@@ -4,7 +4,7 @@ The earlier trades are played on a market of their own that has no book and no f
 rules work those out as they would have in a day that had lived through them.
 """
 
-from ...engine import recorded
+from ...engine import history_orders
 from ...engine.engine import Engine
 from ...engine.model.day import Day
 from ...engine.model.events import Feed
@@ -86,12 +86,12 @@ def _advance(engine: Engine, time: int) -> None:
 def _apply(engine: Engine, event: Event) -> None:
     market = engine.market
     if isinstance(event, events.Executed) and not event.in_cross and market.is_trading():
-        recorded.print_trade(market, event.shares, event.trade_price)
+        history_orders.print_trade(market, event.shares, event.trade_price)
     elif isinstance(event, events.Printed | events.Unplaced):
         recorded_trades.print_trade(market, event)
     elif isinstance(event, events.Crossed):
         recorded_trades.print_cross(market, event)
     elif isinstance(event, events.Action):
-        recorded.change_trading(market, event.trading, event.reason)
+        history_orders.change_trading(market, event.trading, event.reason)
     elif isinstance(event, events.PriceTest):
         engine.set_price_test(event.action)

@@ -1,6 +1,6 @@
 """A recorded day's crosses, and its trades that meet no displayed order."""
 
-from ...engine import recorded
+from ...engine import history_orders
 from ...engine.engine import Engine
 from ...engine.model.attributes import Cross
 from ...engine.model.market import Market
@@ -19,15 +19,15 @@ def hold_cross(engine: Engine, event: events.Crossed, *, may_reopen: bool) -> bo
     else:
         is_held = now == schedule.close and market.phase is Phase.MARKET_HOURS
     if is_held and cross is Cross.HALT:
-        recorded.reopen(market, event.shares, event.price)
+        history_orders.reopen(market, event.shares, event.price)
     elif is_held:
-        with recorded.crossing(market, cross, event.shares, event.price):
+        with history_orders.crossing(market, cross, event.shares, event.price):
             engine.settle()
     return is_held
 
 
 def print_cross(market: Market, event: events.Crossed) -> None:
-    recorded.print_cross(market, _named(event.cross), event.shares, event.price)
+    history_orders.print_cross(market, _named(event.cross), event.shares, event.price)
 
 
 def _named(cross: Cross) -> Cross:
@@ -40,8 +40,8 @@ def print_trade(market: Market, event: events.Printed | events.Unplaced) -> None
     if not (event.shares and market.is_trading()):
         return
     if isinstance(event, events.Unplaced):
-        recorded.print_unplaced(market, event.shares, event.price)
+        history_orders.print_unplaced(market, event.shares, event.price)
     elif event.in_etc and market.etc.running:
-        recorded.execute_in_etc(market, event.shares)
+        history_orders.execute_in_etc(market, event.shares)
     else:
-        recorded.execute_hidden(market, event.sign, event.shares, event.price)
+        history_orders.execute_hidden(market, event.sign, event.shares, event.price)

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from afterbell.engine import standing
+from afterbell.engine.explain import order_status
 from afterbell.engine.model.times import MILLISECOND, SECOND
 from support.invariants import ROUTING
 from support.reasons import ReasonAudit
@@ -226,7 +226,7 @@ OPEN_CASES = {
 def test_an_open_order_says_what_is_in_its_way_and_trades_without_that(scene):
     stock, (cause, words) = Stock(), OPEN_CASES[scene]
     order = scene(stock, cause=True)
-    (obstacle,) = standing.in_the_way(stock.market, order)
+    (obstacle,) = order_status.in_the_way(stock.market, order)
     assert (order.executed, obstacle.cause) == (0, cause)
     assert words in obstacle.why
     assert scene(Stock(), cause=False).executed > 0
@@ -241,7 +241,7 @@ def test_a_post_only_order_is_not_kept_from_a_better_price_by_its_own_quote(side
     if has_company:  # this bid holds the hidden offer at 10.00 (Rule 4703(e))
         stock.buy("beside", 100, "10.00")
     stock.cancel("other", 100)
-    assert [each.cause for each in standing.in_the_way(stock.market, order)] == [cause]
+    assert [each.cause for each in order_status.in_the_way(stock.market, order)] == [cause]
     stock.cancel("it")
     assert bool(stock.buy("again", 100, "10.00", post_only=True).executed) == (cause == "resting")
 
@@ -256,7 +256,7 @@ def test_a_place_counts_price_then_display_then_time():
     stock.buy("worse", 700, "9.99")
     places = [
         (each.piece.shares, each.orders_ahead, each.shares_ahead)
-        for each in standing.places(stock.market, order)
+        for each in order_status.places(stock.market, order)
     ]
     assert places == [(100, 2, 250), (900, 5, 1150)]
 
@@ -345,7 +345,7 @@ def test_in_a_seeded_day_each_reason_is_put_to_the_test(seed):
     [
         ("obstacles._away_quote = lambda *_: []", "it does not trade without what was named"),
         (
-            "standing._stays = lambda *_: obstacles.Obstacle(obstacles.Cause.PEG, '(Rule 0)')",
+            "order_status._stays = lambda *_: obstacles.Obstacle(obstacles.Cause.PEG, '(Rule 0)')",
             "it trades in spite of",
         ),
     ],

@@ -2,8 +2,8 @@
 
 import pytest
 
+from afterbell.engine.continuous import reserve
 from afterbell.engine.model.times import MILLISECOND
-from afterbell.engine.rules import reserve
 from support.stock import Stock, both_sides
 
 RULE = "(Rule 4703(h))"

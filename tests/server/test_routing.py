@@ -3,9 +3,9 @@
 import pytest
 
 from afterbell.clients import Order
-from afterbell.engine import standing
+from afterbell.engine.explain import order_status
 from afterbell.engine.model.routes import NOT_MODELLED, STRATEGIES
-from afterbell.engine.reinstating import cut_back, reinstate
+from afterbell.engine.reinstatement import cut_back, reinstate
 from afterbell.protocol import ouch50, rash
 from afterbell.protocol.ouch50 import Options
 from afterbell.server.errors import UserError
@@ -31,7 +31,7 @@ def rig():
 
 def why(rig, symbol="ZVZZT"):
     market = rig.market(symbol)
-    return [(each.cause, each.why) for each in standing.in_the_way(market, market.orders()[0])]
+    return [(each.cause, each.why) for each in order_status.in_the_way(market, market.orders()[0])]
 
 
 def test_every_route_that_nasdaq_lists_is_modelled_or_refused_with_its_reason():

@@ -11,7 +11,7 @@ from msgspec import structs
 
 from afterbell.clients import Inexpressible, events, feed_events
 from afterbell.engine.model.prices import MARKET
-from afterbell.engine.rules import trade_now
+from afterbell.engine.reactions import trade_now
 from afterbell.protocol.codes import FIX_PROTOCOLS
 from afterbell.server.config.text import parse_time
 from afterbell.server.errors import UserError

@@ -17,7 +17,13 @@ from mutmut.stats import status_by_exit_code
 
 ROOT = Path(__file__).parents[2]
 COPY = ROOT / "build" / "mutate"
-RULES = ("reserve", "trade_now", "extended_trading_close", "cross_orders", "melo")
+RULES = {  # each with its folder
+    "reserve": "continuous",
+    "trade_now": "reactions",
+    "extended_trading_close": "rules",
+    "cross_orders": "rules",
+    "melo": "reactions",
+}
 TESTS = [f"tests/engine/test_{rule}.py" for rule in RULES]
 PASS_PERCENT = 90
 
@@ -41,14 +47,14 @@ from pathlib import Path
 
 
 def pytest_collection_finish():
-    for rule in {rules}:
-        file = Path(sys.modules["afterbell.engine.rules." + rule].__file__).resolve()
+    for module in {modules}:
+        file = Path(sys.modules[module].__file__).resolve()
         assert file.is_relative_to(Path({mutants!r})), f"{{file}} is not the mutated copy"
 """
 
 
 def path_of(rule):
-    return f"afterbell/engine/rules/{rule}.py"
+    return f"afterbell/engine/{RULES[rule]}/{rule}.py"
 
 
 def make_copy(rules):
@@ -59,7 +65,8 @@ def make_copy(rules):
     (COPY / "afterbell" / "__init__.py").touch()
     for folder in ("engine", "support"):
         shutil.copytree(ROOT / "tests" / folder, COPY / "tests" / folder, ignore=built)
-    conftest = CONFTEST.format(rules=rules, mutants=str((COPY / "mutants").resolve()))
+    imported = [f"afterbell.engine.{RULES[rule]}.{rule}" for rule in rules]
+    conftest = CONFTEST.format(modules=imported, mutants=str((COPY / "mutants").resolve()))
     (COPY / "tests" / "conftest.py").write_text(conftest)
     modules = json.dumps([path_of(rule) for rule in rules])
     (COPY / "pyproject.toml").write_text(SETTINGS.format(modules=modules, tests=json.dumps(TESTS)))
@@ -90,7 +97,7 @@ def judge(rule):
         outcome = status_by_exit_code[code]
         outcomes[outcome] += 1
         if outcome != "killed":
-            print(f"engine/rules/{rule}.py:{results.source_span_by_key[name].start_line}: {outcome}")
+            print(f"engine/{RULES[rule]}/{rule}.py:{results.source_span_by_key[name].start_line}: {outcome}")
             for line in get_diff_for_mutant(name, path=path_of(rule)).splitlines()[2:]:
                 if line.startswith(("-", "+")):
                     print(f"    {line[0]} {line[1:].strip()}")

@@ -6,7 +6,8 @@ from dataclasses import replace
 
 from msgspec import msgpack
 
-from afterbell.engine import entry, standing
+from afterbell.engine import entry
+from afterbell.engine.explain import order_status
 from afterbell.engine.model.attributes import Cross, Peg, Prevention, TimeInForce
 from afterbell.engine.model.orders import Order
 from afterbell.engine.model.prices import MARKET
@@ -26,7 +27,7 @@ def reaches(order, piece):
 
 
 def causes(market, order):
-    found = standing.in_the_way(market, order)
+    found = order_status.in_the_way(market, order)
     assert found, "an open order has no reason"
     assert all("(Rule " in each.why for each in found), "a reason cites no rule"
     return {each.cause.value for each in found} - {"not-routed"}  # that one is not about our book
@@ -119,7 +120,7 @@ class ReasonAudit(Audit):
 
     def check_reason(self, order):
         named, contra = causes(self.market, order), self.market.side(-order.sign).first()
-        on_book = any(place.where == "book" for place in standing.places(self.market, order))
+        on_book = any(place.where == "book" for place in order_status.places(self.market, order))
         if not on_book:
             return
         named -= {"routed"}

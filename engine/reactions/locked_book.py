@@ -5,7 +5,7 @@ sale price test. When that ends, it takes what it would have taken. Post-Only or
 minimum lock the book by their own terms, and only Trade Now ends those locks.
 """
 
-from .. import matching, pricing
+from ..continuous import matching, pricing
 from ..model.book import age
 from ..model.market import Market
 from ..model.orders import Piece

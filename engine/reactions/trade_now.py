@@ -5,7 +5,7 @@ T1, T2 and T3 are the only triggers. They are a standing condition (T4), tested 
 
 from dataclasses import replace
 
-from .. import matching, pricing
+from ..continuous import matching, pricing
 from ..model.attributes import Peg
 from ..model.market import Market
 from ..model.orders import Order, Piece

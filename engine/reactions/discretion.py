@@ -3,7 +3,7 @@
 An order posts first (D2). Its range is a standing condition, tested after each change to the book.
 """
 
-from .. import matching, pricing
+from ..continuous import matching, pricing, routing
 from ..model.attributes import Cross, Melo, Peg, TimeInForce
 from ..model.market import Market
 from ..model.orders import Order, Piece
@@ -11,7 +11,8 @@ from ..model.prices import MARKET, MAX_PRICE, beyond, capped, dollars, on_tick, 
 from ..model.ranges import Group, timestamp
 from ..model.reasons import Refusal, Reject
 from ..model.schedule import Phase
-from . import away_market, repricing, routing
+from ..rules import away_market
+from . import repricing
 
 
 def check(market: Market, order: Order) -> Refusal | None:

@@ -1,12 +1,12 @@
 """Where an order may trade and where it rests: Rule 4702(b)(1) to (3), and the limits on them."""
 
-from .model.attributes import Display, Peg, Repricing, TimeInForce
-from .model.market import Market
-from .model.orders import Order, Piece
-from .model.prices import MAX_PRICE, best_of, beyond, capped, dollars, tick_behind, within
-from .model.reasons import Liquidity
-from .model.schedule import Phase
-from .rules import luld, market_maker_peg, pegging, post_only, short_sale
+from ..model.attributes import Display, Peg, Repricing, TimeInForce
+from ..model.market import Market
+from ..model.orders import Order, Piece
+from ..model.prices import MAX_PRICE, best_of, beyond, capped, dollars, tick_behind, within
+from ..model.reasons import Liquidity
+from ..model.schedule import Phase
+from ..rules import luld, market_maker_peg, pegging, post_only, short_sale
 
 
 def working_price(market: Market, order: Order) -> int:

@@ -1,12 +1,12 @@
 """The price in an order's acknowledgement, which goes out before the order trades or rests."""
 
+from ..model.attributes import TimeInForce
+from ..model.events import OrderState
+from ..model.market import Market
+from ..model.orders import Order, Piece
+from ..model.prices import beyond
+from ..rules import post_only, short_sale
 from . import matching, pricing
-from .model.attributes import TimeInForce
-from .model.events import OrderState
-from .model.market import Market
-from .model.orders import Order, Piece
-from .model.prices import beyond
-from .rules import post_only, short_sale
 
 
 def acknowledge(order: Order, previous: Order | None, ranked: int, shown: int) -> tuple[int, int]:

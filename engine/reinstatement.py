@@ -3,7 +3,8 @@
 from dataclasses import replace
 from typing import Final
 
-from . import entry, posting, pricing
+from . import entry
+from .continuous import posting, pricing, reserve
 from .model.attributes import Cross, TimeInForce
 from .model.market import Market
 from .model.orders import Extras, Order, Piece
@@ -11,7 +12,8 @@ from .model.prices import MARKET, capped
 from .model.reasons import Cancel
 from .model.routes import STRATEGIES
 from .model.schedule import Phase
-from .rules import cross_orders, extended_trading_close, reserve, trips
+from .reactions import routed_shares
+from .rules import cross_orders, extended_trading_close
 
 LOST: Final = "the venue was restarted under other rules, and could not restore it"
 
@@ -29,7 +31,7 @@ def reinstate(market: Market, order: Order, furthest: int) -> None:
     piece = order.piece = Piece(order, order.open, order.reference)
     if market.phase is not Phase.CLOSED and _place(market, piece, furthest):
         entry.enlist(market, order)
-        trips.pay_cancel(market, order)
+        routed_shares.pay_cancel(market, order)
     else:
         market.cancel(order, Cancel.SYSTEM, LOST)
 

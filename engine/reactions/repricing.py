@@ -1,14 +1,14 @@
 """What resting orders do when the quote moves (Rules 4702(b), 4703(d), 4763 and the price bands)."""
 
-from .. import acknowledging, matching, posting, pricing
+from ..continuous import acknowledgement, matching, posting, pricing, routing
 from ..model.attributes import Display, Peg, Repricing
 from ..model.market import Market
 from ..model.orders import Order, Piece
 from ..model.prices import DOLLAR, beyond, capped, shifted
 from ..model.reasons import Cancel
 from ..model.state import OffBook
-from . import luld, pegging, post_only, routing, short_sale
-from .updates import allow_update
+from ..rules import luld, pegging, post_only, short_sale
+from ..rules.update_limit import allow_update
 
 
 def away_moved(market: Market) -> None:
@@ -102,7 +102,7 @@ def move(market: Market, piece: Piece) -> None:
         ranked = shown = price
         why = "the away quote no longer locks it, so it shows at its limit (Rule 4702(b)(1))"
     elif not piece.pegged and posting.would_take(market, piece, price):
-        ranked, shown = acknowledging.after_sweep(
+        ranked, shown = acknowledgement.after_sweep(
             market, piece, price
         )  # its owner must know before the fills
         why = "it comes in again at a new price, where it can trade (Rule 4702(b))"

@@ -1,6 +1,5 @@
 """Supplemental Orders (Rules 4702(b)(6) and 4757(a)(1)(D)). S1 to S5 are the clauses in our docs."""
 
-from .. import matching
 from ..model.attributes import Attributes, Cross, Display, Melo, Peg, TimeInForce
 from ..model.book import age
 from ..model.market import Market
@@ -9,7 +8,7 @@ from ..model.prices import MARKET, within
 from ..model.reasons import Cancel, Liquidity, Refusal, Reject
 from ..model.schedule import Phase
 from ..model.state import OffBook
-from . import self_match
+from . import matching, self_match
 
 
 def check(market: Market, order: Order) -> Refusal | None:

@@ -1,15 +1,15 @@
 """A piece's way onto the continuous book: take what it may, then rest or be cancelled."""
 
-from . import matching, obstacles, pricing
-from .model.attributes import Cross, Peg, TimeInForce
-from .model.events import Origin
-from .model.market import Market
-from .model.orders import Piece
-from .model.prices import MARKET, any_price, capped, tick_behind
-from .model.reasons import Cancel
-from .model.state import OffBook
-from .model.tasks import Job
-from .rules import cross_orders, market_maker_peg, pegging, post_only, reserve, routing
+from ..model.attributes import Cross, Peg, TimeInForce
+from ..model.events import Origin
+from ..model.market import Market
+from ..model.orders import Piece
+from ..model.prices import MARKET, any_price, capped, tick_behind
+from ..model.reasons import Cancel
+from ..model.state import OffBook
+from ..model.tasks import Job
+from ..rules import cross_orders, market_maker_peg, pegging, post_only
+from . import matching, no_trade_reasons, pricing, reserve, routing
 
 
 def would_take(market: Market, piece: Piece, price: int) -> bool:
@@ -33,7 +33,7 @@ def sweep(market: Market, piece: Piece, price: int) -> None:
 
 
 def _cancel_rest(market: Market, piece: Piece, why: str, otherwise: str = "") -> None:
-    obstacle = obstacles.told(market, piece, otherwise)
+    obstacle = no_trade_reasons.told(market, piece, otherwise)
     market.cancel(piece.order, Cancel.IOC, f"{why}: {obstacle}" if obstacle else why)
 
 
@@ -54,7 +54,7 @@ def _cancel_blocked(market: Market, piece: Piece, reach: int, traded: bool) -> N
     if pegging.is_beyond_collar(order, reach) and matching.can_take(market, piece, reach):
         pegging.cancel_at_collar(market, order)
     elif pegging.is_market_order(order):
-        lacking = f"there is no {obstacles.quote_name(-order.sign)} left here"
+        lacking = f"there is no {no_trade_reasons.quote_name(-order.sign)} left here"
         lacking += "" if order.attributes.route else ", and it is not routed"
         _cancel_rest(market, piece, "a market order does not rest (Rule 4703(d))", lacking)
     elif order.attributes.minimum and order.attributes.individual_minimum:
@@ -150,7 +150,7 @@ def tell_place(market: Market, piece: Piece, told: int, told_shown: int) -> None
         order.owner.repriced(piece, pricing.explain(market, piece))
     elif shown != order.limit:
         order.owner.noted(order, pricing.explain(market, piece))
-    elif order.attributes.minimum and (why := obstacles.told(market, piece, "")):
+    elif order.attributes.minimum and (why := no_trade_reasons.told(market, piece, "")):
         order.owner.noted(order, "it rests without trading: " + why)
 
 

@@ -1,9 +1,9 @@
 """The last sale, and the rules that listen to it. Odd lots, ETC prints and broken trades are none (E15)."""
 
-from .model.market import Market
-from .model.schedule import Phase
-from .model.times import HOUR
-from .rules import luld, short_sale
+from ..model.market import Market
+from ..model.schedule import Phase
+from ..model.times import HOUR
+from ..rules import luld, short_sale
 
 
 class Sale:

@@ -2,18 +2,19 @@
 
 from typing import Final, NamedTuple
 
-from . import matching, obstacles, pricing
-from .model.attributes import Attributes, Cross
-from .model.market import Market
-from .model.orders import Order, Piece, Stay
-from .model.pool import rank
-from .model.prices import beyond, dollars
-from .model.routes import STRATEGIES
-from .model.schedule import Phase
-from .model.state import OffBook, Trading
-from .model.times import time_of_day
-from .obstacles import Cause, Obstacle, named, quote_name
-from .rules import away_market, cross_orders, extended_trading_close, luld, melo, short_sale
+from ..continuous import matching, no_trade_reasons, pricing
+from ..continuous.no_trade_reasons import Cause, Obstacle, named, quote_name
+from ..model.attributes import Attributes, Cross
+from ..model.market import Market
+from ..model.orders import Order, Piece, Stay
+from ..model.pool import rank
+from ..model.prices import beyond, dollars
+from ..model.routes import STRATEGIES
+from ..model.schedule import Phase
+from ..model.state import OffBook, Trading
+from ..model.times import time_of_day
+from ..reactions import melo
+from ..rules import away_market, cross_orders, extended_trading_close, luld, short_sale
 
 BOOK: Final = "book"
 
@@ -156,7 +157,7 @@ def _halt(market: Market) -> Obstacle:
 
 def _on_book(market: Market, piece: Piece) -> list[Obstacle]:
     order = piece.order
-    first = obstacles.first_reached(market, order)
+    first = no_trade_reasons.first_reached(market, order)
     if first is None:
         best = market.side(-order.sign).first()
         why = f"there is no {quote_name(-order.sign)} on the book"
@@ -165,7 +166,7 @@ def _on_book(market: Market, piece: Piece) -> list[Obstacle]:
         if best is not None:
             why = f"its limit of {dollars(order.limit)} does not reach {named(best)}, the best here"
         return [Obstacle(Cause.PRICE, why + " (Rule 4757)")]
-    found = obstacles.between(market, piece, first)
+    found = no_trade_reasons.between(market, piece, first)
     return found or [_stays(market, piece, first)]
 
 
@@ -184,7 +185,7 @@ def _in_range(market: Market, order: Order, best: Piece) -> list[Obstacle]:
     size = max([piece.shares for piece in order.pieces() if piece is not order.away()])
     ioc = Order(order.owner, 0, b"", order.security, order.side, order.open, top, Attributes())
     ioc.ensure_extras().collar = order.ensure_extras().collar
-    return obstacles.between(market, Piece(ioc, size, 0), best)
+    return no_trade_reasons.between(market, Piece(ioc, size, 0), best)
 
 
 def _as_supplemental(market: Market, order: Order) -> Obstacle:
@@ -207,7 +208,7 @@ def _stays(market: Market, piece: Piece, contra: Piece) -> Obstacle:
     if order.only_adds() and not order.attributes.trade_now:
         why = f"a reserve order that has posted does not take, so it leaves {named(contra)} (Rule 4703(h))"
         return Obstacle(Cause.RESTING, why)
-    price = matching.trade_price(market, order, piece.shares, contra, obstacles.limit_of(order))
+    price = matching.trade_price(market, order, piece.shares, contra, no_trade_reasons.limit_of(order))
     if beyond(order.sign, price, piece.price):
         where = f"it was ranked at {dollars(piece.price)}, short of its limit and of {named(contra)}"
         return Obstacle(Cause.REPRICED, f"{where}, and does not move by itself; replace it (Rule 4702(b))")
@@ -215,7 +216,7 @@ def _stays(market: Market, piece: Piece, contra: Piece) -> Obstacle:
     if order.attributes.trade_now:
         why = f"it rests against {named(contra)}, which does not set off its Trade Now"
     if contra.reference > piece.reference and pricing.working_price(market, contra.order):
-        theirs = [each.why for each in obstacles.between(market, contra, piece)]
+        theirs = [each.why for each in no_trade_reasons.between(market, contra, piece)]
         return Obstacle(
             Cause.RESTING,
             "; ".join([why + " (Rule 4703(m))", *[f"of that order: {each}" for each in theirs]]),

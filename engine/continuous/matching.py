@@ -2,14 +2,15 @@
 
 from collections.abc import Iterator
 
-from .model.attributes import Peg, TimeInForce
-from .model.market import Market
-from .model.orders import Order, Piece
-from .model.prices import best_of, beyond, capped, dollars, within
-from .model.reasons import Liquidity
-from .model.schedule import Phase
-from .rules import pegging, reserve, self_match, short_sale
-from .sales import record_trade
+from ..model.attributes import Peg, TimeInForce
+from ..model.market import Market
+from ..model.orders import Order, Piece
+from ..model.prices import best_of, beyond, capped, dollars, within
+from ..model.reasons import Liquidity
+from ..model.schedule import Phase
+from ..rules import pegging, short_sale
+from . import reserve, self_match
+from .last_sale import record_trade
 
 
 def trade_price(market: Market, taker: Order, size: int, maker: Piece, reach: int) -> int:

@@ -3,7 +3,6 @@
 G1 to G19 are the clauses in our docs. `model/routes.py` has the strategies, and `trips.py` the way back.
 """
 
-from .. import matching, pricing
 from ..model.attributes import Attributes, Cross, Display, Melo, Peg, TimeInForce
 from ..model.market import Market
 from ..model.orders import Order, Piece, Stay
@@ -14,7 +13,8 @@ from ..model.schedule import Phase
 from ..model.state import OffBook
 from ..model.tasks import Job
 from ..model.times import time_of_day
-from . import away_market, pegging, supplemental
+from ..rules import away_market, pegging
+from . import matching, pricing, supplemental
 
 
 def check(market: Market, order: Order, notes: list[str]) -> Refusal | None:

@@ -3,12 +3,12 @@
 from enum import StrEnum
 from typing import NamedTuple
 
-from . import matching, pricing
-from .model.attributes import Display, Peg
-from .model.market import Market
-from .model.orders import MAX_QUANTITY, Order, Piece
-from .model.prices import MARKET, any_price, beyond, dollars, tick_behind, within
-from .rules import luld, pegging, post_only, self_match, short_sale
+from ..model.attributes import Display, Peg
+from ..model.market import Market
+from ..model.orders import MAX_QUANTITY, Order, Piece
+from ..model.prices import MARKET, any_price, beyond, dollars, tick_behind, within
+from ..rules import luld, pegging, post_only, short_sale
+from . import matching, pricing, self_match
 
 
 class Cause(StrEnum):

@@ -3,14 +3,14 @@
 from dataclasses import replace
 from typing import Final
 
-from .. import pricing
 from ..model.attributes import Display, TimeInForce
 from ..model.events import Origin
 from ..model.market import Market
 from ..model.orders import Order, Piece
 from ..model.reasons import Cancel, Refusal, Reject
 from ..model.tasks import Job
-from .updates import allow_update
+from ..rules.update_limit import allow_update
+from . import pricing
 
 _MASK: Final = (1 << 64) - 1
 

@@ -2,6 +2,8 @@
 
 from typing import Final
 
+from ..continuous import self_match
+from ..continuous.last_sale import record_trade
 from ..model.attributes import Melo, Peg, TimeInForce
 from ..model.market import Market
 from ..model.orders import Order, Piece
@@ -10,8 +12,7 @@ from ..model.prices import MARKET, beyond, within
 from ..model.reasons import Cancel, Liquidity, Refusal, Reject
 from ..model.schedule import Phase
 from ..model.tasks import Job
-from ..sales import record_trade
-from . import luld, self_match, short_sale
+from ..rules import luld, short_sale
 
 # Whom each kind may trade with. A Trade Now midpoint peg is the kind that is no M-ELO.
 _PARTNERS: Final = {

@@ -7,9 +7,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Final
 
-from . import matching
 from .auction import halts
 from .auction.interest import crossed_recorded, recorded_pieces
+from .continuous import matching
+from .continuous.last_sale import record_sale, record_trade
+from .continuous.pricing import prepare
 from .model.attributes import Attributes, Cross, TimeInForce
 from .model.events import OrderState, Origin, Owner
 from .model.market import Market
@@ -18,9 +20,7 @@ from .model.prices import shifted, within
 from .model.reasons import Liquidity
 from .model.schedule import Phase
 from .model.state import OffBook, Trading
-from .pricing import prepare
 from .rules import extended_trading_close, luld
-from .sales import record_sale, record_trade
 
 _NOBODY: Final = Owner()
 # What the file shows as executed did not trade through other markets.

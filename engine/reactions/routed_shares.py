@@ -2,7 +2,8 @@
 
 from dataclasses import replace
 
-from .. import posting, pricing
+from ..continuous import posting, pricing, routing
+from ..continuous.last_sale import record_away_sale
 from ..model.attributes import Peg, TimeInForce
 from ..model.market import Market
 from ..model.orders import Order, Piece, Stay
@@ -11,9 +12,9 @@ from ..model.reasons import Cancel
 from ..model.routes import STRATEGIES
 from ..model.schedule import Phase
 from ..model.state import OffBook
-from ..sales import record_away_sale
-from . import away_market, pegging, repricing, routing
-from .updates import allow_update
+from ..rules import away_market, pegging
+from ..rules.update_limit import allow_update
+from . import repricing
 
 
 def end(market: Market, order: Order, reference: int) -> None:

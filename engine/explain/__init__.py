@@ -1,0 +1,1 @@
+"""Why an open order does not trade. Nothing here changes the market."""
