@@ -22,12 +22,12 @@ SHIPPED = (*FOLDERS, "examples")  # `afterbell examples` copies those out
 # No class in these modules may derive from ABC: compiled ones share one cache, so `isinstance` confuses them.
 HOT = (
     "clients/feed/book.py",
-    "clients/load/fix_line.py",
-    "clients/load/histogram.py",
-    "clients/load/lines.py",
-    "clients/load/mixes.py",
-    "clients/load/run.py",
-    "clients/load/soup_line.py",
+    "clients/tools/load/fix_line.py",
+    "clients/tools/load/histogram.py",
+    "clients/tools/load/lines.py",
+    "clients/tools/load/mixes.py",
+    "clients/tools/load/run.py",
+    "clients/tools/load/soup_line.py",
     "clients/orders/initiator.py",
     "engine/**/*.py",
     "protocol/captures/arbiter.py",

@@ -5,7 +5,7 @@ import random
 from collections import defaultdict
 from pathlib import Path
 
-from afterbell.clients.files.lobster import read
+from afterbell.clients.tools.files.lobster import read
 from afterbell.server.history import lobster
 
 

@@ -9,10 +9,10 @@ from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 
-from afterbell.clients.load import mixes
-from afterbell.clients.load.opening import logged_in
-from afterbell.clients.load.trials import offer, search
 from afterbell.clients.orders.client import DIALECTS
+from afterbell.clients.tools.load import mixes
+from afterbell.clients.tools.load.login import logged_in
+from afterbell.clients.tools.load.trials import offer, search
 
 from . import traffic
 from .measuring import notice, row

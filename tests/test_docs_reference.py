@@ -17,8 +17,8 @@ from typer.main import get_command
 
 from afterbell import clients
 from afterbell.clients import Control, ControlError, Exchange, FeedConsumer, Order, OrderClient
-from afterbell.clients.cli import app
 from afterbell.clients.orders.client import DIALECTS
+from afterbell.clients.tools.cli import app
 from afterbell.engine.continuous.no_trade_reasons import Cause
 from afterbell.engine.explain.order_status import BOOK
 from afterbell.engine.model.attributes import Attributes

@@ -6,7 +6,7 @@ from msgspec import structs
 from afterbell.clients import Inexpressible, Order
 from afterbell.clients.orders.client import DIALECTS
 from afterbell.clients.orders.verbatim import Verbatim
-from afterbell.clients.scenarios.terms_asked import differences
+from afterbell.clients.tools.conduct.term_differences import differences
 from afterbell.server.config import Account
 from afterbell.server.ports.decoding import describe
 from afterbell.server.words.order_terms import TERMS

@@ -10,9 +10,9 @@ import pytest
 from typer.main import get_command
 from typer.testing import CliRunner
 
-from afterbell.clients.cli import app
-from afterbell.clients.files import export
 from afterbell.clients.orders.client import DIALECTS
+from afterbell.clients.tools.cli import app
+from afterbell.clients.tools.files import export
 from afterbell.server.config import load_config
 from support.reserved_ports import reserved_ports
 from support.wire import Soup, afterbell, login, unfolded

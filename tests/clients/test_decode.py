@@ -12,7 +12,7 @@ from pathlib import Path
 
 import pytest
 
-from afterbell.clients.cli import app
+from afterbell.clients.tools.cli import app
 from afterbell.protocol import datagrams, itch, mold
 from afterbell.protocol.captures.reading import Reader
 from afterbell.server.errors import UserError

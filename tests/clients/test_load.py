@@ -7,11 +7,11 @@ import pytest
 from typer.testing import CliRunner
 
 from afterbell.clients import Order, events, feed_events
-from afterbell.clients.cli import app
-from afterbell.clients.load import mixes
-from afterbell.clients.load.opening import logged_in
-from afterbell.clients.load.trials import offer
 from afterbell.clients.orders.client import DIALECTS
+from afterbell.clients.tools.cli import app
+from afterbell.clients.tools.load import mixes
+from afterbell.clients.tools.load.login import logged_in
+from afterbell.clients.tools.load.trials import offer
 from support.wire import afterbell
 
 

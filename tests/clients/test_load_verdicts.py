@@ -7,12 +7,12 @@ from contextlib import contextmanager, suppress
 import pytest
 
 from afterbell.clients import SessionError
-from afterbell.clients.load import mixes, report
-from afterbell.clients.load.histogram import Histogram
-from afterbell.clients.load.lines import MAX_IN_FLIGHT
-from afterbell.clients.load.soup_line import SoupLine
-from afterbell.clients.load.trials import Trial, offer, search
 from afterbell.clients.orders.client import DIALECTS
+from afterbell.clients.tools.load import mixes, report
+from afterbell.clients.tools.load.histogram import Histogram
+from afterbell.clients.tools.load.lines import MAX_IN_FLIGHT
+from afterbell.clients.tools.load.soup_line import SoupLine
+from afterbell.clients.tools.load.trials import Trial, offer, search
 from afterbell.protocol import ouch50
 from afterbell.protocol.soup.client import ClientSession
 from afterbell.protocol.soup.framing import sequenced

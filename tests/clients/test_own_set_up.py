@@ -6,8 +6,8 @@ from xml.etree import ElementTree
 import pytest
 
 from afterbell.clients import Exchange, Order, events, feed_events
-from afterbell.clients.scenarios import reader
-from afterbell.clients.scenarios.casting import Casting
+from afterbell.clients.tools.certification.standard_script import Casting
+from afterbell.clients.tools.scenarios import reader
 from afterbell.protocol import itch
 from afterbell.server.config import ConfigFiles, load_config
 from afterbell.server.errors import UserError

@@ -9,9 +9,9 @@ import pytest
 from msgspec import structs
 
 from afterbell.clients import Exchange, Inexpressible, Order, events
-from afterbell.clients.files import recording
 from afterbell.clients.orders.client import DIALECTS
-from afterbell.clients.scenarios import reader
+from afterbell.clients.tools.files import recording
+from afterbell.clients.tools.scenarios import reader
 from afterbell.engine.model.times import NEVER
 from afterbell.protocol import ouch42, ouch50, rash
 from afterbell.server.config import load_config

@@ -5,7 +5,7 @@ import json
 
 import pytest
 
-from afterbell.clients.files import lobster
+from afterbell.clients.tools.files import lobster
 from afterbell.server.errors import UserError
 from support.wire import afterbell
 

@@ -3,7 +3,7 @@ from xml.etree import ElementTree
 
 import pytest
 
-from afterbell.clients.scenarios import reader
+from afterbell.clients.tools.scenarios import reader
 from afterbell.server.config import load_config
 from afterbell.server.errors import UserError
 from support.scenarios import play

@@ -3,7 +3,7 @@ from random import Random
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from afterbell.clients.display import event_name
+from afterbell.clients.tools.event_lines import event_name
 from afterbell.protocol import ouch50
 from afterbell.server.words.money import to_units
 from support.reference_book import ReferenceBook

@@ -7,8 +7,8 @@ import pytest
 
 from afterbell.clients import Exchange
 from afterbell.clients.orders.client import DIALECTS
-from afterbell.clients.scenarios import reader, runner
-from afterbell.clients.scenarios.play import Options
+from afterbell.clients.tools.scenarios import reader, runner
+from afterbell.clients.tools.scenarios.play import Options
 from afterbell.server.config import load_config
 
 CONFIG = load_config()

@@ -10,7 +10,7 @@ import pytest
 from msgspec import msgpack
 
 from afterbell.clients import ControlError, Exchange
-from afterbell.clients.scenarios import reader
+from afterbell.clients.tools.scenarios import reader
 from afterbell.server.config import load_config
 from afterbell.server.config.schema import LISTINGS, SECTIONS, settings_of
 from afterbell.server.errors import UserError

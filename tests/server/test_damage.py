@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from afterbell.clients import Exchange, SessionError
-from afterbell.clients.files import journal as printing
+from afterbell.clients.tools.files import journal as printing
 from afterbell.protocol import ouch50
 from afterbell.server.config import load_config
 from afterbell.server.errors import UserError

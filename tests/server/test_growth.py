@@ -8,7 +8,7 @@ import sys
 import pytest
 
 from afterbell.clients import Order
-from afterbell.clients.scenarios import reader
+from afterbell.clients.tools.scenarios import reader
 from afterbell.protocol import ouch50
 from afterbell.server.config import load_config
 from afterbell.server.venue import commands

@@ -6,7 +6,7 @@ from contextlib import suppress
 import pytest
 from msgspec import structs
 
-from afterbell.clients.scenarios.lines.orders import fitted
+from afterbell.clients.tools.scenarios.lines.orders import fitted
 from afterbell.engine.model.times import SECOND
 from afterbell.server.control.accounts import order_view
 from afterbell.server.control.views import terms_view

@@ -7,9 +7,9 @@ from contextlib import suppress
 import pytest
 
 from afterbell.clients import Inexpressible
-from afterbell.clients.display import feed_event_line
 from afterbell.clients.feed.book import FeedBook
 from afterbell.clients.orders.client import DIALECTS
+from afterbell.clients.tools.event_lines import feed_event_line
 from afterbell.engine.model.reasons import Cancel, Liquidity, Reject
 from afterbell.protocol import codes, itch, meanings, ouch42, ouch50, rash
 from afterbell.protocol.errors import ProtocolError

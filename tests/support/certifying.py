@@ -19,7 +19,9 @@ from .wire import afterbell
 
 TESTS = Path(__file__).parents[1]
 STEPS = re.findall(
-    r'^step "(.*?)"', (TESTS.parent / "clients/scenarios/certification.scenario").read_text(), re.MULTILINE
+    r'^step "(.*?)"',
+    (TESTS.parent / "clients/tools/certification/certification.scenario").read_text(),
+    re.MULTILINE,
 )
 _AT_A_TIME = {"bugs": 12, "sound": 6}
 

@@ -16,11 +16,11 @@ if __name__ == "__main__":
 
 with atheris.instrument_imports(include=["afterbell"]) if __name__ == "__main__" else nullcontext():
     from afterbell.clients import Order
-    from afterbell.clients.files import lobster
-    from afterbell.clients.files.journal import verify
-    from afterbell.clients.files.lobster_table import LobsterTable
     from afterbell.clients.orders.client import DIALECTS
-    from afterbell.clients.scenarios import reader
+    from afterbell.clients.tools.files import lobster
+    from afterbell.clients.tools.files.journal import verify
+    from afterbell.clients.tools.files.lobster_table import LobsterTable
+    from afterbell.clients.tools.scenarios import reader
     from afterbell.protocol import datagrams, itch
     from afterbell.protocol.captures import writing
     from afterbell.protocol.captures.reading import Reader

@@ -2,8 +2,8 @@
 
 from functools import partial
 
-from afterbell.clients.scenarios import runner
-from afterbell.clients.scenarios.play import Options
+from afterbell.clients.tools.scenarios import runner
+from afterbell.clients.tools.scenarios.play import Options
 
 
 async def play(exchange, script, protocol="ouch"):

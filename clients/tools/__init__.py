@@ -1,0 +1,1 @@
+"""The commands, and what only they use. Nothing in the library imports from here."""

@@ -1,0 +1,1 @@
+"""The examiner, and the standard certification that it gives."""

@@ -1,0 +1,140 @@
+"""Commands that play scenario files: run and tour."""
+
+from enum import StrEnum
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Exit, Option, Typer
+
+from ....server.defaults import DEFAULT_PASSWORD
+from ....server.errors import UserError
+from .common import (
+    AccountsFile,
+    ConfigFile,
+    HistoryFiles,
+    OwnOrConnect,
+    Password,
+    Protocol,
+    Raw,
+    Settings,
+    SymbolsFile,
+    history,
+    notice,
+    pairs,
+    run,
+    venue,
+)
+from .help import commands_of, one_of
+from .screen import STYLES, Html, Junit, Screen, Verbose
+
+if TYPE_CHECKING:
+    from ...control import Control
+    from ..scenarios.runner import Result
+
+app = Typer()
+command = commands_of(app, "Test")
+
+
+class Protocols(StrEnum):
+    OUCH = "ouch"
+    OUCH42 = "ouch42"
+    RASH = "rash"
+    FIX = "fix"
+    FLITE = "flite"
+    ALL = "all"
+
+
+@command(
+    "afterbell run first.scenario --protocol all --junit report.xml", "afterbell run --builtin", name="run"
+)
+def run_scenarios(
+    paths: Annotated[
+        list[Path] | None, Argument(metavar="PATH...", help="Scenario files, or folders of them.")
+    ] = None,
+    builtin: Annotated[
+        bool, Option("--builtin", help="Play the rulebook that ships with afterbell.")
+    ] = False,
+    protocol: Annotated[
+        Protocols, Option(help=f"The accounts' protocol: {one_of(Protocols)}.")
+    ] = Protocols.OUCH,
+    mirror: Annotated[
+        bool, Option("--mirror", help="Also play each with buyers and sellers swapped.")
+    ] = False,
+    junit: Junit = None,
+    html: Html = None,
+    verbose: Verbose = False,
+    raw: Raw = False,
+    config: ConfigFile = None,
+    symbols: SymbolsFile = None,
+    accounts: AccountsFile = None,
+    settings: Settings = None,
+    recorded: HistoryFiles = None,
+    connect: OwnOrConnect = None,
+    reset: Annotated[
+        bool, Option("--reset", help="With --connect: end the venue's day even if it is in use.")
+    ] = False,
+    password: Password = DEFAULT_PASSWORD,
+) -> None:
+    """Play scenario files.
+
+    It exits 0 if all pass, 1 if one fails, and 2 if a file cannot be read.
+    """
+    from ....server.config import ConfigFiles, load_config
+    from ..scenarios import runner, suite
+    from ..scenarios.play import Options
+
+    files, given = ConfigFiles(config, symbols, accounts), history(recorded) | pairs(settings)
+    if not (paths or builtin):
+        raise UserError("name a scenario file or folder, or pass --builtin")
+    if (any(files) or given) if connect else reset:
+        raise UserError(
+            "--config, --symbols, --accounts, --history and --set are for a fresh venue, and --reset is for "
+            "one named by --connect"
+        )
+    base = None if connect else load_config(files, given, notice)
+    screen = Screen(tuple(STYLES) if verbose else (), raw=raw)
+    own = suite.read_all(paths or [], base, screen.report, mirror=mirror)
+    options = Options(password, narrate=screen.narrate)
+
+    async def play(reached: "Control") -> None:
+        fresh = not connect or reset or not reached.status()["accounts"]
+        still: dict[str, object] = (
+            {"day.speed": 0, "day.at": "09:30:00", "bots.enabled": False} if connect else {}
+        )
+        rulebook = suite.read_rulebook(reached, base, password, mirror=mirror) if builtin else []
+        for script in own + rulebook:
+            for each in Protocol if protocol is Protocols.ALL else [protocol]:
+                start = partial(runner.prepare, script, reached, still, fresh=fresh)
+                await runner.run(script, each.value, reached, options, start, screen.report)
+
+    if own or builtin:
+        with venue(connect, given, files) as reached:
+            run(play(reached))
+    raise screen.finish("afterbell scenarios", junit, html)
+
+
+@command("afterbell tour")
+def tour() -> None:
+    """Watch Reserve Size, Trade Now and the Extended Trading Close at work."""
+    from ....server.config import load_config
+    from ..scenarios import reader, runner
+    from ..scenarios.play import Options
+
+    screen = Screen(tuple(kind for kind in STYLES if kind != "check"))
+
+    def report(result: "Result") -> None:
+        if result.outcome != "passed":
+            screen.report(result)
+
+    async def play(reached: "Control") -> None:
+        for path in reader.find([reader.BUILTIN.with_name("tour")]):
+            script = reader.read(path, load_config())
+            screen.out.print()
+            start = partial(runner.prepare, script, reached)
+            await runner.run(script, "ouch", reached, Options(narrate=screen.narrate), start, report)
+
+    with venue(None, {}) as reached:
+        run(play(reached))
+    screen.say("\nThose were scenario files, played over real sockets.\nNext: `afterbell serve --bots`.")
+    raise Exit(int(bool(screen.results)))

@@ -1,0 +1,1 @@
+"""Following a client under test, and judging how it behaves."""

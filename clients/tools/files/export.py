@@ -1,0 +1,120 @@
+"""A day's feed as a file."""
+
+import datetime
+import gzip
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import nullcontext
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
+
+import uvloop
+
+from ....engine.model.times import MILLISECOND, SECOND, time_of_day
+from ....protocol import datagrams
+from ....protocol.captures import writing as captures
+from ....protocol.captures.sieve import timestamp_at
+from ....protocol.soup.framing import PACKET_HEADER, split_packets
+from ....server.config import Config
+from ....server.config.kinds import NOW
+from ....server.config.text import parse_time, parsed
+from ....server.dates import midnight_ms
+from ....server.errors import UserError
+from ....server.new_day import day_start
+from ....server.store.journal import Journal
+from ....server.streams import FEED, Output
+from ....server.venue.day import TradingDay
+from ...feed.events import Message
+from ...launch import Exchange
+from ..scenarios import reader, runner
+from ..scenarios.play import Options
+from .output import writing
+
+_ALARMS_IN_BATCH = 100_000
+
+
+class DayFeed(NamedTuple):
+    session: str
+    date: datetime.date
+    batches: Iterable[list[bytes]]
+
+
+def _feed_in(outputs: list[Output]) -> list[bytes]:
+    return [
+        packet[PACKET_HEADER:] for name, _, data in outputs if name == FEED for packet in split_packets(data)
+    ]
+
+
+def stored_day(path: Path) -> DayFeed:
+    journal = Journal(path)
+    return DayFeed(
+        journal.start.session,
+        journal.start.date,
+        (_feed_in(record.outputs) for record in journal.records()),
+    )
+
+
+def generated_day(config: Config, until: str | None) -> DayFeed:
+    """It needs no sockets: the same venue, with time handed to it."""
+    if config.day.at == NOW:
+        raise UserError("a generated day starts at a time of day, not at `now`")
+    day = TradingDay(config, day_start(config, 1))
+    end = day.ends_at if until is None else min(day.ends_at, parsed("--until", until, parse_time))
+    if end < config.day.at:
+        raise UserError("--until is before the day starts")
+
+    def batches() -> Iterator[list[bytes]]:
+        day.begin()
+        for now in [*range(config.day.at, end, SECOND), end]:
+            while not day.sequencer.advance(now, _ALARMS_IN_BATCH):
+                yield _feed_in(day.outbox.collect())
+            if day.history is not None and (damage := day.history.damage()):
+                way_out = f"--until {time_of_day(now - SECOND)} exports the part before that"
+                raise UserError(damage + f". {way_out}" * (now > config.day.at))
+            yield _feed_in(day.outbox.collect())
+        day.close()
+
+    return DayFeed(day.session, day.start.date, batches())
+
+
+def scenario_day(path: Path, config: Config, launch: Callable[[], Exchange]) -> DayFeed:
+    """`launch` starts a venue with that config."""
+    script = reader.read(path, config)
+    if script.preamble.examined:
+        raise UserError(f"{path} waits for a client, so it cannot be exported")
+    results: list[runner.Result] = []
+
+    async def play(venue: Exchange) -> list[list[bytes]]:
+        await runner.run(
+            script, "ouch", venue, Options(), partial(runner.prepare, script, venue), results.append
+        )
+        async with venue.feed(tcp=True) as feed:
+            return [[event.message.encode()] for event in await feed.catch_up() if isinstance(event, Message)]
+
+    with launch() as venue:
+        batches, status = uvloop.run(play(venue)), venue.status()
+    for result in results:
+        if result.outcome != "passed":
+            raise UserError(
+                "\n".join(
+                    [f"the scenario was not exported, as it {result.outcome} over OUCH:", *result.detail]
+                )
+            )
+    return DayFeed(status["session"], datetime.date.fromisoformat(status["date"]), batches)
+
+
+def write(path: Path, day: DayFeed, as_pcap: bool) -> int:
+    """Returns the number of messages."""
+    count, midnight = 0, midnight_ms(day.date) * MILLISECOND
+    with (
+        writing(path) as raw,
+        gzip.GzipFile("", "wb", 3, raw, 0) if path.suffix.lower() == ".gz" else nullcontext(raw) as file,
+    ):
+        file.write(captures.PCAP_HEADER if as_pcap else b"")
+        for batch in day.batches:
+            for packet in datagrams.pack(day.session, count + 1, batch) if as_pcap else []:
+                stamp = timestamp_at(datagrams.unpack(packet)[1][-1], 0)
+                file.write(captures.pcap_record(packet, midnight + stamp))
+            file.write(b"" if as_pcap else b"".join(map(captures.record, batch)))
+            count += len(batch)
+    return count

@@ -1,0 +1,134 @@
+"""A client's request as a line of a scenario: in words if they send the same request, or else verbatim."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Final
+from urllib.parse import quote
+
+from msgspec import structs
+
+from ....protocol import codes
+from ....protocol.codes import FIX_PROTOCOLS
+from ....protocol.fix import tags
+from ....server.errors import Inexpressible
+from ....server.ports.decoding import describe
+from ....server.words import order_text
+from ....server.words.order import Order
+from ....server.words.request_terms import as_replaced, read_order
+from ....server.words.words import Words, split
+from ...control import Json
+from ...orders.client import DIALECTS
+from ...orders.dialect import Dialect
+from ...orders.requests import Request
+from ...orders.verbatim import Verbatim
+from ..scenarios.lines.orders import fitted
+from .request_equality import are_alike
+from .scenario_draft import Chain, Entry, Lines, Named, Terms
+
+_UNQUOTED: Final = "!$&'()*+,/:;<=>?[\\]^`{|}"
+
+
+class RequestLines:
+    """Of one account."""
+
+    def __init__(
+        self, account: str, protocol: str, firm: str, lines: Lines, day: Json, *, with_books: bool
+    ) -> None:
+        """`day` has its date and its midnight. `with_books` keeps each FIX order's Account (1)."""
+        self.loses_books = False  # a purge has needed those, and they were not kept
+        self._account = account
+        self._protocol = protocol
+        self._firm = firm
+        self._lines = lines
+        self._day = day
+        self._with_books = with_books
+        self._has_dropped_book = False
+
+    def add(self, now: int, request: Request, data: bytes) -> None:
+        """Raises `Inexpressible`."""
+        sent, lines = Verbatim.of(self._protocol, data), self._lines
+        target = lines.orders.get((self._account, request.target))
+        if request.kind in ("cancel-all", "other"):
+            self.loses_books = self.loses_books or (self._has_dropped_book and sent.kind == "PQ")
+            lines.entries.append(Entry(now, self._for_the_firm(request, sent), request.symbol))
+        elif request.kind == "enter":
+            text, terms = self._enter(data, sent)
+            chain = Chain(request.symbol)
+            lines.add(now, f"{text} as {lines.name(self._account, request.id, chain, terms)}", chain)
+        elif target is None:
+            raise Inexpressible("it names no order of this file")
+        elif request.kind == "replace":
+            text, terms = self._replace(data, sent, target)
+            lines.add(
+                now, f"{text} as {lines.name(self._account, request.id, target.chain, terms)}", target.chain
+            )
+        else:
+            lines.add(now, self._change(request, sent, target), target.chain)
+
+    def _verbatim(self, sent: Verbatim, target: Named | None = None) -> str:
+        fields = [f"{name}={quote(value, _UNQUOTED, 'latin-1')}" for name, value in sent.fields.items()]
+        return " ".join(
+            [self._account, "send", sent.kind, *fields, *([] if target is None else ["of", target.name])]
+        )
+
+    def _sends(self, sent: Verbatim, write: Callable[[Dialect], bytes], entered: Json | None = None) -> bool:
+        """Whether our own client, as it writes that, sends what was sent."""
+        options = {name: str(value) for name, value in (entered or {}).get("options", {}).items()}
+        inherited = {name: value for name, value in options.items() if name not in ("side", "user_ref_idx")}
+        ours = Verbatim.of(self._protocol, write(DIALECTS[self._protocol]()))
+        return are_alike(self._protocol, sent, ours, inherited)
+
+    def _fitted(self, order: Order) -> Order:
+        return fitted(order, self._protocol == "fix", self._day)
+
+    def _enter(self, data: bytes, sent: Verbatim) -> tuple[str, Terms | None]:
+        message, has_book = describe(self._protocol, data, outbound=False), tags.ACCOUNT in sent.fields
+        with suppress(Inexpressible, ValueError):
+            words = order_text.order_words(read_order(self._protocol, message), self._day["midnight_ms"])
+            order = order_text.read_order(Words(split(words)[0]))
+            if not (has_book and self._with_books) and self._sends(
+                sent, lambda ours: ours.enter("1", self._fitted(order))
+            ):
+                self._has_dropped_book = self._has_dropped_book or has_book
+                return f"{self._account} {words}", Terms(message, order)
+        return self._verbatim(sent), None
+
+    def _replace(self, data: bytes, sent: Verbatim, target: Named) -> tuple[str, Terms | None]:
+        protocol, was = self._protocol, target.terms
+        with suppress(Inexpressible, ValueError):
+            if was is not None:
+                wanted = as_replaced(protocol, was.message, describe(protocol, data, outbound=False))
+                orders = (read_order(protocol, was.message), read_order(protocol, wanted))
+                words = order_text.replacement_words(*orders, self._day["midnight_ms"])
+                order = order_text.read_replacement(Words(split(words)[0]), was.order)
+                before, after = [self._as_marked(each, target) for each in (was.order, order)]
+                if self._sends(sent, lambda ours: ours.replace("1", before, "2", after), was.message):
+                    return f"replace {target.name} {words}", Terms(wanted, order)
+        return self._verbatim(sent, target), None
+
+    def _as_marked(self, order: Order, target: Named) -> Order:
+        return structs.replace(self._fitted(order), side=target.chain.side or order.side)
+
+    def _change(self, request: Request, sent: Verbatim, target: Named) -> str:
+        side, terms = codes.SIDE_WORDS.get(sent.fields.get("side", "")), target.terms
+        with suppress(Inexpressible, ValueError):
+            if (
+                request.kind == "modify"
+                and side
+                and self._sends(sent, lambda ours: ours.modify("1", side, request.quantity))
+            ):
+                return f"modify {target.name} {side} {request.quantity}"
+            if request.kind == "cancel" and (terms or self._protocol not in FIX_PROTOCOLS):
+                order = self._as_marked(terms.order, target) if terms else Order("buy", 0, "")
+                if self._sends(sent, lambda ours: ours.cancel("1", order, request.quantity, "2")):
+                    return f"cancel {target.name}" + f" to {request.quantity}" * bool(request.quantity)
+        return self._verbatim(sent, target)
+
+    def _for_the_firm(self, request: Request, sent: Verbatim) -> str:
+        named = Verbatim(sent.kind, ({"firm": self._firm} if self._protocol == "ouch" else {}) | sent.fields)
+        is_own_book = sent.fields.get(tags.ACCOUNT, self._firm) == self._firm
+        with suppress(Inexpressible, ValueError):
+            symbol = request.symbol and Words([request.symbol]).symbol()
+            if is_own_book and self._sends(named, lambda ours: ours.cancel_all("1", symbol, self._firm)):
+                return f"{self._account} cancel-all {symbol}".strip()
+        return self._verbatim(sent)

@@ -1,0 +1,56 @@
+"""A message as every command and report shows it: its time, its way, and a line in words."""
+
+import re
+from collections.abc import Mapping
+from typing import Any, Final, NamedTuple
+
+from ...server.words.lines import entry_line, raw_pairs
+from .terminal import fold, one_line
+
+ARROWS: Final = {"in": "->", "out": "<-", "note": "  "}
+_RAW_INDENT: Final = "    "
+_HEX_GROUP: Final = 4  # bytes
+
+
+class Logged(NamedTuple):
+    lead: str
+    text: str
+    entry: Mapping[str, Any]
+    account: str
+
+    def order(self) -> str:
+        """The id of the order that it is about, if any."""
+        return self.text.removeprefix("order ").partition(": ")[0] if self.text.startswith("order ") else ""
+
+    def naming(self, name: str) -> "Logged":
+        """With a scenario's name for that order."""
+        return self._replace(text=self.text.replace(": ", f" ({name}): ", 1)) if name else self
+
+    def show(self, *, raw: bool = False, indent: str = "", width: int = 0) -> str:
+        line = fold(self.text, indent + self.lead, width)
+        return "\n".join([line, *(self.raw(indent + _RAW_INDENT, width) if raw else [])])
+
+    def raw(self, indent: str = "", width: int = 0) -> list[str]:
+        """Empty for a note, which is no message."""
+        message = self.entry["message"]
+        return raw_lines(message, bytes.fromhex(self.entry["hex"]), indent, width) if message else []
+
+
+def logged(protocol: str, entry: Mapping[str, Any], account: str = "") -> Logged:
+    """Of an entry in an account's log. Give `account` where it stands among those of others."""
+    who = f" {account:<6}" if account else ""
+    time = re.sub(r"(000)+$", "", entry["time"])  # to the millisecond or the microsecond, if that is exact
+    lead = f"{time}{who} {ARROWS[entry['direction']]} "
+    return Logged(lead, one_line(entry_line(protocol, entry)), entry, account)
+
+
+def raw_lines(
+    message: Mapping[str, Any], data: bytes, indent: str = _RAW_INDENT, width: int = 0
+) -> list[str]:
+    fields = fold(one_line(" ".join(raw_pairs(message))), f"{indent}fields: ", width)
+    if "begin_string" not in message:
+        return [fields, fold(data.hex(" ", -_HEX_GROUP), f"{indent}bytes:  ", width)]
+    # FIX is text. It is folded after a field, at a space that is then taken out again.
+    text = "".join(chr(byte) if byte == 1 or 32 < byte < 127 else f"\\x{byte:02x}" for byte in data)
+    folded = fold(text.replace("|", "\\x7c").replace("\x01", "| ").rstrip(), f"{indent}bytes:  ", width)
+    return [fields, re.sub(r"\| (?=\S)", "|", folded)]
