@@ -11,7 +11,7 @@ from pathlib import Path
 from afterbell.clients import Exchange
 from afterbell.engine.model.times import HOUR, MINUTE
 from afterbell.protocol import hot, itch
-from afterbell.protocol.captures.writing import record
+from afterbell.protocol.captures.capture_writer import record
 from afterbell.protocol.soup.framing import PACKET_HEADER
 
 from .flows import aapl_file

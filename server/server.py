@@ -18,7 +18,7 @@ from .gateway.gateway import Gateway
 from .gateway.publisher import MoldPublisher
 from .gateway.sockets import bind_all
 from .logs import configure_logging, log
-from .running import RunningVenue
+from .running_venue import RunningVenue
 from .store.store import Store
 
 _OWN_FILES: Final = 32

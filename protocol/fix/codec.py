@@ -7,7 +7,7 @@ from functools import lru_cache
 from typing import Final
 
 from . import tags
-from .scanning import IS_QUICK, scan
+from .scanner import IS_QUICK, scan
 
 SOH: Final = "\x01"
 VERSION: Final = "FIX.4.2"

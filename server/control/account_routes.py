@@ -8,8 +8,8 @@ from ..config.text import quoted
 from ..errors import NotFoundError
 from ..ports.base import Port
 from ..ports.house import HousePort
-from ..ports.story import Story
-from ..running import RunningVenue
+from ..ports.order_history import Story
+from ..running_venue import RunningVenue
 from . import accounts, views
 from .bodies import as_json
 from .positions import Ledger, Position, house_positions

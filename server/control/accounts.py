@@ -6,7 +6,7 @@ from ...engine.explain import order_status
 from ...engine.model.orders import Order, entered
 from ...engine.model.prices import dollars
 from ..ports.base import Port
-from ..ports.story import Story
+from ..ports.order_history import Story
 from .positions import Position
 from .views import Json, entry_view, price_view, terms_view
 

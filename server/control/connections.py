@@ -15,7 +15,7 @@ from aiohttp.typedefs import Handler
 
 from ...engine.model.times import SECOND
 from ..gateway.sockets import BACKLOG, undelivered
-from ..running import RunningVenue
+from ..running_venue import RunningVenue
 from .bodies import body_bytes
 
 _SHARE_OF_DESCRIPTORS: Final = 4  # one in so many

@@ -10,7 +10,7 @@ from aiohttp.typedefs import Handler, Middleware
 from ..config.settings import Network
 from ..errors import ConflictError, NotFoundError, UserError, cause_of
 from ..logs import log
-from ..running import RunningVenue
+from ..running_venue import RunningVenue
 
 _OPENING: Final = "Afterbell-Opening"
 

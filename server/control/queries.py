@@ -3,7 +3,7 @@
 from aiohttp import web
 
 from ..errors import UserError
-from ..running import RunningVenue
+from ..running_venue import RunningVenue
 from ..venue.day import TradingDay
 
 

@@ -21,7 +21,7 @@ from ..ports.blotter import blotter_of
 from ..ports.decoding import describe
 from ..ports.fix.base import FixSessionPort
 from ..ports.ouch50.port import OuchPort
-from ..running import RunningVenue
+from ..running_venue import RunningVenue
 from ..venue.day import TradingDay
 from ..venue.history import History
 

@@ -10,7 +10,7 @@ from ...protocol.errors import ProtocolError
 from ..logs import log
 from ..ports.account_log import CUT_BEFORE, IN, LOGGED_IN, LOST_REQUEST
 from ..ports.base import Port
-from ..running import RunningVenue
+from ..running_venue import RunningVenue
 from ..venue import commands
 from .faults import Faults
 from .sender import CoarseClock, Sender

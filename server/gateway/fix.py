@@ -15,7 +15,7 @@ from ...protocol.soup.framing import PACKET_HEADER, packet_end
 from ..config.text import quoted
 from ..errors import ConflictError
 from ..ports.fix.base import LOST, OUR_ID, FixSessionPort
-from ..running import RunningVenue
+from ..running_venue import RunningVenue
 from ..venue import commands
 from .connection import BATCH, Connection, Roster
 from .sender import CoarseClock

@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any, Final
 
 from ...protocol.codes import FIX_PROTOCOLS
-from ..running import RunningVenue
+from ..running_venue import RunningVenue
 from .connection import Roster
 from .faults import Faults
 from .fix import FixConnection

@@ -11,8 +11,8 @@ from ...protocol.soup.framing import sequenced
 from ..errors import cause_of
 from ..feed import spins
 from ..feed.itch import ItchFeed
-from ..forking import Forked
-from ..running import RunningVenue
+from ..forked_work import Forked
+from ..running_venue import RunningVenue
 from ..streams import Stream
 from ..venue.day import TradingDay
 from .connection import Roster

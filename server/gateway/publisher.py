@@ -11,7 +11,7 @@ from typing import Final
 from ...protocol import datagrams, mold
 from ..errors import ConflictError, UserError
 from ..logs import log
-from ..running import RunningVenue
+from ..running_venue import RunningVenue
 from ..streams import Reader
 
 LEASE_SECONDS: Final = 30  # a subscriber that does not renew is forgotten

@@ -6,7 +6,7 @@ from ...protocol.soup import packets
 from ...protocol.soup.framing import PACKET_HEADER, frame, split_packets
 from ...protocol.soup.server import Credentials, ServerSession
 from ..errors import ConflictError
-from ..running import RunningVenue
+from ..running_venue import RunningVenue
 from .connection import BATCH, Connection, Roster
 from .sender import CoarseClock
 

@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Final, NamedTuple
 
 from ...protocol import itch
+from ...protocol.captures.capture_reader import Reader
 from ...protocol.captures.frames import is_capture
-from ...protocol.captures.reading import Reader
 from ...protocol.errors import ProtocolError
 from ..dates import eastern
 from ..errors import UserError

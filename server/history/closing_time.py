@@ -9,7 +9,7 @@ from typing import Final
 from ...engine.model.schedule import Schedule
 from ...engine.model.times import MINUTE, SECOND
 from ...protocol import itch
-from ...protocol.captures.reading import Reader
+from ...protocol.captures.capture_reader import Reader
 from ...protocol.captures.sieve import timestamp_at
 from ...protocol.errors import ProtocolError
 from ..errors import UserError

@@ -7,7 +7,7 @@ from ...engine.model.attributes import Cross
 from ...engine.model.prices import MARKET
 from ...engine.model.state import Trading
 from ...protocol import hot, itch
-from ...protocol.captures.reading import Reader
+from ...protocol.captures.capture_reader import Reader
 from ...protocol.captures.sieve import timestamp_at
 from ...protocol.errors import ProtocolError
 from ..dates import MIDNIGHT

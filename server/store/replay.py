@@ -14,10 +14,10 @@ from ..venue import commands, inputs
 from ..venue.day import TradingDay
 from . import snapshot as snapshots
 from .journal import Journal, Record
-from .recall import Recall
-from .reconcile import reconcile
 from .records import RULES, RecordReader
 from .state import Snapshot, decode_snapshot
+from .upgrade.reconciliation import reconcile
+from .upgrade.rerun import Recall
 
 
 class AnsweredOtherwise(Exception):

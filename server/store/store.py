@@ -8,7 +8,7 @@ from typing import Final, NamedTuple
 
 from ..config import Config
 from ..errors import UserError, shortage
-from ..forking import Forked, failure_of
+from ..forked_work import Forked, failure_of
 from ..history.files import checksum
 from ..logs import log
 from ..streams import Output
@@ -16,7 +16,6 @@ from ..venue import commands
 from ..venue.day import TradingDay
 from . import names
 from . import snapshot as snapshots
-from .fitting import fitted
 from .folder import Folder
 from .journal import (
     Head,
@@ -25,10 +24,11 @@ from .journal import (
     journals,
 )
 from .ports import weight
-from .recall import Recall
-from .reconcile import reconcile
 from .records import RULES, RecordReader, framed, framed_record, header
 from .replay import AnsweredOtherwise, replay
+from .settings_check import fitted
+from .upgrade.reconciliation import reconcile
+from .upgrade.rerun import Recall
 
 _LARGE: Final = 10_000  # orders, from which a snapshot would hold the market up for too long
 

@@ -19,7 +19,7 @@ from ..config import Config
 from ..config.settings import BOTS_PRICE
 from ..ports.house import HousePort
 from . import sequencer
-from .habits import Habits, habits_of
+from .bot_profiles import Habits, habits_of
 
 _DEPTH: Final = 60  # resting orders in one symbol, about
 _LEVELS: Final = 12

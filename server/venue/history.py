@@ -21,7 +21,7 @@ from ..history.events import Event
 from ..history.timeline import Timeline
 from ..logs import log
 from ..ports.house import HousePort
-from . import recorded_trades, relaying, sequencer
+from . import history_notices, recorded_trades, sequencer
 from .late_start import EarlierTrades
 
 _ORDER_NUMBERS: Final = 1 << 52  # a key is one of these and its file's place, and must fit a snapshot
@@ -66,7 +66,7 @@ class History:
             trades.note(event)
         trades.hand_over()
         for symbol, kept in backlog.indicators:
-            relaying.hold_late_orders(self._engines[symbol].market, kept)
+            history_notices.hold_late_orders(self._engines[symbol].market, kept)
         for event in backlog.remainder(self._day.now):
             self._play_alone(event)
 
@@ -193,7 +193,7 @@ class History:
         elif isinstance(event, events.PriceTest):
             self._engines[event.symbol].set_price_test(event.action)
         elif isinstance(event, events.Relayed):
-            relaying.relay(market, self._feed, event.message)
+            history_notices.relay(market, self._feed, event.message)
         elif isinstance(event, events.Crossed) and not self._is_overruled(market):
             recorded_trades.print_cross(market, event)
 

@@ -6,7 +6,7 @@ from collections import Counter
 import pytest
 
 from afterbell.clients import feed_events
-from afterbell.protocol.captures.writing import record
+from afterbell.protocol.captures.capture_writer import record
 from afterbell.server.venue import commands
 from afterbell.server.venue.operator import RARE_MESSAGES
 from support.invariants import Audit

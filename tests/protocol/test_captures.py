@@ -3,7 +3,7 @@
 import pytest
 
 from afterbell.protocol import itch, ouch50
-from afterbell.protocol.captures.reading import Reader
+from afterbell.protocol.captures.capture_reader import Reader
 from afterbell.protocol.ouch50 import Options
 from afterbell.protocol.soup.framing import Splitter, frame
 from afterbell.server.config.text import parse_time as at

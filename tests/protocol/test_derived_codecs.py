@@ -9,7 +9,7 @@ from afterbell.protocol.derive.slots import values
 from afterbell.protocol.errors import ProtocolError
 from afterbell.protocol.fields import Form
 from afterbell.protocol.fix import codec
-from afterbell.protocol.fix.scanning import scan
+from afterbell.protocol.fix.scanner import scan
 from afterbell.protocol.layout import layout_of
 
 NATIVE = {"__name__": "afterbell.protocol.native", "__package__": "afterbell.protocol"}

@@ -13,8 +13,8 @@ import pytest
 from afterbell.clients import Control, ControlError, Exchange
 from afterbell.protocol import ouch50
 from afterbell.server.config import load_config
-from afterbell.server.forking import Forked
-from afterbell.server.running import RunningVenue
+from afterbell.server.forked_work import Forked
+from afterbell.server.running_venue import RunningVenue
 from afterbell.server.store import snapshot
 from afterbell.server.store.journal import Journal, journals
 from afterbell.server.store.store import Store

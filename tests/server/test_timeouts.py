@@ -147,8 +147,8 @@ async def test_a_client_that_we_have_stopped_reading_is_not_taken_for_silent(pro
 
 
 async def test_a_request_that_had_no_room_arrives_when_a_jump_ends_however_slow_that_is(monkeypatch):
-    monkeypatch.setattr("afterbell.server.running._TURN", -1)
-    monkeypatch.setattr("afterbell.server.running._ALARMS_PER_FLUSH", 1)
+    monkeypatch.setattr("afterbell.server.running_venue._TURN", -1)
+    monkeypatch.setattr("afterbell.server.running_venue._ALARMS_PER_FLUSH", 1)
     async with connected("ouch", login() + QUERY * 2, BACKED_UP) as (gateway, _, _):
         await until(gateway.roster.trading["USER1"].is_backed_up)
         await gateway.venue.move_clock(parse_time("15:50:30"))

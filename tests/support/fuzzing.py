@@ -22,8 +22,8 @@ with atheris.instrument_imports(include=["afterbell"]) if __name__ == "__main__"
     from afterbell.clients.tools.files.lobster_table import LobsterTable
     from afterbell.clients.tools.scenarios import reader
     from afterbell.protocol import datagrams, itch
-    from afterbell.protocol.captures import writing
-    from afterbell.protocol.captures.reading import Reader
+    from afterbell.protocol.captures import capture_writer
+    from afterbell.protocol.captures.capture_reader import Reader
     from afterbell.protocol.errors import ProtocolError
     from afterbell.protocol.fix import codec
     from afterbell.protocol.fix.framing import Framer
@@ -183,7 +183,7 @@ TARGETS = {
         feed,
         lambda: [
             packet := datagrams.pack("DAY", 1, [itch.OrderDelete(1, 0, 2, 3).encode()])[0],
-            writing.PCAP_HEADER + writing.pcap_record(packet, 0),
+            capture_writer.PCAP_HEADER + capture_writer.pcap_record(packet, 0),
             recordings.pcapng([packet, packet]),
         ],
     ),

@@ -6,7 +6,7 @@ from contextlib import asynccontextmanager
 from afterbell.server.config import load_config
 from afterbell.server.gateway.gateway import Gateway
 from afterbell.server.gateway.sockets import bind_all
-from afterbell.server.running import RunningVenue
+from afterbell.server.running_venue import RunningVenue
 
 from .reserved_ports import FREE_PORTS
 

@@ -15,7 +15,7 @@ from afterbell.protocol.fix import codec
 from afterbell.server.config import load_config
 from afterbell.server.config.text import parse_time
 from afterbell.server.errors import UserError
-from afterbell.server.running import RunningVenue
+from afterbell.server.running_venue import RunningVenue
 from afterbell.server.store.store import Store
 from afterbell.server.venue import commands
 

@@ -6,7 +6,7 @@ import struct
 import zipfile
 
 from afterbell.protocol import datagrams, itch
-from afterbell.protocol.captures.writing import record
+from afterbell.protocol.captures.capture_writer import record
 from afterbell.server.config.text import parse_price, parse_time
 
 LOCATES = {"ABC": 7, "XYZ": 9}

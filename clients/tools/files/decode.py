@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from ....protocol import itch
-from ....protocol.captures.reading import Reader
+from ....protocol.captures.capture_reader import Reader
 from ....protocol.errors import ProtocolError
 from ....server.errors import UserError
 from ....server.history.files import File, chunks, files_in

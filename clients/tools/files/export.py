@@ -12,7 +12,7 @@ import uvloop
 
 from ....engine.model.times import MILLISECOND, SECOND, time_of_day
 from ....protocol import datagrams
-from ....protocol.captures import writing as captures
+from ....protocol.captures import capture_writer as captures
 from ....protocol.captures.sieve import timestamp_at
 from ....protocol.soup.framing import PACKET_HEADER, split_packets
 from ....server.config import Config

@@ -14,7 +14,7 @@ from ..fix import terms as fix_terms
 from ..fix.entry import SIDES, client_id_of, is_of, state_of
 from ..terms import Refused, look_up, one_of, text_limit
 from ..tokens import NOT_OPEN
-from . import amending, terms
+from . import amendment, terms
 from .replies import Replies
 
 _OF_AN_ORDER: Final = (tags.CL_ORD_ID, tags.SYMBOL, tags.SIDE, tags.ORDER_QTY, tags.ORD_TYPE)
@@ -148,11 +148,11 @@ class FlitePort(Replies):
         if (
             keeps_place
             and _has_valid_minimum(order, was)
-            and amending.can_amend(engine.market, previous, was, wanted)
+            and amendment.can_amend(engine.market, previous, was, wanted)
         ):
             wanted = self.attributes_for(terms.keeping_iso(source, wanted.source))
             self.pending[previous.key] = fields[tags.CL_ORD_ID]
-            amending.amend(engine.market, previous, was, wanted)
+            amendment.amend(engine.market, previous, was, wanted)
             return self.blotter.modify(previous, order.side, order.open)
         if was.lifetime_ns and tags.TIME_IN_FORCE not in fields:
             order.attributes = replace(wanted, lifetime_ns=previous.ensure_extras().expires - self.day.now)

@@ -3,17 +3,17 @@
 from dataclasses import dataclass, field
 from typing import Any, Final
 
-from ...engine.model.market import Market
-from ...engine.model.orders import Order, Side
-from ...engine.model.prices import MARKET
-from ...protocol import codes, itch
-from ...protocol.fix import codec, tags
-from ..feed.itch import trading_state
-from ..ports.base import Port
-from ..ports.decoding import describe, id_in
-from ..ports.listener import OwnListener
-from ..ports.ouch import AnyOuchPort
-from ..ports.terms import SIDES
+from ....engine.model.market import Market
+from ....engine.model.orders import Order, Side
+from ....engine.model.prices import MARKET
+from ....protocol import codes, itch
+from ....protocol.fix import codec, tags
+from ...feed.itch import trading_state
+from ...ports.base import Port
+from ...ports.decoding import describe, id_in
+from ...ports.listener import OwnListener
+from ...ports.ouch import AnyOuchPort
+from ...ports.terms import SIDES
 
 _FIX_SIDES: Final = {code: Side(word) for word, code in codes.FIX_SIDES.items()}
 

@@ -4,22 +4,22 @@ from collections.abc import Callable
 from functools import partial
 from typing import Final
 
-from ...engine.model.attributes import TimeInForce
-from ...engine.model.orders import Order
-from ...engine.model.reasons import Refusal, Reject
-from ...protocol.codes import FIX_PROTOCOLS
-from ...protocol.fix import codec, tags
-from ...protocol.soup.framing import PACKET_HEADER, split_packets
-from ..ports.base import Port
-from ..ports.fix.entry import EntryPort
-from ..ports.fix.reports import FIRST_EXEC_ID
-from ..ports.house import OPERATOR, HousePort
-from ..streams import FEED, Output
-from ..venue import commands
-from ..venue.day import TradingDay
-from .journal import Record
-from .restoring import drop, key_of, restore
-from .told import ToldAccount, ToldFeed
+from ....engine.model.attributes import TimeInForce
+from ....engine.model.orders import Order
+from ....engine.model.reasons import Refusal, Reject
+from ....protocol.codes import FIX_PROTOCOLS
+from ....protocol.fix import codec, tags
+from ....protocol.soup.framing import PACKET_HEADER, split_packets
+from ...ports.base import Port
+from ...ports.fix.entry import EntryPort
+from ...ports.fix.reports import FIRST_EXEC_ID
+from ...ports.house import OPERATOR, HousePort
+from ...streams import FEED, Output
+from ...venue import commands
+from ...venue.day import TradingDay
+from ..journal import Record
+from .order_repair import drop, key_of, restore
+from .sent_state import ToldAccount, ToldFeed
 
 _REFUSED: Final = "it was not accepted when it was first run"
 _GIST: Final = (tags.MSG_TYPE, tags.CL_ORD_ID, tags.EXEC_TYPE, tags.LEAVES_QTY)

@@ -1,17 +1,17 @@
 """Bringing one order back to what its owner was told of it."""
 
-from ...engine.model.attributes import Attributes
-from ...engine.model.market import Market
-from ...engine.model.orders import Order, Piece
-from ...engine.model.prices import MARKET
-from ...engine.model.reasons import Cancel
-from ...engine.reinstatement import LOST, reinstate
-from ..ports.base import Port
-from ..ports.blotter import blotter_of
-from ..ports.fix.entry import EntryPort
-from ..ports.listener import OwnListener
-from ..ports.ouch50.port import OuchPort
-from .told import ToldOrder, hears_rank
+from ....engine.model.attributes import Attributes
+from ....engine.model.market import Market
+from ....engine.model.orders import Order, Piece
+from ....engine.model.prices import MARKET
+from ....engine.model.reasons import Cancel
+from ....engine.reinstatement import LOST, reinstate
+from ...ports.base import Port
+from ...ports.blotter import blotter_of
+from ...ports.fix.entry import EntryPort
+from ...ports.listener import OwnListener
+from ...ports.ouch50.port import OuchPort
+from .sent_state import ToldOrder, hears_rank
 
 
 def key_of(port: Port, name: str) -> int:

@@ -3,27 +3,27 @@
 from collections import defaultdict
 from typing import Final
 
-from ...engine.auction import halts
-from ...engine.model import ranges
-from ...engine.model.events import Feed, Origin
-from ...engine.model.market import Market
-from ...engine.model.orders import Order, Piece
-from ...engine.model.prices import beyond
-from ...engine.model.schedule import ETC_INDICATOR_INTERVAL
-from ...engine.model.state import OffBook, Trading
-from ...engine.model.tasks import Job
-from ...engine.reinstatement import cut_back
-from ...engine.rules import short_sale
-from ...protocol import itch
-from ..feed.itch import trading_state
-from ..ports.base import Port
-from ..ports.blotter import blotter_of
-from ..ports.house import HousePort
-from ..ports.listener import OwnListener
-from ..venue.breaks import restate_sales
-from .recall import Recall
-from .restoring import drop, rank_told, restore
-from .told import Terms, ToldOrder, ToldSymbol
+from ....engine.auction import halts
+from ....engine.model import ranges
+from ....engine.model.events import Feed, Origin
+from ....engine.model.market import Market
+from ....engine.model.orders import Order, Piece
+from ....engine.model.prices import beyond
+from ....engine.model.schedule import ETC_INDICATOR_INTERVAL
+from ....engine.model.state import OffBook, Trading
+from ....engine.model.tasks import Job
+from ....engine.reinstatement import cut_back
+from ....engine.rules import short_sale
+from ....protocol import itch
+from ...feed.itch import trading_state
+from ...ports.base import Port
+from ...ports.blotter import blotter_of
+from ...ports.house import HousePort
+from ...ports.listener import OwnListener
+from ...venue.breaks import restate_sales
+from .order_repair import drop, rank_told, restore
+from .rerun import Recall
+from .sent_state import Terms, ToldOrder, ToldSymbol
 
 _MOVED: Final = "the venue was restarted under other rules, which give it another place"
 

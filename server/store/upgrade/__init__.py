@@ -1,0 +1,1 @@
+"""All that a day needs which an earlier release stored."""
