@@ -20,9 +20,9 @@ from msgspec import structs
 from afterbell.clients import Inexpressible, Order
 from afterbell.clients.orders.client import DIALECTS
 from afterbell.protocol import mold, ouch50
+from afterbell.protocol.money import to_decimal
 from afterbell.protocol.soup.client import ClientSession
 from afterbell.server.control import routes
-from afterbell.server.words.money import to_decimal
 
 from . import traffic
 from .measuring import cpu_seconds, interleaved, row

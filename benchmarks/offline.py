@@ -5,8 +5,8 @@ import time
 
 from afterbell.engine.model.attributes import Attributes
 from afterbell.engine.model.orders import Side
+from afterbell.protocol.notation import parse_time
 from afterbell.server.config import load_config
-from afterbell.server.config.text import parse_time
 from afterbell.server.ports.house import BOTS
 from afterbell.server.venue.day import TradingDay
 from afterbell.server.venue.day_start import DayStart

@@ -11,8 +11,8 @@ from afterbell.clients import Exchange, Order
 from afterbell.clients.orders.client import DIALECTS
 from afterbell.protocol.codes import FIX_PROTOCOLS
 from afterbell.protocol.fix import codec
+from afterbell.protocol.money import to_decimal
 from afterbell.protocol.soup.client import ClientSession
-from afterbell.server.words.money import to_decimal
 
 MARK = b"THEEND"
 

@@ -7,14 +7,14 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from ..server.errors import Inexpressible
-    from ..server.words.order import Order
+    from ..protocol.errors import Inexpressible
+    from ..protocol.orders import events
+    from ..protocol.orders.order import Order
     from .control import Control
     from .errors import ControlError, SessionError
     from .feed import events as feed_events
     from .feed.consumer import FeedConsumer
     from .launch import Exchange
-    from .orders import events
     from .orders.client import OrderClient
 
 __all__ = [
@@ -30,14 +30,14 @@ __all__ = [
     "feed_events",
 ]
 
-_MODULES = {"events": ".orders.events", "feed_events": ".feed.events"}
+_MODULES = {"events": "..protocol.orders.events", "feed_events": ".feed.events"}
 _CLASSES = {
     "Control": ".control",
     "ControlError": ".errors",
     "Exchange": ".launch",
     "FeedConsumer": ".feed.consumer",
-    "Inexpressible": "..server.errors",
-    "Order": "..server.words.order",
+    "Inexpressible": "..protocol.errors",
+    "Order": "..protocol.orders.order",
     "OrderClient": ".orders.client",
     "SessionError": ".errors",
 }

@@ -9,7 +9,7 @@ import time
 from typing import Any, Final, Self
 from urllib.parse import quote, urlencode, urlsplit
 
-from ..server.defaults import CONTROL_PORT, DEFAULT_ADDRESS, LOOPBACK, default_account
+from ..protocol.defaults import CONTROL_PORT, DEFAULT_ADDRESS, LOOPBACK, default_account
 from .errors import ControlError
 
 Json = dict[str, Any]

@@ -1,6 +1,6 @@
 """What a client can raise. Each message names the cause."""
 
-from ..server.errors import UserError
+from ..protocol.errors import UserError
 
 
 class SessionError(UserError):

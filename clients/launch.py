@@ -11,7 +11,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ..server.defaults import DEFAULT_PASSWORD, LOOPBACK, default_account
+from ..protocol.defaults import DEFAULT_PASSWORD, LOOPBACK, default_account
 from .control import Control, Json
 from .errors import SessionError
 

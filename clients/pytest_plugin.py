@@ -101,7 +101,7 @@ def pytest_runtest_makereport(item: pytest.Item) -> Generator[None, Any, None]:
         return
     from .control import history_damage
     from .errors import ControlError
-    from .tools.log_lines import logged
+    from .log_lines import logged
 
     with suppress(ControlError):  # the test's own outcome is what must be reported
         status = venue.status()

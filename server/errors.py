@@ -1,4 +1,4 @@
-"""Mistakes of the person running the venue. Each is shown as its message, never as a traceback."""
+"""Mistakes of the person running the venue, and the system's errors in words."""
 
 import errno
 import os
@@ -7,13 +7,11 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Final
 
+from ..protocol.errors import UserError
+
 _MEGABYTE: Final = 1_000_000
 _MISTAKES_SHOWN: Final = 100
 _DESCRIPTORS: Final = 2  # a day's journal, and its history of sent messages
-
-
-class UserError(Exception):
-    """The message names the cause and, where there is one, the way out."""
 
 
 class NotFoundError(UserError):
@@ -22,10 +20,6 @@ class NotFoundError(UserError):
 
 class ConflictError(UserError):
     """An operator command does not fit the state of the market. Nothing was changed."""
-
-
-class Inexpressible(UserError):
-    """The protocol has no way to ask for this."""
 
 
 class RowSkipped(UserWarning):

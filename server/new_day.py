@@ -5,10 +5,11 @@ import time
 from pathlib import Path
 from typing import Final
 
+from ..protocol.errors import UserError
 from .config import Account, Config
 from .config.kinds import NOW
 from .dates import eastern
-from .errors import ConflictError, UserError, shortage
+from .errors import ConflictError, shortage
 from .store.store import OpenJournal, Store
 from .streams import Output
 from .venue.day import TradingDay

@@ -8,10 +8,11 @@ from contextlib import suppress
 from typing import Final
 
 from ..engine.model.times import HOUR, NEVER, SECOND, time_of_day
+from ..protocol.errors import UserError
 from .clock import MarketClock, WallClock
 from .config import Config, amend_config
 from .dates import next_weekday
-from .errors import ConflictError, UserError
+from .errors import ConflictError
 from .logs import ThrottledLog, log
 from .new_day import FOLLOWS, day_start, make_day, require_same_access, room_needed, size_of, speed_of
 from .ports.base import Port

@@ -9,11 +9,11 @@ from typing import Final
 
 import uvloop
 
+from ..protocol.errors import UserError
 from .collector import collect_if_due, hold_off_full_collections
 from .config import Config
 from .control.connections import ControlConnections
 from .control.routes import ControlApi
-from .errors import UserError
 from .gateway.gateway import Gateway
 from .gateway.publisher import MoldPublisher
 from .gateway.sockets import bind_all

@@ -1,7 +1,7 @@
 """The docs' tables of codes and of order terms say what the code says."""
 
 from afterbell.protocol import codes, meanings
-from afterbell.server.words.order_terms import TERMS
+from afterbell.protocol.orders.terms import TERMS
 from support.doc_tables import rows_of, sections_of
 
 COLUMNS = {"OUCH 5.0": ["ouch"], "OUCH 4.2 and FLITE": ["ouch42", "flite"], "RASH": ["rash"], "FIX": ["fix"]}

@@ -23,8 +23,8 @@ from afterbell.engine.continuous.no_trade_reasons import Cause
 from afterbell.engine.explain.order_status import BOOK
 from afterbell.engine.model.attributes import Attributes
 from afterbell.engine.model.state import OffBook
+from afterbell.protocol.orders.order import CHOICES
 from afterbell.server.control.views import terms_view
-from afterbell.server.words.order import CHOICES
 from support import full_day
 from support.doc_tables import (
     DOCS,

@@ -3,8 +3,8 @@
 from typing import Any, Final
 
 from ...protocol import itch
-from ...protocol.itch_reader import decode
-from ...server.words.money import optional, to_decimal
+from ...protocol.itch.reader import decode
+from ...protocol.money import optional, to_decimal
 from . import events
 from .events import Added, Deleted
 from .resting import Resting

@@ -7,8 +7,8 @@ from contextlib import suppress
 from typing import Any, Final, Self
 
 from ...protocol import itch
+from ...protocol.defaults import DEFAULT_PASSWORD, LOOPBACK
 from ...protocol.layout import layout_of
-from ...server.defaults import DEFAULT_PASSWORD, LOOPBACK
 from ..control import Control, Json, first_trader
 from ..errors import ControlError, SessionError
 from .book import FeedBook

@@ -9,22 +9,22 @@ from msgspec import structs
 
 from ...protocol import ouch50
 from ...protocol.codes import FIX_PROTOCOLS
+from ...protocol.defaults import DEFAULT_ACCOUNT, DEFAULT_PASSWORD, LOOPBACK
+from ...protocol.fix.dialect import Fix
+from ...protocol.flite.dialect import Flite
+from ...protocol.orders import events
+from ...protocol.orders.dialect import Dialect
+from ...protocol.orders.events import Event
+from ...protocol.orders.order import Order, Side
+from ...protocol.ouch42.dialect import Ouch42
+from ...protocol.ouch50.dialect import Ouch50
+from ...protocol.rash.dialect import Rash
 from ...protocol.soup.client import ClientSession
 from ...server.config.settings import Ports
-from ...server.defaults import DEFAULT_ACCOUNT, DEFAULT_PASSWORD, LOOPBACK
-from ...server.words.order import Order, Side
 from ..control import Control, Json
 from ..errors import ControlError, SessionError
 from ..link import Link, SoupLink
-from . import events
-from .dialect import Dialect
-from .events import Event
-from .fix import Fix
 from .fix_link import FixLink
-from .flite import Flite
-from .ouch42 import Ouch42
-from .ouch50 import Ouch50
-from .rash import Rash
 from .verbatim import Verbatim
 
 DIALECTS: Final[dict[str, type[Dialect]]] = {

@@ -8,12 +8,12 @@ from msgspec import Struct, structs
 
 from ...engine.model.times import time_of_day
 from ...protocol.meanings import in_words
+from ...protocol.orders import events
 from ...server.words import phrases
 from ...server.words.phrases import Phrase, pairs_of
 from ..feed import events as feed_events
-from ..orders import events
+from ..terminal import one_line
 from .itch_lines import REASONS, itch_line
-from .terminal import one_line
 
 
 def event_name(event: Struct) -> str:

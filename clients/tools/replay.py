@@ -8,11 +8,11 @@ from typing import Final
 from msgspec import Struct
 
 from ...engine.model.prices import best_of
-from ...server.errors import UserError
+from ...protocol.errors import UserError
+from ...protocol.money import to_decimal
+from ...protocol.orders import events
+from ...protocol.orders.order import Order
 from ...server.history.lobster import ADD, DELETE, EXECUTE, Levels, Row
-from ...server.words.money import to_decimal
-from ...server.words.order import Order
-from ..orders import events
 from ..orders.client import OrderClient
 from .files.lobster import Sample
 

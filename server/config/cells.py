@@ -5,7 +5,7 @@ from contextlib import suppress
 from decimal import Decimal, InvalidOperation
 from typing import Final
 
-from .text import quoted
+from ...protocol.notation import quoted
 
 _BLANKS: Final = ("", "-", "n/a")
 _FINEST: Final = Decimal("0.0001")

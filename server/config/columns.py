@@ -4,9 +4,9 @@ import re
 from collections.abc import Callable
 from typing import Final
 
+from ...protocol.notation import quoted, suggest
 from .kinds import PRICE
 from .schema import LISTINGS, settings_of
-from .text import quoted, suggest
 
 NAME: Final = "name"  # in place of a setting
 # The headers that the column of names may have, the likeliest first. Nasdaq's own lists have up to three,

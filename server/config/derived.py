@@ -7,14 +7,14 @@ from typing import Final
 
 from ...engine.model.times import MINUTE, time_of_day
 from ...protocol import itch
-from ..errors import UserError
+from ...protocol.errors import UserError
+from ...protocol.notation import quoted, suggest
 from ..history import catalog, closing_time
 from ..history.catalog import Recording
 from .entries import Symbol
 from .kinds import NOW, SYMBOL_NAME
 from .schema import settings_of
 from .settings import BOTS_PRICE, DaySettings, Stated, Values
-from .text import quoted, suggest
 
 _LISTINGS: Final = {code: listing for listing, code in itch.MARKET_CATEGORIES.items()}
 _LATE: Final = MINUTE  # after the start, for the first order

@@ -8,12 +8,14 @@ from typing import Any
 
 from msgspec import Struct, structs
 
-from ..errors import RowSkipped, UserError
+from ...protocol.errors import UserError
+from ...protocol.notation import quoted, suggest
+from ..errors import RowSkipped
+from ..plain_text import read_text
 from .kinds import NOW, PATHS, SYMBOL_NAME, paths_in, several
 from .schema import LISTINGS, SECTIONS, settings_of
 from .settings import MAX_SYMBOLS, Config, Ports, Stated, Values
 from .spreadsheet import read_sheet
-from .text import quoted, read_text, suggest
 
 
 class Draft:

@@ -5,7 +5,7 @@ from typing import Annotated
 from msgspec import Struct
 
 from ...engine.model.attributes import Prevention, PreventionLevel
-from ..defaults import DEFAULT_PASSWORD
+from ...protocol.defaults import DEFAULT_PASSWORD
 from . import kinds
 from .kinds import FLAG, choice, duration, number, or_auto, pattern, several, whole
 

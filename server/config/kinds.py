@@ -15,8 +15,15 @@ import msgspec
 
 from ...engine.model.prices import MAX_PRICE, dollars
 from ...engine.model.times import time_of_day
-from ..defaults import LOOPBACK
-from .text import LONGEST_SETTING, parse_duration, parse_price, parse_time, show_duration
+from ...protocol.defaults import LOOPBACK
+from ...protocol.notation import (
+    LONGEST_SETTING,
+    SYMBOL,
+    parse_duration,
+    parse_price,
+    parse_time,
+    show_duration,
+)
 
 NOW: Final = -1  # in place of a time of day
 _HERE: Final = Path()
@@ -184,7 +191,7 @@ DATE: Final = Kind(
 MPID: Final = pattern(r"[A-Z0-9]{4}", "4 letters or digits", upper=True)
 ACCOUNT_NAME: Final = pattern(r"[A-Z0-9]{1,6}", "1 to 6 letters or digits", upper=True)
 SYMBOL_NAME: Final = pattern(
-    r"[A-Z][A-Z0-9.+=^#*~$!%@-]{0,7}",
+    SYMBOL,
     "1 to 8 characters of Nasdaq symbology, such as BRK.B or AAC=, a letter first",
     upper=True,
 )

@@ -5,8 +5,9 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ..defaults import DEFAULT_PASSWORD
-from ..errors import UserError, refuse_all
+from ...protocol.defaults import DEFAULT_PASSWORD
+from ...protocol.errors import UserError
+from ..errors import refuse_all
 from .draft import Draft
 from .kinds import NOW
 from .settings import Config

@@ -12,7 +12,7 @@ from msgspec import Struct
 
 from ...engine.model.prices import CENT, DOLLAR
 from ...engine.model.times import HOUR, MILLISECOND, MINUTE, SECOND
-from ..defaults import CONTROL_PORT, DEFAULT_PASSWORD, LOOPBACK
+from ...protocol.defaults import CONTROL_PORT, DEFAULT_PASSWORD, LOOPBACK
 from . import kinds
 from .entries import Account, Symbol
 from .kinds import FLAG, PORT, duration, number, or_auto, pattern, several, whole

@@ -8,10 +8,10 @@ from operator import attrgetter
 from pathlib import Path
 from typing import Any, Final, NamedTuple
 
-from ..plain_text import SPREADSHEET_ERROR
+from ...protocol.notation import quoted
+from ..plain_text import SPREADSHEET_ERROR, read_text
 from . import cells
 from .columns import NAME, name_headers, plain, title_of
-from .text import quoted, read_text
 
 _DELIMITERS: Final = ",;\t|"
 _ROWS_ABOVE: Final = 20  # of titles and notes, before the header

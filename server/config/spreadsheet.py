@@ -7,12 +7,12 @@ from pathlib import Path
 from typing import Final, NamedTuple
 
 from ...engine.model.prices import MAX_PRICE, dollars
+from ...protocol.notation import parse_price, quoted
 from . import cells
 from .columns import LAST_SALES, keys_of, plain
 from .kinds import PRICE
 from .schema import LISTINGS, settings_of
 from .sheet_layout import Layout, Line, Say
-from .text import parse_price, quoted
 
 _OF_THE_SCREENER: Final = {"lastsale", "netchange"}
 

@@ -4,7 +4,7 @@ from typing import Final
 
 from aiohttp import web
 
-from ..config.text import quoted
+from ...protocol.notation import quoted
 from ..errors import NotFoundError
 from ..ports.base import Port
 from ..ports.house import HousePort

@@ -7,8 +7,8 @@ from aiohttp import web
 from aiohttp.http import HttpProcessingError
 from msgspec import Meta, Struct
 
+from ...protocol.errors import UserError
 from ..config.settings import MAX_SPEED
-from ..errors import UserError
 
 B = TypeVar("B", bound=Struct)
 Share = Annotated[float, Meta(ge=0, le=1)]

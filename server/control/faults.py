@@ -5,8 +5,9 @@ from aiohttp import web
 
 from ...engine.model.times import SECOND
 from ...protocol import codes
-from ..config.text import parse_duration, parsed, show_duration
-from ..errors import ConflictError, UserError
+from ...protocol.errors import UserError
+from ...protocol.notation import parse_duration, parsed, show_duration
+from ..errors import ConflictError
 from ..gateway.connection import Connection
 from ..gateway.faults import Faults
 from ..gateway.gateway import Gateway

@@ -7,8 +7,9 @@ from typing import Final
 from aiohttp import web
 from aiohttp.typedefs import Handler, Middleware
 
+from ...protocol.errors import UserError
 from ..config.settings import Network
-from ..errors import ConflictError, NotFoundError, UserError, cause_of
+from ..errors import ConflictError, NotFoundError, cause_of
 from ..logs import log
 from ..running_venue import RunningVenue
 

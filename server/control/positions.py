@@ -7,9 +7,10 @@ from typing import Any, Final
 
 from ...protocol.codes import FIX_PROTOCOLS
 from ...protocol.fix import codec, tags
+from ...protocol.orders.requests import id_in
 from ...protocol.soup.framing import PACKET_HEADER
 from ..ports.base import Port
-from ..ports.decoding import describe, id_in
+from ..ports.decoding import describe
 from ..ports.house import Fill, HousePort
 
 _ACKNOWLEDGEMENTS: Final = ("Accepted", "AcceptedWithCross", "Replaced")

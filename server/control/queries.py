@@ -2,7 +2,7 @@
 
 from aiohttp import web
 
-from ..errors import UserError
+from ...protocol.errors import UserError
 from ..running_venue import RunningVenue
 from ..venue.day import TradingDay
 

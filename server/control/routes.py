@@ -7,8 +7,8 @@ from typing import Any, Final
 import msgspec
 from aiohttp import web
 
-from ..config.text import parse_duration, parse_time, parsed
-from ..errors import UserError
+from ...protocol.errors import UserError
+from ...protocol.notation import parse_duration, parse_time, parsed
 from ..gateway.gateway import Gateway
 from ..gateway.publisher import LEASE_SECONDS, MoldPublisher
 from ..logs import log

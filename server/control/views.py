@@ -11,8 +11,8 @@ from ...engine.model.orders import Order, Piece
 from ...engine.model.prices import MARKET, dollars
 from ...engine.model.times import time_of_day
 from ...engine.rules import extended_trading_close
+from ...protocol.notation import show_duration
 from ...protocol.soup.framing import PACKET_HEADER
-from ..config.text import show_duration
 from ..feed.tape import Tape
 from ..gateway.gateway import Gateway
 from ..ports.account_log import OUT, Entry

@@ -2,8 +2,8 @@
 
 from typing import Any
 
+from ...protocol.orders.terms import TERMS
 from ..words import lines
-from ..words.order_terms import TERMS
 from .views import Json
 
 

@@ -11,8 +11,8 @@ from ...protocol.fix import codec, tags
 from ...protocol.fix.codec import Fields
 from ...protocol.fix.framing import Framer, kind_of
 from ...protocol.fix.session import ADMINISTRATIVE, resent
+from ...protocol.notation import quoted
 from ...protocol.soup.framing import PACKET_HEADER, packet_end
-from ..config.text import quoted
 from ..errors import ConflictError
 from ..ports.fix.base import LOST, OUR_ID, FixSessionPort
 from ..running_venue import RunningVenue

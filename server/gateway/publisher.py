@@ -9,7 +9,8 @@ from contextlib import suppress
 from typing import Final
 
 from ...protocol import datagrams, mold
-from ..errors import ConflictError, UserError
+from ...protocol.errors import UserError
+from ..errors import ConflictError
 from ..logs import log
 from ..running_venue import RunningVenue
 from ..streams import Reader

@@ -11,8 +11,8 @@ from typing import Any, Final
 
 from msgspec import structs
 
+from ...protocol.errors import UserError
 from ..config import Config
-from ..errors import UserError
 
 _DATAGRAM_PORTS: Final = {"rerequest"}
 BACKLOG: Final = 1024

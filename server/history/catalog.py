@@ -10,9 +10,8 @@ from typing import Final, NamedTuple
 from ...protocol import itch
 from ...protocol.captures.capture_reader import Reader
 from ...protocol.captures.frames import is_capture
-from ...protocol.errors import ProtocolError
+from ...protocol.errors import ProtocolError, UserError
 from ..dates import eastern
-from ..errors import UserError
 from . import lobster
 from .files import File, chunks, files_in, identity
 from .itch_source import ItchSource

@@ -11,8 +11,7 @@ from ...engine.model.times import MINUTE, SECOND
 from ...protocol import itch
 from ...protocol.captures.capture_reader import Reader
 from ...protocol.captures.sieve import timestamp_at
-from ...protocol.errors import ProtocolError
-from ..errors import UserError
+from ...protocol.errors import ProtocolError, UserError
 from . import lobster
 from .catalog import Recording
 from .files import File, chunks, identity

@@ -13,8 +13,7 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Final, NamedTuple, cast
 
-from ...protocol.errors import ProtocolError
-from ..errors import UserError
+from ...protocol.errors import ProtocolError, UserError
 from ..logs import tell
 
 CHUNK: Final = 1 << 20

@@ -9,9 +9,8 @@ from ...engine.model.state import Trading
 from ...protocol import hot, itch
 from ...protocol.captures.capture_reader import Reader
 from ...protocol.captures.sieve import timestamp_at
-from ...protocol.errors import ProtocolError
+from ...protocol.errors import ProtocolError, UserError
 from ..dates import MIDNIGHT
-from ..errors import UserError
 from .events import (
     CROSSES,
     Action,

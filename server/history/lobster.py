@@ -8,8 +8,8 @@ from ...engine.model.orders import MAX_QUANTITY
 from ...engine.model.prices import MAX_PRICE
 from ...engine.model.state import Trading
 from ...engine.model.times import SECOND
+from ...protocol.errors import UserError
 from ..dates import MIDNIGHT
-from ..errors import UserError
 from .files import File, files_in
 from .table import Table, exact
 

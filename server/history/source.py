@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import Final
 
 from ...engine.model.times import MINUTE, time_of_day
-from ..errors import UserError
+from ...protocol.errors import UserError
 from .events import Ended, Event, Remark
 
 _LEAP: Final = MINUTE

@@ -8,8 +8,7 @@ from decimal import Decimal
 from itertools import chain
 from typing import Final
 
-from ...protocol.errors import ProtocolError
-from ..errors import UserError
+from ...protocol.errors import ProtocolError, UserError
 from ..plain_text import SPREADSHEET_ERROR, encoding_of
 from .files import CHUNK, File, chunks
 

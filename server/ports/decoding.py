@@ -24,11 +24,3 @@ def describe(protocol: str, message: bytes, *, outbound: bool) -> dict[str, obje
     except ProtocolError as error:
         return {"type": "Unreadable", "error": str(error)}
     return described
-
-
-def id_in(message: dict[str, Any], token: str, number: str) -> str:
-    """From whichever of those fields an OUCH or RASH message has, as `Port.client_id` gives it."""
-    if number not in message:
-        return str(message.get(token, ""))
-    index = (message.get("options") or {}).get("user_ref_idx")
-    return f"{index}/{message[number]}" if index else str(message[number])

@@ -11,8 +11,8 @@ from ...engine.model.security import Security
 from ...engine.model.state import Trading
 from ...engine.model.tasks import TaskQueue
 from ...protocol import itch
+from ...protocol.notation import suggest
 from ..config import Config
-from ..config.text import suggest
 from ..errors import NotFoundError
 from ..logs import log
 

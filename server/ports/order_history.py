@@ -4,10 +4,11 @@ from collections.abc import Iterable
 from typing import Any, Final
 
 from ...protocol.codes import FIX_PROTOCOLS
+from ...protocol.orders.requests import id_in
 from ...protocol.soup.framing import PACKET_HEADER
 from .account_log import NOTE, OUT, Entry
 from .base import Port
-from .decoding import describe, id_in
+from .decoding import describe
 
 _NOTE_START: Final = "order "
 _SESSION_NOTE_START: Final = "message "

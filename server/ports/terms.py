@@ -19,6 +19,7 @@ from ...engine.model.prices import MARKET, MAX_PRICE, dollars
 from ...engine.model.reasons import Refusal, Reject
 from ...engine.model.times import SECOND
 from ...protocol import codes
+from ...protocol.orders.limits import text_limit
 from ..config import Account
 
 T = TypeVar("T")
@@ -28,7 +29,6 @@ _SIDE_FIELDS: Final = {side: letter.encode() for letter, side in SIDES.items()}
 DISPLAYS: Final = {"Y": Display.ANONYMOUS, "A": Display.ATTRIBUTED, "N": Display.HIDDEN}
 PEGS: Final = {"M": Peg.MIDPOINT, "P": Peg.MARKET, "R": Peg.PRIMARY, "Q": Peg.MARKET_MAKER}
 _CROSSES: Final = {"O": Cross.OPENING, "C": Cross.CLOSING, "H": Cross.HALT, "A": Cross.ETC}
-_ALSO_MARKET: Final = frozenset({MARKET, 2_000_000_000, 2**32 - 1, 2**63 - 1, 2**64 - 1})
 
 
 class Refused(Exception):
@@ -66,18 +66,8 @@ def side_field(order: Order) -> bytes:
     return b"B" if order.sign > 0 else _SIDE_FIELDS[order.side]
 
 
-def binary_limit(price: int) -> int:
-    """OUCH has several prices that mean "market"."""
-    return price if price <= MAX_PRICE else MARKET if price in _ALSO_MARKET else min(price, 1 << 60)
-
-
 def price_text(limit: int) -> str:
     return "" if limit == MARKET else dollars(limit)
-
-
-def text_limit(price: int) -> int:
-    """In RASH and FIX it is 0 that means "market", and the engine's own mark is just too high a price."""
-    return MARKET if price == 0 else price + 1 if price == MARKET else min(price, 1 << 60)
 
 
 def draft(account: Account, own_firm: str, firm: str, *, managed: bool, cross: str) -> Attributes:

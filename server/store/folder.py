@@ -10,8 +10,9 @@ from itertools import count
 from pathlib import Path
 from typing import Final
 
+from ...protocol.errors import UserError
 from ..config.settings import Storage
-from ..errors import UserError, cause_of
+from ..errors import cause_of
 from ..logs import log, write_all
 from ..venue.day_start import DayStart
 

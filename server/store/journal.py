@@ -6,9 +6,9 @@ from typing import Any, Final, NamedTuple
 
 from msgspec import Struct, msgpack
 
+from ...protocol.errors import UserError
 from ..config import Config
 from ..config.schema import LISTINGS, SECTIONS, settings_of
-from ..errors import UserError
 from ..streams import Output
 from ..venue.commands import Input
 from ..venue.day_start import DayStart

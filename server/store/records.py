@@ -9,7 +9,8 @@ from typing import Any, BinaryIO, Final, TypeVar
 
 import msgspec
 
-from ..errors import UserError, cause_of
+from ...protocol.errors import UserError
+from ..errors import cause_of
 from ..streams import Output
 from ..venue.commands import Input
 from . import names

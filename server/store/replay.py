@@ -5,9 +5,8 @@ from functools import partial
 from pathlib import Path
 
 from ...engine.model.schedule import Phase
-from ...protocol.errors import ProtocolError
-from ..config.text import LONGEST_DURATION, parse_duration, show_duration
-from ..errors import UserError
+from ...protocol.errors import ProtocolError, UserError
+from ...protocol.notation import LONGEST_DURATION, parse_duration, show_duration
 from ..logs import log
 from ..streams import Output
 from ..venue import commands, inputs

@@ -3,8 +3,8 @@
 from pathlib import Path
 from typing import Any, Final
 
+from ...protocol.errors import UserError
 from ..config import Config, amend_config
-from ..errors import UserError
 from ..logs import log
 from .journal import (
     Journal,

@@ -6,8 +6,9 @@ from functools import partial
 from pathlib import Path
 from typing import Final, NamedTuple
 
+from ...protocol.errors import UserError
 from ..config import Config
-from ..errors import UserError, shortage
+from ..errors import shortage
 from ..forked_work import Forked, failure_of
 from ..history.files import checksum
 from ..logs import log

@@ -7,8 +7,8 @@ from typing import Final
 
 from ...engine.model.day import Day, Parameters
 from ...engine.model.times import NEVER
+from ...protocol.notation import suggest
 from ..config import Account, Config
-from ..config.text import suggest
 from ..dates import MIDNIGHT, midnight_ms
 from ..errors import NotFoundError
 from ..feed import spins

@@ -15,12 +15,13 @@ from ...engine.model.routes import VENUES
 from ...engine.model.schedule import Phase
 from ...engine.model.state import AwaySide, Trading
 from ...protocol import codes, itch
-from ..config.text import parse_duration, parse_latency, parse_price, parsed, show_duration
-from ..errors import ConflictError, NotFoundError, UserError
+from ...protocol.errors import UserError
+from ...protocol.notation import parse_duration, parse_latency, parse_price, parsed, show_duration
+from ...protocol.orders.order_text import term_words
+from ..errors import ConflictError, NotFoundError
 from ..ports.base import Port
 from ..ports.fix.base import FixSessionPort
 from ..ports.house import OPERATOR
-from ..words.order_text import term_words
 from . import commands, ticket
 from .breaks import break_trade
 from .day import TradingDay

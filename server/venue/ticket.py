@@ -16,13 +16,14 @@ from ...engine.model.attributes import (
 )
 from ...engine.model.times import MILLISECOND, SECOND, time_of_day
 from ...protocol import codes
-from ..config.text import parse_price
-from ..errors import ConflictError, UserError
+from ...protocol.errors import UserError
+from ...protocol.line_parser import Words, split
+from ...protocol.money import to_decimal, to_units
+from ...protocol.notation import parse_price
+from ...protocol.orders.order import EPOCH, Order
+from ...protocol.orders.order_text import term_words, with_terms
+from ..errors import ConflictError
 from ..ports import terms
-from ..words.money import to_decimal, to_units
-from ..words.order import EPOCH, Order
-from ..words.order_text import term_words, with_terms
-from ..words.words import Words, split
 from .commands import PlaceOrder
 
 _FOR_CROSS: Final = {"on-open": Cross.OPENING, "on-close": Cross.CLOSING, "etc": Cross.ETC}

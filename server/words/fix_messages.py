@@ -4,11 +4,11 @@ from typing import Final
 
 from ...protocol import codes, meanings
 from ...protocol.meanings import in_words
+from ...protocol.orders.order_text import order_words
+from ...protocol.request_terms import read_order
 from ..dates import EASTERN, midnight_ms
 from . import phrases
-from .order_text import order_words
 from .phrases import Message, Phrase, pairs_of
-from .request_terms import read_order
 
 _SESSION_REJECTS: Final = {
     "0": "invalid tag",

@@ -6,7 +6,7 @@ from typing import Any, Final
 from ...engine.model.prices import MARKET, dollars
 from ...protocol.codes import FIX_PROTOCOLS
 from ...protocol.fix import tags
-from ..config.text import show_duration
+from ...protocol.notation import show_duration
 from ..ports.account_log import LOGGED_IN
 from . import fix_messages, soup_messages
 from .phrases import NO_WORDS, Message, Phrase, as_it_stands

@@ -5,8 +5,8 @@ from typing import Any, Final, NamedTuple
 
 from ...engine.model.prices import MARKET, dollars
 from ...protocol import meanings
+from ...protocol.errors import Inexpressible
 from ...protocol.meanings import in_words
-from ..errors import Inexpressible
 
 Message = Mapping[str, Any]  # decoded
 NO_WORDS: Final = (Inexpressible, KeyError, ValueError, OverflowError)  # for a field, or for its lack

@@ -6,12 +6,12 @@ from msgspec import structs
 
 from ...protocol import codes
 from ...protocol.meanings import in_words
-from ..ports.decoding import id_in
-from ..ports.terms import binary_limit
+from ...protocol.orders.limits import binary_limit
+from ...protocol.orders.order_text import order_words, term_words
+from ...protocol.orders.requests import id_in
+from ...protocol.request_terms import read_order
 from . import phrases
-from .order_text import order_words, term_words
 from .phrases import Message, Phrase, pairs_of, price_word
-from .request_terms import read_order
 
 _EVENTS: Final = {"S": "start of day", "E": "end of day"}
 _DISPLAYS: Final = {"Y": "displayed", "A": "attributed", "N": "hidden", "Z": "shown a tick behind its price"}

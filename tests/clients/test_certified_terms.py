@@ -7,11 +7,11 @@ from afterbell.clients import Inexpressible, Order
 from afterbell.clients.orders.client import DIALECTS
 from afterbell.clients.orders.verbatim import Verbatim
 from afterbell.clients.tools.conduct.term_differences import differences
+from afterbell.protocol.line_parser import Words
+from afterbell.protocol.orders.order_text import read_order
+from afterbell.protocol.orders.terms import TERMS
 from afterbell.server.config import Account
 from afterbell.server.ports.decoding import describe
-from afterbell.server.words.order_terms import TERMS
-from afterbell.server.words.order_text import read_order
-from afterbell.server.words.words import Words
 
 # Each term, after any others that it needs.
 WITH = {

@@ -15,7 +15,7 @@ import pytest
 from afterbell.clients.tools.cli import app
 from afterbell.protocol import datagrams, itch, mold
 from afterbell.protocol.captures.capture_reader import Reader
-from afterbell.server.errors import UserError
+from afterbell.protocol.errors import UserError
 from support.recordings import Day, ethernet, pcap, pcapng, udp
 from support.rig import Rig
 from support.wire import afterbell

@@ -15,9 +15,9 @@ import pytest
 from typer.main import get_command
 from typer.testing import CliRunner
 
+from afterbell.clients.log_lines import raw_lines
+from afterbell.clients.terminal import fold, fold_lines
 from afterbell.clients.tools.cli import app
-from afterbell.clients.tools.log_lines import raw_lines
-from afterbell.clients.tools.terminal import fold, fold_lines
 from support.processes import COMMAND, started
 
 FAILING = """

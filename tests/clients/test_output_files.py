@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 
 from afterbell.clients.tools.files.output import writing
-from afterbell.server.errors import UserError
+from afterbell.protocol.errors import UserError
 from support.processes import COMMAND, started
 from support.wire import afterbell, eventually
 

@@ -9,8 +9,8 @@ from afterbell.clients import Exchange, Order, events, feed_events
 from afterbell.clients.tools.certification.standard_script import Casting
 from afterbell.clients.tools.scenarios import reader
 from afterbell.protocol import itch
+from afterbell.protocol.errors import UserError
 from afterbell.server.config import ConfigFiles, load_config
-from afterbell.server.errors import UserError
 from support.rig import Rig
 from support.scenarios import play
 from support.wire import afterbell

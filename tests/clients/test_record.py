@@ -14,12 +14,12 @@ from afterbell.clients.tools.files import recording
 from afterbell.clients.tools.scenarios import reader
 from afterbell.engine.model.times import NEVER
 from afterbell.protocol import ouch42, ouch50, rash
+from afterbell.protocol.errors import UserError
+from afterbell.protocol.request_terms import read_order
 from afterbell.server.config import load_config
-from afterbell.server.errors import UserError
 from afterbell.server.ports.decoding import describe
 from afterbell.server.store.store import Store
 from afterbell.server.venue import inputs
-from afterbell.server.words.request_terms import read_order
 from support import rig
 from support.flow import WITH_ROUTING, random_order
 from support.invariants import ROUTING, Audit

@@ -6,7 +6,7 @@ import json
 import pytest
 
 from afterbell.clients.tools.files import lobster
-from afterbell.server.errors import UserError
+from afterbell.protocol.errors import UserError
 from support.wire import afterbell
 
 CLEAN = "34200.004,1,7,100,5853300,1\n34200.025,4,7,60,5853300,1\n"

@@ -4,8 +4,8 @@ from xml.etree import ElementTree
 import pytest
 
 from afterbell.clients.tools.scenarios import reader
+from afterbell.protocol.errors import UserError
 from afterbell.server.config import load_config
-from afterbell.server.errors import UserError
 from support.scenarios import play
 from support.wire import afterbell, unfolded
 

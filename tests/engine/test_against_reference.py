@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from afterbell.clients.tools.event_lines import event_name
 from afterbell.protocol import ouch50
-from afterbell.server.words.money import to_units
+from afterbell.protocol.money import to_units
 from support.reference_book import ReferenceBook
 from support.rig import Rig
 

@@ -7,7 +7,7 @@ from afterbell.engine.auction import closing
 from afterbell.engine.model.reasons import Cancel
 from afterbell.engine.model.state import OffBook
 from afterbell.engine.model.times import MINUTE, time_of_day
-from afterbell.server.config.text import parse_time
+from afterbell.protocol.notation import parse_time
 from afterbell.server.venue import commands
 from support.stock import Stock, both_sides
 

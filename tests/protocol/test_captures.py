@@ -4,9 +4,9 @@ import pytest
 
 from afterbell.protocol import itch, ouch50
 from afterbell.protocol.captures.capture_reader import Reader
+from afterbell.protocol.notation import parse_time as at
 from afterbell.protocol.ouch50 import Options
 from afterbell.protocol.soup.framing import Splitter, frame
-from afterbell.server.config.text import parse_time as at
 
 FIRST_MESSAGES = {
     "SystemEvent": itch.SystemEvent(0, 0, at("09:30:00.000070384"), "Q"),

@@ -4,12 +4,13 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from afterbell.protocol import hot, hot_list, itch, itch_reader
+from afterbell.protocol import hot, hot_list, itch
 from afterbell.protocol.derive.slots import values
 from afterbell.protocol.errors import ProtocolError
 from afterbell.protocol.fields import Form
 from afterbell.protocol.fix import codec
 from afterbell.protocol.fix.scanner import scan
+from afterbell.protocol.itch import reader
 from afterbell.protocol.layout import layout_of
 
 NATIVE = {"__name__": "afterbell.protocol.native", "__package__": "afterbell.protocol"}
@@ -79,13 +80,13 @@ def test_what_does_not_fit_its_field_is_refused(flavour):
 
 @given(st.sampled_from(list(itch.MESSAGES.messages.values())).flatmap(messages))
 def test_the_feeds_reader_gives_what_construct_does(raw):
-    decoded = itch_reader.decode(raw)
+    decoded = reader.decode(raw)
     parsed = layout_of(itch.MESSAGES.messages[raw[:1]]).construct.parse(raw)
     assert raw[:1] == decoded.TYPE
     assert all(getattr(decoded, name) == parsed[name] for name in decoded.__struct_fields__)
     for wrong in (b"", raw[:-1], raw + b" "):
         with pytest.raises(ProtocolError):
-            itch_reader.decode(wrong)
+            reader.decode(wrong)
 
 
 TAGS = st.sampled_from(["11", "55", "9882", "22204", "7777", "95", "96", "011", "0", "", "x", "1234567"])

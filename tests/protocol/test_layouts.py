@@ -65,7 +65,7 @@ def test_types_and_sizes_are_the_specifications(codec):
 @settings(max_examples=8)
 @given(data=st.data())
 def test_the_fast_codec_agrees_with_construct(codec, message, data):
-    layout, is_text = layout_of(message), message.__module__.endswith("rash")
+    layout, is_text = layout_of(message), ".rash." in message.__module__
     body = bytes(
         data.draw(
             st.lists(

@@ -11,8 +11,8 @@ import pytest
 
 from afterbell.clients import Exchange, feed_events
 from afterbell.engine.model.times import MINUTE
+from afterbell.protocol.errors import UserError
 from afterbell.server.config import load_config
-from afterbell.server.errors import UserError
 from afterbell.server.store.journal import Journal
 from support.rig import Rig
 from support.wire import afterbell

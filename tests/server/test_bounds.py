@@ -11,9 +11,9 @@ from msgspec import msgpack
 
 from afterbell.clients import ControlError, Exchange
 from afterbell.clients.tools.scenarios import reader
+from afterbell.protocol.errors import UserError
 from afterbell.server.config import load_config
 from afterbell.server.config.schema import LISTINGS, SECTIONS, settings_of
-from afterbell.server.errors import UserError
 from afterbell.server.store import snapshot
 from support.rig import Rig
 from support.wire import afterbell

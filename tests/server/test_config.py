@@ -2,9 +2,9 @@ import codecs
 
 import pytest
 
+from afterbell.protocol.errors import UserError
 from afterbell.server.config import default_config_text, load_config
 from afterbell.server.config.schema import LISTINGS, SECTIONS, settings_of
-from afterbell.server.errors import UserError
 
 TEXT = '# caf\xe9\n[rules]\nreplenish_delay = "1ms"\n\n[symbols."BRK.A"]\nprior_close = "$1,250.50"\n'
 

@@ -8,7 +8,7 @@ import signal
 import pytest
 
 from afterbell.protocol import ouch42, ouch50
-from afterbell.server.words.order_terms import TERMS
+from afterbell.protocol.orders.terms import TERMS
 from support.simulation import Restartable
 from support.wire import Fix, Soup, eventually, login
 

@@ -4,9 +4,9 @@ import pytest
 
 from afterbell.clients import ControlError, Order, events
 from afterbell.protocol import ouch50
+from afterbell.protocol.orders.terms import TERMS
 from afterbell.server.control.positions import Position, house_positions
 from afterbell.server.venue import commands
-from afterbell.server.words.order_terms import TERMS
 from support.rig import Rig
 from support.simulation import Restartable
 from support.wire import Fix, Soup, afterbell, eventually, login

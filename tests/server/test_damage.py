@@ -9,8 +9,8 @@ import pytest
 from afterbell.clients import Exchange, SessionError
 from afterbell.clients.tools.files import journal as printing
 from afterbell.protocol import ouch50
+from afterbell.protocol.errors import UserError
 from afterbell.server.config import load_config
-from afterbell.server.errors import UserError
 from afterbell.server.store.journal import Journal, journals
 from afterbell.server.store.store import Store
 from support.simulation import Restartable

@@ -6,7 +6,7 @@ from collections import Counter
 import pytest
 
 from afterbell.clients import feed_events
-from afterbell.server.config.text import parse_time
+from afterbell.protocol.notation import parse_time
 from afterbell.server.dates import eastern, midnight_ms
 from support.rig import Rig
 

@@ -10,9 +10,9 @@ import pytest
 from afterbell.clients import Order
 from afterbell.clients.tools.scenarios import reader
 from afterbell.protocol import ouch50
+from afterbell.protocol.money import to_decimal
 from afterbell.server.config import load_config
 from afterbell.server.venue import commands
-from afterbell.server.words.money import to_decimal
 from support.rig import Rig
 from support.stock import Stock
 

@@ -4,7 +4,7 @@ import pytest
 
 from afterbell.clients import feed_events
 from afterbell.protocol import itch
-from afterbell.server.config.text import parse_price, parse_time
+from afterbell.protocol.notation import parse_price, parse_time
 from afterbell.server.errors import ConflictError
 from afterbell.server.venue import commands
 from support.recordings import Day

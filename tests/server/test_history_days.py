@@ -11,7 +11,7 @@ from msgspec import structs
 from afterbell.clients import ControlError, Exchange, Inexpressible, Order, SessionError, events, feed_events
 from afterbell.clients.orders.client import DIALECTS
 from afterbell.protocol.captures.capture_writer import record
-from afterbell.server.config.text import parse_time
+from afterbell.protocol.notation import parse_time
 from afterbell.server.history import files
 from afterbell.server.venue import commands
 from support import flow

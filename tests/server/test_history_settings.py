@@ -5,8 +5,8 @@ import gzip
 
 import pytest
 
+from afterbell.protocol.errors import UserError
 from afterbell.server.config import amend_config, load_config
-from afterbell.server.errors import UserError
 from support.recordings import Day, ethernet, pcap, zipped
 
 DAY = Day(round_lot=40).at("09:30:01").add(1, "B", 300, "10.00")

@@ -8,8 +8,8 @@ import pytest
 from afterbell.clients import Exchange, SessionError, feed_events
 from afterbell.protocol import itch
 from afterbell.protocol.captures.capture_writer import record
+from afterbell.protocol.errors import UserError
 from afterbell.server.config import load_config
-from afterbell.server.errors import UserError
 from afterbell.server.history import closing_time, files
 from afterbell.server.venue import commands
 from support.recordings import Day, ethernet, pcap

@@ -11,7 +11,7 @@ from afterbell.engine.model.tasks import Job
 from afterbell.engine.model.times import MILLISECOND
 from afterbell.protocol import ouch50
 from afterbell.protocol.errors import ProtocolError
-from afterbell.server.config.text import parse_time
+from afterbell.protocol.notation import parse_time
 from afterbell.server.ports.directory import NO_SYMBOL
 from afterbell.server.venue import commands
 from support.flow import random_order

@@ -7,9 +7,9 @@ import pytest
 
 from afterbell.clients import Exchange
 from afterbell.protocol import itch
+from afterbell.protocol.errors import UserError
 from afterbell.server.config import ConfigFiles, load_config
-from afterbell.server.config.text import decode_text
-from afterbell.server.errors import UserError
+from afterbell.server.plain_text import decode_text
 from support.rig import Rig
 from support.wire import afterbell
 

@@ -6,8 +6,8 @@ import re
 import pytest
 
 from afterbell.clients import feed_events
+from afterbell.protocol.errors import UserError
 from afterbell.server.config import load_config
-from afterbell.server.errors import UserError
 from afterbell.server.venue import commands
 from support.recordings import zipped
 from support.rig import Rig

@@ -7,8 +7,8 @@ from afterbell.engine.explain import order_status
 from afterbell.engine.model.routes import NOT_MODELLED, STRATEGIES
 from afterbell.engine.reinstatement import cut_back, reinstate
 from afterbell.protocol import ouch50, rash
+from afterbell.protocol.errors import UserError
 from afterbell.protocol.ouch50 import Options
-from afterbell.server.errors import UserError
 from afterbell.server.venue import commands
 from support.rig import Rig
 from support.wire import has

@@ -8,15 +8,15 @@ from msgspec import structs
 
 from afterbell.clients.tools.scenarios.lines.orders import fitted
 from afterbell.engine.model.times import SECOND
+from afterbell.protocol.errors import UserError
+from afterbell.protocol.line_parser import Words, split
+from afterbell.protocol.orders.order_text import read_order
+from afterbell.protocol.orders.terms import TERMS
 from afterbell.server.control.accounts import order_view
 from afterbell.server.control.views import terms_view
-from afterbell.server.errors import UserError
 from afterbell.server.store import names
 from afterbell.server.venue import commands
 from afterbell.server.words.lines import order_line
-from afterbell.server.words.order_terms import TERMS
-from afterbell.server.words.order_text import read_order
-from afterbell.server.words.words import Words, split
 from support.rig import DATE, Rig
 
 OF_THE_ACCOUNT = ("firm", "repricing", "rolls_into_etc", "cancels_whole", "organization", "affiliate")

@@ -10,7 +10,7 @@ import pytest
 from afterbell.protocol import ouch50
 from afterbell.protocol.fix import codec
 from afterbell.protocol.fix.framing import Framer
-from afterbell.server.config.text import parse_time
+from afterbell.protocol.notation import parse_time
 from afterbell.server.gateway.connection import BATCH
 from support.gateways import listening, until
 from support.rig import fix_message

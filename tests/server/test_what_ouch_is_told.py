@@ -4,8 +4,9 @@ import pytest
 
 from afterbell.clients import Order, events
 from afterbell.protocol import ouch42, ouch50, rash
+from afterbell.protocol.errors import UserError
 from afterbell.protocol.ouch50 import Options
-from afterbell.server.errors import ConflictError, UserError
+from afterbell.server.errors import ConflictError
 from afterbell.server.venue import commands
 from support.rig import Rig
 

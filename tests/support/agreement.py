@@ -4,7 +4,7 @@ from afterbell.clients import events
 from afterbell.clients.feed.book import FeedBook
 from afterbell.clients.orders.client import DIALECTS
 from afterbell.protocol import itch
-from afterbell.server.words.money import to_units
+from afterbell.protocol.money import to_units
 
 
 def open_orders(protocol, messages):

@@ -1,6 +1,6 @@
 """What must hold of a book at rest, whatever came before."""
 
-from afterbell.server.words.money import to_units
+from afterbell.protocol.money import to_units
 
 
 def check_display(market, feed_book):

@@ -24,15 +24,14 @@ with atheris.instrument_imports(include=["afterbell"]) if __name__ == "__main__"
     from afterbell.protocol import datagrams, itch
     from afterbell.protocol.captures import capture_writer
     from afterbell.protocol.captures.capture_reader import Reader
-    from afterbell.protocol.errors import ProtocolError
+    from afterbell.protocol.errors import ProtocolError, UserError
     from afterbell.protocol.fix import codec
     from afterbell.protocol.fix.framing import Framer
     from afterbell.protocol.soup.client import ClientSession, LoginRejected
     from afterbell.protocol.soup.server import ServerSession
     from afterbell.server.config import default_config_text, load_config
-    from afterbell.server.config.text import decode_text
-    from afterbell.server.errors import UserError
     from afterbell.server.history.files import File
+    from afterbell.server.plain_text import decode_text
     from afterbell.server.ports.decoding import describe
     from afterbell.server.store.records import RecordReader
     from afterbell.server.venue import commands

@@ -13,10 +13,10 @@ from afterbell.clients import Inexpressible, events, feed_events
 from afterbell.engine.model.prices import MARKET
 from afterbell.engine.reactions import trade_now
 from afterbell.protocol.codes import FIX_PROTOCOLS
-from afterbell.server.config.text import parse_time
-from afterbell.server.errors import UserError
+from afterbell.protocol.errors import UserError
+from afterbell.protocol.money import to_units
+from afterbell.protocol.notation import parse_time
 from afterbell.server.venue import commands
-from afterbell.server.words.money import to_units
 
 from .book_checks import check_display, check_locks, sets_off
 from .flow import KINDS, MOMENTS, WITH_ROUTING, cents, random_away, random_order

@@ -11,10 +11,10 @@ from afterbell.clients import Inexpressible, events
 from afterbell.clients.orders.client import DIALECTS
 from afterbell.protocol import ouch42, ouch50, rash
 from afterbell.protocol.codes import FIX_PROTOCOLS
+from afterbell.protocol.errors import UserError
 from afterbell.protocol.fix import codec
+from afterbell.protocol.notation import parse_time
 from afterbell.server.config import load_config
-from afterbell.server.config.text import parse_time
-from afterbell.server.errors import UserError
 from afterbell.server.running_venue import RunningVenue
 from afterbell.server.store.store import Store
 from afterbell.server.venue import commands

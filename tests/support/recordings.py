@@ -7,7 +7,7 @@ import zipfile
 
 from afterbell.protocol import datagrams, itch
 from afterbell.protocol.captures.capture_writer import record
-from afterbell.server.config.text import parse_price, parse_time
+from afterbell.protocol.notation import parse_price, parse_time
 
 LOCATES = {"ABC": 7, "XYZ": 9}
 

@@ -9,9 +9,9 @@ from afterbell.clients.orders.client import DIALECTS
 from afterbell.protocol import itch, ouch42, ouch50, rash
 from afterbell.protocol.codes import FIX_PROTOCOLS
 from afterbell.protocol.fix import codec
+from afterbell.protocol.notation import parse_time
 from afterbell.protocol.soup.framing import split_packets
 from afterbell.server.config import load_config
-from afterbell.server.config.text import parse_time
 from afterbell.server.store import snapshot
 from afterbell.server.store.state import decode_snapshot
 from afterbell.server.streams import FEED

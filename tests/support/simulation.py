@@ -15,10 +15,10 @@ from pathlib import Path
 
 from afterbell.clients import ControlError, Exchange, Inexpressible, Order, events, feed_events
 from afterbell.clients.orders.client import DIALECTS
+from afterbell.protocol.money import to_decimal
 from afterbell.protocol.soup.framing import split_packets
 from afterbell.server.store.journal import Journal, journals
 from afterbell.server.streams import FEED
-from afterbell.server.words.money import to_decimal
 
 from .flow import MOMENTS, WITH_ROUTING, cents, random_away, random_order
 from .reserved_ports import reserved_ports

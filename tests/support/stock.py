@@ -19,10 +19,10 @@ from afterbell.engine.model.prices import MARKET, dollars
 from afterbell.engine.model.state import AwaySide
 from afterbell.engine.model.times import time_of_day
 from afterbell.protocol import codes, ouch50
+from afterbell.protocol.money import to_units
+from afterbell.protocol.notation import parse_price, parse_time
 from afterbell.protocol.soup.framing import PACKET_HEADER
-from afterbell.server.config.text import parse_price, parse_time
 from afterbell.server.venue import commands
-from afterbell.server.words.money import to_units
 
 from .rig import Rig
 

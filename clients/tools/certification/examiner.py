@@ -8,12 +8,12 @@ from contextlib import suppress
 from functools import partial
 from typing import Final
 
-from ....server.errors import UserError
+from ....protocol.errors import UserError
 from ....server.words.lines import is_routine
 from ...control import Control, Json
+from ...log_lines import logged
 from ..conduct.candidate import Candidate
 from ..failure import Breach, Failure, Unplayable, death
-from ..log_lines import logged
 from ..scenarios.lines import await_books, await_session
 from ..scenarios.lines.client_wait import raise_breach
 from ..scenarios.play import Options, Play

@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import Final, NamedTuple
 
 from ....engine.model.prices import CENT, DOLLAR, dollars
+from ....protocol.defaults import DEFAULT_ACCOUNT, default_account
+from ....protocol.errors import UserError
+from ....protocol.notation import parse_price, suggest
 from ....server.config import Config
-from ....server.config.text import parse_price, suggest
-from ....server.defaults import DEFAULT_ACCOUNT, default_account
-from ....server.errors import UserError
 
 PATH: Final = Path(__file__).with_name("certification.scenario")
 EXAMINER: Final = "EXAMNR"

@@ -9,7 +9,8 @@ from typing import Annotated
 
 import typer
 
-from ....server.errors import RowSkipped, UserError, cause_of
+from ....protocol.errors import UserError
+from ....server.errors import RowSkipped, cause_of
 from . import certify, decode, faults, files, load, operator, process, queries, scripts, serve, trading
 from .common import complain
 from .help import Group

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option, Typer
 
-from ....server.defaults import DEFAULT_PASSWORD
-from ....server.errors import UserError
+from ....protocol.defaults import DEFAULT_PASSWORD
+from ....protocol.errors import UserError
 from .common import (
     AccountsFile,
     ConfigFile,
@@ -130,7 +130,7 @@ def certify(
 
 
 def _read(path: Path | None, base: "Config", account: str | None, symbol: str | None) -> "Script":
-    from ....server.config.text import read_text
+    from ....server.plain_text import read_text
     from ..certification import standard_script
     from ..scenarios import reader
 
@@ -149,7 +149,7 @@ def _read(path: Path | None, base: "Config", account: str | None, symbol: str | 
 
 
 def _chosen(script: "Script", given: list[str], protocol: str) -> list[str]:
-    from ....server.words.words import unknown
+    from ....protocol.line_parser import unknown
 
     names = {step.name.lower(): step for step in script.steps[1:]}
     for name in given:

@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING, Annotated, Any, TextIO, TypeVar
 
 from typer import BadParameter, Option
 
-from ....server.errors import UserError
-from ..terminal import columns_of, fold_lines
+from ....protocol.errors import UserError
+from ...terminal import columns_of, fold_lines
 from . import completion
 from .help import one_of
 
@@ -88,7 +88,7 @@ def a_number(given: float | None) -> float | None:
 
 
 def pairs(given: list[str] | None) -> dict[str, object]:
-    from ....server.config.text import split_setting
+    from ....protocol.notation import split_setting
 
     found: dict[str, object] = {}
     for each in given or []:

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 
 from typer import Context
 
-from ....server.defaults import DEFAULT_ADDRESS
-from ....server.errors import UserError
+from ....protocol.defaults import DEFAULT_ADDRESS
+from ....protocol.errors import UserError
 
 if TYPE_CHECKING:
     from ...control import Control
@@ -32,8 +32,8 @@ def accounts(ctx: Context, incomplete: str) -> list[str]:
 
 def order_words(ctx: Context, incomplete: str) -> list[str]:
     """Of `buy 100 ZVZZT @ 10.00 hidden`: the side, the symbol and the terms."""
-    from ....server.words.order import CHOICES
-    from ....server.words.order_terms import TERMS
+    from ....protocol.orders.order import CHOICES
+    from ....protocol.orders.terms import TERMS
 
     place = len(ctx.params.get("words") or ())
     if place in (1, 2):

@@ -7,7 +7,7 @@ from typing import Annotated
 
 from typer import Argument, Option, Typer
 
-from ....server.errors import UserError
+from ....protocol.errors import UserError
 from .common import AsJson, Raw, complain
 from .help import commands_of, one_of
 from .trading import Kinds, Symbols

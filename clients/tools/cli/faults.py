@@ -4,7 +4,7 @@ from typing import Annotated
 
 from typer import Argument, Option, Typer
 
-from ....server.defaults import DEFAULT_ADDRESS
+from ....protocol.defaults import DEFAULT_ADDRESS
 from .common import Connect, control
 from .help import Group, commands_of
 from .operator import AccountName

@@ -5,13 +5,13 @@ import sys
 from typing import Final
 
 from ....engine.model.times import time_of_day
-from ....server.config.text import suggest
-from ....server.errors import UserError
+from ....protocol.errors import UserError
+from ....protocol.notation import suggest
 from ...feed import events
+from ...log_lines import raw_lines
+from ...terminal import columns_of, fold
 from ..event_lines import event_fields, event_name, feed_event_line, feed_lead
 from ..files.csv_table import CsvTable
-from ..log_lines import raw_lines
-from ..terminal import columns_of, fold
 from .common import NO_MATCH, complain, refuse_raw_json
 
 _KINDS: Final[dict[str, tuple[type[events.FeedEvent], ...]]] = {

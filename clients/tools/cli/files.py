@@ -8,8 +8,8 @@ from typing import Annotated
 
 from typer import Argument, Exit, Option, Typer
 
-from ....server.errors import UserError
-from ..terminal import columns_of, fold_lines
+from ....protocol.errors import UserError
+from ...terminal import columns_of, fold_lines
 from .common import (
     NO_MATCH,
     AccountsFile,
@@ -170,7 +170,7 @@ def write_scenario(
     It exits 1 if the scenario does not pass.
     """
     from ....engine.model.times import NEVER
-    from ....server.config.text import parse_time, parsed
+    from ....protocol.notation import parse_time, parsed
     from ..files import output, recording
 
     end = NEVER if until is None else parsed("--until", until, parse_time)

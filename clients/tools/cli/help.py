@@ -7,7 +7,7 @@ from typing import Any, Final
 from typer import Typer
 from typer.core import TyperCommand, TyperGroup
 
-from ..terminal import columns, fold
+from ...terminal import columns, fold
 
 Row = tuple[str, str]
 Decorator = Callable[[Callable[..., None]], Callable[..., None]]

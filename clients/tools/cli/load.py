@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option, Typer
 
-from ....server.defaults import DEFAULT_ACCOUNT, DEFAULT_PASSWORD
-from ....server.errors import UserError
+from ....protocol.defaults import DEFAULT_ACCOUNT, DEFAULT_PASSWORD
+from ....protocol.errors import UserError
 from .common import (
     Account,
     AsJson,
@@ -68,7 +68,7 @@ def _symbols(reached: "Control", given: str | None, own: list[str], wanted: int)
 def _quote(state: "Json") -> tuple[int, int]:
     """The national best bid and offer. One that is missing is made up."""
     from ....engine.model.prices import CENT
-    from ....server.words.money import to_units
+    from ....protocol.money import to_units
     from ..load.mixes import USUAL_PRICE
 
     bid, ask = [to_units(state["nbbo"][side] or "0") for side in ("bid", "ask")]

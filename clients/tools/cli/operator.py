@@ -5,7 +5,7 @@ from typing import Annotated, Any
 from typer import Argument, BadParameter, Option, Typer
 
 from ....engine.model.orders import MAX_QUANTITY
-from ....server.defaults import DEFAULT_ADDRESS
+from ....protocol.defaults import DEFAULT_ADDRESS
 from . import completion
 from .common import AsJson, Connect, Settings, control, pairs, print_json, say
 from .help import commands_of

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from ....server.errors import UserError
+from ....protocol.errors import UserError
 
 if TYPE_CHECKING:
     from ...control import Json
@@ -26,7 +26,7 @@ def own_venue(symbols: list[str], accounts: list[str], password: str) -> dict[st
 
 def require_turns(status: "Json", account: str) -> None:
     """For a command that waits for its answers. The account has logged in."""
-    from ....server.config.text import parse_duration
+    from ....protocol.notation import parse_duration
     from ...control import is_near
 
     state = status["accounts"][account]

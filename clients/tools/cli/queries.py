@@ -8,8 +8,8 @@ from urllib.parse import quote
 
 from typer import Option, Typer
 
-from ....server.defaults import DEFAULT_ADDRESS
-from ..terminal import fold, one_line
+from ....protocol.defaults import DEFAULT_ADDRESS
+from ...terminal import fold, one_line
 from .common import AsJson, Connect, Raw, console, control, notice, print_json, refuse_raw_json, say
 from .help import commands_of
 from .operator import AccountName, OrderId, Symbol
@@ -94,7 +94,7 @@ def why(
 ) -> None:
     """Tell an order's story, where it ranks, and what keeps it from trading."""
     from ....server.words.lines import order_line, place_line
-    from ..log_lines import logged
+    from ...log_lines import logged
 
     refuse_raw_json(raw=raw, as_json=as_json)
     venue = control(connect)
@@ -137,7 +137,7 @@ def log(
     raw: Raw = False,
 ) -> None:
     """Show an account's messages, with the venue's reasons."""
-    from ..log_lines import logged
+    from ...log_lines import logged
 
     refuse_raw_json(raw=raw, as_json=as_json)
     entry = None

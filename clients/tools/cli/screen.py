@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Exit, Option
 
-from ..terminal import fold, fold_lines, one_line
+from ...terminal import fold, fold_lines, one_line
 from .common import a_file, complain, console, write_file
 
 if TYPE_CHECKING:

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Exit, Option, Typer
 
-from ....server.defaults import DEFAULT_PASSWORD
-from ....server.errors import UserError
+from ....protocol.defaults import DEFAULT_PASSWORD
+from ....protocol.errors import UserError
 from .common import (
     AccountsFile,
     ConfigFile,

@@ -12,9 +12,9 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option, Typer
 
-from ....server.defaults import DEFAULT_PASSWORD
-from ....server.errors import UserError
-from ..terminal import fold
+from ....protocol.defaults import DEFAULT_PASSWORD
+from ....protocol.errors import UserError
+from ...terminal import fold
 from .common import (
     AccountsFile,
     ConfigFile,

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Annotated, cast
 
 from typer import Argument, Exit, Option, Typer
 
-from ....server.defaults import DEFAULT_ACCOUNT, DEFAULT_ADDRESS, DEFAULT_PASSWORD, LOOPBACK
-from ....server.errors import UserError
+from ....protocol.defaults import DEFAULT_ACCOUNT, DEFAULT_ADDRESS, DEFAULT_PASSWORD, LOOPBACK
+from ....protocol.errors import UserError
 from . import completion
 from .common import (
     Account,
@@ -117,12 +117,12 @@ def order(
     Terms such as hidden, ioc, on-close, reserve=100 and peg=midpoint follow the price. The manual's
     page order-terms.md has them all. The command exits 1 if the order is rejected.
     """
+    from ....protocol.line_parser import Words, split
+    from ....protocol.orders import events
+    from ....protocol.orders.order_text import read_order
     from ....server.words.lines import is_of_a_login
-    from ....server.words.order_text import read_order
-    from ....server.words.words import Words, split
-    from ...orders import events
+    from ...log_lines import logged
     from ...orders.client import DIALECTS
-    from ..log_lines import logged
     from ..scenarios.lines.orders import fitted
 
     reached = control(connect)

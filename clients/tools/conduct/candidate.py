@@ -7,12 +7,12 @@ from functools import partial, reduce
 from typing import Final
 
 from ....protocol.codes import FIX_PROTOCOLS
+from ....protocol.orders import events
+from ....protocol.orders.requests import Request, read_request
+from ....protocol.request_terms import as_replaced
 from ....server.ports.account_log import CUT_BEFORE, LOST_REQUEST
-from ....server.words.request_terms import as_replaced
 from ...control import Json
-from ...orders import events
 from ...orders.client import DIALECTS
-from ...orders.requests import Request, read_request
 from ..failure import Breach
 from .client_books import Books
 from .fix_session import FixConduct

@@ -4,10 +4,10 @@ from typing import Any, Final
 
 from msgspec import structs
 
+from ....protocol.orders.order import Order
+from ....protocol.request_terms import Message, declines_trade_now, read_order
 from ....server.config import Account
 from ....server.ports.decoding import describe
-from ....server.words.order import Order
-from ....server.words.request_terms import Message, declines_trade_now, read_order
 from ...orders.client import DIALECTS
 
 _FOR_CROSS: Final = {"opening": "on-open", "closing": "on-close"}

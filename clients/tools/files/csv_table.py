@@ -8,8 +8,8 @@ from typing import Final
 from ....engine.model.times import time_of_day
 from ....server.words.phrases import pairs_of
 from ...feed import events
+from ...terminal import one_line
 from ..event_lines import event_fields, event_name
-from ..terminal import one_line
 
 COLUMNS: Final = (
     *("sequence", "time", "timestamp", "type", "event", "symbol"),

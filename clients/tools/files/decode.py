@@ -5,8 +5,7 @@ from pathlib import Path
 
 from ....protocol import itch
 from ....protocol.captures.capture_reader import Reader
-from ....protocol.errors import ProtocolError
-from ....server.errors import UserError
+from ....protocol.errors import ProtocolError, UserError
 from ....server.history.files import File, chunks, files_in
 from ...feed.book import FeedBook
 from ...feed.events import Message

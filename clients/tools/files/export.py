@@ -14,12 +14,12 @@ from ....engine.model.times import MILLISECOND, SECOND, time_of_day
 from ....protocol import datagrams
 from ....protocol.captures import capture_writer as captures
 from ....protocol.captures.sieve import timestamp_at
+from ....protocol.errors import UserError
+from ....protocol.notation import parse_time, parsed
 from ....protocol.soup.framing import PACKET_HEADER, split_packets
 from ....server.config import Config
 from ....server.config.kinds import NOW
-from ....server.config.text import parse_time, parsed
 from ....server.dates import midnight_ms
-from ....server.errors import UserError
 from ....server.new_day import day_start
 from ....server.store.journal import Journal
 from ....server.streams import FEED, Output

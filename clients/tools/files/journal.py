@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Any, Final
 
 from ....engine.model.times import time_of_day
+from ....protocol.errors import UserError
 from ....protocol.soup.framing import PACKET_HEADER, split_packets
-from ....server.errors import UserError
 from ....server.ports.decoding import describe
 from ....server.store.journal import Journal, journals
 from ....server.store.names import stored_command
@@ -16,10 +16,10 @@ from ....server.streams import FEED
 from ....server.venue import commands
 from ....server.words.lines import message_line
 from ...feed.book import FeedBook
+from ...log_lines import ARROWS, raw_lines
+from ...terminal import fold, one_line
 from ..event_lines import feed_event_line
-from ..log_lines import ARROWS, raw_lines
 from ..scenarios.line_writer import command_line
-from ..terminal import fold, one_line
 
 _IDS: Final = (
     "user_ref_num",

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Final
 
-from ....server.errors import UserError
+from ....protocol.errors import UserError
 from ....server.history import lobster
 from ....server.history.files import File, files_in
 from ....server.history.lobster import Row

@@ -6,7 +6,7 @@ from typing import Final
 
 from ....engine.model.state import Trading
 from ....engine.model.times import MILLISECOND, SECOND
-from ....server.errors import UserError
+from ....protocol.errors import UserError
 from ....server.history import catalog, events, lobster
 from ....server.history.depth import Depth
 from ....server.history.files import File

@@ -9,7 +9,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
-from ....server.errors import UserError
+from ....protocol.errors import UserError
 
 
 def standard_stream(path: Path) -> int | None:

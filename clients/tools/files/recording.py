@@ -8,10 +8,10 @@ from typing import NamedTuple
 import uvloop
 
 from ....engine.model.times import time_of_day
+from ....protocol.errors import UserError
+from ....protocol.notation import suggest
 from ....server.config import load_config
 from ....server.config.schema import changed_settings
-from ....server.config.text import suggest
-from ....server.errors import UserError
 from ....server.store.journal import Journal, journals
 from ...launch import Exchange
 from ..scenarios import reader, runner

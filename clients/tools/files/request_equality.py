@@ -7,7 +7,7 @@ from typing import Final
 from ....protocol import codes
 from ....protocol.codes import FIX_PROTOCOLS
 from ....protocol.fix import codec, tags
-from ....server.ports.terms import binary_limit
+from ....protocol.orders.limits import binary_limit
 from ...orders.verbatim import Verbatim
 
 _LONGEST: Final = 32  # of a value that the venue takes unread

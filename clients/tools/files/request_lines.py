@@ -9,17 +9,17 @@ from msgspec import structs
 
 from ....protocol import codes
 from ....protocol.codes import FIX_PROTOCOLS
+from ....protocol.errors import Inexpressible
 from ....protocol.fix import tags
-from ....server.errors import Inexpressible
+from ....protocol.line_parser import Words, split
+from ....protocol.orders import order_text
+from ....protocol.orders.dialect import Dialect
+from ....protocol.orders.order import Order
+from ....protocol.orders.requests import Request
+from ....protocol.request_terms import as_replaced, read_order
 from ....server.ports.decoding import describe
-from ....server.words import order_text
-from ....server.words.order import Order
-from ....server.words.request_terms import as_replaced, read_order
-from ....server.words.words import Words, split
 from ...control import Json
 from ...orders.client import DIALECTS
-from ...orders.dialect import Dialect
-from ...orders.requests import Request
 from ...orders.verbatim import Verbatim
 from ..scenarios.lines.orders import fitted
 from .request_equality import are_alike

@@ -4,9 +4,9 @@ import re
 from dataclasses import dataclass, field
 from typing import NamedTuple, cast
 
-from ....server.words.order import Order, Side
-from ....server.words.request_terms import Message
-from ...orders import events
+from ....protocol.orders import events
+from ....protocol.orders.order import Order, Side
+from ....protocol.request_terms import Message
 from ..scenarios import line_writer
 
 Reply = tuple[str, events.Event]  # with its account

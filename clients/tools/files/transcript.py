@@ -6,23 +6,22 @@ from typing import Final
 from ....engine.model.prices import dollars
 from ....protocol import codes, itch
 from ....protocol.codes import FIX_PROTOCOLS
+from ....protocol.errors import Inexpressible, UserError
 from ....protocol.fix import codec, tags
+from ....protocol.orders import events, order_text
+from ....protocol.orders.dialect import Dialect
+from ....protocol.orders.requests import Request, read_request
 from ....protocol.soup.framing import PACKET_HEADER, split_packets
 from ....server.config import load_config
 from ....server.dates import midnight_ms
-from ....server.errors import Inexpressible, UserError
 from ....server.ports.decoding import describe
 from ....server.ports.house import OPERATOR
 from ....server.store.journal import Journal, Record, settings_of_day
 from ....server.streams import FEED
 from ....server.venue import commands
 from ....server.venue.ticket import order_of
-from ....server.words import order_text
 from ...feed.book import FeedBook
-from ...orders import events
 from ...orders.client import DIALECTS
-from ...orders.dialect import Dialect
-from ...orders.requests import Request, read_request
 from ..scenarios import line_writer
 from .fix_sequence import FixSequence
 from .request_lines import RequestLines

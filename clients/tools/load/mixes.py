@@ -7,9 +7,9 @@ from itertools import cycle
 from typing import Final
 
 from ....engine.model.prices import CENT, DOLLAR, dollars
-from ....server.errors import Inexpressible
-from ....server.words.order import Order, Side, TimeInForce
-from ...orders.dialect import Dialect
+from ....protocol.errors import Inexpressible
+from ....protocol.orders.dialect import Dialect
+from ....protocol.orders.order import Order, Side, TimeInForce
 from .lines import Line
 
 USUAL_PRICE: Final = 10 * DOLLAR

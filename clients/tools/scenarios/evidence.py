@@ -5,7 +5,7 @@ from operator import itemgetter
 
 from ....server.words.lines import is_of_a_login, match_of
 from ...control import Json
-from ..log_lines import Logged, logged
+from ...log_lines import Logged, logged
 
 Logs = dict[str, list[Json]]  # entries, by account
 

@@ -4,12 +4,12 @@ import msgspec
 
 from ....engine.model.prices import dollars
 from ....protocol import codes
-from ....server.config.text import parse_price
+from ....protocol.notation import parse_price
+from ....protocol.orders import events
+from ....protocol.orders.order_text import order_words
 from ....server.venue import commands
 from ....server.venue.ticket import order_of
-from ....server.words.order_text import order_words
 from ...feed import events as feed_events
-from ...orders import events
 from ..event_lines import event_name
 
 

@@ -6,19 +6,19 @@ from contextlib import AsyncExitStack
 from dataclasses import dataclass, field
 from typing import Any, Final, TypeVar
 
-from ....server.defaults import DEFAULT_PASSWORD
+from ....protocol.defaults import DEFAULT_PASSWORD
+from ....protocol.orders import events
+from ....protocol.orders.order import Order
 from ....server.ports.house import OPERATOR
-from ....server.words.order import Order
 from ...control import Control, Json, history_damage, is_turn_near
 from ...feed import events as feed_events
 from ...feed.consumer import FeedConsumer
-from ...orders import events
+from ...log_lines import Logged
 from ...orders.client import OrderClient
 from ..conduct.candidate import Candidate
 from ..conduct.client_process import Subject
 from ..event_lines import feed_event_line, reply_line
 from ..failure import Failure, Unplayable
-from ..log_lines import Logged
 from .evidence import Evidence, Logs
 from .preamble import Preamble
 

@@ -4,8 +4,8 @@ from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import dataclass, field
 
+from ....protocol.errors import UserError
 from ....server.config import Amendment, Config, load_config
-from ....server.errors import UserError
 
 
 @dataclass

@@ -8,12 +8,14 @@ from typing import Final
 
 from ....engine.model.schedule import Schedule
 from ....engine.model.times import time_of_day
+from ....protocol.errors import UserError
+from ....protocol.line_parser import Words, split, unknown
+from ....protocol.notation import parse_price, parse_time, split_setting
+from ....protocol.orders.order import CHOICES, Order
 from ....server.config import Config
 from ....server.config.kinds import paths_in
-from ....server.config.text import parse_price, parse_time, read_text, split_setting
-from ....server.errors import UserError, refuse_all
-from ....server.words.order import CHOICES, Order
-from ....server.words.words import Words, split, unknown
+from ....server.errors import refuse_all
+from ....server.plain_text import read_text
 from ...control import Json
 from ...orders.client import DIALECTS
 from .lines import await_requests, expectations, operator, orders, state

@@ -7,8 +7,8 @@ from importlib.metadata import version
 from typing import Final
 from xml.etree import ElementTree
 
-from ..log_lines import Logged
-from ..terminal import UNFOLDED, harmless
+from ...log_lines import Logged
+from ...terminal import UNFOLDED, harmless
 from .runner import NOT_CHOSEN, Result
 
 _POLICY: Final = "default-src 'none'; style-src 'unsafe-inline'"

@@ -6,12 +6,12 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Final, Literal, NamedTuple
 
-from ....server.errors import UserError
+from ....protocol.errors import UserError
 from ...control import Control
+from ...log_lines import Logged
+from ...terminal import fold_lines
 from ..event_lines import book_lines
 from ..failure import Breach, Failure
-from ..log_lines import Logged
-from ..terminal import fold_lines
 from .play import Options, Play
 from .script import Line, Script, Step
 

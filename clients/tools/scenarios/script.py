@@ -4,13 +4,13 @@ from collections.abc import Awaitable, Callable
 from dataclasses import dataclass, field
 from typing import Final
 
+from ....protocol.errors import Inexpressible
+from ....protocol.line_parser import Words, unknown
+from ....protocol.notation import suggest
+from ....protocol.orders.dialect import Dialect
+from ....protocol.orders.order import Order
 from ....server.config.kinds import ACCOUNT_NAME
-from ....server.config.text import suggest
-from ....server.errors import Inexpressible
-from ....server.words.order import Order
-from ....server.words.words import Words, unknown
 from ...orders.client import DIALECTS
-from ...orders.dialect import Dialect
 from .play import Play
 from .preamble import Preamble
 

@@ -4,9 +4,9 @@ import secrets
 from collections.abc import Callable
 from pathlib import Path
 
+from ....protocol.errors import UserError
 from ....server.config import Config
 from ....server.config.settings import DEFAULT_ACCOUNTS, DEFAULT_SYMBOLS
-from ....server.errors import UserError
 from ...control import Control, Json
 from . import reader
 from .runner import Result

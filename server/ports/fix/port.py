@@ -11,11 +11,12 @@ from ....engine.model.times import MILLISECOND
 from ....protocol import codes
 from ....protocol.fix import codec, tags
 from ....protocol.fix.codec import Fields, Invalid, required
+from ....protocol.orders.limits import text_limit
 from ...config import Account
 from ..base import remember
 from ..context import Context
 from ..selection import Filter
-from ..terms import Refused, for_size, look_up, set_route, text_limit
+from ..terms import Refused, for_size, look_up, set_route
 from . import terms
 from .entry import LONGEST_ID, SIDES, EntryPort, client_id_of, echoed, is_of, state_of
 

@@ -10,9 +10,10 @@ from ....engine.model.prices import MARKET, dollars
 from ....engine.model.reasons import Refusal, Reject
 from ....protocol.fix import codec, tags
 from ....protocol.fix.codec import Fields, Invalid, required
+from ....protocol.orders.limits import text_limit
 from ..fix import terms as fix_terms
 from ..fix.entry import SIDES, client_id_of, is_of, state_of
-from ..terms import Refused, look_up, one_of, text_limit
+from ..terms import Refused, look_up, one_of
 from ..tokens import NOT_OPEN
 from . import amendment, terms
 from .replies import Replies

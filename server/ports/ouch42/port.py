@@ -11,6 +11,7 @@ from ....engine.model.orders import MAX_QUANTITY, Order, Side
 from ....engine.model.prices import MARKET
 from ....engine.model.reasons import Refusal, Reject
 from ....protocol import hot, ouch42
+from ....protocol.orders.limits import binary_limit
 from .. import terms
 from ..fixed_width import Shape, Sources
 from ..listener import Particulars
@@ -90,7 +91,7 @@ class Ouch42Port(Replies):
         try:
             side = terms.look_up(terms.SIDES, letter, "side", Reject.SIDE)
             engine = self.engine_for(stock)
-            label, limit = token.encode("latin-1"), terms.binary_limit(price)
+            label, limit = token.encode("latin-1"), binary_limit(price)
             attributes = self.attributes_for((_AT_MARKET if limit == MARKET else SOURCES).of(message))
             order = Order(self.blotter, key, label, engine.market.security, side, shares, limit, attributes)
             refusal = self.blotter.enter(engine, order)
@@ -105,7 +106,7 @@ class Ouch42Port(Replies):
         request = ouch42.INBOUND.decode(message)
         assert isinstance(request, ouch42.EnterOrder | ouch42.ReplaceOrder)
         self.send_reply(ouch42.Rejected(self.day.now, request.token, code), why)
-        price = terms.price_text(terms.binary_limit(request.price))
+        price = terms.price_text(binary_limit(request.price))
         self.copy_reject(firm, Particulars(request.token), stock, side, str(request.shares), price, code)
 
     def _cancel(self, message: bytes) -> None:
@@ -124,7 +125,7 @@ class Ouch42Port(Replies):
         if previous is None:
             self.ignore("replace", NOT_OPEN, existing)
             return
-        was, limit = previous.attributes, terms.binary_limit(price)
+        was, limit = previous.attributes, binary_limit(price)
         source = _replacing(was.source, _CHANGES.of(message), limit == MARKET, was.cross is not Cross.NONE)
         try:
             attributes = self.attributes_for(source)

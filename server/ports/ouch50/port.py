@@ -7,13 +7,14 @@ from ....engine.model.orders import Order, Side
 from ....engine.model.reasons import Refusal, Reject
 from ....protocol import hot, ouch50
 from ....protocol.layout import layout_of
+from ....protocol.orders.limits import binary_limit
 from ....protocol.ouch50.inbound import ALLOWED_TAGS
 from ....protocol.ouch50.options import NO_OPTIONS, channel_of, check_tags
 from ...config import Account
 from ..context import Context
 from ..directory import NO_SYMBOL
 from ..selection import Filter
-from ..terms import SIDES, Refused, binary_limit, look_up, price_text
+from ..terms import SIDES, Refused, look_up, price_text
 from . import terms
 from .replies import NO_APPENDAGE, NUMBER, Replies, channel, id_of, names_of
 

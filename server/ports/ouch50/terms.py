@@ -18,6 +18,7 @@ from ....engine.model.prices import MARKET
 from ....engine.model.reasons import Reject
 from ....engine.model.times import SECOND
 from ....protocol import codes
+from ....protocol.orders.limits import binary_limit
 from ....protocol.ouch50 import EnterOrder, OptionError, Options, ReplaceOrder
 from ....protocol.ouch50.inbound import ALLOWED_TAGS
 from ....protocol.ouch50.options import check_tags, only, read_options, write_options
@@ -105,7 +106,7 @@ def _read_options(attributes: Attributes, options: Options) -> None:
         attributes.repricing = Repricing.STAY if price_type == "m" else Repricing.FOLLOW
     attributes.peg_offset = options.peg_offset or 0
     range_type = one_of("LPMR", options.discretion_price_type or "L", "DiscretionPriceType", Reject.PEG)
-    top = terms.binary_limit(options.discretion_price or 0)
+    top = binary_limit(options.discretion_price or 0)
     terms.set_discretion(
         attributes,
         0 if top == MARKET and range_type != "L" else top,

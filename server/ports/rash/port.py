@@ -7,6 +7,7 @@ from ....engine.model.orders import Order
 from ....engine.model.reasons import Refusal, Reject
 from ....protocol import hot, rash
 from ....protocol.errors import ProtocolError
+from ....protocol.orders.limits import text_limit
 from .. import terms
 from ..fixed_width import Shape
 from ..listener import Particulars
@@ -107,7 +108,7 @@ class RashPort(Replies):
             engine = self.engine_for(symbol)
             security = engine.market.security
             attributes = terms.for_size(self.attributes_for(source), shares, security.round_lot)
-            label, limit = token.encode("latin-1"), terms.text_limit(price)
+            label, limit = token.encode("latin-1"), text_limit(price)
             refusal = self.blotter.enter(
                 engine, Order(self.blotter, key, label, security, side, shares, limit, attributes)
             )
@@ -120,7 +121,7 @@ class RashPort(Replies):
         request, code = rash.INBOUND.decode(message), self.reject_code(refusal)
         assert isinstance(request, rash.Entry)
         self.send_reply(rash.Rejected(self.timestamp(), request.token, code), refusal.why)
-        given, price = Particulars(request.token, sub_id=request.sub_id), terms.text_limit(request.price)
+        given, price = Particulars(request.token, sub_id=request.sub_id), text_limit(request.price)
         order = (request.symbol, terms.SIDES.get(request.side), str(request.shares), terms.price_text(price))
         self.copy_reject(request.firm, given, *order, code)
 

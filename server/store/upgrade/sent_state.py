@@ -8,9 +8,10 @@ from ....engine.model.orders import Order, Side
 from ....engine.model.prices import MARKET
 from ....protocol import codes, itch
 from ....protocol.fix import codec, tags
+from ....protocol.orders.requests import id_in
 from ...feed.itch import trading_state
 from ...ports.base import Port
-from ...ports.decoding import describe, id_in
+from ...ports.decoding import describe
 from ...ports.listener import OwnListener
 from ...ports.ouch import AnyOuchPort
 from ...ports.terms import SIDES

@@ -39,7 +39,7 @@ def fold_as_on_a_terminal(module):
 
 
 CHANGES = {
-    "afterbell.clients.tools.terminal": fold_as_on_a_terminal,
+    "afterbell.clients.terminal": fold_as_on_a_terminal,
     "afterbell.server.new_day": fix_the_date,
     "afterbell.server.control.views": say_compiled,
 }

@@ -7,8 +7,8 @@ from functools import partial
 from typing import Final
 
 from .....engine.model.times import SECOND
-from .....server.config.text import parse_duration
-from .....server.words.words import Words
+from .....protocol.line_parser import Words
+from .....protocol.notation import parse_duration
 from ....control import Json
 from ...conduct.candidate import Candidate, Sent
 from ...conduct.client_books import PARTS, Report, read_report

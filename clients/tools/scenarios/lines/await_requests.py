@@ -7,14 +7,14 @@ from typing import Final
 import msgspec
 from msgspec import structs
 
+from .....protocol import request_terms
 from .....protocol.codes import FIX_PROTOCOLS
-from .....server.errors import Inexpressible
-from .....server.words import request_terms
-from .....server.words.order import CHOICES, Order
-from .....server.words.order_text import read_order, read_replacement
-from .....server.words.words import Words
+from .....protocol.errors import Inexpressible
+from .....protocol.line_parser import Words
+from .....protocol.orders import events
+from .....protocol.orders.order import CHOICES, Order
+from .....protocol.orders.order_text import read_order, read_replacement
 from ....control import Json
-from ....orders import events
 from ....orders.client import SOUP_DIALECTS
 from ...conduct.candidate import Candidate, Sent
 from ...conduct.term_differences import differences

@@ -6,8 +6,8 @@ from functools import partial
 from typing import Final
 
 from .....protocol.codes import FIX_PROTOCOLS
-from .....server.words.order import Order
-from .....server.words.words import Words
+from .....protocol.line_parser import Words
+from .....protocol.orders.order import Order
 from ....orders.client import FIX_DIALECTS
 from ...conduct.candidate import Candidate
 from ...failure import Failure

@@ -4,15 +4,15 @@ from collections.abc import Callable
 from typing import Any, Final
 
 from .....protocol import codes
+from .....protocol.flite.dialect import Flite
+from .....protocol.line_parser import FLAG, Words, plain, unknown
+from .....protocol.money import to_decimal
+from .....protocol.orders import events
+from .....protocol.ouch42.dialect import Ouch42
+from .....protocol.ouch50.dialect import Ouch50
+from .....protocol.rash.dialect import Rash
 from .....server.ports.house import OPERATOR
-from .....server.words.money import to_decimal
-from .....server.words.words import FLAG, Words, plain, unknown
-from ....orders import events
 from ....orders.client import DIALECTS
-from ....orders.flite import Flite
-from ....orders.ouch42 import Ouch42
-from ....orders.ouch50 import Ouch50
-from ....orders.rash import Rash
 from ...failure import Failure
 from ..play import Play, Tracked
 from ..script import Action, Script

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any, Final
 
 from .....protocol import itch
-from .....server.words.words import FLAG, Words, plain
+from .....protocol.line_parser import FLAG, Words, plain
 from ....feed import events
 from ...event_lines import feed_event_line
 from ...failure import Failure

@@ -5,12 +5,12 @@ from typing import Any, Final
 
 from .....engine.model.routes import VENUES
 from .....protocol import codes
-from .....server.config.text import parse_latency
+from .....protocol.line_parser import FLAG, Words, on_or_off, plain, unknown
+from .....protocol.notation import parse_latency
+from .....protocol.orders.order import CHOICES
+from .....protocol.orders.order_text import read_order, term_words
 from .....server.ports.house import OPERATOR
 from .....server.venue.operator import RARE_MESSAGES
-from .....server.words.order import CHOICES
-from .....server.words.order_text import read_order, term_words
-from .....server.words.words import FLAG, Words, on_or_off, plain, unknown
 from ....control import Control
 from ....feed.events import Cross
 from ....orders.client import FIX_DIALECTS, SOUP_DIALECTS

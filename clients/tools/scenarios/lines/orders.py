@@ -8,19 +8,19 @@ from urllib.parse import unquote
 from msgspec import structs
 
 from .....engine.model.times import MILLISECOND
+from .....protocol import request_terms
+from .....protocol.errors import Inexpressible
+from .....protocol.fix.dialect import Fix
+from .....protocol.line_parser import Words
+from .....protocol.orders.dialect import Dialect
+from .....protocol.orders.order import CHOICES, EPOCH, Order, Side
+from .....protocol.orders.order_text import read_order, read_replacement
+from .....protocol.orders.requests import read_request
 from .....server.dates import midnight_ms
-from .....server.errors import Inexpressible
 from .....server.ports.decoding import describe
 from .....server.ports.house import OPERATOR
-from .....server.words import request_terms
-from .....server.words.order import CHOICES, EPOCH, Order, Side
-from .....server.words.order_text import read_order, read_replacement
-from .....server.words.words import Words
 from ....control import Json
 from ....orders.client import DIALECTS
-from ....orders.dialect import Dialect
-from ....orders.fix import Fix
-from ....orders.requests import read_request
 from ....orders.verbatim import Verbatim
 from ..play import Play
 from ..script import Action, Named, Script

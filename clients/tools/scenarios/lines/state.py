@@ -4,7 +4,7 @@ from collections.abc import Callable
 from decimal import Decimal
 from typing import Final
 
-from .....server.words.words import FLAG, Words
+from .....protocol.line_parser import FLAG, Words
 from ....control import Json
 from ...event_lines import book_lines, piece_line
 from ...failure import Failure

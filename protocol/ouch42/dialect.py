@@ -1,12 +1,12 @@
 """OUCH 4.2. An order's id is its token."""
 
 from ...engine.model.prices import MARKET
-from ...protocol import codes, ouch42
-from ...server.words.money import optional, to_decimal, to_units
-from ...server.words.order import Order
-from . import events
-from .dialect import Dialect, with_death
-from .events import Event
+from .. import codes, ouch42
+from ..money import optional, to_decimal, to_units
+from ..orders import events
+from ..orders.dialect import Dialect, with_death
+from ..orders.events import Event
+from ..orders.order import Order
 
 
 def fixed_display(dialect: Dialect, order: Order) -> str:

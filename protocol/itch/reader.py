@@ -2,9 +2,9 @@
 
 from typing import Final
 
-from . import hot, itch
-from .itch import AddOrder, OrderCancel, OrderDelete, OrderExecuted, OrderReplace
-from .layout import Message, layout_of
+from .. import hot, itch
+from ..layout import Message, layout_of
+from . import AddOrder, OrderCancel, OrderDelete, OrderExecuted, OrderReplace
 
 
 def _shape(message: type[Message]) -> int:

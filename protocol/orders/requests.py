@@ -2,8 +2,7 @@
 
 from typing import Any, Final, Literal, NamedTuple
 
-from ...protocol.fix.codec import is_number
-from ...server.ports.decoding import id_in
+from ..fix.codec import is_number
 
 Kind = Literal["enter", "replace", "cancel", "modify", "cancel-all", "other"]
 _KINDS: Final[dict[str, Kind]] = {
@@ -43,3 +42,11 @@ def read_request(message: dict[str, Any]) -> Request | None:
         else (own, id_in(message, "existing_token", "orig_user_ref_num"))
     )
     return Request(kind, *names, size, symbol, message.get("price"))
+
+
+def id_in(message: dict[str, Any], token: str, number: str) -> str:
+    """From whichever of those fields an OUCH or RASH message has, as `Port.client_id` gives it."""
+    if number not in message:
+        return str(message.get(token, ""))
+    index = (message.get("options") or {}).get("user_ref_idx")
+    return f"{index}/{message[number]}" if index else str(message[number])

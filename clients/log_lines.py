@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 from typing import Any, Final, NamedTuple
 
-from ...server.words.lines import entry_line, raw_pairs
+from ..server.words.lines import entry_line, raw_pairs
 from .terminal import fold, one_line
 
 ARROWS: Final = {"in": "->", "out": "<-", "note": "  "}

@@ -3,14 +3,14 @@
 import datetime
 from typing import Any, Final
 
-from ...engine.model.times import MILLISECOND
-from ...protocol import codes
-from ...protocol.codes import FIX_SIDE_WORDS, SIDE_WORDS
-from ...protocol.fix import codec, tags
-from ..errors import Inexpressible
-from ..ports.terms import binary_limit, text_limit
+from ..engine.model.times import MILLISECOND
+from . import codes
+from .codes import FIX_SIDE_WORDS, SIDE_WORDS
+from .errors import Inexpressible
+from .fix import codec, tags
 from .money import optional, to_decimal, to_units
-from .order import EPOCH, Order
+from .orders.limits import binary_limit, text_limit
+from .orders.order import EPOCH, Order
 
 Message = dict[str, Any]  # decoded
 Terms = dict[str, Any]  # the fields of an `Order`

@@ -3,10 +3,10 @@
 from abc import ABC, abstractmethod
 from typing import ClassVar, Final
 
-from ...protocol import codes
-from ...server.errors import Inexpressible
-from ...server.words.order import Order
+from .. import codes
+from ..errors import Inexpressible
 from .events import Canceled, Event
+from .order import Order
 
 _SECONDS: Final = {
     "day": codes.MARKET_HOURS_SECONDS,

@@ -6,15 +6,15 @@ from decimal import Decimal
 from typing import Final
 
 from ...engine.model.prices import dollars
-from ...protocol import codes
-from ...protocol.fix import codec, tags
-from ...protocol.fix.codec import Fields
-from ...server.words.money import Price, to_units
-from ...server.words.order import Order
-from . import events
-from .dialect import Dialect
-from .events import Event
-from .rash import peg_letter
+from .. import codes
+from ..money import Price, to_units
+from ..orders import events
+from ..orders.dialect import Dialect
+from ..orders.events import Event
+from ..orders.order import Order
+from ..rash.dialect import peg_letter
+from . import codec, tags
+from .codec import Fields
 
 _TIMES: Final = {"day": "0", "extended": "5", "ioc": "3", "on-open": "2", "on-close": "7", "etc": "E"}
 

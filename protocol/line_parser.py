@@ -6,9 +6,8 @@ from collections.abc import Callable, Collection, Mapping
 from decimal import Decimal
 from typing import Any, Final
 
-from ..config.kinds import SYMBOL_NAME
-from ..config.text import parse_duration, parse_price, parse_shares, quoted, suggest
 from .money import to_decimal
+from .notation import SYMBOL, parse_duration, parse_price, parse_shares, quoted, suggest
 
 _WORD: Final = re.compile(r'(#.*)|("[^"]*"|@|[^\s"@]+)|(")')
 _SETTING_WORD: Final = re.compile(r'(#.*)|((?:"[^"]*"|[^\s"])+)|(")')
@@ -109,10 +108,9 @@ class Words:
         word = self.word("a symbol")
         if self and isinstance(self._words[0], _Attached) and not (priced and _PRICE.match(self.peek(1))):
             word += self._words.popleft()
-        try:
-            return str(SYMBOL_NAME.parse(word))
-        except ValueError:
-            raise ValueError(f"{word!r} is not a symbol") from None
+        if not re.fullmatch(SYMBOL, word.upper(), re.ASCII):
+            raise ValueError(f"{word!r} is not a symbol")
+        return word.upper()
 
     def duration(self) -> str:
         word = self.word("a duration, such as 10ms")

@@ -6,9 +6,9 @@ from msgspec import structs
 
 from ...engine.model.times import MILLISECOND, time_of_day
 from ..errors import Inexpressible
+from ..line_parser import Words
 from .order import CHOICES, EPOCH, Order, Side
-from .order_terms import TERMS
-from .words import Words
+from .terms import TERMS
 
 _PLAIN: Final = Order("buy", 0, "")
 _HEAD: Final = ("side", "quantity", "symbol", "price")

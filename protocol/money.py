@@ -3,8 +3,8 @@
 from decimal import Decimal
 from functools import lru_cache
 
-from ...engine.model.prices import MARKET, dollars
-from ..config.text import parse_price
+from ..engine.model.prices import MARKET, dollars
+from .notation import parse_price
 
 Price = Decimal | str
 

@@ -2,8 +2,8 @@
 
 from typing import Annotated, Final
 
-from .fields import Alpha4, Alpha8, Alpha14, Char, alpha, numeric
-from .layout import Codec, Message, family
+from ..fields import Alpha4, Alpha8, Alpha14, Char, alpha, numeric
+from ..layout import Codec, Message, family
 
 Shares = Annotated[int, numeric(6)]
 Price = Annotated[int, numeric(10)]

@@ -1,20 +1,18 @@
-"""How people write things: prices, times, durations, and the files that hold them."""
+"""How people write prices, shares, times, durations and symbols."""
 
 import difflib
 import re
 from collections.abc import Callable, Iterable
 from decimal import Decimal
-from pathlib import Path
 
-from ...engine.model.prices import DOLLAR
-from ...engine.model.times import HOUR, MILLISECOND, MINUTE, SECOND
-from ..errors import UserError
-from ..plain_text import encoding_of
+from ..engine.model.prices import DOLLAR
+from ..engine.model.times import HOUR, MILLISECOND, MINUTE, SECOND
+from .errors import UserError
 
 LONGEST_DURATION = 100_000 * HOUR  # of any: a stand-in for "never" that every clock and file can still hold
 LONGEST_SETTING = 24 * HOUR
+SYMBOL = r"[A-Z][A-Z0-9.+=^#*~$!%@-]{0,7}"  # Nasdaq symbology
 _LONGEST_WORD = 64  # characters, of one that is quoted in an error or matched to others
-_LARGEST_FILE = 64 << 20  # room for every setting of 65,535 accounts
 _UNITS = {"h": HOUR, "m": MINUTE, "s": SECOND, "ms": MILLISECOND, "us": 1000, "ns": 1}
 _UNIT_ALIASES = {"min": "m", "sec": "s", "\N{MICRO SIGN}s": "us", "\N{GREEK SMALL LETTER MU}s": "us"}
 _NUMBER = re.compile(r"(?:[1-9]\d{0,2}(?:,\d{3}){1,4}|\d{1,15})(?:\.\d{0,15})?|\.\d{1,15}", re.ASCII)
@@ -109,26 +107,6 @@ def quoted(value: object) -> str:
     except (ValueError, RecursionError):  # Python writes out no number of thousands of digits
         return "a value that large"
     return text if len(text) <= _LONGEST_WORD else text[:_LONGEST_WORD] + "..."
-
-
-def read_text(path: Path) -> str:
-    """Of a file that a person writes. Raises `ValueError`."""
-    try:
-        with path.open("rb") as file:
-            data = file.read(_LARGEST_FILE + 1)
-    except OSError as error:
-        raise ValueError(error.strerror) from None
-    if len(data) > _LARGEST_FILE:
-        raise ValueError(f"it is over {_LARGEST_FILE >> 20} MiB")
-    return decode_text(data)
-
-
-def decode_text(data: bytes) -> str:
-    """A text file as editors and spreadsheets save it, with every line ending as a line feed."""
-    text = data.decode(encoding_of(data))
-    if "\0" in text:
-        raise ValueError("it is not a text file")
-    return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ")
 
 
 def parsed(name: str, text: str, parse: Callable[[str], int]) -> int:

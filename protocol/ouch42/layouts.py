@@ -2,8 +2,8 @@
 
 from typing import Final
 
-from .fields import U32, U64, Alpha4, Alpha8, Alpha14, Char
-from .layout import Codec, Message, family
+from ..fields import U32, U64, Alpha4, Alpha8, Alpha14, Char
+from ..layout import Codec, Message, family
 
 
 class Inbound(Message, frozen=True):

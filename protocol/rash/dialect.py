@@ -2,12 +2,12 @@
 
 from typing import Any, Final
 
-from ...protocol import codes, rash
-from ...server.words.money import optional, to_decimal, to_units
-from ...server.words.order import Order
-from . import events
-from .dialect import Dialect
-from .events import Event
+from .. import codes, rash
+from ..money import optional, to_decimal, to_units
+from ..orders import events
+from ..orders.dialect import Dialect
+from ..orders.events import Event
+from ..orders.order import Order
 
 _FOR_CROSS: Final = {"on-open": codes.ON_OPEN_SECONDS, "on-close": codes.ON_CLOSE_SECONDS}
 

@@ -2,8 +2,8 @@
 
 from typing import Annotated, Final
 
-from .fields import U16, U32, U48, U64, Alpha2, Alpha4, Alpha8, Char, loose_numeric
-from .layout import Codec, Message, family
+from ..fields import U16, U32, U48, U64, Alpha2, Alpha4, Alpha8, Char, loose_numeric
+from ..layout import Codec, Message, family
 
 # afterbell's own marks, in the Tracking Number, which other parsers ignore.
 MARK_REPLENISHED: Final = 1

@@ -5,8 +5,8 @@ from typing import Final, Literal, get_args
 
 from msgspec import Struct
 
-from ...engine.model.attributes import Prevention, PreventionLevel
-from .money import Price, to_units
+from .. import codes
+from ..money import Price, to_units
 
 Side = Literal["buy", "sell", "short", "short-exempt"]
 TimeInForce = Literal["day", "extended", "ioc", "on-open", "on-close", "etc", "gtmc"]
@@ -24,8 +24,16 @@ CHOICES: Final[dict[str, tuple[str, ...]]] = {
     "discretion_peg": get_args(RangePeg),
     "cross": get_args(Cross),
     "melo": get_args(Melo),
-    "self_match": ("", *Prevention),
-    "self_match_level": tuple(PreventionLevel),
+    "self_match": (
+        "",
+        "off",
+        "decrement",
+        "decrement-no-details",
+        "cancel-oldest",
+        "cancel-newest",
+        "use-remover",
+    ),
+    "self_match_level": tuple(codes.STRATEGY_LETTERS),
 }
 
 

@@ -5,15 +5,15 @@ from decimal import Decimal
 from typing import Final
 
 from ...engine.model.prices import dollars
-from ...protocol import codes
-from ...protocol.fix import tags
-from ...protocol.fix.codec import Fields
-from ...server.words.money import to_units
-from ...server.words.order import Order
-from . import events
-from .events import Event
-from .fix import AnyFix, as_request
-from .ouch42 import fixed_display
+from .. import codes
+from ..fix import tags
+from ..fix.codec import Fields
+from ..fix.dialect import AnyFix, as_request
+from ..money import to_units
+from ..orders import events
+from ..orders.events import Event
+from ..orders.order import Order
+from ..ouch42.dialect import fixed_display
 
 _TIMES: Final = {"day": "0", "extended": "1", "ioc": "3", "on-open": "3", "on-close": "3", "etc": "E"}
 _OF_A_REPLACE: Final = (

@@ -3,13 +3,13 @@
 from typing import Final
 
 from ...engine.model.prices import MARKET
-from ...protocol import codes, ouch50
-from ...protocol.ouch50 import Options
-from ...server.words.money import optional, to_decimal, to_units
-from ...server.words.order import Order
-from . import events
-from .dialect import Dialect, with_death
-from .events import Event
+from .. import codes, ouch50
+from ..money import optional, to_decimal, to_units
+from ..orders import events
+from ..orders.dialect import Dialect, with_death
+from ..orders.events import Event
+from ..orders.order import Order
+from . import Options
 
 _TIMES: Final = {"day": "0", "extended": "5", "ioc": "3", "on-open": "3", "on-close": "3", "etc": "E"}
 _DISPLAYS: Final = {"anonymous": "Y", "attributed": "A", "hidden": "N"}

@@ -5,9 +5,9 @@ from collections.abc import Callable
 from typing import Any, Final, NamedTuple
 
 from ...engine.model.times import MILLISECOND, SECOND
-from ..config.text import parse_duration, parse_time
+from ..line_parser import FLAG, Words, one_of, plain
+from ..notation import parse_duration, parse_time
 from .order import CHOICES, EPOCH
-from .words import FLAG, Words, one_of, plain
 
 Reader = Callable[[Words], Any] | None
 

@@ -1,0 +1,1 @@
+"""Orders, requests and events in one vocabulary, whatever protocol carries them."""

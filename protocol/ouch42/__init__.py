@@ -1,0 +1,3 @@
+"""OUCH 4.2."""
+
+from .layouts import *  # noqa: F403

@@ -1,0 +1,3 @@
+"""RASH 1.1."""
+
+from .layouts import *  # noqa: F403
