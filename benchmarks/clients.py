@@ -6,7 +6,7 @@ import time
 import uvloop
 
 from afterbell.clients import Order, events
-from afterbell.clients.orders.client import DIALECTS
+from afterbell.protocol.protocols import PROTOCOLS
 
 from . import flows, traffic
 from .measuring import interleaved, row
@@ -61,6 +61,6 @@ async def trade(protocol, count=40_000):
 
 def run():
     consumer()
-    rates = interleaved({name: lambda name=name: uvloop.run(trade(name)) for name in DIALECTS}, turns=3)
+    rates = interleaved({name: lambda name=name: uvloop.run(trade(name)) for name in PROTOCOLS}, turns=3)
     for protocol, rate in rates.items():
         row(f"OrderClient: filled orders for a second of its CPU, {protocol}", rate, "/s")

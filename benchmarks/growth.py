@@ -18,9 +18,9 @@ from urllib.request import Request, urlopen
 from msgspec import structs
 
 from afterbell.clients import Inexpressible, Order
-from afterbell.clients.orders.client import DIALECTS
 from afterbell.protocol import mold, ouch50
 from afterbell.protocol.money import to_decimal
+from afterbell.protocol.protocols import PROTOCOLS
 from afterbell.protocol.soup.client import ClientSession
 from afterbell.server.control import routes
 
@@ -123,7 +123,7 @@ def requests_cost(exchange, size, protocol, order_of, request):
 
 
 def compare_requests(venues):
-    for protocol in DIALECTS:
+    for protocol in PROTOCOLS:
         for name, kind in (REQUESTS | OF_ONE_PROTOCOL.get(protocol, {})).items():
             try:
                 costs = interleaved(

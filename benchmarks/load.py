@@ -9,10 +9,10 @@ from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 
-from afterbell.clients.orders.client import DIALECTS
 from afterbell.clients.tools.load import mixes
 from afterbell.clients.tools.load.login import logged_in
 from afterbell.clients.tools.load.trials import offer, search
+from afterbell.protocol.protocols import PROTOCOLS
 
 from . import traffic
 from .measuring import notice, row
@@ -46,7 +46,7 @@ def lines_to(server, protocol="ouch", accounts=("USER1",)):
 
 def by_our_tool(server, rate):
     with lines_to(server) as lines:
-        figures = offer(mixes.pairs(lines, DIALECTS["ouch"](), ["AAPL"]), rate, SECONDS).figures
+        figures = offer(mixes.pairs(lines, PROTOCOLS["ouch"].dialect(), ["AAPL"]), rate, SECONDS).figures
     return {name: figures[f"{name}_us"] for name in SHARES}
 
 
@@ -88,7 +88,7 @@ def highest_rate(protocol):
     symbols = {f"LD{number}": (99_900, 100_100) for number in range(100)}
     settings = {f"symbols.{symbol}.round_lot": 100 for symbol in symbols}
     with lines_to(partial(ours, protocol, settings), protocol, [f"USER{n}" for n in range(1, 9)]) as lines:
-        made = mixes.realistic(lines, DIALECTS[protocol](), symbols)
+        made = mixes.realistic(lines, PROTOCOLS[protocol].dialect(), symbols)
         trials = list(search(partial(offer, made, seconds=1, may_give_up=True), 50_000))
     limit = [trial.limited_by for trial in trials if trial.limited_by][-1]
     rate = max(trial.rate for trial in trials if not trial.limited_by)
@@ -106,5 +106,5 @@ def run():
             notice("the small client needs a C compiler")
         for rate in (10_000, 50_000):
             at_rate(rate, program)
-    for protocol in DIALECTS:
+    for protocol in PROTOCOLS:
         highest_rate(protocol)

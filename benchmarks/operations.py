@@ -42,9 +42,7 @@ def poll_as_the_console_does(exchange, stop):
         exchange.call("GET", "/v1/symbols/AAPL?depth=100&account=USER1")
         tape = exchange.call("GET", f"/v1/symbols/AAPL/tape?after={after}&broken=1")["entries"]
         after = tape[-1]["number"] if tape else after
-        exchange.call(
-            "GET", f"/v1/accounts/USER1/log?after={max(0, logged - LOG_ROWS)}&limit={LOG_ROWS}&words=1"
-        )
+        exchange.call("GET", f"/v1/accounts/USER1/log?after={max(0, logged - LOG_ROWS)}&limit={LOG_ROWS}")
         if turn % 5 == 0:
             exchange.call("GET", "/v1/faults")
         stop.wait(0.4)

@@ -8,10 +8,9 @@ import time
 from contextlib import contextmanager
 
 from afterbell.clients import Exchange, Order
-from afterbell.clients.orders.client import DIALECTS
-from afterbell.protocol.codes import FIX_PROTOCOLS
 from afterbell.protocol.fix import codec
 from afterbell.protocol.money import to_decimal
+from afterbell.protocol.protocols import FIX_PROTOCOLS, PROTOCOLS
 from afterbell.protocol.soup.client import ClientSession
 
 MARK = b"THEEND"
@@ -37,7 +36,7 @@ class Script:
 
     def __init__(self, protocol, account="USER1"):
         self.protocol, self.account = protocol, account
-        self.dialect, self._soup = DIALECTS[protocol](), ClientSession(account, "secret", 0)
+        self.dialect, self._soup = PROTOCOLS[protocol].dialect(), ClientSession(account, "secret", 0)
         self._number = 0
         self._orders = {}
         self.login = (

@@ -9,8 +9,7 @@ from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 
-from afterbell.clients.orders.client import DIALECTS
-from afterbell.protocol.codes import FIX_PROTOCOLS
+from afterbell.protocol.protocols import FIX_PROTOCOLS, PROTOCOLS
 
 from . import flows, ordermatch, traffic
 from .measuring import interleaved, notice, row
@@ -66,21 +65,21 @@ def round_trip(server, protocol, *, apart=False):
 
 
 def compare_throughput(name, flow, peer, goals):
-    contenders = {protocol: throughput(partial(ours, protocol), protocol, flow) for protocol in DIALECTS}
+    contenders = {protocol: throughput(partial(ours, protocol), protocol, flow) for protocol in PROTOCOLS}
     contenders["bare"] = throughput(bare, "ouch", flow)
     rates = interleaved(contenders | ({"peer": throughput(peer, "fix", flow)} if peer else {}), turns=3)
-    for protocol in DIALECTS:
+    for protocol in PROTOCOLS:
         row(f"{name}: {protocol}, one connection", rates[protocol], "/s")
     row(f"{name}: a bare uvloop server", rates["bare"], "/s")
     if peer:
         row(f"{name}: ordermatch", rates["peer"], "/s")
-        for protocol in DIALECTS:
+        for protocol in PROTOCOLS:
             ratio = rates[protocol] / rates["peer"]
             row(f"{name}: {protocol} against ordermatch", ratio, "x", at_least=goals.get(protocol))
 
 
 def compare_round_trips(peer):
-    contenders = {protocol: partial(round_trip, partial(ours, protocol), protocol) for protocol in DIALECTS}
+    contenders = {protocol: partial(round_trip, partial(ours, protocol), protocol) for protocol in PROTOCOLS}
     contenders["bare"] = partial(round_trip, bare, "ouch")
     contenders["storing"] = partial(round_trip, partial(bare, "storing"), "ouch")
     times = interleaved(

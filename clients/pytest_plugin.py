@@ -112,5 +112,5 @@ def pytest_runtest_makereport(item: pytest.Item) -> Generator[None, Any, None]:
             )
         for name, account in status["accounts"].items() if report.failed else []:
             entries = venue.log(name, max(0, account["logged"] - _REPORTED))
-            lines = [logged(account["protocol"], entry).show() for entry in entries]
+            lines = [logged(entry).show() for entry in entries]
             report.sections.append((f"afterbell: {name}", "\n".join(lines)))

@@ -2,12 +2,12 @@
 
 from typing import Final
 
-FIX_PROTOCOLS: Final = ("fix", "flite")  # those with a FIX session, as against Soup
-
 SIDES: Final = {"buy": "B", "sell": "S", "short": "T", "short-exempt": "E"}
 FIX_SIDES: Final = {"buy": "1", "sell": "2", "short": "5", "short-exempt": "6"}
 SIDE_WORDS: Final = {letter: word for word, letter in SIDES.items()}
 FIX_SIDE_WORDS: Final = {code: word for word, code in FIX_SIDES.items()}
+CROSS_LETTERS: Final = {"opening": "O", "closing": "C", "halt": "H", "etc": "A"}  # ITCH's too
+CROSS_WORDS: Final = {letter: word for word, letter in CROSS_LETTERS.items()}
 PEG_LETTERS: Final = {"midpoint": "M", "primary": "R", "market": "P", "market-maker": "Q"}
 
 # OUCH 4.2 and RASH give a time in force in seconds. These values have their own meaning.
@@ -38,14 +38,6 @@ CANCEL_REASONS: Final = {
     "disconnect": "L",
     "away-refused": "J",
 }
-# The reason that stands in where a protocol lacks one.
-CANCEL_STAND_INS: Final = {
-    "ouch": {"cross": "ioc", "minimum": "system", "disconnect": "system", "away-refused": "system"},
-    "ouch42": {"minimum": "system", "disconnect": "system", "away-refused": "system"},
-    "rash": {"disconnect": "system"},
-    "fix": {},
-}
-CANCEL_STAND_INS["flite"] = CANCEL_STAND_INS["ouch42"]
 BREAK_REASONS: Final = {"erroneous": "E", "consent": "C", "supervisory": "S", "external": "X"}
 
 # Self-match strategies: for each level, the letter of each of `STRATEGIES`.
@@ -95,14 +87,8 @@ REJECTS: Final = {
     "symbol": (0x17, "SSS"),
     "unsupported": (0x0F, "OAA"),
 }
-_COLUMNS: Final = {"ouch42": 0, "flite": 0, "rash": 1, "fix": 2}
 
 
-def cancel_letter(reason: str, protocol: str) -> str:
-    return CANCEL_REASONS[CANCEL_STAND_INS[protocol].get(reason, reason)]
-
-
-def reject_code(kind: str, protocol: str) -> str:
-    """As the protocol's specification prints it."""
-    code, letters = REJECTS[kind]
-    return f"0x{code:04X}" if protocol == "ouch" else letters[_COLUMNS[protocol]]
+def hexadecimal(reject: int) -> str:
+    """As OUCH 5.0's specification prints a reject code."""
+    return f"0x{reject:04X}"

@@ -130,3 +130,9 @@ class Codec(Generic[M]):
     def decode(self, data: bytes) -> M:
         """Raises `ProtocolError`."""
         return (self._layouts.get(data[self._type]) or self.layout(data)).decode(data)
+
+    def describe(self, data: bytes) -> dict[str, object]:
+        try:
+            return self.decode(data).describe()
+        except ProtocolError as error:
+            return {"type": "Unreadable", "error": str(error)}

@@ -2,6 +2,7 @@
 
 from afterbell.protocol import codes, meanings
 from afterbell.protocol.orders.terms import TERMS
+from afterbell.protocol.protocols import PROTOCOLS
 from support.doc_tables import rows_of, sections_of
 
 COLUMNS = {"OUCH 5.0": ["ouch"], "OUCH 4.2 and FLITE": ["ouch42", "flite"], "RASH": ["rash"], "FIX": ["fix"]}
@@ -29,7 +30,7 @@ def test_liquidity_flags():
 
 def test_reject_codes():
     assert by_protocol("Reject codes", "Kind") == {
-        (kind, protocol): codes.reject_code(kind, protocol)
+        (kind, protocol): PROTOCOLS[protocol].reject_code(kind)
         for kind in codes.REJECTS
         for protocol in meanings.REJECTS
     }
@@ -37,7 +38,7 @@ def test_reject_codes():
 
 def test_cancel_reasons():
     assert by_protocol("Cancel reasons", "Reason") == {
-        (kind, protocol): codes.cancel_letter(kind, protocol)
+        (kind, protocol): PROTOCOLS[protocol].cancel_letter(kind)
         for kind in codes.CANCEL_REASONS
         for protocol in meanings.REJECTS
     }

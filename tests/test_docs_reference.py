@@ -17,13 +17,13 @@ from typer.main import get_command
 
 from afterbell import clients
 from afterbell.clients import Control, ControlError, Exchange, FeedConsumer, Order, OrderClient
-from afterbell.clients.orders.client import DIALECTS
 from afterbell.clients.tools.cli import app
 from afterbell.engine.continuous.no_trade_reasons import Cause
 from afterbell.engine.explain.order_status import BOOK
 from afterbell.engine.model.attributes import Attributes
 from afterbell.engine.model.state import OffBook
 from afterbell.protocol.orders.order import CHOICES
+from afterbell.protocol.protocols import PROTOCOLS
 from afterbell.server.control.views import terms_view
 from support import full_day
 from support.doc_tables import (
@@ -208,7 +208,7 @@ def test_events_have_the_fields_that_are_listed(module):
     assert {each: listed_event_fields(each) for each in EVENTS if each.startswith(f"`{module}.")} == real
 
 
-@pytest.mark.parametrize("protocol", DIALECTS)
+@pytest.mark.parametrize("protocol", PROTOCOLS)
 async def test_a_protocol_gives_the_events_that_are_listed(protocol, exchange):
     rows = rows_of(EVENTS["Order events"])
     listed = [row for row in rows if row["Protocols"] == "all" or protocol in codes_in(row["Protocols"])]

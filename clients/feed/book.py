@@ -1,15 +1,17 @@
 """The displayed book, as the feed tells it."""
 
+from collections import defaultdict
 from typing import Any, Final
 
 from ...protocol import itch
+from ...protocol.codes import CROSS_WORDS
+from ...protocol.itch.book import Book, Shown
 from ...protocol.itch.reader import decode
 from ...protocol.money import optional, to_decimal
 from . import events
 from .events import Added, Deleted
 from .resting import Resting
 
-_CROSSES: Final = {"O": "opening", "C": "closing", "H": "halt", "A": "etc"}
 _STATES: Final = {"T": "trading", "H": "halted", "Q": "quoting", "P": "paused"}
 _SIDES: Final = {"B": "buy", "S": "sell"}
 _CHANGES: Final[dict[type, str]] = {
@@ -29,14 +31,13 @@ class FeedBook:
     def __init__(self, *, marks: bool = True) -> None:
         self.marks = marks  # whether Tracking Numbers hold ours. Nasdaq's executions carry 1, 2, 4 and so on
         self._symbols: dict[int, str] = {}  # by locate
-        self._orders: dict[str, dict[int, Resting]] = {}  # by reference
+        self._books: defaultdict[str, Book] = defaultdict(Book)  # by symbol
 
     def orders(self, symbol: str, side: str) -> list[Resting]:
         """Best price first, then by reference: an order that waited for a cross keeps its turn."""
-        orders = [order for order in self._orders.get(symbol, {}).values() if order.side == side]
-        return sorted(
-            orders, key=lambda order: (-order.price if side == "buy" else order.price, order.reference)
-        )
+        shown = [pair for pair in self._books[symbol].orders.items() if _side(pair[1]) == side]
+        shown.sort(key=lambda pair: (-pair[1].sign * pair[1].price, pair[0]))
+        return [Resting(reference, side, order.shares, to_decimal(order.price)) for reference, order in shown]
 
     def read(self, sequence: int, data: bytes) -> events.Message:
         """Raises `ProtocolError`."""
@@ -60,7 +61,7 @@ class FeedBook:
                     *head, message.shares, to_decimal(message.price), message.match_number, kind
                 )
             case itch.CrossTrade():
-                cross = _CROSSES.get(message.cross_type, "")
+                cross = CROSS_WORDS.get(message.cross_type, "")
                 return events.Cross(
                     *head, message.shares, optional(message.price), message.match_number, cross
                 )
@@ -75,7 +76,7 @@ class FeedBook:
                     optional(message.near_price),
                     optional(message.far_price),
                 )
-                return events.Imbalance(*head, _CROSSES.get(message.cross_type, ""), *shares, *prices)
+                return events.Imbalance(*head, CROSS_WORDS.get(message.cross_type, ""), *shares, *prices)
             case itch.StockTradingAction():
                 return events.TradingAction(*head, _STATES.get(message.trading_state, ""), message.reason)
             case itch.BrokenTrade():
@@ -85,8 +86,9 @@ class FeedBook:
     def _add(self, sequence: int, symbol: str, message: Any, mark: int) -> events.Message:
         reference, shares = message.reference, message.shares
         side, price = _SIDES.get(message.side) or "", to_decimal(message.price)
-        orders = self._orders.get(symbol) or self._orders.setdefault(symbol, {})
-        orders[reference] = Resting(reference, side, shares, price)
+        self._books[symbol].orders[reference] = Shown(
+            symbol, 1 if side == "buy" else -1, message.price, shares
+        )
         if mark in (_REPLENISHED, _REPRICED):
             return events.Replenishment(
                 sequence, symbol, message, reference, side, shares, price, mark == _REPRICED
@@ -94,28 +96,32 @@ class FeedBook:
         return Added(sequence, symbol, message, reference, side, shares, price)
 
     def _change(self, sequence: int, symbol: str, message: Any, change: str) -> events.Message:
-        orders = self._orders.get(symbol) or {}
-        reference = message.original_reference if change == "replaced" else message.reference
-        order = orders.get(reference)
-        if order is None:  # its add was in a gap, or came before the file starts
-            return _unresolved(sequence, symbol, message, change)
+        book, reference = self._books[symbol], message.reference
         if change == "deleted":
-            del orders[reference]
-            return Deleted(sequence, symbol, message, reference, order.side, order.quantity, order.price)
-        shares = order.quantity if change == "replaced" else message.shares
-        order.quantity -= shares
-        if order.quantity <= 0:
-            del orders[reference]
+            order = book.delete(reference)
+        elif change == "replaced":
+            order = book.replace(message.original_reference, reference, message.shares, message.price)
+        else:
+            order = book.reduce(reference, message.shares)
+        if order is None:
+            return _unresolved(sequence, symbol, message, change)
+        side, price, kind = _side(order), to_decimal(order.price), "displayed"
+        if change == "deleted":
+            return Deleted(sequence, symbol, message, reference, side, book.taken, price)
+        shares = message.shares
         if change == "replaced":
-            terms = (message.reference, order.side, message.shares, to_decimal(message.price))
-            orders[message.reference] = Resting(*terms)
-            return events.Replaced(sequence, symbol, message, *terms)
+            return events.Replaced(
+                sequence, symbol, message, reference, side, shares, to_decimal(message.price)
+            )
         if change == "reduced":
-            return events.Reduced(sequence, symbol, message, reference, order.side, shares, order.price)
-        price, kind = order.price, "displayed"
+            return events.Reduced(sequence, symbol, message, reference, side, shares, price)
         if type(message) is itch.OrderExecutedWithPrice:
             price, kind = to_decimal(message.price), "displayed" if message.printable == "Y" else "in-cross"
         return events.Execution(sequence, symbol, message, shares, price, message.match_number, kind)
+
+
+def _side(order: Shown) -> str:
+    return "buy" if order.sign > 0 else "sell"
 
 
 def _unresolved(sequence: int, symbol: str, message: Any, change: str) -> events.Unresolved:

@@ -1,1 +1,1 @@
-"""One order client for five protocols: a dialect translates, and a link keeps the session."""
+"""One order client for five protocols: a dialect writes, a tracker reads, and a link keeps the session."""

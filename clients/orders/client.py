@@ -8,39 +8,23 @@ from typing import Any, Final, Self, TypeVar
 from msgspec import structs
 
 from ...protocol import ouch50
-from ...protocol.codes import FIX_PROTOCOLS
 from ...protocol.defaults import DEFAULT_ACCOUNT, DEFAULT_PASSWORD, LOOPBACK
-from ...protocol.fix.dialect import Fix
-from ...protocol.flite.dialect import Flite
 from ...protocol.orders import events
-from ...protocol.orders.dialect import Dialect
 from ...protocol.orders.events import Event
-from ...protocol.orders.order import Order, Side
-from ...protocol.ouch42.dialect import Ouch42
-from ...protocol.ouch50.dialect import Ouch50
-from ...protocol.rash.dialect import Rash
+from ...protocol.orders.order import PLAIN, Order, Side
+from ...protocol.protocols import PROTOCOLS
 from ...protocol.soup.client import ClientSession
-from ...server.config.settings import Ports
 from ..control import Control, Json
 from ..errors import ControlError, SessionError
 from ..link import Link, SoupLink
 from .fix_link import FixLink
 from .verbatim import Verbatim
 
-DIALECTS: Final[dict[str, type[Dialect]]] = {
-    "ouch": Ouch50,
-    "ouch42": Ouch42,
-    "rash": Rash,
-    "fix": Fix,
-    "flite": Flite,
-}
-FIX_DIALECTS: Final = [DIALECTS[name] for name in FIX_PROTOCOLS]
-SOUP_DIALECTS: Final = [each for each in DIALECTS.values() if each not in FIX_DIALECTS]
 MAX_UNREAD: Final = 100_000  # events; past that, the client stops reading its socket
 _LOGOUT_WAIT: Final = 1.0
 _POLL: Final = 0.001  # seconds
-_TAKING_OFF: Final = (events.Executed, events.Canceled)
 _ANSWERS: Final = (events.Accepted, events.Replaced, events.Rejected)
+_MAY_FINISH: Final = (*_ANSWERS, events.Executed, events.Canceled, events.Modified)
 E = TypeVar("E", bound=Event)
 
 
@@ -63,15 +47,16 @@ class OrderClient:
         patience: float = 30,
         control: Control | None = None,
     ) -> None:
-        if protocol not in DIALECTS:
-            raise ValueError(f"protocol {protocol!r} is not one of {', '.join(DIALECTS)}")
+        if protocol not in PROTOCOLS:
+            raise ValueError(f"protocol {protocol!r} is not one of {', '.join(PROTOCOLS)}")
         self.protocol = protocol
         self.account = account.upper()
-        self.open: dict[str, int] = {}  # shares by id, as far as the events received so far say
-        self._settings = (host, getattr(Ports(), protocol) if port is None else port, patience)
+        self._kind = PROTOCOLS[protocol]
+        self._dialect = self._kind.dialect()
+        self.open = self._dialect.tracker.open  # shares by id, as far as the events received so far say
+        self._settings = (host, self._kind.port if port is None else port, patience)
         self._password = password
         self._control = control
-        self._dialect = DIALECTS[protocol]()
         self._orders: dict[str, Order] = {}  # until they are finished
         self._unread: deque[Event] = deque()
         self._changed = asyncio.Event()
@@ -82,7 +67,7 @@ class OrderClient:
 
     async def __aenter__(self) -> Self:
         """Raises `SessionError`."""
-        if self.protocol in FIX_PROTOCOLS:
+        if self._kind.is_fix:
             self._link = FixLink(*self._settings, self.account, self._password)
         else:
             self._link = SoupLink(*self._settings, ClientSession(self.account, self._password, 0))
@@ -103,11 +88,11 @@ class OrderClient:
         One that is still in flight has not, and an Account Query would wait for its turn. The status knows.
         """
         # A FIX Logon moves the sequence on.
-        state = {} if self.protocol in FIX_PROTOCOLS else await self._state()
+        state = {} if self._kind.is_fix else await self._state()
         in_flight = state.get("in_flight", 0)
-        if self.protocol != "ouch":
+        if not self._kind.is_numbered:
             head = f"F{state['delayed']}" if in_flight else str(self._link.position)
-            self._prefix = head + ("N" if self.protocol == "flite" else "-")  # FLITE takes no hyphen
+            self._prefix = head + ("N" if self._kind.is_lite else "-")  # FLITE takes no hyphen
         elif in_flight or state.get("latency", "0s") != "0s":
             self._count = state["next_user_ref_num"] - 1
         else:
@@ -161,10 +146,10 @@ class OrderClient:
     def cancel(self, name: str, size: int = 0, *, order: Order | None = None) -> None:
         """Cut it to `size` shares in all. FIX needs `order` for one that this client does not have open."""
         order = self._orders.get(name, order)
-        if order is None and self.protocol in FIX_PROTOCOLS:
+        if order is None and self._kind.is_fix:
             raise ValueError(f"order {name} is not open here, and a FIX cancel needs its terms")
-        request = self._new_id() if self.protocol in FIX_PROTOCOLS else ""
-        for message in self._dialect.cancels(name, order or Order("buy", 0, ""), size, request):
+        request = self._new_id() if self._kind.is_fix else ""
+        for message in self._dialect.cancels(name, order or PLAIN, size, request):
             self._send(message, f"cancel {name} {size}")
         if size and name in self._orders and size < self._orders[name].quantity:
             self._orders[name] = structs.replace(self._orders[name], quantity=size)
@@ -183,7 +168,7 @@ class OrderClient:
         name = self._new_id()
         self._send(request.encode(self.protocol, name, target), name)
         if order is not None and target:
-            self._dialect.note_replace(target, name)
+            self._dialect.tracker.note_replace(target, name)
         if order is not None:
             self._orders[name] = order
         return name
@@ -278,7 +263,7 @@ class OrderClient:
 
     async def _deliver(self, messages: list[bytes]) -> None:
         for message in messages:
-            for event in self._dialect.read(message):
+            for event in self._dialect.tracker.read(message):
                 self._track(event)
                 self._unread.append(event)
         self._changed.set()
@@ -286,23 +271,14 @@ class OrderClient:
             await self._wait()
 
     def _track(self, event: Event) -> None:
-        if isinstance(event, _TAKING_OFF):
-            left = self.open.get(event.id, 0) - event.quantity
-        elif isinstance(event, _ANSWERS):
-            if isinstance(event, events.Replaced):
-                self.open.pop(event.previous, None)
-                self._orders.pop(event.previous, None)
-            left = 0 if isinstance(event, events.Rejected) else event.quantity
-            self._link.confirm(event.id)
-        elif isinstance(event, events.Modified):
-            left = event.quantity
-            if event.id in self._orders:  # FIX must name the side that it has
-                self._orders[event.id] = structs.replace(self._orders[event.id], side=event.side)
-        else:
-            return
-        if left > 0:
-            self.open[event.id] = left
-        else:
-            self.open.pop(event.id, None)
-            self._orders.pop(event.id, None)
-            self._link.forget(f"cancel {event.id} 0")
+        """What need not be sent again, and the terms that later requests must repeat."""
+        name = event.id
+        if isinstance(event, _ANSWERS):
+            self._link.confirm(name)
+        if isinstance(event, events.Replaced):
+            self._orders.pop(event.previous, None)
+        elif isinstance(event, events.Modified) and name in self._orders:
+            self._orders[name] = structs.replace(self._orders[name], side=event.side)
+        if name not in self.open and isinstance(event, _MAY_FINISH):
+            self._orders.pop(name, None)
+            self._link.forget(f"cancel {name} 0")

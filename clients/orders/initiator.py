@@ -11,6 +11,7 @@ from ...protocol.fix import codec, tags
 from ...protocol.fix.codec import Fields
 from ...protocol.fix.framing import Framer
 from ...protocol.fix.session import Party, Session, resent
+from ...protocol.notes import Kind, Note
 
 _MAX_MESSAGE: Final = 1 << 16
 
@@ -28,13 +29,13 @@ class Initiator(Party):
         self._write = write
         self._sent: deque[bytes] = deque(maxlen=kept)
         self._received: list[tuple[Fields, bytes]] = []
-        self._farewell = ""
+        self._farewell: Note | None = None
         self._framer = Framer(_MAX_MESSAGE)
         self._times = codec.TimeWriter()
 
     def log_on(self, interval: int) -> None:
         """On a new connection."""
-        self._framer, self._farewell, self.is_renumbered = Framer(_MAX_MESSAGE), "", False
+        self._framer, self._farewell, self.is_renumbered = Framer(_MAX_MESSAGE), None, False
         self.session.disconnected()
         self.session.send("A", f"98=0\x01108={interval}\x01554={self._password}\x01")
 
@@ -51,9 +52,9 @@ class Initiator(Party):
                 self.session.receive(message)
             elif not self._farewell:
                 self._answered(codec.parse(message))
-        if self._farewell and not self._farewell.startswith("Logout"):
-            raise ProtocolError(self._farewell)
-        self.has_ended = self.has_ended or self._farewell != ""
+        if self._farewell and self._farewell.kind is not Kind.LOGGED_OUT:
+            raise ProtocolError(self._farewell.why)
+        self.has_ended = self.has_ended or self._farewell is not None
         received, self._received = self._received, []
         return received
 
@@ -90,8 +91,8 @@ class Initiator(Party):
     def handle(self, kind: str, fields: Fields, message: bytes) -> None:
         self._received.append((fields, message))
 
-    def hang_up(self, why: str) -> None:
-        self._farewell = why
+    def hang_up(self, note: Note) -> None:
+        self._farewell = note
 
-    def remark(self, why: str) -> None:
+    def remark(self, note: Note) -> None:
         """The session mends gaps by itself, and the venue's log tells of them."""

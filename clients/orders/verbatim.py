@@ -5,17 +5,17 @@ from typing import Any, Final, NamedTuple, Self
 import msgspec
 
 from ...protocol import ouch50
-from ...protocol.codes import FIX_PROTOCOLS
+from ...protocol.digits import is_number
 from ...protocol.fix import codec, tags
-from ...protocol.layout import Message
-from ...server.ports.decoding import CODECS
-from ...server.ports.fix.base import ENVELOPE
+from ...protocol.layout import Codec, Message
+from ...protocol.orders.soup_reader import SoupReader
+from ...protocol.protocols import PROTOCOLS
 
 _OPTION: Final = "options."  # before one that has the name of a field
 _OWN_IDS: Final = ("token", "user_ref_num")
 _TARGET_IDS: Final = ("existing_token", "orig_user_ref_num")
 _OF_THE_SENDER: Final = {
-    *(*_OWN_IDS, *_TARGET_IDS, "user_ref_idx", *ENVELOPE),
+    *(*_OWN_IDS, *_TARGET_IDS, "user_ref_idx", *codec.ENVELOPE),
     *(tags.CL_ORD_ID, tags.ORIG_CL_ORD_ID, tags.POSS_DUP_FLAG, tags.POSS_RESEND),
 }
 
@@ -27,11 +27,12 @@ class Verbatim(NamedTuple):
     @classmethod
     def of(cls, protocol: str, message: bytes) -> Self:
         """Without the fields that are at their defaults. Raises `ProtocolError`."""
-        if protocol in FIX_PROTOCOLS:
+        reader = PROTOCOLS[protocol].reader
+        if not isinstance(reader, SoupReader):
             given: dict[str, Any] = dict(codec.parse(message))
             kind = given[tags.MSG_TYPE]
         else:
-            request = CODECS[protocol][0].decode(message)
+            request = reader.inbound.decode(message)
             kind, defaults = type(request).__name__, msgspec.structs.fields(request)
             given = {
                 each.name: getattr(request, each.name)
@@ -46,17 +47,17 @@ class Verbatim(NamedTuple):
         """`own` is an unused id, and `target` that of the order that it changes. Raises `ValueError`."""
         if taken := self.fields.keys() & _OF_THE_SENDER:
             raise ValueError(f"{min(taken)} is filled in for you")
-        if protocol not in FIX_PROTOCOLS:
-            return self._message(protocol, own, target).encode()
+        if isinstance(reader := PROTOCOLS[protocol].reader, SoupReader):
+            return self._message(reader.inbound, own, target).encode()
         names = {tags.MSG_TYPE: self.kind, tags.CL_ORD_ID: own} | (
             {tags.ORIG_CL_ORD_ID: target} if target else {}
         )
-        if not all(codec.is_number(tag) and codec.SOH not in value for tag, value in self.fields.items()):
+        if not all(is_number(tag) and codec.SOH not in value for tag, value in self.fields.items()):
             raise ValueError("a FIX field is a tag's number, and a value without SOH")
         return codec.join(names | self.fields).encode("latin-1")
 
-    def _message(self, protocol: str, own: str, target: str) -> Message:
-        kinds = {each.__name__: each for each in CODECS[protocol][0].messages.values()}
+    def _message(self, inbound: Codec[Any], own: str, target: str) -> Message:
+        kinds = {each.__name__: each for each in inbound.messages.values()}
         if self.kind not in kinds:
             raise ValueError(f"{self.kind!r} is not one of {', '.join(kinds)}")
         names = kinds[self.kind].__struct_fields__

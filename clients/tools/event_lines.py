@@ -40,17 +40,7 @@ def _phrase(name: str, fields: dict[str, Any], *remarks: str) -> Phrase:
 
 def reply_line(event: events.Event, protocol: str, reason: str = "") -> str:
     """In its message's words, as in "executed 100 @ 10.00 match=7, added liquidity (A)"."""
-    match event:
-        case events.Executed():
-            said = phrases.executed(event.quantity, event.price, event.liquidity, event.match)
-        case events.Canceled():
-            said = phrases.canceled(event.quantity, event.reason)
-        case events.Rejected():
-            said = phrases.rejected(event.code, protocol)
-        case events.Broken():
-            said = phrases.broken(event.match, event.reason)
-        case _:
-            said = _phrase(event_name(event), event_fields(event))
+    said = phrases.of_event(event, protocol) or _phrase(event_name(event), event_fields(event))
     return one_line(said.text(reason))
 
 

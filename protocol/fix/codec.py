@@ -6,11 +6,13 @@ import zlib
 from functools import lru_cache
 from typing import Final
 
+from ..digits import is_number
 from . import tags
 from .scanner import IS_QUICK, scan
 
 SOH: Final = "\x01"
 VERSION: Final = "FIX.4.2"
+ENVELOPE: Final = frozenset({"8", "9", "35", "34", "49", "52", "56", "122", "10"})
 Fields = dict[str, str]
 
 _TYPES: Final = {
@@ -110,10 +112,6 @@ def describe(message: bytes) -> dict[str, object]:
         "type": _TYPES.get(fields.get(tags.MSG_TYPE, ""), "Unknown"),
         **{tags.NAMES.get(tag, tag): fields[tag] for tag in fields},
     }
-
-
-def is_number(text: str) -> bool:
-    return text.isascii() and text.isdigit() and len(text) < 19
 
 
 def is_decimal(text: str) -> bool:

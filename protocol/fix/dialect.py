@@ -1,22 +1,36 @@
-"""FIX 4.2. An order's id is its ClOrdID. A request is its MsgType and then its body."""
+"""An order in FIX 4.2: written for a client, and read back. A request is its MsgType and then its body."""
 
 import datetime
-from abc import abstractmethod
-from decimal import Decimal
 from typing import Final
 
-from ...engine.model.prices import dollars
+from ...engine.model.prices import MARKET, dollars
+from ...engine.model.times import MILLISECOND
 from .. import codes
-from ..money import Price, to_units
-from ..orders import events
+from ..codes import FIX_SIDE_WORDS
+from ..errors import Inexpressible
+from ..money import Price, optional, to_units
 from ..orders.dialect import Dialect
-from ..orders.events import Event
-from ..orders.order import Order
-from ..rash.dialect import peg_letter
+from ..orders.limits import text_limit
+from ..orders.order import EPOCH, Order
+from ..orders.reader import Message
+from ..orders.spellings import (
+    DISPLAYS,
+    PEGS,
+    Terms,
+    offset_terms,
+    range_terms,
+    require,
+    route_terms,
+)
+from ..ouch50.dialect import TIME_WORDS
+from ..rash.dialect import flagged_ioc, peg_letter
 from . import codec, tags
 from .codec import Fields
 
 _TIMES: Final = {"day": "0", "extended": "5", "ioc": "3", "on-open": "2", "on-close": "7", "etc": "E"}
+
+_TIME_WORDS: Final = TIME_WORDS | {"1": "extended", "A": "extended", "2": "on-open", "7": "on-close"}
+_DISPLAY_TAGS: Final = ("display_price", "display_exec_inst", "display_peg_difference")
 
 
 def as_request(kind: str, fields: Fields) -> bytes:
@@ -33,99 +47,64 @@ def _priced(names: tuple[str, str], price: Price | None, offset: int) -> Fields:
     }
 
 
-class AnyFix(Dialect):
-    """FIX and FLITE cut an order's size by a replace. That is hidden here, so that the order keeps its id."""
+def _number(message: Message, name: str, places: int = 0) -> int:
+    """As the venue reads it, times 10**places."""
+    number = codec.decimal({tags.PRICE: message.get(name, "0")}, tags.PRICE, places)
+    if number is None or number < 0:
+        raise Inexpressible(f"its {name} is negative, or too fine")
+    return number
 
-    def __init__(self) -> None:
-        self._leaves: dict[str, int] = {}  # by OrderID, of open orders
-        self._prices: dict[str, str] = {}  # by id, of open orders: the limit that the venue holds
-        self._cut_as: dict[str, str] = {}  # by id: its latest ClOrdID
-        self.cuts: dict[str, str] = {}  # by such a ClOrdID: the id
-        self._exec_id = ""  # of the latest report
+
+class AnyFix(Dialect):
+    """FIX and FLITE cut an order's size by a replace. The tracker hides that, so the order keeps its id."""
 
     def names(self, name: str, request: str) -> Fields:
-        return {tags.CL_ORD_ID: request, tags.ORIG_CL_ORD_ID: self._cut_as.get(name, name)}
+        return {tags.CL_ORD_ID: request, tags.ORIG_CL_ORD_ID: self.tracker.wire_id(name)}
 
     def cut(self, name: str, order: Order, size: int, request: str, terms: Fields) -> Fields:
         """The terms of the replace that cuts an order with those."""
         if size >= order.quantity:
             raise self.lacks("cancel that takes nothing off")
-        self.cuts[request] = name
-        if terms[tags.PRICE]:  # a rule or an operator may have changed it, and a cut must not change it back
-            terms[tags.PRICE] = self._prices.get(name, terms[tags.PRICE])
+        self.tracker.cuts[request] = name
+        held = self.tracker.orders.get(name)
+        if terms[tags.PRICE] and held and held.limit != MARKET:  # a rule or an operator may have changed it
+            terms[tags.PRICE] = dollars(held.limit)
         return terms | {tags.ORDER_QTY: str(size)}
 
-    @abstractmethod
-    def refusal(self, name: str, fields: Fields) -> Event:
-        """Of an Order Cancel Reject."""
+    def order(self, message: Message) -> Order:
+        try:
+            return super().order(message)
+        except codec.Invalid:
+            raise Inexpressible("a number or a time in it cannot be read") from None
 
-    def read(self, message: bytes) -> list[Event]:
-        fields = codec.parse(message)
-        kind, request = fields[tags.MSG_TYPE], fields.get(tags.CL_ORD_ID, "")
-        original = fields.get(tags.ORIG_CL_ORD_ID, request)
-        name = self.cuts.get(original, original)
-        if kind == "8" and fields.get(tags.POSS_RESEND) == "Y" and fields[tags.EXEC_ID] == self._exec_id:
-            return []  # the venue repeats only its latest report
-        if kind == "8":
-            self._exec_id = fields[tags.EXEC_ID]
-            return [self.report(name, request, fields)]
-        return [self.refusal(name, fields) if kind == "9" else events.Notice("", codec.describe(message))]
+    def declines_trade_now(self, message: Message) -> bool:
+        return "b" in message.get("exec_inst", "").split()
 
-    def report(self, name: str, request: str, fields: Fields) -> Event:
-        kind, chain, text = fields[tags.EXEC_TYPE], fields[tags.ORDER_ID], fields.get(tags.TEXT, "")
-        if tags.EXEC_REF_ID in fields:
-            return events.Broken(name, int(fields[tags.EXEC_REF_ID]), text)
-        leaves, before = int(fields[tags.LEAVES_QTY]), self._leaves.pop(chain, 0)
-        self._prices.pop(name, None)
-        if leaves:
-            self._leaves[chain] = leaves
-        if leaves and tags.PRICE in fields:
-            self._prices[request if kind == "5" and request not in self.cuts else name] = fields[tags.PRICE]
-        price = Decimal(fields[tags.PRICE]) if tags.PRICE in fields else None
-        match kind:
-            case "0":
-                return events.Accepted(
-                    name,
-                    codes.FIX_SIDE_WORDS[fields[tags.SIDE]],
-                    leaves,
-                    fields[tags.SYMBOL],
-                    price,
-                    int(chain),
-                )
-            case "1" | "2":
-                fill = (
-                    int(fields[tags.LAST_SHARES]),
-                    Decimal(fields[tags.LAST_PX]),
-                    fields[tags.LIQUIDITY_FLAG],
-                )
-                return events.Executed(name, *fill, int(fields[tags.EXEC_ID]))
-            case "4":
-                return events.Canceled(name, int(fields[tags.ORDER_QTY]) - int(fields[tags.CUM_QTY]), text)
-            case "5" if request in self.cuts:
-                self._cut_as[name] = request
-                return events.Canceled(name, before - leaves, "U")
-            case "5":
-                return events.Replaced(request, name, leaves, price)
-            case "6":
-                return events.CancelPending(name)
-            case "D" if fields.get(tags.EXEC_RESTATEMENT_REASON) == "2":  # an operator's correction
-                return events.Modified(name, codes.FIX_SIDE_WORDS[fields[tags.SIDE]], leaves)
-            case "D":
-                return events.Canceled(name, before - leaves, text)
-        return events.Rejected(name, text)
+    def shared_terms(self, message: Message) -> Terms:
+        instructions = message.get("exec_inst", "").split()
+        require(set(instructions) <= set("NMPRQfyBb"), "no word stands for its ExecInst")
+        require(message["ord_type"] in ("1", "2", "P"), "no word stands for its OrdType")
+        return {
+            "side": FIX_SIDE_WORDS[message["side"]],
+            "quantity": _number(message, "order_qty"),
+            "symbol": message["symbol"],
+            "price": optional(text_limit(_number(message, "price", 4))),
+            "minimum": _number(message, "min_qty"),
+            "iso": "f" in instructions or "y" in instructions,
+            "trade_now": "B" in instructions,
+            "firm": message.get("client_id", "").strip(),
+        }
 
 
 class Fix(AnyFix):
-    NAME = "FIX"
+    TERMS = ("reserve", "reserve_range", "route", "group", "expire_at")
 
-    def _terms(self, order: Order) -> Fields:
+    def _fields(self, order: Order) -> Fields:
         if order.expire:
             raise self.lacks("life in seconds; give expire_at")
         peg, cross = peg_letter(self, order), order.cross_type()
         price, offset, resting = order.price, to_units(order.offset), {}
-        if (
-            order.has_range()
-        ):  # the display tags give its resting price, and its own tags the end of its range
+        if order.has_range():  # the display tags give its resting price, and its own tags its range
             resting = _priced((tags.DISPLAY_PRICE, tags.DISPLAY_PEG_DIFFERENCE), price, offset)
             resting[tags.DISPLAY_EXEC_INST] = peg * (peg != "N")
             if not any(resting.values()):
@@ -158,17 +137,17 @@ class Fix(AnyFix):
         }
 
     def enter(self, name: str, order: Order) -> bytes:
-        return as_request("D", {tags.CL_ORD_ID: name} | self._terms(order))
+        return as_request("D", {tags.CL_ORD_ID: name} | self._fields(order))
 
     def replace(self, name: str, previous: Order, new_name: str, order: Order) -> bytes:
-        self.keep(previous, order, "quantity", "price", "reserve", "iso", "discretion")
+        self.keep(previous, order, "quantity price reserve iso discretion")
         if previous.has_range() and not order.has_range():
             raise self.lacks("replace that drops discretion")
         cleared = {tags.MAX_FLOOR: "0"} if previous.reserve and not order.reserve else {}
-        return as_request("G", self.names(name, new_name) | self._terms(order) | cleared)
+        return as_request("G", self.names(name, new_name) | self._fields(order) | cleared)
 
     def cancel(self, name: str, order: Order, size: int, request: str) -> bytes:
-        names, terms = self.names(name, request), self._terms(order)
+        names, terms = self.names(name, request), self._fields(order)
         if size == 0:
             return as_request(
                 "F", names | {tag: terms[tag] for tag in (tags.SYMBOL, tags.SIDE, tags.ORDER_QTY)}
@@ -181,7 +160,40 @@ class Fix(AnyFix):
         purge = {tags.ACCOUNT: firm, tags.PURGE_REQUEST_TYPE: "1", tags.CLIENT_ID: firm, tags.SYMBOL: symbol}
         return as_request("PQ", {tags.CL_ORD_ID: request} | purge)
 
-    def refusal(self, name: str, fields: Fields) -> Event:
-        asked = fields.get(tags.CL_ORD_ID, "")
-        is_replace = fields[tags.CXL_REJ_RESPONSE_TO] == "2" and asked not in self.cuts
-        return events.Rejected(asked, fields[tags.TEXT]) if is_replace else events.CancelRejected(name)
+    def terms(self, message: Message) -> tuple[Terms, str]:
+        instructions, lasting = message.get("exec_inst", "").split(), message.get("time_in_force", "0")
+        terms = self.shared_terms(message) | {
+            "time_in_force": _TIME_WORDS[lasting],
+            "reserve": _number(message, "max_floor"),
+            "reserve_range": _number(message, "display_range"),
+            "peg": PEGS[next((code for code in instructions if code in "MPRQI"), "")],
+            "group": int(message["group_id"]) if "group_id" in message else None,
+        }
+        terms |= route_terms(message.get("exec_broker", ""))
+        if lasting == "6":
+            since_1970 = codec.read_time({tags.EXPIRE_TIME: message["expire_time"]}, tags.EXPIRE_TIME)
+            terms["expire_at"] = EPOCH + datetime.timedelta(milliseconds=since_1970 // MILLISECOND)
+        offset = to_units(message.get("peg_difference", "0"))
+        if message.keys() & _DISPLAY_TAGS:  # they give the resting price, and the order's own tags its range
+            terms |= range_terms(to_units(terms["price"] or 0), "N", offset) | {
+                "discretion_peg": terms["peg"]
+            }
+            terms["price"] = optional(to_units(message.get("display_price", "0")))
+            terms["peg"] = PEGS[message.get("display_exec_inst", "")]
+            offset = to_units(message.get("display_peg_difference", "0"))
+        terms |= offset_terms(offset) | DISPLAYS[message.get("display_inst", "Y")]
+        require(message["ord_type"] != "P" or terms["peg"] or terms.get("discretion_peg"), "it names no peg")
+        return flagged_ioc(terms, message.get("cross_trade_flag", "N"))
+
+    def as_replaced(self, entered: Message, replace: Message) -> Message:
+        old, new = entered.get("exec_inst", "").split(), replace.get("exec_inst", "").split()
+        new += [
+            code for group in ("NMPRQ", "Bb") if not set(new) & set(group) for code in old if code in group
+        ]
+        changes = {
+            name: replace[name] for name in ("order_qty", "max_floor", *_DISPLAY_TAGS) if name in replace
+        }
+        return entered | changes | {"price": replace.get("price", "0"), "exec_inst": " ".join(new)}
+
+
+DIALECT: Final = Fix

@@ -5,6 +5,8 @@ from typing import Final
 
 from mypy_extensions import mypyc_attr
 
+from ..digits import is_number
+from ..notes import Kind, Note
 from . import codec, tags
 from .codec import Fields, Invalid
 
@@ -36,11 +38,11 @@ class Party:
         """Any message, in sequence, before it is acted on. May raise `Invalid`."""
 
     @abstractmethod
-    def hang_up(self, why: str) -> None:
+    def hang_up(self, note: Note) -> None:
         """Close the connection, once all that was transmitted has left."""
 
     @abstractmethod
-    def remark(self, why: str) -> None: ...
+    def remark(self, note: Note) -> None: ...
 
 
 class Session:
@@ -76,13 +78,13 @@ class Session:
             codec.encode(f"35={kind}\x0134={number}{self._after_number}{body}", self.version)
         )
 
-    def log_out(self, why: str) -> None:
+    def log_out(self, why: str, kind: Kind = Kind.DISCONNECTED) -> None:
         self.send("5", f"58={why}\x01")
-        self.close(why)
+        self.close(Note(kind, why))
 
-    def close(self, why: str) -> None:
+    def close(self, note: Note) -> None:
         self.disconnected()
-        self._party.hang_up(why)
+        self._party.hang_up(note)
 
     def disconnected(self) -> None:
         self.logged_on = self.logging_out = False
@@ -111,8 +113,8 @@ class Session:
         written = fields.get(tags.MSG_SEQ_NUM, "")
         if fields.get(tags.BEGIN_STRING) != self.version:
             self.log_out(f"BeginString must stay {self.version}")
-        elif not codec.is_number(written):
-            self.log_out("MsgSeqNum is missing or is not a number")
+        elif not is_number(written):
+            self.log_out("MsgSeqNum is missing or is not a number", Kind.WRONG_NUMBER)
         elif tag := self._wrong_comp_id(fields):
             self._reject_and_leave(int(written), kind, Invalid(9, tag, "CompID problem"))
         else:
@@ -148,7 +150,8 @@ class Session:
                 self._act(kind, fields, message)
             elif fields.get(tags.POSS_DUP_FLAG) == "Y" or (self.is_lite and kind == "4"):
                 self._check_duplicate(kind, fields)
-                self._party.remark(f"message {number} is a duplicate, and is discarded")
+                why = f"message {number} is a duplicate, and is discarded"
+                self._party.remark(Note(Kind.DUPLICATE, why, "", number))
             else:
                 self._too_low(number, fields.get(tags.RESET_SEQ_NUM_FLAG) == "Y")
         except Invalid as fault:
@@ -175,7 +178,7 @@ class Session:
         elif kind == "5":
             if not self.logging_out:
                 self.send("5")
-            self.close(f"Logout {fields.get(tags.TEXT, '')}".strip())
+            self.close(Note(Kind.LOGGED_OUT, f"Logout {fields.get(tags.TEXT, '')}".strip()))
         elif kind == "A":
             raise Invalid(11, tags.MSG_TYPE, "the session is already logged on")
         elif kind != "0":
@@ -205,7 +208,7 @@ class Session:
         same_resend = self.asked_for == self.next_in and 0 < self.resent_to < number
         if self.next_in >= self.gap_end:
             self.gap_end = number
-            self._ask(f"MsgSeqNum {number} came where {self.next_in} was expected")
+            self._ask(f"MsgSeqNum {number} came where {self.next_in} was expected", Kind.GAP)
         elif is_resent and not same_resend:
             self._ask(f"the resend has passed over message {self.next_in}")
         if is_resent:
@@ -217,13 +220,13 @@ class Session:
             self._ask(why)
             self.resent_to = self.next_in  # what is left of that resend is no news
 
-    def _ask(self, why: str) -> None:
+    def _ask(self, why: str, kind: Kind = Kind.RESEND_FAILED) -> None:
         self.asks = self.asks + 1 if self.asked_for == self.next_in else 1
         self.asked_for, self.resent_to = self.next_in, 0
         if self.asks > MAX_ASKS:
             self.log_out(f"message {self.next_in} was asked for {MAX_ASKS} times, and has not come")
             return
-        self._party.remark(f"{why}; a resend is asked")
+        self._party.remark(Note(kind, f"{why}; a resend is asked", "", self.next_in))
         self.send("2", f"7={self.next_in}\x0116={self.no_end()}\x01")
 
     def no_end(self) -> int:
@@ -234,10 +237,13 @@ class Session:
         hint = (
             f". ResetSeqNumFlag is ignored: {self.why_no_reset}" if asks_reset and self.why_no_reset else ""
         )
-        self.log_out(f"MsgSeqNum too low, expecting {self.next_in} but received {number}{hint}")
+        self.log_out(
+            f"MsgSeqNum too low, expecting {self.next_in} but received {number}{hint}", Kind.WRONG_NUMBER
+        )
 
     def reject(self, number: int, kind: str, fault: Invalid) -> None:
-        self._party.remark(f"message {number} gets a session Reject: {fault}")
+        why = f"message {number} gets a session Reject: {fault}"
+        self._party.remark(Note(Kind.SESSION_REJECT, why, "", number))
         about = (f"371={fault.tag}\x01" if fault.tag else "") + (f"372={kind[:8]}\x01" if kind else "")
         reason = "" if fault.reason == REPEATED_TAG else f"373={fault.reason}\x01"
         self.send("3", f"45={number}\x01{about}{reason}58={fault}\x01")

@@ -1,13 +1,23 @@
-"""What each protocol's translation has to supply, and the spellings that several share."""
+"""What each protocol's spelling of an order has to supply, and the spellings that several share."""
 
 from abc import ABC, abstractmethod
 from typing import ClassVar, Final
 
 from .. import codes
 from ..errors import Inexpressible
-from .events import Canceled, Event
-from .order import Order
+from .order import PLAIN, Order
+from .reader import Message, Reader
+from .spellings import Terms, with_cross
+from .tracker import OpenOrder, Tracker
 
+# Every dialect writes these, or says itself why it cannot.
+_COMMON: Final = """
+    side quantity symbol price time_in_force display minimum trade_now post_only iso peg offset melo cross
+    imbalance_only expire firm self_match_level discretion discretion_peg discretion_offset
+"""
+# What a replace can change on OUCH and FLITE.
+CHANGEABLE: Final = "quantity price time_in_force expire display iso minimum post_only trade_now"
+_UNCOMMON: Final = [each for each in Order.__struct_fields__ if each not in _COMMON.split()]
 _SECONDS: Final = {
     "day": codes.MARKET_HOURS_SECONDS,
     "gtmc": codes.MARKET_HOURS_SECONDS,
@@ -20,9 +30,14 @@ _SECONDS: Final = {
 
 
 class Dialect(ABC):
-    """Requests to messages, and messages to events. It knows nothing of sockets or sessions."""
+    """Writes a client's requests, and reads the order in one back. It knows nothing of sockets."""
 
-    NAME: ClassVar[str]
+    TERMS: ClassVar[tuple[str, ...]]  # the fields of `Order` that it can carry, beside `_COMMON`
+
+    def __init__(self, name: str, title: str, reader: Reader) -> None:
+        self.name, self.title = name, title
+        self.tracker = Tracker(reader, OpenOrder)  # whoever reads the replies gives them to this
+        self._lacking = [(each, getattr(PLAIN, each)) for each in _UNCOMMON if each not in self.TERMS]
 
     @abstractmethod
     def enter(self, name: str, order: Order) -> bytes: ...
@@ -35,14 +50,8 @@ class Dialect(ABC):
         """All that must be sent for it to take effect."""
         return [self.cancel(name, order, size, request)]
 
-    @abstractmethod
-    def read(self, message: bytes) -> list[Event]: ...
-
     def replace(self, name: str, previous: Order, new_name: str, order: Order) -> bytes:
         raise self.lacks("replace")
-
-    def note_replace(self, name: str, new_name: str) -> None:  # noqa: B027
-        """For a reader of another client's session, where an answer may not name the replace."""
 
     def modify(self, name: str, side: str, quantity: int) -> bytes:
         raise self.lacks("modify")
@@ -51,11 +60,12 @@ class Dialect(ABC):
         raise self.lacks("mass cancel")
 
     def lacks(self, what: str) -> Inexpressible:
-        return Inexpressible(f"{self.NAME} has no {what}")
+        return Inexpressible(f"{self.title} has no {what}")
 
-    def refuse(self, order: Order, *fields: str) -> None:
-        for field in fields:
-            if getattr(order, field) not in (None, "", 0):
+    def require_terms(self, order: Order) -> None:
+        """So a term that is added to `Order` is refused until a dialect lists it."""
+        for field, default in self._lacking:
+            if getattr(order, field) != default:
                 raise self.lacks(f"{field.replace('_', '-')} on an order")
 
     def time_code(self, order: Order, table: dict[str, str]) -> str:
@@ -63,9 +73,10 @@ class Dialect(ABC):
             raise self.lacks(f"time in force {order.time_in_force}")
         return table[order.time_in_force]
 
-    def keep(self, previous: Order, order: Order, *changeable: str) -> None:
+    def keep(self, previous: Order, order: Order, changeable: str) -> None:
+        free = changeable.split()
         for field in Order.__struct_fields__:
-            if field not in changeable and getattr(previous, field) != getattr(order, field):
+            if field not in free and getattr(previous, field) != getattr(order, field):
                 raise self.lacks(f"replace that changes {field.replace('_', '-')}")
 
     def display_letter(self, order: Order) -> str:
@@ -102,10 +113,21 @@ class Dialect(ABC):
             raise self.lacks("life of that many seconds")
         return order.expire or _SECONDS[order.time_in_force]
 
+    @abstractmethod
+    def terms(self, message: Message) -> tuple[Terms, str]:
+        """Of a message that enters an order, and the letter of its cross."""
 
-def with_death(acknowledged: Event, quantity: int, state: str) -> list[Event]:
-    return (
-        [acknowledged, Canceled(acknowledged.id, quantity, "I")]
-        if state == "D" and quantity
-        else [acknowledged]
-    )
+    def order(self, message: Message) -> Order:
+        """Raises `Inexpressible`. What does not bear on how it trades, such as its capacity, is left out."""
+        try:
+            return Order(**with_cross(*self.terms(message)))
+        except (KeyError, ValueError) as problem:
+            raise Inexpressible(f"no word of ours stands for {problem}") from None
+
+    def as_replaced(self, entered: Message, replace: Message) -> Message:
+        """The message that would enter the replacement, which keeps what it leaves out."""
+        return entered | replace
+
+    def declines_trade_now(self, message: Message) -> bool:
+        """As against saying nothing, which leaves it to the account."""
+        return message.get("trade_now") == "N"

@@ -16,6 +16,7 @@ RangePeg = Literal["", "midpoint", "primary", "market"]
 Cross = Literal["", "opening", "closing", "halt"]
 Melo = Literal["", "melo", "melo-cb"]
 EPOCH: Final = datetime.datetime.fromtimestamp(0, datetime.UTC)
+FOR_CROSS: Final = {"on-open": "opening", "on-close": "closing", "etc": "etc"}  # for that cross alone
 CHOICES: Final[dict[str, tuple[str, ...]]] = {
     "side": get_args(Side),
     "time_in_force": get_args(TimeInForce),
@@ -95,8 +96,7 @@ class Order(Struct, frozen=True, omit_defaults=True, repr_omit_defaults=True):
         """The letter is the same in all protocols."""
         if self.melo or self.supplemental:
             return "E" if self.melo else "S"
-        letters = {"opening": "O", "on-open": "O", "closing": "C", "on-close": "C", "halt": "H", "etc": "A"}
-        return letters.get(self.cross or self.time_in_force, "N")
+        return codes.CROSS_LETTERS.get(self.cross or FOR_CROSS.get(self.time_in_force, ""), "N")
 
     def shown_as(self) -> Display:
         """A Supplemental Order and a Market Maker Peg have one display, so it need not be given."""
@@ -110,3 +110,6 @@ class Order(Struct, frozen=True, omit_defaults=True, repr_omit_defaults=True):
     def is_market_order(self) -> bool:
         """For the continuous book."""
         return self.price is None and not self.peg and self.cross_type() == "N"
+
+
+PLAIN: Final = Order("buy", 0, "")  # with every term at its default

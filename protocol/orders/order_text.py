@@ -7,10 +7,9 @@ from msgspec import structs
 from ...engine.model.times import MILLISECOND, time_of_day
 from ..errors import Inexpressible
 from ..line_parser import Words
-from .order import CHOICES, EPOCH, Order, Side
+from .order import CHOICES, EPOCH, PLAIN, Order, Side
 from .terms import TERMS
 
-_PLAIN: Final = Order("buy", 0, "")
 _HEAD: Final = ("side", "quantity", "symbol", "price")
 _BY_VALUE: Final = ("time_in_force", "display", "melo")  # the fields whose values are words of their own
 _SHORTHANDS: Final = {word: field for field in _BY_VALUE for word in CHOICES[field] if word}
@@ -66,7 +65,7 @@ def with_terms(words: Words, order: Order) -> Order:
     return _checked(Order(**structs.asdict(order) | _terms(given)), given)
 
 
-def term_words(order: Order, midnight_ms: int, base: Order = _PLAIN) -> list[str]:
+def term_words(order: Order, midnight_ms: int, base: Order = PLAIN) -> list[str]:
     """Those in which it differs from `base`. `midnight_ms` is the start of its day, since 1970."""
     words: list[str] = []
     for field, value in structs.asdict(order).items():

@@ -1,4 +1,4 @@
-"""The words that may follow an order's price. The ticket offers these, and docs/order-terms.md lists them."""
+"""The one table of an order's terms, for reading, printing and the ticket. docs/order-terms.md lists them."""
 
 import datetime
 from collections.abc import Callable
@@ -7,7 +7,7 @@ from typing import Any, Final, NamedTuple
 from ...engine.model.times import MILLISECOND, SECOND
 from ..line_parser import FLAG, Words, one_of, plain
 from ..notation import parse_duration, parse_time
-from .order import CHOICES, EPOCH
+from .order import CHOICES, EPOCH, Order
 
 Reader = Callable[[Words], Any] | None
 
@@ -100,4 +100,16 @@ TERMS: Final = {
     example.partition("=")[0]: Term(example, group, meaning, read)
     for group, terms in _GROUPS.items()
     for example, meaning, read in terms
+}
+# A term's field in `Order` has the name of its word, and so has the engine's attribute, except for these.
+_RENAMED: Final = {
+    "reserve": "display_size",
+    "reserve_range": "display_range",
+    "offset": "peg_offset",
+    "self_match": "prevention",
+    "self_match_level": "prevention_level",
+    "self_match_group": "prevention_group",
+}
+ATTRIBUTES: Final = {
+    field: _RENAMED.get(field, field) for field in Order.__struct_fields__ if field.replace("_", "-") in TERMS
 }

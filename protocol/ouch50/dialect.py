@@ -1,17 +1,33 @@
-"""OUCH 5.0. An order's id is its UserRefNum."""
+"""An order in OUCH 5.0: written for a client, and read back."""
 
 from typing import Final
 
 from ...engine.model.prices import MARKET
 from .. import codes, ouch50
-from ..money import optional, to_decimal, to_units
-from ..orders import events
-from ..orders.dialect import Dialect, with_death
-from ..orders.events import Event
+from ..codes import SIDE_WORDS
+from ..money import optional, to_units
+from ..orders.dialect import CHANGEABLE, Dialect
+from ..orders.limits import binary_limit
 from ..orders.order import Order
+from ..orders.reader import Message
+from ..orders.spellings import (
+    DISPLAYS,
+    PEGS,
+    Terms,
+    offset_terms,
+    range_terms,
+    require,
+    route_terms,
+)
 from . import Options
 
 _TIMES: Final = {"day": "0", "extended": "5", "ioc": "3", "on-open": "3", "on-close": "3", "etc": "E"}
+TIME_WORDS: Final = {"0": "day", "5": "extended", "3": "ioc", "6": "day", "E": "etc"}
+_STRATEGIES: Final[dict[str, Terms]] = {"": {}, "*": {}, "N": {"self_match": "off"}} | {
+    letter: {"self_match": strategy, "self_match_level": level}
+    for level, letters in codes.STRATEGY_LETTERS.items()
+    for letter, strategy in zip(letters, codes.STRATEGIES, strict=True)
+}
 _DISPLAYS: Final = {"anonymous": "Y", "attributed": "A", "hidden": "N"}
 _PRICE_TYPES: Final = codes.PEG_LETTERS | {"midpoint-fixed": "m"}
 
@@ -49,13 +65,13 @@ def _options(order: Order, previous: Order | None = None) -> Options:
 
 
 class Ouch50(Dialect):
-    NAME = "OUCH 5.0"
+    TERMS = ("reserve", "reserve_range", "group", "self_match", "self_match_group", "supplemental")
 
     def _flags(self, order: Order) -> tuple[str, str]:
         return "6" if order.expire else self.time_code(order, _TIMES), _DISPLAYS[order.shown_as()]
 
     def enter(self, name: str, order: Order) -> bytes:
-        self.refuse(order, "expire_at", "route")
+        self.require_terms(order)
         head = (int(name), codes.SIDES[order.side], order.quantity, order.symbol, order.limit(MARKET))
         iso = "Y" if order.iso else "N"
         return ouch50.EnterOrder(
@@ -63,21 +79,7 @@ class Ouch50(Dialect):
         ).encode()
 
     def replace(self, name: str, previous: Order, new_name: str, order: Order) -> bytes:
-        sizes = ("quantity", "reserve", "reserve_range", "minimum")
-        self.keep(
-            previous,
-            order,
-            *sizes,
-            "side",
-            "price",
-            "time_in_force",
-            "expire",
-            "display",
-            "iso",
-            "post_only",
-            "trade_now",
-            "discretion",
-        )
+        self.keep(previous, order, f"{CHANGEABLE} side reserve reserve_range discretion")
         head = (int(name), int(new_name), order.quantity, order.limit(MARKET))
         return ouch50.ReplaceOrder(
             *head, *self._flags(order), "Y" if order.iso else "N", "", _options(order, previous)
@@ -92,51 +94,46 @@ class Ouch50(Dialect):
     def cancel_all(self, request: str, symbol: str, firm: str) -> bytes:
         return ouch50.MassCancel(int(request), firm, symbol).encode()
 
-    def read(self, message: bytes) -> list[Event]:
-        reply = ouch50.OUTBOUND.decode(message)
-        index = getattr(getattr(reply, "options", None), "user_ref_idx", None)
-        channel = f"{index}/" if index else ""  # as the venue names an order of another client's
-        name = channel + str(getattr(reply, "user_ref_num", ""))
-        if isinstance(reply, ouch50.Accepted):
-            side, price = codes.SIDE_WORDS[reply.side], optional(reply.price)
-            accepted = events.Accepted(
-                name, side, reply.quantity, reply.symbol, price, reply.order_reference_number
-            )
-            return with_death(accepted, reply.quantity, reply.order_state)
-        if isinstance(reply, ouch50.Replaced):
-            replaced = events.Replaced(
-                name, f"{channel}{reply.orig_user_ref_num}", reply.quantity, optional(reply.price)
-            )
-            return with_death(replaced, reply.quantity, reply.order_state)
-        return [_event(name, reply)]
+    def terms(self, message: Message) -> tuple[Terms, str]:
+        options = message.get("options", {})
+        require(message["price"], "its price of 0 would be read as none")
+        require(message["time_in_force"] != "6" or options.get("expire_time"), "it has no ExpireTime")
+        require(message["display"] in ("Y", "A", "N"), "its Display is not one of OUCH 5.0's")
+        require(options.get("handle_inst") in (None, "", "I", "B"), "no word stands for its HandleInst")
+        terms = {
+            "side": SIDE_WORDS[message["side"]],
+            "quantity": message["quantity"],
+            "symbol": message["symbol"],
+            "price": optional(binary_limit(message["price"])),
+            "time_in_force": TIME_WORDS[message["time_in_force"]],
+            "expire": options.get("expire_time", 0) if message["time_in_force"] == "6" else 0,
+            "iso": message["iso"] == "Y",
+            "reserve": options.get("max_floor", 0),
+            "reserve_range": options.get("random_reserves", 0),
+            "minimum": options.get("min_qty", 0),
+            "trade_now": options.get("trade_now") == "Y",
+            "post_only": options.get("post_only") == "P",
+            "peg": PEGS[options.get("price_type", "")],
+            "firm": options.get("firm", ""),
+            "group": options.get("group_id"),
+            "self_match_group": options.get("aiq_group_id", ""),
+        }
+        terms |= route_terms(options.get("route", ""))
+        terms |= range_terms(
+            options.get("discretion_price", 0),
+            options.get("discretion_price_type", ""),
+            options.get("discretion_peg_offset", 0),
+        )
+        letters = (message["display"], options.get("handle_inst") or "Y")
+        terms |= DISPLAYS[letters[0]] | DISPLAYS[letters[1]] | _STRATEGIES[options.get("aiq_strategy", "")]
+        return terms | offset_terms(options.get("peg_offset", 0)), message["cross_type"]
+
+    def as_replaced(self, entered: Message, replace: Message) -> Message:
+        options = entered["options"] | replace["options"]
+        return entered | replace | {"options": options, "side": options.get("side", entered["side"])}
+
+    def declines_trade_now(self, message: Message) -> bool:
+        return super().declines_trade_now(message["options"])
 
 
-def _event(name: str, reply: ouch50.Outbound) -> Event:
-    match reply:
-        case ouch50.Canceled():
-            return events.Canceled(name, reply.quantity, reply.reason)
-        case ouch50.Executed():
-            return events.Executed(
-                name, reply.quantity, to_decimal(reply.price), reply.liquidity_flag, reply.match_number
-            )
-        case ouch50.AiqCanceled():
-            return events.Canceled(name, reply.decrement_shares, reply.reason)
-        case ouch50.Rejected():
-            return events.Rejected(name, f"0x{reply.reason:04X}")
-        case ouch50.Modified():
-            return events.Modified(name, codes.SIDE_WORDS[reply.side], reply.quantity)
-        case ouch50.Restated(reason="R", options=options):
-            return events.Replenished(
-                name, options.display_quantity or 0, optional(options.display_price or 0)
-            )
-        case ouch50.Restated():
-            return events.Repriced(name, to_decimal(reply.options.display_price or 0))
-        case ouch50.PriorityUpdate():
-            return events.Reprioritized(name, to_decimal(reply.price))
-        case ouch50.CancelPending():
-            return events.CancelPending(name)
-        case ouch50.CancelReject():
-            return events.CancelRejected(name)
-        case ouch50.BrokenTrade():
-            return events.Broken(name, reply.match_number, reply.reason)
-    return events.Notice("", reply.describe())
+DIALECT: Final = Ouch50

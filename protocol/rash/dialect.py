@@ -1,32 +1,50 @@
-"""RASH 1.1. An order's id is its token."""
+"""An order in RASH 1.1: written for a client, and read back."""
 
 from typing import Any, Final
 
 from .. import codes, rash
-from ..money import optional, to_decimal, to_units
-from ..orders import events
+from ..money import to_units
 from ..orders.dialect import Dialect
-from ..orders.events import Event
 from ..orders.order import Order
+from ..orders.reader import Message
+from ..orders.spellings import (
+    DISPLAYS,
+    PEGS,
+    Terms,
+    in_seconds,
+    offset_terms,
+    range_terms,
+    route_terms,
+)
 
 _FOR_CROSS: Final = {"on-open": codes.ON_OPEN_SECONDS, "on-close": codes.ON_CLOSE_SECONDS}
 
 
 def peg_letter(dialect: Dialect, order: Order) -> str:
     """RASH and FIX spell it alike, and lack the same terms."""
-    dialect.refuse(order, "self_match", "self_match_group", "supplemental")
+    dialect.require_terms(order)
     if order.peg == "midpoint-fixed" or order.cross == "halt":
         raise dialect.lacks("midpoint peg that is priced once" if order.peg else "flag for the Halt Cross")
     return codes.PEG_LETTERS.get(order.peg, "N")
 
 
+def flagged_ioc(terms: Terms, cross: str) -> tuple[Terms, str]:
+    """RASH and FIX ignore the opening flag once the open is past, and have a time in force for On Open."""
+    return (
+        (terms | {"cross": "opening"}, "N")
+        if (cross, terms["time_in_force"]) == ("O", "ioc")
+        else (terms, cross)
+    )
+
+
+def _signed(message: Message, peg: str) -> int:
+    return int(message[f"{peg}_difference"]) * (-1 if message[f"{peg}_sign"] == "-" else 1)
+
+
 class Rash(Dialect):
-    NAME = "RASH"
+    TERMS = ("reserve", "reserve_range", "route")
 
     def enter(self, name: str, order: Order) -> bytes:
-        self.refuse(order, "expire_at")
-        if order.group is not None:
-            raise self.lacks("group")
         peg, cross, offset = peg_letter(self, order), self.cross_letter(order), to_units(order.offset)
         fields: dict[str, Any] = {
             "token": name,
@@ -57,27 +75,21 @@ class Rash(Dialect):
     def cancel(self, name: str, order: Order, size: int, request: str) -> bytes:
         return rash.CancelOrder(name, size).encode()
 
-    def read(self, message: bytes) -> list[Event]:
-        reply = rash.OUTBOUND.decode(message)
-        match reply:
-            case rash.Accepted():
-                side, price = codes.SIDE_WORDS[reply.side], optional(reply.price)
-                return [
-                    events.Accepted(
-                        reply.token, side, reply.shares, reply.symbol, price, reply.order_reference_number
-                    )
-                ]
-            case rash.Canceled():
-                return [events.Canceled(reply.token, reply.shares, reply.reason)]
-            case rash.Executed() if not isinstance(reply, rash.TradeCorrection):
-                price = to_decimal(reply.price)
-                return [
-                    events.Executed(
-                        reply.token, reply.shares, price, reply.liquidity_flag, reply.match_number
-                    )
-                ]
-            case rash.Rejected():
-                return [events.Rejected(reply.token, reply.reason)]
-            case rash.BrokenTrade():
-                return [events.Broken(reply.token, reply.match_number, reply.reason)]
-        return [events.Notice("", reply.describe())]
+    def terms(self, message: Message) -> tuple[Terms, str]:
+        terms = {
+            "symbol": message["symbol"],
+            "minimum": message["min_qty"],
+            "reserve": message["max_floor"],
+            "reserve_range": message["random_reserve"],
+            "trade_now": message["trade_now"] == "B",
+            "peg": PEGS[message["peg_type"]],
+        }
+        offset = offset_terms(_signed(message, "peg"))
+        terms |= range_terms(
+            message["discretion_price"], message["discretion_peg_type"], _signed(message, "discretion_peg")
+        )
+        terms |= offset | route_terms(message["route"]) | DISPLAYS[message["display"]]
+        return flagged_ioc(*in_seconds(message, terms))
+
+
+DIALECT: Final = Rash

@@ -14,7 +14,7 @@ from ..errors import RowSkipped
 from ..plain_text import read_text
 from .kinds import NOW, PATHS, SYMBOL_NAME, paths_in, several
 from .schema import LISTINGS, SECTIONS, settings_of
-from .settings import MAX_SYMBOLS, Config, Ports, Stated, Values
+from .settings import MAX_SYMBOLS, Config, Stated, Values
 from .spreadsheet import read_sheet
 
 
@@ -101,12 +101,7 @@ class Draft:
         return self._listings[section]
 
     def sections(self) -> dict[str, Any]:
-        parts = {name: SECTIONS[name](**values) for name, values in self._sections.items()}
-        ports, usual = self._sections["ports"], Ports()
-        # A config from before FLITE may be one of several on a machine, or use that port for something else.
-        if "flite" not in ports and (parts["ports"].fix != usual.fix or usual.flite in ports.values()):
-            parts["ports"] = structs.replace(parts["ports"], flite=0)
-        return parts
+        return {name: SECTIONS[name](**values) for name, values in self._sections.items()}
 
     def finish(self) -> Config:
         parts = self.sections()

@@ -109,9 +109,6 @@ def _idle_settings(config: Config) -> Iterator[str]:
             "the bots have no symbol: they leave alone those that a history plays, and those with a "
             "bot_activity of 0. Add one, as in --set symbols.ZVZZT.prior_close=10"
         )
-    is_tuned = any((each.bot_spread, each.bot_volatility, each.bot_activity) != (None,) * 3 for each in own)
-    if bots.model == 1 and (bots.stress or is_tuned):
-        yield "bots.model 1 takes neither bots.stress nor a symbol's bot_ settings"
 
 
 def _conflicts(config: Config) -> Iterator[str]:

@@ -13,6 +13,7 @@ from msgspec import Struct
 from ...engine.model.prices import CENT, DOLLAR
 from ...engine.model.times import HOUR, MILLISECOND, MINUTE, SECOND
 from ...protocol.defaults import CONTROL_PORT, DEFAULT_PASSWORD, LOOPBACK
+from ...protocol.protocols import PROTOCOLS
 from . import kinds
 from .entries import Account, Symbol
 from .kinds import FLAG, PORT, duration, number, or_auto, pattern, several, whole
@@ -107,18 +108,15 @@ class Ports(Struct, frozen=True):
         int,
         PORT,
         "OUCH 5.0 clients connect to this port. If any port is set to 0, the system picks a free one.",
-    ] = 15000
-    ouch42: Annotated[int, PORT, "OUCH 4.2 clients connect to this port."] = 15001
-    rash: Annotated[int, PORT, "RASH 1.1 clients connect to this port, over SoupTCP or SoupBinTCP."] = 15002
-    fix: Annotated[int, PORT, "FIX 4.2 clients connect to this port, for order entry or for a drop copy."] = (
-        15003
+    ] = PROTOCOLS["ouch"].port
+    ouch42: Annotated[int, PORT, "OUCH 4.2 clients connect to this port."] = PROTOCOLS["ouch42"].port
+    rash: Annotated[int, PORT, "RASH 1.1 clients connect to this port, over SoupTCP or SoupBinTCP."] = (
+        PROTOCOLS["rash"].port
     )
-    flite: Annotated[
-        int,
-        PORT,
-        "FLITE clients connect to this port. If you leave it out, and either move ports.fix or give 15004 "
-        "to another port, the system picks a free one.",
-    ] = 15004
+    fix: Annotated[int, PORT, "FIX 4.2 clients connect to this port, for order entry or for a drop copy."] = (
+        PROTOCOLS["fix"].port
+    )
+    flite: Annotated[int, PORT, "FLITE clients connect to this port."] = PROTOCOLS["flite"].port
     itch: Annotated[int, PORT, "This port serves the ITCH feed over SoupBinTCP."] = 15010
     glimpse: Annotated[int, PORT, "This port serves GLIMPSE 5.0 snapshots of the book."] = 15011
     rerequest: Annotated[
@@ -190,12 +188,6 @@ class BotSettings(Struct, frozen=True):
         "If true, the bots move prices far enough to set off Limit Up-Limit Down pauses and the short sale "
         "price test.",
     ] = False
-    model: Annotated[
-        int,
-        whole(1, 2),
-        "Model 2 is the current bots. Model 1 is the bots of earlier releases, for tests and recordings "
-        "that depend on their exact orders.",
-    ] = 2
 
 
 class HistorySettings(Struct, frozen=True):

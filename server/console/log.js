@@ -38,7 +38,7 @@ export async function refreshLog(status) {
   const limit = log.isOutrun ? SAMPLED : KEPT, after = Math.max(log.after, logged - limit);
   log.isOutrun = !isPaused && waiting > SAMPLED;
   if (isPaused || !waiting) return;
-  const { entries } = await get(`${accountPath()}/log?after=${after}&limit=${limit}&words=1`);
+  const { entries } = await get(`${accountPath()}/log?after=${after}&limit=${limit}`);
   if (isPaused) return;
   for (const entry of entries) entry.text = [timeOf(entry), entry.line, ...entry.raw].join(" ").toLowerCase();
   const unbroken = after === log.after ? log.entries : []; // a list with a hole in it would mislead

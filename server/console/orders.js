@@ -53,7 +53,7 @@ export async function refreshOrders(status, view) {
   before = { path, logged };
   if (isFlood) return standBack();
   const news = [logged, account?.open_orders, status.phase, view.state, view.etc.running];
-  await whenChanged([chosen.day, path, chosen.acts], news, async () => show(path, await get(`${path}/orders?limit=${LISTED}&words=1`)));
+  await whenChanged([chosen.day, path, chosen.acts], news, async () => show(path, await get(`${path}/orders?limit=${LISTED}`)));
   for (const row of $("orders").children) row.classList.toggle("chosen", row.dataset.id === chosen.order);
 }
 

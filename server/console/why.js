@@ -53,7 +53,7 @@ export async function refreshWhy(status, view) {
   const logged = Object.values(status.accounts).map((account) => account.logged);
   const news = shown.order ? [logged, view, time] : status.accounts[chosen.account]?.logged;
   await whenChanged([subject, acts], news, async () => {
-    const why = await ask(`${path}/orders/${encodeURIComponent(id)}?words=1`);
+    const why = await ask(`${path}/orders/${encodeURIComponent(id)}`);
     if (id === chosen.order && path === accountPath()) show(subject, path, id, why);
   });
   if (unrevealed?.symbol !== view.symbol) return; // the ladder has yet to turn to the order's symbol

@@ -5,24 +5,19 @@ from typing import Final
 from aiohttp import web
 
 from ...protocol.notation import quoted
+from ...protocol.orders.positions import Position
 from ..errors import NotFoundError
 from ..ports.base import Port
 from ..ports.house import HousePort
-from ..ports.order_history import Story
+from ..ports.order_history import OrderHistory
 from ..running_venue import RunningVenue
-from . import accounts, views
+from . import accounts
 from .bodies import as_json
-from .positions import Ledger, Position, house_positions
-from .queries import count_in, flag_in, present_day
-from .wording import add_lines
+from .log_entries import entry_views
+from .positions import Ledger, house_positions
+from .queries import count_in, present_day
 
 _LISTED: Final = 10_000  # entries or orders in one answer, unless it is asked for more
-
-
-def _answer(request: web.Request, port: Port | None, view: views.Json) -> web.Response:
-    if flag_in(request, "words") and port is not None:
-        add_lines(view, port.protocol)
-    return as_json(view)
 
 
 class AccountRoutes:
@@ -48,28 +43,25 @@ class AccountRoutes:
     async def log(self, request: web.Request) -> web.Response:
         name, port = self._port(request)
         after, limit = count_in(request, "after", 0), count_in(request, "limit", _LISTED)
-        if port is None:
-            entries = []
-        elif "order" in request.query:
-            entries = [each for each in Story(port, request.query["order"]).entries if each[0] > after][
-                :limit
-            ]
-        else:
-            entries = port.log.after(after, limit)
-        shown = [views.entry_view(port.protocol, entry) for entry in entries if port]
-        return _answer(request, port, {"account": name, "session": self._venue.day.session, "entries": shown})
+        session, shown = self._venue.day.session, []
+        if port is not None and "order" in request.query:
+            story = OrderHistory(port, request.query["order"]).entries
+            shown = await entry_views(port.protocol, [each for each in story if each[0] > after][:limit])
+        elif port is not None:
+            shown = await entry_views(port.protocol, port.log.after(after, limit))
+        return as_json({"account": name, "session": session, "entries": shown})
 
     async def orders(self, request: web.Request) -> web.Response:
         (name, port), day = self._port(request), self._venue.day
         limit = count_in(request, "limit", _LISTED)
         positions: dict[str, Position] | None = {}
-        if isinstance(port, HousePort):  # programs count on null for these
-            positions = house_positions(port, day.broken) if flag_in(request, "words") else None
+        if isinstance(port, HousePort):
+            positions = house_positions(port, day.broken)
         elif port is not None:
             if port not in self._ledgers:
                 self._ledgers[port] = Ledger(port)
             positions = await self._ledgers[port].positions(day.broken)
-        return _answer(request, port, {"account": name} | accounts.orders_view(port, positions, limit))
+        return as_json({"account": name} | accounts.orders_view(port, positions, limit))
 
     async def why(self, request: web.Request) -> web.Response:
         (name, port), given = self._port(request), request.match_info["id"]
@@ -77,7 +69,7 @@ class AccountRoutes:
             raise NotFoundError(f"{name} has not logged in today, so it has no orders")
         if port.account.drop_copy:
             raise NotFoundError(f"{name} is a drop copy; ask the account that entered the order")
-        story = Story(port, given)
+        story = OrderHistory(port, given)
         orders = [port.blotter.orders.get(port.key_named(each)) for each in story.ids]
         order = next(filter(None, orders), None) or (None if story.entries else port.order_named(given))
         if order is None and not story.entries:
@@ -87,4 +79,5 @@ class AccountRoutes:
                 f"{kept:,} entries since the venue started (limits.account_log). Name an order by the "
                 "UserRefNum, token or ClOrdID that its client gave it"
             )
-        return _answer(request, port, {"account": name} | accounts.why_view(port, story, order))
+        view = {"account": name} | accounts.why_view(port, story, order)
+        return as_json(view | {"story": await entry_views(port.protocol, story.entries)})

@@ -5,16 +5,17 @@ import heapq
 from ...engine.explain import order_status
 from ...engine.model.orders import Order, entered
 from ...engine.model.prices import dollars
+from ...protocol.orders.positions import Position
 from ..ports.base import Port
-from ..ports.order_history import Story
-from .positions import Position
-from .views import Json, entry_view, price_view, terms_view
+from ..ports.order_history import OrderHistory
+from ..words import lines
+from .views import Json, price_view, terms_view
 
 
 def order_view(port: Port, order: Order) -> Json:
     market = port.directory.engine_of(order).market
     kind = order_status.off_book_of(market, order.pieces()[0])
-    return {
+    view: Json = {
         "id": port.client_id(order),
         "symbol": order.security.symbol,
         "side": order.side,
@@ -24,6 +25,7 @@ def order_view(port: Port, order: Order) -> Json:
         "where": kind or order_status.BOOK,
         "terms": terms_view(order.attributes),
     }
+    return view | {"line": lines.order_line(view)}
 
 
 def orders_view(port: Port | None, positions: dict[str, Position] | None, limit: int) -> Json:
@@ -36,24 +38,25 @@ def orders_view(port: Port | None, positions: dict[str, Position] | None, limit:
         ],
         "positions": None
         if positions is None
-        else {
-            symbol: {
-                "shares": each.bought - each.sold,
-                "bought": each.bought,
-                "sold": each.sold,
-                "cost": dollars(each.cost),
-            }
-            for symbol, each in positions.items()
-        },
+        else {name: _position_view(name, each) for name, each in positions.items()},
     }
 
 
-def why_view(port: Port, story: Story, order: Order | None) -> Json:
+def _position_view(symbol: str, held: Position) -> Json:
+    view: Json = {
+        "shares": held.bought - held.sold,
+        "bought": held.bought,
+        "sold": held.sold,
+        "cost": dollars(held.cost),
+    }
+    return view | {"line": lines.position_line(symbol, view)}
+
+
+def why_view(port: Port, story: OrderHistory, order: Order | None) -> Json:
     """`order` is the latest of the story's chain, if that is open."""
     view: Json = {
         "ids": story.ids,
         "state": "open" if order is not None else "in-flight" if story.is_in_flight else "finished",
-        "story": [entry_view(port.protocol, entry) for entry in story.entries],
         "order": None,
         "places": [],
         "obstacles": [],
@@ -70,7 +73,7 @@ def why_view(port: Port, story: Story, order: Order | None) -> Json:
 
 def _place_view(place: order_status.Place) -> Json:
     piece = place.piece
-    return {
+    view: Json = {
         "where": place.where,
         "shares": piece.shares,
         "price": price_view(piece.price) if place.where != "unpriced" else None,
@@ -78,3 +81,4 @@ def _place_view(place: order_status.Place) -> Json:
         "orders_ahead": place.orders_ahead,
         "shares_ahead": place.shares_ahead,
     }
+    return view | {"line": lines.place_line(view)}

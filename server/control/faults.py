@@ -7,6 +7,7 @@ from ...engine.model.times import SECOND
 from ...protocol import codes
 from ...protocol.errors import UserError
 from ...protocol.notation import parse_duration, parsed, show_duration
+from ...protocol.notes import Kind
 from ..errors import ConflictError
 from ..gateway.connection import Connection
 from ..gateway.faults import Faults
@@ -115,13 +116,13 @@ class FaultRoutes:
             self._venue.apply(commands.RejectNext(name, ""))
         if name in self._gateway.roster.faults:
             self._gateway.roster.faults[name].clear()
-        self._venue.day.note(name, "an operator cleared its faults")
+        self._venue.day.note(name, Kind.OPERATOR, "an operator cleared its faults")
         return as_json({})
 
     async def _made(self, name: str, body: bodies.Body) -> web.Response:
         details = {key: value for key, value in msgspec.structs.asdict(body).items() if value is not None}
         log.info("fault", kind=type(body).__name__, **details)
-        self._venue.day.note(name, f"an operator set a fault: {_in_words(body)}")
+        self._venue.day.note(name, Kind.OPERATOR, f"an operator set a fault: {_in_words(body)}")
         await self._gateway.drained()
         return as_json({})
 

@@ -2,6 +2,7 @@
 
 from aiohttp import web
 
+from ...protocol.digits import is_number
 from ...protocol.errors import UserError
 from ..running_venue import RunningVenue
 from ..venue.day import TradingDay
@@ -9,7 +10,7 @@ from ..venue.day import TradingDay
 
 def count_in(request: web.Request, name: str, default: int) -> int:
     given = request.match_info.get(name) or request.query.get(name, str(default))
-    if not (given.isascii() and given.isdigit() and len(given) < 19):
+    if not is_number(given):
         raise UserError(f"{name}: {given!r} is not a whole number")
     return int(given)
 

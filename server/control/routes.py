@@ -9,6 +9,7 @@ from aiohttp import web
 
 from ...protocol.errors import UserError
 from ...protocol.notation import parse_duration, parse_time, parsed
+from ...protocol.orders.terms import TERMS
 from ..gateway.gateway import Gateway
 from ..gateway.publisher import LEASE_SECONDS, MoldPublisher
 from ..logs import log
@@ -20,7 +21,6 @@ from .bodies import as_json, read_body
 from .faults import FaultRoutes
 from .guard import errors_as_json, guard, is_loopback, same_opening
 from .queries import count_in, flag_in, present_day
-from .wording import order_terms_view
 
 _CONSOLE: Final = Path(__file__).parent.with_name("console")
 _CONSOLE_KINDS: Final = (".html", ".css", ".js")
@@ -141,7 +141,11 @@ class ControlApi:
         return await self._done(views.symbol_view(day.directory.find(symbol).market) if symbol else {})
 
     async def _order_terms(self, _: web.Request) -> web.Response:
-        return as_json(order_terms_view())
+        terms = [
+            {"word": word, "example": term.example, "group": term.group, "meaning": term.meaning}
+            for word, term in TERMS.items()
+        ]
+        return as_json({"terms": terms})
 
     async def _symbols(self, _: web.Request) -> web.Response:
         return as_json({"symbols": list(self._venue.day.directory.by_symbol)})

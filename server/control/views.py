@@ -12,13 +12,10 @@ from ...engine.model.prices import MARKET, dollars
 from ...engine.model.times import time_of_day
 from ...engine.rules import extended_trading_close
 from ...protocol.notation import show_duration
-from ...protocol.soup.framing import PACKET_HEADER
 from ..feed.tape import Tape
 from ..gateway.gateway import Gateway
-from ..ports.account_log import OUT, Entry
 from ..ports.base import Port
 from ..ports.blotter import blotter_of
-from ..ports.decoding import describe
 from ..ports.fix.base import FixSessionPort
 from ..ports.ouch50.port import OuchPort
 from ..running_venue import RunningVenue
@@ -29,7 +26,6 @@ Json = dict[str, object]
 
 _LADDER_PIECES: Final = 2_000  # of one side, which bounds the cost of a console
 _PLAIN: Final = Attributes()
-_PUBLISHED_AS: Final = {"prevention_level": "kinship"}  # an answer keeps its keys in later releases
 _TERMS: Final = [
     field.name
     for field in dataclasses.fields(Attributes)
@@ -266,25 +262,9 @@ def tape_view(tape: Tape, after: int) -> list[Json]:
     return [{"number": number, **entries[number]} for number in sorted(entries)]
 
 
-def entry_view(protocol: str, entry: Entry) -> Json:
-    number, time_ns, direction, data, detail = entry
-    message = data[PACKET_HEADER:] if direction == OUT else data
-    view: Json = {
-        "number": number,
-        "time": time_of_day(time_ns),
-        "direction": direction,
-        "message": describe(protocol, message, outbound=direction == OUT) if data else None,
-        "hex": message.hex(),
-        "reason": detail if detail and isinstance(detail, str) else None,
-    }
-    if isinstance(detail, Attributes):
-        view["terms"] = terms_view(detail)
-    return view
-
-
 def terms_view(attributes: Attributes) -> Json:
     return {
-        _PUBLISHED_AS.get(name, name): getattr(attributes, name)
+        name: getattr(attributes, name)
         for name in _TERMS
         if getattr(attributes, name) != getattr(_PLAIN, name)
     }

@@ -9,11 +9,11 @@ from ...engine.model.orders import Piece
 from ...engine.model.security import Security
 from ...engine.model.state import Halt, Trading
 from ...protocol import hot, itch
+from ...protocol.codes import CROSS_LETTERS
 from ...protocol.soup.framing import sequenced
 from ..streams import Stream
 from .tape import Tape
 
-_CROSS_TYPES: Final = {Cross.OPENING: "O", Cross.CLOSING: "C", Cross.HALT: "H", Cross.ETC: "A"}
 _MARKS: Final = {
     Origin.REPLENISHED: itch.MARK_REPLENISHED,
     Origin.REPLENISHED_REPRICED: itch.MARK_REPLENISHED_REPRICED,
@@ -104,7 +104,7 @@ class ItchFeed(Feed):
             self.tape_of(security).add(self._day.now, f"{cross} cross", shares, price, match)
         self.send(
             itch.CrossTrade(
-                security.locate, 0, self._day.now, shares, security.symbol, price, match, _CROSS_TYPES[cross]
+                security.locate, 0, self._day.now, shares, security.symbol, price, match, CROSS_LETTERS[cross]
             )
         )
 
@@ -130,7 +130,7 @@ class ItchFeed(Feed):
                 indicator.far,
                 indicator.near,
                 indicator.reference,
-                _CROSS_TYPES[indicator.cross],
+                CROSS_LETTERS[indicator.cross],
                 _variation(indicator.near, indicator.reference),
             )
         )

@@ -7,8 +7,9 @@ from typing import Any, Final
 
 from ...engine.model.times import SECOND
 from ...protocol.errors import ProtocolError
+from ...protocol.notes import Kind, Note
 from ..logs import log
-from ..ports.account_log import CUT_BEFORE, IN, LOGGED_IN, LOST_REQUEST
+from ..ports.account_log import IN
 from ..ports.base import Port
 from ..running_venue import RunningVenue
 from ..venue import commands
@@ -170,7 +171,8 @@ class Connection(Sender):
         self.held = messages[count:] if count else []
         if count == 0:
             faults.lose_request = False
-            port.log.add(IN, self.without_secrets(messages[0]), LOST_REQUEST)
+            lost = Note(Kind.LOST, "lost on its way, as an operator asked")
+            port.log.add(IN, self.without_secrets(messages[0]), lost)
             self.cut()
         return messages[:count]
 
@@ -198,7 +200,8 @@ class Connection(Sender):
         self.faults = self._roster.faults.get(account)
         self._roster.trading[account] = self
         port = self.port = self.venue.day.ports[account]
-        port.log.note(f"{LOGGED_IN} {self.peer}, at sequence number {self.asked_for}")
+        why = f"logged in from {self.peer}, at sequence number {self.asked_for}"
+        port.log.note(Note(Kind.LOGGED_IN, why, "", self.asked_for))
         log.info("logged in", account=account, protocol=self.protocol, peer=self.peer)
         return port
 
@@ -235,23 +238,24 @@ class Connection(Sender):
         if now - max(self.wrote_at, self.heard_at) >= max(self.timeout, self.limits.idle_timeout / SECOND):
             self.transport.abort()
 
-    def refuse(self, why: str, last: bytes = b"") -> None:
+    def refuse(self, why: str, last: bytes = b"", kind: Kind = Kind.DISCONNECTED) -> None:
         details = {"protocol": self.protocol, "peer": self.peer, "account": self.account, "reason": why}
         self.venue.warnings.warn("connection closed", **details)
         self._is_refused = True
-        self.finish(why, last)
+        self.finish(why, last, kind)
 
     def cut(self, last: bytes = b"") -> None:
         if self.port is not None and not self.closed:
-            self.port.log.note(f"{CUT_BEFORE} {self.next_number()}")
+            number = self.next_number()
+            self.port.log.note(Note(Kind.CUT_BEFORE, f"the line is cut before message {number}", "", number))
         self.drop_stream()
-        self.finish("an operator cut the connection", last)
+        self.finish("an operator cut the connection", last, Kind.CUT)
 
-    def finish(self, why: str, last: bytes = b"") -> None:
+    def finish(self, why: str, last: bytes = b"", kind: Kind = Kind.DISCONNECTED) -> None:
         """Close, after what the client is owed so far, and then `last`."""
         if not self.closed:
             self.wrote_at = self.clock.refresh()
-            self._detach(why)
+            self._detach(why, kind)
             if not (self._at_eof or self.transport.is_closing()):
                 self._set_reading(wanted=True)
             self.close_after(last)
@@ -264,7 +268,7 @@ class Connection(Sender):
         with suppress(OSError):  # the client has reset it, which the next read reports
             self.transport.write_eof()
 
-    def _detach(self, why: str) -> None:
+    def _detach(self, why: str, kind: Kind = Kind.DISCONNECTED) -> None:
         if self.closed:
             return
         self.closed = True
@@ -274,4 +278,4 @@ class Connection(Sender):
                 why += ", and what it had no room for in flight was never read (limits.in_flight)"
             del self._roster.trading[self.account]
             log.info("disconnected", account=self.account, reason=why)
-            self.venue.keep_session(commands.SessionEvent(self.account, "disconnected", why))
+            self.venue.keep_session(commands.SessionEvent(self.account, "disconnected", why, kind))

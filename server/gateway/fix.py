@@ -6,12 +6,15 @@ from typing import Final
 
 from librt.strings import BytesWriter
 
+from ...protocol.digits import is_number
 from ...protocol.errors import ProtocolError
 from ...protocol.fix import codec, tags
 from ...protocol.fix.codec import Fields
 from ...protocol.fix.framing import Framer, kind_of
 from ...protocol.fix.session import ADMINISTRATIVE, resent
 from ...protocol.notation import quoted
+from ...protocol.notes import Kind, Note
+from ...protocol.protocols import PROTOCOLS
 from ...protocol.soup.framing import PACKET_HEADER, packet_end
 from ..errors import ConflictError
 from ..ports.fix.base import LOST, OUR_ID, FixSessionPort
@@ -107,14 +110,14 @@ class FixConnection(Connection):
     def _ask_again(self, why: str) -> None:
         self.venue.keep_session(commands.SessionEvent(self.account, "resend-request", why))
         if self._fix is not None and self._fix.closing:
-            self.refuse(self._fix.closing)
+            self._close(self._fix.closing)
 
     def _note_garbled(self) -> bool:
         any_garbled = bool(self._framer.garbled)
         for why in self._framer.garbled:
             if self._fix is None:
                 raise ProtocolError(f"the first message is garbled: {why}")
-            self._fix.log.note(f"a garbled message was discarded: {why}")
+            self._fix.log.note(Note(Kind.GARBLED, f"a garbled message was discarded: {why}"))
             self.venue.warnings.warn("garbled message discarded", account=self.account, reason=why)
         self._framer.garbled.clear()
         return any_garbled
@@ -136,10 +139,14 @@ class FixConnection(Connection):
             widened = self._resends.pop() if len(self._resends) >= _RESENDS else (first, last)
             self._resends.append((min(first, widened[0]), max(last, widened[1])))
         port.resends.clear()
-        if port.closing.startswith("Logout"):
-            self.finish(port.closing)
-        elif port.closing:
-            self.refuse(port.closing)
+        if port.closing:
+            self._close(port.closing)
+
+    def _close(self, note: Note) -> None:
+        if note.kind is Kind.LOGGED_OUT:
+            self.finish(note.why, b"", note.kind)
+        else:
+            self.refuse(note.why, b"", note.kind)
 
     def _log_on(self, message: bytes) -> FixSessionPort:
         self.venue.catch_up()
@@ -152,7 +159,7 @@ class FixConnection(Connection):
             self.asked_for = int(logon[tags.MSG_SEQ_NUM])
             port = self.attach(name)
         except ConflictError as conflict:
-            self.venue.day.note(name, f"logon refused: {conflict}")
+            self.venue.day.note(name, Kind.LOGIN_REFUSED, f"logon refused: {conflict}")
             raise ProtocolError(f"logon refused: {conflict}") from None
         assert isinstance(port, FixSessionPort)
         self._fix, self.timeout = port, 2.0 * int(logon[tags.HEART_BT_INT])
@@ -164,11 +171,11 @@ class FixConnection(Connection):
         account = day.config.accounts.get(name)
         if logon[tags.MSG_TYPE] != "A" or logon[tags.BEGIN_STRING] not in _VERSIONS:
             raise ConflictError("the first message must be a Logon, in FIX 4.0 to 4.2")
-        if self.protocol == "flite" and (
+        if PROTOCOLS[self.protocol].is_lite and (
             logon[tags.BEGIN_STRING] != codec.VERSION or tags.ENCRYPT_METHOD not in logon
         ):
             raise ConflictError("a FLITE Logon is in FIX 4.2, and has EncryptMethod (98)")
-        if not all(codec.is_number(logon.get(tag, "")) for tag in (tags.MSG_SEQ_NUM, tags.HEART_BT_INT)):
+        if not all(is_number(logon.get(tag, "")) for tag in (tags.MSG_SEQ_NUM, tags.HEART_BT_INT)):
             raise ConflictError("a Logon needs numbers in MsgSeqNum (34) and HeartBtInt (108)")
         if account is None:
             raise ConflictError(f"SenderCompID {quoted(name)} is not an account's name")

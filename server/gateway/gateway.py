@@ -5,7 +5,7 @@ import socket
 from functools import partial
 from typing import Any, Final
 
-from ...protocol.codes import FIX_PROTOCOLS
+from ...protocol.protocols import FIX_PROTOCOLS, SOUP_PROTOCOLS
 from ..running_venue import RunningVenue
 from .connection import Roster
 from .faults import Faults
@@ -34,7 +34,7 @@ class Gateway:
 
     async def listen(self, sockets: dict[str, socket.socket]) -> None:
         kinds: dict[str, Any] = {
-            **dict.fromkeys(("ouch", "ouch42", "rash", "itch"), SoupConnection),
+            **dict.fromkeys((*SOUP_PROTOCOLS, "itch"), SoupConnection),
             "glimpse": partial(GlimpseConnection, SnapshotQueue()),
             **dict.fromkeys(FIX_PROTOCOLS, FixConnection),
         }

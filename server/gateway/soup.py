@@ -2,6 +2,8 @@
 
 from typing import Final
 
+from ...protocol.notes import Kind
+from ...protocol.protocols import PROTOCOLS
 from ...protocol.soup import packets
 from ...protocol.soup.framing import PACKET_HEADER, frame, split_packets
 from ...protocol.soup.server import Credentials, ServerSession
@@ -17,7 +19,8 @@ _SLACK: Final = 1.0  # some clients ask for a timeout as short as their own hear
 class SoupConnection(Connection):
     def __init__(self, protocol: str, venue: RunningVenue, roster: Roster, clock: CoarseClock) -> None:
         super().__init__(protocol, venue, roster, clock)
-        self.session = ServerSession(self.limits.message_bytes, lines_allowed=protocol == "rash")
+        has_lines = protocol in PROTOCOLS and PROTOCOLS[protocol].has_lines
+        self.session = ServerSession(self.limits.message_bytes, lines_allowed=has_lines)
         self._lines = False
 
     def feed(self, data: bytes) -> None:
@@ -44,7 +47,7 @@ class SoupConnection(Connection):
         if self.held:
             return True
         if session.logged_out:
-            self.finish("Logout Request")
+            self.finish("Logout Request", b"", Kind.LOGGED_OUT)
         return resumed or len(messages) == BATCH or session.has_fault()
 
     def on_wire(self, packets: bytes) -> bytes:
@@ -86,7 +89,7 @@ class SoupConnection(Connection):
                 raise ConflictError(f"session {login.session!r} is not today's, {day.session}")
             self.admit(login.username)
         except ConflictError as conflict:
-            self.venue.day.note(login.username, f"login refused: {conflict}")
+            self.venue.day.note(login.username, Kind.LOGIN_REFUSED, f"login refused: {conflict}")
             self.refuse(f"login refused: {conflict}", session.reject(packets.SESSION_NOT_AVAILABLE))
 
     def admit(self, account: str) -> None:
@@ -97,7 +100,7 @@ class SoupConnection(Connection):
         first = stream.count + 1
         if self.asked_for > first:  # it would trade, and hear of nothing until the stream got that far
             why = f"it asks for message {self.asked_for}, and is told that the next is {first}"
-            day.note(account, why)
+            day.note(account, Kind.LOGIN_BEYOND, why)
             self.venue.warnings.warn("login beyond the stream", account=account, reason=why)
         first = min(first, self.asked_for or first)
         self.write(self.session.accept(day.session, first))

@@ -6,10 +6,11 @@ from msgspec import Struct
 
 from ...engine.model.attributes import Cross
 from ...engine.model.state import Trading
+from ...protocol.codes import CROSS_WORDS
 from ...protocol.itch import ItchMessage
 
 # By ITCH's letter: those that a file can record. The ETC is always the venue's own.
-CROSSES: Final = {"O": Cross.OPENING, "C": Cross.CLOSING, "H": Cross.HALT}
+CROSSES: Final = {letter: Cross(word) for letter, word in CROSS_WORDS.items() if word != "etc"}
 
 
 class Event(Struct):

@@ -10,6 +10,7 @@ from ...protocol import hot, itch
 from ...protocol.captures.capture_reader import Reader
 from ...protocol.captures.sieve import timestamp_at
 from ...protocol.errors import ProtocolError, UserError
+from ...protocol.itch.book import Book, Shown
 from ..dates import MIDNIGHT
 from .events import (
     CROSSES,
@@ -40,15 +41,6 @@ _RELAYED: Final = (
 _LARGEST: Final = 1 << 32  # shares
 
 
-class _Open:
-    def __init__(self, symbol: str, sign: int, price: int, shares: int, firm: str) -> None:
-        self.symbol = symbol
-        self.sign = sign
-        self.price = price
-        self.shares = shares
-        self.firm = firm
-
-
 class ItchSource(Source):
     def __init__(self, file: File, symbols: set[str] | None, port: int = 0, *, gap_refusal: str = "") -> None:
         """None chooses every symbol. With `gap_refusal`, a gap is damage, and that ends its error."""
@@ -58,12 +50,12 @@ class ItchSource(Source):
         self._gap_refusal = gap_refusal
         self._symbols: dict[int, str] = {}  # the chosen ones, by locate
         self._seen: set[str] = set()
-        self._orders: dict[int, _Open] = {}
+        self._book = Book()
         self._stopped: set[str] = set()
         self._is_ours = False
 
     def close(self) -> None:
-        self.reader, self._orders = Reader(iter([])), {}
+        self.reader, self._book = Reader(iter([])), Book()
 
     def summary(self) -> list[str]:
         unseen = sorted((self._chosen or set()) - self._seen)
@@ -140,14 +132,14 @@ class ItchSource(Source):
         if not symbol:
             return None
         _require(side in (b"B", b"S"), "its side is neither B nor S")
-        order = _Open(symbol, 1 if side == b"B" else -1, price, shares, firm)
+        order = Shown(symbol, 1 if side == b"B" else -1, price, shares, firm)
         return self._open(reference, order, stamp[1] if self._is_ours else 0, None)
 
-    def _open(self, reference: int, order: _Open, mark: int, replaces: Removed | None) -> Event | None:
+    def _open(self, reference: int, order: Shown, mark: int, replaces: Removed | None) -> Event | None:
         if not self._has_terms(order.shares, order.price):
             return replaces
-        _require(reference not in self._orders, "it adds an order that is open")
-        self._orders[reference] = order
+        _require(reference not in self._book.orders, "it adds an order that is open")
+        self._book.orders[reference] = order
         return Added(
             self.time,
             order.symbol,
@@ -166,28 +158,26 @@ class ItchSource(Source):
         self.reader.sieve.left_out["orders and trades whose size or price is out of range"] += 1
         return False
 
-    def _take(self, locate: int, reference: int, shares: int) -> _Open | None:
-        order = self._orders.get(reference)
+    def _take(self, locate: int, reference: int, shares: int) -> Shown | None:
+        order = self._book.reduce(reference, shares)
         if order is None:  # it may be of a chosen symbol that the file has yet to name
             self.unknown += not self.reader.sieve.unwanted[locate]
-        elif shares >= order.shares:
-            del self._orders[reference]
         return order
 
     def _remove(self, locate: int, reference: int, shares: int) -> Removed | None:
         order = self._take(locate, reference, shares)
         if order is None:
             return None
-        shares = min(shares, order.shares)
-        order.shares -= shares
-        return Removed(self.time, order.symbol, reference, order.sign, order.price, shares, order.shares)
+        return Removed(
+            self.time, order.symbol, reference, order.sign, order.price, self._book.taken, order.shares
+        )
 
     def _replace(self, locate: int, original: int, reference: int, shares: int, price: int) -> Event | None:
-        old = self._orders.get(original)
+        old = self._book.orders.get(original)
         removed = self._remove(locate, original, _LARGEST)
         if old is None:  # so its side is not known
             return None
-        return self._open(reference, _Open(old.symbol, old.sign, price, shares, old.firm), 0, removed)
+        return self._open(reference, Shown(old.symbol, old.sign, price, shares, old.firm), 0, removed)
 
     def _execute(self, message: itch.OrderExecuted | itch.OrderExecutedWithPrice) -> Event | None:
         price, in_cross = 0, False
@@ -197,10 +187,8 @@ class ItchSource(Source):
         if order is None:
             symbol = self._symbols.get(message.stock_locate, "")
             return Unplaced(self.time, symbol, price, message.shares) if symbol and not in_cross else None
-        shares = min(message.shares, order.shares)
-        order.shares -= shares
         head = (self.time, order.symbol, message.reference, order.sign, order.price)
-        return Executed(*head, shares, price or order.price, in_cross)
+        return Executed(*head, self._book.taken, price or order.price, in_cross)
 
     def _read_rarer(self, message: itch.ItchMessage) -> Event | None:
         if isinstance(message, itch.OrderExecuted | itch.OrderExecutedWithPrice):

@@ -8,6 +8,7 @@ from decimal import Decimal
 from itertools import chain
 from typing import Final
 
+from ...protocol.digits import is_number
 from ...protocol.errors import ProtocolError, UserError
 from ..plain_text import SPREADSHEET_ERROR, encoding_of
 from .files import CHUNK, File, chunks
@@ -50,7 +51,7 @@ class Table:
 
     def whole(self, cell: str) -> int:
         digits = cell.removeprefix("-")
-        if digits.isdigit() and digits.isascii() and len(digits) <= 18:
+        if is_number(digits):
             return int(cell)
         number = exact(cell)
         if number is None or number % 1:

@@ -7,15 +7,14 @@ from librt.strings import BytesWriter, read_i32_le, read_i64_le, write_i32_le, w
 
 from ...engine.model.attributes import Attributes
 from ...engine.model.day import Day
+from ...protocol.notes import Note
 
 IN: Final = "in"
 OUT: Final = "out"
 NOTE: Final = "note"
-# An examiner looks for these.
-LOGGED_IN: Final = "logged in from"
-CUT_BEFORE: Final = "the line is cut before message"
-LOST_REQUEST: Final = "lost on its way, as an operator asked"
-Entry = tuple[int, int, str, bytes, str | Attributes]  # number, time, direction, message and detail
+
+Detail = str | Attributes | Note  # the reason for a message, an accepted order's terms, or a note
+Entry = tuple[int, int, str, bytes, Detail]  # number, time, direction, message and detail
 
 _DIRECTIONS: Final = [IN, OUT, NOTE]
 _PAGE: Final = 128  # entries
@@ -28,7 +27,7 @@ class _Page:
     A time stands before the first entry that has it.
     """
 
-    def __init__(self, data: bytes, details: list[str | Attributes]) -> None:
+    def __init__(self, data: bytes, details: list[Detail]) -> None:
         self.data = data
         self.details = details
 
@@ -58,12 +57,11 @@ class AccountLog:
         self._length = length
         self._full: deque[_Page] = deque(maxlen=length // _PAGE + 1)
         self._data = BytesWriter()  # of the page in hand
-        self._details: list[str | Attributes] = []
+        self._details: list[Detail] = []
         self._time = -1  # of its latest entry
         self._latest = b""
 
-    def add(self, direction: str, message: bytes, detail: str | Attributes) -> None:
-        """`detail` is the reason, or an accepted order's terms."""
+    def add(self, direction: str, message: bytes, detail: Detail) -> None:
         data = self._data
         if self.count % _PAGE == 0 and self._details:
             self._full.append(_Page(data.getvalue(), self._details))
@@ -91,8 +89,8 @@ class AccountLog:
         self._full.clear()
         self._data.truncate(0)
 
-    def note(self, reason: str) -> None:
-        self.add(NOTE, b"", reason)
+    def note(self, note: Note) -> None:
+        self.add(NOTE, b"", note)
 
     def after(self, number: int, limit: int) -> list[Entry]:
         """Up to `limit` later entries still kept."""

@@ -8,11 +8,12 @@ from ...engine.model.attributes import Attributes
 from ...engine.model.orders import Order, Side
 from ...engine.model.reasons import Cancel, Refusal, Reject
 from ...engine.model.times import time_of_day
-from ...protocol import codes
+from ...protocol.notes import Kind, Note
+from ...protocol.protocols import PROTOCOLS
 from ...protocol.soup.framing import sequenced
 from ..config import Account
 from . import terms
-from .account_log import IN, OUT, AccountLog
+from .account_log import IN, OUT, AccountLog, Detail
 from .blotter import Blotter
 from .context import Context
 from .in_flight import InFlight, Request
@@ -77,10 +78,6 @@ class Port(OwnListener):
 
     @abstractmethod
     def report_broken(self, fills: list[bytes], reason: str) -> None: ...
-
-    @abstractmethod
-    def match_of(self, message: bytes) -> int:
-        """The match number, if this reply reports a fill; else 0."""
 
     def plain_source(self) -> bytes:
         """The source of an order with no special terms."""
@@ -184,16 +181,16 @@ class Port(OwnListener):
                 self.events_sent += code
                 self.send_event(code)
 
-    def send(self, packet: bytes, detail: str | Attributes = "") -> None:
+    def send(self, packet: bytes, detail: Detail = "") -> None:
         self.stream.append(packet)
         self.log.add(OUT, packet, detail)
 
-    def send_message(self, message: bytes, detail: str | Attributes = "") -> None:
+    def send_message(self, message: bytes, detail: Detail = "") -> None:
         self.send(sequenced(message), detail)
 
     def reject_code(self, refusal: Refusal, *, too_many_shares: bool = False) -> str:
         """Also puts the reason in the venue's log."""
-        code = self.limits.next_reject or codes.reject_code(refusal.kind, self.protocol)
+        code = self.limits.next_reject or PROTOCOLS[self.protocol].reject_code(refusal.kind)
         if too_many_shares and refusal.kind is Reject.QUANTITY:
             code = "Z"
         self.limits.next_reject = ""
@@ -217,8 +214,11 @@ class Port(OwnListener):
                 Rejection(self.name, self.protocol, firm, given, symbol, side, quantity, price, code)
             )
 
-    def ignore(self, request: str, why: str, client_id: str = "") -> None:
-        self.log.note(f"order {client_id}: " * bool(client_id) + f"{request} ignored: {why}")
+    def ignore(self, request: str, why: str, client_id: str = "", kind: Kind = Kind.IGNORED) -> None:
+        self.log.note(Note(kind, f"{request} ignored: {why}", client_id))
+
+    def ignore_change(self, request: str, why: str, client_id: str) -> None:
+        self.ignore(request, why, client_id, Kind.CHANGE_IGNORED)
 
     def note(self, order: Order, why: str) -> None:
-        self.log.note(f"order {self.client_id(order)}: {why}")
+        self.log.note(Note(Kind.ORDER, why, self.client_id(order)))

@@ -12,6 +12,7 @@ from ...engine.model.prices import MARKET, dollars
 from ...engine.model.reasons import Cancel, Liquidity, Refusal, Reject
 from ...protocol.errors import ProtocolError
 from ...protocol.meanings import LIQUIDITY, in_words
+from ...protocol.notes import Kind, Note
 from ..config import Account
 from .base import BROKEN, Port
 from .context import Context
@@ -23,8 +24,7 @@ OPERATOR: Final = "_DESK"
 HISTORY: Final = "_HISTORY"
 _NO_KEY: Final = -1 << 70  # -1 may be a key of the history's
 _FILLS_KEPT: Final = 10_000
-Fill = tuple[int, str, bool, int, int]  # the match number, the symbol, whether it buys, shares and price
-KeptFill = tuple[int, str, bool, int, int, int]  # and its order's key
+Fill = tuple[int, str, bool, int, int, int]  # match number, symbol, whether it buys, shares, price and key
 _NO_WIRE: Final = "the venue's own accounts take no messages"
 
 
@@ -34,7 +34,7 @@ class HousePort(Port):
         self.last_key = 0
         self._terms = ""
         self._is_logged = name == OPERATOR
-        self.fills: deque[KeptFill] = deque(maxlen=_FILLS_KEPT)  # it is sent nothing to read them from
+        self.fills: deque[Fill] = deque(maxlen=_FILLS_KEPT)  # it is sent nothing to read them from
         self.has_all_fills = name == OPERATOR
 
     def place(
@@ -98,9 +98,6 @@ class HousePort(Port):
         if self._is_logged:
             super().note(order, why)
 
-    def match_of(self, message: bytes) -> int:
-        return 0
-
     def report_broken(self, fills: list[bytes], reason: str) -> None:
         """It has no stream, and so no reports of fills."""
 
@@ -108,4 +105,4 @@ class HousePort(Port):
         for match, _, _, shares, price, key in self.fills:
             if match in matches:
                 what = f"broken {shares} @ {dollars(price)} match={match}, {reason}: {BROKEN}"
-                self.log.note(f"order {key}: " * bool(key) + what)
+                self.log.note(Note(Kind.ORDER, what, str(key or "")))

@@ -1,34 +1,32 @@
 """One order's entries in its account's log, with those of the orders that it replaced or was replaced by."""
 
 from collections.abc import Iterable
-from typing import Any, Final
+from typing import Final
 
-from ...protocol.codes import FIX_PROTOCOLS
-from ...protocol.orders.requests import id_in
+from ...protocol.notes import Kind, Note
+from ...protocol.protocols import PROTOCOLS
 from ...protocol.soup.framing import PACKET_HEADER
 from .account_log import NOTE, OUT, Entry
 from .base import Port
-from .decoding import describe
 
-_NOTE_START: Final = "order "
-_SESSION_NOTE_START: Final = "message "
-_NUMBER_BYTES: Final = 4  # of a UserRefNum
+_BY_NUMBER: Final = (Kind.DUPLICATE, Kind.SESSION_REJECT)  # FIX's session layer knows a request only so
 _FEW: Final = 16  # ids, past which it is quicker to decode every message than to search it for each
 
 
-class Story:
+class OrderHistory:
     def __init__(self, port: Port, given: str) -> None:
         """`given` is a UserRefNum, a token or a ClOrdID."""
-        self._protocol = port.protocol
+        protocol = PROTOCOLS.get(port.protocol)  # the venue's own accounts have only notes
+        self._reader = None if protocol is None else protocol.reader
         self._known: set[str] = set()
-        self._by_number: dict[str, list[str]] = {}  # the ids in its FIX requests, by MsgSeqNum
-        self._marks: list[bytes] = []
+        self._by_number: dict[int, list[str]] = {}  # the ids in its FIX requests, by MsgSeqNum
+        self._traces: list[bytes] = []
         self._found: dict[int, tuple[Entry, list[str]]] = {}
         entries = port.log.after(0, port.log.count)
         self._learn(given)
         self._follow(entries[::-1])
-        if not self._found and port.protocol == "ouch":
-            self._learn(_labelled(entries, given))
+        if not self._found:
+            self._learn(self._labelled(entries, given))
             self._follow(entries[::-1])
         self._follow(entries)
         found = [self._found[number] for number in sorted(self._found)]
@@ -40,23 +38,16 @@ class Story:
     def _learn(self, name: str) -> None:
         if name and name not in self._known:
             self._known.add(name)
-            self._marks += self._marks_of(name)
-
-    def _marks_of(self, name: str) -> list[bytes]:
-        """Bytes that any message of that order holds."""
-        if self._protocol != "ouch":
-            return [name.encode("latin-1", "replace")]
-        number = name.rpartition("/")[2]
-        fits = number.isascii() and number.isdigit() and len(number) < 11 and int(number) < 1 << 32
-        return [int(number).to_bytes(_NUMBER_BYTES, "big")] if fits else []
+            trace = None if self._reader is None else self._reader.trace_of(name)
+            self._traces += [] if trace is None else [trace]
 
     def _follow(self, entries: Iterable[Entry]) -> None:
         for entry in entries:
             number, _, direction, data, detail = entry
             if number in self._found:
                 continue
-            if direction == NOTE:
-                names = self._names_in_note(str(detail))
+            if direction == NOTE and isinstance(detail, Note):
+                names = self._names_in_note(detail)
             else:
                 names = self._names_in(
                     data[PACKET_HEADER:] if direction == OUT else data, outbound=direction == OUT
@@ -66,33 +57,29 @@ class Story:
             for name in names:
                 self._learn(name)
 
-    def _names_in_note(self, note: str) -> list[str]:
-        if note.startswith(_SESSION_NOTE_START):  # FIX's session layer knows a request only by its number
-            return self._by_number.get(note.split()[1], [])
-        name = note.removeprefix(_NOTE_START).partition(": ")[0]
-        return [name] if note.startswith(_NOTE_START) and name in self._known else []
+    def _names_in_note(self, note: Note) -> list[str]:
+        if note.kind in _BY_NUMBER:
+            return self._by_number.get(note.sequence, [])
+        return [note.order] if note.order in self._known else []
 
     def _names_in(self, message: bytes, *, outbound: bool) -> list[str]:
-        """The ids in a message, the older first, if one of them is the story's."""
-        if len(self._marks) <= _FEW and not any(mark in message for mark in self._marks):
+        """The ids in a message, the older first, if one of them is the order's."""
+        is_absent = len(self._traces) <= _FEW and not any(trace in message for trace in self._traces)
+        if is_absent or self._reader is None:
             return []
-        fields: dict[str, Any] = describe(self._protocol, message, outbound=outbound)
-        if self._protocol in FIX_PROTOCOLS:
-            names = [fields.get("orig_cl_ord_id", ""), fields.get("cl_ord_id", "")]
-        else:
-            older = id_in(fields, "previous_token" if outbound else "existing_token", "orig_user_ref_num")
-            names = [older, id_in(fields, "token", "user_ref_num")]
-        names = [name for name in names if name] if any(name in self._known for name in names) else []
-        if names and not outbound and "msg_seq_num" in fields:
-            self._by_number[fields["msg_seq_num"]] = names
+        request = None if outbound else self._reader.request(message)
+        names = self._reader.reply(message).ids() if request is None else request.ids()
+        if self._known.isdisjoint(names):
+            return []
+        if request is not None and request.number:
+            self._by_number[request.number] = names
         return names
 
-
-def _labelled(entries: list[Entry], label: str) -> str:
-    """OUCH 5.0 lets an order carry a ClOrdID too. It need not be unique, so the latest is meant."""
-    for _, _, direction, data, _ in entries[::-1]:
-        if direction == OUT and label.encode("latin-1", "replace") in data:
-            reply: dict[str, Any] = describe("ouch", data[PACKET_HEADER:], outbound=True)
-            if reply.get("cl_ord_id") == label:
-                return id_in(reply, "token", "user_ref_num")
-    return ""
+    def _labelled(self, entries: list[Entry], label: str) -> str:
+        """OUCH 5.0 lets an order carry a ClOrdID too. It need not be unique, so the latest is meant."""
+        for _, _, direction, data, _ in entries[::-1]:
+            if self._reader is not None and direction == OUT and label.encode("latin-1", "replace") in data:
+                reply = self._reader.reply(data[PACKET_HEADER:])
+                if reply.label == label:
+                    return reply.id
+        return ""

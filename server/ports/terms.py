@@ -28,7 +28,7 @@ SIDES: Final = {letter: Side(word) for word, letter in codes.SIDES.items()}
 _SIDE_FIELDS: Final = {side: letter.encode() for letter, side in SIDES.items()}
 DISPLAYS: Final = {"Y": Display.ANONYMOUS, "A": Display.ATTRIBUTED, "N": Display.HIDDEN}
 PEGS: Final = {"M": Peg.MIDPOINT, "P": Peg.MARKET, "R": Peg.PRIMARY, "Q": Peg.MARKET_MAKER}
-_CROSSES: Final = {"O": Cross.OPENING, "C": Cross.CLOSING, "H": Cross.HALT, "A": Cross.ETC}
+_CROSSES: Final = {letter: Cross(word) for letter, word in codes.CROSS_WORDS.items()}
 
 
 class Refused(Exception):

@@ -3,6 +3,7 @@
 from typing import Final
 
 from ...engine.model.orders import Order
+from ...protocol.notes import Kind, Note
 from .account_log import AccountLog
 
 NOT_OPEN: Final = "no order with that token is open"
@@ -19,9 +20,8 @@ class Tokens:
     def is_new(self, token: str, request: str) -> bool:
         if token not in self.keys:
             return True
-        self._log.note(
-            f"order {token}: {request} ignored: its id has been used today, so it counts as a resend"
-        )
+        why = f"{request} ignored: its id has been used today, so it counts as a resend"
+        self._log.note(Note(Kind.IGNORED, why, token))
         return False
 
     def next_key(self) -> int:

@@ -68,20 +68,8 @@ def binding_settings(config: Config) -> dict[str, Any]:
         f"{name}.{key}": setting.kind.show(getattr(table, key))
         for name, table in tables.items()
         for key, setting in settings_of(table.__class__).items()
-        if _is_binding(name, key)
+        if is_binding(name, key)
     }
-
-
-def with_later_settings(stored: dict[str, Any]) -> dict[str, Any]:
-    """A day that was stored before a setting existed ran as its default does."""
-    filled = dict(stored)
-    for name in dict.fromkeys(key.rpartition(".")[0] for key in stored):
-        listing = LISTINGS.get(name.partition(".")[0])
-        table = listing.entry if listing else SECTIONS.get(name)
-        for key, setting in settings_of(table).items() if table else []:
-            if _is_binding(name, key):
-                filled.setdefault(f"{name}.{key}", setting.kind.show(setting.default))
-    return filled
 
 
 def symbols_in(stored: dict[str, Any]) -> list[str]:
@@ -90,38 +78,7 @@ def symbols_in(stored: dict[str, Any]) -> list[str]:
     ]
 
 
-def settings_of_day(head: Head) -> dict[str, Any]:
-    """What makes that day's config of any other."""
-    return {
-        "symbols": symbols_in(head.settings),
-        **first_bots(head),
-        **as_first_played(head),
-        **head.settings,
-    }
-
-
-def first_bots(head: Head) -> dict[str, Any]:
-    """A day that was stored before there was a choice goes on with the bots that it had."""
-    return (
-        {"bots.model": 1} if head.settings.get("bots.enabled") and "bots.model" not in head.settings else {}
-    )
-
-
-def as_first_played(head: Head) -> dict[str, Any]:
-    """Before rules 3, a history was played whatever it lacked."""
-    lacking = {"history.without_orderbook": True, "history.with_gaps": True}
-    return lacking if head.history and head.rules < 3 else {}
-
-
-def read_otherwise(head: Head, config: Config) -> tuple[str, ...]:
-    """The starts of the keys that such a day took otherwise from the same files. It keeps what it took."""
-    if head.rules >= 3:
-        return ()
-    from_history = ("symbols.", "day.early_close", *as_first_played(head)) if head.history else ()
-    return (*from_history, *[f"{section}." for section in config.stated.from_lists])
-
-
-def _is_binding(table: str, key: str) -> bool:
+def is_binding(table: str, key: str) -> bool:
     return key not in _FREE and (table != "limits" or key in _BINDING_LIMITS)
 
 

@@ -65,7 +65,7 @@ MARKET_PARTS: Final[dict[str, tuple[str, Names]]] = {
     "etc": ("etc", _same("running suspension why_not shorts_allowed last_sale executed matches")),
 }
 COMMANDS: Final[dict[str, tuple[type[commands.Input], Names]]] = {
-    "Session": (commands.SessionEvent, _same("account event detail")),
+    "Session": (commands.SessionEvent, _same("account event detail ending")),
     "SetSpeed": (commands.SetSpeed, _same("speed")),
     "Reconcile": (commands.Reconcile, _same("rules")),
     "SetAway": (commands.SetAway, _same("symbol bid ask last bid_size ask_size bid_venue ask_venue down")),

@@ -4,9 +4,7 @@ from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
-from ...engine.model.schedule import Phase
 from ...protocol.errors import ProtocolError, UserError
-from ...protocol.notation import LONGEST_DURATION, parse_duration, show_duration
 from ..logs import log
 from ..streams import Output
 from ..venue import commands, inputs
@@ -15,6 +13,7 @@ from . import snapshot as snapshots
 from .journal import Journal, Record
 from .records import RULES, RecordReader
 from .state import Snapshot, decode_snapshot
+from .upgrade import migrations
 from .upgrade.reconciliation import reconcile
 from .upgrade.rerun import Recall
 
@@ -45,11 +44,12 @@ def replay(journal: Journal, day: TradingDay, *, wary: bool) -> tuple[float, Rec
         day.begin()
     else:
         snapshots.restore(day, state)
+        migrations.migrate_snapshot(day, rules)
     day.resumed = day.context.warnings.muted = True
     day.context.stored_rules = rules
-    if state is not None and rules == 1:
-        _find_away_sales(day)
     recall = Recall(day) if wary or rules != RULES else None
+    if recall is not None and state is None:
+        recall.feed.forget_orders()
     held, warned = 0 if state is None else state.journal_end, False
     for record in journal.records():
         day.context.began_ms = day.context.began_ms or record.wall_ms
@@ -89,26 +89,8 @@ def _rerun(day: TradingDay, record: Record) -> list[Output]:
     with suppress(ProtocolError, UserError):
         if messages:
             inputs.submit(day, day.ports[account], messages)
+        elif isinstance(command, commands.Resume):
+            inputs.apply(day, migrations.migrate_resume(command, day.context.stored_rules))
         elif command is not None and not isinstance(command, commands.SetSpeed | commands.Reconcile):
-            inputs.apply(day, _within_bounds(command) if isinstance(command, commands.Resume) else command)
+            inputs.apply(day, command)
     return day.outbox.collect()
-
-
-def _within_bounds(command: commands.Resume) -> commands.Resume:
-    """An earlier release took a period of any length. No day tells a longer one from the longest."""
-    try:
-        parse_duration(command.after)
-    except ValueError:
-        return commands.Resume(command.symbol, show_duration(LONGEST_DURATION))
-    return command
-
-
-def _find_away_sales(day: TradingDay) -> None:
-    """Under rules 1 a sale on another market was kept only as the last sale."""
-    for engine in day.directory.engines:
-        market, data = engine.market, engine.market.data
-        if data.last_sale != data.own_last_sale:
-            before_close = market.phase is Phase.POST_MARKET and not market.etc.last_sale
-            data.away_sales = [
-                [day.last_match, day.schedule.close - 1 if before_close else day.now, data.last_sale]
-            ]

@@ -6,16 +6,8 @@ from typing import Any, Final
 from ...protocol.errors import UserError
 from ..config import Config, amend_config
 from ..logs import log
-from .journal import (
-    Journal,
-    as_first_played,
-    binding_settings,
-    first_bots,
-    read_otherwise,
-    settings_of_day,
-    symbols_in,
-    with_later_settings,
-)
+from .journal import Journal, binding_settings, symbols_in
+from .upgrade.migrations import as_of_today, implied_settings, read_otherwise, settings_of_day
 
 _SHOWN: Final = 10
 
@@ -23,11 +15,9 @@ _SHOWN: Final = 10
 def fitted(config: Config, journal: Journal, folder: Path) -> Config:
     """The stored day's settings, if `config` is what its venue was started with."""
     head, start = journal.head, journal.start
-    stored = with_later_settings(head.started_with or head.settings)
+    stored = as_of_today(head.started_with or head.settings, head.rules)
     given, kept = binding_settings(config), read_otherwise(head, config)
     files = stored.pop("history.files", [])  # their checksums are compared instead
-    if first_bots(head):
-        stored.pop("bots.model")
     found = _differences(stored, given, config)
     differences = [words for key, words in found.items() if not key.startswith(kept)]
     if config.day.date not in (None, start.date) and start.number == 1:
@@ -43,9 +33,7 @@ def fitted(config: Config, journal: Journal, folder: Path) -> Config:
         log.warning(
             "the stored day keeps its own settings until a reset", differences=_some([*found.values()])
         )
-    settings = first_bots(head) | as_first_played(head)
-    if head.started_with or found:
-        settings = with_later_settings(head.settings) | settings_of_day(head)
+    settings = settings_of_day(head) if head.started_with or found else implied_settings(head)
     if settings.get("history.files") == files:
         del settings["history.files"]
     return amend_config(config, settings) if settings else config

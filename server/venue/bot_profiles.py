@@ -26,24 +26,10 @@ _TIERS: Final = (
 )
 
 
-class Habits:
-    """Those of the first model, which days that were stored with it go on using."""
-
-    def __init__(self) -> None:
-        self.activity = 1.0
-        self.seconds = 0.0  # between two drifts
-        self.step = 0.0  # of one drift, as a part of the price; 0 is one tick
-
-    def tick(self, price: int) -> int:
-        return CENT if price >= DOLLAR // 2 else 1
-
-    def spread(self, price: int) -> int:
-        return self.tick(price)
-
-
-class PricedHabits(Habits):
+class Profile:
     def __init__(self, config: Config, symbol: str) -> None:
-        super().__init__()
+        self.seconds = 0.0  # between two drifts
+        self.step = 0.0  # of one drift, as a part of the price
         settings = config.symbols[symbol]
         self._tier = next(tier for tier in _TIERS if (settings.prior_close or BOTS_PRICE) < tier.under)
         self._spread = settings.bot_spread
@@ -66,16 +52,13 @@ class PricedHabits(Habits):
         )
 
 
-def habits_of(config: Config, drifts_a_second: float) -> list[Habits]:
+def profiles_of(config: Config, drifts_a_second: float) -> list[Profile]:
     """By locate. The bots leave a recorded day's symbols alone."""
-    played = set(config.history.symbols)
-    found = [
-        Habits() if config.bots.model == 1 else PricedHabits(config, symbol) for symbol in config.symbols
-    ]
-    for symbol, habits in zip(config.symbols, found, strict=True):
-        habits.activity *= symbol not in played
-    total = math.fsum([habits.activity for habits in found])
-    for habits in found:
-        if isinstance(habits, PricedHabits) and habits.activity:
-            habits.drift_every(total / habits.activity / drifts_a_second)
+    played, found = set(config.history.symbols), [Profile(config, symbol) for symbol in config.symbols]
+    for symbol, profile in zip(config.symbols, found, strict=True):
+        profile.activity *= symbol not in played
+    total = math.fsum([profile.activity for profile in found])
+    for profile in found:
+        if profile.activity:
+            profile.drift_every(total / profile.activity / drifts_a_second)
     return found

@@ -1,7 +1,6 @@
 """Seeded makers and takers. They act on market time, so one seed gives the same bytes at any speed."""
 
 import random
-import zlib
 from bisect import bisect_right
 from dataclasses import replace
 from itertools import accumulate
@@ -10,7 +9,7 @@ from typing import Final
 from ...engine.engine import Engine
 from ...engine.model.attributes import Attributes, Cross, Display, Peg, Repricing, TimeInForce
 from ...engine.model.orders import Order, Side
-from ...engine.model.prices import CENT, MARKET, MAX_PRICE, nearest_tick, within
+from ...engine.model.prices import MARKET, MAX_PRICE, nearest_tick, within
 from ...engine.model.routes import VENUES
 from ...engine.model.schedule import Phase
 from ...engine.model.state import AwaySide
@@ -19,15 +18,15 @@ from ..config import Config
 from ..config.settings import BOTS_PRICE
 from ..ports.house import HousePort
 from . import sequencer
-from .bot_profiles import Habits, habits_of
+from .bot_profiles import Profile, profiles_of
 
 _DEPTH: Final = 60  # resting orders in one symbol, about
 _LEVELS: Final = 12
 _AWAY_LOTS: Final = 10  # at most
 _TAKES: Final = 0.06  # of all actions. With those below, it gives about the mix of the AAPL sample
 _CUTS: Final = 0.005
-_DRIFTS: Final = {1: 0.01, 2: 0.03}  # by model, as are the replaces
-_REPLACES: Final = {1: 0.0, 2: 0.14}
+_DRIFTS: Final = 0.03
+_REPLACES: Final = 0.14
 _MOVERS: Final = 4  # of so many orders that the price has passed, one moves and the rest leave
 _SHORTS: Final = 5  # under stress, one sale in so many
 _CALM: Final = 600.0  # seconds between two runs under stress, on average
@@ -65,11 +64,9 @@ class Bots:
         self._port = port
         self._day = port.day
         self._mean_wait = SECOND / config.bots.rate
-        self._is_first_model = config.bots.model == 1
         self._stress = config.bots.stress
-        self._drifts, self._replaces = _DRIFTS[config.bots.model], _REPLACES[config.bots.model]
-        self._habits = habits_of(config, config.bots.rate * self._drifts)
-        self._weights = list(accumulate([each.activity for each in self._habits]))
+        self._profiles = profiles_of(config, config.bots.rate * _DRIFTS)
+        self._weights = list(accumulate([each.activity for each in self._profiles]))
 
     def start(self) -> None:
         self.next_due = max(self._day.now, self._day.schedule.start)
@@ -103,43 +100,40 @@ class Bots:
             return
         if draw < _TAKES:
             self._place(engine, sign, 100 * (1 + self._below(2)), self._price(engine, sign, -3), _IOC)
-        elif draw < _TAKES + self._drifts:
+        elif draw < _TAKES + _DRIFTS:
             self._drift(engine, self.prices[locate] + self._step(engine, sign))
-        elif draw < _TAKES + self._drifts + _CUTS:
+        elif draw < _TAKES + _DRIFTS + _CUTS:
             self._cancel(locate, 100)
-        elif draw < _TAKES + self._drifts + _CUTS + self._replaces:
+        elif draw < _TAKES + _DRIFTS + _CUTS + _REPLACES:
             self._requote(engine)
         elif self._below(2 * _DEPTH) >= len(self.resting[locate]):
             self._add(engine, -sign if engine.market.own_quote(-sign) == 0 else sign)
         else:
             self._cancel(locate, 0)
 
-    def _habits_in(self, engine: Engine) -> Habits:
-        return self._habits[engine.market.security.locate - 1]
+    def _profile_in(self, engine: Engine) -> Profile:
+        return self._profiles[engine.market.security.locate - 1]
 
     def _price(self, engine: Engine, sign: int, behind: int) -> int:
         """`behind` counts levels from their best quote. Those lie a tick or a quarter spread apart."""
-        habits, price = self._habits_in(engine), self.prices[engine.market.security.locate]
-        tick, spread = habits.tick(price), habits.spread(price)
+        profile, price = self._profile_in(engine), self.prices[engine.market.security.locate]
+        tick, spread = profile.tick(price), profile.spread(price)
         bid, apart = price // tick * tick, max(tick, spread // 4)
         if behind < 0:  # it is to reach the other side
             behind -= spread // apart - 1
         wanted = bid - behind * apart if sign > 0 else bid + spread + behind * apart
-        wanted = max(1, min(MAX_PRICE, wanted))
-        return wanted if self._is_first_model else nearest_tick(wanted)
+        return nearest_tick(max(1, min(MAX_PRICE, wanted)))
 
     def _step(self, engine: Engine, sign: int) -> int:
-        locate, habits = engine.market.security.locate, self._habits_in(engine)
+        locate, profile = engine.market.security.locate, self._profile_in(engine)
         price = self.prices[locate]
-        if self._is_first_model:
-            return sign * habits.tick(price)
         if self._stress and engine.market.phase is Phase.MARKET_HOURS and self._is_running(engine):
             bands = engine.market.bands
             if not engine.market.is_trading():  # further still, and the pause would be extended
                 return 0
             pace = 1 + max(price // 100, (bands.upper - bands.lower) // 8)  # faster than the bands follow
             return max(-pace, min(pace, self.targets[locate] - price))
-        return sign * int(price * habits.step + self.random.random())
+        return sign * int(price * profile.step + self.random.random())
 
     def _is_running(self, engine: Engine) -> bool:
         """A run goes down past the lower band and the price test. The next goes back to the prior close."""
@@ -148,7 +142,7 @@ class Bots:
         price = self.prices[locate]
         if self.targets.get(locate) == price:
             del self.targets[locate]
-        elif locate not in self.targets and self.random.random() * _CALM < self._habits_in(engine).seconds:
+        elif locate not in self.targets and self.random.random() * _CALM < self._profile_in(engine).seconds:
             low = min(close * (100 - _RUN_PERCENT) // 100, (market.bands.lower or close) * 95 // 100)
             self.targets[locate] = close if 100 * price < close * (100 - _RUN_PERCENT // 2) else max(1, low)
         return locate in self.targets
@@ -156,24 +150,20 @@ class Bots:
     def _drift(self, engine: Engine, price: int) -> None:
         """Orders that the price has passed move or leave, and the away quote follows two levels out."""
         locate = engine.market.security.locate
-        tick = self._habits_in(engine).tick(price) if self._is_first_model else 1
-        self.prices[locate] = max(CENT if self._is_first_model else 1, min(MAX_PRICE, price // tick * tick))
+        self.prices[locate] = max(1, min(MAX_PRICE, price))
         for key in list(self.resting.setdefault(locate, [])):
             order = self._port.blotter.orders.get(key)
             if order is None or within(order.sign, order.limit, self._price(engine, order.sign, 0)):
                 continue
-            leaves = self._is_first_model or self._below(_MOVERS) != 0
-            if leaves or not self._move(engine, order, self._behind()):
+            if self._below(_MOVERS) != 0 or not self._move(engine, order, self._behind()):
                 self._port.blotter.cancel(order)
-        if not self._is_first_model:  # so that adds make up for them
-            self.resting[locate] = [key for key in self.resting[locate] if key in self._port.blotter.orders]
+        # So that adds make up for them.
+        self.resting[locate] = [key for key in self.resting[locate] if key in self._port.blotter.orders]
         engine.set_away(self._away_side(engine, 1), self._away_side(engine, -1))
 
     def _away_side(self, engine: Engine, sign: int) -> AwaySide:
-        """Its size and venue take no draw, so that a seed gives the orders that it always gave."""
-        draw = zlib.crc32(b"%d %d %d" % (self._day.parameters.seed, self._day.now, sign))
-        size = engine.market.security.round_lot * (1 + draw % _AWAY_LOTS)
-        return AwaySide(self._price(engine, sign, 2), size, VENUES[draw // _AWAY_LOTS % len(VENUES)])
+        size = engine.market.security.round_lot * (1 + self._below(_AWAY_LOTS))
+        return AwaySide(self._price(engine, sign, 2), size, VENUES[self._below(len(VENUES))])
 
     def _behind(self) -> int:
         return int(_LEVELS * self.random.random() * self.random.random())
@@ -226,7 +216,7 @@ class Bots:
         locate = market.security.locate
         if self.pushed.get(locate, 0) < stage:
             self.pushed[locate] = stage
-            if market.etc.running and not self._is_first_model:  # far from the close, it would be suspended
+            if market.etc.running:  # far from the close, it would be suspended
                 self._drift(engine, market.crosses.official_close)
             self._place(engine, sign, 1000, MARKET, attributes)
             self._place(engine, -sign, 2550, MARKET, attributes)

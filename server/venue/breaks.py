@@ -7,6 +7,7 @@ from ...engine.continuous import last_sale
 from ...engine.model.market import Market
 from ...engine.rules import luld
 from ...protocol import itch
+from ...protocol.protocols import PROTOCOLS
 from ...protocol.soup.framing import PACKET_HEADER
 from ..errors import ConflictError, NotFoundError
 from ..feed import prints
@@ -18,9 +19,9 @@ from .day import TradingDay
 def _fills(port: Port, matches: set[int]) -> list[bytes]:
     """Its reports of those trades, oldest first. In a stream, match numbers rise."""
     fills: list[bytes] = []
-    earliest = min(matches)
+    earliest, reader = min(matches), PROTOCOLS[port.protocol].reader
     for packet in port.stream.backward():
-        match = port.match_of(packet[PACKET_HEADER:])
+        match = reader.match_of(packet[PACKET_HEADER:])
         if match in matches:
             fills.append(packet[PACKET_HEADER:])
         elif 0 < match < earliest:

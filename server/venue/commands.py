@@ -6,6 +6,7 @@ import msgspec
 from msgspec import UNSET, Meta, Struct, UnsetType
 
 from ...engine.model.orders import MAX_QUANTITY
+from ...protocol.notes import Kind
 
 PriceText = str | float | None | UnsetType
 Size = Annotated[int, Meta(ge=0, le=MAX_QUANTITY)] | None | UnsetType
@@ -21,6 +22,7 @@ class SessionEvent(Command):
     account: str
     event: Literal["connected", "disconnected", "heartbeat", "test-request", "resend-request", "logout"]
     detail: str = ""  # the protocol, or the reason
+    ending: Kind = Kind.DISCONNECTED  # of a connection
 
 
 class SetSpeed(Command):

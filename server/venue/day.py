@@ -8,6 +8,7 @@ from typing import Final
 from ...engine.model.day import Day, Parameters
 from ...engine.model.times import NEVER
 from ...protocol.notation import suggest
+from ...protocol.notes import Kind, Note
 from ..config import Account, Config
 from ..dates import MIDNIGHT, midnight_ms
 from ..errors import NotFoundError
@@ -151,10 +152,10 @@ class TradingDay(Day):
             port = self.ports[name] = HousePort(name, self.context)
         return port
 
-    def note(self, account: str, why: str) -> None:
+    def note(self, account: str, kind: Kind, why: str) -> None:
         """In the account's log, if it has one yet."""
         if account in self.ports:
-            self.ports[account].log.note(why)
+            self.ports[account].log.note(Note(kind, why))
 
     def close(self) -> None:
         if self.history is not None:

@@ -1,5 +1,6 @@
 """Applying an input to a day. A running venue and the replay of a journal both come through here."""
 
+from ...protocol.notes import Note
 from ..errors import ConflictError
 from ..ports.base import Port
 from ..ports.fix.base import FixSessionPort
@@ -28,7 +29,7 @@ def _keep_session(day: TradingDay, command: commands.SessionEvent) -> None:
         return
     port = day.ports[command.account]
     if command.event == "disconnected":
-        port.log.note(f"disconnected: {command.detail}")
+        port.log.note(Note(command.ending, f"disconnected: {command.detail}"))
         port.disconnected()
     elif isinstance(port, FixSessionPort) and command.event == "logout":
         port.session.log_out(command.detail)

@@ -17,7 +17,9 @@ from ...engine.model.state import AwaySide, Trading
 from ...protocol import codes, itch
 from ...protocol.errors import UserError
 from ...protocol.notation import parse_duration, parse_latency, parse_price, parsed, show_duration
+from ...protocol.notes import Kind
 from ...protocol.orders.order_text import term_words
+from ...protocol.protocols import PROTOCOLS
 from ..errors import ConflictError, NotFoundError
 from ..ports.base import Port
 from ..ports.fix.base import FixSessionPort
@@ -171,7 +173,7 @@ def _set_latency(day: TradingDay, command: commands.SetLatency) -> None:
         day.context.latencies[name] = latency
     else:
         day.context.latencies.pop(name, None)
-    day.note(name, f"an operator set its latency to {show_duration(latency)}")
+    day.note(name, Kind.OPERATOR, f"an operator set its latency to {show_duration(latency)}")
 
 
 def _port_of(day: TradingDay, account: str) -> Port:
@@ -207,6 +209,7 @@ def _correct(port: Port, order: Order, command: commands.CorrectOrder) -> Refusa
 
 def _act_on_account(day: TradingDay, command: commands.RejectNext | commands.SkipSequence) -> None:
     port = _port_of(day, command.account)
+    is_numeric = port.protocol in PROTOCOLS and PROTOCOLS[port.protocol].reject_column is None
     if isinstance(command, commands.SkipSequence):
         if not isinstance(port, FixSessionPort):
             raise ConflictError(
@@ -217,11 +220,11 @@ def _act_on_account(day: TradingDay, command: commands.RejectNext | commands.Ski
     elif not command.code:
         port.limits.next_reject = ""
     elif command.code in codes.REJECTS and port.protocol != "house":
-        port.limits.next_reject = codes.reject_code(command.code, port.protocol)
-    elif re.fullmatch(r"0x[0-9A-Fa-f]{1,4}" if port.protocol == "ouch" else r"[A-Za-z]", command.code):
+        port.limits.next_reject = PROTOCOLS[port.protocol].reject_code(command.code)
+    elif re.fullmatch(r"0x[0-9A-Fa-f]{1,4}" if is_numeric else r"[A-Za-z]", command.code):
         port.limits.next_reject = command.code
     else:
-        form = "a code such as 0x0017" if port.protocol == "ouch" else "one letter"
+        form = "a code such as 0x0017" if is_numeric else "one letter"
         raise UserError(f"code must be {form}, or one of: {', '.join(codes.REJECTS)}")
 
 

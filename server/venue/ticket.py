@@ -20,13 +20,13 @@ from ...protocol.errors import UserError
 from ...protocol.line_parser import Words, split
 from ...protocol.money import to_decimal, to_units
 from ...protocol.notation import parse_price
-from ...protocol.orders.order import EPOCH, Order
+from ...protocol.orders.order import EPOCH, FOR_CROSS, Order
 from ...protocol.orders.order_text import term_words, with_terms
+from ...protocol.orders.terms import ATTRIBUTES
 from ..errors import ConflictError
 from ..ports import terms
 from .commands import PlaceOrder
 
-_FOR_CROSS: Final = {"on-open": Cross.OPENING, "on-close": Cross.CLOSING, "etc": Cross.ETC}
 _PEG_LETTERS: Final = codes.PEG_LETTERS | {"": "N", "midpoint-fixed": "M"}
 _LONGEST_LIFE: Final = 86_399  # seconds, as on OUCH 5.0
 _LAST_GROUP: Final = 65_535
@@ -59,23 +59,16 @@ def attributes_of(order: Order, own_firm: str, now: int) -> Attributes:
     _check_sizes(order)
     attributes = Attributes(
         display=Display(order.shown_as()),
-        imbalance_only=order.imbalance_only,
-        post_only=order.post_only,
-        iso=order.iso,
-        trade_now=order.trade_now,
         melo=Melo(order.melo or Melo.NONE),
-        minimum=order.minimum,
-        display_size=order.reserve,
-        display_range=order.reserve_range,
         prevention=Prevention(order.self_match or Prevention.NONE),
         prevention_level=PreventionLevel(order.self_match_level),
-        prevention_group=order.self_match_group,
-        route="" if order.route == "INET" else order.route,
         repricing=Repricing.STAY if order.peg == "midpoint-fixed" else Repricing.FOLLOW,
         rolls_into_etc=True,
-        firm=order.firm or own_firm,
-        group=-1 if order.group is None else order.group,
     )
+    for field, name in ATTRIBUTES.items():  # a flag, a number or a text is the same to the engine
+        if type(value := getattr(order, field)) is type(getattr(attributes, name, ...)):
+            setattr(attributes, name, value)
+    attributes.firm, attributes.route = order.firm or own_firm, "" if order.route == "INET" else order.route
     _set_time(attributes, order, now)
     try:
         terms.set_peg(attributes, _PEG_LETTERS[order.peg], to_units(order.offset))
@@ -111,8 +104,8 @@ def _check_sizes(order: Order) -> None:
 
 
 def _set_time(attributes: Attributes, order: Order, now: int) -> None:
-    if order.time_in_force in _FOR_CROSS:
-        terms.set_for_cross(attributes, _FOR_CROSS[order.time_in_force])
+    if order.time_in_force in FOR_CROSS:
+        terms.set_for_cross(attributes, Cross(FOR_CROSS[order.time_in_force]))
     elif order.time_in_force == "gtmc":
         attributes.live_on_entry = True
     elif order.expire:

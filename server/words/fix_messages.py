@@ -1,14 +1,16 @@
-"""FIX's and FLITE's messages in words. `phrase` raises one of `phrases.NO_WORDS` if none fit."""
+"""FIX's and FLITE's messages in words. `request` and `reply` raise a `phrases.NO_WORDS` if none fit."""
 
 from typing import Final
 
 from ...protocol import codes, meanings
 from ...protocol.meanings import in_words
+from ...protocol.orders import events
+from ...protocol.orders.dialect import Dialect
 from ...protocol.orders.order_text import order_words
-from ...protocol.request_terms import read_order
+from ...protocol.orders.reader import Message, Reply, Request
 from ..dates import EASTERN, midnight_ms
 from . import phrases
-from .phrases import Message, Phrase, pairs_of
+from .phrases import Phrase, pairs_of, price_word
 
 _SESSION_REJECTS: Final = {
     "0": "invalid tag",
@@ -27,30 +29,37 @@ _CANCEL_REJECTS: Final = {"0": "too late", "1": "unknown order"}
 _PURGES: Final = {"0": "refused", "1": "cancel orders", "2": "block new orders", "3": "allow new orders"}
 _DAY: Final = {"2": "start of day", "3": "end of day"}
 _ORDER_TYPES: Final = {"1": "a market order", "2": "a limit order"}
-_OF_AN_ORDER: Final = ("NewOrderSingle", "OrderCancelReplaceRequest", "ExecutionReport")
-_OF_A_CANCEL: Final = ("OrderCancelRequest", "OrderCancelReject")
-_CANCEL_REPORTS: Final = ("4", "6")
 
 
-def order_of(message: Message) -> str:
-    """Its id; empty if the message is about no one order. A cancel has an id of its own, which is not it."""
-    own, named = message.get("cl_ord_id", ""), message.get("orig_cl_ord_id", "")
-    if message["type"] in _OF_A_CANCEL or message.get("exec_type") in _CANCEL_REPORTS:
-        return str(named or own)
-    return str(own) if message["type"] in _OF_AN_ORDER else ""
+def request(dialect: Dialect, said: Request) -> Phrase:
+    match said.kind:
+        case "enter":
+            phrase = _order(dialect, said.message)
+        case "replace" if said.target:
+            order = _order(dialect, {"display_inst": "Y"} | said.message)
+            phrase = phrases.replace(said.target, order.what.split(" ")).remarking(*order.remarks)
+        case "cancel":
+            phrase = Phrase(" ".join(["cancel", *pairs_of({"request": said.id})]))  # on FLITE it has no id
+        case _:
+            phrase = _of_no_order(said.message)
+    return _with_flags(phrase, said.message)
 
 
-def phrase(protocol: str, message: Message) -> Phrase:
-    if message["type"] == "ExecutionReport":
-        said = _report(protocol, message)
-    elif message["type"] in (*_OF_AN_ORDER, *_OF_A_CANCEL, "PurgeRequest", "PurgeResponse"):
-        said = _request(protocol, message)
+def reply(dialect: Dialect, said: Reply, message: Message) -> Phrase:
+    if said.kind is events.Notice:
+        phrase = _of_no_order(message)
+    elif message["type"] == "OrderCancelReject":
+        what = "replace-rejected" if said.kind is events.Rejected else "cancel-rejected"
+        phrase, cause = phrases.rejected(said.code, dialect.name, what), message.get("cxl_rej_reason")
+        phrase = phrase.remarking(in_words(cause, _CANCEL_REJECTS)) if cause else phrase
     else:
-        said = _of_the_session(message)
-        said = Phrase(f"{said.what} number={message['msg_seq_num']}", said.remarks)
-    number = message.get("msg_seq_num")
-    return said.remarking(
-        f"possible duplicate of number {number}" * (message.get("poss_dup_flag") == "Y"),
+        phrase = _report(dialect.name, said, message)
+    return _with_flags(phrase, message)
+
+
+def _with_flags(phrase: Phrase, message: Message) -> Phrase:
+    return phrase.remarking(
+        f"possible duplicate of number {message.get('msg_seq_num')}" * (message.get("poss_dup_flag") == "Y"),
         "possibly resent" * (message.get("poss_resend") == "Y"),
     )
 
@@ -85,8 +94,8 @@ def _reject_codes(message: Message) -> list[str]:
     return said + ([f"tag {message['ref_tag_id']}"] if "ref_tag_id" in message else [])
 
 
-def _order(protocol: str, message: Message) -> Phrase:
-    order = read_order(protocol, dict(message))
+def _order(dialect: Dialect, message: Message) -> Phrase:
+    order = dialect.order(message)
     kind = message.get("ord_type", "")
     has_no_limit = order.price is None and not (order.peg or order.melo or order.has_range())
     is_at_odds = (kind == "1" and order.price is not None) or (kind == "2" and has_no_limit)
@@ -97,23 +106,10 @@ def _order(protocol: str, message: Message) -> Phrase:
     return Phrase(order_words(order, midnight_ms(last_day)), (*remarks, f"on {last_day}"))
 
 
-def _request(protocol: str, message: Message) -> Phrase:
-    match message["type"]:
-        case "NewOrderSingle":
-            return _order(protocol, message)
-        case "OrderCancelRequest":
-            own = pairs_of({"request": message.get("cl_ord_id")})  # on FLITE it has no id
-            return Phrase(" ".join(["cancel", *own]))
-        case "OrderCancelReplaceRequest":
-            order = _order(protocol, {"display_inst": "Y"} | dict(message))
-            return phrases.replace(message["orig_cl_ord_id"], order.what.split(" ")).remarking(*order.remarks)
-        case "OrderCancelReject":
-            is_replace = protocol == "flite" or message.get("cxl_rej_response_to") == "2"
-            said = phrases.rejected(
-                message["text"], protocol, "replace-rejected" if is_replace else "cancel-rejected"
-            )
-            cause = message.get("cxl_rej_reason")
-            return said.remarking(in_words(cause, _CANCEL_REJECTS)) if cause else said
+def _of_no_order(message: Message) -> Phrase:
+    if message["type"] not in ("PurgeRequest", "PurgeResponse"):
+        said = _of_the_session(message)
+        return Phrase(f"{said.what} number={message['msg_seq_num']}", said.remarks)
     named = {name: message.get(name) for name in ("client_id", "account", "symbol", "group_id")}
     side = [f"side={codes.FIX_SIDE_WORDS[message['side']]}"] if "side" in message else []
     is_request = message["type"] == "PurgeRequest"
@@ -122,46 +118,36 @@ def _request(protocol: str, message: Message) -> Phrase:
     return Phrase(" ".join([what, *pairs_of(named), *side]), (in_words(action, _PURGES),))
 
 
-def _as_accepted(message: Message) -> str:
+def _as_accepted(said: Reply, message: Message) -> str:
     """A report repeats too few of an order's terms to tell its type."""
     floor, route = message.get("max_floor", "0"), message.get("exec_broker", "INET")
-    words = [codes.FIX_SIDE_WORDS[message["side"]], message["order_qty"], message["symbol"]]
+    words = [said.side, message["order_qty"], said.symbol]
     words += ["@", message["price"]] if "price" in message else []
     return " ".join(words + [f"reserve={floor}"] * (floor != "0") + [f"route={route}"] * (route != "INET"))
 
 
-def _report(protocol: str, message: Message) -> Phrase:
-    kind, letter = message.get("exec_type", "D"), message.get("text", "")
-    leaves = message.get("leaves_qty", "0")
-    left = f"{leaves} left" * (leaves != "0")
-    if "exec_ref_id" in message:
-        return phrases.broken(message["exec_ref_id"], letter)
-    match kind:
-        case "0":
-            return Phrase(f"accepted {_as_accepted(message)}")
-        case "5":
-            said = Phrase(f"replaced {message['orig_cl_ord_id']} with {_as_accepted(message)}")
-            return said.remarking(left * (leaves != message["order_qty"]))  # which counts the chain's fills
-        case "1" | "2":
-            fill = (message["last_shares"], message["last_px"], message["liquidity_flag"], message["exec_id"])
-            venue = message.get("contra_broker", "XNAS")
-            return phrases.executed(*fill).remarking(f"on {venue}" * (venue != "XNAS"), left)
-        case "4" if not left:
-            return phrases.canceled(int(message["order_qty"]) - int(message["cum_qty"]), letter)
-        case "6":
-            return Phrase("cancel-pending")
-        case "8":
-            is_copy = "deliver_to_comp_id" in message  # its code is that of the order's own protocol
-            return Phrase("rejected", (f"code {letter}",)) if is_copy else phrases.rejected(letter, protocol)
-    return _restatement(message, letter.removeprefix("Partial").strip() or "U")
-
-
-def _restatement(message: Message, letter: str) -> Phrase:
-    """FIX does not say how many shares were taken off, only how many are left."""
-    cause, leaves = message.get("exec_restatement_reason"), message["leaves_qty"]
-    if cause == "3":
-        return Phrase(f"reprioritized @ {message.get('price', 'market')}")
-    if cause in ("1", "2"):
-        side = codes.FIX_SIDE_WORDS[message["side"]]
-        return Phrase(f"modified {side} {leaves} @ {message.get('price', 'market')}")
-    return Phrase("canceled in part", (in_words(letter, meanings.CANCELS), f"{leaves} left"))
+def _report(protocol: str, said: Reply, message: Message) -> Phrase:
+    leaves, exec_type = said.status.open if said.status else 0, message.get("exec_type")
+    left = f"{leaves} left" * bool(leaves)
+    match said.kind:
+        case events.Accepted:
+            return Phrase(f"accepted {_as_accepted(said, message)}")
+        case events.Replaced if exec_type == "5":
+            phrase = Phrase(f"replaced {said.previous} with {_as_accepted(said, message)}")
+            return phrase.remarking(left * (str(leaves) != message["order_qty"]))  # which counts the fills
+        case events.Modified | events.Replaced if "exec_restatement_reason" in message:
+            return Phrase(f"modified {said.side} {leaves} @ {price_word(said.price)}")
+        case events.Canceled | events.Replaced if leaves or exec_type != "4":
+            return Phrase(
+                "canceled in part", (in_words(said.code or "U", meanings.CANCELS), f"{leaves} left")
+            )
+        case events.Replaced:  # on FLITE, by one that leaves no shares
+            shares = int(message["order_qty"]) - int(message["cum_qty"])
+            return Phrase(f"canceled {shares}", (in_words(said.code, meanings.CANCELS),))
+        case events.Reprioritized:
+            return Phrase(f"reprioritized @ {price_word(said.price)}")
+        case events.Rejected if "deliver_to_comp_id" in message:  # a copy, with another protocol's code
+            return Phrase("rejected", (f"code {said.code}",))
+    venue = message.get("contra_broker", "XNAS") if said.kind is events.Executed else "XNAS"
+    coded = phrases.of_event(said.event(), protocol)
+    return coded.remarking(f"on {venue}" * (venue != "XNAS"), left) if coded else Phrase("cancel-pending")

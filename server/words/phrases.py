@@ -7,6 +7,7 @@ from ...engine.model.prices import MARKET, dollars
 from ...protocol import meanings
 from ...protocol.errors import Inexpressible
 from ...protocol.meanings import in_words
+from ...protocol.orders import events
 
 Message = Mapping[str, Any]  # decoded
 NO_WORDS: Final = (Inexpressible, KeyError, ValueError, OverflowError)  # for a field, or for its lack
@@ -40,22 +41,23 @@ class Phrase(NamedTuple):
         return Phrase(self.what, self.remarks + more)
 
 
-def executed(quantity: object, price: object, flag: str, match: object) -> Phrase:
-    return Phrase(
-        f"executed {quantity} @ {price} match={match}", (in_words(flag, meanings.LIQUIDITY, "flag"),)
-    )
-
-
-def canceled(quantity: object, letter: str) -> Phrase:
-    return Phrase(f"canceled {quantity}", (in_words(letter, meanings.CANCELS),))
+def of_event(event: events.Event, protocol: str) -> Phrase | None:
+    """For those that have a code."""
+    match event:
+        case events.Executed():
+            flag = in_words(event.liquidity, meanings.LIQUIDITY, "flag")
+            return Phrase(f"executed {event.quantity} @ {event.price} match={event.match}", (flag,))
+        case events.Canceled():
+            return Phrase(f"canceled {event.quantity}", (in_words(event.reason, meanings.CANCELS),))
+        case events.Rejected():
+            return rejected(event.code, protocol)
+        case events.Broken():
+            return Phrase(f"broken match={event.match}", (in_words(event.reason, meanings.BREAKS),))
+    return None
 
 
 def rejected(code: str, protocol: str, what: str = "rejected") -> Phrase:
     return Phrase(what, (in_words(code, meanings.REJECTS[protocol]),))
-
-
-def broken(match: object, letter: str) -> Phrase:
-    return Phrase(f"broken match={match}", (in_words(letter, meanings.BREAKS),))
 
 
 def replace(previous: str, words: list[str]) -> Phrase:

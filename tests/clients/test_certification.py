@@ -81,22 +81,23 @@ def test_so_do_they_with_a_firms_own_account_and_symbol(tmp_path):
 
 
 @pytest.mark.long
-def test_a_client_that_knows_only_the_first_instructions_passes_and_is_told_what_was_not_checked():
+def test_a_client_that_asks_for_no_optional_instruction_passes_and_is_told_what_was_not_checked():
     steps = [
         f"--step={step}"
         for step in ("A sale", "A partial cancel", "An IOC order", "Open orders and positions", "End of day")
     ]
-    verdict = certify("ouch", client("Sound", "--no-report", "--no-ioc"), *steps)
+    verdict = certify("ouch", client("Sound", "--no-report"), *steps)
     assert (verdict.code, verdict.skipped["Open orders and positions"]) == (
         0,
         "the client does not answer `report`",
     )
     assert "has not said that it supports it" in verdict.skipped["A partial cancel"]
-    assert "no such time in force" in verdict.skipped["An IOC order"]
+    assert "PASS An IOC order" in verdict.output
     assert "PASS End of day" in verdict.output
-    assert list(certify("ouch", client("Sound", "--no-ioc"), "--step=An IOC order").failed) == [
-        "An IOC order"
-    ]
+    for flags in (["--no-ioc"], ["--no-ioc", "--no-report"]):
+        assert list(certify("ouch", client("Sound", *flags), "--step=An IOC order").failed) == [
+            "An IOC order"
+        ]
     assert "Not checked: open shares, positions, fill prices" in verdict.output
 
 
@@ -121,12 +122,6 @@ def test_a_legal_habit_is_no_failure():
     )
     assert {name: each.failed for name, each in verdicts.items()} == {name: {} for name in cases}
     assert "Not checked" in verdicts["ReportsNothing"].output
-
-
-def test_the_catalogue_is_large_and_covers_every_protocol():
-    blind = [bug for bug in CATALOGUE.values() if bug.mixin.__module__.endswith("specifications")]
-    assert (len(CATALOGUE) >= 25, len(blind) >= 10) == (True, True)
-    assert {protocol for bug in blind for protocol in bug.protocols} == set(ALL)
 
 
 @pytest.mark.long

@@ -4,14 +4,13 @@ import pytest
 from msgspec import structs
 
 from afterbell.clients import Inexpressible, Order
-from afterbell.clients.orders.client import DIALECTS
 from afterbell.clients.orders.verbatim import Verbatim
 from afterbell.clients.tools.conduct.term_differences import differences
 from afterbell.protocol.line_parser import Words
 from afterbell.protocol.orders.order_text import read_order
 from afterbell.protocol.orders.terms import TERMS
+from afterbell.protocol.protocols import PROTOCOLS
 from afterbell.server.config import Account
-from afterbell.server.ports.decoding import describe
 
 # Each term, after any others that it needs.
 WITH = {
@@ -30,16 +29,18 @@ def order(terms):
 
 
 def verdict(protocol, asked, message, before_open=False, **account):
-    sent = describe(protocol, message, outbound=False)
-    return differences(asked, sent, protocol, Account(**account), firm="FRM1", before_open=before_open)
+    sent = PROTOCOLS[protocol].reader.request(message).message
+    return differences(
+        asked, sent, PROTOCOLS[protocol].dialect(), Account(**account), firm="FRM1", before_open=before_open
+    )
 
 
 @pytest.mark.parametrize("term", sorted(TERMS.keys() - NO_TERMS))
 def test_a_client_passes_with_a_term_and_fails_without_it_on_every_protocol_that_has_it(term):
     asked, tried = order(f"{WITH.get(term, '')} {TERMS[term].example}"), 0
-    for protocol, dialect in DIALECTS.items():
+    for protocol, kind in PROTOCOLS.items():
         try:
-            right, lacking = (dialect().enter("1", each) for each in (asked, order(WITH.get(term, ""))))
+            right, lacking = (kind.dialect().enter("1", each) for each in (asked, order(WITH.get(term, ""))))
         except Inexpressible:
             continue
         tried += 1
@@ -65,12 +66,12 @@ def test_a_client_passes_with_a_term_and_fails_without_it_on_every_protocol_that
     ],
 )
 def test_a_wrong_value_is_named(asked, sent, words):
-    assert verdict("ouch", order(asked), DIALECTS["ouch"]().enter("1", order(sent))) == [words]
+    assert verdict("ouch", order(asked), PROTOCOLS["ouch"].dialect().enter("1", order(sent))) == [words]
 
 
 def test_so_is_the_limit_of_a_peg_or_a_post_only_order():
     for asked in (order("peg=primary"), order("post-only")):
-        sent = DIALECTS["fix"]().enter("1", structs.replace(asked, price="10.01"))
+        sent = PROTOCOLS["fix"].dialect().enter("1", structs.replace(asked, price="10.01"))
         assert verdict("fix", asked, sent) == ["its price is 10.01, not 10.00"]
 
 
@@ -86,7 +87,7 @@ def test_so_is_the_limit_of_a_peg_or_a_post_only_order():
     ],
 )
 def test_another_spelling_of_the_same_order_passes(protocol, asked, fields):
-    ours = Verbatim.of(protocol, DIALECTS[protocol]().enter("1", order(asked)))
+    ours = Verbatim.of(protocol, PROTOCOLS[protocol].dialect().enter("1", order(asked)))
     assert (
         verdict(protocol, order(asked), Verbatim(ours.kind, ours.fields | fields).encode(protocol, "1", ""))
         == []
@@ -94,7 +95,7 @@ def test_another_spelling_of_the_same_order_passes(protocol, asked, fields):
 
 
 def test_a_day_order_must_wait_for_the_open_only_before_it():
-    live_at_once = DIALECTS["ouch42"]().enter("1", order("gtmc"))
+    live_at_once = PROTOCOLS["ouch42"].dialect().enter("1", order("gtmc"))
     assert verdict("ouch42", order(""), live_at_once) == []
     assert verdict("ouch42", order(""), live_at_once, before_open=True) == [
         "its time-in-force is gtmc, not day"
@@ -103,7 +104,10 @@ def test_a_day_order_must_wait_for_the_open_only_before_it():
 
 def test_a_term_may_be_left_to_the_account_but_not_declined():
     asked, plain = order("trade-now self-match=decrement"), Order("buy", 1000, "ZVZZT", "10.00")
-    account, silent = {"trade_now": True, "self_match": "decrement"}, DIALECTS["ouch"]().enter("1", plain)
+    account, silent = (
+        {"trade_now": True, "self_match": "decrement"},
+        PROTOCOLS["ouch"].dialect().enter("1", plain),
+    )
     assert verdict("ouch", asked, silent, **account) == []
     declined = Verbatim("EnterOrder", Verbatim.of("ouch", silent).fields | {"trade_now": "N"})
     assert verdict("ouch", asked, declined.encode("ouch", "1", ""), **account) == [

@@ -10,9 +10,9 @@ import pytest
 from typer.main import get_command
 from typer.testing import CliRunner
 
-from afterbell.clients.orders.client import DIALECTS
 from afterbell.clients.tools.cli import app
 from afterbell.clients.tools.files import export
+from afterbell.protocol.protocols import PROTOCOLS
 from afterbell.server.config import load_config
 from support.reserved_ports import reserved_ports
 from support.wire import Soup, afterbell, login, unfolded
@@ -70,7 +70,7 @@ def test_no_venue_is_a_clear_error():
     assert "is `afterbell serve` running?" in run.stderr
 
 
-@pytest.mark.parametrize("protocol", DIALECTS)
+@pytest.mark.parametrize("protocol", PROTOCOLS)
 def test_order_shows_the_replies_and_their_reasons(command, protocol):
     assert "ZVZZT" in command(f"order buy 100 ZVZZT @ 10.00 --protocol {protocol}")
     assert "did you mean ZVZZT" in unfolded(command(f"order buy 100 ZVZT @ 10.00 --protocol {protocol}", 1))

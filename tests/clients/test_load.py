@@ -7,11 +7,11 @@ import pytest
 from typer.testing import CliRunner
 
 from afterbell.clients import Order, events, feed_events
-from afterbell.clients.orders.client import DIALECTS
 from afterbell.clients.tools.cli import app
 from afterbell.clients.tools.load import mixes
 from afterbell.clients.tools.load.login import logged_in
 from afterbell.clients.tools.load.trials import offer
+from afterbell.protocol.protocols import PROTOCOLS
 from support.wire import afterbell
 
 
@@ -26,7 +26,7 @@ def load(exchange):
     return run
 
 
-@pytest.mark.parametrize("protocol", DIALECTS)
+@pytest.mark.parametrize("protocol", PROTOCOLS)
 async def test_the_realistic_mix_is_all_answered_and_leaves_no_order(exchange, load, protocol):
     figures = load(
         f"--protocol {protocol} --mix realistic --symbol-count 4 --account-count 3 --rate 20000 --seconds 0.1"
@@ -50,7 +50,7 @@ async def test_the_realistic_mix_is_all_answered_and_leaves_no_order(exchange, l
     assert kinds[feed_events.Deleted] == pytest.approx(850, rel=0.15)
 
 
-@pytest.mark.parametrize("protocol", DIALECTS)
+@pytest.mark.parametrize("protocol", PROTOCOLS)
 async def test_it_shares_an_accounts_day_with_other_clients(exchange, load, protocol):
     for _ in range(2):
         assert load(f"--protocol {protocol} --seconds 0.01")["unanswered"] == 0
@@ -59,7 +59,7 @@ async def test_it_shares_an_accounts_day_with_other_clients(exchange, load, prot
     assert exchange.orders("USER1")["positions"]["ZVZZT"]["bought"] == 5000
 
 
-@pytest.mark.parametrize("protocol", DIALECTS)
+@pytest.mark.parametrize("protocol", PROTOCOLS)
 async def test_rejects_are_counted_and_the_cancels_that_follow_them_do_not_hang_it(exchange, load, protocol):
     exchange.reset({"limits.open_orders": 1})
     async with exchange.client(protocol) as client:
@@ -95,7 +95,7 @@ def test_a_rate_made_of_rejects_does_not_hold(exchange, load):
     assert (found["highest_rate"], found["held"], found["rejected"]) == (0, False, found["orders"])
 
 
-@pytest.mark.parametrize("protocol", DIALECTS)
+@pytest.mark.parametrize("protocol", PROTOCOLS)
 @pytest.mark.parametrize("cut", [{"after": 20, "mid_packet": True}, {"lose_request": True}])
 def test_it_goes_on_after_its_line_is_cut(exchange, load, protocol, cut):
     exchange.cut("USER1", **cut)
@@ -108,7 +108,7 @@ def test_it_goes_on_after_its_line_is_cut(exchange, load, protocol, cut):
 @pytest.mark.parametrize("message", ["test-request", "resend-request"])
 def test_it_answers_the_fix_session(exchange, message):
     with logged_in("fix", (exchange.host, exchange.ports["fix"]), ["USER1"], "secret") as lines:
-        made = mixes.pairs(lines, DIALECTS["fix"](), ["ZVZZT"])
+        made = mixes.pairs(lines, PROTOCOLS["fix"].dialect(), ["ZVZZT"])
         offer(made, 1000, 0.01)
         exchange.send("USER1", message)
         assert offer(made, 1000, 0.02).figures["unanswered"] == 0

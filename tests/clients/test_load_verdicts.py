@@ -7,13 +7,13 @@ from contextlib import contextmanager, suppress
 import pytest
 
 from afterbell.clients import SessionError
-from afterbell.clients.orders.client import DIALECTS
 from afterbell.clients.tools.load import mixes, report
 from afterbell.clients.tools.load.histogram import Histogram
 from afterbell.clients.tools.load.lines import MAX_IN_FLIGHT
 from afterbell.clients.tools.load.soup_line import SoupLine
 from afterbell.clients.tools.load.trials import Trial, offer, search
 from afterbell.protocol import ouch50
+from afterbell.protocol.protocols import PROTOCOLS
 from afterbell.protocol.soup.client import ClientSession
 from afterbell.protocol.soup.framing import sequenced
 from afterbell.protocol.soup.server import ServerSession
@@ -71,7 +71,7 @@ class Simulation:
 
 
 def pairs(*lines):
-    return mixes.pairs(list(lines), DIALECTS["ouch"](), ["AAPL"])
+    return mixes.pairs(list(lines), PROTOCOLS["ouch"].dialect(), ["AAPL"])
 
 
 def test_a_rate_that_holds_is_timed_as_the_venue_answers():

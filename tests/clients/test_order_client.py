@@ -4,7 +4,7 @@ from itertools import permutations
 import pytest
 
 from afterbell.clients import Inexpressible, Order, SessionError, events, feed_events
-from afterbell.clients.orders.client import DIALECTS
+from afterbell.protocol.protocols import PROTOCOLS
 
 BUY, SELL = Order("buy", 100, "ZVZZT", "10.00"), Order("sell", 100, "ZVZZT", "10.00")
 FAULTS = {
@@ -18,7 +18,7 @@ FAULTS = {
 }
 
 
-@pytest.mark.parametrize(("first", "second"), list(permutations(DIALECTS, 2)))
+@pytest.mark.parametrize(("first", "second"), list(permutations(PROTOCOLS, 2)))
 async def test_any_two_protocols_trade_with_one_match_number(exchange, first, second):
     async with (
         exchange.client(first) as buyer,
@@ -37,7 +37,7 @@ async def test_any_two_protocols_trade_with_one_match_number(exchange, first, se
 
 @pytest.mark.parametrize(
     ("protocol", "fault"),
-    [(each, fault) for each in DIALECTS for fault in FAULTS if fault != "gap" or each == "fix"],
+    [(each, fault) for each in PROTOCOLS for fault in FAULTS if fault != "gap" or each == "fix"],
 )
 async def test_it_comes_through_a_fault_with_nothing_lost_or_doubled(exchange, protocol, fault):
     async with exchange.client(protocol) as client:
@@ -51,7 +51,7 @@ async def test_it_comes_through_a_fault_with_nothing_lost_or_doubled(exchange, p
     assert len(exchange.book("ZVZZT")["bids"]) == 1
 
 
-@pytest.mark.parametrize("protocol", DIALECTS)
+@pytest.mark.parametrize("protocol", PROTOCOLS)
 async def test_a_new_client_carries_on_the_accounts_day(exchange, protocol):
     for _ in range(3):
         async with exchange.client(protocol) as client:
@@ -70,13 +70,13 @@ async def test_the_next_order_is_rejected_with_a_chosen_code(exchange, protocol,
         assert (await client.wait_for(events.Accepted)).id == second
 
 
-@pytest.mark.parametrize("protocol", DIALECTS)
+@pytest.mark.parametrize("protocol", PROTOCOLS)
 async def test_a_wrong_password_is_an_error_at_once(exchange, protocol):
     with pytest.raises(SessionError):
         await exchange.client(protocol, password="wrong").__aenter__()
 
 
-@pytest.mark.parametrize("protocol", DIALECTS)
+@pytest.mark.parametrize("protocol", PROTOCOLS)
 async def test_its_events_end_with_the_day(exchange, protocol):
     async with exchange.client(protocol) as client:
         name = client.enter(BUY)

@@ -78,7 +78,19 @@ def test_a_fix_sell_is_three_lines_and_the_raw_fields_are_a_flag_away(exchange):
     assert bytes.fromhex(fill["hex"]).decode().replace("\x01", "|") in re.sub(r"\n +", "", raw)
     as_json = afterbell("log", "USER2", "--json", "--connect", exchange.url)
     assert [json.loads(line) for line in as_json.splitlines()] == exchange.log("USER2")
-    assert list(fill) == ["number", "time", "direction", "message", "hex", "reason"]
+    assert list(fill) == [
+        "number",
+        "time",
+        "direction",
+        "message",
+        "hex",
+        "reason",
+        "kind",
+        "order",
+        "sequence",
+        "line",
+        "raw",
+    ]
     assert "--raw is for text" in afterbell("log", "USER2", "--json", "--raw", code=2)
 
 
@@ -162,10 +174,7 @@ def test_text_is_folded_between_words_and_stays_text():
         fold_lines("expected: one two\n  a \x1b b c d e", width=14)
         == "expected: one\n          two\n  a \\x1b b c d\n    e"
     )
-    assert (
-        raw_lines({"begin_string": ""}, b"58=a| b\n\x0110=0\x01", "")[1]
-        == "bytes:  58=a\\x7c\\x20b\\x0a|10=0|"
-    )
+    assert raw_lines([], b"8=a| b\n\x0110=0\x01", "")[1] == "bytes:  8=a\\x7c\\x20b\\x0a|10=0|"
 
 
 @pytest.mark.parametrize("path", COMMANDS, ids=lambda path: " ".join(path) or "afterbell")

@@ -9,15 +9,13 @@ import pytest
 from msgspec import structs
 
 from afterbell.clients import Exchange, Inexpressible, Order, events
-from afterbell.clients.orders.client import DIALECTS
 from afterbell.clients.tools.files import recording
 from afterbell.clients.tools.scenarios import reader
 from afterbell.engine.model.times import NEVER
 from afterbell.protocol import ouch42, ouch50, rash
 from afterbell.protocol.errors import UserError
-from afterbell.protocol.request_terms import read_order
+from afterbell.protocol.protocols import PROTOCOLS
 from afterbell.server.config import load_config
-from afterbell.server.ports.decoding import describe
 from afterbell.server.store.store import Store
 from afterbell.server.venue import inputs
 from support import rig
@@ -41,9 +39,9 @@ def plays(tmp_path):
     return afterbell("run", tmp_path / "out.scenario").stdout.splitlines()[-1]
 
 
-@pytest.mark.parametrize("protocol", DIALECTS)
+@pytest.mark.parametrize("protocol", PROTOCOLS)
 def test_an_order_read_back_from_its_message_gives_the_same_bytes(protocol):
-    draw, dialect, count = random.Random(1), DIALECTS[protocol](), 0
+    draw, dialect, count = random.Random(1), PROTOCOLS[protocol].dialect(), 0
     for order in [random_order(draw, kinds=WITH_ROUTING) for _ in range(800)] + [
         Order("buy", 1, "A", "1", "gtmc")
     ]:
@@ -53,7 +51,10 @@ def test_an_order_read_back_from_its_message_gives_the_same_bytes(protocol):
             continue
         count += 1
         assert (
-            dialect.enter("1", read_order(protocol, describe(protocol, message, outbound=False))) == message
+            dialect.enter(
+                "1", PROTOCOLS[protocol].dialect().order(PROTOCOLS[protocol].reader.request(message).message)
+            )
+            == message
         ), order
     assert count > 150
 

@@ -58,7 +58,7 @@ def compare(script):
     for number, request in enumerate(script, start=1):
         message, expected = message_and_events(reference, number, request)
         line.submit(message)
-        heard = [event for reply in line.take_raw() for event in line.dialect.read(reply)]
+        heard = [event for reply in line.take_raw() for event in line.dialect.tracker.read(reply)]
         assert [
             (int(each.id), event_name(each), each.quantity, to_units(getattr(each, "price", "0")))
             for each in heard

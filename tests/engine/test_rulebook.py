@@ -6,9 +6,9 @@ from functools import partial
 import pytest
 
 from afterbell.clients import Exchange
-from afterbell.clients.orders.client import DIALECTS
 from afterbell.clients.tools.scenarios import reader, runner
 from afterbell.clients.tools.scenarios.play import Options
+from afterbell.protocol.protocols import PROTOCOLS
 from afterbell.server.config import load_config
 
 CONFIG = load_config()
@@ -39,7 +39,7 @@ async def test_its_mirror_image(path, venue):
 async def play(path, script, venue):
     text, results = path.read_text(), []
     named = {f"symbols.{name}.listing": each.listing for name, each in CONFIG.symbols.items() if name in text}
-    for protocol in DIALECTS:
+    for protocol in PROTOCOLS:
         start = partial(runner.prepare, script, venue, named)
         await runner.run(script, protocol, venue, Options(), start, results.append)
     assert not ["\n".join([result.title, *result.detail]) for result in results if result.outcome == "failed"]

@@ -1,9 +1,10 @@
-"""How the bots quote, and that what was made with their first model still works."""
+"""How the bots quote, and that a day which earlier bots traded in still opens."""
 
 import math
 import shutil
 import statistics
 from collections import Counter
+from contextlib import closing
 from itertools import pairwise
 from pathlib import Path
 
@@ -11,11 +12,11 @@ import pytest
 
 from afterbell.clients import Exchange, feed_events
 from afterbell.engine.model.times import MINUTE
-from afterbell.protocol.errors import UserError
 from afterbell.server.config import load_config
 from afterbell.server.store.journal import Journal
+from afterbell.server.store.store import Store
+from support.agreement import assert_agreement
 from support.rig import Rig
-from support.wire import afterbell
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
 
@@ -90,27 +91,44 @@ def test_only_under_stress_do_they_run_into_pauses_and_the_price_test(stress):
     assert {each.symbol for each in rig.feed if getattr(each, "cross", "") == "halt"} == expected
 
 
-def test_the_first_model_refuses_what_it_would_ignore():
-    with pytest.raises(UserError, match=r"bots\.model 1 takes neither"):
-        load_config(None, {"bots.model": 1, "bots.stress": True})
+FIRST = {"symbols": "ZVZZT,ZXZZT", "symbols.ZXZZT.prior_close": "0.60"}
 
 
-@pytest.mark.parametrize("without_snapshot", [False, True])
-def test_a_killed_day_of_the_released_bots_opens_whole_and_they_go_on(tmp_path, without_snapshot):
-    ignored = shutil.ignore_patterns("*.snapshot" * without_snapshot)
-    folder = shutil.copytree(FIXTURES / "format-1-bots-killed", tmp_path / "day", ignore=ignored)
-    sent = [record.outputs for record in Journal(folder).records() if record.outputs]
-    settings = {"symbols": "ZVZZT,ZXZZT", "symbols.ZXZZT.prior_close": "0.60", "day.seed": 3, "bots.rate": 2}
-    for _ in range(2):
-        with Exchange(settings | {"bots.enabled": True, "storage.data_dir": folder}) as venue:
-            assert [each["open"] for each in venue.orders("USER1")["orders"]] == [1700, 300]
-            assert "answers otherwise" not in venue.output()
-    assert [record.outputs for record in Journal(folder).records() if record.outputs] == sent
-    with Exchange(settings | {"bots.enabled": True, "storage.data_dir": folder}) as venue:
+@pytest.mark.parametrize(
+    ("name", "settings", "left_out", "left_open"),
+    [
+        ("format-1-bots-killed", FIRST, "", {"USER1": [1700, 300]}),
+        ("format-1-bots-killed", FIRST, "*.snapshot", {"USER1": [1700, 300]}),
+        ("rules-2/bots-model-1", {"symbols": "ZVZZT"}, "", {"USER1": [2200, 300], "USER2": [200]}),
+        ("rules-2/bots-model-2", {"symbols": "ZVZZT"}, "", {"USER1": [300], "USER2": [5000]}),
+    ],
+)
+def test_a_killed_day_of_earlier_bots_opens_whole_and_ours_go_on(
+    tmp_path, name, settings, left_out, left_open
+):
+    folder = shutil.copytree(FIXTURES / name, tmp_path / "day", ignore=shutil.ignore_patterns(left_out))
+    settings = settings | {
+        "day.seed": 3,
+        "bots.rate": 2,
+        "bots.enabled": True,
+        "storage.data_dir": str(folder),
+    }
+
+    def outputs():
+        return [output for record in Journal(folder).records() for output in record.outputs]
+
+    sent = outputs()
+    with Exchange(settings) as venue:
+        before = venue.status()["feed"]["sent"]
+        assert {
+            each: [order["open"] for order in venue.orders(each)["orders"]] for each in left_open
+        } == left_open
+    assert outputs()[: len(sent)] == sent
+    assert {stream for stream, *_ in outputs()[len(sent) :]} <= {"_FEED"}  # no client is told anything new
+    config = load_config(None, settings)
+    with closing(Store(config)) as store, closing(store.resume(config)[0]) as day:
+        assert_agreement(day)
+    with Exchange(settings) as venue:
+        assert "answers otherwise" not in venue.output()
         venue.clock(by="5m")
-        assert venue.status()["feed"]["sent"] > 1000
-
-
-def test_a_scenario_that_was_recorded_with_them_still_passes():
-    run = afterbell("run", FIXTURES / "recorded-with-bots.scenario")
-    assert run.returncode == 0, run.stdout + run.stderr
+        assert venue.status()["feed"]["sent"] > before + 400

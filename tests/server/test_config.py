@@ -68,9 +68,5 @@ def test_a_mistake_names_the_file_the_key_and_what_is_allowed(tmp_path, text, wo
         loaded(tmp_path, text.encode())
 
 
-@pytest.mark.parametrize(
-    ("ports", "flite"),
-    [({}, 15004), ({"fix": 16003}, 0), ({"ouch": 15004}, 0), ({"fix": 16003, "flite": 16004}, 16004)],
-)
-def test_a_config_from_before_flite_does_not_take_a_port_that_another_venue_may_have(ports, flite):
-    assert load_config(None, {f"ports.{name}": port for name, port in ports.items()}).ports.flite == flite
+def test_a_port_keeps_its_default_whatever_is_done_with_the_others():
+    assert load_config(None, {"ports.fix": 16003}).ports.flite == 15004

@@ -316,7 +316,7 @@ def test_the_log_is_filtered_paused_and_shown_raw(page, exchange):
         client.send(ouch50.EnterOrder(1, "B", 100, "ZVZZT", 100_000))
         client.send(ouch50.EnterOrder(2, "B", 100, "NOSUCH", 100_000))
         expect(lines.first).to_contain_text("rejected")
-        entries = exchange.call("GET", "/v1/accounts/USER1/log?words=1")["entries"]
+        entries = exchange.call("GET", "/v1/accounts/USER1/log")["entries"]
         expect(lines).to_have_text([entry["line"] for entry in reversed(entries)])
         assert page.locator("#log-panel .scroll").evaluate("list => list.scrollWidth <= list.clientWidth")
         assert lines.first.bounding_box()["width"] > 280

@@ -89,22 +89,15 @@ def test_the_faults_in_force_are_listed_until_they_end(exchange):
     assert get(exchange, "faults") == quiet
 
 
-def without_words(view):
-    if isinstance(view, dict):
-        return {name: without_words(value) for name, value in view.items() if name not in ("line", "raw")}
-    return [without_words(each) for each in view] if isinstance(view, list) else view
-
-
 @pytest.mark.parametrize(("protocol", "raw"), [("ouch", "symbol=ZVZZT"), ("fix", "symbol(55)=ZVZZT")])
-async def test_words_add_lines_and_change_nothing_else(exchange, protocol, raw):
-    assert get(exchange, "accounts/USER1/log?words=1")["entries"] == []
+async def test_answers_have_the_lines_that_the_commands_print(exchange, protocol, raw):
+    assert get(exchange, "accounts/USER1/log")["entries"] == []
     async with exchange.client(protocol) as client:
         order = client.enter(Order("buy", 1000, "ZVZZT", "10.00", reserve=200))
         await client.wait_for(events.Accepted)
         exchange.place("sell", 100, "ZVZZT", "10.00")
         paths = [f"accounts/USER1/{path}" for path in ("log", "orders", f"orders/{order}")]
-        log, orders, why = worded = [get(exchange, f"{path}?words=1") for path in paths]
-        assert without_words(worded) == [get(exchange, path) for path in paths]
+        log, orders, why = [get(exchange, f"{path}") for path in paths]
     assert all(entry["line"] and bool(entry["raw"]) == bool(entry["message"]) for entry in log["entries"])
     assert orders["orders"][0]["line"] == why["order"]["line"]
     assert why["order"]["line"].startswith("buy 900 ZVZZT @ 10.00")
@@ -144,7 +137,7 @@ def test_the_desks_position_outlives_a_restart_and_follows_breaks(tmp_path):
         venue.exchange.break_trade("ZVZZT", 1)
         said = afterbell("orders", "_DESK", "--connect", venue.exchange.url).stdout
         assert said.splitlines()[-1] == "ZVZZT: short 200 (bought 0, sold 200, net cost -2000.00)"
-        assert venue.exchange.orders("_DESK")["positions"] is None
+        assert venue.exchange.orders("_DESK")["positions"]["ZVZZT"]["shares"] == -200
 
 
 def test_the_desk_has_no_position_once_its_fills_are_not_all_kept():

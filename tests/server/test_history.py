@@ -22,7 +22,7 @@ class Played(Rig):
         self.apply(commands.PlaceOrder("ABC", side, shares, price, time_in_force, **terms))
 
     def fills(self):
-        notes = [detail for *_, detail in self.day.house("_DESK").log.after(0, 1000)]
+        notes = [str(detail) for *_, detail in self.day.house("_DESK").log.after(0, 1000)]
         return [note.split("executed ")[1].split(" match=")[0] for note in notes if ": executed " in note]
 
     def queue(self, side="buy", symbol="ABC"):
@@ -142,7 +142,9 @@ def test_the_log_says_which_recorded_event_filled_a_client(play):
     rig = play(day)
     rig.place("buy", 100, "10.02")
     rig.at("10:01")
-    assert [detail for *_, detail in rig.day.house("_DESK").log.after(0, 100) if "recording" in detail] == [
+    assert [
+        str(detail) for *_, detail in rig.day.house("_DESK").log.after(0, 100) if "recording" in str(detail)
+    ] == [
         "order 1: the recording has a hidden trade at 10.01, and this order was first in line for it",
         "order 1: the recording has a trade at 10.00, and this order was first in line for it",
         "order 1: the recording adds a sell order at 10.02, which reached this one",

@@ -9,9 +9,9 @@ import pytest
 from msgspec import structs
 
 from afterbell.clients import ControlError, Exchange, Inexpressible, Order, SessionError, events, feed_events
-from afterbell.clients.orders.client import DIALECTS
 from afterbell.protocol.captures.capture_writer import record
 from afterbell.protocol.notation import parse_time
+from afterbell.protocol.protocols import PROTOCOLS
 from afterbell.server.history import files
 from afterbell.server.venue import commands
 from support import flow
@@ -110,7 +110,7 @@ def test_clients_of_every_kind_leave_the_feed_true_and_the_book_uncrossed(tmp_pa
         "16:06",
     )
     rig, seeded = Rig({"history.files": tmp_path / "day", "day.at": "15:40"}), random.Random(seed)
-    lines, market = [rig.login(f"USER{n}", each) for n, each in enumerate(DIALECTS, start=1)], rig.market()
+    lines, market = [rig.login(f"USER{n}", each) for n, each in enumerate(PROTOCOLS, start=1)], rig.market()
     for number in range(1, 500):
         rig.at(rig.day.now + seeded.randrange(6 * 10**9))
         order, line = flow.random_order(seeded, "ZVZZT"), seeded.choice(lines)
@@ -125,7 +125,7 @@ def test_clients_of_every_kind_leave_the_feed_true_and_the_book_uncrossed(tmp_pa
             isinstance(each, events.Executed)
             for line in lines
             for sent in line.take_raw()
-            for each in line.dialect.read(sent)
+            for each in line.dialect.tracker.read(sent)
         )
         > 50
     )

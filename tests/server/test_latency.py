@@ -6,12 +6,12 @@ from contextlib import suppress
 import pytest
 
 from afterbell.clients import Inexpressible, Order, events
-from afterbell.clients.orders.client import DIALECTS
 from afterbell.engine.model.tasks import Job
 from afterbell.engine.model.times import MILLISECOND
 from afterbell.protocol import ouch50
 from afterbell.protocol.errors import ProtocolError
 from afterbell.protocol.notation import parse_time
+from afterbell.protocol.protocols import PROTOCOLS
 from afterbell.server.ports.directory import NO_SYMBOL
 from afterbell.server.venue import commands
 from support.flow import random_order
@@ -22,7 +22,7 @@ OPEN = parse_time("09:30")
 SLOW = {"accounts.USER1.latency": "5ms"}
 BUY, SELL = Order("buy", 100, "ZVZZT", "10.00"), Order("sell", 100, "ZVZZT", "10.00")
 FIX_ORDER = "21=1|55=ZVZZT|54=1|38=100|40=2|44=10.00|"
-each_protocol = pytest.mark.parametrize("protocol", DIALECTS)
+each_protocol = pytest.mark.parametrize("protocol", PROTOCOLS)
 
 
 def enter(line, name, order):
@@ -30,7 +30,7 @@ def enter(line, name, order):
 
 
 def heard(line):
-    found = [event for message in line.take_raw() for event in line.dialect.read(message) if event.id]
+    found = [event for message in line.take_raw() for event in line.dialect.tracker.read(message) if event.id]
     return [(type(event), event.id) for event in found]
 
 
@@ -43,7 +43,9 @@ def waiting_for(rig, symbol):
 def seeded_requests(seed, start):
     """(time of its turn, account, bytes). Odd times keep clear of the orders' own timers."""
     draws, found, now = random.Random(seed), [], parse_time(start)
-    accounts = {f"USER{number}": (kind(), {}) for number, kind in enumerate(DIALECTS.values(), start=1)}
+    accounts = {
+        f"USER{number}": (kind.dialect(), {}) for number, kind in enumerate(PROTOCOLS.values(), start=1)
+    }
     for number in range(1, 400):
         now += draws.choice([0, 0, 1, 3, 9000]) * MILLISECOND + 1
         account = draws.choice(list(accounts))
@@ -67,7 +69,7 @@ def play(requests, start, latencies, after_each=lambda rig: None):
     """Each request is sent so that it has its turn at its time."""
     settings = {f"accounts.{name}.latency": f"{latency}ns" for name, latency in latencies.items()}
     rig = Rig(settings | {"day.at": start, "rules.replenish_delay": "2ms"})
-    lines = {name: rig.login(name, protocol) for name, protocol in zip(latencies, DIALECTS, strict=True)}
+    lines = {name: rig.login(name, protocol) for name, protocol in zip(latencies, PROTOCOLS, strict=True)}
     for turn, account, message in sorted(requests, key=lambda each: each[0] - latencies[each[1]]):
         rig.at(turn - latencies[account])
         lines[account].submit(message)

@@ -7,8 +7,8 @@ import struct
 import pytest
 
 from afterbell.clients import ControlError, Order, events
-from afterbell.clients.orders.client import DIALECTS
 from afterbell.protocol import ouch50
+from afterbell.protocol.protocols import PROTOCOLS
 from support.simulation import Restartable
 from support.wire import Fix, Soup, eventually, has, login, metrics, packet, reasons
 
@@ -16,7 +16,7 @@ BUY = Order("buy", 100, "ZVZZT", "10.00")
 SLOW = {"accounts.USER1.latency": "1ms"}
 TIGHT = {"limits.in_flight": 2, **SLOW}
 FIX_ORDER = "21=1|55=ZVZZT|54=1|38=100|40=2|44=10.00|"
-each_protocol = pytest.mark.parametrize("protocol", DIALECTS)
+each_protocol = pytest.mark.parametrize("protocol", PROTOCOLS)
 
 
 def state(exchange, *fields):
@@ -80,7 +80,7 @@ async def test_requests_outlive_their_clients_and_a_new_client_takes_new_ids(exc
 async def test_requests_in_flight_and_the_latency_survive_a_restart(tmp_path, ending):
     every = {"storage.snapshot_every": 1} if ending == "kill after a snapshot" else {}
     with Restartable(tmp_path, every) as venue:
-        accounts = {f"USER{number}": protocol for number, protocol in enumerate(DIALECTS, start=1)}
+        accounts = {f"USER{number}": protocol for number, protocol in enumerate(PROTOCOLS, start=1)}
         for milliseconds, account in enumerate(reversed(accounts), start=1):
             venue.exchange.latency(account, f"{milliseconds}ms")
             async with venue.exchange.client(accounts[account], account) as client:

@@ -113,7 +113,7 @@ def test_a_reject_is_logged_with_the_letter_that_was_sent(protocol):
     line = Rig().login("USER1", protocol)
     with patch.object(line.rig.day.context.warnings, "warn") as warn:
         line.submit(line.dialect.enter("1", Order("buy", 1_000_000, "ZVZZT", "10.00")))
-    (rejected,) = line.dialect.read(line.take_raw()[-1])
+    (rejected,) = line.dialect.tracker.read(line.take_raw()[-1])
     assert [rejected.code] == [call.kwargs["code"] for call in warn.call_args_list] == ["Z"]
 
 

@@ -3,14 +3,14 @@
 import pytest
 
 from afterbell.clients import ControlError, Order, events
-from afterbell.clients.orders.client import DIALECTS
+from afterbell.protocol.protocols import PROTOCOLS
 from support.simulation import Restartable
 from support.wire import Fix, Soup, has, login, reasons
 
 ORDER = "35=D|11=A|21=1|55=ZVZZT|54=1|38=100|40=2|44=10|"
 
 
-@pytest.mark.parametrize("protocol", DIALECTS)
+@pytest.mark.parametrize("protocol", PROTOCOLS)
 async def test_a_lost_request_is_sent_again_and_entered_once(exchange, protocol):
     async with exchange.client(protocol) as client:
         exchange.cut("USER1", lose_request=True)

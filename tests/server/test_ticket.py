@@ -81,7 +81,7 @@ def test_it_stands_as_the_same_order_of_a_client_does(protocol, text):
     ours, theirs = venue(at), venue(at)
     place(ours, text)
     client, status = theirs.login("USER1", protocol), {"date": str(DATE), "time_ns": theirs.day.now}
-    order = fitted(read_order(Words(split(f"buy 1000 ZVZZT @ {text}")[0])), protocol == "fix", status)
+    order = fitted(read_order(Words(split(f"buy 1000 ZVZZT @ {text}")[0])), protocol, status)
     client.send(client.dialect.enter("1", order))
     terms, pieces = standing(ours, "_DESK")
     if "reserve-range" in text:  # each draws its own size

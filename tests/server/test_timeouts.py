@@ -34,7 +34,7 @@ async def connected(protocol, first, settings=None):
 
 
 def last_note(gateway):
-    return gateway.venue.day.ports["USER1"].log.after(0, 1 << 20)[-1][-1]
+    return str(gateway.venue.day.ports["USER1"].log.after(0, 1 << 20)[-1][-1])
 
 
 async def test_soup_beats_after_a_second_and_hangs_up_after_fifteen():

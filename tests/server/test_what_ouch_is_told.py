@@ -27,7 +27,7 @@ def enter(line, *order, name="1", **terms):
 
 
 def heard(line):
-    return [event for message in line.take_raw() for event in line.dialect.read(message)]
+    return [event for message in line.take_raw() for event in line.dialect.tracker.read(message)]
 
 
 RETAIL = {

@@ -7,8 +7,8 @@ import pytest
 from msgspec import structs
 
 from afterbell.clients import ControlError, Order, events
-from afterbell.clients.orders.client import DIALECTS
 from afterbell.protocol import ouch50
+from afterbell.protocol.protocols import PROTOCOLS
 from support.simulation import Restartable
 from support.wire import Fix, Soup, afterbell, eventually, login
 
@@ -19,7 +19,7 @@ def types(entries):
     return [entry["message"]["type"] if entry["message"] else entry["reason"] for entry in entries]
 
 
-@pytest.mark.parametrize("protocol", DIALECTS)
+@pytest.mark.parametrize("protocol", PROTOCOLS)
 async def test_positions_follow_fills_and_breaks(exchange, protocol):
     async with exchange.client(protocol) as client:
         assert exchange.orders("user1") == {
@@ -39,8 +39,20 @@ async def test_positions_follow_fills_and_breaks(exchange, protocol):
             (bid, 150, 150, "book")
         ]
         assert view["positions"] == {
-            "ZVZZT": {"shares": 150, "bought": 150, "sold": 0, "cost": "1500.00"},
-            "ZXZZT": {"shares": -500, "bought": 0, "sold": 500, "cost": "-5025.00"},
+            "ZVZZT": {
+                "shares": 150,
+                "bought": 150,
+                "sold": 0,
+                "cost": "1500.00",
+                "line": "ZVZZT: long 150 (bought 150, sold 0, net cost 1500.00)",
+            },
+            "ZXZZT": {
+                "shares": -500,
+                "bought": 0,
+                "sold": 500,
+                "cost": "-5025.00",
+                "line": "ZXZZT: short 500 (bought 0, sold 500, net cost -5025.00)",
+            },
         }
         if protocol == "fix":
             exchange.send("USER1", "poss-resend")

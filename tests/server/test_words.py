@@ -8,33 +8,30 @@ import pytest
 
 from afterbell.clients import Inexpressible
 from afterbell.clients.feed.book import FeedBook
-from afterbell.clients.orders.client import DIALECTS
 from afterbell.clients.tools.event_lines import feed_event_line
 from afterbell.engine.model.reasons import Cancel, Liquidity, Reject
 from afterbell.protocol import codes, itch, meanings, ouch42, ouch50, rash
 from afterbell.protocol.errors import ProtocolError
 from afterbell.protocol.layout import layout_of
 from afterbell.protocol.ouch50 import Options
-from afterbell.server.control.views import entry_view
-from afterbell.server.ports.decoding import describe
-from afterbell.server.words.lines import entry_line, message_line, raw_pairs
+from afterbell.protocol.protocols import PROTOCOLS
+from afterbell.server.control.log_entries import entry_view
+from afterbell.server.words.messages import raw_pairs, worded
 from support.fingerprint import damaged, request
 from support.flow import MOMENTS
 from support.rig import Rig, fix_message
 
 ORDER = "35=D|11=A1|21=1|55=ZVZZT|38=100|"
-REPORT = "35=8|37=1|11=A1|55=ZVZZT|54=1|38=300|"
+REPORT = "35=8|37=1|11=A1|55=ZVZZT|54=1|38=300|17=9|"
 RAW = re.compile(r"(order .*?: )?[A-Z][a-z]+\w* \w+=")  # a line that has fallen back on the fields
 
 
 def line(protocol, message, reason=""):
     if isinstance(message, str):
-        data, outbound = fix_message("USER1", 4, message), False
+        data, outbound = fix_message("USER1", 4, message), message.startswith(("35=8", "35=9"))
     else:
         data, outbound = message.encode(), "timestamp" in message.__struct_fields__
-    return message_line(
-        protocol, describe(protocol, data, outbound=outbound), outbound=outbound, reason=reason
-    )
+    return worded(protocol, data, outbound=outbound, reason=reason).line
 
 
 @pytest.mark.parametrize(
@@ -82,19 +79,19 @@ def line(protocol, message, reason=""):
         ("fix", ORDER + "54=1|40=2|44=300000|", "order A1: buy 100 ZVZZT @ 300000.00"),
         (
             "fix",
-            REPORT + "150=5|41=A0|44=9.99|151=200|",
+            REPORT + "150=5|41=A0|44=9.99|14=100|151=200|",
             "order A1: replaced A0 with buy 300 ZVZZT @ 9.99, 200 left",
         ),
         ("fix", "35=F|11=C1|41=A1|55=ZVZZT|54=1|", "order A1: cancel request=C1"),
         (
             "fix",
-            REPORT + "150=1|39=1|17=9|32=100|31=10.00|151=200|9882=X|375=XNYS|",
+            REPORT + "150=1|39=1|14=100|32=100|31=10.00|151=200|9882=X|375=XNYS|",
             "order A1: executed 100 @ 10.00 match=9, routed (X), on XNYS, 200 left",
         ),
         ("fix", REPORT + "150=4|14=100|151=0|58=T|", "order A1: canceled 200, timeout (T)"),
         (
             "flite",
-            REPORT + "150=4|151=50|58=Partial|",
+            REPORT + "150=4|14=0|151=50|58=Partial|",
             "order A1: canceled in part, user requested (U), 50 left",
         ),
         ("fix", "35=2|7=3|16=0|", "resend request number=4, from 3 to the latest"),
@@ -133,25 +130,27 @@ def test_a_faulty_order_shows_the_field_that_is_wrong(protocol, message, fault):
 
 
 def test_raw_fields_are_as_they_were_sent():
-    fields = describe("ouch42", ouch42.Executed(5, "T1", 100, 100_100, "A", 3).encode(), outbound=True)
+    fields = PROTOCOLS["ouch42"].reader.describe(
+        ouch42.Executed(5, "T1", 100, 100_100, "A", 3).encode(), outbound=True
+    )
     assert " ".join(raw_pairs(fields)) == (
         "type=Executed timestamp=5 token=T1 shares=100 price=100100 liquidity_flag=A match_number=3"
     )
     assert {"side(54)=2", "7777=x"} < set(
-        raw_pairs(describe("fix", fix_message("A", 1, "35=D|54=2|7777=x|"), outbound=False))
+        raw_pairs(PROTOCOLS["fix"].reader.describe(fix_message("A", 1, "35=D|54=2|7777=x|"), outbound=False))
     )
 
 
-@pytest.mark.parametrize("protocol", DIALECTS)
+@pytest.mark.parametrize("protocol", PROTOCOLS)
 def test_every_code_that_we_send_has_words_and_no_other_has(protocol):
-    assert {codes.reject_code(kind, protocol) for kind in Reject} == meanings.REJECTS[protocol].keys()
+    assert {PROTOCOLS[protocol].reject_code(kind) for kind in Reject} == meanings.REJECTS[protocol].keys()
     assert {codes.CANCEL_REASONS[kind] for kind in Cancel} == meanings.CANCELS.keys()
     assert set(Liquidity) == meanings.LIQUIDITY.keys()
     assert set(codes.BREAK_REASONS.values()) == meanings.BREAKS.keys()
 
 
 def lines_of_a_day(damage):
-    draws, accounts = random.Random(3), {f"USER{place}": each for place, each in enumerate(DIALECTS, 1)}
+    draws, accounts = random.Random(3), {f"USER{place}": each for place, each in enumerate(PROTOCOLS, 1)}
     copy = {"accounts.DROP.password": "secret", "accounts.DROP.drop_copy": [f"FRM{n}" for n in range(1, 6)]}
     known = {f"accounts.{name}.password": "secret" for name in accounts}
     rig, steps = Rig({"day.at": "04:00", "limits.account_log": 10**6} | known | copy, only="ZVZZT"), 1500
@@ -163,9 +162,9 @@ def lines_of_a_day(damage):
         with suppress(Inexpressible, ProtocolError):
             message = request(draws, client.dialect, str(step + 1), orders)
             message = message[:5] + damaged(draws, message[5:] + b" ")[:-1] if damage else message
-            client.submit(message.decode("latin-1") if client.protocol in codes.FIX_PROTOCOLS else message)
+            client.submit(message.decode("latin-1") if PROTOCOLS[client.protocol].is_fix else message)
     return [
-        entry_line(port.protocol, entry_view(port.protocol, entry))
+        entry_view(port.protocol, entry)["line"]
         for port in rig.day.ports.values()
         for entry in port.log.after(0, port.log.count)
     ]

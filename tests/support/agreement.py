@@ -2,15 +2,15 @@
 
 from afterbell.clients import events
 from afterbell.clients.feed.book import FeedBook
-from afterbell.clients.orders.client import DIALECTS
 from afterbell.protocol import itch
 from afterbell.protocol.money import to_units
+from afterbell.protocol.protocols import PROTOCOLS
 
 
 def open_orders(protocol, messages):
     """Shares by id."""
-    dialect, told = DIALECTS[protocol](), {}
-    for event in [event for message in messages for event in dialect.read(message)]:
+    dialect, told = PROTOCOLS[protocol].dialect(), {}
+    for event in [event for message in messages for event in dialect.tracker.read(message)]:
         if isinstance(event, events.Replaced):
             del told[event.previous]
         if isinstance(event, events.Accepted | events.Replaced | events.Modified):
@@ -22,8 +22,8 @@ def open_orders(protocol, messages):
 
 def assert_prices(port, messages, market_of):
     """An OUCH order that is priced once cannot trade beyond what its client has heard since it last moved."""
-    dialect, told = DIALECTS[port.protocol](), {}
-    for event in [event for message in messages for event in dialect.read(message)]:
+    dialect, told = PROTOCOLS[port.protocol].dialect(), {}
+    for event in [event for message in messages for event in dialect.tracker.read(message)]:
         if isinstance(event, events.Accepted | events.Replaced | events.Reprioritized):
             told[event.id] = [event.price]
         elif isinstance(event, events.Repriced):

@@ -11,8 +11,9 @@ from contextlib import suppress
 from msgspec import structs
 
 from afterbell.clients import Inexpressible
-from afterbell.clients.orders.client import DIALECTS
 from afterbell.protocol.errors import ProtocolError
+from afterbell.protocol.notes import Note
+from afterbell.protocol.protocols import PROTOCOLS
 
 from .flow import MOMENTS, WITH_ROUTING, cents, random_order
 from .rig import Rig
@@ -43,7 +44,7 @@ def request(draws, dialect, name, orders):
 
 def fingerprint(seed, steps):
     """Returns the digest and the number of messages. One request in ten is damaged."""
-    draws, accounts = random.Random(seed), {f"USER{place}": each for place, each in enumerate(DIALECTS, 1)}
+    draws, accounts = random.Random(seed), {f"USER{place}": each for place, each in enumerate(PROTOCOLS, 1)}
     settings = {"day.at": "04:00", "day.seed": seed, "limits.account_log": 10**7}
     settings |= {f"accounts.{name}.latency": "300ms" if seed % 3 == 0 else "0" for name in accounts}
     settings |= {
@@ -70,7 +71,10 @@ def fingerprint(seed, steps):
     for name, messages in rig.sent.items():
         digest.update(repr((name, messages)).encode())
     for port in rig.day.ports.values():
-        digest.update(repr(port.log.after(0, port.log.count)).encode())
+        entries = port.log.after(0, port.log.count)
+        digest.update(
+            repr([(*head, str(said) if isinstance(said, Note) else said) for *head, said in entries]).encode()
+        )
     return digest.hexdigest()[:16], sum(map(len, rig.sent.values()))
 
 

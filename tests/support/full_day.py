@@ -30,10 +30,9 @@ def look_at(venue, symbol, *accounts):
     venue.call("GET", f"/v1/symbols/{symbol}/tape?broken=1")
     for account in accounts:
         venue.call("GET", f"/v1/symbols/{symbol}?account={account}")
-        for words in ("", "?words=1"):
-            venue.call("GET", f"/v1/accounts/{account}/log{words}")
-            for order in venue.call("GET", f"/v1/accounts/{account}/orders{words}")["orders"]:
-                venue.call("GET", f"/v1/accounts/{account}/orders/{order['id']}{words}")
+        venue.log(account)
+        for order in venue.orders(account)["orders"]:
+            venue.why(account, order["id"])
 
 
 async def set_every_fault(venue):

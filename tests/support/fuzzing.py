@@ -16,7 +16,6 @@ if __name__ == "__main__":
 
 with atheris.instrument_imports(include=["afterbell"]) if __name__ == "__main__" else nullcontext():
     from afterbell.clients import Order
-    from afterbell.clients.orders.client import DIALECTS
     from afterbell.clients.tools.files import lobster
     from afterbell.clients.tools.files.journal import verify
     from afterbell.clients.tools.files.lobster_table import LobsterTable
@@ -27,14 +26,15 @@ with atheris.instrument_imports(include=["afterbell"]) if __name__ == "__main__"
     from afterbell.protocol.errors import ProtocolError, UserError
     from afterbell.protocol.fix import codec
     from afterbell.protocol.fix.framing import Framer
+    from afterbell.protocol.protocols import PROTOCOLS
     from afterbell.protocol.soup.client import ClientSession, LoginRejected
     from afterbell.protocol.soup.server import ServerSession
     from afterbell.server.config import default_config_text, load_config
     from afterbell.server.history.files import File
     from afterbell.server.plain_text import decode_text
-    from afterbell.server.ports.decoding import describe
     from afterbell.server.store.records import RecordReader
     from afterbell.server.venue import commands
+    from afterbell.server.words.messages import worded
 
     from . import recordings
     from .rig import Rig, fix_message
@@ -73,7 +73,7 @@ def port(protocol):
                 if protocol in ("fix", "flite"):
                     message = f"35={message.decode('latin-1')}\x01"  # noqa: PLW2901
                 else:
-                    describe(protocol, message, outbound=False)
+                    worded(protocol, message, outbound=False)
                 line.send(message)
         assert not any(engine.market.halt.faulted for engine in rig.day.directory.engines)
 
@@ -134,7 +134,7 @@ def scenario(data):
             return
         for mirrored in (False, True):
             script = reader.parse(text, "input", CONFIG, mirrored)
-            for protocol in DIALECTS:
+            for protocol in PROTOCOLS:
                 script.why_skipped(script.steps[-1], protocol)
 
 
@@ -150,7 +150,7 @@ def flow(data):
 
 def requests(protocol):
     dialect, order = (
-        DIALECTS[protocol](),
+        PROTOCOLS[protocol].dialect(),
         Order("buy", 300, "ZVZZT", "10.00", display="hidden", minimum=100, trade_now=True),
     )
     messages = [
@@ -176,7 +176,7 @@ TARGETS = {
             packet(b"A", b"%30d" % 1) + packet(b"S", b"x"),
         ],
     ),
-    **{name: (port(name), lambda name=name: [requests(name)]) for name in DIALECTS},
+    **{name: (port(name), lambda name=name: [requests(name)]) for name in PROTOCOLS},
     "fix-framing": (fix_framing, lambda: [fix_message("USER1", 1, "35=A|95=1|96=||108=30|") * 2]),
     "mold": (
         feed,

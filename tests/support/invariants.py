@@ -12,10 +12,10 @@ from msgspec import structs
 from afterbell.clients import Inexpressible, events, feed_events
 from afterbell.engine.model.prices import MARKET
 from afterbell.engine.reactions import trade_now
-from afterbell.protocol.codes import FIX_PROTOCOLS
 from afterbell.protocol.errors import UserError
 from afterbell.protocol.money import to_units
 from afterbell.protocol.notation import parse_time
+from afterbell.protocol.protocols import FIX_PROTOCOLS
 from afterbell.server.venue import commands
 
 from .book_checks import check_display, check_locks, sets_off
@@ -184,7 +184,9 @@ class Audit:
     def follow_replies(self):
         fills, taken, least = defaultdict(list), defaultdict(int), {}
         for line in self.lines:
-            for event in [event for message in line.take_raw() for event in line.dialect.read(message)]:
+            for event in [
+                event for message in line.take_raw() for event in line.dialect.tracker.read(message)
+            ]:
                 key = (line.account, event.id)
                 if isinstance(event, events.Executed):
                     self.check_fill(key, event)
@@ -277,7 +279,9 @@ class Audit:
     def key_of(self, order):
         """A FIX order whose size was cut has a ClOrdID that our client hides."""
         line, name = self.rig.lines[order.owner.account], order.owner.port.client_id(order)
-        return line.account, line.dialect.cuts.get(name, name) if line.protocol in FIX_PROTOCOLS else name
+        return line.account, line.dialect.tracker.cuts.get(
+            name, name
+        ) if line.protocol in FIX_PROTOCOLS else name
 
     def check_shares(self):
         resting = {self.key_of(order): order for order in self.market.orders()}

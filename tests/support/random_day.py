@@ -8,12 +8,11 @@ from decimal import Decimal
 from msgspec import structs
 
 from afterbell.clients import Inexpressible, events
-from afterbell.clients.orders.client import DIALECTS
 from afterbell.protocol import ouch42, ouch50, rash
-from afterbell.protocol.codes import FIX_PROTOCOLS
 from afterbell.protocol.errors import UserError
 from afterbell.protocol.fix import codec
 from afterbell.protocol.notation import parse_time
+from afterbell.protocol.protocols import FIX_PROTOCOLS, PROTOCOLS
 from afterbell.server.config import load_config
 from afterbell.server.running_venue import RunningVenue
 from afterbell.server.store.store import Store
@@ -23,7 +22,7 @@ from .flow import MOMENTS, WITH_ROUTING, cents, random_away, random_order
 from .rig import fix_message
 
 SYMBOLS = ["ZVZZT", "ZXZZT"]
-ACCOUNTS = {f"USER{number}": protocol for number, protocol in enumerate([*DIALECTS, "ouch", "fix"], start=1)}
+ACCOUNTS = {f"USER{number}": protocol for number, protocol in enumerate([*PROTOCOLS, "ouch", "fix"], start=1)}
 KINDS = [
     *WITH_ROUTING,
     {"time_in_force": "gtmc"},
@@ -100,7 +99,7 @@ ODD_TAGS = {
 
 class Trader:
     def __init__(self, account, protocol):
-        self.account, self.protocol, self.dialect = account, protocol, DIALECTS[protocol]()
+        self.account, self.protocol, self.dialect = account, protocol, PROTOCOLS[protocol].dialect()
         self.ids = self.sent = self.read = 0
         self.orders, self.open = {}, {}
 
@@ -112,7 +111,7 @@ class Trader:
         while self.read < stream.count:
             for packet in stream.read(self.read + 1):
                 self.read += 1
-                for event in self.dialect.read(packet[3:]):
+                for event in self.dialect.tracker.read(packet[3:]):
                     self.follow(event)
 
     def follow(self, event):

@@ -5,11 +5,11 @@ import datetime
 from msgspec import msgpack, structs
 
 from afterbell.clients.feed.book import FeedBook
-from afterbell.clients.orders.client import DIALECTS
 from afterbell.protocol import itch, ouch42, ouch50, rash
-from afterbell.protocol.codes import FIX_PROTOCOLS
 from afterbell.protocol.fix import codec
 from afterbell.protocol.notation import parse_time
+from afterbell.protocol.notes import Note
+from afterbell.protocol.protocols import FIX_PROTOCOLS, PROTOCOLS
 from afterbell.protocol.soup.framing import split_packets
 from afterbell.server.config import load_config
 from afterbell.server.store import snapshot
@@ -94,7 +94,7 @@ class Rig:
 class Line:
     def __init__(self, rig, account, protocol):
         self.rig, self.account, self.protocol = rig, account, protocol
-        self.dialect = DIALECTS[protocol]()
+        self.dialect = PROTOCOLS[protocol].dialect()
         self.read = self.number = 0
 
     def submit(self, message):
@@ -126,4 +126,4 @@ class Line:
 
     def reasons(self):
         entries = self.rig.day.ports[self.account].log.after(0, 10_000)
-        return " / ".join(detail for *_, detail in entries if detail and isinstance(detail, str))
+        return " / ".join(str(each) for *_, each in entries if each and isinstance(each, str | Note))

@@ -14,8 +14,8 @@ from contextlib import AsyncExitStack, ExitStack, suppress
 from pathlib import Path
 
 from afterbell.clients import ControlError, Exchange, Inexpressible, Order, events, feed_events
-from afterbell.clients.orders.client import DIALECTS
 from afterbell.protocol.money import to_decimal
+from afterbell.protocol.protocols import PROTOCOLS
 from afterbell.protocol.soup.framing import split_packets
 from afterbell.server.store.journal import Journal, journals
 from afterbell.server.streams import FEED
@@ -24,7 +24,7 @@ from .flow import MOMENTS, WITH_ROUTING, cents, random_away, random_order
 from .reserved_ports import reserved_ports
 
 ACCOUNTS = {
-    f"USER{number}": protocol for number, protocol in enumerate([*DIALECTS, "ouch", "rash", "fix"], start=1)
+    f"USER{number}": protocol for number, protocol in enumerate([*PROTOCOLS, "ouch", "rash", "fix"], start=1)
 }
 LATENCIES = ["0", "0", "1us", "100ms", "300ms", "1s", "10s"]
 
@@ -189,8 +189,10 @@ class Simulation:
         )
         assert answers == Counter(list(self.entered)), "an order was lost or doubled"
         for account, protocol in ACCOUNTS.items():
-            dialect = DIALECTS[protocol]()
-            journaled = [event for message in streams[account] for event in dialect.read(message) if event.id]
+            dialect = PROTOCOLS[protocol].dialect()
+            journaled = [
+                event for message in streams[account] for event in dialect.tracker.read(message) if event.id
+            ]
             assert [event for event in self.heard[account] if event.id] == journaled, (
                 f"{account} heard otherwise"
             )

@@ -142,7 +142,7 @@ class Stock:
         for number, _, direction, packet, detail in self.port.log.after(self._log_read, 10_000):
             self._log_read = number
             if direction == "note":
-                key, what, why = re.fullmatch(r"order (\d+): (?:(refused \S+): )?(.*)", detail).groups()
+                key, what, why = re.fullmatch(r"order (\d+): (?:(refused \S+): )?(.*)", str(detail)).groups()
                 lines.append(self._line(int(key), what or "noted", why))
                 continue
             reply = ouch50.OUTBOUND.decode(packet[PACKET_HEADER:])

@@ -9,9 +9,8 @@ from functools import partial
 from typing import Final
 
 from ....protocol.errors import UserError
-from ....server.words.lines import is_routine
 from ...control import Control, Json
-from ...log_lines import logged
+from ...log_lines import is_routine, logged
 from ..conduct.candidate import Candidate
 from ..failure import Breach, Failure, Unplayable, death
 from ..scenarios.lines import await_books, await_session
@@ -119,8 +118,7 @@ class Examiner:
             result.reason += f"; {gone}"
             result.detail.append(gone)
         with suppress(UserError):
-            protocol = self._play.state_of(self._client.account)["protocol"]
-            found = [logged(protocol, each) for each in await self._deciding(stop.cause, first_entry)]
+            found = [logged(each) for each in await self._deciding(stop.cause, first_entry)]
             result.deciding = self._play.with_names(found, self._client.account)
 
     async def _deciding(self, cause: Exception, first_entry: int) -> list[Json]:

@@ -13,7 +13,6 @@ from .common import (
     AccountsFile,
     ConfigFile,
     OrderProtocol,
-    Protocol,
     Raw,
     Settings,
     SymbolsFile,
@@ -36,7 +35,7 @@ command = commands_of(app, "Test")
 
 @command('afterbell certify --protocol fix --exec "./client" --html report.html')
 def certify(
-    protocol: OrderProtocol = Protocol.OUCH,
+    protocol: OrderProtocol = "ouch",
     execute: Annotated[
         str | None, Option("--exec", metavar="COMMAND", help="Launch the client, for unattended runs.")
     ] = None,
@@ -99,7 +98,7 @@ def certify(
         login = {
             "HOST": reached.host,
             "PORT": str(reached.ports[protocol]),
-            "PROTOCOL": protocol.value,
+            "PROTOCOL": protocol,
             "ACCOUNT": preamble.examined,
             "PASSWORD": loaded.accounts[preamble.examined].password,
         }
@@ -116,9 +115,9 @@ def certify(
             subject=LaunchedClient(execute, login) if execute else by_hand,
             venue_said=partial(_last_warning, reached),
         )
-        run(Examiner(read, protocol.value, reached, options).run(chosen, screen.report))
+        run(Examiner(read, protocol, reached, options).run(chosen, screen.report))
     facts = {
-        "Protocol": protocol.value,
+        "Protocol": protocol,
         "Client": execute or "started by hand",
         "Account": preamble.examined,
         "Symbol": traded,

@@ -5,13 +5,13 @@ import math
 import sys
 from collections.abc import Coroutine, Iterator
 from contextlib import contextmanager
-from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, TextIO, TypeVar
+from typing import TYPE_CHECKING, Annotated, Any, Literal, TextIO, TypeVar
 
 from typer import BadParameter, Option
 
 from ....protocol.errors import UserError
+from ....protocol.protocols import PROTOCOLS
 from ...terminal import columns_of, fold_lines
 from . import completion
 from .help import one_of
@@ -22,19 +22,16 @@ if TYPE_CHECKING:
     from ....server.config import ConfigFiles
     from ...control import Control
 
+    ProtocolName = str
+    ProtocolOrAll = str
+else:
+    ProtocolName, ProtocolOrAll = Literal[*PROTOCOLS], Literal[*PROTOCOLS, "all"]
+
 T = TypeVar("T")
 NO_MATCH = "no message matches"
 
 
-class Protocol(StrEnum):
-    OUCH = "ouch"
-    OUCH42 = "ouch42"
-    RASH = "rash"
-    FIX = "fix"
-    FLITE = "flite"
-
-
-OrderProtocol = Annotated[Protocol, Option(help=f"The order protocol: {one_of(Protocol)}.")]
+OrderProtocol = Annotated[ProtocolName, Option(help=f"The order protocol: {one_of(PROTOCOLS)}.")]
 Connect = Annotated[
     str,
     Option(

@@ -7,6 +7,7 @@ from typing import Final
 from ....engine.model.times import time_of_day
 from ....protocol.errors import UserError
 from ....protocol.notation import suggest
+from ....server.words.messages import raw_pairs
 from ...feed import events
 from ...log_lines import raw_lines
 from ...terminal import columns_of, fold
@@ -62,7 +63,9 @@ class Printer:
 
     def _as_text(self, event: events.Message) -> str:
         message = event.message
-        raw = raw_lines(message.describe(), message.encode(), width=self._width) if self._raw else []
+        raw = (
+            raw_lines(raw_pairs(message.describe()), message.encode(), width=self._width) if self._raw else []
+        )
         return "\n".join([fold(feed_event_line(event), feed_lead(event), self._width), *raw])
 
     def finish(self) -> None:

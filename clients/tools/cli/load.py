@@ -10,13 +10,13 @@ from typer import Option, Typer
 
 from ....protocol.defaults import DEFAULT_ACCOUNT, DEFAULT_PASSWORD
 from ....protocol.errors import UserError
+from ....protocol.protocols import PROTOCOLS
 from .common import (
     Account,
     AsJson,
     OrderProtocol,
     OwnOrConnect,
     Password,
-    Protocol,
     a_number,
     notice,
     print_json,
@@ -91,7 +91,6 @@ def _open_orders(reached: "Control", accounts: list[str]) -> int:
 def _mixes(
     reached: "Control", protocol: str, accounts: list[str], password: str, symbols: list[str], mix: MixName
 ) -> Iterator[list["Mix"]]:
-    from ...orders.client import DIALECTS
     from ..load import mixes
     from ..load.login import logged_in
 
@@ -99,10 +98,10 @@ def _mixes(
     with logged_in(
         protocol, (reached.host, reached.status()["ports"][protocol]), accounts, password
     ) as lines:
-        status, dialect = reached.status(), DIALECTS[protocol]()
+        status, dialect = reached.status(), PROTOCOLS[protocol].dialect()
         for line in lines:
             require_turns(status, line.account)
-            if protocol == Protocol.OUCH:
+            if PROTOCOLS[protocol].is_numbered:
                 line.number_from(status["accounts"][line.account]["next_user_ref_num"])
         yield mixes.realistic(lines, dialect, quotes) if quotes else mixes.pairs(lines, dialect, symbols)
 
@@ -144,7 +143,7 @@ def load(
         bool, Option("--find-rate", help="Search for the highest rate that holds, from --rate.")
     ] = False,
     histogram: Annotated[bool, Option("--histogram", help="Also draw the times.")] = False,
-    protocol: OrderProtocol = Protocol.OUCH,
+    protocol: OrderProtocol = "ouch",
     account: Account = None,
     password: Password = DEFAULT_PASSWORD,
     as_json: AsJson = False,

@@ -6,6 +6,7 @@ from typer import Argument, BadParameter, Option, Typer
 
 from ....engine.model.orders import MAX_QUANTITY
 from ....protocol.defaults import DEFAULT_ADDRESS
+from ....protocol.digits import is_number
 from . import completion
 from .common import AsJson, Connect, Settings, control, pairs, print_json, say
 from .help import commands_of
@@ -35,7 +36,7 @@ def _print_symbol(view: dict[str, Any]) -> None:
 def _shares(flag: str, text: str | None) -> int | str | None:
     if text is None or text.lower() == "none":
         return text
-    if not (text.isascii() and text.isdigit() and len(text) <= len(str(MAX_QUANTITY))):
+    if not (is_number(text) and len(text) <= len(str(MAX_QUANTITY))):
         raise BadParameter(f"{text!r} is not 0 to {MAX_QUANTITY} shares, or none", param_hint=flag)
     return int(text)
 

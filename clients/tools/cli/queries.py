@@ -4,7 +4,6 @@ import sys
 import time
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Annotated, Any, Final
-from urllib.parse import quote
 
 from typer import Option, Typer
 
@@ -66,10 +65,10 @@ def orders(account: AccountName, connect: Connect = DEFAULT_ADDRESS, as_json: As
     """Show an account's open orders, and its position in each symbol."""
     from ....server.words.lines import counted
 
+    view = control(connect).orders(account)
     if as_json:
-        print_json(control(connect).orders(account))
+        print_json(view)
         return
-    view = control(connect).call("GET", f"/v1/accounts/{quote(account, safe='')}/orders?words=1")
     count, listed = view["open_orders"], view["orders"]
     cut = f"; these are the oldest {len(listed):,}" if len(listed) < count else ""
     print(f"{view['account']} has {counted(count, 'open order')}{cut}")
@@ -93,7 +92,6 @@ def why(
     raw: Raw = False,
 ) -> None:
     """Tell an order's story, where it ranks, and what keeps it from trading."""
-    from ....server.words.lines import order_line, place_line
     from ...log_lines import logged
 
     refuse_raw_json(raw=raw, as_json=as_json)
@@ -103,9 +101,8 @@ def why(
         print_json(view)
         return
     status = venue.status()
-    protocol = status["accounts"][view["account"]]["protocol"]
     for entry in view["story"]:
-        print(logged(protocol, entry).show(raw=raw))
+        print(logged(entry).show(raw=raw))
     if not view["story"]:
         print("Its messages are no longer in the log.")
     if view["order"] is None:
@@ -115,9 +112,9 @@ def why(
             else "\nIt is not open. Its last messages tell how it ended."
         )
         return
-    say("\n" + one_line(f"Order {view['order']['id']} is open: {order_line(view['order'])}"))
+    say("\n" + one_line(f"Order {view['order']['id']} is open: {view['order']['line']}"))
     for place in view["places"]:
-        say(f"  {place_line(place)}")
+        say(f"  {place['line']}")
     print("It does not trade, because:")
     for obstacle in view["obstacles"]:
         say(f"  {obstacle['reason']}")
@@ -141,34 +138,28 @@ def log(
 
     refuse_raw_json(raw=raw, as_json=as_json)
     entry = None
-    for protocol, entry in _entries(control(connect), account, order, follow=follow):
+    for entry in _entries(control(connect), account, order, follow=follow):
         if as_json:
             print_json(entry)
         else:
-            print(logged(protocol, entry).show(raw=raw))
+            print(logged(entry).show(raw=raw))
     if entry is None:
         notice("the log is empty" if order is None else "the log has no entry for that order")
 
 
-def _entries(
-    venue: "Control", account: str, order: str | None, *, follow: bool
-) -> Iterator[tuple[str, dict[str, Any]]]:
-    """Each with the account's protocol, which a fresh day can change."""
+def _entries(venue: "Control", account: str, order: str | None, *, follow: bool) -> Iterator[dict[str, Any]]:
     read, session = 0, ""
     while True:
         status = venue.status()
-        state = status["accounts"].get(account.upper(), {})
-        logged = state.get("logged", 0)
+        logged = status["accounts"].get(account.upper(), {}).get("logged", 0)
         if session and (status["session"] != session or logged < read):
             notice(f"the log starts again, in session {status['session']}")
             read = 0
         entries = venue.log(account, read, order) if logged > read or not session else []
-        if entries and not state:  # it has logged in since the status
-            state = venue.status()["accounts"][account.upper()]
         session = status["session"]
         if entries and read and order is None and entries[0]["number"] > read + 1:
             notice(f"{entries[0]['number'] - read - 1:,} entries left the log unread (limits.account_log)")
-        yield from ((state["protocol"], entry) for entry in entries)
+        yield from entries
         read = entries[-1]["number"] if entries else max(read, logged)
         if read >= logged and not follow:
             return

@@ -1,6 +1,5 @@
 """Commands that play scenario files: run and tour."""
 
-from enum import StrEnum
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -9,13 +8,14 @@ from typer import Argument, Exit, Option, Typer
 
 from ....protocol.defaults import DEFAULT_PASSWORD
 from ....protocol.errors import UserError
+from ....protocol.protocols import PROTOCOLS
 from .common import (
     AccountsFile,
     ConfigFile,
     HistoryFiles,
     OwnOrConnect,
     Password,
-    Protocol,
+    ProtocolOrAll,
     Raw,
     Settings,
     SymbolsFile,
@@ -36,15 +36,6 @@ app = Typer()
 command = commands_of(app, "Test")
 
 
-class Protocols(StrEnum):
-    OUCH = "ouch"
-    OUCH42 = "ouch42"
-    RASH = "rash"
-    FIX = "fix"
-    FLITE = "flite"
-    ALL = "all"
-
-
 @command(
     "afterbell run first.scenario --protocol all --junit report.xml", "afterbell run --builtin", name="run"
 )
@@ -56,8 +47,8 @@ def run_scenarios(
         bool, Option("--builtin", help="Play the rulebook that ships with afterbell.")
     ] = False,
     protocol: Annotated[
-        Protocols, Option(help=f"The accounts' protocol: {one_of(Protocols)}.")
-    ] = Protocols.OUCH,
+        ProtocolOrAll, Option(help=f"The accounts' protocol: {one_of([*PROTOCOLS, 'all'])}.")
+    ] = "ouch",
     mirror: Annotated[
         bool, Option("--mirror", help="Also play each with buyers and sellers swapped.")
     ] = False,
@@ -104,9 +95,9 @@ def run_scenarios(
         )
         rulebook = suite.read_rulebook(reached, base, password, mirror=mirror) if builtin else []
         for script in own + rulebook:
-            for each in Protocol if protocol is Protocols.ALL else [protocol]:
+            for each in PROTOCOLS if protocol == "all" else [protocol]:
                 start = partial(runner.prepare, script, reached, still, fresh=fresh)
-                await runner.run(script, each.value, reached, options, start, screen.report)
+                await runner.run(script, each, reached, options, start, screen.report)
 
     if own or builtin:
         with venue(connect, given, files) as reached:

@@ -14,6 +14,7 @@ from typer import Argument, Option, Typer
 
 from ....protocol.defaults import DEFAULT_PASSWORD
 from ....protocol.errors import UserError
+from ....protocol.protocols import PROTOCOLS
 from ...terminal import fold
 from .common import (
     AccountsFile,
@@ -38,11 +39,7 @@ PLAIN_NOTICE = (
     "running as plain Python, which is slower; `pip install .` with a C compiler builds the fast one"
 )
 _SPEAKS = {
-    "ouch": "OUCH 5.0",
-    "ouch42": "OUCH 4.2",
-    "rash": "RASH 1.1",
-    "fix": "FIX 4.2 (TargetCompID INET)",
-    "flite": "FLITE (TargetCompID INET)",
+    **{name: each.speaks for name, each in PROTOCOLS.items()},
     "itch": "ITCH 5.0 over SoupBinTCP",
     "glimpse": "GLIMPSE 5.0",
     "rerequest": "MoldUDP64 re-requests (UDP)",

@@ -10,6 +10,7 @@ from typer import Argument, Exit, Option, Typer
 
 from ....protocol.defaults import DEFAULT_ACCOUNT, DEFAULT_ADDRESS, DEFAULT_PASSWORD, LOOPBACK
 from ....protocol.errors import UserError
+from ....protocol.protocols import PROTOCOLS
 from . import completion
 from .common import (
     Account,
@@ -18,7 +19,6 @@ from .common import (
     OrderProtocol,
     OwnOrConnect,
     Password,
-    Protocol,
     Raw,
     a_number,
     console,
@@ -103,7 +103,7 @@ def order(
             autocompletion=completion.order_words,
         ),
     ],
-    protocol: OrderProtocol = Protocol.OUCH,
+    protocol: OrderProtocol = "ouch",
     account: Account = None,
     password: Password = DEFAULT_PASSWORD,
     wait: Annotated[
@@ -120,9 +120,7 @@ def order(
     from ....protocol.line_parser import Words, split
     from ....protocol.orders import events
     from ....protocol.orders.order_text import read_order
-    from ....server.words.lines import is_of_a_login
-    from ...log_lines import logged
-    from ...orders.client import DIALECTS
+    from ...log_lines import is_of_a_login, logged
     from ..scenarios.lines.orders import fitted
 
     reached = control(connect)
@@ -131,10 +129,10 @@ def order(
         given = Words(split(" ".join(words))[0])
         wanted = read_order(given)
         given.end()
-        DIALECTS[protocol]().enter("1", fitted(wanted, protocol is Protocol.FIX))  # before it takes a login
+        PROTOCOLS[protocol].dialect().enter("1", fitted(wanted, protocol))  # before it takes a login
         async with _client(reached, protocol, _account(reached, account), password) as client:
             status = reached.status()
-            name = client.enter(fitted(wanted, protocol is Protocol.FIX, status))
+            name = client.enter(fitted(wanted, protocol, status))
             answer = (
                 await client.wait_for(events.Event, name) if await _is_answered(reached, client) else None
             )
@@ -145,7 +143,7 @@ def order(
                         await client.next()
             for entry in reached.log(client.account, status["accounts"][client.account]["logged"]):
                 if not is_of_a_login(entry):
-                    print(logged(protocol, entry).show(raw=raw))
+                    print(logged(entry).show(raw=raw))
         return isinstance(answer, events.Rejected)
 
     try:

@@ -1,14 +1,13 @@
-"""How a client keeps FIX 4.2's session layer, as its account's log shows it."""
+"""How a client keeps FIX 4.2's session layer, judged from the messages of both ends. It has no clock."""
 
-import time
 from collections import deque
 from dataclasses import dataclass, field
 from typing import Final, NamedTuple
 
 from ....engine.model.times import MINUTE, SECOND
+from ....protocol.digits import number_or_0
 from ....protocol.fix import codec, tags
 from ....protocol.fix.codec import Fields, Invalid
-from ...control import Json
 from ..failure import Failure
 
 _KEPT: Final = 10_000  # of its messages, to hold a resend against
@@ -52,10 +51,6 @@ def _are_apart(one: str, other: str) -> bool:
     return _is_before(one, other, SECOND) or _is_before(other, one, SECOND)
 
 
-def _number(fields: Fields, tag: str) -> int:
-    return int(fields[tag]) if codec.is_number(fields.get(tag, "")) else 0
-
-
 class FixConduct:
     def __init__(self) -> None:
         self.heartbeat_interval = 1  # seconds; Soup's is always that
@@ -68,8 +63,8 @@ class FixConduct:
         self._stamps: deque[Stamp] = deque(maxlen=_KEPT)
         self._highest = 0
 
-    def venue_sent(self, entry: Json) -> None:
-        fields = codec.parse(bytes.fromhex(entry["hex"]))
+    def venue_sent(self, message: bytes) -> None:
+        fields = codec.parse(message)
         if fields[tags.MSG_TYPE] == "1":
             self.test_request, self.test_answers = fields[tags.TEST_REQ_ID], []
         elif fields[tags.MSG_TYPE] == "2":
@@ -77,30 +72,31 @@ class FixConduct:
             wanted = range(first, min(self._highest, first + _KEPT) + 1)
             self.resend = Resend(set(wanted), self._stamps[-1].text if self._stamps else "")
 
-    def client_sent(self, entry: Json) -> None:
-        fields = codec.parse(bytes.fromhex(entry["hex"]))
-        kind, number = fields.get(tags.MSG_TYPE, ""), _number(fields, tags.MSG_SEQ_NUM)
+    def client_sent(self, message: bytes, seen_ns: int) -> None:
+        """`seen_ns`, since 1970, is a time by which it had arrived."""
+        fields = codec.parse(message)
+        kind, number = fields.get(tags.MSG_TYPE, ""), number_or_0(fields.get(tags.MSG_SEQ_NUM, ""))
         self.is_logon = kind == "A" and fields.get(tags.POSS_DUP_FLAG) != "Y"
         if self.resend is not None and (number <= self._highest or kind == "4") and not self.is_logon:
             self.resend.faults += self._judge_resent(self.resend, kind, number, fields)
             return
         if self.is_logon:
-            self.heartbeat_interval = _number(fields, tags.HEART_BT_INT)
+            self.heartbeat_interval = number_or_0(fields.get(tags.HEART_BT_INT, ""))
         elif kind == "2":
-            self.resend_requests.append(_number(fields, tags.BEGIN_SEQ_NO))
+            self.resend_requests.append(number_or_0(fields.get(tags.BEGIN_SEQ_NO, "")))
         elif kind == "0" and tags.TEST_REQ_ID in fields:
             self.test_answers = [*self.test_answers[-9:], fields[tags.TEST_REQ_ID]]
         self._highest = number if self.is_logon else max(self._highest, number)
         self._sent[number] = fields
         self._sent.pop(number - _KEPT, None)
-        self._stamps.append(Stamp(number, fields.get(tags.SENDING_TIME, ""), time.time_ns()))
+        self._stamps.append(Stamp(number, fields.get(tags.SENDING_TIME, ""), seen_ns))
 
     def _judge_resent(self, resend: Resend, kind: str, number: int, fields: Fields) -> list[str]:
         faults: list[str] = []
         first, stamp = self._sent.get(number), fields.get(tags.SENDING_TIME, "")
         covers, original = number + 1, fields.get(tags.ORIG_SENDING_TIME, stamp)  # it is that if unknown
         if kind == "4":
-            covers = _number(fields, tags.NEW_SEQ_NO)
+            covers = number_or_0(fields.get(tags.NEW_SEQ_NO, ""))
             if fields.get(tags.GAP_FILL_FLAG) != "Y":
                 faults.append(
                     "it sent a SequenceReset without GapFillFlag (123), which drops what was asked for"

@@ -4,11 +4,11 @@ from typing import Any, Final
 
 from msgspec import structs
 
+from ....protocol.orders.dialect import Dialect
 from ....protocol.orders.order import Order
-from ....protocol.request_terms import Message, declines_trade_now, read_order
+from ....protocol.orders.reader import Message
+from ....protocol.protocols import PROTOCOLS
 from ....server.config import Account
-from ....server.ports.decoding import describe
-from ...orders.client import DIALECTS
 
 _FOR_CROSS: Final = {"opening": "on-open", "closing": "on-close"}
 # A client may add these of its own accord.
@@ -16,12 +16,12 @@ _OF_THE_PARTY: Final = ("firm", "group", "self_match", "self_match_level", "self
 
 
 def differences(
-    asked: Order, message: Message, protocol: str, account: Account, *, firm: str, before_open: bool
+    asked: Order, message: Message, dialect: Dialect, account: Account, *, firm: str, before_open: bool
 ) -> list[str]:
     """Both are read from their messages, so that either may be spelt in any way. Raises `Inexpressible`."""
-    ours = describe(protocol, DIALECTS[protocol]().enter("1", asked), outbound=False)
-    wanted, sent = [_meant(read_order(protocol, each)) for each in (ours, message)]
-    if not declines_trade_now(message) and account.trade_now:
+    ours = PROTOCOLS[dialect.name].reader.request(dialect.enter("1", asked)).message
+    wanted, sent = [_meant(dialect.order(each)) for each in (ours, message)]
+    if not dialect.declines_trade_now(message) and account.trade_now:
         sent["trade_now"] = True
     if not sent["self_match"]:
         sent |= {"self_match": account.self_match, "self_match_level": account.self_match_level}

@@ -2,9 +2,11 @@
 
 from typing import Final
 
+from ....protocol.digits import is_number
 from ....protocol.fix import codec, tags
 from ....protocol.fix.codec import Fields
 from ....protocol.fix.session import Party, Session
+from ....protocol.notes import Note
 from ....server.ports.fix.base import OUR_ID
 
 _ALL_SENT: Final = 1 << 40  # as our next number, so that any ResendRequest is a valid one
@@ -26,9 +28,9 @@ class _Listener(Party):
 
     def retransmit(self, first: int, last: int) -> None: ...
 
-    def hang_up(self, why: str) -> None: ...
+    def hang_up(self, note: Note) -> None: ...
 
-    def remark(self, why: str) -> None: ...
+    def remark(self, note: Note) -> None: ...
 
 
 class FixSequence:
@@ -48,7 +50,7 @@ class FixSequence:
         session = self._session
         for message in messages:
             fields = codec.parse(message)
-            is_logon = fields.get(tags.MSG_TYPE) == "A" and codec.is_number(fields.get(tags.MSG_SEQ_NUM, ""))
+            is_logon = fields.get(tags.MSG_TYPE) == "A" and is_number(fields.get(tags.MSG_SEQ_NUM, ""))
             if is_logon and self._honours_reset and fields.get(tags.RESET_SEQ_NUM_FLAG) == "Y":
                 session.disconnected()
                 session.next_in = 1

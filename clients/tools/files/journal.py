@@ -7,32 +7,21 @@ from typing import Any, Final
 
 from ....engine.model.times import time_of_day
 from ....protocol.errors import UserError
+from ....protocol.protocols import PROTOCOLS
 from ....protocol.soup.framing import PACKET_HEADER, split_packets
-from ....server.ports.decoding import describe
 from ....server.store.journal import Journal, journals
 from ....server.store.names import stored_command
 from ....server.store.replay import read_snapshot
 from ....server.streams import FEED
 from ....server.venue import commands
-from ....server.words.lines import message_line
+from ....server.words.messages import raw_pairs, worded
 from ...feed.book import FeedBook
 from ...log_lines import ARROWS, raw_lines
 from ...terminal import fold, one_line
 from ..event_lines import feed_event_line
 from ..scenarios.line_writer import command_line
 
-_IDS: Final = (
-    "user_ref_num",
-    "orig_user_ref_num",
-    "token",
-    "existing_token",
-    "previous_token",
-    "cl_ord_id",
-    "orig_cl_ord_id",
-    "order",
-)
 _LONGEST_WRITE: Final = 0.5  # seconds
-Described = dict[str, Any]
 
 
 def verify(path: Path) -> Iterator[str]:
@@ -71,8 +60,8 @@ class JournalPrinter:
     def __init__(self, account: str, symbol: str, order: str, width: int, *, raw: bool) -> None:
         self._wanted = (account.upper(), symbol.upper(), order)
         self._width, self._raw = width, raw
-        self._protocols = {FEED: "itch"}
-        self._symbols: dict[tuple[str, object], str] = {}
+        self._protocols: dict[str, str] = {}
+        self._symbols: dict[tuple[str, str], str] = {}
         self._book = FeedBook()
 
     def lines(self, path: Path) -> Iterator[str]:
@@ -91,34 +80,34 @@ class JournalPrinter:
             self._protocols[command.account] = command.detail
         fields = stored_command(command)
         account = fields.get("account", "").upper()
-        if self._is_wanted(account, fields):
+        if self._is_wanted(account, fields.get("symbol", ""), [fields["order"]] if "order" in fields else []):
             yield self._line(when, account, "note", command_line(command))
 
     def _message(self, when: str, account: str, direction: str, data: bytes) -> Iterator[str]:
+        if account == FEED:
+            event = self._book.read(0, data)  # each, for the book's sake
+            if self._is_wanted(account, event.symbol, []):
+                yield self._line(when, account, direction, feed_event_line(event))
+                yield from self._raw_lines(event.message.describe(), data)
+            return
         protocol = self._protocols.get(account, "fix")  # only a drop copy is written to before it connects
-        message = describe(protocol, data, outbound=direction == "out")
-        event = self._book.read(0, data) if account == FEED else None  # each, for the book's sake
-        if self._is_wanted(account, message):
-            text = (
-                message_line(protocol, message, outbound=direction == "out")
-                if event is None
-                else feed_event_line(event)
-            )
-            yield self._line(when, account, direction, text)
-            yield from raw_lines(message, data, width=self._width) if self._raw else []
+        reader = PROTOCOLS[protocol].reader
+        said = reader.reply(data) if direction == "out" else reader.request(data)
+        if self._is_wanted(account, said.symbol, [*said.ids(), said.label]):
+            line, _, message = worded(protocol, data, outbound=direction == "out")
+            yield self._line(when, account, direction, line)
+            yield from self._raw_lines(message, data)
+
+    def _raw_lines(self, message: dict[str, Any], data: bytes) -> list[str]:
+        return raw_lines(raw_pairs(message), data, width=self._width) if self._raw else []
 
     def _line(self, when: str, account: str, direction: str, text: str) -> str:
         return fold(one_line(text), f"{when} {account.strip('_'):<6} {ARROWS[direction]} ", self._width)
 
-    def _is_wanted(self, account: str, message: Described) -> bool:
-        ids = [str(message[name]) for name in (*_IDS, "stock_locate") if message.get(name)]
-        known = (self._symbols.get((account, each), "") for each in ids)
-        symbol = message.get("symbol") or message.get("stock") or next(filter(None, known), "")
+    def _is_wanted(self, account: str, symbol: str, names: list[str]) -> bool:
+        ids = [name for name in names if name]
+        symbol = symbol or next(filter(None, (self._symbols.get((account, each)) for each in ids)), "")
         if self._wanted[1] and symbol:
             self._symbols.update({(account, each): symbol for each in ids})
         by_account, by_symbol, by_order = self._wanted
-        return (
-            by_account in ("", account)
-            and by_symbol in ("", symbol.upper())
-            and (not by_order or (by_order in ids and account != FEED))
-        )
+        return by_account in ("", account) and by_symbol in ("", symbol.upper()) and by_order in ("", *ids)

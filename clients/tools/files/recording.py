@@ -87,7 +87,7 @@ def _narrowed(day: Transcript, entries: list[Entry], part: Part) -> list[Entry]:
         chain
         for chain in chains
         # One that met an order of the venue's own stays too, as that order does.
-        if chain.open
+        if chain.is_open
         or chain.last_heard >= part.start
         or any(len(day.lines.parties[each]) == 1 for each in chain.trades)
     ]
@@ -109,7 +109,6 @@ def _head(day: Transcript, entries: list[Entry], part: Part) -> list[str]:
     settings = {"day.date": str(day.start.date), "symbols": ",".join(symbols)}
     settings |= changed_settings(config, accounts, symbols)
     settings |= {f"accounts.{name}.firm": config.firm_of(name) for name in accounts}
-    settings |= {"bots.model": str(config.bots.model)} if config.bots.enabled else {}
     settings.pop("limits.message_rate", None)  # it counts real seconds
     return [
         f"# Recorded from session {day.start.session}. It expects what the venue sent then.",

@@ -5,9 +5,9 @@ from decimal import Decimal
 from typing import Final
 
 from ....protocol import codes
-from ....protocol.codes import FIX_PROTOCOLS
 from ....protocol.fix import codec, tags
 from ....protocol.orders.limits import binary_limit
+from ....protocol.protocols import FIX_PROTOCOLS
 from ...orders.verbatim import Verbatim
 
 _LONGEST: Final = 32  # of a value that the venue takes unread

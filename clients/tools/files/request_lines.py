@@ -7,19 +7,15 @@ from urllib.parse import quote
 
 from msgspec import structs
 
-from ....protocol import codes
-from ....protocol.codes import FIX_PROTOCOLS
 from ....protocol.errors import Inexpressible
 from ....protocol.fix import tags
 from ....protocol.line_parser import Words, split
 from ....protocol.orders import order_text
 from ....protocol.orders.dialect import Dialect
 from ....protocol.orders.order import Order
-from ....protocol.orders.requests import Request
-from ....protocol.request_terms import as_replaced, read_order
-from ....server.ports.decoding import describe
+from ....protocol.orders.reader import Message, Request
+from ....protocol.protocols import FIX_PROTOCOLS, PROTOCOLS
 from ...control import Json
-from ...orders.client import DIALECTS
 from ...orders.verbatim import Verbatim
 from ..scenarios.lines.orders import fitted
 from .request_equality import are_alike
@@ -38,6 +34,7 @@ class RequestLines:
         self.loses_books = False  # a purge has needed those, and they were not kept
         self._account = account
         self._protocol = protocol
+        self._dialect = PROTOCOLS[protocol].dialect()
         self._firm = firm
         self._lines = lines
         self._day = day
@@ -52,13 +49,13 @@ class RequestLines:
             self.loses_books = self.loses_books or (self._has_dropped_book and sent.kind == "PQ")
             lines.entries.append(Entry(now, self._for_the_firm(request, sent), request.symbol))
         elif request.kind == "enter":
-            text, terms = self._enter(data, sent)
+            text, terms = self._enter(request.message, sent)
             chain = Chain(request.symbol)
             lines.add(now, f"{text} as {lines.name(self._account, request.id, chain, terms)}", chain)
         elif target is None:
             raise Inexpressible("it names no order of this file")
         elif request.kind == "replace":
-            text, terms = self._replace(data, sent, target)
+            text, terms = self._replace(request.message, sent, target)
             lines.add(
                 now, f"{text} as {lines.name(self._account, request.id, target.chain, terms)}", target.chain
             )
@@ -75,16 +72,16 @@ class RequestLines:
         """Whether our own client, as it writes that, sends what was sent."""
         options = {name: str(value) for name, value in (entered or {}).get("options", {}).items()}
         inherited = {name: value for name, value in options.items() if name not in ("side", "user_ref_idx")}
-        ours = Verbatim.of(self._protocol, write(DIALECTS[self._protocol]()))
+        ours = Verbatim.of(self._protocol, write(PROTOCOLS[self._protocol].dialect()))
         return are_alike(self._protocol, sent, ours, inherited)
 
     def _fitted(self, order: Order) -> Order:
-        return fitted(order, self._protocol == "fix", self._day)
+        return fitted(order, self._protocol, self._day)
 
-    def _enter(self, data: bytes, sent: Verbatim) -> tuple[str, Terms | None]:
-        message, has_book = describe(self._protocol, data, outbound=False), tags.ACCOUNT in sent.fields
+    def _enter(self, message: Message, sent: Verbatim) -> tuple[str, Terms | None]:
+        has_book = tags.ACCOUNT in sent.fields
         with suppress(Inexpressible, ValueError):
-            words = order_text.order_words(read_order(self._protocol, message), self._day["midnight_ms"])
+            words = order_text.order_words(self._dialect.order(message), self._day["midnight_ms"])
             order = order_text.read_order(Words(split(words)[0]))
             if not (has_book and self._with_books) and self._sends(
                 sent, lambda ours: ours.enter("1", self._fitted(order))
@@ -93,12 +90,12 @@ class RequestLines:
                 return f"{self._account} {words}", Terms(message, order)
         return self._verbatim(sent), None
 
-    def _replace(self, data: bytes, sent: Verbatim, target: Named) -> tuple[str, Terms | None]:
-        protocol, was = self._protocol, target.terms
+    def _replace(self, message: Message, sent: Verbatim, target: Named) -> tuple[str, Terms | None]:
+        was = target.terms
         with suppress(Inexpressible, ValueError):
             if was is not None:
-                wanted = as_replaced(protocol, was.message, describe(protocol, data, outbound=False))
-                orders = (read_order(protocol, was.message), read_order(protocol, wanted))
+                wanted = self._dialect.as_replaced(was.message, message)
+                orders = (self._dialect.order(was.message), self._dialect.order(wanted))
                 words = order_text.replacement_words(*orders, self._day["midnight_ms"])
                 order = order_text.read_replacement(Words(split(words)[0]), was.order)
                 before, after = [self._as_marked(each, target) for each in (was.order, order)]
@@ -110,7 +107,7 @@ class RequestLines:
         return structs.replace(self._fitted(order), side=target.chain.side or order.side)
 
     def _change(self, request: Request, sent: Verbatim, target: Named) -> str:
-        side, terms = codes.SIDE_WORDS.get(sent.fields.get("side", "")), target.terms
+        side, terms = request.side, target.terms
         with suppress(Inexpressible, ValueError):
             if (
                 request.kind == "modify"

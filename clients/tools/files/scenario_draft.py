@@ -6,7 +6,7 @@ from typing import NamedTuple, cast
 
 from ....protocol.orders import events
 from ....protocol.orders.order import Order, Side
-from ....protocol.request_terms import Message
+from ....protocol.orders.reader import Message
 from ..scenarios import line_writer
 
 Reply = tuple[str, events.Event]  # with its account
@@ -18,7 +18,7 @@ class Chain:
 
     symbol: str
     is_answered: bool = False
-    open: int = 0
+    is_open: bool = False  # at the end of the draft
     last_heard: int = 0  # market time
     side: Side | None = None  # if it has been re-marked
     trades: list[int] = field(default_factory=list)  # match numbers
@@ -100,10 +100,6 @@ class Lines:
         if isinstance(event, events.Accepted | events.Replaced | events.Rejected):
             chain.is_answered = True
             self.answered.add(key)
-        if isinstance(event, events.Accepted | events.Replaced | events.Modified):
-            chain.open = event.quantity
-        elif isinstance(event, events.Executed | events.Canceled):
-            chain.open -= event.quantity
         if isinstance(event, events.Modified):
             chain.side = cast(Side, event.side)
         if isinstance(event, events.Executed):

@@ -5,23 +5,22 @@ from typing import Final
 
 from ....engine.model.prices import dollars
 from ....protocol import codes, itch
-from ....protocol.codes import FIX_PROTOCOLS
 from ....protocol.errors import Inexpressible, UserError
 from ....protocol.fix import codec, tags
 from ....protocol.orders import events, order_text
-from ....protocol.orders.dialect import Dialect
-from ....protocol.orders.requests import Request, read_request
+from ....protocol.orders.reader import Request
+from ....protocol.orders.tracker import OpenOrder, Tracker
+from ....protocol.protocols import FIX_PROTOCOLS, PROTOCOLS
 from ....protocol.soup.framing import PACKET_HEADER, split_packets
 from ....server.config import load_config
 from ....server.dates import midnight_ms
-from ....server.ports.decoding import describe
 from ....server.ports.house import OPERATOR
-from ....server.store.journal import Journal, Record, settings_of_day
+from ....server.store.journal import Journal, Record
+from ....server.store.upgrade.migrations import settings_of_day
 from ....server.streams import FEED
 from ....server.venue import commands
 from ....server.venue.ticket import order_of
 from ...feed.book import FeedBook
-from ...orders.client import DIALECTS
 from ..scenarios import line_writer
 from .fix_sequence import FixSequence
 from .request_lines import RequestLines
@@ -54,7 +53,7 @@ class Transcript:
         self._with_books = with_books
         self._requests: dict[str, RequestLines] = {}
         self._numbers: dict[tuple[str, str], int] = {}  # the highest answered on each channel of OUCH 5.0
-        self._dialects: dict[str, Dialect] = {}
+        self._trackers: dict[str, Tracker[OpenOrder]] = {}
         self._sequences: dict[str, FixSequence] = {}
         self._seen: set[tuple[str, Request]] = set()
         self._feed, self._published, self._placed = FeedBook(), 0, 0
@@ -64,6 +63,8 @@ class Transcript:
                 raise UserError(f"the day has over {MOST_LINES:,} lines; end it earlier with --until")
             if record.now > until:
                 break
+        for (account, name), named in self.lines.orders.items():
+            named.chain.is_open |= account in self._trackers and name in self._trackers[account].open
 
     def loses_books(self) -> bool:
         """Whether a FIX purge went by Account (1), which the words for an order leave out."""
@@ -90,7 +91,7 @@ class Transcript:
         for account, event in replies:
             self.lines.expect(now, account, event)
         for account, event in answers:
-            if self.protocols[account] == "ouch" and isinstance(
+            if PROTOCOLS[self.protocols[account]].is_numbered and isinstance(
                 event, events.Accepted | events.Replaced | events.Rejected
             ):
                 channel, _, number = event.id.rpartition("/")
@@ -100,13 +101,13 @@ class Transcript:
 
     def _connect(self, account: str, protocol: str) -> None:
         self.protocols[account] = protocol
-        self._dialects.setdefault(account, DIALECTS[protocol]())
+        self._trackers.setdefault(account, Tracker(PROTOCOLS[protocol].reader, OpenOrder))
         if account not in self._requests:
             head = (account, protocol, self.config.firm_of(account), self.lines, self._day)
             self._requests[account] = RequestLines(*head, with_books=self._with_books)
         if protocol in FIX_PROTOCOLS:
             honours_reset = self.config.accounts[account].fix_reset
-            sequence = FixSequence(account, honours_reset=honours_reset, is_lite=protocol == "flite")
+            sequence = FixSequence(account, honours_reset=honours_reset, is_lite=PROTOCOLS[protocol].is_lite)
             self._sequences.setdefault(account, sequence).connected()
 
     def _messages(self, record: Record) -> list[tuple[Request, bytes | None]]:
@@ -116,12 +117,12 @@ class Transcript:
         refused = set() if sequence is None else _refused_by_session(record)
         found: list[tuple[Request, bytes | None]] = []
         for data in passed:
-            message = describe(self.protocols[account], data, outbound=False)
-            if (request := read_request(message)) is None:
+            request = PROTOCOLS[self.protocols[account]].reader.request(data)
+            if request.kind == "session":
                 continue
-            is_sound = message["type"] != "Unreadable" and message.get("msg_seq_num") not in refused
+            is_sound = request.message["type"] != "Unreadable" and request.number not in refused
             if is_sound and request.kind == "replace" and (account, request) not in self._seen:
-                self._dialects[account].note_replace(request.target, request.id)
+                self._trackers[account].note_replace(request.target, request.id)
             found.append((request, data if is_sound else None))
         return found
 
@@ -129,9 +130,9 @@ class Transcript:
         return [
             (account, event)
             for account, _, data in record.outputs
-            if account in self._dialects and not self.config.accounts[account].drop_copy
+            if account in self._trackers and not self.config.accounts[account].drop_copy
             for packet in split_packets(data)
-            for event in self._dialects[account].read(packet[PACKET_HEADER:])
+            for event in self._trackers[account].read(packet[PACKET_HEADER:])
             if not isinstance(event, events.Notice)
         ]
 
@@ -166,7 +167,9 @@ class Transcript:
         if not request.id or (self.protocols[account], request.kind) == ("flite", "cancel"):
             return False
         channel, _, number = request.id.rpartition("/")
-        if self.protocols[account] == "ouch" and int(number) <= self._numbers.get((account, channel), 0):
+        if PROTOCOLS[self.protocols[account]].is_numbered and int(number) <= self._numbers.get(
+            (account, channel), 0
+        ):
             return True
         return (account, request) in self._seen or (account, request.id) in self.lines.answered
 
@@ -178,7 +181,7 @@ class Transcript:
             self._placed += 1
             order, chain = (
                 order_of(command),
-                Chain(command.symbol.upper(), is_answered=True, open=1),
+                Chain(command.symbol.upper(), is_answered=True, is_open=True),
             )
             name = self.lines.name(OPERATOR, str(self._placed), chain, None)
             self.lines.add(now, f"operator {order_text.order_words(order, 0)} as {name}", chain)
@@ -227,15 +230,15 @@ class Transcript:
             self.lines.add(now, " ".join(["operator correct", named.name, *parts]), named.chain)
 
 
-def _refused_by_session(record: Record) -> set[str]:
+def _refused_by_session(record: Record) -> set[int]:
     """The numbers of the FIX messages that got a session Reject."""
     sent = [data for name, _, data in record.outputs if name == record.account and b"\x0135=3\x01" in data]
     replies = [codec.parse(packet[PACKET_HEADER:]) for data in sent for packet in split_packets(data)]
-    return {each[tags.REF_SEQ_NUM] for each in replies if each[tags.MSG_TYPE] == "3"}
+    return {int(each[tags.REF_SEQ_NUM]) for each in replies if each[tags.MSG_TYPE] == "3"}
 
 
 def _as_sent(given: str, protocol: str) -> str:
     """An operator's word or code for a reject, as its client reads it."""
     if given in codes.REJECTS:
-        return codes.reject_code(given, protocol)
-    return f"0x{int(given, 16):04X}" if given.startswith("0x") else given
+        return PROTOCOLS[protocol].reject_code(given)
+    return codes.hexadecimal(int(given, 16)) if given.startswith("0x") else given

@@ -13,6 +13,7 @@ from typing import Any, Final
 
 from librt.strings import BytesWriter
 
+from ....protocol.digits import is_number
 from ...errors import LineLost, SessionError
 
 MAX_IN_FLIGHT: Final = 20_000  # requests of all lines; past that the rest wait, and are timed as such
@@ -32,7 +33,7 @@ def token(number: int) -> str:
 def number_in(name: str) -> int:
     """0 for the id of some other program's order."""
     digits = name[1:]
-    return int(digits) if name.startswith("L") and len(digits) == _TOKEN_DIGITS and digits.isdecimal() else 0
+    return int(digits) if name.startswith("L") and len(digits) == _TOKEN_DIGITS and is_number(digits) else 0
 
 
 NEW_TOKEN: Final = "L" + "N" * _TOKEN_DIGITS

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 
-from ....protocol.codes import FIX_PROTOCOLS
+from ....protocol.protocols import FIX_PROTOCOLS
 from .fix_line import FixLine
 from .lines import Line, Watcher
 from .soup_line import SoupLine

@@ -4,18 +4,14 @@ from typing import Any, Final
 
 from librt.strings import read_u32_be
 
-from ....protocol import ouch42, ouch50, rash
 from ....protocol.errors import ProtocolError
-from ....protocol.layout import Codec, layout_of
+from ....protocol.layout import layout_of
+from ....protocol.orders.soup_reader import SoupReader
+from ....protocol.protocols import PROTOCOLS
 from ....protocol.soup.client import ClientSession, LoginRejected
 from ....protocol.soup.packets import NOT_AUTHORIZED
 from .lines import ENDED, NEW_TOKEN, OLD_TOKEN, Line, Watcher, number_in, token
 
-_REPLIES: Final[dict[str, Codec[Any]]] = {
-    "ouch": ouch50.OUTBOUND,
-    "ouch42": ouch42.OUTBOUND,
-    "rash": rash.OUTBOUND,
-}
 _OF_A_CANCEL: Final = ("Canceled", "CancelPending", "CancelReject")
 _ANSWERS: Final = ("Accepted", "AcceptedWithCross", "Replaced", "Rejected", *_OF_A_CANCEL)
 _NEW_NUMBER: Final = b"\xf1\xf2\xf3\xf4"  # no other field of ours holds such bytes
@@ -33,16 +29,17 @@ class _Answer:
 
 class SoupLine(Line):
     def __init__(self, protocol: str, address: tuple[str, int], account: str, password: str) -> None:
-        by_number = protocol == "ouch"
+        by_number, reader = PROTOCOLS[protocol].is_numbered, PROTOCOLS[protocol].reader
+        assert isinstance(reader, SoupReader)
         new, old = (_NEW_NUMBER, _OLD_NUMBER) if by_number else (NEW_TOKEN.encode(), OLD_TOKEN.encode())
         names = [str(int.from_bytes(each)) if by_number else each.decode() for each in (new, old)]
         super().__init__(address, account, names[0], names[1])
         self._by_number, self._new, self._old = by_number, new, old
         self._session = ClientSession(account, password, 0)
-        self._type_at: int = _REPLIES[protocol].type_offset
+        self._type_at: int = reader.outbound.type_offset
         self._answers = {
             ord(kind): _Answer(message, "user_ref_num" if by_number else "token")
-            for kind, message in _REPLIES[protocol].messages.items()
+            for kind, message in reader.outbound.messages.items()
             if message.__name__ in _ANSWERS
         }
 

@@ -3,9 +3,9 @@
 from bisect import bisect_left
 from operator import itemgetter
 
-from ....server.words.lines import is_of_a_login, match_of
+from ....protocol.protocols import PROTOCOLS
 from ...control import Json
-from ...log_lines import Logged, logged
+from ...log_lines import Logged, is_of_a_login, logged
 
 Logs = dict[str, list[Json]]  # entries, by account
 
@@ -57,6 +57,11 @@ class Evidence:
         place = bisect_left(turns, (entry["number"], 0))
         return turns[place][1] if place < len(turns) else self._turn
 
+    def _match_of(self, account: str, entry: Json) -> int:
+        if entry["direction"] != "out":
+            return 0
+        return PROTOCOLS[self._protocols[account]].reader.match_of(bytes.fromhex(entry["hex"]))
+
     def _in_order(self, logs: Logs) -> list[Logged]:
         """What has one time goes by its account's latest trade, and then the account that asked is first."""
         found: list[tuple[tuple[int, str, int, bool], Logged]] = []
@@ -65,7 +70,7 @@ class Evidence:
             moment, match = (0, ""), 0
             for entry in entries:
                 now = (self._turn_of(name, entry), entry["time"])
-                moment, match = now, max(match if now == moment else 0, match_of(entry))
+                moment, match = now, max(match if now == moment else 0, self._match_of(name, entry))
                 place = (*moment, match, moment[0] not in asked)
-                found.append((place, logged(self._protocols[name], entry, name)))
+                found.append((place, logged(entry, name)))
         return [each for _, each in sorted(found, key=itemgetter(0))]

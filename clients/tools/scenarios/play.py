@@ -1,6 +1,7 @@
 """One playing of a script: its clients, and all that they and the feed have been told."""
 
 import asyncio
+import time
 from collections.abc import Callable, Iterable
 from contextlib import AsyncExitStack
 from dataclasses import dataclass, field
@@ -211,9 +212,8 @@ class Play:
 
     async def _follow(self, candidate: Candidate) -> None:
         while candidate.read < self.state_of(candidate.account).get("logged", 0):
-            for event in candidate.follow(
-                await self.ask(self.control.log, candidate.account, candidate.read)
-            ):
+            entries = await self.ask(self.control.log, candidate.account, candidate.read)
+            for event in candidate.follow(entries, time.time_ns()):
                 self.record(candidate.account, event)
 
     def _is_settled(self, client: OrderClient) -> bool:
@@ -253,5 +253,5 @@ class Play:
 
     def with_names(self, messages: list[Logged], account: str = "") -> list[Logged]:
         """Those that the script gave their orders. `account` is for messages that name none."""
-        names = [self.name_of(each.account or account, each.order()) for each in messages]
+        names = [self.name_of(each.account or account, each.entry["order"]) for each in messages]
         return [each.naming("" if " " in name else name) for each, name in zip(messages, names, strict=True)]

@@ -12,12 +12,12 @@ from ....protocol.errors import UserError
 from ....protocol.line_parser import Words, split, unknown
 from ....protocol.notation import parse_price, parse_time, split_setting
 from ....protocol.orders.order import CHOICES, Order
+from ....protocol.protocols import PROTOCOLS
 from ....server.config import Config
 from ....server.config.kinds import paths_in
 from ....server.errors import refuse_all
 from ....server.plain_text import read_text
 from ...control import Json
-from ...orders.client import DIALECTS
 from .lines import await_requests, expectations, operator, orders, state
 from .preamble import Preamble
 from .script import Action, Line, Named, Script, Step
@@ -78,8 +78,6 @@ def parse(
     script = Script(source, Preamble(base), mirrored)
     for key, value in (settings or {}).items():
         script.preamble.set(key, str(value))
-    if _has_first_bots(text):
-        script.preamble.set("bots.model", "1")
     mistakes: list[str] = []
     for number, line in enumerate(text.split("\n"), start=1):
         try:
@@ -99,12 +97,6 @@ def parse(
             mistakes.append(f"{source}: {which} has no `expect` line, so it could never fail")
     refuse_all(mistakes)
     return script
-
-
-def _has_first_bots(text: str) -> bool:
-    """Whether `record` wrote it before there was a choice of bots. It has named their model since."""
-    is_recorded = "# Recorded from session " in text and "\nset bots.enabled true" in text
-    return is_recorded and "\nset bots.model " not in text
 
 
 def _stand_in_for(script: Script, line: str) -> None:
@@ -180,9 +172,9 @@ def _at(words: Words, script: Script) -> Action | None:
 
 def _only(words: Words, script: Script) -> None:
     step = script.steps[-1]
-    step.only.append(words.choice("a protocol", DIALECTS))
+    step.only.append(words.choice("a protocol", PROTOCOLS))
     while words and not words.peek().startswith('"'):
-        step.only.append(words.choice("a protocol", DIALECTS))
+        step.only.append(words.choice("a protocol", PROTOCOLS))
     step.why_only = words.text() if words else ""
 
 

@@ -1,6 +1,6 @@
 """A scenario file, once it has been read."""
 
-from collections.abc import Awaitable, Callable
+from collections.abc import Awaitable, Callable, Container
 from dataclasses import dataclass, field
 from typing import Final
 
@@ -9,8 +9,8 @@ from ....protocol.line_parser import Words, unknown
 from ....protocol.notation import suggest
 from ....protocol.orders.dialect import Dialect
 from ....protocol.orders.order import Order
+from ....protocol.protocols import PROTOCOLS
 from ....server.config.kinds import ACCOUNT_NAME
-from ...orders.client import DIALECTS
 from .play import Play
 from .preamble import Preamble
 
@@ -85,9 +85,9 @@ class Script:
         """The step is skipped on a protocol whose dialect refuses `trial`."""
         self.steps[-1].needs.append((account, trial))
 
-    def need_one_of(self, account: str, dialects: list[type[Dialect]], what: str) -> None:
+    def need_one_of(self, account: str, protocols: Container[str], what: str) -> None:
         def trial(dialect: Dialect) -> None:
-            if type(dialect) not in dialects:
+            if dialect.name not in protocols:
                 raise dialect.lacks(what)
 
         self.need(account, trial)
@@ -98,7 +98,7 @@ class Script:
                 return part.why_only or f"it is for {', '.join(part.only)} only"
         for account, trial in step.needs:
             try:
-                trial(DIALECTS[self.preamble.protocol_of(account, protocol)]())
+                trial(PROTOCOLS[self.preamble.protocol_of(account, protocol)].dialect())
             except (Inexpressible, ValueError) as cause:
                 return str(cause)
         return ""

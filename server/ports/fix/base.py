@@ -1,19 +1,21 @@
 """A FIX session as a port. Its state is the venue's, so its numbers are journaled with everything else."""
 
-from typing import Any, Final
+from typing import Final
 
+from ....protocol.digits import is_number
 from ....protocol.fix import codec, tags
 from ....protocol.fix.codec import Fields, Invalid
 from ....protocol.fix.session import REPEATED_TAG, Party, Session
+from ....protocol.notes import Kind, Note
 from ....protocol.soup.framing import PACKET_HEADER, frame, sequenced
 from ...config import Account
 from ...errors import ConflictError
+from ..account_log import Detail
 from ..base import Port
 from ..context import Context
 
 OUR_ID: Final = "INET"
 LOST: Final = b"K"  # in place of a packet's type: the message takes a number and is not sent
-ENVELOPE: Final = frozenset({"8", "9", "35", "34", "49", "52", "56", "122", "10"})
 _TESTS_KEPT: Final = 16
 _SAME_CLOCK_MS: Final = 2_000  # a smaller difference is put down to the Logon's way here, and to rounding
 
@@ -33,9 +35,8 @@ class _Acceptor(Party):
 
     def handle(self, kind: str, fields: Fields, message: bytes) -> None:
         if kind in ("3", "j"):
-            self.remark(
-                f"the client rejected message {fields.get(tags.REF_SEQ_NUM)}: {fields.get(tags.TEXT, '')}"
-            )
+            why = f"the client rejected message {fields.get(tags.REF_SEQ_NUM)}: {fields.get(tags.TEXT, '')}"
+            self.remark(Note(Kind.CLIENT_REJECT, why))
         elif kind != "PQ" and (len(kind) != 1 or not kind.isalnum()):
             raise Invalid(11, tags.MSG_TYPE, f"MsgType {kind[:8]!r} is not one of FIX's")
         else:
@@ -49,11 +50,11 @@ class _Acceptor(Party):
         elif fields is not self._port.session.usual and (tag := codec.repeated(message, fields)):
             raise Invalid(REPEATED_TAG, tag, f"tag {tag} appears more than once")
 
-    def hang_up(self, why: str) -> None:
-        self._port.closing = why
+    def hang_up(self, note: Note) -> None:
+        self._port.closing = note
 
-    def remark(self, why: str) -> None:
-        self._port.log.note(why)
+    def remark(self, note: Note) -> None:
+        self._port.log.note(note)
 
 
 class FixSessionPort(Port):
@@ -64,12 +65,12 @@ class FixSessionPort(Port):
             "" if account.fix_reset else f"Nasdaq does not honour it; accounts.{name}.fix_reset does"
         )
         self.offset = 0  # a message's place in the stream, less its MsgSeqNum; it grows at a reset
-        self.closing = ""  # for the connection: why to close, and which places of the stream to resend
+        self.closing: Note | None = None  # for the connection: why to close, and which places to resend
         self.resends: list[tuple[int, int]] = []
         self.interval = 0  # HeartBtInt
         self.skew_ms = 0  # how far the client's clock is behind ours
         self._tests: list[str] = []  # the TestReqIDs that have had no answer
-        self._detail: Any = ""
+        self._detail: Detail = ""
         self._losing = False  # the next message
 
     def admits(self, kind: str, fields: Fields) -> bool:
@@ -90,7 +91,7 @@ class FixSessionPort(Port):
         """The session reads it at once, whatever the latency, and hands a request to `receive_request`."""
         if self.session.logged_on and not self._is_reset(message):
             self.session.receive(message)
-        elif not self.closing:
+        elif self.closing is None:
             self.log_on(codec.parse(message))
 
     def honours_reset(self) -> bool:
@@ -110,7 +111,7 @@ class FixSessionPort(Port):
         )
         if [logon.get(tag) for tag in named] != ["A", "Y", session.version, session.target, session.sender]:
             return False
-        return all(codec.is_number(logon.get(tag, "")) for tag in (tags.MSG_SEQ_NUM, tags.HEART_BT_INT))
+        return all(is_number(logon.get(tag, "")) for tag in (tags.MSG_SEQ_NUM, tags.HEART_BT_INT))
 
     def receive_request(self, kind: str, fields: Fields, message: bytes) -> None:
         if not self.admits(kind, fields):
@@ -158,10 +159,10 @@ class FixSessionPort(Port):
 
     def disconnected(self) -> None:
         self.session.disconnected()
-        self.closing, self.resends = "", []
+        self.closing, self.resends = None, []
         super().disconnected()
 
-    def send_fix(self, kind: str, body: str, detail: Any = "") -> None:
+    def send_fix(self, kind: str, body: str, detail: Detail = "") -> None:
         self._detail = detail
         self.session.send(kind, body)
 
@@ -178,7 +179,7 @@ class FixSessionPort(Port):
 
     def skip_number(self) -> None:
         self._losing = True
-        self.send_fix("0", "", "this message is not sent, as an operator asked for a gap")
+        self.send_fix("0", "", Note(Kind.SKIPPED, "this message is not sent, as an operator asked for a gap"))
 
     def latest_report(self) -> tuple[int, Fields]:
         """The latest Execution Report, and its place in the stream. Raises `ConflictError`."""
@@ -191,7 +192,7 @@ class FixSessionPort(Port):
 
     def send_again(self, report: Fields, why: str) -> None:
         """Under a new number, with PossResend. Only its ExecID tells a client that it is no news."""
-        body = {tag: value for tag, value in report.items() if tag not in ENVELOPE}
+        body = {tag: value for tag, value in report.items() if tag not in codec.ENVELOPE}
         self.send_fix("8", codec.join({tags.POSS_RESEND: "Y"} | body), why)
 
     def transmit(self, message: bytes) -> None:

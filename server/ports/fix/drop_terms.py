@@ -6,6 +6,7 @@ from ....engine.model.attributes import Attributes, Cross, Display, Melo, Peg, T
 from ....engine.model.orders import Order
 from ....engine.model.prices import MARKET, dollars
 from ....engine.model.times import SECOND
+from ....protocol.codes import CROSS_LETTERS
 from ....protocol.fix import tags
 from ....protocol.fix.codec import Fields
 from ..listener import Particulars
@@ -18,7 +19,6 @@ _TIMES: Final = {
     TimeInForce.TIMED: "6",
 }
 _FOR_CROSS: Final = {Cross.OPENING: "2", Cross.CLOSING: "7"}
-_CROSSES: Final = {Cross.OPENING: "O", Cross.CLOSING: "C", Cross.HALT: "H", Cross.ETC: "A"}
 _PEGS: Final = {peg: letter for letter, peg in PEGS.items()}
 _CAPACITIES: Final = {"A": "1", "P": "4"}
 
@@ -94,7 +94,7 @@ def _time_in_force(attributes: Attributes) -> str:
 def _cross(attributes: Attributes) -> str:
     if attributes.supplemental:
         return "S"
-    return _CROSSES.get(attributes.cross, "") if attributes.melo is Melo.NONE else "E"
+    return CROSS_LETTERS.get(attributes.cross, "") if attributes.melo is Melo.NONE else "E"
 
 
 def _iso(attributes: Attributes, given: Particulars) -> str:

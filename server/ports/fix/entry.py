@@ -6,6 +6,7 @@ from ....engine.model.events import OrderState
 from ....engine.model.orders import MAX_QUANTITY, Order, Side
 from ....engine.model.reasons import Cancel, Liquidity, Refusal, Reject
 from ....protocol import codes
+from ....protocol.digits import is_number
 from ....protocol.fix import codec, tags
 from ....protocol.fix.codec import Fields
 from ...config import Account
@@ -56,7 +57,7 @@ class EntryPort(Reports):
 
     def reject_letter(self, fields: Fields, refusal: Refusal) -> str:
         quantity = fields[tags.ORDER_QTY]
-        too_many = codec.is_number(quantity) and int(quantity) > MAX_QUANTITY
+        too_many = is_number(quantity) and int(quantity) > MAX_QUANTITY
         return self.reject_code(refusal, too_many_shares=too_many)
 
     def copy_rejected(self, fields: Fields, letter: str) -> None:

@@ -8,10 +8,11 @@ from ....engine.model.orders import Order, Side, entered
 from ....engine.model.prices import MARKET
 from ....engine.model.reasons import Cancel, Liquidity, Refusal, Reject
 from ....engine.model.times import MILLISECOND
-from ....protocol import codes
 from ....protocol.fix import codec, tags
 from ....protocol.fix.codec import Fields, Invalid, required
+from ....protocol.notes import Kind, Note
 from ....protocol.orders.limits import text_limit
+from ....protocol.protocols import PROTOCOLS
 from ...config import Account
 from ..base import remember
 from ..context import Context
@@ -72,7 +73,8 @@ class FixPort(EntryPort):
         if len(token) > LONGEST_ID:
             raise Invalid(5, tags.CL_ORD_ID, f"ClOrdID is longer than {LONGEST_ID} characters")
         if kind == "D" and len(fields.get(tags.TEXT, "")) > _LONGEST_TEXT:
-            self.session.close(f"tag 58 is over {_LONGEST_TEXT} bytes, on which Nasdaq drops the connection")
+            why = f"tag 58 is over {_LONGEST_TEXT} bytes, on which Nasdaq drops the connection"
+            self.session.close(Note(Kind.DISCONNECTED, why))
             return False
         return True
 
@@ -161,7 +163,7 @@ class FixPort(EntryPort):
             "8",
             f"{_sub_id(fields)}37=0\x01150=8\x0139=8\x01{echoed(fields, named)}"
             f"{self.no_fill()}151=0\x0114=0\x016=0\x01{route}58={letter}\x01"
-            f"22204={codes.reject_code(refusal.kind, 'ouch')}\x0160={self.context.market_utc()}\x01",
+            f"22204={PROTOCOLS['ouch'].reject_code(refusal.kind)}\x0160={self.context.market_utc()}\x01",
             refusal.why,
         )
         self.copy_rejected(fields, letter)
@@ -188,7 +190,7 @@ class FixPort(EntryPort):
         """`client_id` is the order's, which goes before the request's."""
         fields = fields | {tags.CLIENT_ID: client_id} if client_id else fields
         names = _sub_id(fields) + echoed(fields, (tags.CL_ORD_ID, tags.ORIG_CL_ORD_ID, tags.CLIENT_ID))
-        letter = codes.reject_code(refusal.kind, self.protocol)
+        letter = PROTOCOLS[self.protocol].reject_code(refusal.kind)
         self.send_fix("9", f"{names}{state}\x01434={_RESPONSE_TO[kind]}\x0158={letter}\x01", refusal.why)
 
     def _cancel(self, token: str, order: Order) -> Refusal | None:

@@ -16,7 +16,7 @@ from ...config import Account
 from ..base import BROKEN, remember
 from ..context import Context
 from ..listener import CORRECTED
-from .base import ENVELOPE, FixSessionPort
+from .base import FixSessionPort
 
 _SIDES: Final = {Side(word): code for word, code in codes.FIX_SIDES.items()}
 _EXEC_TYPES: Final = {"": "", **{kind: f"150={kind}\x01" for kind in "0124568D"}}
@@ -148,11 +148,6 @@ class Reports(FixSessionPort):
     def report_resized(self, order: Order, names: str) -> None:
         self.report_state(order, "5", "1" if order.executed else "5", names, order.attributes)
 
-    def match_of(self, message: bytes) -> int:
-        if b"\x019882=" not in message or b"\x0119=" in message or b"\x0197=Y\x01" in message:
-            return 0
-        return int(codec.parse(message)[tags.EXEC_ID])
-
     def report_broken(self, fills: list[bytes], reason: str) -> None:
         executions = [codec.parse(message) for message in fills]
         latest = self._latest_reports({fill[tags.ORDER_ID] for fill in executions})
@@ -161,7 +156,7 @@ class Reports(FixSessionPort):
 
     def break_of(self, fill: Fields, latest: Fields, reason: str) -> Fields:
         """The order as it is now. As in Nasdaq's core drop, a break has no fill and no totals."""
-        body = {tag: value for tag, value in fill.items() if tag not in ENVELOPE}
+        body = {tag: value for tag, value in fill.items() if tag not in codec.ENVELOPE}
         body |= {tag: latest[tag] for tag in _STATE if tag in latest}
         if latest.get(tags.EXEC_TYPE) in ("4", "6"):  # its ClOrdID may be that of the cancel
             body[tags.CL_ORD_ID] = latest.get(tags.ORIG_CL_ORD_ID, latest[tags.CL_ORD_ID])

@@ -8,6 +8,7 @@ from librt.strings import StringWriter
 from ....engine.model.attributes import Attributes, Cross, Display, Peg, TimeInForce
 from ....engine.model.prices import MARKET
 from ....engine.model.reasons import Reject
+from ....protocol.digits import is_number
 from ....protocol.fix import codec, tags
 from ....protocol.fix.codec import Fields
 from .. import terms
@@ -92,7 +93,7 @@ def replacing(source: bytes, request: Fields) -> bytes:
 def shares(fields: Fields, tag: str, kind: Reject) -> int:
     """Some engines write a quantity as 100.0."""
     value = fields.get(tag, "0")
-    number = int(value) if codec.is_number(value) else codec.decimal(fields, tag, 0)
+    number = int(value) if is_number(value) else codec.decimal(fields, tag, 0)
     if number is None or number < 0:
         raise Refused(kind, f"tag {tag} is not a whole number of shares")
     return number

@@ -95,11 +95,11 @@ class FlitePort(Replies):
         token = fields[tags.ORIG_CL_ORD_ID]
         order = self.tokens.order(token)
         if order is None:
-            self.ignore("cancel", NOT_OPEN, token)
+            self.ignore_change("cancel", NOT_OPEN, token)
         elif not is_of(order, fields):
-            self.ignore("cancel", "its Symbol and Side must be those of the order", token)
+            self.ignore_change("cancel", "its Symbol and Side must be those of the order", token)
         elif order.extras is not None and order.extras.cancel_pending:
-            self.ignore("cancel", "a cancel is already pending", token)
+            self.ignore_change("cancel", "a cancel is already pending", token)
         elif (refusal := self.blotter.cancel(order)) is not None:
             self.report_state(order, "6", "6", self.names(order), refusal.why)
 

@@ -5,9 +5,9 @@ from typing import Final
 from ....engine.model.attributes import Attributes
 from ....engine.model.orders import Order, Piece
 from ....engine.model.reasons import Cancel, Liquidity, Refusal
-from ....protocol import codes
 from ....protocol.fix import tags
 from ....protocol.fix.codec import Fields
+from ....protocol.protocols import PROTOCOLS
 from ...config import Account
 from ..base import remember
 from ..context import Context
@@ -23,7 +23,7 @@ _FLAGS: Final = {
     Liquidity.EARLY_ADDED_IMPROVING: Liquidity.ADDED_IMPROVING,
     Liquidity.EARLY_ADDED_HIDDEN: Liquidity.ADDED_HIDDEN,
 }
-_REASONS: Final = {kind: codes.cancel_letter(kind, "flite") for kind in Cancel}
+_REASONS: Final = {kind: PROTOCOLS["flite"].cancel_letter(kind) for kind in Cancel}
 _EVENTS: Final = {"S": 2, "E": 3}  # TradSesStatus
 
 
@@ -86,7 +86,7 @@ class Replies(EntryPort):
         """It names the order alone, and not the request."""
         names = echoed(fields | {tags.CLIENT_ID: client_id}, (tags.ORIG_CL_ORD_ID, tags.CLIENT_ID))
         self.send_fix(
-            "9", f"{names}{state}\x0158={codes.reject_code(refusal.kind, self.protocol)}\x01", refusal.why
+            "9", f"{names}{state}\x0158={PROTOCOLS[self.protocol].reject_code(refusal.kind)}\x01", refusal.why
         )
 
     def _answer(self, order: Order, kind: str, status: str, quantity: int, rest: str, why: str) -> None:

@@ -6,6 +6,7 @@ from ....engine.model.attributes import Attributes, Cross, Display, Peg, Reprici
 from ....engine.model.reasons import Reject
 from ....engine.model.times import SECOND
 from ....protocol import codes
+from ....protocol.digits import is_number
 from ....protocol.fix import codec, tags
 from ....protocol.fix.codec import Fields
 from .. import terms
@@ -90,7 +91,7 @@ def _set_time(attributes: Attributes, value: str) -> None:
         terms.set_for_cross(attributes, Cross.ETC)
     elif value in _TIMES:
         attributes.time_in_force = _TIMES[value]
-    elif codec.is_number(value) and int(value) in codes.FLITE_SECONDS:
+    elif is_number(value) and int(value) in codes.FLITE_SECONDS:
         attributes.time_in_force, attributes.lifetime_ns = TimeInForce.TIMED, int(value) * SECOND
     else:
         seconds = f"{codes.FLITE_SECONDS[0]} to {codes.FLITE_SECONDS[-1]:,} seconds"

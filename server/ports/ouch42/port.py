@@ -113,7 +113,7 @@ class Ouch42Port(Replies):
         token, intended = hot.read_ouch42_cancel(message)
         order = self.tokens.order(token)
         if order is None:
-            self.ignore("cancel", NOT_OPEN, token)
+            self.ignore_change("cancel", NOT_OPEN, token)
         else:
             self.request_cancel(order, intended)
 
@@ -147,7 +147,7 @@ class Ouch42Port(Replies):
         order = self.tokens.order(request.token)
         side = terms.SIDES.get(request.side)
         if order is None or side is None or not 1 <= request.shares <= MAX_QUANTITY:
-            self.ignore(
+            self.ignore_change(
                 "modify", NOT_OPEN if order is None else "its side or its size is invalid", request.token
             )
             return
@@ -169,4 +169,4 @@ class Ouch42Port(Replies):
                 larger.attributes = dataclasses.replace(order.attributes, lifetime_ns=left)
             refusal = self.blotter.replace(order, larger)
         if refusal is not None:
-            self.ignore("modify", refusal.why, request.token)
+            self.ignore_change("modify", refusal.why, request.token)

@@ -8,6 +8,7 @@ from ....engine.model.orders import Order
 from ....engine.model.reasons import Cancel, Liquidity
 from ....protocol import codes, hot, ouch42
 from ....protocol.layout import layout_of
+from ....protocol.protocols import PROTOCOLS
 from ...config import Account
 from .. import terms
 from ..base import BROKEN, remember
@@ -20,7 +21,7 @@ SOURCES: Final = Sources(ouch42.EnterOrder("", "", 0, "", 0), "time_in_force")
 _ACCEPTED: Final = layout_of(ouch42.Accepted)
 _LIFE: Final = _ACCEPTED.span("time_in_force..firm")
 _FLAGS: Final = _ACCEPTED.span("capacity..cross_type")
-_REASONS: Final = {kind: codes.cancel_letter(kind, "ouch42") for kind in Cancel}
+_REASONS: Final = {kind: PROTOCOLS["ouch42"].cancel_letter(kind) for kind in Cancel}
 
 
 class _Echo:
@@ -116,10 +117,6 @@ class Replies(AnyOuchPort):
         self.send_reply(
             ouch42.PriorityUpdate(self.day.now, self.client_id(order), price, display, reference), why
         )
-
-    def match_of(self, message: bytes) -> int:
-        is_fill = message.startswith(ouch42.Executed.TYPE)
-        return layout_of(ouch42.Executed).decode(message).match_number if is_fill else 0
 
     def report_broken(self, fills: list[bytes], reason: str) -> None:
         for fill in [layout_of(ouch42.Executed).decode(message) for message in fills]:

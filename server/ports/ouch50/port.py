@@ -167,7 +167,7 @@ class OuchPort(Replies):
     def _cancel(self, key: int, intended: int) -> None:
         order = self.blotter.orders.get(key)
         if order is None:
-            self.ignore("cancel", _NOT_OPEN, id_of(key))
+            self.ignore_change("cancel", _NOT_OPEN, id_of(key))
         else:
             self.request_cancel(order, intended)
 
@@ -209,14 +209,16 @@ class OuchPort(Replies):
         order = self.blotter.orders.get(key)
         side = SIDES.get(request.side)
         if order is None or side is None:
-            self.ignore("modify", _NOT_OPEN if order is None else f"{request.side!r} is no side", id_of(key))
+            self.ignore_change(
+                "modify", _NOT_OPEN if order is None else f"{request.side!r} is no side", id_of(key)
+            )
             return
         options = request.options or NO_OPTIONS
         self.modifying = None if (options.shares_located, options.locate_broker) == (None, None) else options
         refusal = self.blotter.modify(order, side, request.quantity)
         self.modifying = None
         if refusal is not None:
-            self.ignore("modify", refusal.why, id_of(key))
+            self.ignore_change("modify", refusal.why, id_of(key))
 
     def _act_for_firm(self, request: Numbered) -> None:
         firm = self.draft(request.firm).firm

@@ -11,6 +11,7 @@ from ....protocol import codes, hot, ouch50
 from ....protocol.layout import layout_of
 from ....protocol.ouch50 import Options
 from ....protocol.ouch50.options import NO_OPTIONS, write_options
+from ....protocol.protocols import PROTOCOLS
 from ....protocol.soup.framing import PACKET_HEADER
 from ...config import Account
 from .. import terms
@@ -24,7 +25,7 @@ NUMBER: Final = 0xFFFFFFFF
 NO_APPENDAGE: Final = write_options(NO_OPTIONS)
 
 _FLAGS: Final = {flag: flag.encode() for flag in Liquidity}
-_REASONS: Final = {kind: codes.cancel_letter(kind, "ouch").encode() for kind in Cancel}
+_REASONS: Final = {kind: PROTOCOLS["ouch"].cancel_letter(kind).encode() for kind in Cancel}
 
 
 def channel(key: int) -> Options | None:
@@ -167,10 +168,6 @@ class Replies(AnyOuchPort):
             self.day.now, order.key & NUMBER, price, display, reference, channel(order.key)
         )
         self.send_message(reply.encode(), why)
-
-    def match_of(self, message: bytes) -> int:
-        is_fill = message.startswith(ouch50.Executed.TYPE)
-        return layout_of(ouch50.Executed).decode(message).match_number if is_fill else 0
 
     def report_broken(self, fills: list[bytes], reason: str) -> None:
         executions = [layout_of(ouch50.Executed).decode(fill) for fill in fills]

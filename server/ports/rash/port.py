@@ -91,7 +91,7 @@ class RashPort(Replies):
         order = self.tokens.order(token)
         refusal = None if order is None else self.blotter.cancel(order, intended)
         if order is None:
-            self.ignore("cancel", NOT_OPEN, token)
+            self.ignore_change("cancel", NOT_OPEN, token)
         elif refusal is not None:
             self.note(order, "RASH has no reply for a cancel that cannot be done now: " + refusal.why)
 

@@ -10,6 +10,7 @@ from ....engine.model.reasons import Cancel, Liquidity
 from ....engine.model.times import MILLISECOND
 from ....protocol import codes, hot, rash
 from ....protocol.layout import layout_of
+from ....protocol.protocols import PROTOCOLS
 from ...config import Account
 from .. import terms
 from ..base import BROKEN, Port, remember
@@ -23,7 +24,7 @@ FOR_CROSS: Final = {codes.ON_OPEN_SECONDS: Cross.OPENING, codes.ON_CLOSE_SECONDS
 _ACCEPTED: Final = layout_of(rash.Accepted)
 _LIFE: Final = _ACCEPTED.span("time_in_force..display")
 _REST: Final = _ACCEPTED.offset("peg_type")
-_REASONS: Final = {kind: codes.cancel_letter(kind, "rash") for kind in Cancel}
+_REASONS: Final = {kind: PROTOCOLS["rash"].cancel_letter(kind) for kind in Cancel}
 
 
 def entry_of(source: bytes) -> rash.EnterOrder | rash.EnterOrderWithCross:
@@ -121,10 +122,6 @@ class Replies(Port):
         self.send(
             hot.write_rash_canceled(self.timestamp(), self.client_id(order), shares, _REASONS[kind]), why
         )
-
-    def match_of(self, message: bytes) -> int:
-        layout = rash.OUTBOUND.layout(message)
-        return layout_of(rash.Executed).decode(message).match_number if layout.message is rash.Executed else 0
 
     def report_broken(self, fills: list[bytes], reason: str) -> None:
         for fill in [layout_of(rash.Executed).decode(message) for message in fills]:

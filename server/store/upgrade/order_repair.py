@@ -2,13 +2,13 @@
 
 from ....engine.model.attributes import Attributes
 from ....engine.model.market import Market
-from ....engine.model.orders import Order, Piece
+from ....engine.model.orders import Order, Piece, Side
 from ....engine.model.prices import MARKET
 from ....engine.model.reasons import Cancel
 from ....engine.reinstatement import LOST, reinstate
 from ...ports.base import Port
 from ...ports.blotter import blotter_of
-from ...ports.fix.entry import EntryPort
+from ...ports.fix.port import FixPort
 from ...ports.listener import OwnListener
 from ...ports.ouch50.port import OuchPort
 from .sent_state import ToldOrder, hears_rank
@@ -44,7 +44,7 @@ def restore(market: Market, port: Port, name: str, told: ToldOrder) -> None:
         key,
         b"",
         market.security,
-        told.side,
+        Side(told.side),
         0,
         told.limit,
         Attributes(firm=port.firm, source=port.plain_source()),
@@ -52,14 +52,14 @@ def restore(market: Market, port: Port, name: str, told: ToldOrder) -> None:
     is_open = blotter.orders.get(order.key) is order
     if is_open:
         del blotter.orders[order.key]
-    if port.protocol != "ouch":
+    if not isinstance(port, OuchPort):
         order.label = name.encode("latin-1")
-    order.key, order.side, order.open = key, told.side, told.open
+    order.key, order.side, order.open = key, Side(told.side), told.open
     order.chain, order.executed, order.value = told.chain, told.executed, told.value
     blotter.keep(order)
     if told.pending_cancel:
         order.ensure_extras().cancel_pending = True
-    if told.pending_cancel and isinstance(port, EntryPort) and port.protocol == "fix":
+    if told.pending_cancel and isinstance(port, FixPort):
         port.pending[key] = told.pending_cancel
     if told.order is None:  # its request could not be run again, so its terms are not known
         order.piece = Piece(order, order.open, 0)

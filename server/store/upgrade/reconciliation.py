@@ -110,7 +110,7 @@ def _settle_orders(market: Market, claims: list[Claim], feed: ToldSymbol) -> Non
         elif (
             told is None
             or told.open > order.open
-            or told.side is not order.side
+            or told.side != order.side
             or _is_too_far(port, order, told)
         ):
             drop(market, order)

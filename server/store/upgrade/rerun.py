@@ -7,8 +7,9 @@ from typing import Final
 from ....engine.model.attributes import TimeInForce
 from ....engine.model.orders import Order
 from ....engine.model.reasons import Refusal, Reject
-from ....protocol.codes import FIX_PROTOCOLS
+from ....protocol.digits import number_or_0
 from ....protocol.fix import codec, tags
+from ....protocol.protocols import FIX_PROTOCOLS
 from ....protocol.soup.framing import PACKET_HEADER, split_packets
 from ...ports.base import Port
 from ...ports.fix.entry import EntryPort
@@ -94,8 +95,8 @@ class Recall:
             elif told is not None:
                 told.read(message)
             if port is not None and port.protocol in FIX_PROTOCOLS:
-                exec_id = codec.parse(message).get(tags.EXEC_ID, "")
-                self._last_exec_id = max(self._last_exec_id, int(exec_id) if codec.is_number(exec_id) else 0)
+                exec_id = number_or_0(codec.parse(message).get(tags.EXEC_ID, ""))
+                self._last_exec_id = max(self._last_exec_id, exec_id)
 
     def _recall_original(self, port: Port, account: ToldAccount, key: int) -> None:
         """A replacement has its terms from the order that it replaced, which these rules may have ended."""

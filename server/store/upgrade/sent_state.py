@@ -1,40 +1,24 @@
 """What a stored day has told its clients and its feed, followed through the bytes that it sent."""
 
 from dataclasses import dataclass, field
-from typing import Any, Final
 
 from ....engine.model.market import Market
-from ....engine.model.orders import Order, Side
-from ....engine.model.prices import MARKET
-from ....protocol import codes, itch
-from ....protocol.fix import codec, tags
-from ....protocol.orders.requests import id_in
+from ....engine.model.orders import Order
+from ....protocol import itch
+from ....protocol.itch.book import Book, Shown
+from ....protocol.orders import events
+from ....protocol.orders.tracker import OpenOrder, Tracker
+from ....protocol.protocols import PROTOCOLS
 from ...feed.itch import trading_state
 from ...ports.base import Port
-from ...ports.decoding import describe
 from ...ports.listener import OwnListener
 from ...ports.ouch import AnyOuchPort
-from ...ports.terms import SIDES
-
-_FIX_SIDES: Final = {code: Side(word) for word, code in codes.FIX_SIDES.items()}
 
 
-@dataclass
-class ToldOrder:
-    symbol: str
-    side: Side
-    limit: int  # on OUCH, the price at which it was last said to rank
-    open: int
-    reference: int  # 0 if it was not told, as of a FIX replace
-    chain: int
-    executed: int = 0
-    value: int = 0
+@dataclass(eq=False)
+class ToldOrder(OpenOrder):
     order: Order | None = None  # with its terms, once its request has been run again
-    restated: int = 0  # the latest displayed price, if that came after `limit`
-    pending_cancel: str = ""  # the id of a cancel that was said to wait
-    continues: "ToldOrder | None" = (
-        None  # the same order under this answer, unless its request makes a new one
-    )
+    continues: "ToldOrder | None" = None  # the same order under this answer, unless its request makes another
 
     def settle_terms(self) -> Order | None:
         """Once its request has been run again."""
@@ -60,7 +44,10 @@ class ToldAccount:
     """One account's open orders, by the ids that it gave them."""
 
     def __init__(self, port: Port) -> None:
-        self.orders = {
+        self._reader = PROTOCOLS[port.protocol].reader
+        self._tracker = Tracker(self._reader, ToldOrder)
+        self.orders = self._tracker.orders
+        self.orders |= {
             port.client_id(each): ToldOrder(
                 each.security.symbol,
                 each.side,
@@ -70,7 +57,7 @@ class ToldAccount:
                 each.chain,
                 each.executed,
                 each.value,
-                each,
+                order=each,
             )
             for each in port.blotter.orders.values()
         }
@@ -80,84 +67,28 @@ class ToldAccount:
         self.last_reference = 0
         self.last_match = 0  # a fill on another market is not on the feed
         self._last_ended: tuple[str, ToldOrder | None] = ("", None)
-        self._port = port
-        self._protocol = port.protocol
 
     def read(self, message: bytes) -> None:
-        self.last_match = max(self.last_match, self._port.match_of(message))
-        if self._protocol in codes.FIX_PROTOCOLS:
-            self._read_report(codec.parse(message))
-        else:
-            self._read_reply(describe(self._protocol, message, outbound=True))
-
-    def _read_reply(self, reply: dict[str, Any]) -> None:
-        """OUCH and RASH, which differ only in the names of their fields."""
-        kind, name = reply["type"], id_in(reply, "token", "user_ref_num")
-        shares = reply.get("shares", reply.get("quantity", reply.get("decrement_shares", 0)))
-        told = self.orders.get(name)
-        if kind in ("Accepted", "AcceptedWithCross", "Replaced"):
-            reference, symbol = reply["order_reference_number"], reply.get("symbol", reply.get("stock", ""))
-            shares = 0 if reply.get("order_state") == "D" else shares
-            told = ToldOrder(symbol, SIDES[reply["side"]], reply["price"], shares, reference, reference)
-            told.continues = self._last_ended[1] if self._last_ended[0] == name else None  # a RASH correction
-            self._accept(name, told, id_in(reply, "previous_token", "orig_user_ref_num"))
-        elif kind == "Rejected":
+        reply = self._reader.reply(message)
+        name, was = reply.id, self.orders.get(reply.previous)
+        told = None if reply.is_resent else self._tracker.follow(reply)
+        if reply.kind is events.Rejected:
             self.rejected.add(name)
-        elif told is not None and kind == "CancelPending":
-            told.pending_cancel = name
-        elif told is not None and kind == "Modified":
-            told.side, told.open = SIDES[reply["side"]], shares
+        if told is None:
+            return
+        if reply.kind in (events.Accepted, events.Replaced):
+            self.accepted[name] = told
+            self.replaced |= {} if was is None else {reply.previous: was}
+            if reply.status is not None:
+                told.continues = was if was is not None and was.limit == told.limit else None  # a FIX cut
+            elif self._last_ended[0] == name:
+                told.continues = self._last_ended[1]  # a RASH correction
+        elif reply.kind is events.Modified and reply.status is None:
             self.accepted[name] = told  # in OUCH 4.2 a larger size enters the order anew
-        elif told is not None and kind == "PriorityUpdate":
-            told.reference, told.limit, told.restated = reply["order_reference_number"], reply["price"], 0
-        elif told is not None and kind == "Restated" and reply["reason"] == "P":
-            told.restated = reply["options"]["display_price"]
-        elif told is not None and kind in ("Executed", "Canceled", "AiqCanceled"):
-            told.open -= shares
-            told.executed += shares if kind == "Executed" else 0
-            told.value += shares * reply.get("price", 0)
-        self._keep(name, told)
-
-    def _read_report(self, report: codec.Fields) -> None:
-        kind, name = report.get(tags.EXEC_TYPE, ""), report.get(tags.CL_ORD_ID, "")
-        if kind == "8" or report[tags.MSG_TYPE] == "9":
-            self.rejected.add(name)
-        if kind in ("", "8") or tags.EXEC_REF_ID in report or tags.POSS_RESEND in report:
-            return
-        previous = report.get(tags.ORIG_CL_ORD_ID, "")
-        limit = (codec.decimal(report, tags.PRICE, 4) or 0) if tags.PRICE in report else MARKET
-        if report.get(tags.EXEC_RESTATEMENT_REASON) == "3":  # FLITE's priority update, which has no limit
-            return
-        if kind in ("0", "5") or (previous and self._protocol == "flite"):
-            chain, was = int(report[tags.ORDER_ID]), self.orders.get(previous)
-            new = ToldOrder(
-                report[tags.SYMBOL], _FIX_SIDES[report[tags.SIDE]], limit, 0, 0 if was else chain, chain
-            )
-            new.continues = was if was is not None and was.limit == limit else None  # a cut
-            self._accept(name, new, previous)
-        else:
-            name = previous or name
-        told = self.orders.get(name)
-        if told is not None:
-            told.pending_cancel = report[tags.CL_ORD_ID] if kind == "6" else told.pending_cancel
-            told.side, told.limit = _FIX_SIDES[report[tags.SIDE]], limit
-            told.open, told.executed = int(report[tags.LEAVES_QTY]), int(report[tags.CUM_QTY])
-            told.value += int(report[tags.LAST_SHARES]) * (codec.decimal(report, tags.LAST_PX, 4) or 0)
-        self._keep(name, told)
-
-    def _accept(self, name: str, told: ToldOrder, previous: str) -> None:
-        was = self.orders.pop(previous, None)
-        if was is not None:
-            self.replaced[previous] = was
-            told.chain, told.executed, told.value = was.chain, was.executed, was.value
-        self.orders[name] = self.accepted[name] = told
-
-    def _keep(self, name: str, told: ToldOrder | None) -> None:
-        if told is not None:
-            self.last_reference = max(self.last_reference, told.reference)
-            if told.open <= 0:
-                self._last_ended = (name, told)
-                self.orders.pop(name, None)
+        self.last_match = max(self.last_match, reply.match if reply.kind is events.Executed else 0)
+        self.last_reference = max(self.last_reference, told.reference)
+        if told.open <= 0:
+            self._last_ended = (name, told)
 
 
 Terms = tuple[int, int, int]  # of an order on the feed: its sign, its price and its shares
@@ -165,7 +96,7 @@ Terms = tuple[int, int, int]  # of an order on the feed: its sign, its price and
 
 @dataclass
 class ToldSymbol:
-    shown: dict[int, Terms]  # by reference
+    book: Book
     first_matches: list[int]
     bulk_matches: list[int]
     closing_match: int
@@ -173,6 +104,12 @@ class ToldSymbol:
     trading: str
     price_test: str
     etc_trades: dict[int, int] = field(default_factory=dict)  # shares by match number, since the snapshot
+
+    @property
+    def shown(self) -> dict[int, Terms]:
+        return {
+            reference: (each.sign, each.price, each.shares) for reference, each in self.book.orders.items()
+        }
 
 
 class ToldFeed:
@@ -185,34 +122,34 @@ class ToldFeed:
         self._marks = marks
         self._etc_end = markets[0].day.schedule.etc_end if markets else 0
 
+    def forget_orders(self) -> None:
+        """For a day that is run from its start, whose first record has the orders that it opened with."""
+        self.ever_shown.clear()
+        for symbol in self.symbols.values():
+            symbol.book = Book()
+
     def read(self, packet: bytes) -> None:
         message = itch.decode(packet)
         symbol = self.symbols.get(message.stock_locate)
         if symbol is None:
             return
+        if isinstance(message, itch.AddOrder | itch.AddOrderWithMpid | itch.OrderReplace):
+            self.ever_shown.add(message.reference)
+            self.last_reference = max(self.last_reference, message.reference)
         if isinstance(message, itch.AddOrder | itch.AddOrderWithMpid):
-            self._show(
-                symbol, message.reference, (1 if message.side == "B" else -1, message.price, message.shares)
-            )
+            sign = 1 if message.side == "B" else -1
+            symbol.book.orders[message.reference] = Shown(message.stock, sign, message.price, message.shares)
         elif isinstance(message, itch.OrderReplace):
-            sign = symbol.shown.pop(message.original_reference, (0, 0, 0))[0]
-            self._show(symbol, message.reference, (sign, message.price, message.shares))
+            symbol.book.replace(message.original_reference, message.reference, message.shares, message.price)
         elif isinstance(message, itch.OrderDelete):
-            symbol.shown.pop(message.reference, None)
+            symbol.book.delete(message.reference)
         elif isinstance(message, itch.OrderExecuted | itch.OrderExecutedWithPrice | itch.OrderCancel):
-            sign, price, shares = symbol.shown.pop(message.reference, (0, 0, 0))
-            if shares > message.shares:
-                symbol.shown[message.reference] = (sign, price, shares - message.shares)
+            symbol.book.reduce(message.reference, message.shares)
         elif isinstance(message, itch.StockTradingAction):
             symbol.trading = message.trading_state
         elif isinstance(message, itch.RegShoRestriction):
             symbol.price_test = message.action
         self._read_print(symbol, message)
-
-    def _show(self, symbol: ToldSymbol, reference: int, terms: Terms) -> None:
-        symbol.shown[reference] = terms
-        self.ever_shown.add(reference)
-        self.last_reference = max(self.last_reference, reference)
 
     def _read_print(self, symbol: ToldSymbol, message: itch.ItchMessage) -> None:
         if isinstance(message, itch.BrokenTrade):
@@ -235,15 +172,15 @@ class ToldFeed:
 
 
 def _as_it_stands(market: Market) -> ToldSymbol:
-    crosses = market.crosses
-    shown = {
-        piece.reference: (piece.order.sign, piece.shown_price, piece.shares)
+    crosses, book = market.crosses, Book()
+    book.orders = {
+        piece.reference: Shown(market.security.symbol, piece.order.sign, piece.shown_price, piece.shares)
         for piece in market.book.by_age()
         if piece.shown_price
     }
     close = crosses.official_close if crosses.closing_match else 0
     return ToldSymbol(
-        shown,
+        book,
         list(crosses.first_matches),
         list(crosses.bulk_matches),
         crosses.closing_match,

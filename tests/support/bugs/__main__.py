@@ -1,12 +1,12 @@
 import os
 import sys
 
-from . import CATALOGUE, habits
+from . import CATALOGUE, sound_variants
 
 # isort: split
 from faulty_client import CLIENTS
 
-OLD_INSTRUCTIONS = {
+REQUIRED_INSTRUCTIONS = {
     "enter",
     "replace",
     "cancel",
@@ -21,13 +21,13 @@ OLD_INSTRUCTIONS = {
 
 
 class Silent:
-    """As a client that was written before `report` was."""
+    """It asks for no optional instruction, and must get none."""
 
     def say(self, **answer):
         pass
 
     def follow(self, instruction):
-        assert instruction["do"] in OLD_INSTRUCTIONS
+        assert instruction["do"] in REQUIRED_INSTRUCTIONS
         super().follow(instruction)
 
 
@@ -38,7 +38,7 @@ class NoIoc:
 
 
 mixins = [
-    getattr(habits, name, None) or CATALOGUE[name].mixin for name in sys.argv[1:2] if name != "Sound"
+    getattr(sound_variants, name, None) or CATALOGUE[name].mixin for name in sys.argv[1:2] if name != "Sound"
 ] + [Silent] * ("--no-report" in sys.argv)
 mixins += [NoIoc] * ("--no-ioc" in sys.argv)
 type("Client", (*mixins, CLIENTS[os.environ["AFTERBELL_PROTOCOL"]]), {})().run()

@@ -111,7 +111,9 @@ def _take_cancels(play: Play, client: Candidate, wanted: set[str], allowed: set[
             if sent.is_recovery and request.id:
                 client.forgiven.add(request.target)
             if not sent.is_repeat and (why := client.ignored.get(request.id)):
-                raise Failure("a cancel under a new id", f"the venue ignored it: {why}", [request.target])
+                raise Failure(
+                    "a cancel under a new id", f"the venue gave no answer ({why})", [request.target]
+                )
         elif (
             request.kind == "cancel"
             and request.target not in client.forgiven
@@ -142,7 +144,8 @@ async def _have_it_cancel(play: Play, client: Candidate) -> None:
     for sent in [sent for sent in client.requests if sent.is_repeat]:
         client.requests.remove(sent)
     allowed = early | client.open.keys()
-    wanted = set(client.open) - client.cancel_pending - client.forgiven
+    wanted = {name for name, each in client.dialect.tracker.orders.items() if not each.pending_cancel}
+    wanted -= client.forgiven
     instruct(play, client, "Cancel each order that is still open, and no other", {"do": "cancel-open"})
 
     def instead() -> str:

@@ -7,15 +7,13 @@ from typing import Final
 import msgspec
 from msgspec import structs
 
-from .....protocol import request_terms
-from .....protocol.codes import FIX_PROTOCOLS
 from .....protocol.errors import Inexpressible
 from .....protocol.line_parser import Words
 from .....protocol.orders import events
 from .....protocol.orders.order import CHOICES, Order
-from .....protocol.orders.order_text import read_order, read_replacement
+from .....protocol.orders.order_text import order_words, read_order, read_replacement
+from .....protocol.protocols import FIX_PROTOCOLS, SOUP_PROTOCOLS
 from ....control import Json
-from ....orders.client import SOUP_DIALECTS
 from ...conduct.candidate import Candidate, Sent
 from ...conduct.term_differences import differences
 from ...failure import Failure, Unplayable
@@ -38,7 +36,7 @@ def await_client(words: Words, script: Script) -> Action:
     words.choice("whom to wait for", ["client"])
     if not script.preamble.examined:
         raise ValueError("name the account of the client under test first, as in `client USER1`")
-    in_flight, is_optional = words.accept("in-flight"), words.accept("optional")
+    in_flight = words.accept("in-flight")
     others = {} if in_flight else _AWAITED
     if words.peek() in CHOICES["side"]:
         check = _order(words, script, in_flight=in_flight)
@@ -51,23 +49,9 @@ def await_client(words: Words, script: Script) -> Action:
 
     async def act(play: Play) -> None:
         assert play.candidate is not None
-        try:
-            await check(play, play.candidate)
-        except Failure as failure:
-            if not is_optional or play.options.subject.supports:
-                raise
-            raise Unplayable("a client that can follow this", f"with this one {failure.actual[0]}") from None
+        await check(play, play.candidate)
 
     return act
-
-
-def _describe(order: Order) -> str:
-    terms = [
-        f"{name.replace('_', '-')}={value}"
-        for name, value in msgspec.to_builtins(order).items()
-        if name not in ("side", "quantity", "symbol", "price")
-    ]
-    return " ".join([f"{order.side} {order.quantity} {order.symbol} @ {order.price or 'market'}", *terms])
 
 
 async def _request(
@@ -117,7 +101,7 @@ async def _answer(play: Play, client: Candidate, wanted: str, sent: Sent) -> Non
             request.target not in client.open and client.ignored.get(request.target)
         )
         if request.id not in client.answers and why:
-            raise Failure(wanted, f"the venue ignored it: {why}", [request.id])
+            raise Failure(wanted, f"the venue gave no answer ({why})", [request.id])
         return client.answers.get(request.id)
 
     await until(play, client, wanted, found)
@@ -134,15 +118,15 @@ def _judge_terms(play: Play, client: Candidate, wanted: str, order: Order, order
     assert config is not None, "an examiner starts its own venue"
     try:
         message = client.terms_of(order_id)
-        asked = orders.fitted(order, protocol == "fix", play.status)
-        if order.expire and protocol == "fix":  # the client cannot know the market's time
+        asked = orders.fitted(order, protocol, play.status)
+        if order.expire and asked.expire_at:  # the client cannot know the market's time
             asked = structs.replace(
-                asked, expire_at=request_terms.read_order(protocol, message).expire_at or asked.expire_at
+                asked, expire_at=client.dialect.order(message).expire_at or asked.expire_at
             )
         wrong = differences(
             asked,
             message,
-            protocol,
+            client.dialect,
             config.accounts[account],
             firm=config.firm_of(account),
             before_open=play.status["phase"] == "pre-market",
@@ -160,11 +144,11 @@ def _order(words: Words, script: Script, *, in_flight: bool) -> Check:
     orders.need_order(script, script.preamble.examined, order)
 
     async def check(play: Play, client: Candidate) -> None:
-        wanted = f"an order: {_describe(order)}"
+        wanted = f"an order: {order_words(order, 0)}"
         instruct(
             play,
             client,
-            f"Enter: {_describe(order)}",
+            f"Enter: {order_words(order, 0)}",
             {"do": "enter", "name": name, **msgspec.to_builtins(order)},
         )
         sent = await _request(play, client, wanted, "enter", in_flight=in_flight)
@@ -184,9 +168,11 @@ def _replace(words: Words, script: Script, *, in_flight: bool) -> Check:
 
     async def check(play: Play, client: Candidate) -> None:
         previous = play.tracked(name).id
-        wanted = f"a replace of {label(play, client, previous)} by {_describe(order)}"
+        wanted = f"a replace of {label(play, client, previous)} by {order_words(order, 0)}"
         instruction = {"do": "replace", "name": name, "new_name": new_name, **msgspec.to_builtins(order)}
-        instruct(play, client, f"Replace {name} by: {_describe(order)}, earlier fills included", instruction)
+        instruct(
+            play, client, f"Replace {name} by: {order_words(order, 0)}, earlier fills included", instruction
+        )
         sent = await _request(play, client, wanted, "replace", previous, in_flight=in_flight)
         _track(play, client, new_name, sent.request.id, order)
         if sent.request.quantity != order.quantity:
@@ -210,7 +196,7 @@ def _cancel(words: Words, script: Script, *, in_flight: bool) -> Check:
     name = script.order_name(words)
     size = words.shares() if words.accept("to") else 0
     if size:
-        script.need_one_of(script.preamble.examined, SOUP_DIALECTS, "cancel that leaves shares")
+        script.need_one_of(script.preamble.examined, SOUP_PROTOCOLS, "cancel that leaves shares")
 
     async def check(play: Play, client: Candidate) -> None:
         target = play.tracked(name).id
@@ -254,7 +240,7 @@ def _resend(words: Words, script: Script) -> Check:
 
         instead = partial(str, f"it was not sent again within {play.options.wait:g} s")
         await until(play, client, wanted, found, instead=instead)
-        _judge_terms(play, client, f"an order: {_describe(tracked.order)}", tracked.order, tracked.id)
+        _judge_terms(play, client, f"an order: {order_words(tracked.order, 0)}", tracked.order, tracked.id)
 
     return check
 

@@ -5,10 +5,10 @@ from collections.abc import Callable
 from functools import partial
 from typing import Final
 
-from .....protocol.codes import FIX_PROTOCOLS
 from .....protocol.line_parser import Words
+from .....protocol.notes import Kind
 from .....protocol.orders.order import Order
-from ....orders.client import FIX_DIALECTS
+from .....protocol.protocols import FIX_PROTOCOLS
 from ...conduct.candidate import Candidate
 from ...failure import Failure
 from ..play import Play
@@ -26,11 +26,7 @@ async def log_in(play: Play, client: Candidate) -> None:
     await play.settle()  # the status in hand was read before the log that had the login
     if play.state_of(client.account)["protocol"] != play.protocol:
         raise Failure(f"a login by {play.protocol}", f"one by {play.state_of(client.account)['protocol']}")
-    if (
-        play.protocol in FIX_PROTOCOLS
-        and "MsgSeqNum" in client.last_words
-        and not play.state_of(client.account)["connected"]
-    ):
+    if client.ending == Kind.WRONG_NUMBER and not play.state_of(client.account)["connected"]:
         raise Failure("a Logon with the session's next MsgSeqNum", client.last_words)
 
 
@@ -89,7 +85,7 @@ async def _resume(play: Play, client: Candidate) -> None:
         wanted = f"a login at sequence number {client.resume_at}, the first message that it did not get whole"
         raise Failure(wanted, f"a login at sequence number {number}")
     await play.settle()  # the status in hand was read before the log that had the login
-    if play.protocol in FIX_PROTOCOLS and "too low" in client.last_words:
+    if client.ending == Kind.WRONG_NUMBER:
         client.excuse_disconnection()
         raise Failure("a Logon with the session's next MsgSeqNum", client.last_words)
     if play.protocol in FIX_PROTOCOLS and client.missed:
@@ -159,13 +155,13 @@ async def _log_out(play: Play, client: Candidate) -> None:
         lambda: not play.state_of(client.account)["connected"] or None,
         may_disconnect=True,
     )
-    if "Logout" not in client.last_words:
+    if client.ending != Kind.LOGGED_OUT:
         raise Failure("the protocol's own logout", client.last_words)
 
 
 def _for_fix(check: Check, what: str) -> Callable[[Words, Script], Check]:
     def read(words: Words, script: Script) -> Check:
-        script.need_one_of(script.preamble.examined, FIX_DIALECTS, what)
+        script.need_one_of(script.preamble.examined, FIX_PROTOCOLS, what)
         return check
 
     return read

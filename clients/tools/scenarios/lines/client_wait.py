@@ -6,8 +6,9 @@ from collections import deque
 from collections.abc import Awaitable, Callable
 from typing import Final, TypeVar
 
+from .....protocol.notes import Kind
 from ....control import Json
-from ...conduct.candidate import DISCONNECTED, Candidate, Sent
+from ...conduct.candidate import Candidate, Sent
 from ...failure import Failure, death
 from ..play import Play
 
@@ -41,7 +42,7 @@ async def raise_breach(play: Play, client: Candidate) -> None:
     if play.preamble.strict and client.breaches:
         kind = next(iter(client.breaches))
         # Its death would explain a lost connection better, and comes a moment later.
-        gone = await play.ask(play.options.subject.gone, _DYING) if kind == DISCONNECTED else ""
+        gone = await play.ask(play.options.subject.gone, _DYING) if kind == Kind.DISCONNECTED else ""
         raise death(gone) if gone else client.breaches[kind]
 
 

@@ -4,15 +4,11 @@ from collections.abc import Callable
 from typing import Any, Final
 
 from .....protocol import codes
-from .....protocol.flite.dialect import Flite
 from .....protocol.line_parser import FLAG, Words, plain, unknown
 from .....protocol.money import to_decimal
 from .....protocol.orders import events
-from .....protocol.ouch42.dialect import Ouch42
-from .....protocol.ouch50.dialect import Ouch50
-from .....protocol.rash.dialect import Rash
+from .....protocol.protocols import PROTOCOLS
 from .....server.ports.house import OPERATOR
-from ....orders.client import DIALECTS
 from ...failure import Failure
 from ..play import Play, Tracked
 from ..script import Action, Script
@@ -98,23 +94,21 @@ def _allowed(kind: str, options: dict[str, Any], protocol: str) -> dict[str, lis
     if kind == "executed":
         return {"liquidity": list(_ROLES[word]) if word in _ROLES else [value]}
     if kind == "rejected":
-        return {"code": [value if word == "code" else codes.reject_code(word, protocol)]}
+        return {"code": [value if word == "code" else PROTOCOLS[protocol].reject_code(word)]}
     return {
-        "reason": [codes.cancel_letter(word, protocol) if kind == "canceled" else codes.BREAK_REASONS[word]]
+        "reason": [
+            PROTOCOLS[protocol].cancel_letter(word) if kind == "canceled" else codes.BREAK_REASONS[word]
+        ]
     }
 
 
 def _need(script: Script, account: str, kind: str) -> None:
     if kind in ("replenished", "repriced"):
-        script.need_one_of(account, [Ouch50], f"message for an order that is {kind}")
+        script.need_one_of(account, ["ouch"], f"message for an order that is {kind}")
     elif kind == "reprioritized":
-        script.need_one_of(account, [Ouch50, Ouch42, Flite], "Priority Update")
+        script.need_one_of(account, ["ouch", "ouch42", "flite"], "Priority Update")
     elif kind.startswith("cancel-"):
-        script.need_one_of(
-            account,
-            [each for each in DIALECTS.values() if each is not Rash],
-            "answer to a cancel that must wait",
-        )
+        script.need_one_of(account, PROTOCOLS.keys() - {"rash"}, "answer to a cancel that must wait")
 
 
 def _reply(words: Words, script: Script, name: str, kind: str) -> Action:

@@ -9,11 +9,11 @@ from .....protocol.line_parser import FLAG, Words, on_or_off, plain, unknown
 from .....protocol.notation import parse_latency
 from .....protocol.orders.order import CHOICES
 from .....protocol.orders.order_text import read_order, term_words
+from .....protocol.protocols import FIX_PROTOCOLS, SOUP_PROTOCOLS
 from .....server.ports.house import OPERATOR
 from .....server.venue.operator import RARE_MESSAGES
 from ....control import Control
 from ....feed.events import Cross
-from ....orders.client import FIX_DIALECTS, SOUP_DIALECTS
 from ...failure import Failure
 from ..play import Play
 from ..script import Action, Script
@@ -188,7 +188,7 @@ def _fault(words: Words, script: Script) -> Action:
             "a message", ["test-request", "resend-request", "poss-dup", "poss-resend", "debug"]
         )
         script.need_one_of(
-            account, SOUP_DIALECTS if message == "debug" else FIX_DIALECTS, f"{message} message"
+            account, SOUP_PROTOCOLS if message == "debug" else FIX_PROTOCOLS, f"{message} message"
         )
         return _logged_in(account, _call(Control.send, account, message))
     if words.accept("reject-next"):
@@ -197,7 +197,7 @@ def _fault(words: Words, script: Script) -> Action:
             account, _call(Control.reject_next, account, code.lower() if len(code) > 1 else code)
         )
     if words.accept("skip-sequence"):
-        script.need_one_of(account, FIX_DIALECTS, "sequence numbers that can be skipped")
+        script.need_one_of(account, FIX_PROTOCOLS, "sequence numbers that can be skipped")
         return _losing(
             account, _call(Control.skip_sequence, account, **words.options({"count": Words.shares}))
         )

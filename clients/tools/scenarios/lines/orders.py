@@ -8,19 +8,15 @@ from urllib.parse import unquote
 from msgspec import structs
 
 from .....engine.model.times import MILLISECOND
-from .....protocol import request_terms
 from .....protocol.errors import Inexpressible
-from .....protocol.fix.dialect import Fix
 from .....protocol.line_parser import Words
 from .....protocol.orders.dialect import Dialect
 from .....protocol.orders.order import CHOICES, EPOCH, Order, Side
 from .....protocol.orders.order_text import read_order, read_replacement
-from .....protocol.orders.requests import read_request
+from .....protocol.protocols import PROTOCOLS
 from .....server.dates import midnight_ms
-from .....server.ports.decoding import describe
 from .....server.ports.house import OPERATOR
 from ....control import Json
-from ....orders.client import DIALECTS
 from ....orders.verbatim import Verbatim
 from ..play import Play
 from ..script import Action, Named, Script
@@ -42,12 +38,12 @@ def name_it(words: Words, script: Script, account: str, order: Order, default: s
     return name
 
 
-def fitted(order: Order, is_fix: bool, status: Json | None = None) -> Order:
+def fitted(order: Order, protocol: str, status: Json | None = None) -> Order:
     """FIX gives an order's end as a time of day."""
     midnight = midnight_ms(datetime.date.fromisoformat(status["date"])) if status else 0
     if order.expire_at is not None:
         return structs.replace(order, expire_at=order.expire_at + datetime.timedelta(milliseconds=midnight))
-    if not (order.expire and is_fix):
+    if not (order.expire and PROTOCOLS[protocol].has_expire_time):
         return order
     now_ms = midnight + (status["time_ns"] // MILLISECOND if status else 0)
     end = EPOCH + datetime.timedelta(seconds=order.expire, milliseconds=now_ms)
@@ -55,7 +51,7 @@ def fitted(order: Order, is_fix: bool, status: Json | None = None) -> Order:
 
 
 def need_order(script: Script, account: str, order: Order) -> None:
-    script.need(account, lambda dialect: dialect.enter("1", fitted(order, isinstance(dialect, Fix))))
+    script.need(account, lambda dialect: dialect.enter("1", fitted(order, dialect.name)))
 
 
 def by_account(words: Words, script: Script) -> Action | None:
@@ -65,7 +61,7 @@ def by_account(words: Words, script: Script) -> Action | None:
     if words.accept("via"):
         if account in script.preamble.traders:
             raise ValueError(f"{account} has already traded, and an account keeps one protocol a day")
-        script.preamble.protocols[account] = words.choice("a protocol", DIALECTS)
+        script.preamble.protocols[account] = words.choice("a protocol", PROTOCOLS)
         return None
     if words.accept("cancel-all"):
         return _cancel_all(words.symbol() if words else "", account, script)
@@ -77,7 +73,7 @@ def by_account(words: Words, script: Script) -> Action | None:
 
     async def enter(play: Play) -> None:
         client = await play.client(account)
-        sent = fitted(order, client.protocol == "fix", play.status)
+        sent = fitted(order, client.protocol, play.status)
         play.track(name, account, client.enter(sent), sent)
 
     return enter
@@ -105,9 +101,8 @@ def _send(words: Words, script: Script, account: str) -> Action:
         field, _, value = words.word("").partition("=")
         request.fields[field] = unquote(value, "latin-1")
     target, previous = _own(words, script) if words.accept("of") else ("", None)
-    message = describe(protocol, request.encode(protocol, "2", "1"), outbound=False)
-    read = read_request(message)
-    if read is None:
+    read = PROTOCOLS[protocol].reader.request(request.encode(protocol, "2", "1"))
+    if read.kind == "session":
         raise ValueError(f"{request.kind} is no request about orders")
     if bool(target) != (read.kind in ("replace", "cancel", "modify")) or (
         previous and previous.account != account
@@ -118,7 +113,7 @@ def _send(words: Words, script: Script, account: str) -> Action:
         order = previous.order if previous else Order("buy", 0, read.symbol)
         if previous is None:
             with suppress(Inexpressible):  # so that later lines in words can change it, if it has words
-                order = structs.replace(request_terms.read_order(protocol, message), expire_at=None)
+                order = structs.replace(PROTOCOLS[protocol].dialect().order(read.message), expire_at=None)
         name = name_it(words, script, account, order, default=target)
     script.preamble.traders[account] = None
     script.pivot = script.pivot if script.mirrored else 0
@@ -145,7 +140,7 @@ def cancel(words: Words, script: Script) -> Action:
     size = words.shares() if words.accept("to") else 0
     script.need(
         named.account,
-        lambda dialect: dialect.cancel("1", fitted(named.order, isinstance(dialect, Fix)), size, "2"),
+        lambda dialect: dialect.cancel("1", fitted(named.order, dialect.name), size, "2"),
     )
 
     async def act(play: Play) -> None:
@@ -157,8 +152,7 @@ def cancel(words: Words, script: Script) -> Action:
 
 def need_replace(script: Script, named: Named, order: Order) -> None:
     def trial(dialect: Dialect) -> None:
-        is_fix = isinstance(dialect, Fix)
-        dialect.replace("1", fitted(named.order, is_fix), "2", fitted(order, is_fix))
+        dialect.replace("1", fitted(named.order, dialect.name), "2", fitted(order, dialect.name))
 
     script.need(named.account, trial)
 

@@ -1,0 +1,93 @@
+"""Reading OUCH and RASH, whose messages have the same names, and differ in the names of their fields."""
+
+from typing import Any, Final
+
+from .. import codes
+from ..layout import Codec, Message
+from . import events
+from .reader import Kind, Reader, Reply, Request
+
+_REQUESTS: Final[dict[str, Kind]] = {
+    "EnterOrder": "enter",
+    "EnterOrderWithCross": "enter",
+    "ReplaceOrder": "replace",
+    "CancelOrder": "cancel",
+    "ModifyOrder": "modify",
+    "MassCancel": "cancel-all",
+    "AccountQuery": "session",
+}
+_REPLIES: Final[dict[str, type[events.Event]]] = {
+    "Accepted": events.Accepted,
+    "AcceptedWithCross": events.Accepted,
+    "Replaced": events.Replaced,
+    "Executed": events.Executed,
+    "ExecutedWithReferencePrice": events.Executed,
+    "Canceled": events.Canceled,
+    "AiqCanceled": events.Canceled,
+    "Rejected": events.Rejected,
+    "Modified": events.Modified,
+    "Restated": events.Repriced,
+    "PriorityUpdate": events.Reprioritized,
+    "CancelPending": events.CancelPending,
+    "CancelReject": events.CancelRejected,
+    "BrokenTrade": events.Broken,
+}
+_SHARED: Final = {
+    "side": "side",
+    "price": "price",
+    "order_reference_number": "reference",
+    "match_number": "match",
+    "liquidity_flag": "liquidity",
+    "reason": "code",
+    "order_state": "is_dead",
+}
+
+
+class SoupReader(Reader):
+    def __init__(self, inbound: Codec[Any], outbound: Codec[Any], **names: str) -> None:
+        """`names` has, for each of the protocol's own fields, the field of `Reply` that it fills."""
+        self.inbound, self.outbound = inbound, outbound
+        names |= _SHARED
+        self._names = {
+            message: [(names[theirs], theirs) for theirs in message.__struct_fields__ if theirs in names]
+            for message in [*inbound.messages.values(), *outbound.messages.values()]
+        }
+        self._fills = {
+            kind for kind, each in outbound.messages.items() if _REPLIES.get(each.__name__) is events.Executed
+        }
+
+    def values(self, message: Message) -> dict[str, Any]:
+        """By the names of `Reply`'s fields."""
+        values = {ours: getattr(message, theirs) for ours, theirs in self._names[type(message)]}
+        if "side" in values:
+            values["side"] = codes.SIDE_WORDS.get(values["side"], "")
+            values["is_dead"] = values.get("is_dead") == "D"
+        return values
+
+    def describe(self, data: bytes, *, outbound: bool) -> dict[str, Any]:
+        return (self.outbound if outbound else self.inbound).describe(data)
+
+    def request(self, data: bytes) -> Request:
+        described = self.inbound.describe(data)
+        if "error" in described:
+            return Request("other", message=described)
+        kind = _REQUESTS.get(str(described["type"]), "other")
+        said = Reply(events.Notice, **self.values(self.inbound.decode(data)))
+        own, target = ("", said.id) if kind in ("cancel", "modify") else (said.id, said.previous)
+        asked = (said.quantity, said.symbol, described.get("price"), said.side)
+        return Request(kind, own, target, *asked, message=described, label=said.label)
+
+    def reply(self, data: bytes) -> Reply:
+        message = self.outbound.decode(data)
+        reply = Reply(_REPLIES.get(type(message).__name__, events.Notice), **self.values(message))
+        if reply.kind is events.Notice:
+            reply.id, reply.request, reply.notice = "", reply.id, message.describe()
+        return self.completed(reply, message)
+
+    def completed(self, reply: Reply, message: Any) -> Reply:
+        """For a protocol that says more than its fields' names can tell."""
+        return reply
+
+    def match_of(self, data: bytes) -> int:
+        place = self.outbound.type_offset
+        return self.outbound.decode(data).match_number if data[place : place + 1] in self._fills else 0
