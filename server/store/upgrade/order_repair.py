@@ -11,7 +11,7 @@ from ...ports.blotter import blotter_of
 from ...ports.fix.port import FixPort
 from ...ports.listener import OwnListener
 from ...ports.ouch50.port import OuchPort
-from .sent_state import ToldOrder, hears_rank
+from .sent_state import SentOrder, hears_rank
 
 
 def key_of(port: Port, name: str) -> int:
@@ -24,7 +24,7 @@ def key_of(port: Port, name: str) -> int:
     return channel << 32 | int(number)
 
 
-def rank_told(port: OwnListener, order: Order, told: ToldOrder) -> int:
+def rank_told(port: OwnListener, order: Order, told: SentOrder) -> int:
     """0 if it was told only its limit. A reserve does not move with its displayed pieces."""
     rank = told.limit if order.attributes.display_size else told.restated or told.limit
     return rank % MARKET if hears_rank(port, order) else 0
@@ -36,7 +36,7 @@ def drop(market: Market, order: Order) -> None:
     del blotter_of(order).orders[order.key]
 
 
-def restore(market: Market, port: Port, name: str, told: ToldOrder) -> None:
+def restore(market: Market, port: Port, name: str, told: SentOrder) -> None:
     """An order that is still open must have the size that was told."""
     key, blotter = key_of(port, name), port.blotter
     order = told.order or Order(

@@ -23,11 +23,11 @@ from ...ports.listener import OwnListener
 from ...venue.breaks import restate_sales
 from .order_repair import drop, rank_told, restore
 from .rerun import Recall
-from .sent_state import Terms, ToldOrder, ToldSymbol
+from .sent_state import SentOrder, SentSymbol, Terms
 
 _MOVED: Final = "the venue was restarted under other rules, which give it another place"
 
-Claim = tuple[Port, str, ToldOrder]  # an order that its account was told is open, with its id
+Claim = tuple[Port, str, SentOrder]  # an order that its account was told is open, with its id
 
 
 def reconcile(recall: Recall) -> None:
@@ -60,7 +60,7 @@ def _settle_breaks(recall: Recall) -> None:
             broken.update(range(first, bulk) if bulk in broken else [])
 
 
-def _settle_halt(market: Market, told: ToldSymbol) -> None:
+def _settle_halt(market: Market, told: SentSymbol) -> None:
     """A pause that the feed never heard of did not happen. The orders that came in it are put back."""
     if told.trading != Trading.TRADING or market.is_trading() or market.halt.faulted:
         return
@@ -70,7 +70,7 @@ def _settle_halt(market: Market, told: ToldSymbol) -> None:
             drop(market, order)
 
 
-def _settle_trades(recall: Recall, market: Market, told: ToldSymbol) -> None:
+def _settle_trades(recall: Recall, market: Market, told: SentSymbol) -> None:
     """The crosses, the ETC and the last sale are those that were printed."""
     day, crosses, etc = recall.day, market.crosses, market.etc
     short_sale.set_price_test(market, int(told.price_test))
@@ -97,7 +97,7 @@ def _settle_trades(recall: Recall, market: Market, told: ToldSymbol) -> None:
     restate_sales(day, market, with_open=True)
 
 
-def _settle_orders(market: Market, claims: list[Claim], feed: ToldSymbol) -> None:
+def _settle_orders(market: Market, claims: list[Claim], feed: SentSymbol) -> None:
     wanted = {told.order: told for _, _, told in claims if told.order is not None}
     on_feed = set(feed.shown.values())
     for order in market.orders():
@@ -121,7 +121,7 @@ def _settle_orders(market: Market, claims: list[Claim], feed: ToldSymbol) -> Non
         restore(market, port, name, told)
 
 
-def _is_too_far(port: OwnListener, order: Order, told: ToldOrder) -> bool:
+def _is_too_far(port: OwnListener, order: Order, told: SentOrder) -> bool:
     """Whether it could now trade beyond every price that its owner has heard."""
     rank, piece = rank_told(port, order, told), order.piece
     return (
@@ -143,7 +143,7 @@ def _told_otherwise(claims: list[Claim]) -> dict[Piece, None]:
     }
 
 
-def _renumber(market: Market, wanted: dict[Order, ToldOrder]) -> None:
+def _renumber(market: Market, wanted: dict[Order, SentOrder]) -> None:
     """An order has the reference that it was told, and no other order has that one."""
     references = {order: told.reference for order, told in wanted.items() if told.reference}
     taken = set(references.values())
@@ -177,7 +177,7 @@ def _terms(piece: Piece) -> Terms:
     return piece.order.sign, piece.shown_price, piece.shares
 
 
-def _settle_feed(recall: Recall, market: Market, told: ToldSymbol) -> dict[Piece, None]:
+def _settle_feed(recall: Recall, market: Market, told: SentSymbol) -> dict[Piece, None]:
     """A displayed piece takes the reference of the order on the feed that is like it, or else is added.
 
     Returns those that are added under a new reference.

@@ -20,7 +20,7 @@ from ...venue import commands
 from ...venue.day import TradingDay
 from ..journal import Record
 from .order_repair import drop, key_of, restore
-from .sent_state import ToldAccount, ToldFeed
+from .sent_state import SentAccount, SentFeed
 
 _REFUSED: Final = "it was not accepted when it was first run"
 _GIST: Final = (tags.MSG_TYPE, tags.CL_ORD_ID, tags.EXEC_TYPE, tags.LEAVES_QTY)
@@ -36,8 +36,8 @@ class Recall:
     def __init__(self, day: TradingDay) -> None:
         markets = [engine.market for engine in day.directory.engines]
         self.day = day
-        self.feed = ToldFeed(markets, day.last_match, marks=day.config.feed.marks)
-        self.accounts: dict[str, ToldAccount] = {}
+        self.feed = SentFeed(markets, day.last_match, marks=day.config.feed.marks)
+        self.accounts: dict[str, SentAccount] = {}
         self.etc_before = {
             market.security.locate: (list(market.etc.matches), market.etc.executed) for market in markets
         }
@@ -49,7 +49,7 @@ class Recall:
     def _meet_ports(self) -> None:
         for name, port in self.day.ports.items():
             if name not in self.accounts and not isinstance(port, HousePort) and not port.account.drop_copy:
-                told = self.accounts[name] = ToldAccount(port)
+                told = self.accounts[name] = SentAccount(port)
                 port.blotter.recorded = partial(self._answer, port, told)
                 port.blotter.recall_original = partial(self._recall_original, port, told)
 
@@ -98,7 +98,7 @@ class Recall:
                 exec_id = number_or_0(codec.parse(message).get(tags.EXEC_ID, ""))
                 self._last_exec_id = max(self._last_exec_id, exec_id)
 
-    def _recall_original(self, port: Port, account: ToldAccount, key: int) -> None:
+    def _recall_original(self, port: Port, account: SentAccount, key: int) -> None:
         """A replacement has its terms from the order that it replaced, which these rules may have ended."""
         name = next((each for each in account.replaced if port.key_named(each) == key), "")
         told = account.replaced.pop(name, None)
@@ -112,7 +112,7 @@ class Recall:
         if port.blotter.orders.get(key) is not order:
             restore(market, port, name, told)
 
-    def _answer(self, port: Port, account: ToldAccount, order: Order) -> Refusal | None:
+    def _answer(self, port: Port, account: SentAccount, order: Order) -> Refusal | None:
         name = port.client_id(order)
         told = account.accepted.get(name)
         if told is None:  # only `FROZEN` leaves the original of an OUCH replace alone

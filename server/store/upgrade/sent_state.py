@@ -16,9 +16,9 @@ from ...ports.ouch import AnyOuchPort
 
 
 @dataclass(eq=False)
-class ToldOrder(OpenOrder):
+class SentOrder(OpenOrder):
     order: Order | None = None  # with its terms, once its request has been run again
-    continues: "ToldOrder | None" = None  # the same order under this answer, unless its request makes another
+    continues: "SentOrder | None" = None  # the same order under this answer, unless its request makes another
 
     def settle_terms(self) -> Order | None:
         """Once its request has been run again."""
@@ -40,15 +40,15 @@ def hears_rank(port: OwnListener, order: Order) -> bool:
     )
 
 
-class ToldAccount:
+class SentAccount:
     """One account's open orders, by the ids that it gave them."""
 
     def __init__(self, port: Port) -> None:
         self._reader = PROTOCOLS[port.protocol].reader
-        self._tracker = Tracker(self._reader, ToldOrder)
+        self._tracker = Tracker(self._reader, SentOrder)
         self.orders = self._tracker.orders
         self.orders |= {
-            port.client_id(each): ToldOrder(
+            port.client_id(each): SentOrder(
                 each.security.symbol,
                 each.side,
                 each.limit if each.piece is None or not hears_rank(port, each) else each.piece.price,
@@ -61,12 +61,12 @@ class ToldAccount:
             )
             for each in port.blotter.orders.values()
         }
-        self.accepted: dict[str, ToldOrder] = {}  # these three are of the record in hand
-        self.replaced: dict[str, ToldOrder] = {}  # as they were at the time
+        self.accepted: dict[str, SentOrder] = {}  # these three are of the record in hand
+        self.replaced: dict[str, SentOrder] = {}  # as they were at the time
         self.rejected: set[str] = set()
         self.last_reference = 0
         self.last_match = 0  # a fill on another market is not on the feed
-        self._last_ended: tuple[str, ToldOrder | None] = ("", None)
+        self._last_ended: tuple[str, SentOrder | None] = ("", None)
 
     def read(self, message: bytes) -> None:
         reply = self._reader.reply(message)
@@ -95,7 +95,7 @@ Terms = tuple[int, int, int]  # of an order on the feed: its sign, its price and
 
 
 @dataclass
-class ToldSymbol:
+class SentSymbol:
     book: Book
     first_matches: list[int]
     bulk_matches: list[int]
@@ -112,7 +112,7 @@ class ToldSymbol:
         }
 
 
-class ToldFeed:
+class SentFeed:
     def __init__(self, markets: list[Market], last_match: int, *, marks: bool) -> None:
         self.symbols = {market.security.locate: _as_it_stands(market) for market in markets}
         self.ever_shown = {reference for symbol in self.symbols.values() for reference in symbol.shown}
@@ -151,7 +151,7 @@ class ToldFeed:
             symbol.price_test = message.action
         self._read_print(symbol, message)
 
-    def _read_print(self, symbol: ToldSymbol, message: itch.ItchMessage) -> None:
+    def _read_print(self, symbol: SentSymbol, message: itch.ItchMessage) -> None:
         if isinstance(message, itch.BrokenTrade):
             self.broken.add(message.match_number)
             return
@@ -165,13 +165,13 @@ class ToldFeed:
         if getattr(message, "printable", "Y") == "Y":
             self.last_match = getattr(message, "match_number", self.last_match)
 
-    def _is_etc(self, symbol: ToldSymbol, trade: itch.Trade) -> bool:
+    def _is_etc(self, symbol: SentSymbol, trade: itch.Trade) -> bool:
         if self._marks:
             return trade.tracking_number == itch.MARK_ETC
         return trade.price == symbol.close and trade.timestamp <= self._etc_end
 
 
-def _as_it_stands(market: Market) -> ToldSymbol:
+def _as_it_stands(market: Market) -> SentSymbol:
     crosses, book = market.crosses, Book()
     book.orders = {
         piece.reference: Shown(market.security.symbol, piece.order.sign, piece.shown_price, piece.shares)
@@ -179,7 +179,7 @@ def _as_it_stands(market: Market) -> ToldSymbol:
         if piece.shown_price
     }
     close = crosses.official_close if crosses.closing_match else 0
-    return ToldSymbol(
+    return SentSymbol(
         book,
         list(crosses.first_matches),
         list(crosses.bulk_matches),
