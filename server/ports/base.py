@@ -8,6 +8,7 @@ from ...engine.model.attributes import Attributes
 from ...engine.model.orders import Order, Side
 from ...engine.model.reasons import Cancel, Refusal, Reject
 from ...engine.model.times import time_of_day
+from ...protocol.layout import Message
 from ...protocol.notes import Kind, Note
 from ...protocol.protocols import PROTOCOLS
 from ...protocol.soup.framing import sequenced
@@ -185,8 +186,8 @@ class Port(OwnListener):
         self.stream.append(packet)
         self.log.add(OUT, packet, detail)
 
-    def send_message(self, message: bytes, detail: Detail = "") -> None:
-        self.send(sequenced(message), detail)
+    def send_reply(self, reply: Message, why: str = "") -> None:
+        self.send(sequenced(reply.encode()), why)
 
     def reject_code(self, refusal: Refusal, *, too_many_shares: bool = False) -> str:
         """Also puts the reason in the venue's log."""

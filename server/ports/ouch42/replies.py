@@ -49,9 +49,6 @@ class Replies(AnyOuchPort):
         entered = SOURCES.read(order.attributes.source)
         return Particulars(self.client_id(order), "", entered.capacity, entered.iso == "y")
 
-    def send_reply(self, reply: ouch42.Outbound, why: str = "") -> None:
-        self.send_message(reply.encode(), why)
-
     def send_event(self, code: str) -> None:
         self.send_reply(ouch42.SystemEvent(self.day.now, code))
 

@@ -182,7 +182,7 @@ class OuchPort(Replies):
         index = options.user_ref_idx or 0
         if isinstance(request, ouch50.AccountQuery):
             free = min(self.last_numbers[index] + 1, NUMBER)
-            self.send_message(ouch50.AccountQueryResponse(self.day.now, free, channel(index << 32)).encode())
+            self.send_reply(ouch50.AccountQueryResponse(self.day.now, free, channel(index << 32)))
             return
         key = index << 32 | request.user_ref_num
         if isinstance(request, ouch50.CancelOrder):
@@ -225,17 +225,15 @@ class OuchPort(Replies):
         now, number, options = self.day.now, request.user_ref_num, request.options
         if isinstance(request, ouch50.DisableOrderEntry):
             self.limits.disabled.add(firm)
-            self.send_message(ouch50.DisableOrderEntryResponse(now, number, request.firm, options).encode())
+            self.send_reply(ouch50.DisableOrderEntryResponse(now, number, request.firm, options))
         elif isinstance(request, ouch50.EnableOrderEntry):
             self.limits.disabled.discard(firm)
-            self.send_message(ouch50.EnableOrderEntryResponse(now, number, request.firm, options).encode())
+            self.send_reply(ouch50.EnableOrderEntryResponse(now, number, request.firm, options))
         else:
             side: Side | None = look_up(SIDES, options.side, "Side", Reject.SIDE) if options.side else None
             if request.symbol:
                 self.engine_for(request.symbol)
-            self.send_message(
-                ouch50.MassCancelResponse(now, number, request.firm, request.symbol, options).encode()
-            )
+            self.send_reply(ouch50.MassCancelResponse(now, number, request.firm, request.symbol, options))
             group = -1 if options.group_id is None else options.group_id
             for order in self.blotter.selected(Filter(firm, request.symbol, side, group)):
                 if order.open:

@@ -68,7 +68,7 @@ class Replies(AnyOuchPort):
         return names_of(order.key, order.label)._replace(capacity=chr(order.attributes.source[2]))
 
     def send_event(self, code: str) -> None:
-        self.send_message(ouch50.SystemEvent(self.day.now, code).encode())
+        self.send_reply(ouch50.SystemEvent(self.day.now, code))
 
     def report_accepted(self, order: Order, previous: Order | None, price: int, state: OrderState) -> None:
         attributes = order.attributes
@@ -112,17 +112,15 @@ class Replies(AnyOuchPort):
         reply = ouch50.AiqCanceled(
             self.day.now, key & NUMBER, shares, "Q", overlap, price, flag, letter, channel(key)
         )
-        self.send_message(reply.encode(), SELF_MATCH)
+        self.send_reply(reply, SELF_MATCH)
 
     def report_modified(self, order: Order) -> None:
         side, options = codes.SIDES[order.side], self.modifying or channel(order.key)
-        self.send_message(
-            ouch50.Modified(self.day.now, order.key & NUMBER, side, order.open, options).encode()
-        )
+        self.send_reply(ouch50.Modified(self.day.now, order.key & NUMBER, side, order.open, options))
 
     def report_frozen(self, order: Order, pending: bool, why: str) -> None:
         reply = ouch50.CancelPending if pending else ouch50.CancelReject
-        self.send_message(reply(self.day.now, order.key & NUMBER, channel(order.key)).encode(), why)
+        self.send_reply(reply(self.day.now, order.key & NUMBER, channel(order.key)), why)
 
     def report_rejected(self, key: int, label: bytes, refusal: Refusal) -> str:
         """Returns the code."""
@@ -130,7 +128,7 @@ class Replies(AnyOuchPort):
         reply = ouch50.Rejected(
             self.day.now, key & NUMBER, int(code, 16), label.decode("latin-1"), channel(key)
         )
-        self.send_message(reply.encode(), refusal.why)
+        self.send_reply(reply, refusal.why)
         return code
 
     def report_replenished(self, piece: Piece, why: str) -> None:
@@ -141,7 +139,7 @@ class Replies(AnyOuchPort):
             display_price=None if piece.shown_price == order.limit else piece.shown_price,
             user_ref_idx=order.key >> 32 or None,
         )
-        self.send_message(ouch50.Restated(self.day.now, order.key & NUMBER, "R", options).encode(), why)
+        self.send_reply(ouch50.Restated(self.day.now, order.key & NUMBER, "R", options), why)
 
     def report_repriced(self, piece: Piece, why: str) -> None:
         """Restated gives a displayed price, or a peg's. Any other rank needs a Priority Update."""
@@ -154,7 +152,7 @@ class Replies(AnyOuchPort):
                 display_price=piece.shown_price or piece.price,
                 user_ref_idx=order.key >> 32 or None,
             )
-            self.send_message(ouch50.Restated(self.day.now, order.key & NUMBER, "P", options).encode(), why)
+            self.send_reply(ouch50.Restated(self.day.now, order.key & NUMBER, "P", options), why)
         elif follows:
             self.note(order, why)
         if order.piece is piece and piece.shown_price != piece.price and not follows:
@@ -167,7 +165,7 @@ class Replies(AnyOuchPort):
         reply = ouch50.PriorityUpdate(
             self.day.now, order.key & NUMBER, price, display, reference, channel(order.key)
         )
-        self.send_message(reply.encode(), why)
+        self.send_reply(reply, why)
 
     def report_broken(self, fills: list[bytes], reason: str) -> None:
         executions = [layout_of(ouch50.Executed).decode(fill) for fill in fills]
@@ -177,7 +175,7 @@ class Replies(AnyOuchPort):
             reply = ouch50.BrokenTrade(
                 self.day.now, key & NUMBER, fill.match_number, reason, labels[key], channel(key)
             )
-            self.send_message(reply.encode(), BROKEN)
+            self.send_reply(reply, BROKEN)
 
     def _labels(self, keys: set[int]) -> dict[int, str]:
         labels: dict[int, str] = {}

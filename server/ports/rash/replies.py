@@ -75,9 +75,6 @@ class Replies(Port):
     def timestamp(self) -> int:
         return self.day.now // MILLISECOND
 
-    def send_reply(self, reply: rash.Outbound, why: str = "") -> None:
-        self.send_message(reply.encode(), why)
-
     def send_event(self, code: str) -> None:
         self.send_reply(rash.SystemEvent(self.timestamp(), code))
 
