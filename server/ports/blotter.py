@@ -10,7 +10,7 @@ from ...engine.model.orders import Order, Piece, Side, entered
 from ...engine.model.reasons import Cancel, Liquidity, Refusal, Reject
 from .context import Context
 from .limits import EntryLimits
-from .listener import Listener, OwnListener
+from .listener import SELF_MATCH, Listener, OwnListener
 from .selection import Filter, Selections
 
 _FAULT: Final = Refusal(Reject.PROCESSING, "the venue failed on this request and has halted the symbol")
@@ -154,6 +154,9 @@ class Blotter(Owner):
     def prevented(
         self, order: Order, shares: int, overlap: int, price: int, liquidity: Liquidity, strategy: Prevention
     ) -> None:
+        if strategy is Prevention.DECREMENT_QUIETLY:
+            self.canceled(order, shares, Cancel.SELF_MATCH, SELF_MATCH)
+            return
         for listener in [self.port, *self.copies(order)]:
             listener.report_prevented(order, shares, overlap, price, liquidity, strategy)
         if order.open == 0:

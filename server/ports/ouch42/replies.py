@@ -90,9 +90,6 @@ class Replies(AnyOuchPort):
     def report_prevented(
         self, order: Order, shares: int, overlap: int, price: int, flag: Liquidity, strategy: Prevention
     ) -> None:
-        if strategy is Prevention.DECREMENT_QUIETLY:
-            self.report_canceled(order, shares, Cancel.SELF_MATCH, SELF_MATCH)
-            return
         token, letter = self.client_id(order), terms.strategy_letter(order.attributes, strategy)
         self.send_reply(
             ouch42.AiqCanceled(self.day.now, token, shares, "Q", overlap, price, flag, letter), SELF_MATCH

@@ -105,9 +105,6 @@ class Replies(AnyOuchPort):
     def report_prevented(
         self, order: Order, shares: int, overlap: int, price: int, flag: Liquidity, strategy: Prevention
     ) -> None:
-        if strategy is Prevention.DECREMENT_QUIETLY:
-            self.report_canceled(order, shares, Cancel.SELF_MATCH, SELF_MATCH)
-            return
         key, letter = order.key, terms.strategy_letter(order.attributes, strategy)
         reply = ouch50.AiqCanceled(
             self.day.now, key & NUMBER, shares, "Q", overlap, price, flag, letter, channel(key)
