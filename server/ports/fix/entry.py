@@ -55,12 +55,19 @@ class EntryPort(Reports):
         why = "OrigClOrdID names no order, or not the latest of a chain"
         return "37=Unknown\x0139=8\x01102=1", Refusal(Reject.OTHER, why)
 
-    def reject_letter(self, fields: Fields, refusal: Refusal) -> str:
+    def send_reject(
+        self, fields: Fields, refusal: Refusal, header: str, named: str, route: str = "", extra: str = ""
+    ) -> None:
+        """Of a new order. `named` and `route` are its own fields, repeated. `extra` follows the code."""
         quantity = fields[tags.ORDER_QTY]
         too_many = is_number(quantity) and int(quantity) > MAX_QUANTITY
-        return self.reject_code(refusal, too_many_shares=too_many)
-
-    def copy_rejected(self, fields: Fields, letter: str) -> None:
+        letter = self.reject_code(refusal, too_many_shares=too_many)
+        self.send_fix(
+            "8",
+            f"{header}37=0\x01150=8\x0139=8\x01{named}{self.no_fill()}151=0\x0114=0\x016=0\x01"
+            f"76={route or 'INET'}\x0158={letter}\x01{extra}60={self.context.market_utc()}\x01",
+            refusal.why,
+        )
         if self.context.drop_copies:
             account, sub_id, price = [
                 fields.get(tag, "")[:LONGEST_ID] for tag in (tags.ACCOUNT, tags.SENDER_SUB_ID, tags.PRICE)

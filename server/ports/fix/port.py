@@ -156,17 +156,10 @@ class FixPort(EntryPort):
         order.attributes = replace(order.attributes, lifetime_ns=expires - self.day.now)
 
     def _reject(self, fields: Fields, refusal: Refusal) -> None:
-        letter = self.reject_letter(fields, refusal)
-        named = (tags.CL_ORD_ID, *_OF_ANY, tags.CLIENT_ID, tags.ACCOUNT)
-        route = echoed(fields, (tags.EXEC_BROKER,)) or "76=INET\x01"
-        self.send_fix(
-            "8",
-            f"{_sub_id(fields)}37=0\x01150=8\x0139=8\x01{echoed(fields, named)}"
-            f"{self.no_fill()}151=0\x0114=0\x016=0\x01{route}58={letter}\x01"
-            f"22204={PROTOCOLS['ouch'].reject_code(refusal.kind)}\x0160={self.context.market_utc()}\x01",
-            refusal.why,
-        )
-        self.copy_rejected(fields, letter)
+        named = echoed(fields, (tags.CL_ORD_ID, *_OF_ANY, tags.CLIENT_ID, tags.ACCOUNT))
+        route = fields.get(tags.EXEC_BROKER, "")[:LONGEST_ID]
+        reason = f"22204={PROTOCOLS['ouch'].reject_code(refusal.kind)}\x01"
+        self.send_reject(fields, refusal, _sub_id(fields), named, route, reason)
 
     def _change(self, token: str, fields: Fields, kind: str) -> None:
         key = self.tokens.keys.get(fields[tags.ORIG_CL_ORD_ID], 0)

@@ -72,15 +72,8 @@ class Replies(EntryPort):
         return body | {tags.TARGET_SUB_ID: body[tags.CL_ORD_ID][:4]}
 
     def report_rejected(self, fields: Fields, refusal: Refusal) -> None:
-        letter = self.reject_letter(fields, refusal)
         named = echoed(fields, (tags.CL_ORD_ID, tags.SYMBOL, tags.SIDE, tags.ORDER_QTY, tags.CLIENT_ID))
-        self.send_fix(
-            "8",
-            f"{_header(fields[tags.CL_ORD_ID])}37=0\x01150=8\x0139=8\x01{named}{self.no_fill()}151=0\x0114=0\x01"
-            f"6=0\x0176=INET\x0158={letter}\x0160={self.context.market_utc()}\x01",
-            refusal.why,
-        )
-        self.copy_rejected(fields, letter)
+        self.send_reject(fields, refusal, _header(fields[tags.CL_ORD_ID]), named)
 
     def refuse_replace(self, fields: Fields, state: str, refusal: Refusal, client_id: str) -> None:
         """It names the order alone, and not the request."""
