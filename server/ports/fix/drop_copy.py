@@ -66,7 +66,7 @@ class DropCopy(Reports):
         fields = drop_terms.core(order, given, kind) if core else drop_terms.rash(order, given, kind)
         return self._header(port.name, given, core=core), _joined(fields)
 
-    def id_of(self, order: Order) -> str:
+    def client_id(self, order: Order) -> str:
         return as_value(_port_of(order).particulars(order).client_order_id)
 
     def names(self, order: Order) -> str:
@@ -125,9 +125,9 @@ class DropCopy(Reports):
 
     def report_renamed(self, order: Order, name: str) -> None:
         if _is_core(order):  # FLITE's is told by the cancel or the modify that follows
-            self._former_name = f"41={self.id_of(order)}\x01"
+            self._former_name = f"41={self.client_id(order)}\x01"
         else:
-            self.report_resized(order, f"11={name}\x0141={self.id_of(order)}\x01")
+            self.report_resized(order, f"11={name}\x0141={self.client_id(order)}\x01")
 
     def report_cancel_pending(self, order: Order) -> None:
         self.report_state(order, "6", "6", self.names(order), "")

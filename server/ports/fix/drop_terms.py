@@ -6,11 +6,11 @@ from ....engine.model.attributes import Attributes, Cross, Display, Melo, Peg, T
 from ....engine.model.orders import Order
 from ....engine.model.prices import MARKET, dollars
 from ....engine.model.times import SECOND
-from ....protocol.codes import CROSS_LETTERS
+from ....protocol.codes import CROSS_LETTERS, PEG_LETTERS
 from ....protocol.fix import tags
 from ....protocol.fix.codec import Fields
 from ..listener import Particulars
-from ..terms import PEGS, price_text
+from ..terms import price_text
 
 _TIMES: Final = {
     TimeInForce.DAY: "0",
@@ -19,7 +19,6 @@ _TIMES: Final = {
     TimeInForce.TIMED: "6",
 }
 _FOR_CROSS: Final = {Cross.OPENING: "2", Cross.CLOSING: "7"}
-_PEGS: Final = {peg: letter for letter, peg in PEGS.items()}
 _CAPACITIES: Final = {"A": "1", "P": "4"}
 
 
@@ -39,7 +38,9 @@ def core(order: Order, given: Particulars, kind: str) -> Fields:
         tags.MIN_QTY: str(attributes.minimum or ""),
         tags.PEG_DIFFERENCE: dollars(attributes.peg_offset) if attributes.peg_offset else "",
         tags.DISCRETION_PRICE: price_text(attributes.discretion) if attributes.discretion else "",
-        tags.DISCRETION_INST: _PEGS.get(attributes.discretion_peg, "L") if attributes.discretion else "",
+        tags.DISCRETION_INST: PEG_LETTERS.get(attributes.discretion_peg, "L")
+        if attributes.discretion
+        else "",
         tags.DISCRETION_OFFSET: dollars(attributes.discretion_offset) if attributes.discretion_offset else "",
         tags.DISPLAY_RANGE: str(attributes.display_range or ""),
         tags.EXPIRE_TIME: str(attributes.lifetime_ns // SECOND or ""),
@@ -55,7 +56,7 @@ def rash(order: Order, given: Particulars, kind: str) -> Fields:
     """For a RASH or FIX order. ExecInst has a place each for the peg, the ISO and Trade Now."""
     attributes = order.attributes
     instructions = [
-        _PEGS.get(attributes.peg, "N"),
+        PEG_LETTERS.get(attributes.peg, "N"),
         _iso(attributes, given) or " ",
         "B" if attributes.trade_now else " ",
     ]

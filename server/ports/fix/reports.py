@@ -67,16 +67,16 @@ class Reports(FixSessionPort):
     def echo(self, order: Order, kind: str) -> tuple[str, str]:
         """What a report of that ExecType carries beside the order's state: in the header, and in the body."""
 
-    def id_of(self, order: Order) -> str:
-        return order.label.decode("latin-1")
-
     def names(self, order: Order) -> str:
         """ClOrdID, and OrigClOrdID if a request is being answered."""
-        return f"11={self.id_of(order)}\x01"
+        return f"11={self.client_id(order)}\x01"
 
     def replacing(self, order: Order, previous: Order) -> tuple[str, str]:
         """The OrdStatus of a replace, and its names. In FIX 4.2, partly filled comes before replaced."""
-        return "1" if order.executed else "5", f"11={self.id_of(order)}\x0141={self.id_of(previous)}\x01"
+        return (
+            "1" if order.executed else "5",
+            f"11={self.client_id(order)}\x0141={self.client_id(previous)}\x01",
+        )
 
     def price_of(self, order: Order) -> int:
         return order.limit
@@ -116,7 +116,7 @@ class Reports(FixSessionPort):
         )
 
     def report_accepted(self, order: Order, previous: Order | None, price: int, state: OrderState) -> None:
-        own = f"11={self.id_of(order)}\x01"
+        own = f"11={self.client_id(order)}\x01"
         status, names = ("0", own) if previous is None else self.replacing(order, previous)
         self.report_state(order, "0" if previous is None else "5", status, names, order.attributes)
         if state is OrderState.DEAD:
@@ -125,7 +125,7 @@ class Reports(FixSessionPort):
 
     def report_executed(self, order: Order, shares: int, price: int, flag: Liquidity, match: int) -> None:
         rest = (
-            f"11={self.id_of(order)}\x0117={match}\x01{self.transaction}32={shares}\x0131={dollars(price)}\x01"
+            f"11={self.client_id(order)}\x0117={match}\x01{self.transaction}32={shares}\x0131={dollars(price)}\x01"
             f"{self.liquidity(order, flag)}"
         )
         kind, status = ("1", status_of(order)) if order.open else ("2", "2")
@@ -133,7 +133,7 @@ class Reports(FixSessionPort):
 
     def report_canceled(self, order: Order, shares: int, kind: Cancel, why: str) -> None:
         if order.open:
-            rest = f"11={self.id_of(order)}\x0158={codes.CANCEL_REASONS[kind]}\x01378=5\x01"
+            rest = f"11={self.client_id(order)}\x0158={codes.CANCEL_REASONS[kind]}\x01378=5\x01"
             self.report_state(order, "D", "0", rest, why)
         else:
             self.report_cancel(order, shares, kind, why)
@@ -143,7 +143,7 @@ class Reports(FixSessionPort):
         self.report(order, "4", "4", shares + order.open + order.executed, order.open, rest, why)
 
     def report_corrected(self, order: Order, before: int) -> None:
-        self.report_state(order, "D", "0", f"11={self.id_of(order)}\x01378=2\x01", CORRECTED)
+        self.report_state(order, "D", "0", f"11={self.client_id(order)}\x01378=2\x01", CORRECTED)
 
     def report_resized(self, order: Order, names: str) -> None:
         self.report_state(order, "5", "1" if order.executed else "5", names, order.attributes)

@@ -121,7 +121,7 @@ def read_terms(attributes: Attributes, fields: Fields) -> None:
         "P" if order_type == "1" else pegs[0] if pegs else "N",
         price(fields, tags.PEG_DIFFERENCE),
     )
-    if _has_range(fields):
+    if any(tag in fields for tag in _DISCRETION):
         _read_range(attributes, fields, letter, offset)
     else:
         terms.set_peg(attributes, letter, offset)
@@ -143,10 +143,6 @@ def read_terms(attributes: Attributes, fields: Fields) -> None:
         attributes.group = codec.number(fields, tags.GROUP_ID)
         if attributes.group > 32_767:
             raise Refused(Reject.OTHER, "GroupId is over 32767")
-
-
-def _has_range(fields: Fields) -> bool:
-    return any(tag in fields for tag in _DISCRETION)
 
 
 def _read_range(attributes: Attributes, fields: Fields, letter: str, offset: int) -> None:
