@@ -20,12 +20,12 @@ from ..history.backlog import Backlog
 from ..history.events import Event
 from ..history.timeline import Timeline
 from ..logs import log
+from ..ports.base import remember
 from ..ports.house import HousePort
 from . import history_notices, recorded_trades, sequencer
 from .late_start import EarlierTrades
 
 _ORDER_NUMBERS: Final = 1 << 52  # a key is one of these and its file's place, and must fit a snapshot
-_MOST_FIRMS: Final = 4096
 _COST_OF_CHUNK: Final = 200  # in events: about as long as it takes to read one
 _ORIGINS: Final = {
     itch.MARK_REPLENISHED: Origin.REPLENISHED,
@@ -218,12 +218,9 @@ class History:
     def _attributes_for(self, firm: str) -> Attributes:
         attributes = self._attributes.get(firm)
         if attributes is None:
-            if len(self._attributes) == _MOST_FIRMS:
-                self._attributes.clear()
             display = Display.ATTRIBUTED if firm else Display.ANONYMOUS
-            attributes = self._attributes[firm] = Attributes(
-                display, TimeInForce.EXTENDED, firm=firm, recorded=True
-            )
+            attributes = Attributes(display, TimeInForce.EXTENDED, firm=firm, recorded=True)
+            remember(self._attributes, firm, attributes)
         return attributes
 
     def _cancel(self, market: Market, order: Order | None, shares: int) -> None:

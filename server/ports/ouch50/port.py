@@ -11,6 +11,7 @@ from ....protocol.orders.limits import binary_limit
 from ....protocol.ouch50.inbound import ALLOWED_TAGS
 from ....protocol.ouch50.options import NO_OPTIONS, channel_of, check_tags
 from ...config import Account
+from ..base import remember
 from ..context import Context
 from ..directory import NO_SYMBOL
 from ..selection import Filter
@@ -35,7 +36,7 @@ class OuchPort(Replies):
         self._replacements: dict[tuple[bytes, bytes], tuple[bytes, str]] = {}
 
     def translate(self, source: bytes) -> Attributes:
-        options = terms.options_of(source)
+        options = terms.options_of(source[terms.FLAGS :])
         attributes = self.draft(options.firm or "", cross=chr(source[terms.FLAGS - 1]))
         terms.read_terms(attributes, source, options)
         return attributes
@@ -157,12 +158,8 @@ class OuchPort(Replies):
             self.copy_reject(previous.attributes.firm, names_of(key, label), *wanted, code)
 
     def _replacing(self, source: bytes, flags: bytes, appendage: bytes) -> tuple[bytes, str]:
-        known = self._replacements.get((source, flags + appendage))
-        if known is None:
-            if len(self._replacements) >= 256:
-                self._replacements.clear()
-            known = self._replacements[source, flags + appendage] = terms.replacing(source, flags, appendage)
-        return known
+        known, change = self._replacements, (source, flags + appendage)
+        return known.get(change) or remember(known, change, terms.replacing(source, flags, appendage))
 
     def _cancel(self, key: int, intended: int) -> None:
         order = self.blotter.orders.get(key)

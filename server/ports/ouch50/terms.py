@@ -44,10 +44,10 @@ _STRATEGIES: Final = {
 _INHERITED: Final = ALLOWED_TAGS[EnterOrder] - {25, 26}
 
 
-def options_of(source: bytes) -> Options:
+def options_of(appendage: bytes, request: type[EnterOrder | ReplaceOrder] = EnterOrder) -> Options:
     try:
-        options = read_options(source[FLAGS:])
-        check_tags(options, ALLOWED_TAGS[EnterOrder])
+        options = read_options(appendage)
+        check_tags(options, ALLOWED_TAGS[request])
     except OptionError as error:
         raise Refused(Reject.OTHER, str(error)) from None
     return options
@@ -62,13 +62,9 @@ def firm_named(appendage: bytes) -> str:
 
 def replacing(source: bytes, flags: bytes, appendage: bytes) -> tuple[bytes, str]:
     """The source of a replacement, which inherits what it leaves out, and the side that it names."""
-    try:
-        given = read_options(appendage)
-        check_tags(given, ALLOWED_TAGS[ReplaceOrder])
-    except OptionError as error:
-        raise Refused(Reject.OTHER, str(error)) from None
+    given = options_of(appendage, ReplaceOrder)
     changes = msgspec.to_builtins(only(given, ALLOWED_TAGS[EnterOrder]))
-    options = msgspec.structs.replace(only(options_of(source), _INHERITED), **changes)
+    options = msgspec.structs.replace(only(options_of(source[FLAGS:]), _INHERITED), **changes)
     return flags[:2] + source[2:3] + flags[2:] + source[4:5] + write_options(options), given.side or ""
 
 
@@ -147,7 +143,7 @@ class Echo:
         self.slid = (time_in_force + "Z").encode()
         self.live = (flags[2:] + "L").encode()
         self.dead = (flags[2:] + "D").encode()
-        given = options_of(attributes.source)
+        given = options_of(attributes.source[FLAGS:])
         options = msgspec.structs.replace(
             given,
             firm=attributes.firm,
