@@ -71,10 +71,10 @@ def number(low: float, high: float) -> Kind:
     return Kind(f"a number from {low} to {high}", lambda value: _within(_converted(value, float), low, high))
 
 
-def duration(low: int = 0, high: int = LONGEST_SETTING) -> Kind:
+def duration(low: int = 0) -> Kind:
     return Kind(
-        f'a duration such as "10ms" or "15s", from {show_duration(low)} to {show_duration(high)}',
-        lambda value: _within(parse_duration(_text(value)), low, high),
+        f'a duration such as "10ms" or "15s", from {show_duration(low)} to {show_duration(LONGEST_SETTING)}',
+        lambda value: _within(parse_duration(_text(value)), low, LONGEST_SETTING),
         show_duration,
     )
 

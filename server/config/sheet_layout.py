@@ -34,10 +34,10 @@ class _Header(NamedTuple):
 class Layout:
     def __init__(self, path: Path, section: str, mistakes: list[str], skip: Say) -> None:
         """`skip` hears of each line that could be a row, and is not. Raises `ValueError` or `csv.Error`."""
-        self._path = path
-        self._section = section
-        self._mistakes = mistakes
-        self._skip = skip
+        self.path = path
+        self.section = section
+        self.mistakes = mistakes
+        self.skip = skip
         self.delimiter = ","
         self.name_at = 0
         lines = [each + "\n" for each in read_text(path).split("\n")]
@@ -51,7 +51,7 @@ class Layout:
         found = [each for each in map(self._as_header, lines[:_ROWS_ABOVE], count()) if each is not None]
         if not found:
             raise ValueError(
-                f"no header was found; the first row must have a column called {self._section[:-1]}"
+                f"no header was found; the first row must have a column called {self.section[:-1]}"
             )
         best = found[0]
         for later in found[1:]:
@@ -61,7 +61,7 @@ class Layout:
         for number, row in enumerate(self._reader(lines[: best.above]), start=1):
             is_wide = len([*filter(str.strip, row)]) >= best.rank[1] > 1 and not row[0].startswith("#")
             if is_wide or _LIKE_A_NAME.fullmatch(self.name_in(row)):
-                self._skip(f"{self._path}:{number}: this row is above the header, and is not read")
+                self.skip(f"{self.path}:{number}: this row is above the header, and is not read")
         return best.above
 
     def _as_header(self, line: str, above: int) -> _Header | None:
@@ -70,7 +70,7 @@ class Layout:
             row = [
                 *map(cells.unwrapped, next(csv.reader([line], delimiter=delimiter, skipinitialspace=True)))
             ]
-            titles, names = [*map(title_of, row)], name_headers(self._section)
+            titles, names = [*map(title_of, row)], name_headers(self.section)
             if row and not {*titles} & {*names} - {NAME}:  # the whole header may be a comment
                 titles[0] = plain(row[0])
             if name := next((each for each in names if each in titles), ""):
@@ -82,7 +82,7 @@ class Layout:
     def _has_rows(self, header: _Header, lines: list[str]) -> bool:
         """Whether these lines, of which the last could be a header too, hold a row under that one."""
         *between, last = csv.reader(lines, delimiter=header.delimiter, skipinitialspace=True)
-        rows = [*between, last] if self._section == "accounts" and len(last) == header.rank[1] else between
+        rows = [*between, last] if self.section == "accounts" and len(last) == header.rank[1] else between
         names = ["".join(row[header.name_at :][:1]).strip() for row in rows]
         return any(map(_LIKE_A_NAME.fullmatch, names))
 
@@ -118,14 +118,14 @@ class Layout:
         if row == self.header or first.startswith("File Creation Time:") or first == "TRAILER":
             return True
         if name == self.name_in(self.header):
-            self._mistakes.append(f"{self._path}:{number}: this is a second header, and unlike the first")
+            self.mistakes.append(f"{self.path}:{number}: this is a second header, and unlike the first")
             return True
         if not first.startswith("#") or SPREADSHEET_ERROR.match(first):
             return False
         is_prose = not any(row[1:]) or (first.startswith("# ") and len(row) != len(self.header))
         is_skipped = is_prose or name == first
         if is_skipped and (not is_prose or _LIKE_A_NAME.fullmatch(name.lstrip("# "))):
-            self._skip(f"{self._path}:{number}: this row starts with #, and is not read")
+            self.skip(f"{self.path}:{number}: this row starts with #, and is not read")
         return is_skipped
 
     def _without_footers(self, table: list[Line]) -> list[Line]:
@@ -141,7 +141,7 @@ class Layout:
             is_alike = str.islower if word.islower() else str.istitle
             if not self.name_at and any(is_alike(row[0]) and not row[0].isupper() for _, row in rows):
                 why = f"may be a footer or a name; remove it, or write it as {word.upper()}"
-                self._mistakes.append(f"{self._path}:{number}: {quoted(word)} {why}")
+                self.mistakes.append(f"{self.path}:{number}: {quoted(word)} {why}")
                 break
-            self._skip(f"{self._path}:{number}: this row is taken for a footer, and is not read")
+            self.skip(f"{self.path}:{number}: this row is taken for a footer, and is not read")
         return rows

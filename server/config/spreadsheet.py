@@ -39,7 +39,7 @@ def read_sheet(path: Path, section: str, mistakes: list[str], notice: Say, skip:
         are = "column {} is" if len(unread) == 1 else "columns {} are"
         notice(f"{place}the {are.format(', '.join(unread))} not read")
     if table := layout.rows():
-        return _Sheet(path, section, layout, keys, mistakes, skip).rows(table)
+        return _Sheet(layout, keys).rows(table)
     mistakes.append(f"{path}: it has a header and no {section}")
     return None
 
@@ -47,50 +47,45 @@ def read_sheet(path: Path, section: str, mistakes: list[str], notice: Say, skip:
 class _Sheet:
     """A blank cell leaves its setting as it is."""
 
-    def __init__(
-        self, path: Path, section: str, layout: Layout, keys: list[str], mistakes: list[str], skip: Say
-    ) -> None:
-        self._path = path
-        self._section = section
-        self._settings = settings_of(LISTINGS[section].entry)
-        self._header, self._delimiter, self._name_in = layout.header, layout.delimiter, layout.name_in
+    def __init__(self, layout: Layout, keys: list[str]) -> None:
+        self._layout = layout
         self._keys = keys
-        self._numeric = {
-            key for key, each in self._settings.items() if section == "symbols" and type(each.default) is int
-        }
-        self._mistakes = mistakes
-        self._skip = skip
+        self._settings = settings_of(LISTINGS[layout.section].entry)
+        amounts = self._settings if layout.section == "symbols" else {}
+        self._numeric = {key for key, each in amounts.items() if type(each.default) is int}
 
     def rows(self, table: list[Line]) -> Iterator[Row]:
-        keys, names = self._keys, [self._name_in(row) for _, row in table]
-        if self._section == "symbols":
-            names = cells.on_the_wire(names, from_screener={*map(plain, self._header)} >= _OF_THE_SCREENER)
+        layout, keys = self._layout, self._keys
+        names = [layout.name_in(row) for _, row in table]
+        if layout.section == "symbols":
+            names = cells.on_the_wire(names, from_screener={*map(plain, layout.header)} >= _OF_THE_SCREENER)
         numbers = [
             text for _, row in table for key, text in zip(keys, row, strict=False) if key in self._numeric
         ]
-        mark = cells.decimal_mark(numbers, self._delimiter)
+        mark = cells.decimal_mark(numbers, layout.delimiter)
         first_lines: dict[str, int] = {}
         for (line, row), name in zip(table, names, strict=True):
-            place = f"{self._path}:{line}: "
+            place = f"{layout.path}:{line}: "
             if any(row[len(keys) :]):
-                why = f"a value that holds {self._delimiter!r} needs quotation marks"
-                self._mistakes.append(
+                why = f"a value that holds {layout.delimiter!r} needs quotation marks"
+                layout.mistakes.append(
                     f"{place}it has {len(row)} cells, and the header has {len(keys)}; {why}"
                 )
             elif stray := [
-                text for at, text in enumerate(row[: len(keys)]) if at and text and not self._header[at]
+                text for at, text in enumerate(row[: len(keys)]) if at and text and not layout.header[at]
             ]:
-                self._mistakes.append(f"{place}{quoted(stray[0])} is in a column that has no header")
+                layout.mistakes.append(f"{place}{quoted(stray[0])} is in a column that has no header")
             elif not name:
-                self._mistakes.append(f"{place}its {self._section[:-1]} is missing")
+                layout.mistakes.append(f"{place}its {layout.section[:-1]} is missing")
             elif first_lines.setdefault(name.upper(), line) != line:
-                self._mistakes.append(f"{place}{quoted(name)} is also on line {first_lines[name.upper()]}")
+                layout.mistakes.append(f"{place}{quoted(name)} is also on line {first_lines[name.upper()]}")
             else:
-                yield Row(place, name, self._values(row, mark, f"{place}{self._section}.{name}"))
+                yield Row(place, name, self._values(row, mark, f"{place}{layout.section}.{name}"))
 
     def _values(self, row: list[str], mark: str, place: str) -> dict[str, object]:
+        layout = self._layout
         values: dict[str, object] = {}
-        for title, key, text in zip(self._header, self._keys, row, strict=False):
+        for title, key, text in zip(layout.header, self._keys, row, strict=False):
             setting, is_number = self._settings.get(key), key in self._numeric
             if setting is None or not text or (cells.is_blank(text, is_number) and not setting.kind.secret):
                 continue
@@ -98,17 +93,17 @@ class _Sheet:
                 if setting.kind is PRICE:
                     price = cells.number(text, mark)
                     if plain(title) in LAST_SALES and parse_price(price) > MAX_PRICE:
-                        self._skip(
+                        layout.skip(
                             f"{place} has no prior close, as no price can be over {dollars(MAX_PRICE)}"
                         )
                     else:
                         values[key] = price
                 elif is_number:
-                    values[key] = cells.count(text, mark or "." * (self._delimiter != ";"))
+                    values[key] = cells.count(text, mark or "." * (layout.delimiter != ";"))
                 else:
                     values[key] = text
             except ValueError as problem:
-                self._mistakes.append(f"{place}.{key}: {problem}")
+                layout.mistakes.append(f"{place}.{key}: {problem}")
         return self._with_market(values)
 
     def _with_market(self, values: dict[str, object]) -> dict[str, object]:
