@@ -1,5 +1,6 @@
 """The orders and halts that are left of the part of a recorded day that comes before the venue's start."""
 
+from operator import attrgetter
 from typing import Final
 
 from ...engine.model.schedule import Schedule
@@ -48,9 +49,5 @@ class Backlog:
 
     def remainder(self, now: int) -> list[Event]:
         """Those that bring an empty market to the same state."""
-        orders = sorted(self._orders.values(), key=_number) if now < self._schedule.end else []
+        orders = sorted(self._orders.values(), key=attrgetter("order")) if now < self._schedule.end else []
         return [*self._remarks, *self._actions.values(), *orders]
-
-
-def _number(order: events.Added) -> int:
-    return order.order

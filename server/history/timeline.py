@@ -4,6 +4,7 @@ from collections import deque
 from collections.abc import Iterator
 from heapq import merge
 from itertools import islice
+from operator import attrgetter
 from typing import Final
 
 from ...engine.model.attributes import Cross
@@ -16,16 +17,13 @@ from .source import Source
 # How far to look ahead, in time and in events. Nasdaq takes a second or two to cross all its symbols.
 _AFTER_BELL: Final = (10 * SECOND, 500_000)
 _AFTER_RESUMPTION: Final = (SECOND, 2_000)
-
-
-def _time(event: Event) -> int:
-    return event.time
+_TIME: Final = attrgetter("time")
 
 
 class Timeline:
     def __init__(self, sources: list[Source], schedule: Schedule) -> None:
         streams = [source.events() for source in sources]
-        self._events: Iterator[Event] = streams[0] if len(streams) == 1 else merge(*streams, key=_time)
+        self._events: Iterator[Event] = streams[0] if len(streams) == 1 else merge(*streams, key=_TIME)
         self._ahead: deque[Event] = deque()
         self._bells = [(schedule.open, Cross.OPENING), (schedule.close, Cross.CLOSING)]
         self._latest = 0
@@ -79,7 +77,7 @@ class Timeline:
                 events.append(waiting.pop(event.symbol))
             else:
                 coming.before.append(event)
-        self._ahead = deque(sorted(events, key=_time))
+        self._ahead = deque(sorted(events, key=_TIME))
 
     def _cross_behind(self, resumption: Action) -> Event | None:
         """A Halt Cross that the file prints just after trading has resumed."""

@@ -16,7 +16,6 @@ from ..ports.base import Port
 from ..ports.blotter import blotter_of
 from ..ports.directory import NO_SYMBOL
 from ..ports.in_flight import Request
-from ..venue.bots import Bots
 from ..venue.day import TradingDay
 from ..venue.sequencer import BOTS
 from . import names, salvage
@@ -50,7 +49,7 @@ def capture(day: TradingDay, journal_end: int, speed: float) -> Snapshot:
         },
         [values_of(attributes, names.ATTRIBUTES) for attributes in places],
         markets,
-        None if bots is None else _capture_bots(bots),
+        None if bots is None else values_of(bots, names.BOTS) | {"random": bots.random.getstate()[1]},
         day.operational_halts,
         day.context.latencies,
         {
@@ -61,10 +60,6 @@ def capture(day: TradingDay, journal_end: int, speed: float) -> Snapshot:
         day.context.exec_ids,
         RULES,
     )
-
-
-def _capture_bots(bots: Bots) -> dict[str, Any]:
-    return values_of(bots, names.BOTS) | {"random": bots.random.getstate()[1]}
 
 
 def _books(market: Market) -> dict[str, Book]:

@@ -73,12 +73,8 @@ class TradingDay(Day):
         config, engines = self.config, self.directory.engines
         for symbol in self.start.price_tests:
             self.directory.by_symbol[symbol].market.data.price_test = 2
-        makers = [
-            name
-            for name, account in config.accounts.items()
-            if account.market_maker and not account.drop_copy
-        ]
-        spins.start_of_day(self.feed, engines, sorted({config.firm_of(name) for name in makers}), self.now)
+        makers = {config.firm_of(name) for name in config.traders() if config.accounts[name].market_maker}
+        spins.start_of_day(self.feed, engines, sorted(makers), self.now)
         for code in self.past_events():
             self.feed.system_event(code)
         for name, account in config.accounts.items():
