@@ -41,12 +41,12 @@ def remember(known: dict[K, V], terms: K, value: V) -> V:
 class Port(OwnListener):
     """Translates an account's messages into calls of its blotter, and what it hears into replies."""
 
-    def __init__(self, protocol: str, name: str, account: Account, firm: str, context: Context) -> None:
-        limits = context.config.limits
+    def __init__(self, protocol: str, name: str, context: Context) -> None:
+        config, limits = context.config, context.config.limits
         self.protocol = protocol
         self.name = name
-        self.account = account
-        self.firm = firm
+        self.account = config.accounts.get(name, Account())  # the venue's own are in no config
+        self.firm = config.firm_of(name) if name in config.accounts else name.removeprefix("_")
         self.context = context
         self.day = context.day
         self.directory = context.directory

@@ -13,7 +13,6 @@ from ...engine.model.reasons import Cancel, Liquidity, Refusal, Reject
 from ...protocol.errors import ProtocolError
 from ...protocol.meanings import LIQUIDITY, in_words
 from ...protocol.notes import Kind, Note
-from ..config import Account
 from .base import BROKEN, Port
 from .context import Context
 from .listener import CORRECTED
@@ -30,7 +29,7 @@ _NO_WIRE: Final = "the venue's own accounts take no messages"
 
 class HousePort(Port):
     def __init__(self, name: str, context: Context) -> None:
-        super().__init__("house", name, Account(), name[1:], context)
+        super().__init__("house", name, context)
         self.last_key = 0
         self._terms = ""
         self._is_logged = name == OPERATOR

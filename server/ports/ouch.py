@@ -4,15 +4,14 @@ from abc import abstractmethod
 
 from ...engine.model.orders import Order, Piece
 from ...engine.model.reasons import Cancel, Refusal, Reject
-from ..config import Account
 from .base import Port
 from .context import Context
 from .listener import CORRECTED
 
 
 class AnyOuchPort(Port):
-    def __init__(self, protocol: str, name: str, account: Account, firm: str, context: Context) -> None:
-        super().__init__(protocol, name, account, firm, context)
+    def __init__(self, protocol: str, name: str, context: Context) -> None:
+        super().__init__(protocol, name, context)
         # 2 * key, plus 1 for Cancel Pending. It holds at most two for each order for a cross.
         self.told_frozen: set[int] = set()
 

@@ -9,7 +9,7 @@ from ...engine.model.day import Day, Parameters
 from ...engine.model.times import NEVER
 from ...protocol.notation import suggest
 from ...protocol.notes import Kind, Note
-from ..config import Account, Config
+from ..config import Config
 from ..dates import MIDNIGHT, midnight_ms
 from ..errors import NotFoundError
 from ..feed import spins
@@ -30,7 +30,7 @@ from .bots import Bots
 from .day_start import DayStart
 from .history import History
 
-_PORTS: Final[dict[str, Callable[[str, Account, str, Context], Port]]] = {
+_PORTS: Final[dict[str, Callable[[str, Context], Port]]] = {
     "ouch": OuchPort,
     "ouch42": Ouch42Port,
     "rash": RashPort,
@@ -137,7 +137,7 @@ class TradingDay(Day):
             return self.house(name)
         account = self.config.accounts[name]
         kind = DropCopy if account.drop_copy else _PORTS[protocol]
-        port = self.ports[name] = kind(name, account, self.config.firm_of(name), self.context)
+        port = self.ports[name] = kind(name, self.context)
         for firm in set(account.drop_copy):
             self.context.drop_copies.setdefault(firm, []).append(port)
         return port

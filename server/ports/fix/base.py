@@ -8,7 +8,6 @@ from ....protocol.fix.codec import Fields, Invalid
 from ....protocol.fix.session import REPEATED_TAG, Party, Session
 from ....protocol.notes import Kind, Note
 from ....protocol.soup.framing import PACKET_HEADER, frame, sequenced
-from ...config import Account
 from ...errors import ConflictError
 from ..account_log import Detail
 from ..base import Port
@@ -58,11 +57,11 @@ class _Acceptor(Party):
 
 
 class FixSessionPort(Port):
-    def __init__(self, protocol: str, name: str, account: Account, firm: str, context: Context) -> None:
-        super().__init__(protocol, name, account, firm, context)
+    def __init__(self, protocol: str, name: str, context: Context) -> None:
+        super().__init__(protocol, name, context)
         self.session = Session(_Acceptor(self), OUR_ID, name)
         self.session.why_no_reset = (
-            "" if account.fix_reset else f"Nasdaq does not honour it; accounts.{name}.fix_reset does"
+            "" if self.account.fix_reset else f"Nasdaq does not honour it; accounts.{name}.fix_reset does"
         )
         self.offset = 0  # a message's place in the stream, less its MsgSeqNum; it grows at a reset
         self.closing: Note | None = None  # for the connection: why to close, and which places to resend

@@ -12,7 +12,6 @@ from ....engine.model.reasons import Cancel, Liquidity, Reject
 from ....protocol import codes
 from ....protocol.fix import codec, tags
 from ....protocol.fix.codec import Fields
-from ...config import Account
 from ..base import Port
 from ..blotter import blotter_of
 from ..context import Context
@@ -41,8 +40,8 @@ def _joined(fields: Fields) -> str:
 
 
 class DropCopy(Reports):
-    def __init__(self, name: str, account: Account, firm: str, context: Context) -> None:
-        super().__init__("fix", name, account, firm, context)
+    def __init__(self, name: str, context: Context) -> None:
+        super().__init__("fix", name, context)
         self.prices: dict[
             int, int
         ] = {}  # by OrderID, of the open OUCH orders that do not rest at their limit

@@ -9,7 +9,6 @@ from ....protocol import codes
 from ....protocol.digits import is_number
 from ....protocol.fix import codec, tags
 from ....protocol.fix.codec import Fields
-from ...config import Account
 from ..context import Context
 from ..listener import Particulars
 from . import terms
@@ -40,8 +39,8 @@ def state_of(order: Order, refusal: Refusal) -> str:
 
 
 class EntryPort(Reports):
-    def __init__(self, protocol: str, name: str, account: Account, firm: str, context: Context) -> None:
-        super().__init__(protocol, name, account, firm, context)
+    def __init__(self, protocol: str, name: str, context: Context) -> None:
+        super().__init__(protocol, name, context)
         self.finished: dict[int, int] = {}  # by key: 10 * OrderID + OrdStatus, for "too late"
         self.firms: dict[int, str] = {}  # by key: the ClientID of a finished order, if it had one
         self.pending: dict[int, str] = {}  # by key: the ClOrdID of a request that awaits its answer

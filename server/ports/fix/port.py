@@ -13,7 +13,6 @@ from ....protocol.fix.codec import Fields, Invalid, required
 from ....protocol.notes import Kind, Note
 from ....protocol.orders.limits import text_limit
 from ....protocol.protocols import PROTOCOLS
-from ...config import Account
 from ..base import remember
 from ..context import Context
 from ..selection import Filter
@@ -50,8 +49,8 @@ def _only_lowers_size(previous: Order, was: Attributes, order: Order, wanted: At
 
 
 class FixPort(EntryPort):
-    def __init__(self, name: str, account: Account, firm: str, context: Context) -> None:
-        super().__init__("fix", name, account, firm, context)
+    def __init__(self, name: str, context: Context) -> None:
+        super().__init__("fix", name, context)
         self._echoes: dict[Attributes, tuple[str, str]] = {}
 
     def translate(self, source: bytes) -> Attributes:

@@ -12,7 +12,6 @@ from ....protocol import codes
 from ....protocol.fix import codec, tags
 from ....protocol.fix.codec import Fields
 from ....protocol.soup.framing import PACKET_HEADER
-from ...config import Account
 from ..base import BROKEN, remember
 from ..context import Context
 from ..listener import CORRECTED
@@ -58,8 +57,8 @@ def _average(order: Order) -> str:
 
 
 class Reports(FixSessionPort):
-    def __init__(self, protocol: str, name: str, account: Account, firm: str, context: Context) -> None:
-        super().__init__(protocol, name, account, firm, context)
+    def __init__(self, protocol: str, name: str, context: Context) -> None:
+        super().__init__(protocol, name, context)
         self.transaction = "20=0\x01"  # ExecTransType, on every report but a break
         self._limits: dict[int, str] = {}  # each price as its field
 

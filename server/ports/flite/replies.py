@@ -8,7 +8,6 @@ from ....engine.model.reasons import Cancel, Liquidity, Refusal
 from ....protocol.fix import tags
 from ....protocol.fix.codec import Fields
 from ....protocol.protocols import PROTOCOLS
-from ...config import Account
 from ..base import remember
 from ..context import Context
 from ..fix.entry import EntryPort, echoed
@@ -32,8 +31,8 @@ def _header(client_order_id: str) -> str:
 
 
 class Replies(EntryPort):
-    def __init__(self, name: str, account: Account, firm: str, context: Context) -> None:
-        super().__init__("flite", name, account, firm, context)
+    def __init__(self, name: str, context: Context) -> None:
+        super().__init__("flite", name, context)
         self.session.is_lite = True
         self.transaction = ""
         self._echoes: dict[Attributes, str] = {}

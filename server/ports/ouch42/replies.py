@@ -9,7 +9,6 @@ from ....engine.model.reasons import Cancel, Liquidity
 from ....protocol import codes, hot, ouch42
 from ....protocol.layout import layout_of
 from ....protocol.protocols import PROTOCOLS
-from ...config import Account
 from .. import terms
 from ..base import BROKEN, remember
 from ..context import Context
@@ -38,8 +37,8 @@ class _Echo:
 
 
 class Replies(AnyOuchPort):
-    def __init__(self, name: str, account: Account, firm: str, context: Context) -> None:
-        super().__init__("ouch42", name, account, firm, context)
+    def __init__(self, name: str, context: Context) -> None:
+        super().__init__("ouch42", name, context)
         self._echoes: dict[Attributes, _Echo] = {}
 
     def _echo(self, attributes: Attributes) -> _Echo:

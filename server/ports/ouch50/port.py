@@ -10,7 +10,6 @@ from ....protocol.layout import layout_of
 from ....protocol.orders.limits import binary_limit
 from ....protocol.ouch50.inbound import ALLOWED_TAGS
 from ....protocol.ouch50.options import NO_OPTIONS, channel_of, check_tags
-from ...config import Account
 from ..base import remember
 from ..context import Context
 from ..directory import NO_SYMBOL
@@ -30,8 +29,8 @@ Numbered = ouch50.MassCancel | ouch50.DisableOrderEntry | ouch50.EnableOrderEntr
 
 
 class OuchPort(Replies):
-    def __init__(self, name: str, account: Account, firm: str, context: Context) -> None:
-        super().__init__(name, account, firm, context)
+    def __init__(self, name: str, context: Context) -> None:
+        super().__init__(name, context)
         self.last_numbers = [0] * 256  # by UserRefIdx
         self._replacements: dict[tuple[bytes, bytes], tuple[bytes, str]] = {}
 

@@ -13,7 +13,6 @@ from ....protocol.ouch50 import Options
 from ....protocol.ouch50.options import NO_OPTIONS, write_options
 from ....protocol.protocols import PROTOCOLS
 from ....protocol.soup.framing import PACKET_HEADER
-from ...config import Account
 from .. import terms
 from ..base import BROKEN, remember
 from ..context import Context
@@ -48,8 +47,8 @@ def names_of(key: int, label: bytes) -> Particulars:
 
 
 class Replies(AnyOuchPort):
-    def __init__(self, name: str, account: Account, firm: str, context: Context) -> None:
-        super().__init__("ouch", name, account, firm, context)
+    def __init__(self, name: str, context: Context) -> None:
+        super().__init__("ouch", name, context)
         self.modifying: Options | None = (
             None  # the locate options of the Modify in hand, which its reply repeats
         )

@@ -11,7 +11,6 @@ from ....engine.model.times import MILLISECOND
 from ....protocol import codes, hot, rash
 from ....protocol.layout import layout_of
 from ....protocol.protocols import PROTOCOLS
-from ...config import Account
 from .. import terms
 from ..base import BROKEN, Port, remember
 from ..context import Context
@@ -63,8 +62,8 @@ class _Echo:
 
 
 class Replies(Port):
-    def __init__(self, name: str, account: Account, firm: str, context: Context) -> None:
-        super().__init__("rash", name, account, firm, context)
+    def __init__(self, name: str, context: Context) -> None:
+        super().__init__("rash", name, context)
         self._echoes: dict[Attributes, _Echo] = {}
 
     def particulars(self, order: Order) -> Particulars:
