@@ -223,7 +223,7 @@ def ladder_view(side: BookSide, depth: int) -> list[Json]:
 
 
 def marks_view(side: BookSide, depth: int, port: Port) -> list[Json]:
-    """An account's pieces in the ladder. It counts as `standing.places` does, but for all in one walk."""
+    """An account's pieces in the ladder. It counts as `order_status.places` does, but all in one walk."""
     marks: list[Json] = []
     orders_ahead: set[Order] = set()
     shares_ahead = 0
