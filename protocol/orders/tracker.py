@@ -41,6 +41,7 @@ class Tracker(Generic[T]):
         self.cuts: dict[str, str] = {}  # by the ClOrdID of such a replace: that id
         self._renamed: dict[str, str] = {}  # by that id: the ClOrdID that the venue now knows
         self._unanswered: dict[str, deque[str]] = {}  # replaces, by the ClOrdID that they name
+        self._leaves: dict[int, int] = {}  # by FIX's OrderID, as a drop copy's accounts may share an id
         self._reader, self._kind, self._positions = reader, kind, positions
         self._report = ""
 
@@ -90,12 +91,20 @@ class Tracker(Generic[T]):
     def follow(self, reply: Reply) -> T | None:
         """Returns the order that it changes, which may be finished. It completes the reply's quantity."""
         order, status = self.orders.get(reply.id), reply.status
-        if reply.kind in _OPENING or (order is None and (status or reply.kind is events.Modified)):
+        if status is not None:
+            before = self._leaves.pop(reply.reference, 0)
+            self._leaves |= {reply.reference: status.open} if status.open else {}
+            if reply.kind is events.Canceled:
+                reply.quantity = reply.quantity or max(0, before - status.open)
+        if reply.kind in _OPENING or (order is None and reply.kind is events.Modified):
             order = self._begin(reply)
-        if order is None:
+        if reply.kind is events.Executed and self._positions is not None:
+            symbol, side = (
+                (reply.symbol, reply.side) if status or order is None else (order.symbol, order.side)
+            )
+            self._positions.add(reply.match, symbol, side == "buy", reply.quantity, reply.price)
+        if order is None:  # it was entered before the first reply that we read
             return None
-        if status is not None and reply.kind is events.Canceled:
-            reply.quantity = reply.quantity or max(0, order.open - status.open)
         self._change(order, reply)
         if status is not None:
             order.side, order.limit = reply.side, status.limit
@@ -107,8 +116,7 @@ class Tracker(Generic[T]):
         return order
 
     def _begin(self, reply: Reply) -> T:
-        """Also of an order that was entered before the first reply that we read."""
-        shares = reply.quantity if reply.kind in _OPENING and not reply.is_dead else 0
+        shares = 0 if reply.is_dead else reply.quantity
         order = self._kind(reply.symbol, reply.side, reply.price, shares, reply.reference, reply.reference)
         if reply.previous and (was := self._end(reply.previous)):
             order.chain, order.executed, order.value = was.chain, was.executed, was.value
@@ -127,9 +135,6 @@ class Tracker(Generic[T]):
                 order.open -= reply.quantity
                 order.executed += reply.quantity
                 order.value += reply.quantity * reply.price
-                if self._positions is not None:  # on a drop copy, the orders of two accounts may share an id
-                    symbol, side = reply.symbol or order.symbol, reply.side or order.side
-                    self._positions.add(reply.match, symbol, side == "buy", reply.quantity, reply.price)
             case events.Modified:
                 order.side, order.open = reply.side, reply.quantity
             case events.CancelPending:

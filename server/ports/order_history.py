@@ -25,7 +25,7 @@ class OrderHistory:
         entries = port.log.after(0, port.log.count)
         self._learn(given)
         self._follow(entries[::-1])
-        if not self._found:
+        if given and not self._found:
             self._learn(self._labelled(entries, given))
             self._follow(entries[::-1])
         self._follow(entries)

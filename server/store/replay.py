@@ -40,13 +40,13 @@ def replay(journal: Journal, day: TradingDay, *, wary: bool) -> tuple[float, Rec
     """
     state = read_snapshot(journal.reader.path)
     speed, rules = (journal.head.speed, journal.head.rules) if state is None else (state.speed, state.rules)
+    migrations.run_under(day, rules)
     if state is None:
         day.begin()
     else:
         snapshots.restore(day, state)
         migrations.migrate_snapshot(day, rules)
     day.resumed = day.context.warnings.muted = True
-    day.context.stored_rules = rules
     recall = Recall(day) if wary or rules != RULES else None
     if recall is not None and state is None:
         recall.feed.forget_orders()
@@ -71,7 +71,7 @@ def replay(journal: Journal, day: TradingDay, *, wary: bool) -> tuple[float, Rec
             # An earlier restart did so here, and what it sent has just been read.
             reconcile(recall)
             day.outbox.collect()
-            day.context.stored_rules = record.command.rules
+            migrations.run_under(day, record.command.rules)
     if journal.reader.end < held:
         journal.reader.start = journal.reader.end
         raise journal.reader.damaged(
@@ -79,7 +79,8 @@ def replay(journal: Journal, day: TradingDay, *, wary: bool) -> tuple[float, Rec
         )
     for port in day.ports.values():
         port.realign()
-    day.context.warnings.muted, day.context.stored_rules = False, 0
+    day.context.warnings.muted = False
+    migrations.run_under(day, 0)
     return speed, recall
 
 

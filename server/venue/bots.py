@@ -2,6 +2,7 @@
 
 import random
 from bisect import bisect_right
+from collections.abc import Callable
 from dataclasses import replace
 from itertools import accumulate
 from typing import Final
@@ -61,6 +62,7 @@ class Bots:
         self.resting: dict[int, list[int]] = {}  # keys, some of them of finished orders
         self.pushed: dict[int, int] = {}  # the last of the open, the close and the ETC that they seeded
         self.targets: dict[int, int] = {}  # where a price is running to, under stress
+        self.stored_draw: Callable[[int], int] | None = None  # for an away quote, while an older day is rerun
         self._port = port
         self._day = port.day
         self._mean_wait = SECOND / config.bots.rate
@@ -162,8 +164,9 @@ class Bots:
         engine.set_away(self._away_side(engine, 1), self._away_side(engine, -1))
 
     def _away_side(self, engine: Engine, sign: int) -> AwaySide:
-        size = engine.market.security.round_lot * (1 + self._below(_AWAY_LOTS))
-        return AwaySide(self._price(engine, sign, 2), size, VENUES[self._below(len(VENUES))])
+        draw = self.stored_draw(sign) if self.stored_draw else self._below(_AWAY_LOTS * len(VENUES))
+        size = engine.market.security.round_lot * (1 + draw % _AWAY_LOTS)
+        return AwaySide(self._price(engine, sign, 2), size, VENUES[draw // _AWAY_LOTS % len(VENUES)])
 
     def _behind(self) -> int:
         return int(_LEVELS * self.random.random() * self.random.random())

@@ -85,7 +85,9 @@ def _of_the_session(message: Message) -> Phrase:
             return Phrase(what, (f"the next number is {message['new_seq_no']}",))
         case "Reject" | "BusinessMessageReject":
             return Phrase(f"reject of message {message['ref_seq_num']}", (*_reject_codes(message), text))
-    return Phrase(_DAY[message["trad_ses_status"]])
+        case "TradingSessionStatus":
+            return Phrase(_DAY[message["trad_ses_status"]])
+    raise KeyError(message["type"])
 
 
 def _reject_codes(message: Message) -> list[str]:

@@ -29,19 +29,16 @@ def worded(protocol: str, data: bytes, *, outbound: bool, reason: str = "") -> W
     """Any bytes of a client's give a line."""
     reader, dialect = PROTOCOLS[protocol].reader, _dialect(protocol)
     words = fix_messages if PROTOCOLS[protocol].is_fix else soup_messages
+    if outbound:
+        reply, message = reader.reply(data), reader.describe(data, outbound=True)
+        is_of_the_original = reply.kind is events.Rejected or message.get("exec_type") == "4"
+        order = (is_of_the_original and reply.previous) or reply.id
+    else:
+        request = reader.request(data)
+        message, changes = request.message, request.kind in ("cancel", "modify")
+        order = (changes and request.target) or request.id * (changes or request.kind in ("enter", "replace"))
     try:
-        if outbound:
-            reply, message = reader.reply(data), reader.describe(data, outbound=True)
-            is_of_the_original = reply.kind is events.Rejected or message.get("exec_type") == "4"
-            order = (is_of_the_original and reply.previous) or reply.id
-            said = words.reply(dialect, reply, message)
-        else:
-            request = reader.request(data)
-            message, changes = request.message, request.kind in ("cancel", "modify")
-            order = (changes and request.target) or request.id * (
-                changes or request.kind in ("enter", "replace")
-            )
-            said = words.request(dialect, request)
+        said = words.reply(dialect, reply, message) if outbound else words.request(dialect, request)
     except NO_WORDS:
         said = as_it_stands(message)
     if message["type"] == "Unreadable":

@@ -129,10 +129,17 @@ def test_a_resent_fill_counts_once():
     assert tracker.orders["7"].value == 100 * TEN
 
 
-def test_a_fix_order_of_an_earlier_session_is_known_from_its_next_report():
+def test_a_fix_order_of_an_earlier_session_has_true_events_and_is_not_counted_as_open():
     tracker = tracker_of("fix")
     assert read(tracker, LIVES["fix"][1:])[-1] == events.Canceled("7", 50, "S")
-    assert tracker.open == {"7": 150}
+    assert tracker.open == {}
+
+
+def test_on_a_drop_copy_two_accounts_may_use_one_id():
+    other = fix_message("INET", 3, "35=8|37=6|55=ZVZZT|54=1|38=20|11=7|17=92|150=0|151=20|14=0|")
+    positions = Positions(set())
+    heard = read(tracker_of("fix", positions), [FIX[0], other, *LIVES["fix"][1:]])
+    assert (heard[-1], positions.by_symbol["ZVZZT"].sold) == (events.Canceled("7", 50, "S"), 100)
 
 
 def test_a_flite_refusal_is_for_the_oldest_replace_of_that_order():

@@ -12,10 +12,11 @@ import pytest
 
 from afterbell.clients import Exchange, feed_events
 from afterbell.engine.model.times import MINUTE
+from afterbell.protocol.soup.framing import split_packets
 from afterbell.server.config import load_config
 from afterbell.server.store.journal import Journal
 from afterbell.server.store.store import Store
-from support.agreement import assert_agreement
+from support.agreement import assert_agreement, feed_book
 from support.rig import Rig
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
@@ -125,6 +126,7 @@ def test_a_killed_day_of_earlier_bots_opens_whole_and_ours_go_on(
         } == left_open
     assert outputs()[: len(sent)] == sent
     assert {stream for stream, *_ in outputs()[len(sent) :]} <= {"_FEED"}  # no client is told anything new
+    assert outputs() == sent or not name.endswith("model-2")  # which can be run again exactly
     config = load_config(None, settings)
     with closing(Store(config)) as store, closing(store.resume(config)[0]) as day:
         assert_agreement(day)
@@ -132,3 +134,16 @@ def test_a_killed_day_of_earlier_bots_opens_whole_and_ours_go_on(
         assert "answers otherwise" not in venue.output()
         venue.clock(by="5m")
         assert venue.status()["feed"]["sent"] > before + 400
+
+
+def test_bots_that_cannot_be_run_again_take_up_from_the_prices_that_the_feed_showed(tmp_path):
+    folder = shutil.copytree(FIXTURES / "rules-2/bots-model-1", tmp_path / "day")
+    sent = [
+        data for record in Journal(folder).records() for name, _, data in record.outputs if name == "_FEED"
+    ]
+    book = feed_book([packet[3:] for data in sent for packet in split_packets(data)])
+    best = [str(book.orders("ZVZZT", side)[0].price) for side in ("buy", "sell")]
+    settings = {"symbols": "ZVZZT", "day.seed": 3, "bots.rate": 2, "bots.enabled": True}
+    with Exchange(settings | {"storage.data_dir": folder}) as venue:
+        assert list(venue.symbol("ZVZZT")["away"].values()) == best
+        assert venue.orders("_BOTS")["orders"] == []

@@ -198,3 +198,10 @@ def test_why_says_when_the_recording_has_ended(exchange, tmp_path):
     assert "recording" not in afterbell("why", "_DESK", "1", "--connect", exchange.url).stdout
     exchange.clock("10:00")
     assert "The recording has ended" in afterbell("why", "_DESK", "1", "--connect", exchange.url).stdout
+
+
+async def test_an_empty_id_names_no_order(exchange):
+    async with exchange.client("ouch42") as client:
+        client.enter(BID)
+        await client.catch_up()
+    assert exchange.call("GET", "/v1/accounts/USER1/log?order=")["entries"] == []

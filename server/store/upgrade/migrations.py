@@ -1,5 +1,6 @@
 """What a day needs that was stored under earlier rules. Each number is the first that does not."""
 
+import zlib
 from typing import Any, Final
 
 from ....engine.model.schedule import Phase
@@ -42,6 +43,17 @@ def read_otherwise(head: Head, config: Config) -> tuple[str, ...]:
         return ()
     from_history = ("symbols.", "day.early_close", *implied_settings(head)) if head.history else ()
     return (*from_history, *[f"{section}." for section in config.stated.from_lists])
+
+
+def run_under(day: TradingDay, rules: int) -> None:
+    """The inputs that follow first met those rules; 0 is today's. An away quote's size took no draw."""
+    day.context.stored_rules = rules
+
+    def checksum(sign: int) -> int:
+        return zlib.crc32(b"%d %d %d" % (day.config.day.seed, day.now, sign))
+
+    if day.bots is not None:
+        day.bots.stored_draw = checksum if day.context.predates(4) else None
 
 
 def migrate_resume(command: commands.Resume, rules: int) -> commands.Resume:

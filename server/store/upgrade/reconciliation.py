@@ -21,6 +21,7 @@ from ...ports.blotter import blotter_of
 from ...ports.house import HousePort
 from ...ports.listener import OwnListener
 from ...venue.breaks import restate_sales
+from .bot_handover import hand_over
 from .order_repair import drop, rank_told, restore
 from .rerun import Recall
 from .sent_state import SentOrder, SentSymbol, Terms
@@ -46,11 +47,14 @@ def reconcile(recall: Recall) -> None:
         market.feed = Feed()  # it is told only of what differs in the end
         _settle_halt(market, shown)
         _settle_trades(recall, market, shown)
+        if day.bots is not None and recall.has_diverged:
+            hand_over(day.bots, market, shown)
         _settle_orders(market, claims[symbol], shown)
         market.feed = day.feed
         for piece in _settle_feed(recall, market, shown) | _told_otherwise(claims[symbol]):
             piece.order.owner.repriced(piece, _MOVED)
         engine.settle()
+    recall.has_diverged = False
 
 
 def _settle_breaks(recall: Recall) -> None:

@@ -43,6 +43,7 @@ class Recall:
         }
         self.broken_before = set(day.broken)
         self.printed_otherwise: set[int] = set()  # locates
+        self.has_diverged = False  # from the feed, since it was last reconciled
         self._last_exec_id = 0
         self._meet_ports()
 
@@ -78,7 +79,9 @@ class Recall:
         self.printed_otherwise |= {
             int.from_bytes(each[1:3]) for each in _prints(outputs) ^ _prints(record.outputs)
         }
-        return self._gist(outputs) == self._gist(record.outputs)
+        now, then = self._gist(outputs), self._gist(record.outputs)
+        self.has_diverged = self.has_diverged or now.get(FEED) != then.get(FEED)
+        return now == then
 
     def end(self) -> None:
         """The logs and the tapes tell of what these rules would have done, which nobody was told."""
