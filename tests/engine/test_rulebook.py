@@ -1,7 +1,6 @@
 """The built-in scenarios, over real sockets, on both sides and every protocol."""
 
 import re
-from functools import partial
 
 import pytest
 
@@ -40,8 +39,7 @@ async def play(path, script, venue):
     text, results = path.read_text(), []
     named = {f"symbols.{name}.listing": each.listing for name, each in CONFIG.symbols.items() if name in text}
     for protocol in PROTOCOLS:
-        start = partial(runner.prepare, script, venue, named)
-        await runner.run(script, protocol, venue, Options(), start, results.append)
+        await runner.run(script, protocol, venue, Options(), results.append, named)
     assert not ["\n".join([result.title, *result.detail]) for result in results if result.outcome == "failed"]
     assert any(result.outcome == "passed" for result in results)
 

@@ -1,6 +1,5 @@
 """Commands that play scenario files: run and tour."""
 
-from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -96,8 +95,7 @@ def run_scenarios(
         rulebook = suite.read_rulebook(reached, base, password, mirror=mirror) if builtin else []
         for script in own + rulebook:
             for each in PROTOCOLS if protocol == "all" else [protocol]:
-                start = partial(runner.prepare, script, reached, still, fresh=fresh)
-                await runner.run(script, each, reached, options, start, screen.report)
+                await runner.run(script, each, reached, options, screen.report, still, fresh=fresh)
 
     if own or builtin:
         with venue(connect, given, files) as reached:
@@ -122,8 +120,7 @@ def tour() -> None:
         for path in reader.find([reader.BUILTIN.with_name("tour")]):
             script = reader.read(path, load_config())
             screen.out.print()
-            start = partial(runner.prepare, script, reached)
-            await runner.run(script, "ouch", reached, Options(narrate=screen.narrate), start, report)
+            await runner.run(script, "ouch", reached, Options(narrate=screen.narrate), report)
 
     with venue(None, {}) as reached:
         run(play(reached))

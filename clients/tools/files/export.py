@@ -4,7 +4,6 @@ import datetime
 import gzip
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import nullcontext
-from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -85,9 +84,7 @@ def scenario_day(path: Path, config: Config, launch: Callable[[], Exchange]) -> 
     results: list[runner.Result] = []
 
     async def play(venue: Exchange) -> list[list[bytes]]:
-        await runner.run(
-            script, "ouch", venue, Options(), partial(runner.prepare, script, venue), results.append
-        )
+        await runner.run(script, "ouch", venue, Options(), results.append)
         async with venue.feed(tcp=True) as feed:
             return [[event.message.encode()] for event in await feed.catch_up() if isinstance(event, Message)]
 
@@ -95,11 +92,8 @@ def scenario_day(path: Path, config: Config, launch: Callable[[], Exchange]) -> 
         batches, status = uvloop.run(play(venue)), venue.status()
     for result in results:
         if result.outcome != "passed":
-            raise UserError(
-                "\n".join(
-                    [f"the scenario was not exported, as it {result.outcome} over OUCH:", *result.detail]
-                )
-            )
+            why = f"the scenario was not exported, as it {result.outcome} over OUCH:"
+            raise UserError("\n".join([why, *result.detail]))
     return DayFeed(status["session"], datetime.date.fromisoformat(status["date"]), batches)
 
 

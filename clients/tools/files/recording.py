@@ -1,7 +1,6 @@
 """A stored day, or a part of it, as a scenario file that is known to pass."""
 
 from collections.abc import Iterator
-from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -141,6 +140,5 @@ def _why_it_fails(draft: Draft, name: str, venue: Exchange) -> list[str]:
     except UserError as problem:
         return str(problem).split("\n")
     results: list[runner.Result] = []
-    start = partial(runner.prepare, script, venue)
-    uvloop.run(runner.run(script, "ouch", venue, Options(), start, results.append))
+    uvloop.run(runner.run(script, "ouch", venue, Options(), results.append))
     return results[0].detail[:3]

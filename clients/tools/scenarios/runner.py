@@ -4,6 +4,7 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Final, Literal, NamedTuple
 
 from ....protocol.errors import UserError
@@ -56,14 +57,12 @@ class Result:
         ]
 
 
-def prepare(
-    script: Script, control: Control, settings: dict[str, object] | None = None, *, fresh: bool = True
-) -> None:
+def _prepare(script: Script, control: Control, settings: dict[str, object], *, fresh: bool) -> None:
     """Bring the venue to the script's start. Raises `UserError`."""
     preamble = script.preamble
     if fresh:
         start = {"day.at": preamble.start} if preamble.start else {}
-        control.reset({**(settings or {}), **preamble.settings, **start})
+        control.reset(settings | preamble.settings | start)
     elif preamble.settings:
         raise UserError("its `set` lines need a fresh day, and this venue's is in use; --reset ends that day")
     elif preamble.start:
@@ -80,10 +79,13 @@ async def run(
     protocol: str,
     control: Control,
     options: Options,
-    start: Callable[[], None],
     report: Callable[[Result], None],
+    settings: dict[str, object] | None = None,
+    *,
+    fresh: bool = True,
 ) -> None:
-    """`start` is called only if there is something to play. After a failure, the rest is skipped."""
+    """The venue is reset only if there is something to play. After a failure, the rest is skipped."""
+    start = partial(_prepare, script, control, settings or {}, fresh=fresh)
     variant = protocol + (", mirrored" if script.mirrored else "")
     opening, steps = parts_of(script)
     play = Play(script.preamble, protocol, control, options)
