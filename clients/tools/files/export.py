@@ -15,19 +15,19 @@ from ....protocol.captures import capture_writer as captures
 from ....protocol.captures.sieve import timestamp_at
 from ....protocol.errors import UserError
 from ....protocol.notation import parse_time, parsed
-from ....protocol.soup.framing import PACKET_HEADER, split_packets
 from ....server.config import Config
 from ....server.config.kinds import NOW
 from ....server.dates import midnight_ms
 from ....server.new_day import day_start
 from ....server.store.journal import Journal
-from ....server.streams import FEED, Output
+from ....server.streams import FEED
 from ....server.venue.day import TradingDay
 from ...feed.events import Message
 from ...launch import Exchange
 from ..scenarios import reader, runner
 from ..scenarios.play import Options
 from .output import writing
+from .sent import sent_to
 
 _ALARMS_IN_BATCH = 100_000
 
@@ -38,19 +38,10 @@ class DayFeed(NamedTuple):
     batches: Iterable[list[bytes]]
 
 
-def _feed_in(outputs: list[Output]) -> list[bytes]:
-    return [
-        packet[PACKET_HEADER:] for name, _, data in outputs if name == FEED for packet in split_packets(data)
-    ]
-
-
 def stored_day(path: Path) -> DayFeed:
     journal = Journal(path)
-    return DayFeed(
-        journal.start.session,
-        journal.start.date,
-        (_feed_in(record.outputs) for record in journal.records()),
-    )
+    batches = (sent_to(FEED, record.outputs) for record in journal.records())
+    return DayFeed(journal.start.session, journal.start.date, batches)
 
 
 def generated_day(config: Config, until: str | None) -> DayFeed:
@@ -66,11 +57,11 @@ def generated_day(config: Config, until: str | None) -> DayFeed:
         day.begin()
         for now in [*range(config.day.at, end, SECOND), end]:
             while not day.sequencer.advance(now, _ALARMS_IN_BATCH):
-                yield _feed_in(day.outbox.collect())
+                yield sent_to(FEED, day.outbox.collect())
             if day.history is not None and (damage := day.history.damage()):
                 way_out = f"--until {time_of_day(now - SECOND)} exports the part before that"
                 raise UserError(damage + f". {way_out}" * (now > config.day.at))
-            yield _feed_in(day.outbox.collect())
+            yield sent_to(FEED, day.outbox.collect())
         day.close()
 
     return DayFeed(day.session, day.start.date, batches())

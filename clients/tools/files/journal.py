@@ -8,7 +8,6 @@ from typing import Any, Final
 from ....engine.model.times import time_of_day
 from ....protocol.errors import UserError
 from ....protocol.protocols import PROTOCOLS
-from ....protocol.soup.framing import PACKET_HEADER, split_packets
 from ....server.store.journal import Journal, journals
 from ....server.store.names import stored_command
 from ....server.store.replay import read_snapshot
@@ -20,6 +19,7 @@ from ...log_lines import ARROWS, raw_lines
 from ...terminal import fold, one_line
 from ..event_lines import feed_event_line
 from ..scenarios.line_writer import command_line
+from .sent import messages_in
 
 _LONGEST_WRITE: Final = 0.5  # seconds
 
@@ -72,8 +72,8 @@ class JournalPrinter:
             for message in record.messages:
                 yield from self._message(when, record.account, "in", message)
             for name, _, data in record.outputs:
-                for packet in split_packets(data):
-                    yield from self._message(when, name, "out", packet[PACKET_HEADER:])
+                for message in messages_in(data):
+                    yield from self._message(when, name, "out", message)
 
     def _command(self, when: str, command: commands.Input) -> Iterator[str]:
         if isinstance(command, commands.SessionEvent) and command.event == "connected":

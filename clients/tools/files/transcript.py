@@ -11,7 +11,6 @@ from ....protocol.orders import events, order_text
 from ....protocol.orders.reader import Request
 from ....protocol.orders.tracker import OpenOrder, Tracker
 from ....protocol.protocols import FIX_PROTOCOLS, PROTOCOLS
-from ....protocol.soup.framing import PACKET_HEADER, split_packets
 from ....server.config import load_config
 from ....server.dates import midnight_ms
 from ....server.ports.house import OPERATOR
@@ -25,6 +24,7 @@ from ..scenarios import line_writer
 from .fix_sequence import FixSequence
 from .request_lines import RequestLines
 from .scenario_draft import Chain, Entry, Lines, Reply
+from .sent import messages_in, sent_to
 
 MOST_LINES: Final = 500_000  # which keeps the file under the size that a scenario may have
 
@@ -131,17 +131,14 @@ class Transcript:
             (account, event)
             for account, _, data in record.outputs
             if account in self._trackers and not self.config.accounts[account].drop_copy
-            for packet in split_packets(data)
-            for event in self._trackers[account].read(packet[PACKET_HEADER:])
+            for message in messages_in(data)
+            for event in self._trackers[account].read(message)
             if not isinstance(event, events.Notice)
         ]
 
     def _feed_lines(self, record: Record, until: int) -> list[Entry]:
         lines: list[Entry] = []
-        for packet in [
-            each for name, _, data in record.outputs if name == FEED for each in split_packets(data)
-        ]:
-            message = itch.decode(packet[PACKET_HEADER:])
+        for message in map(itch.decode, sent_to(FEED, record.outputs)):
             self._published += 1
             event = self._feed.apply(self._published, message)
             if (words := line_writer.feed_words(event)) and message.timestamp <= until:
@@ -232,8 +229,8 @@ class Transcript:
 
 def _refused_by_session(record: Record) -> set[int]:
     """The numbers of the FIX messages that got a session Reject."""
-    sent = [data for name, _, data in record.outputs if name == record.account and b"\x0135=3\x01" in data]
-    replies = [codec.parse(packet[PACKET_HEADER:]) for data in sent for packet in split_packets(data)]
+    sent = sent_to(record.account, record.outputs)
+    replies = [codec.parse(message) for message in sent if b"\x0135=3\x01" in message]
     return {int(each[tags.REF_SEQ_NUM]) for each in replies if each[tags.MSG_TYPE] == "3"}
 
 
