@@ -117,7 +117,7 @@ def _head(day: Transcript, entries: list[Entry], part: Part) -> list[str]:
         ],
         "mirror off",
         f"at {time_of_day(day.start.at)}",
-        *[f"{name} via {day.protocols[name]}" for name in accounts if name in day.protocols],
+        *[f"{name} via {day.protocols[name].name}" for name in accounts if name in day.protocols],
     ]
 
 

@@ -10,7 +10,7 @@ from ....protocol.fix import codec, tags
 from ....protocol.orders import events, order_text
 from ....protocol.orders.reader import Request
 from ....protocol.orders.tracker import OpenOrder, Tracker
-from ....protocol.protocols import FIX_PROTOCOLS, PROTOCOLS
+from ....protocol.protocols import PROTOCOLS, Protocol
 from ....server.config import load_config
 from ....server.dates import midnight_ms
 from ....server.ports.house import OPERATOR
@@ -23,7 +23,7 @@ from ...feed.book import FeedBook
 from ..scenarios import line_writer
 from .fix_sequence import FixSequence
 from .request_lines import RequestLines
-from .scenario_draft import Chain, Entry, Lines, Reply
+from .scenario_draft import ANSWERS, Chain, Entry, Lines, Reply
 from .sent import messages_in, sent_to
 
 MOST_LINES: Final = 500_000  # which keeps the file under the size that a scenario may have
@@ -48,7 +48,7 @@ class Transcript:
         self.entries += [
             Entry(self.start.at, f"short-sale-test {each} on", each) for each in self.start.price_tests
         ]
-        self.protocols: dict[str, str] = {}  # of the accounts that have logged in
+        self.protocols: dict[str, Protocol] = {}  # of the accounts that have logged in
         self._day = {"date": str(self.start.date), "time_ns": 0, "midnight_ms": midnight_ms(self.start.date)}
         self._with_books = with_books
         self._requests: dict[str, RequestLines] = {}
@@ -73,7 +73,7 @@ class Transcript:
     def _read(self, record: Record, until: int, *, is_opening: bool) -> None:
         now, command = record.now, record.command
         if isinstance(command, commands.SessionEvent) and command.event == "connected":
-            self._connect(command.account, command.detail)
+            self._connect(command.account, PROTOCOLS[command.detail])
         feed = self._feed_lines(record, until)
         if now > until:
             self.entries += [each._replace(time=until) for each in feed]
@@ -91,23 +91,21 @@ class Transcript:
         for account, event in replies:
             self.lines.expect(now, account, event)
         for account, event in answers:
-            if PROTOCOLS[self.protocols[account]].is_numbered and isinstance(
-                event, events.Accepted | events.Replaced | events.Rejected
-            ):
+            if self.protocols[account].is_numbered and isinstance(event, ANSWERS):
                 channel, _, number = event.id.rpartition("/")
                 self._numbers[account, channel] = max(int(number), self._numbers.get((account, channel), 0))
         self.entries += [] if is_opening else feed
         self.entries += [each._replace(text="expect nothing") for each in actions[-1:]]
 
-    def _connect(self, account: str, protocol: str) -> None:
+    def _connect(self, account: str, protocol: Protocol) -> None:
         self.protocols[account] = protocol
-        self._trackers.setdefault(account, Tracker(PROTOCOLS[protocol].reader, OpenOrder))
+        self._trackers.setdefault(account, Tracker(protocol.reader, OpenOrder))
         if account not in self._requests:
-            head = (account, protocol, self.config.firm_of(account), self.lines, self._day)
+            head = (account, protocol.name, self.config.firm_of(account), self.lines, self._day)
             self._requests[account] = RequestLines(*head, with_books=self._with_books)
-        if protocol in FIX_PROTOCOLS:
+        if protocol.is_fix:
             honours_reset = self.config.accounts[account].fix_reset
-            sequence = FixSequence(account, honours_reset=honours_reset, is_lite=PROTOCOLS[protocol].is_lite)
+            sequence = FixSequence(account, honours_reset=honours_reset, is_lite=protocol.is_lite)
             self._sequences.setdefault(account, sequence).connected()
 
     def _messages(self, record: Record) -> list[tuple[Request, bytes | None]]:
@@ -117,7 +115,7 @@ class Transcript:
         refused = set() if sequence is None else _refused_by_session(record)
         found: list[tuple[Request, bytes | None]] = []
         for data in passed:
-            request = PROTOCOLS[self.protocols[account]].reader.request(data)
+            request = self.protocols[account].reader.request(data)
             if request.kind == "session":
                 continue
             is_sound = request.message["type"] != "Unreadable" and request.number not in refused
@@ -152,7 +150,8 @@ class Transcript:
             if message is None:
                 raise Inexpressible("it is malformed")
             self._seen.add((account, request))
-            if self.protocols[account] == "fix" and request.kind == "cancel":
+            protocol = self.protocols[account]
+            if protocol.is_fix and not protocol.is_lite and request.kind == "cancel":
                 self.lines.answered.add((account, request.id))  # so that a repeat of its id is known for one
             self._requests[account].add(now, request, message)
         except Inexpressible as why:
@@ -161,12 +160,11 @@ class Transcript:
 
     def _is_resend(self, account: str, request: Request) -> bool:
         """Which the venue ignores. A FLITE cancel takes no id, whatever it carries."""
-        if not request.id or (self.protocols[account], request.kind) == ("flite", "cancel"):
+        protocol = self.protocols[account]
+        if not request.id or (protocol.is_lite and request.kind == "cancel"):
             return False
         channel, _, number = request.id.rpartition("/")
-        if PROTOCOLS[self.protocols[account]].is_numbered and int(number) <= self._numbers.get(
-            (account, channel), 0
-        ):
+        if protocol.is_numbered and int(number) <= self._numbers.get((account, channel), 0):
             return True
         return (account, request) in self._seen or (account, request.id) in self.lines.answered
 
@@ -234,8 +232,8 @@ def _refused_by_session(record: Record) -> set[int]:
     return {int(each[tags.REF_SEQ_NUM]) for each in replies if each[tags.MSG_TYPE] == "3"}
 
 
-def _as_sent(given: str, protocol: str) -> str:
+def _as_sent(given: str, protocol: Protocol) -> str:
     """An operator's word or code for a reject, as its client reads it."""
     if given in codes.REJECTS:
-        return PROTOCOLS[protocol].reject_code(given)
+        return protocol.reject_code(given)
     return codes.hexadecimal(int(given, 16)) if given.startswith("0x") else given
