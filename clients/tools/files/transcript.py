@@ -7,7 +7,7 @@ from ....engine.model.prices import dollars
 from ....protocol import codes, itch
 from ....protocol.errors import Inexpressible, UserError
 from ....protocol.fix import codec, tags
-from ....protocol.orders import events, order_text
+from ....protocol.orders import events
 from ....protocol.orders.reader import Request
 from ....protocol.orders.tracker import OpenOrder, Tracker
 from ....protocol.protocols import PROTOCOLS, Protocol
@@ -18,7 +18,6 @@ from ....server.store.journal import Journal, Record
 from ....server.store.upgrade.migrations import settings_of_day
 from ....server.streams import FEED
 from ....server.venue import commands
-from ....server.venue.ticket import order_of
 from ...feed.book import FeedBook
 from ..scenarios import line_writer
 from .fix_sequence import FixSequence
@@ -174,12 +173,9 @@ class Transcript:
             self.entries.append(Entry(now, line, getattr(command, "symbol", "").upper()))
         elif isinstance(command, commands.PlaceOrder):
             self._placed += 1
-            order, chain = (
-                order_of(command),
-                Chain(command.symbol.upper(), is_answered=True, is_open=True),
-            )
+            chain = Chain(command.symbol.upper(), is_answered=True, is_open=True)
             name = self.lines.name(OPERATOR, str(self._placed), chain, None)
-            self.lines.add(now, f"operator {order_text.order_words(order, 0)} as {name}", chain)
+            self.lines.add(now, f"{line_writer.command_line(command)} as {name}", chain)
         elif isinstance(command, commands.BreakTrade):
             self._break(now, command)
         elif isinstance(command, commands.CancelOrder | commands.CorrectOrder):
@@ -197,7 +193,6 @@ class Transcript:
             self.entries.append(Entry(now, f"fault {account} cut"))
 
     def _break(self, now: int, command: commands.BreakTrade) -> None:
-        symbol = command.symbol.upper()
         latest = [
             chain for chain in self.lines.parties.get(command.match, []) if chain.trades[-1] == command.match
         ]
@@ -205,24 +200,17 @@ class Transcript:
         if len(names) == 1:
             self.lines.add(now, f"break {names[0].name} {command.reason}", names[0].chain)
         else:
-            self.entries.append(Entry(now, f"break match {symbol} {command.match} {command.reason}", symbol))
+            self.entries.append(Entry(now, line_writer.command_line(command), command.symbol.upper()))
 
     def _supervise(
         self, now: int, account: str, command: commands.CancelOrder | commands.CorrectOrder
     ) -> None:
         named = self.lines.orders.get((account, command.order))
         if named is None:
-            self.entries.append(
-                Entry(now, f"# Left out: an operator changed an order of {account} that is not here")
-            )
-        elif isinstance(command, commands.CancelOrder):
-            self.lines.add(
-                now, f"operator cancel {named.name}" + f" to {command.size}" * bool(command.size), named.chain
-            )
+            comment = f"# Left out: an operator changed an order of {account} that is not here"
+            self.entries.append(Entry(now, comment))
         else:
-            price = None if command.price is None else f"@ {line_writer.price_word(command.price)}"
-            parts = [str(part) for part in (command.side, command.size, price) if part]
-            self.lines.add(now, " ".join(["operator correct", named.name, *parts]), named.chain)
+            self.lines.add(now, line_writer.change_line(command, named.name), named.chain)
 
 
 def _refused_by_session(record: Record) -> set[int]:

@@ -41,7 +41,7 @@ def feed_words(event: feed_events.FeedEvent) -> str:
     return f"{event.state} {event.symbol}" if isinstance(event, feed_events.TradingAction) else ""
 
 
-def price_word(given: object) -> str:
+def _price_word(given: object) -> str:
     return "none" if given is None else dollars(parse_price(str(given)))
 
 
@@ -52,7 +52,7 @@ def market_command_line(command: commands.Input) -> str:
         case commands.SetAway():
             prices = {name: getattr(command, name) for name in ("bid", "ask", "last")}
             given = [
-                f"{name}={price_word(price)}" for name, price in prices.items() if price is not msgspec.UNSET
+                f"{name}={_price_word(price)}" for name, price in prices.items() if price is not msgspec.UNSET
             ]
             given += [
                 f"{name.replace('_', '-')}={value or 'none'}"
@@ -79,6 +79,16 @@ def market_command_line(command: commands.Input) -> str:
     return ""
 
 
+def change_line(command: commands.CancelOrder | commands.CorrectOrder, name: str = "") -> str:
+    """`name` is the scenario's for that order."""
+    if isinstance(command, commands.CancelOrder):
+        words: list[object] = ["cancel", name, command.size and f"to {command.size}"]
+    else:
+        price = command.price and f"@ {_price_word(command.price)}"
+        words = ["correct", name, command.side, command.size, price]
+    return " ".join(["operator", *map(str, filter(None, words))])
+
+
 def command_line(command: commands.Input) -> str:
     """Any stored command, for a person. The account that it names is left to stand before it."""
     match command:
@@ -92,11 +102,8 @@ def command_line(command: commands.Input) -> str:
             return "the day was reconciled with what had been sent"
         case commands.BreakTrade():
             return f"break match {command.symbol.upper()} {command.match} {command.reason}"
-        case commands.CancelOrder():
-            return f"order {command.order}: operator cancel" + f" to {command.size}" * bool(command.size)
-        case commands.CorrectOrder():
-            given = [command.side, command.size, command.price and f"@ {price_word(command.price)}"]
-            return " ".join([f"order {command.order}: operator correct", *map(str, filter(None, given))])
+        case commands.CancelOrder() | commands.CorrectOrder():
+            return f"order {command.order}: {change_line(command)}"
         case commands.RejectNext():
             return f"fault reject-next {command.code or 'is cleared'}"
         case commands.SkipSequence():
