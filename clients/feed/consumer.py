@@ -13,7 +13,7 @@ from ..control import Control, Json, first_trader
 from ..errors import ControlError, SessionError
 from .book import FeedBook
 from .events import FeedEvent, Gap
-from .sources import Address, MoldSource, SoupSource, Source, is_later
+from .sources import Address, MoldSource, SoupSource, is_later
 
 _RENEW: Final = 2.0  # seconds; well within the lease, and soon enough after a venue's restart
 
@@ -51,7 +51,7 @@ class FeedConsumer:
         self._login = (account or "", password)
         self._unread: deque[bytes] = deque()  # one batch, or a snapshot
         self._is_live = False  # or else those are the snapshot, which has no numbers
-        self._source: Source
+        self._source: SoupSource | MoldSource
         self._renewing: asyncio.Task[None] | None = None
 
     async def __aenter__(self) -> Self:

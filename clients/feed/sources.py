@@ -1,9 +1,11 @@
-"""The two ways in which the feed arrives. Each hands over one session's messages in order."""
+"""The two ways in which the feed arrives. Each hands over one session's messages in order.
+
+Their `next` gives the next messages; or how many are lost; or None at the end of the session.
+"""
 
 import asyncio
 import ipaddress
 import socket
-from abc import ABC, abstractmethod
 from contextlib import suppress
 from typing import Final
 
@@ -26,19 +28,7 @@ def is_later(session: str, other: str) -> bool:
     return all(map(str.isdecimal, counts)) and 0 < (int(counts[0]) - int(counts[1])) % 10_000 < 5_000
 
 
-class Source(ABC):
-    @abstractmethod
-    def start(self, session: str, sequence: int) -> None: ...
-
-    @abstractmethod
-    async def next(self) -> list[bytes] | int | None:
-        """The next messages; or how many are lost; or None at the end of the session."""
-
-    @abstractmethod
-    async def close(self) -> None: ...
-
-
-class SoupSource(Source):
+class SoupSource:
     def __init__(self, address: Address, account: str, password: str, patience: float) -> None:
         self._patience = patience
         self._address = address
@@ -71,7 +61,7 @@ class SoupSource(Source):
             await asyncio.gather(self._task, return_exceptions=True)
 
 
-class MoldSource(Source):
+class MoldSource:
     def __init__(self, listen: Address, rerequest: Address, interface: str, patience: float) -> None:
         self._patience = patience
         self._rerequest = rerequest
