@@ -1,9 +1,8 @@
 """The command that prints a file of ITCH messages."""
 
 import sys
-from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal, get_args
 
 from typer import Argument, Option, Typer
 
@@ -15,13 +14,7 @@ from .trading import Kinds, Symbols
 app = Typer()
 command = commands_of(app, "Files")
 _LEVELS = 10
-
-
-class Form(StrEnum):
-    TEXT = "text"
-    JSON = "json"
-    CSV = "csv"
-    LOBSTER = "lobster"
+Form = Literal["text", "json", "csv", "lobster"]
 
 
 @command(
@@ -39,7 +32,9 @@ def print_capture(
     raw: Raw = False,
     form: Annotated[
         Form | None,
-        Option("--format", help=f"{one_of(Form)}, which gives one symbol's book after each message."),
+        Option(
+            "--format", help=f"{one_of(get_args(Form))}, which gives one symbol's book after each message."
+        ),
     ] = None,
     levels: Annotated[
         int | None,
@@ -64,15 +59,15 @@ def print_capture(
     from ..files import decode
     from .feed_printer import Printer, chosen_symbols
 
-    if as_json and form not in (None, Form.JSON):
+    if as_json and form not in (None, "json"):
         raise UserError(f"--json and --format {form} are two formats; give one")
-    if (form is not Form.LOBSTER and (levels or out or with_gaps)) or (force and not out):
+    if (form != "lobster" and (levels or out or with_gaps)) or (force and not out):
         raise UserError("--with-gaps, --levels and --out go with --format lobster, and --force with --out")
     source, chosen = (
         decode.only_file(Path("/dev/stdin") if str(file) == "-" else file),
         chosen_symbols(symbols or []),
     )
-    if form is Form.LOBSTER:
+    if form == "lobster":
         from ..files.lobster_table import LobsterTable
 
         if kinds or marks is not None or raw or len(chosen) > 1:

@@ -1,10 +1,9 @@
 """Commands that read and write files: journal, export and record."""
 
 import sys
-from enum import StrEnum
 from functools import partial
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 from typer import Argument, Exit, Option, Typer
 
@@ -28,14 +27,8 @@ from .trading import Symbols
 
 app = Typer()
 command = commands_of(app, "Files")
-
-
-class Format(StrEnum):
-    ITCH = "itch"
-    PCAP = "pcap"
-
-
-_FORMAT_NAMES = {Format.ITCH: "an ITCH BinaryFILE", Format.PCAP: "a pcap of MoldUDP64"}
+Format = Literal["itch", "pcap"]
+_FORMAT_NAMES = {"itch": "an ITCH BinaryFILE", "pcap": "a pcap of MoldUDP64"}
 # A name that promises another format. Nasdaq has given its own BinaryFILEs names that end in .txt.
 _NOT_WRITTEN = {
     *(".csv", ".tsv", ".json", ".jsonl", ".xml", ".html", ".xls", ".xlsx", ".parquet"),
@@ -131,7 +124,7 @@ def write_export(
         configure_plain_logging(partial(fold_lines, width=columns_of(sys.stderr)))
         day = export.generated_day(loaded, until)
     said_on = sys.stderr if output.standard_stream(file) == 1 else sys.stdout
-    count = export.write(file, day, kind is Format.PCAP)
+    count = export.write(file, day, kind == "pcap")
     tell(f"wrote {count:,} messages to {file}, as {_FORMAT_NAMES[kind]}", said_on)
 
 
@@ -145,7 +138,7 @@ def _format_of(file: Path, given: Format | None) -> Format:
             f"export writes an ITCH BinaryFILE or a pcap, not {last}; name the file .itch or .pcap, or pass "
             "--format. `afterbell decode` prints either as text, JSON or CSV"
         )
-    return given or (Format.PCAP if ".pcap" in suffixes else Format.ITCH)
+    return given or ("pcap" if ".pcap" in suffixes else "itch")
 
 
 @command("afterbell record bug.scenario --data-dir days --symbol ZVZZT", name="record")

@@ -2,9 +2,8 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from enum import StrEnum
 from functools import partial
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Literal
 
 from typer import Option, Typer
 
@@ -33,11 +32,6 @@ if TYPE_CHECKING:
 app = Typer()
 command = commands_of(app, "Trade and watch")
 _TEST_SYMBOL = "ZVZZT"
-
-
-class MixName(StrEnum):
-    PAIRS = "pairs"
-    REALISTIC = "realistic"
 
 
 def _first(wanted: int, chosen: str, others: list[str], what: str) -> list[str]:
@@ -89,12 +83,12 @@ def _open_orders(reached: "Control", accounts: list[str]) -> int:
 
 @contextmanager
 def _mixes(
-    reached: "Control", protocol: str, accounts: list[str], password: str, symbols: list[str], mix: MixName
+    reached: "Control", protocol: str, accounts: list[str], password: str, symbols: list[str], mix: str
 ) -> Iterator[list["Mix"]]:
     from ..load import mixes
     from ..load.login import logged_in
 
-    quotes = {name: _quote(reached.symbol(name)) for name in symbols if mix is MixName.REALISTIC}
+    quotes = {name: _quote(reached.symbol(name)) for name in symbols if mix == "realistic"}
     with logged_in(
         protocol, (reached.host, reached.status()["ports"][protocol]), accounts, password
     ) as lines:
@@ -121,9 +115,9 @@ def load(
         ),
     ] = None,
     mix: Annotated[
-        MixName,
+        Literal["pairs", "realistic"],
         Option(help="With pairs, buys and sells all trade. With realistic, most are canceled or replaced."),
-    ] = MixName.PAIRS,
+    ] = "pairs",
     symbol: Annotated[
         str | None, Option(help="What to trade; by default ZVZZT, or else the venue's first.")
     ] = None,
