@@ -1,6 +1,6 @@
 """A scenario file, once it has been read."""
 
-from collections.abc import Awaitable, Callable, Container
+from collections.abc import Awaitable, Callable, Container, Iterable
 from dataclasses import dataclass, field
 from typing import Final
 
@@ -73,12 +73,12 @@ class Script:
             raise ValueError(f"{symbol!r} is not a listed symbol{suggest(symbol, listed)}")
         return symbol
 
-    def order_name(self, words: Words) -> str:
-        word = words.word("an order's name")
+    def order_name(self, words: Words, what: str = "an order's name", others: Iterable[str] = ()) -> str:
+        """`others` are the words that could have stood in its place."""
+        word = words.word(what)
         if word.lower() not in self.orders:
-            raise unknown(
-                word, "an order named above with `as`", [name for name in self.orders if " " not in name]
-            )
+            named = [name for name in self.orders if " " not in name]
+            raise unknown(word, "an order named above with `as`", [*named, *others])
         return word.lower()
 
     def need(self, account: str, trial: Callable[[Dialect], object]) -> None:

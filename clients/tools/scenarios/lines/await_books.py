@@ -31,16 +31,12 @@ async def ask_report(play: Play, client: Candidate) -> tuple[Report, Json]:
     subject = play.options.subject
     subject.answers.clear()
     instruct(play, client, "Say what is open, and what you hold", {"do": "report"})
-    await until(
-        play, client, "an answer to `report`, on one line of its stdout", lambda: len(subject.answers) or None
-    )
+    await until(play, client, "an answer to `report`, on one line of its stdout", lambda: subject.answers)
     return read_report(subject.answers.pop()), await play.ask(play.control.orders, client.account)
 
 
 async def _let_it_read(play: Play, client: Candidate) -> None:
-    await until(
-        play, client, "the client to read", lambda: not play.state_of(client.account)["writing"] or None
-    )
+    await until(play, client, "the client to read", lambda: not play.state_of(client.account)["writing"])
     if not play.options.subject.reports:
         await asyncio.sleep(_GRACE)
 
@@ -101,7 +97,7 @@ def _idle(words: Words, script: Script) -> Check:
     return check
 
 
-def _take_cancels(play: Play, client: Candidate, wanted: set[str], allowed: set[str]) -> bool | None:
+def _take_cancels(play: Play, client: Candidate, wanted: set[str], allowed: set[str]) -> bool:
     """True once none is still wanted. One that it sends twice does no harm."""
     for sent in list(client.requests):
         request = sent.request
@@ -126,7 +122,7 @@ def _take_cancels(play: Play, client: Candidate, wanted: set[str], allowed: set[
         client.requests.remove(sent)
     _refuse_strays(play, client)
     wanted &= client.open.keys()
-    return not wanted or None
+    return not wanted
 
 
 async def _cancel_open(play: Play, client: Candidate) -> None:

@@ -13,7 +13,6 @@ from .....protocol.orders import events
 from .....protocol.orders.order import CHOICES, Order
 from .....protocol.orders.order_text import order_words, read_order, read_replacement
 from .....protocol.protocols import FIX_PROTOCOLS, SOUP_PROTOCOLS
-from ....control import Json
 from ...conduct.candidate import Candidate, Sent
 from ...conduct.term_differences import differences
 from ...failure import Failure, Unplayable
@@ -60,49 +59,43 @@ async def _request(
     """Its next request, resends aside, which must be of that kind and for that order."""
     resent: list[Sent] = []
 
-    def found() -> Sent | None:
+    def found() -> bool:
         while client.requests:
-            sent = client.requests.popleft()
-            request = sent.request
+            request, is_repeat = client.requests[0].request, client.requests[0].is_repeat
             again = kind == request.kind == "cancel" and request.target == target and not request.id
-            if again or not (sent.is_repeat or request.target in client.forgiven):
-                return sent
-            resent[:] = [sent]
-        return None
+            if again or not (is_repeat or request.target in client.forgiven):
+                return True
+            resent[:] = [client.requests.popleft()]
+        return False
 
     def instead() -> str:
         return "".join(
             f"it sent {told(play, client, each)} again, which counts as a resend" for each in resent
         )
 
-    sent = await until(play, client, wanted, found, instead=instead, in_flight=in_flight)
-    is_cut = (kind, sent.request.kind) == ("cancel", "modify")  # OUCH has both
-    if sent.request.target != target or not (sent.request.kind == kind or is_cut):
-        raise Failure(
-            wanted,
-            told(play, client, sent),
-            [each for each in (sent.request.id, sent.request.target, target) if each],
-        )
-    earlier = play.name_of(client.account, sent.request.id)
-    if earlier and sent.request.id in client.answers:
-        raise Failure(
-            f"{wanted}, under a new id",
-            f"it used the id of {label(play, client, sent.request.id)}",
-            [sent.request.id],
-        )
+    await until(play, client, wanted, found, instead=instead, in_flight=in_flight)
+    sent = client.requests.popleft()
+    request = sent.request
+    is_cut = (kind, request.kind) == ("cancel", "modify")  # OUCH has both
+    if request.target != target or not (request.kind == kind or is_cut):
+        about = [each for each in (request.id, request.target, target) if each]
+        raise Failure(wanted, told(play, client, sent), about)
+    if play.name_of(client.account, request.id) and request.id in client.answers:
+        why = f"it used the id of {label(play, client, request.id)}"
+        raise Failure(f"{wanted}, under a new id", why, [request.id])
     return sent
 
 
 async def _answer(play: Play, client: Candidate, wanted: str, sent: Sent) -> None:
     request = sent.request
 
-    def found() -> tuple[events.Event, Json] | None:
+    def found() -> bool:
         why = client.ignored.get(request.id) or (
             request.target not in client.open and client.ignored.get(request.target)
         )
         if request.id not in client.answers and why:
             raise Failure(wanted, f"the venue gave no answer ({why})", [request.id])
-        return client.answers.get(request.id)
+        return request.id in client.answers
 
     await until(play, client, wanted, found)
 
@@ -145,12 +138,8 @@ def _order(words: Words, script: Script, *, in_flight: bool) -> Check:
 
     async def check(play: Play, client: Candidate) -> None:
         wanted = f"an order: {order_words(order, 0)}"
-        instruct(
-            play,
-            client,
-            f"Enter: {order_words(order, 0)}",
-            {"do": "enter", "name": name, **msgspec.to_builtins(order)},
-        )
+        instruction = {"do": "enter", "name": name, **msgspec.to_builtins(order)}
+        instruct(play, client, f"Enter: {order_words(order, 0)}", instruction)
         sent = await _request(play, client, wanted, "enter", in_flight=in_flight)
         _track(play, client, name, sent.request.id, order)
         if not (in_flight or sent.is_lost):
@@ -178,14 +167,11 @@ def _replace(words: Words, script: Script, *, in_flight: bool) -> Check:
         if sent.request.quantity != order.quantity:
             why = f"its quantity is {sent.request.quantity:,}; that of a replace counts the earlier fills too"
             raise Failure(wanted, why, [previous])
-        is_answered = not (in_flight or sent.is_lost)
-        if (
-            is_answered
-            and client.ended.get(previous) == "cancelled"
-            and sent.request.id not in client.answers
-        ):
-            raise Failure(wanted, "the replace is not valid, so the venue cancelled the order", [previous])
-        if is_answered:
+        if not (in_flight or sent.is_lost):
+            if client.ended.get(previous) == "cancelled" and sent.request.id not in client.answers:
+                raise Failure(
+                    wanted, "the replace is not valid, so the venue cancelled the order", [previous]
+                )
             await _answer(play, client, wanted, sent)
         _judge_terms(play, client, wanted, order, sent.request.id)
 
@@ -232,11 +218,11 @@ def _resend(words: Words, script: Script) -> Check:
         if play.protocol in FIX_PROTOCOLS:
             await await_session.answers_resend(play, client)
 
-        def found() -> tuple[events.Event, Json] | None:
+        def found() -> bool:
             for sent in client.requests:
                 if sent.request.kind in ("enter", "replace") and not sent.is_repeat:
                     raise Failure(wanted, told(play, client, sent), [tracked.id, sent.request.id])
-            return client.answers.get(tracked.id)
+            return tracked.id in client.answers
 
         instead = partial(str, f"it was not sent again within {play.options.wait:g} s")
         await until(play, client, wanted, found, instead=instead)

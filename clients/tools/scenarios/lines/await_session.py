@@ -2,7 +2,6 @@
 
 import asyncio
 from collections.abc import Callable
-from functools import partial
 from typing import Final
 
 from .....protocol.line_parser import Words
@@ -13,7 +12,7 @@ from ...conduct.candidate import Candidate
 from ...failure import Failure
 from ..play import Play
 from ..script import Script
-from .client_wait import Check, first_of, hear_out, instruct, until
+from .client_wait import Check, hear_out, instruct, until
 
 _BEAT_SLACK: Final = 0.7  # seconds
 _FILLS: Final = 8  # while it waits for one heartbeat
@@ -22,7 +21,8 @@ _FILLS: Final = 8  # while it waits for one heartbeat
 async def log_in(play: Play, client: Candidate) -> None:
     client.is_leaving = False
     instruct(play, client, f"Log in as {client.account}", {"do": "login"})
-    await until(play, client, "a login", partial(first_of, client.logins), may_disconnect=True)
+    await until(play, client, "a login", lambda: client.logins, may_disconnect=True)
+    client.logins.popleft()
     await play.settle()  # the status in hand was read before the log that had the login
     if play.state_of(client.account)["protocol"] != play.protocol:
         raise Failure(f"a login by {play.protocol}", f"one by {play.state_of(client.account)['protocol']}")
@@ -36,6 +36,11 @@ def _beats(play: Play, client: Candidate) -> int:
         for each in play.status["sessions"]
         if each["account"] == client.account and each["protocol"] == play.protocol
     )
+
+
+async def _next_beat(play: Play, client: Candidate, wanted: str, seconds: float) -> None:
+    before = _beats(play, client)
+    await until(play, client, wanted, lambda: _beats(play, client) > before, seconds=seconds)
 
 
 async def _fill_by_shares(play: Play, order: Order, pause: float) -> None:
@@ -52,24 +57,17 @@ def _heartbeats(words: Words, script: Script) -> Check:
     who = "a client that only reads" if name else "an idle client"
     wanted = f"{count} heartbeat{'s' * (count != 1)} from {who}, each within its interval"
 
-    def has_beaten(play: Play, client: Candidate, before: int) -> bool | None:
-        return _beats(play, client) > before or None
-
     async def check(play: Play, client: Candidate) -> None:
         if client.fix.heartbeat_interval == 0:
             play.checks_missed.append("its HeartBtInt is 0, which asks for none")
             return
         instruct(play, client, "Stay idle, and send heartbeats", {"do": "idle"})
         seconds = 1.2 * client.fix.heartbeat_interval + _BEAT_SLACK
-        fills = (
-            [asyncio.create_task(_fill_by_shares(play, play.tracked(name).order, seconds / _FILLS))]
-            if name
-            else []
-        )
+        orders = [play.tracked(name).order] if name else []
+        fills = [asyncio.create_task(_fill_by_shares(play, order, seconds / _FILLS)) for order in orders]
         try:
             for _ in range(count):
-                beaten = partial(has_beaten, play, client, _beats(play, client))
-                await until(play, client, wanted, beaten, seconds=seconds)
+                await _next_beat(play, client, wanted, seconds)
         finally:
             for task in fills:
                 task.cancel()
@@ -80,7 +78,8 @@ def _heartbeats(words: Words, script: Script) -> Check:
 
 async def _resume(play: Play, client: Candidate) -> None:
     instruct(play, client, "The connection was cut: reconnect, and resume the session", {"do": "resume"})
-    number = await until(play, client, "a new login", partial(first_of, client.logins), may_disconnect=True)
+    await until(play, client, "a new login", lambda: client.logins, may_disconnect=True)
+    number = client.logins.popleft()
     if play.protocol not in FIX_PROTOCOLS and number != client.resume_at:
         wanted = f"a login at sequence number {client.resume_at}, the first message that it did not get whole"
         raise Failure(wanted, f"a login at sequence number {number}")
@@ -94,7 +93,8 @@ async def _resume(play: Play, client: Candidate) -> None:
 
 async def _asks_resend(play: Play, client: Candidate) -> None:
     wanted = f"a ResendRequest from {client.resume_at}, the first message that it missed"
-    first = await until(play, client, wanted, partial(first_of, client.fix.resend_requests))
+    await until(play, client, wanted, lambda: client.fix.resend_requests)
+    first = client.fix.resend_requests.popleft()
     if not 1 <= first <= client.resume_at:  # an earlier one is wasteful, and no more
         raise Failure(wanted, f"one from {first}")
 
@@ -108,11 +108,11 @@ async def answers_resend(play: Play, client: Candidate) -> None:
     wanted = "each message that was asked for to come again with PossDupFlag, or to be covered by a gap fill"
     instruct(play, client, "Answer the ResendRequest", {"do": "recover"})
 
-    def done() -> bool | None:
+    def done() -> bool:
         resend = client.fix.resend
         if resend is not None and resend.faults:
             raise Failure(wanted, resend.faults[:3])
-        return None if resend is None or resend.missing else True
+        return resend is not None and not resend.missing
 
     def instead() -> str:
         resend = client.fix.resend
@@ -132,11 +132,7 @@ async def _answers_test(play: Play, client: Candidate) -> None:
         return f"one with {client.fix.test_answers[-1]!r}" if client.fix.test_answers else ""
 
     await until(
-        play,
-        client,
-        wanted,
-        lambda: client.fix.test_request in client.fix.test_answers or None,
-        instead=instead,
+        play, client, wanted, lambda: client.fix.test_request in client.fix.test_answers, instead=instead
     )
 
 
@@ -149,11 +145,7 @@ async def _log_out(play: Play, client: Candidate) -> None:
     client.is_leaving = True
     instruct(play, client, "Log out", {"do": "logout"})
     await until(
-        play,
-        client,
-        "a logout",
-        lambda: not play.state_of(client.account)["connected"] or None,
-        may_disconnect=True,
+        play, client, "a logout", lambda: not play.state_of(client.account)["connected"], may_disconnect=True
     )
     if client.ending != Kind.LOGGED_OUT:
         raise Failure("the protocol's own logout", client.last_words)

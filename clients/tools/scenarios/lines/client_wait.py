@@ -2,9 +2,8 @@
 
 import asyncio
 import time
-from collections import deque
 from collections.abc import Awaitable, Callable
-from typing import Final, TypeVar
+from typing import Final
 
 from .....protocol.notes import Kind
 from ....control import Json
@@ -13,14 +12,9 @@ from ...failure import Failure, death
 from ..play import Play
 
 Check = Callable[[Play, Candidate], Awaitable[object]]
-T = TypeVar("T")
 _FIRST_POLL: Final = 0.002  # seconds; it doubles up to the next
 _LONGEST_POLL: Final = 0.05
 _DYING: Final = 1.0  # seconds from the end of its connection to the end of its process
-
-
-def first_of(queue: deque[T]) -> T | None:
-    return queue.popleft() if queue else None
 
 
 def instruct(play: Play, client: Candidate, text: str, instruction: Json) -> None:
@@ -50,14 +44,14 @@ async def until(
     play: Play,
     client: Candidate,
     wanted: str,
-    found: Callable[[], T | None],
+    found: Callable[[], object],
     *,
     seconds: float = 0,
     instead: Callable[[], str] = str,
     may_disconnect: bool = False,
     in_flight: bool = False,
-) -> T:
-    """Raises `Failure` if `found` gives nothing in time. `instead` may know what happened."""
+) -> None:
+    """Raises `Failure` if `found` gives nothing true in time. `instead` may know what happened."""
     seconds, pause = seconds or play.options.wait, _FIRST_POLL
     give_up = time.monotonic() + seconds
     while True:
@@ -65,8 +59,8 @@ async def until(
         await (play.settle() if in_flight else hear_out(play, client))
         if may_disconnect:
             client.excuse_disconnection()
-        if (result := found()) is not None:
-            return result
+        if found():
+            return
         is_connected = play.state_of(client.account)["connected"]
         if not gone:
             await raise_breach(play, client)

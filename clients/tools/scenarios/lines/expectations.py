@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any, Final
 
 from .....protocol import codes
-from .....protocol.line_parser import FLAG, Words, plain, unknown
+from .....protocol.line_parser import FLAG, Words, plain
 from .....protocol.money import to_decimal
 from .....protocol.orders import events
 from .....protocol.protocols import PROTOCOLS
@@ -52,11 +52,7 @@ def expect(words: Words, script: Script) -> Action:
         return feed.expect(words)
     if words.peek() in state.LINES:
         return state.LINES[words.choice("", state.LINES)](words, script)
-    subject = words.word("what to expect")
-    name = subject.lower()
-    if name not in script.orders:
-        named = [name for name in script.orders if " " not in name]
-        raise unknown(subject, "an order named above with `as`", [*named, "nothing", "feed", *state.LINES])
+    name = script.order_name(words, "what to expect", ["nothing", "feed", *state.LINES])
     if script.orders[name].account == OPERATOR:
         raise ValueError(f"{name} is the operator's own order, which gets no replies")
     kind = words.choice("a kind of reply", [*_KINDS, "nothing", "refused"])
@@ -95,11 +91,9 @@ def _allowed(kind: str, options: dict[str, Any], protocol: str) -> dict[str, lis
         return {"liquidity": list(_ROLES[word]) if word in _ROLES else [value]}
     if kind == "rejected":
         return {"code": [value if word == "code" else PROTOCOLS[protocol].reject_code(word)]}
-    return {
-        "reason": [
-            PROTOCOLS[protocol].cancel_letter(word) if kind == "canceled" else codes.BREAK_REASONS[word]
-        ]
-    }
+    if kind == "canceled":
+        return {"reason": [PROTOCOLS[protocol].cancel_letter(word)]}
+    return {"reason": [codes.BREAK_REASONS[word]]}
 
 
 def _need(script: Script, account: str, kind: str) -> None:

@@ -61,14 +61,8 @@ def expect(words: Words) -> Action:
             if found := [feed_event_line(event) for event in play.feed[play.feed_recent :] if fits(event)]:
                 raise Failure("no " + said, found[:_SHOWN])
         elif kind == "imbalance":
-            latest = next(
-                (
-                    each
-                    for each in reversed(play.feed)
-                    if isinstance(each, events.Imbalance) and each.symbol == wanted["symbol"]
-                ),
-                None,
-            )
+            indicators = (each for each in reversed(play.feed) if isinstance(each, events.Imbalance))
+            latest = next((each for each in indicators if each.symbol == wanted["symbol"]), None)
             if latest is None or not fits(latest):
                 raise Failure(said, "no indicator yet" if latest is None else feed_event_line(latest))
         else:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from decimal import Decimal
+from functools import partial
 from typing import Final
 
 from .....protocol.line_parser import FLAG, Words
@@ -53,16 +54,9 @@ def _prices(*prices: Decimal | str | None) -> str:
     return " x ".join(str(price or "none") for price in prices)
 
 
-def _nbbo(words: Words, script: Script) -> Action:
-    return _of_symbol(
-        script.symbol(words), "nbbo", _prices(*words.quote()), lambda view: _prices(*view["nbbo"].values())
-    )
-
-
-def _bands(words: Words, script: Script) -> Action:
-    return _of_symbol(
-        script.symbol(words), "bands", _prices(*words.quote()), lambda view: _prices(*view["bands"].values())
-    )
+def _quote(what: str, words: Words, script: Script) -> Action:
+    symbol, expected = script.symbol(words), _prices(*words.quote())
+    return _of_symbol(symbol, what, expected, lambda view: _prices(*view[what].values()))
 
 
 def _close(words: Words, script: Script) -> Action:
@@ -93,8 +87,8 @@ def _log(words: Words, script: Script) -> Action:
 
 LINES: Final[dict[str, Callable[[Words, Script], Action]]] = {
     "book": _book,
-    "nbbo": _nbbo,
-    "bands": _bands,
+    "nbbo": partial(_quote, "nbbo"),
+    "bands": partial(_quote, "bands"),
     "close": _close,
     "etc": _etc,
     "log": _log,
