@@ -107,12 +107,12 @@ class Candidate:
             is_repeat, is_lost = request in self._seen, entry["kind"] == Kind.LOST
             is_recovery = is_repeat and self._seen[request] != self._connections
             self.requests.append(Sent(request, is_repeat, is_recovery, is_lost, request.target in self.open))
-            if request.kind in ("enter", "replace") and not is_repeat and request.id not in self.answers:
-                self._early[request.id] = []
             if request.kind == "replace" and not is_repeat:
                 self.dialect.tracker.note_replace(request.target, request.id)
             if request.kind in ("enter", "replace") and request.id not in self.answers:
                 self.messages[request.id] = entry["message"] | {"replaces": request.target}
+                if not is_repeat:
+                    self._early[request.id] = []
             self._seen[request] = self._connections
 
     def _noted(self, entry: Json) -> None:
@@ -161,7 +161,7 @@ class Candidate:
 
     def forgive(self, kept: set[str]) -> None:
         """After a failure: all that it has done so far, but for the open orders with those ids."""
-        used = {name for each in self._seen for name in (each.id, each.target) if name}
+        used = {name for each in self._seen for name in each.ids()}
         self.forgiven |= used - (kept & self.open.keys())
         self.requests.clear()
         self.logins.clear()

@@ -63,6 +63,8 @@ class Play:
         self.feed_claimed = 0  # events before this place cannot meet an expectation
         self.feed_recent = 0  # where the latest action's events start
         self.actions = 0
+        self.symbols: dict[str, None] = {}  # of its orders
+        self.told: dict[str, Tracked] = {}  # by name: the orders with news since the latest action began
         self.unchecked: dict[str, None] = {}  # in the step in hand: what the client would have had to report
         self.checks_missed: list[str] = []  # and, for each of its lines that could check nothing, why
         self.status: Json = {}
@@ -71,8 +73,6 @@ class Play:
         self.evidence = Evidence()
         self._clients: dict[str, OrderClient] = {}
         self._by_id: dict[tuple[str, str], Tracked] = {}
-        self._symbols: dict[str, None] = {}  # of its orders
-        self._told: dict[str, Tracked] = {}  # by name: the orders with news since the latest action began
         self._consumer: FeedConsumer
 
     async def begin(self) -> None:
@@ -133,7 +133,7 @@ class Play:
     def track(self, name: str, account: str, order_id: str, order: Order) -> None:
         tracked = Tracked(name, account, order_id, order, self.protocol_of(account), self.status["session"])
         self.orders[name] = self._by_id[account, order_id] = tracked
-        self._symbols[order.symbol] = None
+        self.symbols[order.symbol] = None
 
     def tracked(self, name: str) -> Tracked:
         if name not in self.orders:
@@ -150,7 +150,7 @@ class Play:
         if tracked is not None:
             tracked.unclaimed.append((self.actions, event))
             if self.orders.get(tracked.name) is tracked:  # else a replace has taken its name
-                self._told[tracked.name] = tracked
+                self.told[tracked.name] = tracked
             tracked.last_match = event.match if isinstance(event, events.Executed) else tracked.last_match
             label = account if " " in tracked.name else f"{account} {tracked.name}"
             self.options.narrate("reply", f"{label}: {tracked.line(event)}")
@@ -158,15 +158,11 @@ class Play:
     def start_action(self) -> None:
         self.refuse_stray_rejects()
         self.actions += 1
-        self._told.clear()
+        self.told.clear()
         self.feed_recent = len(self.feed)
 
-    def told(self) -> list[Tracked]:
-        """The orders that have had a reply since the latest action began."""
-        return list(self._told.values())
-
     def refuse_stray_rejects(self) -> None:
-        for tracked in self._told.values():
+        for tracked in self.told.values():
             for _, event in tracked.unclaimed:
                 if isinstance(event, events.Rejected):
                     wanted = f"order {tracked.name} to be accepted, as no line expects a reject"
@@ -179,7 +175,7 @@ class Play:
         """The orders of a failed step, on which no later one can build."""
         for name in names:
             self.orders.pop(name, None)
-        self._told.clear()
+        self.told.clear()
 
     async def settle(self) -> None:
         """Wait until the venue has read all that we sent, and we have read all that it sent.
@@ -219,9 +215,6 @@ class Play:
     def _is_settled(self, client: OrderClient) -> bool:
         return client.is_level_with(self.status) and not is_turn_near(self.status, client.account)
 
-    def symbols(self) -> list[str]:
-        return list(self._symbols)
-
     def _narrate_feed(self, news: list[feed_events.FeedEvent]) -> None:
         """Of each kind of indicator, only the latest."""
         latest = {(each.symbol, each.cross): each for each in news if isinstance(each, feed_events.Imbalance)}
@@ -229,7 +222,7 @@ class Play:
             stale = (
                 isinstance(event, feed_events.Imbalance) and latest[event.symbol, event.cross] is not event
             )
-            if event.symbol in self._symbols and not stale:
+            if event.symbol in self.symbols and not stale:
                 self.options.narrate("feed", feed_event_line(event))
 
     async def transcript(self) -> list[Logged]:

@@ -119,9 +119,8 @@ def _read_line(script: Script, number: int, text: str) -> None:
         return
     script.rows = None
     action: Action | None
-    is_namesake = (
-        first.upper() in (script.preamble.accounts() or []) and second in _BY_ACCOUNT
-    )  # as CLIENT is
+    # An account may be named as a line starts, as CLIENT is.
+    is_namesake = first.upper() in (script.preamble.accounts() or []) and second in _BY_ACCOUNT
     if is_namesake or (first not in _LINES and (second in CHOICES["side"] or _is_account(script, first))):
         action = orders.by_account(words, script)
     elif first in _LINES:

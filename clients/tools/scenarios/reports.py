@@ -68,15 +68,10 @@ def summary(results: list[Result]) -> str:
     return ", ".join(f"{counts[outcome]} {outcome}" for outcome in outcomes)
 
 
-def _text(lines: list[str]) -> str:
+def _text(*lines: str) -> str:
     """XML cannot hold every character."""
-    return (
-        harmless("\n".join(lines))
-        .replace("\ufffe", "?")
-        .replace("\uffff", "?")
-        .encode(errors="replace")
-        .decode()
-    )
+    text = harmless("\n".join(lines)).replace("\ufffe", "?").replace("\uffff", "?")
+    return text.encode(errors="replace").decode()
 
 
 def junit(results: list[Result], name: str, facts: dict[str, str]) -> str:
@@ -95,25 +90,23 @@ def junit(results: list[Result], name: str, facts: dict[str, str]) -> str:
     properties = ElementTree.SubElement(suite, "properties")
     for key, value in (facts | {"Unchecked": unchecked(results)}).items():
         if value:
-            ElementTree.SubElement(properties, "property", name=key.lower(), value=_text([value]))
+            ElementTree.SubElement(properties, "property", name=key.lower(), value=_text(value))
     for result in results:
-        names = {"classname": _text([result.source]), "name": _text([result.title])}
+        names = {"classname": _text(result.source), "name": _text(result.title)}
         case = ElementTree.SubElement(suite, "testcase", names, time=f"{result.seconds:.3f}")
         if result.outcome != "passed":
             tag = {"failed": "failure", "skipped": "skipped", "unreadable": "error"}[result.outcome]
-            ElementTree.SubElement(case, tag, message=_text([_reason(result)])).text = _text(
-                result.explanation(width=UNFOLDED)
-            )
+            why = ElementTree.SubElement(case, tag, message=_text(_reason(result)))
+            why.text = _text(*result.explanation(width=UNFOLDED))
         if result.outcome == "failed":
-            ElementTree.SubElement(case, "system-out").text = _text(
-                [each.show(raw=True, width=UNFOLDED) for each in result.messages]
-            )
+            messages = [each.show(raw=True, width=UNFOLDED) for each in result.messages]
+            ElementTree.SubElement(case, "system-out").text = _text(*messages)
     ElementTree.indent(root)
     return ElementTree.tostring(root, encoding="unicode", xml_declaration=True) + "\n"
 
 
-def _html(text: str) -> str:
-    return html.escape(_text([text]))
+def _html(*lines: str) -> str:
+    return html.escape(_text(*lines))
 
 
 def _first_failure(results: list[Result]) -> str:
@@ -128,7 +121,7 @@ def _messages(heading: str, messages: list[Logged]) -> list[str]:
     """A click on one shows its raw fields and bytes."""
     parts = [f"<h3>{heading}</h3>"] if messages else []
     for each in messages:
-        line, raw = _html(each.lead + each.text), html.escape(_text(each.raw(width=UNFOLDED)))
+        line, raw = _html(each.lead + each.text), _html(*each.raw(width=UNFOLDED))
         parts.append(
             f'<details class="message"><summary>{line}</summary><pre>{raw}</pre></details>'
             if raw
@@ -160,7 +153,7 @@ def page(results: list[Result], name: str, facts: dict[str, str]) -> str:
         parts.append(f'<details id="step-{number}" class="{result.outcome}"{shown}>')
         parts.append(f"<summary><b>{result.outcome}</b> {_html(result.title)}</summary>")
         for heading, lines in (("Why", result.detail), ("Not checked", result.unchecked)):
-            parts += [f"<h3>{heading}</h3><pre>{html.escape(_text(lines))}</pre>"] if lines else []
+            parts += [f"<h3>{heading}</h3><pre>{_html(*lines)}</pre>"] if lines else []
         parts += _messages(result.deciding_title().capitalize(), result.deciding_shown())
         parts += _messages("Messages", result.messages)
         parts.append("</details>")

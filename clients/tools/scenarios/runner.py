@@ -147,7 +147,7 @@ async def play_lines(
 async def _books(play: Play) -> list[str]:
     books: list[str] = []
     with suppress(UserError):
-        for symbol in play.symbols():
+        for symbol in play.symbols:
             rows = book_lines(await play.ask(play.control.book, symbol))
             books += [f"book {symbol}:", *[f"  {row}" for row in rows[:_BOOK_SHOWN] or ["empty"]]]
     return books

@@ -43,9 +43,8 @@ def _read(path: Path, base: Config | None, settings: Json | None = None, *, mirr
     if script.preamble.examined:
         raise UserError(f"{path} examines a client; play it with `afterbell certify --script`")
     config = script.preamble.config
-    if (
-        mirror and script.pivot and not (config and config.history.files)
-    ):  # a recorded day has no mirror image
+    is_recorded = config and config.history.files  # such a day has no mirror image
+    if mirror and script.pivot and not is_recorded:
         return [script, reader.read(path, base, mirrored=True, settings=settings)]
     return [script]
 

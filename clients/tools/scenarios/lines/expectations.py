@@ -1,6 +1,6 @@
 """`expect` lines, and those among them that are about an order's replies."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any, Final
 
 from .....protocol import codes
@@ -47,7 +47,7 @@ _ROUTINE: Final = (
 
 def expect(words: Words, script: Script) -> Action:
     if words.accept("nothing"):
-        return lambda play: _nothing(play, play.told())
+        return lambda play: _nothing(play, play.told.values())
     if words.accept("feed"):
         return feed.expect(words)
     if words.peek() in state.LINES:
@@ -63,7 +63,7 @@ def expect(words: Words, script: Script) -> Action:
     return _reply(words, script, name, kind)
 
 
-async def _nothing(play: Play, orders: list[Tracked]) -> None:
+async def _nothing(play: Play, orders: Iterable[Tracked]) -> None:
     found = [
         f"{tracked.name} {tracked.line(event)}"
         for tracked in orders

@@ -142,10 +142,8 @@ def _place(words: Words, script: Script) -> Action:
 def _operator(words: Words, script: Script) -> Action:
     if words.peek() in CHOICES["side"]:
         return _place(words, script)
-    verb, name = (
-        words.choice("what an operator does to an order", ["cancel", "correct"]),
-        script.order_name(words),
-    )
+    verb = words.choice("what an operator does to an order", ["cancel", "correct"])
+    name = script.order_name(words)
     if verb == "correct":
         return _correct(words, name)
     size = words.shares() if words.accept("to") else 0
