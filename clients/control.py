@@ -129,9 +129,8 @@ class Control:
 
     def log(self, account: str, after: int = 0, order: str | None = None) -> list[Json]:
         """With `order`, only the entries of that order and of its chain of replaces."""
-        entries: list[Json] = self.call("GET", _path("accounts", account, "log", after=after, order=order))[
-            "entries"
-        ]
+        path = _path("accounts", account, "log", after=after, order=order)
+        entries: list[Json] = self.call("GET", path)["entries"]
         return entries
 
     def orders(self, account: str, limit: int | None = None) -> Json:

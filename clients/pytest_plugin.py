@@ -106,10 +106,8 @@ def pytest_runtest_makereport(item: pytest.Item) -> Generator[None, Any, None]:
     with suppress(ControlError):  # the test's own outcome is what must be reported
         status = venue.status()
         if report.passed and (damage := history_damage(status)):
-            report.outcome, report.longrepr = (
-                "failed",
-                f"afterbell: the history stopped too soon: {damage[0]}",
-            )
+            report.outcome = "failed"
+            report.longrepr = f"afterbell: the history stopped too soon: {damage[0]}"
         for name, account in status["accounts"].items() if report.failed else []:
             entries = venue.log(name, max(0, account["logged"] - _REPORTED))
             lines = [logged(entry).show() for entry in entries]

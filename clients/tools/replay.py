@@ -128,13 +128,8 @@ class Replay:
         if row.order in self._orders:
             self._withdraw(row.order)
         if self._may_be_crossed(row):  # those orders were deleted beyond the last level, or this had traded
-            self._drop(
-                [
-                    each
-                    for each in self._levels
-                    if each[0] != row.sign and row.sign * (row.price - each[1]) >= 0
-                ]
-            )
+            others = [(sign, price) for sign, price in self._levels if sign != row.sign]
+            self._drop([(sign, price) for sign, price in others if row.sign * (row.price - price) >= 0])
         later = [other for other in self._levels.get((row.sign, row.price), ()) if other > row.order]
         moved = [(other, self._withdraw(other)) for other in later]
         for order_id, order in [(row.order, _Resting(row.sign, row.price, row.size)), *moved]:

@@ -86,11 +86,8 @@ def certify(
     chosen, preamble = _chosen(read, steps or [], protocol), read.preamble
     for key in given.keys() & preamble.settings.keys() - NOTHING_STORED.keys():
         notice(f"the script sets {key} to {preamble.settings[key]}, over --set")
-    given |= (
-        preamble.settings
-        | {f"ports.{protocol}": port}
-        | ({"day.at": preamble.start} if preamble.start else {})
-    )
+    start = {"day.at": preamble.start} if preamble.start else {}
+    given |= preamble.settings | {f"ports.{protocol}": port} | start
     loaded = load_config(files, {"day.speed": 0} | given)
     screen = Screen(tuple(STYLES) if verbose else (), raw=raw, chosen=chosen)
     traded = ", ".join(_in_full(symbol, loaded) for symbol in _symbols_of(read)) or "none"
@@ -134,11 +131,9 @@ def _read(path: Path | None, base: "Config", account: str | None, symbol: str | 
     from ..scenarios import reader
 
     if path is None:
-        standard, fitted = (
-            standard_script.PATH,
-            standard_script.cast(base, account, symbol),
-        )
-        return reader.parse(fitted.fit(read_text(standard)), standard.name, base, settings=fitted.settings)
+        fitted = standard_script.cast(base, account, symbol)
+        text = fitted.fit(read_text(standard_script.PATH))
+        return reader.parse(text, standard_script.PATH.name, base, settings=fitted.settings)
     if account or symbol:
         raise UserError("--account and --symbol are for the standard script; your own names them itself")
     script = reader.read(path, base)

@@ -63,10 +63,8 @@ def print_capture(
         raise UserError(f"--json and --format {form} are two formats; give one")
     if (form != "lobster" and (levels or out or with_gaps)) or (force and not out):
         raise UserError("--with-gaps, --levels and --out go with --format lobster, and --force with --out")
-    source, chosen = (
-        decode.only_file(Path("/dev/stdin") if str(file) == "-" else file),
-        chosen_symbols(symbols or []),
-    )
+    source = decode.only_file(Path("/dev/stdin") if str(file) == "-" else file)
+    chosen = chosen_symbols(symbols or [])
     if form == "lobster":
         from ..files.lobster_table import LobsterTable
 

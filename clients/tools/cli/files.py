@@ -176,13 +176,13 @@ def write_scenario(
     with output.writing(file) as out:
         out.write(draft.text.encode())
     lines = draft.text.splitlines()
-    counts = [sum(line.startswith(words) for line in lines) for words in ("expect", "# Left out")]
-    for remark in draft.remarks + [f"requests that are left out, each with a comment: {counts[1]:,}"] * bool(
-        counts[1]
-    ):
+    expectations = sum(line.startswith("expect") for line in lines)
+    for remark in draft.remarks:
         notice(remark)
+    if left_out := sum(line.startswith("# Left out") for line in lines):
+        notice(f"requests that are left out, each with a comment: {left_out:,}")
     verdict = "it does not pass:" if failure else "it passes" if check else "it was not played"
-    wrote = f"wrote {len(lines):,} lines with {counts[0]:,} expectations to {file}; {verdict}"
+    wrote = f"wrote {len(lines):,} lines with {expectations:,} expectations to {file}; {verdict}"
     tell("\n  ".join([wrote, *failure]), said_on)
     raise Exit(int(bool(failure)))
 

@@ -60,10 +60,9 @@ class Screen:
         mark, style = _MARKS[result.outcome]
         why = f": {result.detail[0]}" if result.outcome == "skipped" else ""
         self.say(result.title + why, style, f"{mark} ")
-        for line in (
-            result.explanation(" " * len(f"{mark} "), raw=self._raw) if result.outcome == "failed" else []
-        ):
-            self.out.print(line)
+        if result.outcome == "failed":
+            for line in result.explanation(" " * len(f"{mark} "), raw=self._raw):
+                self.out.print(line)
 
     def finish(
         self, name: str, junit: Path | None, html: Path | None, facts: dict[str, str] | None = None

@@ -61,9 +61,8 @@ class LaunchedClient(Subject):
         super().__init__()
         self._command = command
         self._environment = os.environ | {f"AFTERBELL_{name}": value for name, value in login.items()}
-        self._running: tuple[subprocess.Popen[bytes], subprocess.Popen[bytes]] | None = (
-            None  # and its guardian
-        )
+        # The client's process, and its guardian.
+        self._running: tuple[subprocess.Popen[bytes], subprocess.Popen[bytes]] | None = None
         self._readers: list[threading.Thread] = []
         self._complaint = ""  # its latest line on stderr
 

@@ -40,10 +40,10 @@ def record(
         return first, []
     with Exchange() as venue:
         failure = _why_it_fails(first, name, venue)
-        passing = (
-            next((each for each in drafts if not _why_it_fails(each, name, venue)), None) if failure else None
-        )
-    return (first, failure) if passing is None else (passing, [])
+        for draft in drafts if failure else []:
+            if not _why_it_fails(draft, name, venue):
+                return draft, []
+    return first, failure
 
 
 def _drafts(path: Path, part: Part, moved: dict[str, object]) -> Iterator[Draft]:
@@ -65,10 +65,8 @@ def _drafts(path: Path, part: Part, moved: dict[str, object]) -> Iterator[Draft]
             raise UserError(f"nothing happened in that part of the day, session {day.start.session}{hint}")
         if (text := _text(day, entries, part)) not in written:
             written.add(text)
-            yield Draft(
-                text,
-                ["the other symbols and the earlier orders stay in, as the part depends on them"] * is_whole,
-            )
+            remark = "the other symbols and the earlier orders stay in, as the part depends on them"
+            yield Draft(text, [remark] if is_whole else [])
 
 
 def _is_wanted_print(entry: Entry, part: Part) -> bool:
@@ -101,9 +99,8 @@ def _head(day: Transcript, entries: list[Entry], part: Part) -> list[str]:
     config, words = day.config, {word for each in entries for word in each.text.split()[:2]}
     accounts = [name for name in config.accounts if name in words]
     used = {each.symbol for each in entries} | set(part.symbols)
-    has_all = (
-        config.bots.enabled or config.history.files
-    )  # the bots draw among them, and a history plays them
+    # The bots draw among all the symbols, and a history plays them.
+    has_all = config.bots.enabled or config.history.files
     symbols = [name for name in config.symbols if has_all or name in used] or [*config.symbols][:1]
     settings = {"day.date": str(day.start.date), "symbols": ",".join(symbols)}
     settings |= changed_settings(config, accounts, symbols)
