@@ -47,17 +47,9 @@ class Protocol:
 
 
 _OUCH: Final = {"minimum": "system", "disconnect": "system", "away-refused": "system"}
+_OUCH50: Final = _OUCH | {"cross": "ioc"}
 _ALL: Final = (
-    Protocol(
-        "ouch",
-        "OUCH 5.0",
-        "ouch50",
-        15000,
-        "OUCH 5.0",
-        None,
-        _OUCH | {"cross": "ioc"},
-        is_numbered=True,
-    ),
+    Protocol("ouch", "OUCH 5.0", "ouch50", 15000, "OUCH 5.0", None, _OUCH50, is_numbered=True),
     Protocol("ouch42", "OUCH 4.2", "ouch42", 15001, "OUCH 4.2", 0, _OUCH),
     Protocol("rash", "RASH", "rash", 15002, "RASH 1.1", 1, {"disconnect": "system"}, has_lines=True),
     Protocol("fix", "FIX", "fix", 15003, "FIX 4.2 (TargetCompID INET)", 2, is_fix=True, has_expire_time=True),

@@ -14,7 +14,7 @@ from typing import Final
 from librt.strings import BytesWriter
 from mypy_extensions import mypyc_attr
 
-from ..protocol.soup.framing import packet_end, split_packets
+from ..protocol.soup.framing import messages_in, packet_end, split_packets
 
 BLOCK_BYTES: Final = 32 * 1024  # a stream holds at most this in memory between batches
 _KEPT_BYTES: Final = 1024
@@ -170,3 +170,7 @@ class Stream:
             return self._tail_first, split_packets(b"".join(self._tail))
         index = bisect_right(self._firsts, sequence) - 1
         return self._firsts[index], split_packets(self.outbox.fetch(self._offsets[index], self._sizes[index]))
+
+
+def sent_to(stream: str, outputs: list[Output]) -> list[bytes]:
+    return [message for name, _, data in outputs if name == stream for message in messages_in(data)]

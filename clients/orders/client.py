@@ -23,8 +23,7 @@ from .verbatim import Verbatim
 MAX_UNREAD: Final = 100_000  # events; past that, the client stops reading its socket
 _LOGOUT_WAIT: Final = 1.0
 _POLL: Final = 0.001  # seconds
-_ANSWERS: Final = (events.Accepted, events.Replaced, events.Rejected)
-_MAY_FINISH: Final = (*_ANSWERS, events.Executed, events.Canceled, events.Modified)
+_MAY_FINISH: Final = (*events.ANSWERS, events.Executed, events.Canceled, events.Modified)
 E = TypeVar("E", bound=Event)
 
 
@@ -273,7 +272,7 @@ class OrderClient:
     def _track(self, event: Event) -> None:
         """What need not be sent again, and the terms that later requests must repeat."""
         name = event.id
-        if isinstance(event, _ANSWERS):
+        if isinstance(event, events.ANSWERS):
             self._link.confirm(name)
         if isinstance(event, events.Replaced):
             self._orders.pop(event.previous, None)

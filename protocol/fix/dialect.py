@@ -13,15 +13,7 @@ from ..orders.dialect import Dialect
 from ..orders.limits import text_limit
 from ..orders.order import EPOCH, Order
 from ..orders.reader import Message
-from ..orders.spellings import (
-    DISPLAYS,
-    PEGS,
-    Terms,
-    offset_terms,
-    range_terms,
-    require,
-    route_terms,
-)
+from ..orders.spellings import DISPLAYS, PEGS, Terms, offset_terms, range_terms, require, route_terms
 from ..ouch50.dialect import TIME_WORDS
 from ..rash.dialect import flagged_ioc, peg_letter
 from . import codec, tags

@@ -13,11 +13,7 @@ from ..money import to_units
 from ..orders.dialect import CHANGEABLE
 from ..orders.order import Order
 from ..orders.reader import Message
-from ..orders.spellings import (
-    DISPLAYS,
-    Terms,
-    require,
-)
+from ..orders.spellings import DISPLAYS, Terms, require
 from ..ouch42.dialect import fixed_display
 
 _TIMES: Final = {"day": "0", "extended": "1", "ioc": "3", "on-open": "3", "on-close": "3", "etc": "E"}

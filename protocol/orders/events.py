@@ -1,6 +1,7 @@
 """What the venue says of an order, in one vocabulary. Codes are the protocol's own."""
 
 from decimal import Decimal
+from typing import Final
 
 from msgspec import Struct
 
@@ -82,3 +83,6 @@ class Notice(Event, frozen=True):
     """Any other message, such as the start of the day."""
 
     message: dict[str, object]
+
+
+ANSWERS: Final = (Accepted, Replaced, Rejected)  # of a request that takes an id

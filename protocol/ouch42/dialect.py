@@ -8,12 +8,7 @@ from ..money import to_units
 from ..orders.dialect import CHANGEABLE, Dialect
 from ..orders.order import Order
 from ..orders.reader import Message
-from ..orders.spellings import (
-    DISPLAYS,
-    Terms,
-    in_seconds,
-    require,
-)
+from ..orders.spellings import DISPLAYS, Terms, in_seconds, require
 
 
 def fixed_display(dialect: Dialect, order: Order) -> str:
@@ -52,9 +47,8 @@ class Ouch42(Dialect):
 
     def terms(self, message: Message) -> tuple[Terms, str]:
         require(message["price"], "its price of 0 would be read as none")
-        terms = {"symbol": message["stock"], "minimum": message["minimum_quantity"]} | DISPLAYS[
-            message["display"]
-        ]
+        terms = {"symbol": message["stock"], "minimum": message["minimum_quantity"]}
+        terms |= DISPLAYS[message["display"]]
         return in_seconds(message, terms | ({"peg": "midpoint-fixed"} if "peg" in terms else {}))
 
     def as_replaced(self, entered: Message, replace: Message) -> Message:

@@ -10,15 +10,7 @@ from ..orders.dialect import CHANGEABLE, Dialect
 from ..orders.limits import binary_limit
 from ..orders.order import Order
 from ..orders.reader import Message
-from ..orders.spellings import (
-    DISPLAYS,
-    PEGS,
-    Terms,
-    offset_terms,
-    range_terms,
-    require,
-    route_terms,
-)
+from ..orders.spellings import DISPLAYS, PEGS, Terms, offset_terms, range_terms, require, route_terms
 from . import Options
 
 _TIMES: Final = {"day": "0", "extended": "5", "ioc": "3", "on-open": "3", "on-close": "3", "etc": "E"}

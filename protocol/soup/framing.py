@@ -99,3 +99,7 @@ class Splitter:
 
     def payload(self) -> bytes:
         return self.buffer[self.start + 1 : self.end]
+
+
+def messages_in(packets: bytes) -> list[bytes]:
+    return [packet[PACKET_HEADER:] for packet in split_packets(packets)]

@@ -18,12 +18,7 @@ from ..venue.day import TradingDay
 from . import names
 from . import snapshot as snapshots
 from .folder import Folder
-from .journal import (
-    Head,
-    Journal,
-    binding_settings,
-    journals,
-)
+from .journal import Head, Journal, binding_settings, journals
 from .ports import weight
 from .records import RULES, RecordReader, framed, framed_record, header
 from .replay import AnsweredOtherwise, replay

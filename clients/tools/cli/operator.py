@@ -76,7 +76,7 @@ def status(connect: Connect = DEFAULT_ADDRESS, as_json: AsJson = False) -> None:
     waiting = {name: "0s" for name, account in view["accounts"].items() if account["in_flight"]}
     for name, latency in sorted((waiting | view["latencies"]).items()):
         say(f"{name:<6} latency {latency}, {_in_flight(view['accounts'].get(name, {}))}")
-    for each in view.get("history", []):
+    for each in view["history"]:
         counts = f"{each['messages']:,} messages read, {each['unknown_orders']:,} for unknown orders"
         say(f"history {each['problem'] or each['file']}; {'ended' if each['ended'] else 'playing'}, {counts}")
     if view["failure"]:

@@ -146,7 +146,7 @@ class Candidate:
         self.breaches.pop(Kind.DISCONNECTED, None)
 
     def _saw(self, event: events.Event, entry: Json) -> None:
-        if isinstance(event, events.Accepted | events.Replaced | events.Rejected):
+        if isinstance(event, events.ANSWERS):
             self.answers[event.id] = (event, entry)
         if isinstance(event, events.Replaced):
             self.ended[event.previous] = f"replaced by order {event.id}"

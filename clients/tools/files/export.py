@@ -20,14 +20,13 @@ from ....server.config.kinds import NOW
 from ....server.dates import midnight_ms
 from ....server.new_day import day_start
 from ....server.store.journal import Journal
-from ....server.streams import FEED
+from ....server.streams import FEED, sent_to
 from ....server.venue.day import TradingDay
 from ...feed.events import Message
 from ...launch import Exchange
 from ..scenarios import reader, runner
 from ..scenarios.play import Options
 from .output import writing
-from .sent import sent_to
 
 _ALARMS_IN_BATCH = 100_000
 

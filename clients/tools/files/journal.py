@@ -8,6 +8,7 @@ from typing import Any, Final
 from ....engine.model.times import time_of_day
 from ....protocol.errors import UserError
 from ....protocol.protocols import PROTOCOLS
+from ....protocol.soup.framing import messages_in
 from ....server.store.journal import Journal, journals
 from ....server.store.names import stored_command
 from ....server.store.replay import read_snapshot
@@ -19,7 +20,6 @@ from ...log_lines import ARROWS, raw_lines
 from ...terminal import fold, one_line
 from ..event_lines import feed_event_line
 from ..scenarios.line_writer import command_line
-from .sent import messages_in
 
 _LONGEST_WRITE: Final = 0.5  # seconds
 

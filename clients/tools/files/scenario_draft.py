@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass, field
-from typing import Final, NamedTuple, cast
+from typing import NamedTuple, cast
 
 from ....protocol.orders import events
 from ....protocol.orders.order import Order, Side
@@ -10,7 +10,6 @@ from ....protocol.orders.reader import Message
 from ..scenarios import line_writer
 
 Reply = tuple[str, events.Event]  # with its account
-ANSWERS: Final = (events.Accepted, events.Replaced, events.Rejected)
 
 
 @dataclass(eq=False)
@@ -98,7 +97,7 @@ class Lines:
             self.add(now, f"expect {named.name} {line_writer.reply_words(event)}", named.chain)
 
     def _follow(self, chain: Chain, key: tuple[str, str], event: events.Event) -> None:
-        if isinstance(event, ANSWERS):
+        if isinstance(event, events.ANSWERS):
             chain.is_answered = True
             self.answered.add(key)
         if isinstance(event, events.Modified):

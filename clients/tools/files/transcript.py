@@ -11,19 +11,19 @@ from ....protocol.orders import events
 from ....protocol.orders.reader import Request
 from ....protocol.orders.tracker import OpenOrder, Tracker
 from ....protocol.protocols import PROTOCOLS, Protocol
+from ....protocol.soup.framing import messages_in
 from ....server.config import load_config
 from ....server.dates import midnight_ms
 from ....server.ports.house import OPERATOR
 from ....server.store.journal import Journal, Record
 from ....server.store.upgrade.migrations import settings_of_day
-from ....server.streams import FEED
+from ....server.streams import FEED, sent_to
 from ....server.venue import commands
 from ...feed.book import FeedBook
 from ..scenarios import line_writer
 from .fix_sequence import FixSequence
 from .request_lines import RequestLines
-from .scenario_draft import ANSWERS, Chain, Entry, Lines, Reply
-from .sent import messages_in, sent_to
+from .scenario_draft import Chain, Entry, Lines, Reply
 
 MOST_LINES: Final = 500_000  # which keeps the file under the size that a scenario may have
 
@@ -90,7 +90,7 @@ class Transcript:
         for account, event in replies:
             self.lines.expect(now, account, event)
         for account, event in answers:
-            if self.protocols[account].is_numbered and isinstance(event, ANSWERS):
+            if self.protocols[account].is_numbered and isinstance(event, events.ANSWERS):
                 channel, _, number = event.id.rpartition("/")
                 self._numbers[account, channel] = max(int(number), self._numbers.get((account, channel), 0))
         self.entries += [] if is_opening else feed

@@ -10,12 +10,12 @@ from ....engine.model.reasons import Refusal, Reject
 from ....protocol.digits import number_or_0
 from ....protocol.fix import codec, tags
 from ....protocol.protocols import FIX_PROTOCOLS
-from ....protocol.soup.framing import PACKET_HEADER, split_packets
+from ....protocol.soup.framing import messages_in
 from ...ports.base import Port
 from ...ports.fix.entry import EntryPort
 from ...ports.fix.reports import FIRST_EXEC_ID
 from ...ports.house import OPERATOR, HousePort
-from ...streams import FEED, Output
+from ...streams import FEED, Output, sent_to
 from ...venue import commands
 from ...venue.day import TradingDay
 from ..journal import Record
@@ -24,10 +24,6 @@ from .sent_state import SentAccount, SentFeed
 
 _REFUSED: Final = "it was not accepted when it was first run"
 _GIST: Final = (tags.MSG_TYPE, tags.CL_ORD_ID, tags.EXEC_TYPE, tags.LEAVES_QTY)
-
-
-def _messages(data: bytes) -> list[bytes]:
-    return [packet[PACKET_HEADER:] for packet in split_packets(data)]
 
 
 class Recall:
@@ -58,7 +54,7 @@ class Recall:
         """False if this release would have told a client or the feed something else."""
         day = self.day
         for name, _, data in record.outputs:
-            self._read(name, _messages(data))
+            self._read(name, messages_in(data))
         if isinstance(record.command, commands.PlaceOrder):  # a refused one is not in the journal
             day.house(OPERATOR).blotter.recorded = lambda _: None
         outputs = rerun()
@@ -132,12 +128,11 @@ class Recall:
         gist: dict[str, object] = {}
         for name, _, data in outputs:
             if isinstance(self.day.ports.get(name), EntryPort):
-                gist[name] = [[codec.parse(each).get(tag) for tag in _GIST] for each in _messages(data)]
+                gist[name] = [[codec.parse(each).get(tag) for tag in _GIST] for each in messages_in(data)]
             elif name == FEED or name in self.accounts:
                 gist[name] = data
         return gist
 
 
 def _prints(outputs: list[Output]) -> set[bytes]:
-    feed = [message for name, _, data in outputs if name == FEED for message in _messages(data)]
-    return {message for message in feed if message[0] in b"ECPQB"}
+    return {message for message in sent_to(FEED, outputs) if message[0] in b"ECPQB"}
