@@ -16,6 +16,7 @@ def try_first(monkeypatch, ports):
     monkeypatch.setattr(module, "_turns", itertools.count(module.BLOCKS.index(min(ports.values()) - 1)))
 
 
+@pytest.mark.long
 def test_a_killed_venues_ports_go_to_nobody_else(tmp_path, monkeypatch):
     with Restartable(tmp_path) as venue:
         ports = venue.exchange.ports

@@ -214,6 +214,7 @@ def test_a_mistaken_flag_gets_a_suggestion(flags, words):
     assert (run.returncode, words in run.stderr) == (2, True)
 
 
+@pytest.mark.long
 def test_a_teams_own_script_judges_an_orders_terms(tmp_path):
     verdict = own(
         tmp_path, "client USER3\nawait client login\nawait client buy 100 ZVZZT @ 10.00 post-only\n"
@@ -243,6 +244,7 @@ def test_so_it_does_in_flight_and_in_a_replace(tmp_path, lines, words):
     assert (verdict.code, words in verdict.output) == (1, True)
 
 
+@pytest.mark.long
 def test_a_client_with_latency_is_heard_out(tmp_path):
     text = (
         "client USER1\nlatency USER1 1ms\nawait client login\nawait client buy 100 ZVZZT @ 10.00 as order\n"
@@ -250,6 +252,7 @@ def test_a_client_with_latency_is_heard_out(tmp_path):
     assert own(tmp_path, text + "await client cancel order\nexpect book ZVZZT empty\n").code == 0
 
 
+@pytest.mark.long
 def test_a_later_step_keeps_what_earlier_ones_built_and_is_skipped_if_it_needs_a_failed_one(tmp_path):
     verdict = own(
         tmp_path,
@@ -271,6 +274,7 @@ def test_a_later_step_keeps_what_earlier_ones_built_and_is_skipped_if_it_needs_a
     assert (list(verdict.failed), list(verdict.skipped)) == (["wrong"], ["dependent"])
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("answer", "words"),
     [
@@ -290,6 +294,7 @@ def test_a_report_that_is_malformed_or_made_up_fails(tmp_path, answer, words):
     assert (verdict.code, words in verdict.output, "chatter" in verdict.output) == (1, True, True)
 
 
+@pytest.mark.long
 def test_a_client_that_a_person_drives_is_told_what_to_do():
     command = [sys.executable, "-P", "-m", "afterbell.clients", "certify", "--step", "Heartbeats"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as examiner:

@@ -43,6 +43,7 @@ def test_serve_announces_its_ports_and_stops_cleanly(ending):
     assert (venue.returncode, logged[-1]) == (0, "stopped")
 
 
+@pytest.mark.long
 def test_a_port_in_use_names_the_port_and_the_flag(exchange):
     port = exchange.ports["fix"]
     run = afterbell("serve", "--free-ports", "--set", f"ports.fix={port}")
@@ -137,6 +138,7 @@ def test_the_tour_tells_of_all_three_rules():
         assert words in run.stdout
 
 
+@pytest.mark.long
 def test_export_and_decode_a_scenario(tmp_path):
     (tmp_path / "s").write_text("USER1 buy 100 ZVZZT @ 10.00\nexpect feed added ZVZZT\n")
     for name in ("day.itch", "day.pcap.gz"):
@@ -148,6 +150,7 @@ def test_export_and_decode_a_scenario(tmp_path):
     assert "cut short or damaged" in afterbell("decode", "s", cwd=tmp_path).stderr
 
 
+@pytest.mark.long
 def test_export_a_stored_day(tmp_path):
     stored = Path(__file__).parents[1] / "fixtures" / "format-1"
     assert afterbell("export", tmp_path / "day", "--data-dir", stored).returncode == 0
@@ -168,6 +171,7 @@ def test_a_generated_day_has_new_yorks_date_in_the_evening(monkeypatch):
     assert (str(day.date), day.session) == ("2026-03-16", "2603160001")
 
 
+@pytest.mark.long
 def test_the_commands_show_a_request_in_flight(command):
     assert command("latency user1 1ms") == "USER1 has a latency of 1ms\n"
     assert "USER1  latency 1ms, nothing in flight" in command("status")

@@ -132,6 +132,7 @@ def test_no_book_is_written_across_a_gap_unless_that_is_asked_for(decode, tmp_pa
     assert len(decode(data, *options, "--with-gaps").out.splitlines()) == 2
 
 
+@pytest.mark.long
 def test_a_message_that_comes_after_its_gap_was_given_up_is_still_shown_once(decode):
     held = 20_000  # packets
     later = [datagrams.pack("DAY", 3 + each, DAY.encoded()[:1])[0] for each in range(held + 1)]
@@ -244,6 +245,7 @@ def test_lobsters_form_has_a_row_for_each_change_within_its_levels(decode):
         decode(day.binary(), "--format", "lobster")
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("levels", [2, 10])
 def test_its_two_files_can_be_played_and_replayed(decode, tmp_path, levels):
     bots = Rig({"bots.enabled": True, "symbols": "AAPL", "bots.rate": 5})

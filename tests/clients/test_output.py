@@ -63,6 +63,7 @@ def commands(group, path=()):
 COMMANDS = dict(commands(get_command(app)))
 
 
+@pytest.mark.long
 def test_a_fix_sell_is_three_lines_and_the_raw_fields_are_a_flag_away(exchange):
     exchange.place("buy", 100, "ZVZZT", "10.00")
     order = ["order", "sell", "100", "ZVZZT", "@", "10.00", "--protocol", "fix", "--account", "USER2"]
@@ -94,6 +95,7 @@ def test_a_fix_sell_is_three_lines_and_the_raw_fields_are_a_flag_away(exchange):
     assert "--raw is for text" in afterbell("log", "USER2", "--json", "--raw", code=2)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("protocol", ["ouch", "fix"])
 def test_a_failure_shows_the_deciding_messages_in_the_order_of_time(tmp_path, protocol):
     (tmp_path / "a.scenario").write_text(FAILING)

@@ -240,6 +240,7 @@ def test_load_takes_the_first_account_and_the_first_symbol(firm):
     assert firm.orders("ALGO1")["positions"]["IBM"]["bought"] == 2500
 
 
+@pytest.mark.long
 def test_a_drop_copy_is_told_that_it_has_no_orders(firm):
     for command in ("order buy 100 IBM @ 9 --account DROP1 --protocol fix", "why DROP1 1"):
         assert "DROP1 is a drop copy" in afterbell(*command.split(), "--connect", firm.url).stderr

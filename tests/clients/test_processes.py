@@ -90,6 +90,7 @@ def test_under_nohup_it_goes_on():
             assert [control.clock(by="1s")["time"] for _ in range(2)] == ["09:30:01", "09:30:02"]
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     "ending", [signal.SIGHUP, signal.SIGTERM, signal.SIGKILL], ids=lambda each: each.name
 )

@@ -57,6 +57,7 @@ def test_a_run_that_does_not_use_it_imports_nothing_else_of_ours(tmp_path):
     assert "['afterbell.clients', 'afterbell.clients.pytest_plugin']" in run_pytest(tmp_path, "-s")
 
 
+@pytest.mark.long
 def test_the_marker_takes_a_firms_own_files(tmp_path):
     (tmp_path / "qa").mkdir()
     (tmp_path / "qa" / "firm.toml").write_text('[accounts.ALGO1]\n[storage]\ndata_dir = "real-days"')

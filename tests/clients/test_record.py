@@ -160,6 +160,7 @@ async def small_day(tmp_path):
             await algo.wait_for(events.Rejected, algo.enter(Order("buy", 100, "IBM", "10.001")))
 
 
+@pytest.mark.long
 def test_a_symbol_and_a_span_keep_just_the_orders_that_matter(tmp_path, small_day):
     assert record(tmp_path, "--symbol", "IBM", "--from", "09:45")[1].splitlines()[1:] == [
         "set day.date 2026-03-16",
@@ -196,12 +197,14 @@ def test_a_symbol_and_a_span_keep_just_the_orders_that_matter(tmp_path, small_da
     ]
 
 
+@pytest.mark.long
 def test_a_recording_fails_once_the_venue_answers_otherwise(tmp_path, small_day):
     _, text = record(tmp_path, "--no-check")
     (tmp_path / "out.scenario").write_text(text.replace("mirror off", "set accounts.B.latency 1ms"))
     assert plays(tmp_path) == "0 passed, 1 failed, 0 skipped"
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("more", "words"),
     [
@@ -222,6 +225,7 @@ def test_a_day_of_the_first_release_can_be_recorded(tmp_path, name):
     reader.parse(text, "file", load_config())
 
 
+@pytest.mark.long
 def test_a_request_that_has_no_words_is_written_field_by_field(tmp_path):
     order = "35=D|11={}|21=1|55={}|54=1|38=100|40=2|44={}|"
     with Exchange({"storage.data_dir": str(tmp_path / "day")}) as venue, Fix(venue.ports["fix"]) as client:
@@ -248,6 +252,7 @@ def test_a_request_that_has_no_words_is_written_field_by_field(tmp_path):
     assert "expect user1-penny rejected code=X" in text
 
 
+@pytest.mark.long
 def test_a_flite_day_is_recorded_but_for_what_is_malformed(tmp_path):
     terms = "21=1|55=ZVZZT|54=1|40=2|44=10|9140=Y|47=A|"
     with Exchange({"storage.data_dir": str(tmp_path / "day")}) as venue, Fix(venue.ports["flite"]) as client:
@@ -273,6 +278,7 @@ def test_a_flite_day_is_recorded_but_for_what_is_malformed(tmp_path):
     ]
 
 
+@pytest.mark.long
 def test_a_fix_request_behind_a_gap_is_recorded_when_it_took_effect(tmp_path):
     order = "35=D|11={}|21=1|55=ZVZZT|54=1|38=100|40=2|44=10|"
     with Exchange({"storage.data_dir": str(tmp_path / "day")}) as venue, Fix(venue.ports["fix"]) as client:
@@ -301,6 +307,7 @@ def test_a_random_day_with_replaces_and_other_firms_spellings_passes(tmp_path, s
     assert draft.text.count(" send ") < draft.text.count(" as ") / (3 if seed % 2 else 10)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("protocol", "requests", "line"),
     [
@@ -353,6 +360,7 @@ def test_a_request_is_recorded_as_the_one_that_was_sent(tmp_path, protocol, requ
     assert f"\n{line}" in record(tmp_path)[1]
 
 
+@pytest.mark.long
 def test_a_purge_by_account_finds_the_orders_that_it_found(tmp_path):
     order = "35=D|11={0}|1={0}|21=1|55=ZVZZT|54=1|38=100|40=2|44=10|"
     with Exchange({"storage.data_dir": str(tmp_path / "day")}) as venue, Fix(venue.ports["fix"]) as client:

@@ -65,6 +65,7 @@ def test_a_generated_day_is_read_by_itchfeed_and_rebuilt_by_meatpy(tmp_path):
     assert len(theirs) > 20
 
 
+@pytest.mark.long
 def test_tshark_reads_the_pcap_as_moldudp64(tmp_path):
     if not shutil.which("tshark"):
         pytest.skip("there is no tshark on the PATH")

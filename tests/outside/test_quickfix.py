@@ -30,6 +30,7 @@ def session_rejects(exchange):
     ]
 
 
+@pytest.mark.long
 def test_it_trades_replaces_and_recovers_the_fills_that_it_missed(exchange, client):
     def hears(wanted):
         return has(client.reports.get(timeout=20), wanted)
@@ -57,6 +58,7 @@ def test_it_trades_replaces_and_recovers_the_fills_that_it_missed(exchange, clie
     assert not session_rejects(exchange)
 
 
+@pytest.mark.long
 @pytest.mark.afterbell({"rules.route_delay": "1ms"})
 def test_it_accepts_the_routed_fill_of_a_scan_order(exchange, client):
     def hears(wanted):
@@ -74,6 +76,7 @@ def test_it_accepts_the_routed_fill_of_a_scan_order(exchange, client):
     assert not session_rejects(exchange)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("client", ["flite"], indirect=True)
 def test_it_trades_by_flite(exchange, client):
     def hears(wanted):
@@ -103,6 +106,7 @@ def test_it_trades_by_flite(exchange, client):
     assert not session_rejects(exchange)
 
 
+@pytest.mark.long
 def test_the_orders_that_it_resends_after_a_reset_do_not_rest_on_the_fresh_book(exchange, client):
     client.reports.get(timeout=20)
     client.send("D", {11: "A", **ORDER})
@@ -114,6 +118,7 @@ def test_the_orders_that_it_resends_after_a_reset_do_not_rest_on_the_fresh_book(
     assert exchange.book("ZVZZT")["bids"] == []
 
 
+@pytest.mark.long
 @pytest.mark.afterbell({"accounts.USER1.drop_copy": "FRM2,FRM3"})
 async def test_both_drops_pass_its_validation(exchange, client):
     client.reports.get(timeout=20)
@@ -133,6 +138,7 @@ async def test_both_drops_pass_its_validation(exchange, client):
     assert "".join(kinds) == "0-80D801222"
 
 
+@pytest.mark.long
 def test_the_example_runs_as_it_stands(exchange, tmp_path):
     run = subprocess.run(
         [sys.executable, EXAMPLE, str(exchange.ports["fix"])],

@@ -29,6 +29,7 @@ def test_a_control_connection_that_asks_nothing_more_is_closed(exchange, sent):
     assert exchange.status()["time"] == ("09:30:01" if sent is None else "09:30:00")
 
 
+@pytest.mark.long
 @pytest.mark.afterbell(BRIEF | {"bots.enabled": True, "bots.rate": 200})
 def test_one_that_waits_for_a_long_answer_is_not(exchange):
     assert exchange.clock(by="15m")["time"] == "09:45:00"
@@ -126,6 +127,7 @@ def test_a_call_that_names_another_opening_of_the_day_does_nothing(exchange):
     connection.close()
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("is_stored", [False, True])
 def test_once_there_is_room_again_a_reset_ends_a_failure(tmp_path, is_stored):
     with Exchange({"bots.enabled": True} | ({"storage.data_dir": tmp_path} if is_stored else {})) as venue:

@@ -65,6 +65,7 @@ def bodies(sound):
             yield json.dumps(sound | {field: holder}).replace('"@"', extreme)
 
 
+@pytest.mark.long
 def test_no_extreme_value_in_a_control_request_harms_the_day(tmp_path):
     settings = {"storage.data_dir": str(tmp_path), "storage.snapshot_every": 1, "storage.keep_days": 1}
     with Exchange(settings) as exchange:
@@ -89,6 +90,7 @@ def test_a_period_too_long_to_store_is_refused_and_the_longest_is_stored(tmp_pat
     assert list(tmp_path.glob("*.snapshot"))
 
 
+@pytest.mark.long
 def test_a_released_day_that_took_such_a_period_opens_whole_and_stops_cleanly(tmp_path):
     folder = shutil.copytree(
         Path(__file__).parents[1] / "fixtures" / "format-1-endless-halt", tmp_path / "day"

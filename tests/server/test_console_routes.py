@@ -125,6 +125,7 @@ def test_why_finds_an_id_with_any_punctuation(exchange):
     assert exchange.why("USER1", "{a/b}?#%")["state"] == "open"
 
 
+@pytest.mark.long
 def test_the_desks_position_outlives_a_restart_and_follows_breaks(tmp_path):
     with Restartable(tmp_path, {"storage.snapshot_every": 1}) as venue:
         with Soup(venue.exchange.ports["ouch"], login()) as client:

@@ -119,6 +119,7 @@ def test_a_released_day_with_a_torn_end_opens(tmp_path, fixture):
         assert journal.with_suffix(".torn-1").name in venue.output()
 
 
+@pytest.mark.long
 def test_a_snapshot_left_by_a_removed_journal_is_not_taken_for_the_new_days(tmp_path):
     with Restartable(tmp_path) as venue:
         venue.exchange.place("buy", 100, "ZVZZT", "10.00")
@@ -160,6 +161,7 @@ def test_verify_tells_a_record_that_is_being_written_from_a_torn_one(small, monk
     assert next(printing.verify(small.folder)).endswith("are sound")
 
 
+@pytest.mark.long
 def test_verify_passes_over_a_day_that_is_removed_meanwhile(tmp_path):
     with Exchange({"storage.data_dir": str(tmp_path), "storage.keep_days": 3}) as venue:
         venue.reset()

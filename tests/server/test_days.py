@@ -13,6 +13,7 @@ from support.rig import Rig
 BOTS = {"bots.enabled": True, "day.at": "15:45", "day.seed": 5}
 
 
+@pytest.mark.long
 def test_a_jump_gives_the_same_bytes_as_living_through_it():
     jumped, lived, other = Rig(BOTS), Rig(BOTS), Rig(BOTS | {"day.seed": 6, "day.at": "16:05"})
     for now in range(parse_time("15:45"), parse_time("16:06"), 777_000_001):

@@ -102,6 +102,7 @@ def test_a_client_in_the_etc_is_filled_by_the_recorded_trades(close):
     assert rig.market().etc.executed == untouched.market().etc.executed > 300
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("seed", range(3))
 def test_clients_of_every_kind_leave_the_feed_true_and_the_book_uncrossed(tmp_path, seed):
     exported(
@@ -184,6 +185,7 @@ def test_a_long_read_shows_its_progress(tmp_path, monkeypatch):
     assert said == [f"reading {tmp_path / 'day'}: {percent}%" for percent in (50, 100)]
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("snapshot_every", [50, 10**6])
 def test_it_goes_on_after_a_kill_as_if_nothing_had_happened(close, tmp_path, snapshot_every):
     feeds = []
@@ -201,6 +203,7 @@ def test_it_goes_on_after_a_kill_as_if_nothing_had_happened(close, tmp_path, sna
     assert feeds[0] == feeds[1]
 
 
+@pytest.mark.long
 def test_a_stored_day_resumes_on_its_own_files_wherever_they_are_and_on_no_others(close, tmp_path):
     stored = close | {"storage.data_dir": str(tmp_path / "data")}
     with Exchange(stored) as venue:
@@ -216,6 +219,7 @@ def test_a_stored_day_resumes_on_its_own_files_wherever_they_are_and_on_no_other
         Exchange({"storage.data_dir": stored["storage.data_dir"]})
 
 
+@pytest.mark.long
 def test_a_history_that_came_with_a_reset_is_resumed_and_plays_again_the_next_day(close, tmp_path):
     with Restartable(tmp_path) as venue:
         venue.exchange.reset(close)
@@ -229,6 +233,7 @@ def test_a_history_that_came_with_a_reset_is_resumed_and_plays_again_the_next_da
         assert venue.exchange.book("PENNY") == book
 
 
+@pytest.mark.long
 def test_a_day_that_ends_without_its_file_waits_for_it(close, tmp_path):
     file = shutil.copy(close["history.files"], tmp_path / "day")
     with Exchange({"history.files": file, "day.at": "20:00"}) as venue:
@@ -248,6 +253,7 @@ expect mine executed 100 @ 10.00
 """
 
 
+@pytest.mark.long
 async def test_a_scenario_finds_its_history_beside_it_and_a_day_against_it_can_be_recorded(tmp_path):
     day = Day().at("10:00:01").add(1, "B", 300, "10.00").at("10:00:02").execute(1, 300)
     (tmp_path / "a day.itch").write_bytes(day.binary())
@@ -267,6 +273,7 @@ async def test_a_scenario_finds_its_history_beside_it_and_a_day_against_it_can_b
     assert run.stdout.endswith("it passes\n"), run.stdout + run.stderr
 
 
+@pytest.mark.long
 def test_export_plays_a_history_with_no_bots(close, tmp_path):
     run = afterbell(
         "export", tmp_path / "one", "--history", close["history.files"], "--set", "history.symbols=AAPL"

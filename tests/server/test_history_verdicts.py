@@ -37,6 +37,7 @@ LACKING = {
 }
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("how", LACKING)
 def test_no_scenario_passes_and_nothing_is_exported_on_a_history_that_lacks_a_part(tmp_path, how):
     path = saved(tmp_path, LACKING[how])
@@ -50,6 +51,7 @@ def test_no_scenario_passes_and_nothing_is_exported_on_a_history_that_lacks_a_pa
     assert (run.returncode, "error: " in run.stderr, (tmp_path / "out").exists()) == (2, True, False)
 
 
+@pytest.mark.long
 def test_the_part_before_the_damage_can_be_asked_for_and_so_can_a_capture_with_gaps(tmp_path):
     command = ["export", tmp_path / "out", "--force", "--history", tmp_path / "day.itch"]
     saved(tmp_path, LACKING["cut"])
@@ -59,6 +61,7 @@ def test_the_part_before_the_damage_can_be_asked_for_and_so_can_a_capture_with_g
     assert afterbell(*command, "--set", "history.with_gaps=true").returncode == 0
 
 
+@pytest.mark.long
 def test_a_lobster_message_file_is_refused_without_its_orderbook_unless_that_is_asked_for(tmp_path):
     path = saved(tmp_path, b"34201,1,1,100,99800,1\n", "ABC_1_message_5.csv")
     with pytest.raises(SessionError, match=r"needs its orderbook file beside it, ABC_1_orderbook_5\.csv"):
@@ -115,6 +118,7 @@ def test_a_client_joins_the_close_of_a_half_day_and_a_restart_keeps_that_day(tmp
         assert (venue.symbol("ABC")["official_close"], venue.orders("_DESK")["open_orders"]) == ("10.02", 0)
 
 
+@pytest.mark.long
 def test_a_half_day_that_was_played_as_a_whole_one_is_recorded_so(tmp_path):
     path = saved(tmp_path, quoted().at("13:00:00.4").cross("C", 900, "10.02"))
     with Exchange({"history.files": path, "day.early_close": False, "storage.data_dir": tmp_path}) as venue:
@@ -190,6 +194,7 @@ def assert_every_start_is_as_lived(settings, symbol, times):
         assert [prices(rig, symbol) for rig in late[-2:]] == [prices(lived, symbol)] * len(late[-2:]), time
 
 
+@pytest.mark.long
 def test_it_has_the_prices_and_bands_of_a_day_that_lived_through_pauses_and_crosses(tmp_path):
     bots = Rig(
         {"bots.enabled": True, "bots.stress": True, "bots.rate": 0.5, "symbols": "ZVZZT", "day.at": "09:20"}

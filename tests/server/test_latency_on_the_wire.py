@@ -76,6 +76,7 @@ async def test_requests_outlive_their_clients_and_a_new_client_takes_new_ids(exc
     assert [piece["order"] for piece in exchange.book("ZVZZT")["bids"]] == names
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("ending", ["kill", "kill after a snapshot", "stop"])
 async def test_requests_in_flight_and_the_latency_survive_a_restart(tmp_path, ending):
     every = {"storage.snapshot_every": 1} if ending == "kill after a snapshot" else {}

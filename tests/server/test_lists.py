@@ -111,6 +111,7 @@ def test_or_else_it_is_refused_and_so_is_a_row_in_doubt(read, text, section, wor
         read(text, section)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     "text",
     [

@@ -40,6 +40,7 @@ def fill(pipe):
         os.set_blocking(pipe, True)
 
 
+@pytest.mark.long
 def test_malformed_requests_do_not_stop_order_entry_when_nobody_reads_the_log():
     unread, stderr = os.pipe()
     fill(stderr)
@@ -56,6 +57,7 @@ def test_malformed_requests_do_not_stop_order_entry_when_nobody_reads_the_log():
     os.close(stderr)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("make", [os.pipe, pty.openpty], ids=["pipe", "terminal"])
 def test_long_lines_from_anywhere_wait_for_no_reader(make):
     unread, stderr = make()

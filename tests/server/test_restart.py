@@ -23,6 +23,7 @@ def test_a_venue_restored_from_a_snapshot_at_any_step_sends_the_same_bytes(seed)
     assert restored.rig.sent == Audit(seed).run(600).rig.sent
 
 
+@pytest.mark.long
 def test_so_do_its_bots():
     plain, restored = (Rig({"bots.enabled": True, "bots.rate": 5, "day.at": "15:48"}) for _ in range(2))
     for minute in ("15:49", "15:56", "16:01", "16:06"):
@@ -64,6 +65,7 @@ def test_a_kill_keeps_the_clock_the_quote_and_the_timers(venue):
     assert [piece["shares"] for piece in venue.exchange.book("ZVZZT")["bids"]] == [100, 400]
 
 
+@pytest.mark.long
 async def test_a_kill_under_load_during_the_etc(tmp_path):
     with Restartable(tmp_path, {"day.at": "15:54", "storage.fsync": True}) as venue:
         for side in ("buy", "sell"):
@@ -84,6 +86,7 @@ async def test_a_kill_under_load_during_the_etc(tmp_path):
         assert venue.exchange.symbol("ZVZZT")["etc"]["executed"] == 300_000
 
 
+@pytest.mark.long
 def test_a_large_books_snapshot_is_written_aside_and_restores(tmp_path):
     with Restartable(tmp_path, {"storage.snapshot_every": 11_000}) as venue:
         with Soup(venue.exchange.ports["ouch"], login(sequence=0)) as client:
@@ -97,6 +100,7 @@ def test_a_large_books_snapshot_is_written_aside_and_restores(tmp_path):
         assert [piece["shares"] for piece in venue.exchange.book("ZVZZT")["bids"]] == list(range(1, 12_001))
 
 
+@pytest.mark.long
 def test_bots_go_on_after_a_kill_as_if_nothing_had_happened(tmp_path):
     feeds = []
     for kills in (0, 1):
@@ -152,6 +156,7 @@ def test_a_second_process_is_refused(venue):
         Exchange({"storage.data_dir": str(venue.folder)})
 
 
+@pytest.mark.long
 def test_settings_that_no_longer_fit_are_refused_with_the_difference(venue):
     venue.kill()
     with pytest.raises(SessionError, match=r"rules\.replenish_delay was '1s' and is '0s'"):
@@ -256,6 +261,7 @@ def test_what_was_sent_stands_when_a_release_would_answer_otherwise(tmp_path):
         assert "answers otherwise" in exchange.output()
 
 
+@pytest.mark.long
 def test_the_journal_is_printed_and_filtered():
     lines = afterbell("journal", FORMAT_1, "--account", "user1", "--order", "1").stdout.splitlines()
     assert [line.split()[5] for line in lines] == ["buy", "accepted", "executed", "replenished"]

@@ -55,6 +55,7 @@ async def test_a_session_hears_of_its_end_only_once_the_next_day_is_stored(tmp_p
     assert latest == [2]
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("stored_by", ["snapshot", "new day"])
 def test_a_kill_during_a_jump_keeps_the_clocks_speed(tmp_path, stored_by):
     settings = {"bots.enabled": True, "bots.rate": 1000, "day.speed": 2}
@@ -101,6 +102,7 @@ def test_nor_a_time_that_was_not_stored(venue):
     assert shown == venue.exchange.status()["time"] == "09:30:00"
 
 
+@pytest.mark.long
 def test_a_restart_with_too_little_disk_says_how_much_it_needs_and_loses_nothing(tmp_path):
     with Restartable(tmp_path, {"bots.enabled": True, "bots.rate": 200}) as venue:
         venue.exchange.clock(by="4m")
@@ -165,6 +167,7 @@ def test_a_reset_that_finds_no_room_leaves_the_day_as_it_was(venue, short_of):
     assert (venue.exchange.status()["session"], len(venue.exchange.book("ZVZZT")["bids"])) == (session, 1)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("then", ["room again", "a restart"])
 def test_a_roll_that_finds_no_descriptor_ends_no_session_and_goes_on_later(venue, then):
     with Soup(venue.exchange.ports["ouch"], login(sequence=0)) as client:
@@ -185,6 +188,7 @@ def test_a_roll_that_finds_no_descriptor_ends_no_session_and_goes_on_later(venue
     assert venue.exchange.place("buy", 100, "ZVZZT", "10.00", time_in_force="extended") == "1"
 
 
+@pytest.mark.long
 def test_an_old_journal_with_no_room_for_its_last_records_does_not_stop_the_new_day(venue):
     ports = venue.exchange.ports
     with Soup(ports["ouch"], login(sequence=0)) as soup, Fix(ports["fix"], "USER2") as fix:
@@ -196,6 +200,7 @@ def test_an_old_journal_with_no_room_for_its_last_records_does_not_stop_the_new_
     assert afterbell("journal", venue.folder, "--verify").returncode == 0
 
 
+@pytest.mark.long
 def test_snapshots_aside_go_on_when_sigchld_came_ignored(tmp_path):
     def enter(first, last):
         client.send(*[ouch50.EnterOrder(number, "B", 100, "ZVZZT", 100) for number in range(first, last)])
@@ -287,6 +292,7 @@ def test_from_such_a_snapshot_the_symbol_stays_halted_and_its_orders_can_be_canc
     assert sent == go_on(restored=False)[1]
 
 
+@pytest.mark.long
 def test_only_the_latest_days_are_kept_and_no_file_of_the_users_goes(tmp_path):
     def days():
         return sorted(path.name[:6] + path.suffix for path in tmp_path.iterdir())

@@ -148,6 +148,7 @@ def test_a_mistake_is_named_and_changes_nothing(fields, complaint):
     assert list(rig.day.ports["_DESK"].blotter.orders) == [1]
 
 
+@pytest.mark.long
 def test_no_mixture_of_terms_faults_the_engine():
     draws, rig = random.Random(5), venue("08:00")
     words = [term.example for term in TERMS.values()] + ["route=NOPE", "route=LIST", "cross=opening"]

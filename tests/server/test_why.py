@@ -61,6 +61,7 @@ async def test_positions_follow_fills_and_breaks(exchange, protocol):
         assert {symbol: each["shares"] for symbol, each in held.items()} == {"ZVZZT": 50, "ZXZZT": -500}
 
 
+@pytest.mark.long
 async def test_positions_and_open_orders_outlive_a_restart(tmp_path):
     with Restartable(tmp_path, {"storage.snapshot_every": 1}) as venue:
         async with venue.exchange.client() as client:
@@ -133,6 +134,7 @@ async def test_a_request_in_flight_and_a_reject_have_stories(exchange):
         assert types(exchange.log("USER1", order="1")) == ["EnterOrder", "Rejected"]
 
 
+@pytest.mark.long
 def test_the_commands_say_it_in_words(exchange):
     def run(text):
         return afterbell(*text.split(), "--connect", exchange.url).stdout.splitlines()
