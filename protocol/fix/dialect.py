@@ -12,7 +12,7 @@ from ..money import Price, optional, to_units
 from ..orders.dialect import Dialect
 from ..orders.limits import text_limit
 from ..orders.order import EPOCH, Order
-from ..orders.reader import Message
+from ..orders.request import Message
 from ..orders.spellings import DISPLAYS, PEGS, Terms, offset_terms, range_terms, require, route_terms
 from ..ouch50.dialect import TIME_WORDS
 from ..rash.dialect import flagged_ioc, peg_letter

@@ -7,7 +7,8 @@ from .. import codes
 from ..digits import number_or_0
 from ..errors import ProtocolError
 from ..orders import events
-from ..orders.reader import Kind, Message, Reader, Reply, Request, Status
+from ..orders.reader import Reader, Reply, Status
+from ..orders.request import Kind, Message, Request
 from . import codec, tags
 from .codec import Fields, Invalid
 
@@ -60,7 +61,9 @@ class FixReader(Reader):
                 return self.refusal(fields)
         except (Invalid, KeyError, ValueError) as fault:
             raise ProtocolError(f"a FIX message lacks a field, or has a faulty one: {fault}") from None
-        return Reply(events.Notice, request=fields.get(tags.CL_ORD_ID, ""), notice=codec.describe(data))
+        reply = Reply(events.Notice, request=fields.get(tags.CL_ORD_ID, ""))
+        reply.notice = codec.describe(data)
+        return reply
 
     def match_of(self, data: bytes) -> int:
         reply = self.reply(data) if b"\x019882=" in data else None
@@ -83,20 +86,12 @@ class FixReader(Reader):
         return restatement or _REPORTS.get(fields.get(tags.EXEC_TYPE, "D"), events.Rejected)
 
     def _report(self, fields: Fields) -> Reply:
-        kind, own, original = (
-            self.kind_of(fields),
-            fields.get(tags.CL_ORD_ID, ""),
-            fields.get(tags.ORIG_CL_ORD_ID),
-        )
-        reply = Reply(
-            kind,
-            own,
-            side=codes.FIX_SIDE_WORDS.get(fields.get(tags.SIDE, ""), ""),
-            symbol=fields.get(tags.SYMBOL, ""),
-            code=fields.get(tags.TEXT, "").removeprefix("Partial").strip(),
-            report=fields[tags.EXEC_ID],
-            is_resent=fields.get(tags.POSS_RESEND) == "Y",
-        )
+        own, original = fields.get(tags.CL_ORD_ID, ""), fields.get(tags.ORIG_CL_ORD_ID)
+        kind = self.kind_of(fields)
+        reply = Reply(kind, own, code=fields.get(tags.TEXT, "").removeprefix("Partial").strip())
+        reply.side = codes.FIX_SIDE_WORDS.get(fields.get(tags.SIDE, ""), "")
+        reply.symbol = fields.get(tags.SYMBOL, "")
+        reply.report, reply.is_resent = fields[tags.EXEC_ID], fields.get(tags.POSS_RESEND) == "Y"
         if original and kind is events.Replaced:
             reply.previous = original
         elif original:

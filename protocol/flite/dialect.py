@@ -12,7 +12,7 @@ from ..fix.dialect import AnyFix, as_request
 from ..money import to_units
 from ..orders.dialect import CHANGEABLE
 from ..orders.order import Order
-from ..orders.reader import Message
+from ..orders.request import Message
 from ..orders.spellings import DISPLAYS, Terms, require
 from ..ouch42.dialect import fixed_display
 

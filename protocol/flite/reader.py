@@ -10,7 +10,8 @@ from ..orders.reader import Reply
 
 
 class _Reader(FixReader):
-    NAMES_REFUSED_REPLACE = False
+    def names_refused_replace(self) -> bool:
+        return False
 
     def refusal(self, fields: Fields) -> Reply:
         return Reply(events.Rejected, previous=fields[tags.ORIG_CL_ORD_ID], code=fields[tags.TEXT])

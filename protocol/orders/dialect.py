@@ -6,7 +6,8 @@ from typing import ClassVar, Final
 from .. import codes
 from ..errors import Inexpressible
 from .order import PLAIN, Order
-from .reader import Message, Reader
+from .reader import Reader
+from .request import Message
 from .spellings import Terms, with_cross
 from .tracker import OpenOrder, Tracker
 

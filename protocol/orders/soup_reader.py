@@ -5,7 +5,8 @@ from typing import Any, Final
 from .. import codes
 from ..layout import Codec, Message
 from . import events
-from .reader import Kind, Reader, Reply, Request
+from .reader import Reader, Reply
+from .request import Kind, Request
 
 _REQUESTS: Final[dict[str, Kind]] = {
     "EnterOrder": "enter",
@@ -38,8 +39,6 @@ _SHARED: Final = {
     "order_reference_number": "reference",
     "match_number": "match",
     "liquidity_flag": "liquidity",
-    "reason": "code",
-    "order_state": "is_dead",
 }
 
 
@@ -48,21 +47,27 @@ class SoupReader(Reader):
         """`names` has, for each of the protocol's own fields, the field of `Reply` that it fills."""
         self.inbound, self.outbound = inbound, outbound
         names |= _SHARED
-        self._names = {
-            message: [(names[theirs], theirs) for theirs in message.__struct_fields__ if theirs in names]
+        self._plans = {
+            message: (
+                _REPLIES.get(message.__name__, events.Notice),
+                [(names[each], each) for each in message.__struct_fields__ if each in names],
+            )
             for message in [*inbound.messages.values(), *outbound.messages.values()]
         }
         self._fills = {
             kind for kind, each in outbound.messages.items() if _REPLIES.get(each.__name__) is events.Executed
         }
 
-    def values(self, message: Message) -> dict[str, Any]:
-        """By the names of `Reply`'s fields."""
-        values = {ours: getattr(message, theirs) for ours, theirs in self._names[type(message)]}
-        if "side" in values:
-            values["side"] = codes.SIDE_WORDS.get(values["side"], "")
-            values["is_dead"] = values.get("is_dead") == "D"
-        return values
+    def said(self, message: Message) -> Reply:
+        """Of either direction."""
+        kind, names = self._plans[type(message)]
+        reply = Reply(kind)
+        for ours, theirs in names:
+            setattr(reply, ours, getattr(message, theirs))
+        if reply.side:
+            reply.side = codes.SIDE_WORDS.get(reply.side, "")
+            reply.is_dead = getattr(message, "order_state", "") == "D"
+        return reply
 
     def describe(self, data: bytes, *, outbound: bool) -> dict[str, Any]:
         return (self.outbound if outbound else self.inbound).describe(data)
@@ -72,20 +77,16 @@ class SoupReader(Reader):
         if "error" in described:
             return Request("other", message=described)
         kind = _REQUESTS.get(str(described["type"]), "other")
-        said = Reply(events.Notice, **self.values(self.inbound.decode(data)))
+        said = self.said(self.inbound.decode(data))
         own, target = ("", said.id) if kind in ("cancel", "modify") else (said.id, said.previous)
         asked = (said.quantity, said.symbol, described.get("price"), said.side)
         return Request(kind, own, target, *asked, message=described, label=said.label)
 
     def reply(self, data: bytes) -> Reply:
         message = self.outbound.decode(data)
-        reply = Reply(_REPLIES.get(type(message).__name__, events.Notice), **self.values(message))
+        reply = self.said(message)
         if reply.kind is events.Notice:
             reply.id, reply.request, reply.notice = "", reply.id, message.describe()
-        return self.completed(reply, message)
-
-    def completed(self, reply: Reply, message: Any) -> Reply:
-        """For a protocol that says more than its fields' names can tell."""
         return reply
 
     def match_of(self, data: bytes) -> int:

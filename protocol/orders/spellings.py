@@ -7,7 +7,7 @@ from ..codes import SIDE_WORDS
 from ..errors import Inexpressible
 from ..money import optional, to_decimal
 from .limits import binary_limit
-from .reader import Message
+from .request import Message
 
 Terms = dict[str, Any]  # the fields of an `Order`
 

@@ -1,31 +1,31 @@
 """One account's orders and positions, as far as the replies that it has had so far say."""
 
 from collections import deque
-from dataclasses import dataclass
 from typing import Final, Generic, TypeVar
+
+from mypy_extensions import mypyc_attr
 
 from . import events
 from .events import Event
 from .positions import Positions
-from .reader import Reader, Reply
+from .reader import Reader, Reply, event_of
 
 _OPENING: Final = (events.Accepted, events.Replaced)
 
 
-@dataclass(eq=False)
+@mypyc_attr(allow_interpreted_subclasses=True)
 class OpenOrder:
     """A replacement is a new one, which takes over the chain and its fills."""
 
-    symbol: str
-    side: str
-    limit: int  # on OUCH, the price at which it was last said to rank
-    open: int
-    reference: int  # 0 if it was not told, as of a FIX replace
-    chain: int  # the reference of the chain's first order
-    executed: int = 0
-    value: int = 0
-    restated: int = 0  # the latest displayed price, if that came after `limit`
-    pending_cancel: str = ""  # the id of a cancel that was said to wait
+    def __init__(self, symbol: str, side: str, limit: int, shares: int, reference: int) -> None:
+        self.symbol, self.side, self.open = symbol, side, shares
+        self.limit = limit  # on OUCH, the price at which it was last said to rank
+        self.reference = reference  # 0 if it was not told, as of a FIX replace
+        self.chain = reference  # that of the chain's first order
+        self.executed = 0
+        self.value = 0
+        self.restated = 0  # the latest displayed price, if that came after `limit`
+        self.pending_cancel = ""  # the id of a cancel that was said to wait
 
 
 T = TypeVar("T", bound=OpenOrder)
@@ -47,7 +47,7 @@ class Tracker(Generic[T]):
 
     def note_replace(self, name: str, new_name: str) -> None:
         """A replace has been sent, which its answer may not name."""
-        if not self._reader.NAMES_REFUSED_REPLACE:
+        if not self._reader.names_refused_replace():
             self._unanswered.setdefault(name, deque()).append(new_name)
 
     def wire_id(self, name: str) -> str:
@@ -66,8 +66,8 @@ class Tracker(Generic[T]):
             self._resolve_ids(reply)
         self.follow(reply)
         if reply.is_dead and reply.quantity:
-            return [reply.event(), events.Canceled(reply.id, reply.quantity, "I")]
-        return [reply.event()]
+            return [event_of(reply), events.Canceled(reply.id, reply.quantity, "I")]
+        return [event_of(reply)]
 
     def _resolve_ids(self, reply: Reply) -> None:
         waiting = self._unanswered.get(reply.previous)
@@ -93,7 +93,8 @@ class Tracker(Generic[T]):
         order, status = self.orders.get(reply.id), reply.status
         if status is not None:
             before = self._leaves.pop(reply.reference, 0)
-            self._leaves |= {reply.reference: status.open} if status.open else {}
+            if status.open:
+                self._leaves[reply.reference] = status.open
             if reply.kind is events.Canceled:
                 reply.quantity = reply.quantity or max(0, before - status.open)
         if reply.kind in _OPENING or (order is None and reply.kind is events.Modified):
@@ -117,7 +118,7 @@ class Tracker(Generic[T]):
 
     def _begin(self, reply: Reply) -> T:
         shares = 0 if reply.is_dead else reply.quantity
-        order = self._kind(reply.symbol, reply.side, reply.price, shares, reply.reference, reply.reference)
+        order = self._kind(reply.symbol, reply.side, reply.price, shares, reply.reference)
         if reply.previous and (was := self._end(reply.previous)):
             order.chain, order.executed, order.value = was.chain, was.executed, was.value
             order.reference = 0 if reply.status else order.reference  # FIX's OrderID is the chain's

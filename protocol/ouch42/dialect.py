@@ -7,7 +7,7 @@ from .. import codes, ouch42
 from ..money import to_units
 from ..orders.dialect import CHANGEABLE, Dialect
 from ..orders.order import Order
-from ..orders.reader import Message
+from ..orders.request import Message
 from ..orders.spellings import DISPLAYS, Terms, in_seconds, require
 
 

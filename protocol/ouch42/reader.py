@@ -13,4 +13,5 @@ READER: Final = SoupReader(
     previous_token="previous",
     shares="quantity",
     stock="symbol",
+    reason="code",
 )

@@ -9,7 +9,7 @@ from ..money import optional, to_units
 from ..orders.dialect import CHANGEABLE, Dialect
 from ..orders.limits import binary_limit
 from ..orders.order import Order
-from ..orders.reader import Message
+from ..orders.request import Message
 from ..orders.spellings import DISPLAYS, PEGS, Terms, offset_terms, range_terms, require, route_terms
 from . import Options
 

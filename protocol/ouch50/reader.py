@@ -4,32 +4,32 @@ from typing import Any, Final
 
 from .. import codes
 from ..digits import is_number
-from ..layout import Message
 from ..orders import events
 from ..orders.reader import Reply
 from ..orders.soup_reader import SoupReader
-from .inbound import INBOUND
-from .outbound import OUTBOUND
+from .inbound import INBOUND, ReplaceOrder
+from .options import NO_OPTIONS
+from .outbound import OUTBOUND, Replaced
+
+_REPLACES: Final = (ReplaceOrder, Replaced)
 
 
 class _Reader(SoupReader):
-    def values(self, message: Message) -> dict[str, Any]:
-        values, options = super().values(message), getattr(message, "options", None)
-        channel = f"{options.user_ref_idx}/" if options and options.user_ref_idx else ""
-        for name in ("id", "previous"):
-            if name in values:
-                values[name] = f"{channel}{values[name]}"
-        if options and options.side:
-            values.setdefault("side", codes.SIDE_WORDS.get(options.side, ""))
-        return values
-
-    def completed(self, reply: Reply, message: Any) -> Reply:
-        if reply.kind is events.Rejected:
-            reply.code = codes.hexadecimal(message.reason)
+    def said(self, message: Any) -> Reply:
+        reply, options = super().said(message), getattr(message, "options", None) or NO_OPTIONS
+        channel = f"{options.user_ref_idx}/" if options.user_ref_idx else ""
+        if (number := getattr(message, "user_ref_num", None)) is not None:
+            reply.id = f"{channel}{number}"
+        if isinstance(message, _REPLACES):
+            reply.previous = f"{channel}{message.orig_user_ref_num}"
+            reply.side = reply.side or codes.SIDE_WORDS.get(options.side or "", "")
         elif reply.kind is events.Repriced:
-            options = message.options
             reply.kind = events.Replenished if message.reason == "R" else events.Repriced
             reply.quantity, reply.price = options.display_quantity or 0, options.display_price or 0
+        elif reply.kind is events.Rejected:
+            reply.code = codes.hexadecimal(message.reason)
+        elif reply.kind is events.Canceled or reply.kind is events.Broken:
+            reply.code = message.reason
         return reply
 
     def trace_of(self, name: str) -> bytes | None:
@@ -39,12 +39,5 @@ class _Reader(SoupReader):
 
 
 READER: Final = _Reader(
-    INBOUND,
-    OUTBOUND,
-    user_ref_num="id",
-    orig_user_ref_num="previous",
-    cl_ord_id="label",
-    quantity="quantity",
-    decrement_shares="quantity",
-    symbol="symbol",
+    INBOUND, OUTBOUND, cl_ord_id="label", quantity="quantity", decrement_shares="quantity", symbol="symbol"
 )

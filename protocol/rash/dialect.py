@@ -6,7 +6,7 @@ from .. import codes, rash
 from ..money import to_units
 from ..orders.dialect import Dialect
 from ..orders.order import Order
-from ..orders.reader import Message
+from ..orders.request import Message
 from ..orders.spellings import DISPLAYS, PEGS, Terms, in_seconds, offset_terms, range_terms, route_terms
 
 _FOR_CROSS: Final = {"on-open": codes.ON_OPEN_SECONDS, "on-close": codes.ON_CLOSE_SECONDS}

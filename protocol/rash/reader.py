@@ -5,4 +5,4 @@ from typing import Final
 from ..orders.soup_reader import SoupReader
 from .layouts import INBOUND, OUTBOUND
 
-READER: Final = SoupReader(INBOUND, OUTBOUND, token="id", shares="quantity", symbol="symbol")
+READER: Final = SoupReader(INBOUND, OUTBOUND, token="id", shares="quantity", symbol="symbol", reason="code")

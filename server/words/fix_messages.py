@@ -7,7 +7,8 @@ from ...protocol.meanings import in_words
 from ...protocol.orders import events
 from ...protocol.orders.dialect import Dialect
 from ...protocol.orders.order_text import order_words
-from ...protocol.orders.reader import Message, Reply, Request
+from ...protocol.orders.reader import Reply, event_of
+from ...protocol.orders.request import Message, Request
 from ..dates import EASTERN, midnight_ms
 from . import phrases
 from .phrases import Phrase, pairs_of, price_word
@@ -151,5 +152,5 @@ def _report(protocol: str, said: Reply, message: Message) -> Phrase:
         case events.Rejected if "deliver_to_comp_id" in message:  # a copy, with another protocol's code
             return Phrase("rejected", (f"code {said.code}",))
     venue = message.get("contra_broker", "XNAS") if said.kind is events.Executed else "XNAS"
-    coded = phrases.of_event(said.event(), protocol)
+    coded = phrases.of_event(event_of(said), protocol)
     return coded.remarking(f"on {venue}" * (venue != "XNAS"), left) if coded else Phrase("cancel-pending")

@@ -6,7 +6,7 @@ from typing import Final, NamedTuple
 from ...protocol.fix import tags
 from ...protocol.orders import events
 from ...protocol.orders.dialect import Dialect
-from ...protocol.orders.reader import Message
+from ...protocol.orders.request import Message
 from ...protocol.protocols import PROTOCOLS
 from . import fix_messages, soup_messages
 from .phrases import NO_WORDS, Phrase, as_it_stands

@@ -9,7 +9,8 @@ from ...protocol.orders import events
 from ...protocol.orders.dialect import Dialect
 from ...protocol.orders.limits import binary_limit
 from ...protocol.orders.order_text import order_words, term_words
-from ...protocol.orders.reader import Message, Reply, Request
+from ...protocol.orders.reader import Reply, event_of
+from ...protocol.orders.request import Message, Request
 from . import phrases
 from .phrases import Phrase, pairs_of, price_word
 
@@ -61,7 +62,7 @@ def _acknowledgement(dialect: Dialect, said: Reply, message: Message) -> Phrase:
 
 
 def reply(dialect: Dialect, said: Reply, message: Message) -> Phrase:
-    if coded := phrases.of_event(said.event(), dialect.name):
+    if coded := phrases.of_event(event_of(said), dialect.name):
         if "quantity_prevented" not in message:
             return coded
         prevented = f"{message['quantity_prevented']} @ {price_word(message['execution_price'])}"

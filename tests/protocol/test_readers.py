@@ -10,7 +10,7 @@ from afterbell.protocol import ouch42, ouch50, rash
 from afterbell.protocol.errors import ProtocolError
 from afterbell.protocol.itch.book import Book, Shown
 from afterbell.protocol.orders.positions import Position, Positions
-from afterbell.protocol.orders.reader import Request
+from afterbell.protocol.orders.request import Request
 from afterbell.protocol.orders.tracker import OpenOrder, Tracker
 from afterbell.protocol.protocols import PROTOCOLS
 from support.rig import fix_message

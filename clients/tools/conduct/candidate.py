@@ -7,7 +7,7 @@ from typing import Final
 
 from ....protocol.notes import Kind
 from ....protocol.orders import events
-from ....protocol.orders.reader import Request
+from ....protocol.orders.request import Request
 from ....protocol.protocols import PROTOCOLS
 from ...control import Json
 from ..failure import Breach

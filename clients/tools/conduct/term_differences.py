@@ -6,7 +6,7 @@ from msgspec import structs
 
 from ....protocol.orders.dialect import Dialect
 from ....protocol.orders.order import Order
-from ....protocol.orders.reader import Message
+from ....protocol.orders.request import Message
 from ....protocol.protocols import PROTOCOLS
 from ....server.config import Account
 

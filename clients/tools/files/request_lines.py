@@ -13,7 +13,7 @@ from ....protocol.line_parser import Words, split
 from ....protocol.orders import order_text
 from ....protocol.orders.dialect import Dialect
 from ....protocol.orders.order import Order
-from ....protocol.orders.reader import Message, Request
+from ....protocol.orders.request import Message, Request
 from ....protocol.protocols import FIX_PROTOCOLS, PROTOCOLS
 from ...control import Json
 from ...orders.verbatim import Verbatim

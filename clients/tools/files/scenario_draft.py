@@ -6,7 +6,7 @@ from typing import NamedTuple, cast
 
 from ....protocol.orders import events
 from ....protocol.orders.order import Order, Side
-from ....protocol.orders.reader import Message
+from ....protocol.orders.request import Message
 from ..scenarios import line_writer
 
 Reply = tuple[str, events.Event]  # with its account

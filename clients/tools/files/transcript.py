@@ -8,7 +8,7 @@ from ....protocol import codes, itch
 from ....protocol.errors import Inexpressible, UserError
 from ....protocol.fix import codec, tags
 from ....protocol.orders import events
-from ....protocol.orders.reader import Request
+from ....protocol.orders.request import Request
 from ....protocol.orders.tracker import OpenOrder, Tracker
 from ....protocol.protocols import PROTOCOLS, Protocol
 from ....protocol.soup.framing import messages_in

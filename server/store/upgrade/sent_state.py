@@ -15,7 +15,6 @@ from ...ports.listener import OwnListener
 from ...ports.ouch import AnyOuchPort
 
 
-@dataclass(eq=False)
 class SentOrder(OpenOrder):
     order: Order | None = None  # with its terms, once its request has been run again
     continues: "SentOrder | None" = None  # the same order under this answer, unless its request makes another
@@ -47,20 +46,12 @@ class SentAccount:
         self._reader = PROTOCOLS[port.protocol].reader
         self._tracker = Tracker(self._reader, SentOrder)
         self.orders = self._tracker.orders
-        self.orders |= {
-            port.client_id(each): SentOrder(
-                each.security.symbol,
-                each.side,
-                each.limit if each.piece is None or not hears_rank(port, each) else each.piece.price,
-                each.open,
-                0,
-                each.chain,
-                each.executed,
-                each.value,
-                order=each,
+        for each in port.blotter.orders.values():
+            limit = each.limit if each.piece is None or not hears_rank(port, each) else each.piece.price
+            told = self.orders[port.client_id(each)] = SentOrder(
+                each.security.symbol, each.side, limit, each.open, 0
             )
-            for each in port.blotter.orders.values()
-        }
+            told.chain, told.executed, told.value, told.order = each.chain, each.executed, each.value, each
         self.accepted: dict[str, SentOrder] = {}  # these three are of the record in hand
         self.replaced: dict[str, SentOrder] = {}  # as they were at the time
         self.rejected: set[str] = set()
