@@ -23,7 +23,7 @@ from .verbatim import Verbatim
 MAX_UNREAD: Final = 100_000  # events; past that, the client stops reading its socket
 _LOGOUT_WAIT: Final = 1.0
 _POLL: Final = 0.001  # seconds
-_MAY_FINISH: Final = (*events.ANSWERS, events.Executed, events.Canceled, events.Modified)
+_MAY_FINISH: Final = {*events.ANSWERS, events.Executed, events.Canceled, events.Modified}
 E = TypeVar("E", bound=Event)
 
 
@@ -190,7 +190,9 @@ class OrderClient:
         try:
             async with asyncio.timeout(timeout):
                 while True:
-                    event = await self.next()
+                    event = (
+                        self._unread.popleft() if 0 < len(self._unread) < MAX_UNREAD else await self.next()
+                    )
                     if isinstance(event, kind) and name in (None, event.id):
                         return event
         except TimeoutError:
@@ -271,13 +273,13 @@ class OrderClient:
 
     def _track(self, event: Event) -> None:
         """What need not be sent again, and the terms that later requests must repeat."""
-        name = event.id
-        if isinstance(event, events.ANSWERS):
+        name, kind = event.id, type(event)
+        if kind in events.ANSWERS:
             self._link.confirm(name)
-        if isinstance(event, events.Replaced):
+        if type(event) is events.Replaced:
             self._orders.pop(event.previous, None)
-        elif isinstance(event, events.Modified) and name in self._orders:
+        elif type(event) is events.Modified and name in self._orders:
             self._orders[name] = structs.replace(self._orders[name], side=event.side)
-        if name not in self.open and isinstance(event, _MAY_FINISH):
+        if name not in self.open and kind in _MAY_FINISH:
             self._orders.pop(name, None)
             self._link.forget(f"cancel {name} 0")

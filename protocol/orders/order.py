@@ -3,7 +3,7 @@
 import datetime
 from typing import Final, Literal, get_args
 
-from msgspec import Struct
+from msgspec import Struct, structs
 
 from .. import codes
 from ..money import Price, to_units
@@ -104,6 +104,10 @@ class Order(Struct, frozen=True, omit_defaults=True, repr_omit_defaults=True):
             return self.display
         return "hidden" if self.supplemental else "attributed" if self.peg == "market-maker" else "anonymous"
 
+    def is_plain(self) -> bool:
+        """A limit order with no term but its time in force, which a dialect can write by a short way."""
+        return self.price is not None and structs.astuple(self)[_FIRST_TERM:] == _NO_TERMS
+
     def has_range(self) -> bool:
         return self.discretion is not None or bool(self.discretion_peg or to_units(self.discretion_offset))
 
@@ -113,3 +117,5 @@ class Order(Struct, frozen=True, omit_defaults=True, repr_omit_defaults=True):
 
 
 PLAIN: Final = Order("buy", 0, "")  # with every term at its default
+_FIRST_TERM: Final = Order.__struct_fields__.index("display")
+_NO_TERMS: Final = structs.astuple(PLAIN)[_FIRST_TERM:]

@@ -13,6 +13,8 @@ from ..orders.spellings import DISPLAYS, Terms, in_seconds, require
 
 def fixed_display(dialect: Dialect, order: Order) -> str:
     """OUCH 4.2 and FLITE spell it alike, and lack the same terms."""
+    if order.is_plain():
+        return "Y"
     dialect.require_terms(order)
     if order.peg not in ("", "midpoint-fixed") or order.is_market_order() or to_units(order.offset):
         raise dialect.lacks("market order, nor a peg that follows the quote")

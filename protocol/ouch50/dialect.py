@@ -63,8 +63,11 @@ class Ouch50(Dialect):
         return "6" if order.expire else self.time_code(order, _TIMES), _DISPLAYS[order.shown_as()]
 
     def enter(self, name: str, order: Order) -> bytes:
-        self.require_terms(order)
         head = (int(name), codes.SIDES[order.side], order.quantity, order.symbol, order.limit(MARKET))
+        if order.is_plain():
+            lasting = self.time_code(order, _TIMES)
+            return ouch50.EnterOrder(*head, lasting, cross_type=order.cross_type()).encode()
+        self.require_terms(order)
         iso = "Y" if order.iso else "N"
         return ouch50.EnterOrder(
             *head, *self._flags(order), "A", iso, self.cross_type(order), "", _options(order)

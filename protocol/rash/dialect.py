@@ -14,6 +14,8 @@ _FOR_CROSS: Final = {"on-open": codes.ON_OPEN_SECONDS, "on-close": codes.ON_CLOS
 
 def peg_letter(dialect: Dialect, order: Order) -> str:
     """RASH and FIX spell it alike, and lack the same terms."""
+    if order.is_plain():
+        return "N"
     dialect.require_terms(order)
     if order.peg == "midpoint-fixed" or order.cross == "halt":
         raise dialect.lacks("midpoint peg that is priced once" if order.peg else "flag for the Halt Cross")
