@@ -22,6 +22,7 @@ from afterbell.engine.continuous.no_trade_reasons import Cause
 from afterbell.engine.explain.order_status import BOOK
 from afterbell.engine.model.attributes import Attributes
 from afterbell.engine.model.state import OffBook
+from afterbell.protocol.notes import Kind
 from afterbell.protocol.orders.order import CHOICES
 from afterbell.protocol.protocols import PROTOCOLS
 from afterbell.server.control.views import terms_view
@@ -54,6 +55,11 @@ NOT_PUBLIC = {"is_level_with", "send_verbatim", "side_of", "is_behind", "backlog
 
 def test_every_route_is_listed():
     assert set(ROUTES) == set(re.findall(r'"((?:GET|PUT|POST|DELETE) /[^"]+)"', ROUTE_SOURCE))
+
+
+def test_every_kind_of_note_is_listed():
+    table = (DOCS / "json-orders.md").read_text().partition("### Kinds of note")[2].partition("\n## ")[0]
+    assert re.findall(r"(?m)^\| `(.+?)` \|", table) == list(Kind)
 
 
 def test_every_query_option_is_listed():

@@ -26,74 +26,74 @@ def test_so_does_one_with_routing_discretion_supplemental_orders_and_market_make
 
 BROKEN_RULES = {
     "a fill beyond its limit": (
-        "pricing.py",
+        "continuous/pricing.py",
         "    if attributes.post_only:\n",
         "    price += 100 * sign\n    if attributes.post_only:\n",
     ),
-    "a fill under its minimum": ("matching.py", "order.minimum() > size or ", ""),
+    "a fill under its minimum": ("continuous/matching.py", "order.minimum() > size or ", ""),
     "a queue is not in the order of price, display and time": (
         "model/level.py",
         "self.last_displayed if displayed else self.last\n",
         "self.last_displayed\n",
     ),
     "a fill through a protected quote": (
-        "pricing.py",
+        "continuous/pricing.py",
         "return price if market.has_swept(order) else",
         "return price if True else",
     ),
     "a Trade Now order that could trade is left locked": (
-        "rules/trade_now.py",
+        "reactions/trade_now.py",
         "return within(piece.order.sign, contra.shown_price, piece.price)",
         "return False",
     ),
     "Trade Now fired with no trigger": (
-        "rules/trade_now.py",
+        "reactions/trade_now.py",
         "return theirs.post_only and theirs.peg is Peg.MIDPOINT",
         "return True",
     ),
-    "a lock has outlived its cause": ("rules/unlocking.py", "if was_kept and", "if False and"),
+    "a lock has outlived its cause": ("reactions/locked_book.py", "if was_kept and", "if False and"),
     "a client has another price than the book": (
-        "acknowledging.py",
+        "continuous/acknowledgement.py",
         "order, previous, ranked, OrderState",
         "order, previous, order.limit, OrderState",
     ),
-    "the feed's queue differs": ("rules/reserve.py", "Origin.ENTERED, by_age=True", "Origin.ENTERED"),
+    "the feed's queue differs": ("continuous/reserve.py", "Origin.ENTERED, by_age=True", "Origin.ENTERED"),
     "displayed prices lock or cross": (
-        "pricing.py",
+        "continuous/pricing.py",
         "ranked = shown = tick_behind(sign, contra)",
         "ranked = shown = contra",
     ),
     "the feed's book differs": ("model/market.py", "self.feed.reduced(piece, shares)", "pass"),
     "shares are not conserved": (
-        "rules/reserve.py",
+        "continuous/reserve.py",
         "market.shrink(reserve, piece.shares)",
         "market.shrink(reserve, 1)",
     ),
     "a reserve order took liquidity after it had posted": (
-        "posting.py",
+        "continuous/posting.py",
         "    if piece.shares and not order.only_adds():\n",
         "    if piece.shares and order.piece is piece:\n",
     ),
 }
 BROKEN_ROUTING = {
     "shares are not conserved while away": (
-        "rules/routing.py",
+        "continuous/routing.py",
         "min(shares, away_market.size(market, -order.sign))",
         "away_market.size(market, -order.sign)",
     ),
-    "shares will never come back": ("rules/routing.py", "    market.plan_return(order)\n", ""),
+    "shares will never come back": ("continuous/routing.py", "    market.plan_return(order)\n", ""),
     "an away fill is on our feed": (
-        "rules/trips.py",
+        "reactions/routed_shares.py",
         "    if shares >= market.security.round_lot:\n",
         "    if market.feed.traded(market.security, shares, price, market.day.last_match, in_etc=False):\n",
     ),
     "a routed fill is over the away quote's size": (
-        "rules/trips.py",
+        "reactions/routed_shares.py",
         "min(extras.routed, away_market.size(market, -order.sign))",
         "extras.routed",
     ),
     "a new piece was routed": (
-        "rules/reserve.py",
+        "continuous/reserve.py",
         "    if not first and not allow_update(market, order):\n",
         """    if order.attributes.route and not (first or order.away()):
         market.send_away(order, 1, price)
@@ -102,7 +102,7 @@ BROKEN_ROUTING = {
 """,
     ),
     "through a protected quote": (
-        "rules/discretion.py",
+        "reactions/discretion.py",
         "or market.protected(-order.sign))",
         "or reach)",
     ),

@@ -343,9 +343,9 @@ def test_in_a_seeded_day_each_reason_is_put_to_the_test(seed):
 @pytest.mark.parametrize(
     ("patch", "complaint"),
     [
-        ("obstacles._away_quote = lambda *_: []", "it does not trade without what was named"),
+        ("reasons._away_quote = lambda *_: []", "it does not trade without what was named"),
         (
-            "order_status._stays = lambda *_: obstacles.Obstacle(obstacles.Cause.PEG, '(Rule 0)')",
+            "order_status._stays = lambda *_: reasons.Obstacle(reasons.Cause.PEG, '(Rule 0)')",
             "it trades in spite of",
         ),
     ],
@@ -358,7 +358,8 @@ import sys, types
 sys.modules["afterbell"] = package = types.ModuleType("afterbell")
 package.__path__ = [{str(root)!r}]
 sys.path.insert(0, {str(root / "tests")!r})
-from afterbell.engine import obstacles, standing
+from afterbell.engine.continuous import no_trade_reasons as reasons
+from afterbell.engine.explain import order_status
 from support.reasons import ReasonAudit
 {patch}
 ReasonAudit(0).run(1200)
