@@ -19,7 +19,7 @@ test-long: $(VENVS)/test/ready
 
 test-lowest: $(VENVS)/lowest/ready $(VENVS)/old-pytest/ready
 	AFTERBELL_TEST_USERS_PYTHON=$(abspath $(VENVS))/old-pytest/bin/python $(VENVS)/lowest/bin/pytest \
-	  -n auto --dist worksteal -m "not long" --ignore tests/outside $(ARGS)
+	  -n auto --dist worksteal -m "not long" --ignore tests/outside --ignore tests/server/test_console.py $(ARGS)
 
 lint: $(VENVS)/lint/ready
 	$(VENVS)/lint/bin/ruff check .
