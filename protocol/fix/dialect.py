@@ -58,9 +58,9 @@ class AnyFix(Dialect):
         if size >= order.quantity:
             raise self.lacks("cancel that takes nothing off")
         self.tracker.cuts[request] = name
-        held = self.tracker.orders.get(name)
-        if terms[tags.PRICE] and held and held.limit != MARKET:  # a rule or an operator may have changed it
-            terms[tags.PRICE] = dollars(held.limit)
+        held = self.tracker.limits.get(name, MARKET)
+        if terms[tags.PRICE] and held != MARKET:  # a rule or an operator may have changed it
+            terms[tags.PRICE] = dollars(held)
         return terms | {tags.ORDER_QTY: str(size)}
 
     def order(self, message: Message) -> Order:

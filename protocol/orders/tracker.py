@@ -42,6 +42,7 @@ class Tracker(Generic[T]):
         self._renamed: dict[str, str] = {}  # by that id: the ClOrdID that the venue now knows
         self._unanswered: dict[str, deque[str]] = {}  # replaces, by the ClOrdID that they name
         self._leaves: dict[int, int] = {}  # by FIX's OrderID, as a drop copy's accounts may share an id
+        self.limits: dict[str, int] = {}  # by id, as FIX last gave them, also of an earlier session's orders
         self._reader, self._kind, self._positions = reader, kind, positions
         self._report = ""
 
@@ -93,8 +94,9 @@ class Tracker(Generic[T]):
         order, status = self.orders.get(reply.id), reply.status
         if status is not None:
             before = self._leaves.pop(reply.reference, 0)
+            self.limits.pop(reply.previous or reply.id, None)
             if status.open:
-                self._leaves[reply.reference] = status.open
+                self._leaves[reply.reference], self.limits[reply.id] = status.open, status.limit
             if reply.kind is events.Canceled:
                 reply.quantity = reply.quantity or max(0, before - status.open)
         if reply.kind in _OPENING or (order is None and reply.kind is events.Modified):

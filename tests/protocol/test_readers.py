@@ -135,6 +135,13 @@ def test_a_fix_order_of_an_earlier_session_has_true_events_and_is_not_counted_as
     assert tracker.open == {}
 
 
+@pytest.mark.parametrize("protocol", ["fix", "flite"])
+def test_a_cut_of_an_earlier_sessions_order_repeats_the_price_that_the_venue_last_gave(protocol):
+    dialect = PROTOCOLS[protocol].dialect()
+    dialect.tracker.read(FIX[1])
+    assert b"\x0144=10.00\x01" in dialect.cancel("7", Order("short", 300, "ZVZZT", "9.90"), 200, "8")
+
+
 def test_on_a_drop_copy_two_accounts_may_use_one_id():
     other = fix_message("INET", 3, "35=8|37=6|55=ZVZZT|54=1|38=20|11=7|17=92|150=0|151=20|14=0|")
     positions = Positions(set())
