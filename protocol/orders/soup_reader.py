@@ -3,6 +3,7 @@
 from typing import Any, Final
 
 from .. import codes
+from ..errors import ProtocolError
 from ..layout import Codec, Message
 from . import events
 from .reader import Reader, Reply
@@ -73,11 +74,12 @@ class SoupReader(Reader):
         return (self.outbound if outbound else self.inbound).describe(data)
 
     def request(self, data: bytes) -> Request:
-        described = self.inbound.describe(data)
-        if "error" in described:
-            return Request("other", message=described)
-        kind = _REQUESTS.get(str(described["type"]), "other")
-        said = self.said(self.inbound.decode(data))
+        try:
+            message = self.inbound.decode(data)
+        except ProtocolError:
+            return Request("other", message=self.inbound.describe(data))
+        said, described = self.said(message), message.describe()
+        kind = _REQUESTS.get(type(message).__name__, "other")
         own, target = ("", said.id) if kind in ("cancel", "modify") else (said.id, said.previous)
         asked = (said.quantity, said.symbol, described.get("price"), said.side)
         return Request(kind, own, target, *asked, message=described, label=said.label)

@@ -91,9 +91,12 @@ class JournalPrinter:
                 yield from self._raw_lines(event.message.describe(), data)
             return
         protocol = self._protocols.get(account, "fix")  # only a drop copy is written to before it connects
-        reader = PROTOCOLS[protocol].reader
-        said = reader.reply(data) if direction == "out" else reader.request(data)
-        if self._is_wanted(account, said.symbol, [*said.ids(), said.label]):
+        symbol, ids = "", []
+        if any(self._wanted[1:]):
+            reader = PROTOCOLS[protocol].reader
+            said = reader.reply(data) if direction == "out" else reader.request(data)
+            symbol, ids = said.symbol, [*said.ids(), said.label]
+        if self._is_wanted(account, symbol, ids):
             line, _, message = worded(protocol, data, outbound=direction == "out")
             yield self._line(when, account, direction, line)
             yield from self._raw_lines(message, data)
