@@ -11,7 +11,14 @@ from .model.reasons import Refusal, Reject
 from .model.schedule import Phase
 from .model.times import time_of_day
 from .reactions import discretion, melo, trade_now
-from .rules import cross_orders, extended_trading_close, limit_order_protection, market_maker_peg, pegging
+from .rules import (
+    cross_orders,
+    extended_trading_close,
+    limit_order_protection,
+    market_maker_peg,
+    pegging,
+    post_only,
+)
 
 
 def check(market: Market, order: Order, notes: list[str]) -> Refusal | None:
@@ -24,10 +31,14 @@ def check(market: Market, order: Order, notes: list[str]) -> Refusal | None:
         return Refusal(Reject.PROCESSING, "the symbol is halted after an error in the venue; see its log")
     refusal = check_basics(market, order)
     if refusal is None and not order.attributes.plain:
+        flag = order.attributes.cross
         refusal = _conform(market, order, notes) or _check_destination(market, order, notes)
+        refusal = refusal or _check_conformed(order, flag)
     if refusal is not None:
         return refusal
-    if not (market.is_trading() or market.security.is_nasdaq_listed or routing.is_for_listing_market(order)):
+    if is_after_close(market, order):
+        return Refusal(Reject.CLOSED, "a Day order is not taken after the Closing Cross (Rule 4703(a))")
+    if not (market.is_trading() or market.security.is_nasdaq_listed or _is_for_another_market(order)):
         return Refusal(
             Reject.HALTED, "a stock that is listed elsewhere takes no orders in a halt (Rule 4120)"
         )
@@ -41,6 +52,23 @@ def check(market: Market, order: Order, notes: list[str]) -> Refusal | None:
     return None
 
 
+def is_after_close(market: Market, order: Order) -> bool:
+    return market.phase is Phase.POST_MARKET and order.attributes.time_in_force is TimeInForce.DAY
+
+
+def _is_for_another_market(order: Order) -> bool:
+    return routing.is_for_listing_market(order) or routing.is_directed(order)
+
+
+def _check_conformed(order: Order, flag: Cross) -> Refusal | None:
+    """These come last, as an order that an earlier release accepted must still get its terms."""
+    attributes = order.attributes
+    if flag is Cross.OPENING and attributes.cross is Cross.NONE:
+        why = "only RASH and FIX ignore the opening flag after the cross (Rule 4702(b)(9)(B))"
+        return Refusal(Reject.CROSS, why)
+    return post_only.check(order) if attributes.post_only else None
+
+
 def check_basics(market: Market, order: Order) -> Refusal | None:
     if not 1 <= order.open <= MAX_QUANTITY:
         return Refusal(Reject.QUANTITY, f"quantity {order.open:,} is outside 1 to {MAX_QUANTITY:,}")
@@ -51,7 +79,8 @@ def check_basics(market: Market, order: Order) -> Refusal | None:
         return Refusal(
             Reject.PRICE, f"price {dollars(limit)} is not in whole cents, as it must be from $1.00 (Rule 612)"
         )
-    if not order.attributes.market_maker and order.attributes.display is Display.ATTRIBUTED:
+    attributes = order.attributes
+    if not attributes.market_maker and attributes.display is Display.ATTRIBUTED and not attributes.post_only:
         return Refusal(Reject.DISPLAY, "only a market maker may enter Price to Display (Rule 4702(b)(2))")
     return None
 
@@ -59,9 +88,8 @@ def check_basics(market: Market, order: Order) -> Refusal | None:
 def _conform(market: Market, order: Order, notes: list[str]) -> Refusal | None:
     if order.attributes.supplemental:
         return supplemental.check(market, order)
-    if order.attributes.peg is Peg.MARKET_MAKER:
-        return market_maker_peg.conform(market, order)
-    refusal = _check_combination(order)
+    is_maker_peg = order.attributes.peg is Peg.MARKET_MAKER
+    refusal = market_maker_peg.conform(market, order) if is_maker_peg else _check_combination(order)
     if refusal is None and order.attributes.cross is not Cross.NONE:
         refusal = cross_orders.conform(market, order, notes)
     if refusal is None and order.attributes.route:
@@ -73,7 +101,7 @@ def _conform(market: Market, order: Order, notes: list[str]) -> Refusal | None:
         if order.attributes.trade_now:
             trade_now.conform(order, notes)
         if order.attributes.display_size or order.attributes.display_range:
-            refusal = reserve.conform(order, notes)
+            refusal = reserve.conform(market, order, notes)
     return refusal
 
 

@@ -45,6 +45,7 @@ class Engine:
             return refusal
         if order.attributes.cross is Cross.CLOSING and self.market.is_in(previous, OffBook.ETC):
             extended_trading_close.convert(order)
+        cross_orders.drop_spent_flag(self.market, order)
         return self._admit(order, previous, accepted_before)
 
     def cancel(
@@ -130,9 +131,10 @@ class Engine:
 
     def keeps_price(self, previous: Order, order: Order) -> bool:
         """Whether `order`, in place of `previous`, would work at the same price."""
-        return order.limit == previous.limit or extended_trading_close.keeps_price(
-            self.market, previous, order
-        )
+        return order.limit in (
+            previous.limit,
+            previous.limit_as_entered(),
+        ) or extended_trading_close.keeps_price(self.market, previous, order)
 
     def is_frozen(self, order: Order) -> bool:
         return self._why_fixed(order) != ""
@@ -157,7 +159,7 @@ class Engine:
         if down is not None:
             market.data.away_down = down
         if last:
-            record_away_sale(market, last)
+            record_away_sale(market, last, market.security.round_lot)  # it is given no size
         repricing.away_moved(market)
         for sign in changed:
             routed_shares.away_moved(market, -sign)
@@ -202,6 +204,8 @@ class Engine:
             self.set_price_test(1)
         if market.bands.review_due:
             luld.review(market)
+        if market.bars_stay and routed_shares.review_barred(market):
+            return True
         locked = market.book.is_locked()
         has_work = locked or len(market.followers) != 0 or len(market.ranges) != 0
         if has_work and market.is_trading() and self._apply_to_book(locked=locked):

@@ -2,19 +2,20 @@
 
 from typing import Final
 
+from .checks import is_after_close
 from .continuous import matching, no_trade_reasons, posting, pricing, reserve, routing, supplemental
 from .continuous.acknowledgement import acknowledge, after_sweep
 from .model import ranges
-from .model.attributes import Cross, Display, Melo, Peg, TimeInForce
+from .model.attributes import Cross, Melo, Peg, TimeInForce
 from .model.events import OrderState
 from .model.market import Market
-from .model.orders import Order, Piece, Stay
+from .model.orders import Order, Piece
 from .model.reasons import Cancel
 from .model.schedule import Phase
 from .model.state import OffBook
 from .model.tasks import Job
 from .reactions import melo
-from .rules import cross_orders, extended_trading_close, market_maker_peg, pegging
+from .rules import cross_orders, extended_trading_close, market_maker_peg, pegging, short_sale
 
 _FOR_OPEN: Final = (OffBook.ON_OPEN, OffBook.OPEN_IMBALANCE)
 
@@ -30,8 +31,7 @@ def admit(market: Market, order: Order, previous: Order | None) -> None:
     if off_book is None and order.open and book_is_open:
         _enter_book(market, piece, previous, vacated)
     else:
-        _vacate(market, vacated)
-        _enter_off_book(market, piece, previous, off_book)
+        _enter_off_book(market, piece, previous, off_book, vacated)
     if attributes.time_in_force is TimeInForce.TIMED:
         order.ensure_extras().expires = market.day.now + attributes.lifetime_ns
     elif attributes.plain:
@@ -48,6 +48,8 @@ def enlist(market: Market, order: Order) -> None:
         melo.join(market, order)
     if attributes.trade_now:
         market.has_trade_now = True
+    if attributes.is_midpoint_post_only():
+        market.has_midpoint_post_only = True
     if order.open and attributes.route:
         routing.enlist(market, order)
     if order.open and attributes.discretion:
@@ -55,10 +57,6 @@ def enlist(market: Market, order: Order) -> None:
     if order.open and attributes.peg is Peg.MARKET_MAKER:
         market_maker_peg.enlist(market, order)
     supplemental.cancel_odd_lot(market, order)  # a replacement's earlier fills count against it
-
-
-def is_after_close(market: Market, order: Order) -> bool:
-    return market.phase is Phase.POST_MARKET and order.attributes.time_in_force is TimeInForce.DAY
 
 
 def _withdraw(market: Market, previous: Order) -> Piece | None:
@@ -76,7 +74,7 @@ def off_book_for(market: Market, order: Order) -> OffBook | None:
     if attributes.plain and market.phase is not Phase.PRE_MARKET:
         return None
     cross = attributes.cross
-    if attributes.route and routing.auction_for(market, order) is not Stay.NONE:
+    if attributes.route and routing.leaves_at_once(market, order):
         return OffBook.AWAY
     if cross is Cross.NONE:
         if attributes.melo is not Melo.NONE:
@@ -102,26 +100,28 @@ def _accept_dead(market: Market, order: Order, previous: Order | None, why: str)
 
 def _enter_book(market: Market, piece: Piece, previous: Order | None, vacated: Piece | None) -> None:
     order = piece.order
+    if order.attributes.iso:
+        short_sale.conform_iso(market, order)
     attributes = order.attributes
-    if not attributes.plain and attributes.peg is not Peg.NONE:
-        pegging.set_collar(market, order)
+    if not attributes.plain:
+        pegging.meet_quote(market, order)
     price = pricing.working_price(market, order)
     unpriced = price == 0
-    if not attributes.plain and attributes.route and not unpriced and routing.has_turn(market, order, price):
-        _vacate(market, vacated)
+    if not attributes.plain and attributes.route and not unpriced and _may_leave(market, order, price):
+        posting.vacate(market, vacated)
         order.owner.accepted(order, previous, order.limit, OrderState.LIVE)
         posting.go_live(market, piece, order.limit)
         return
     marketable = not unpriced and matching.can_take(market, piece, pricing.reach(market, order, price))
     if attributes.time_in_force is TimeInForce.IOC and not marketable:
-        _vacate(market, vacated)
+        posting.vacate(market, vacated)
         _accept_dead(
             market, order, previous, no_trade_reasons.told(market, piece, "nothing to trade with (IOC)")
         )
         if not unpriced:
             posting.cancel_fixed_midpoints(market, piece, pricing.reach(market, order, price))
     elif marketable or unpriced:
-        _vacate(market, vacated)
+        posting.vacate(market, vacated)
         ranked, shown = (order.limit, 0) if unpriced else after_sweep(market, piece, price)
         ranked, shown = acknowledge(order, previous, ranked, shown)
         posting.go_live(market, piece, ranked, shown)
@@ -129,9 +129,8 @@ def _enter_book(market: Market, piece: Piece, previous: Order | None, vacated: P
         _rest_as_told(market, piece, previous, vacated, price)
 
 
-def _vacate(market: Market, vacated: Piece | None) -> None:
-    if vacated is not None:
-        market.feed.deleted(vacated)
+def _may_leave(market: Market, order: Order, price: int) -> bool:
+    return routing.has_turn(market, order, price) or routing.is_due_for_close(market, order)
 
 
 def _rest_at_limit(
@@ -146,7 +145,7 @@ def _rest_at_limit(
         return False
     order.owner.accepted(order, previous, ranked, OrderState.LIVE)
     pricing.prepare(market, piece, ranked, shown)
-    _post_in_place_of(market, piece, vacated)
+    posting.post(market, piece, vacated=vacated)
     return True
 
 
@@ -159,29 +158,24 @@ def _rest_as_told(
     ranked, shown = posting.resting_place(market, piece, price)
     ranked, shown = acknowledge(order, previous, ranked, shown)
     posting.sweep(market, piece, price)
-    if order.open and posting.settle_price(market, piece, price):
-        _post_in_place_of(market, piece, vacated)
-        posting.tell_place(market, piece, ranked, shown)
+    if order.open:
+        posting.rest(market, piece, price, ranked, shown, vacated=vacated)
     else:
-        _vacate(market, vacated)
+        posting.vacate(market, vacated)
 
 
-def _post_in_place_of(market: Market, piece: Piece, vacated: Piece | None) -> None:
-    """The feed can tell of a replace in one message, unless display or attribution changes."""
-    if vacated is not None:
-        display = piece.order.attributes.display
-        shown_alike = display is vacated.order.attributes.display and display is not Display.HIDDEN
-        if piece.shown_price and shown_alike:
-            market.side(piece.order.sign).add(piece)
-            market.feed.replaced(vacated, piece)
-            return
-        market.feed.deleted(vacated)
-    posting.post(market, piece)
-
-
-def _enter_off_book(market: Market, piece: Piece, previous: Order | None, off_book: OffBook | None) -> None:
+def _enter_off_book(
+    market: Market, piece: Piece, previous: Order | None, off_book: OffBook | None, vacated: Piece | None
+) -> None:
     order = piece.order
     time_in_force = order.attributes.time_in_force
+    if order.open and off_book is None and not is_after_close(market, order):
+        price = pricing.working_price(market, order) if posting.rests_in_halt(market, piece) else order.limit
+        order.owner.accepted(order, previous, price, OrderState.LIVE)
+        order.owner.noted(order, "it cannot trade until the halt ends (Rule 4753)")
+        posting.rest_in_halt(market, piece, price, vacated)
+        return
+    posting.vacate(market, vacated)
     if order.open == 0:
         _accept_dead(market, order, previous, "the chain has already executed its new quantity")
     elif (
@@ -198,14 +192,9 @@ def _enter_off_book(market: Market, piece: Piece, previous: Order | None, off_bo
         extended_trading_close.join(market, piece)
         if market.etc.suspension:
             order.owner.noted(order, f"ETC matching is suspended: {market.etc.suspension} (Rule 4755(b))")
-    elif off_book is None and not is_after_close(market, order):
-        price = pricing.working_price(market, order) if posting.rests_in_halt(market, piece) else order.limit
-        order.owner.accepted(order, previous, price, OrderState.LIVE)
-        order.owner.noted(order, "it cannot trade until the halt ends (Rule 4753)")
-        posting.rest_in_halt(market, piece, price)
     else:
         order.owner.accepted(order, previous, order.limit, OrderState.LIVE)
-        if off_book is None or is_after_close(market, order):
+        if off_book is None or is_after_close(market, order):  # an earlier release accepted it
             market.cancel(
                 order, Cancel.CLOSED, "a Market Hours order came after the Closing Cross (Rule 4703(a))"
             )

@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import Final
 
 from . import entry
+from .checks import is_after_close
 from .continuous import posting, pricing, reserve
 from .model.attributes import Cross, TimeInForce
 from .model.market import Market
@@ -25,7 +26,7 @@ def reinstate(market: Market, order: Order, furthest: int) -> None:
     """
     was, extras = order.ensure_extras(), Extras()
     extras.expires, extras.collar, extras.cancel_pending = was.expires, was.collar, was.cancel_pending
-    extras.entered_limit, extras.has_routed = was.entered_limit, True
+    extras.entered_limit, extras.has_routed, extras.has_pegged = was.entered_limit, True, was.has_pegged
     extras.owed_cancel, extras.owed_why, extras.owed_size = was.owed_cancel, was.owed_why, was.owed_size
     order.extras = extras
     piece = order.piece = Piece(order, order.open, order.reference)
@@ -55,7 +56,7 @@ def _place(market: Market, piece: Piece, furthest: int) -> bool:
     if past:
         order.attributes = replace(order.attributes, cross=Cross.NONE)
     off_book = entry.off_book_for(market, order)
-    if entry.is_after_close(market, order):
+    if is_after_close(market, order):
         return False
     if off_book is None and order.attributes.route and STRATEGIES[order.attributes.route].stays:
         return False  # G8: it never rests here

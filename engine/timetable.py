@@ -1,6 +1,6 @@
 """What a symbol does when a task falls due."""
 
-from .auction import closing, halts, indicator, opening
+from .auction import closing, halts, indicator, official_close, opening
 from .continuous import reserve, routing
 from .model.attributes import Cross, Melo, TimeInForce
 from .model.market import Market
@@ -75,6 +75,7 @@ def _keep_schedule(market: Market) -> None:
     elif now == schedule.bands_double:
         luld.set_bands(market, market.bands.reference)
     elif now < schedule.close:
+        official_close.observe_quote(market)
         sets_reference = now in (schedule.close_freeze, schedule.close_late)
         indicator.indicate(
             market, Cross.CLOSING, full=now >= schedule.close_late, sets_reference=sets_reference

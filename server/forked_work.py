@@ -4,6 +4,7 @@ import gc
 import os
 import select
 import signal
+import warnings
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Final, NoReturn
@@ -21,7 +22,9 @@ class Forked:
         """`work` may use the descriptor `keep`, and no other of ours."""
         self.descriptor, report = os.pipe()  # readable once the child has ended
         try:
-            self.pid = os.fork()
+            # Python warns of any other thread. Ours write the log and watch stdin; `work` needs neither.
+            with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
+                self.pid = os.fork()
             if self.pid == 0:
                 _run(work, report, keep)
         except OSError:

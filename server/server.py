@@ -88,7 +88,7 @@ async def _serve(config: Config, ready: Callable[[dict[str, int]], None]) -> Non
         stop_on_signals()
     async with running(config, hurry) as ports:
         stop_on_signals()
-        log.info("listening", host=config.network.host, **ports)
+        log.info("listening", host=config.network.host, edition=config.rules.edition, **ports)
         ready(ports)
         await stop.wait()
     log.info("stopped")

@@ -1,18 +1,17 @@
 """The Closing Cross (Rule 4754), the LULD Closing Cross, and contingency procedures."""
 
-from ..continuous.last_sale import close_without_cross
 from ..model.attributes import Cross, Melo, Peg, TimeInForce
 from ..model.book import age
 from ..model.market import Market
-from ..model.orders import Piece
+from ..model.orders import Order, Piece
 from ..model.reasons import Cancel
 from ..model.schedule import Phase
 from ..model.state import OffBook, Trading
-from ..rules import cross_orders, extended_trading_close, luld
-from . import execution, halts
+from ..rules import cross_orders, extended_trading_close, luld, pegging
+from . import execution, halts, official_close
 from .interest import Interest, Role, cross_interest
 from .leftover import Outcome
-from .price import NO_CROSS, Clearing, clear, clear_within_threshold, threshold
+from .price import NO_CROSS, Clearing, clear_within_threshold, threshold
 
 
 def close_market(market: Market) -> None:
@@ -21,27 +20,29 @@ def close_market(market: Market) -> None:
     interest, clearing = _clearing(market)
     low, high = halts.closing_benchmarks(market) if halts.ends_in_close(market) else threshold(market)
     outcome = Outcome(interest, clearing, low, high)
-    fallback = close_without_cross(market, market.data.last_sale)
+    crosses.ended_halt = halts.ends_in_close(market)
+    if not market.is_trading():  # Rule 4754(b)(4)(A)(iii)
+        market.data.midpoint_count = 0
+    fallback = official_close.at_the_close(market)
     price = outcome.price = execution.execute(market, Cross.CLOSING, interest, clearing)
+    sets_close = official_close.is_set_by_cross(market, clearing.shares)
     market.phase = Phase.POST_MARKET
-    crosses.official_close = price or fallback
+    crosses.official_close = price if sets_close else fallback
     luld.restart(market, 0)
     if reopening:
         halts.announce(market, Trading.TRADING, "")
-    if price:
+    if sets_close:
         crosses.closing_match = market.day.last_match
         extended_trading_close.start(market, shorts_allowed=price >= outcome.short_floor)  # E13
     elif not crosses.contingency_at:
-        market.etc.why_not = "there was no Closing Cross"
-
+        market.etc.why_not = (
+            "its Closing Cross was too small to set the close" if price else "there was no Closing Cross"
+        )
     flagged = _on_close_orders(market)
     surviving = [piece for piece in flagged if _dispose(market, piece, outcome)]
     for order in market.orders():
-        attributes = order.attributes
-        market_hours = attributes.peg is not Peg.NONE or attributes.melo is not Melo.NONE
-        expires = market_hours or attributes.supplemental or attributes.time_in_force is TimeInForce.DAY
-        if expires and not market.is_in(order, OffBook.ETC):
-            market.cancel(order, Cancel.TIMEOUT, "Market Hours have ended (Rule 4703(a))")
+        if not market.is_in(order, OffBook.ETC):
+            _end_market_hours(market, order)
     if market.is_trading():
         execution.resume_book(
             market,
@@ -49,13 +50,30 @@ def close_market(market: Market) -> None:
             traded=price != 0,
         )
         return
+    for order in halts.for_its_cross_alone(market):
+        market.cancel(
+            order,
+            Cancel.IOC,
+            "it waited for a Halt Cross, and the halt has outlasted the close (Rule 4753(e))",
+        )
     execution.wait_out_halt(market, surviving)
+
+
+def _end_market_hours(market: Market, order: Order) -> None:
+    attributes = order.attributes
+    outlives_peg = pegging.is_fixed(order) and not attributes.post_only
+    is_pegged = attributes.peg not in (Peg.NONE, Peg.MARKET_MAKER) and not outlives_peg
+    is_for_market_hours = attributes.melo is not Melo.NONE or attributes.supplemental
+    if is_pegged or is_for_market_hours or attributes.time_in_force is TimeInForce.DAY:
+        market.cancel(order, Cancel.TIMEOUT, "Market Hours have ended (Rule 4703(a))")
+    elif outlives_peg:
+        pegging.deactivate(market, order)
 
 
 def _clearing(market: Market) -> tuple[Interest, Clearing]:
     if halts.ends_in_close(market):
         interest = halts.closing_interest(market)
-        clearing = clear(interest, market.halt.reference, *halts.closing_benchmarks(market))
+        clearing = halts.clear_close(interest)
     else:
         interest = cross_interest(market, Cross.CLOSING).add_book(Role.BOOK)
         clearing = clear_within_threshold(interest) if market.is_trading() else NO_CROSS
@@ -71,7 +89,7 @@ def _dispose(market: Market, piece: Piece, outcome: Outcome) -> bool:
     order = piece.order
     if cross_orders.cancel_if_due(market, order):
         return False
-    if cross_orders.outlives_close(order) and not order.attributes.imbalance_only:
+    if not cross_orders.is_for_cross_alone(order):
         return True
     not_rolled = extended_trading_close.why_not_rolled(market, order)
     if not_rolled:

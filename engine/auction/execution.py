@@ -6,13 +6,13 @@ from mypy_extensions import mypyc_attr
 
 from ..continuous import matching, posting, pricing, reserve, routing
 from ..continuous.last_sale import record_sale
-from ..model.attributes import Cross, Display
+from ..model.attributes import Cross, Display, TimeInForce
 from ..model.market import Market
 from ..model.orders import Piece
 from ..model.prices import MARKET, any_price, beyond, shifted
 from ..model.reasons import Liquidity
 from ..reactions import repricing, routed_shares
-from ..rules import short_sale
+from ..rules import cross_orders, short_sale
 from .interest import Interest, Role
 from .price import Clearing
 
@@ -27,29 +27,33 @@ _FLAGS: Final = {
 class Claim:
     """`size` shares of a piece, which rank as one."""
 
-    def __init__(self, piece: Piece, size: int, hidden: bool, role: Role, price: int, cross: Cross) -> None:
+    def __init__(self, piece: Piece, size: int, role: Role, price: int, rank: int) -> None:
         self.piece = piece
         self.size = size
         self.role = role
         self.price = price
         self.shares = 0  # allocated
-        order = piece.order
-        worse = MARKET - price if order.sign > 0 else price
-        if price == any_price(order.sign):
-            tier = 0
-        elif cross is Cross.HALT:  # as on the continuous book: price, display, time
-            tier = (1 << 33) + 2 * worse + hidden
-        else:  # displayed, LOC and imbalance-only orders by price and time; then hidden ones likewise
-            tier = ((2 if hidden else 1) << 33) + worse
-        self.priority = tier << 64 | piece.reference
+        self.priority = rank << 64 | piece.reference
+
+
+def _rank(interest: Interest, piece: Piece, price: int, hidden: bool) -> int:
+    """The lower goes first. An order that a Post-Only locks is ahead of all at its deemed price."""
+    sign = piece.order.sign
+    if price == any_price(sign):
+        return 0
+    worse = 2 * (MARKET - price if sign > 0 else price) - (piece in interest.locked)
+    if not interest.market.is_trading():  # as on the continuous book: price, display, time
+        return (1 << 34) + 2 * worse + hidden
+    return ((2 if hidden else 1) << 34) + worse  # the displayed by price and time; then the hidden likewise
 
 
 def _parts(market: Market, piece: Piece, role: Role) -> list[tuple[int, bool]]:
     """Sizes, and whether each is hidden. An order that waits off the book counts as it would rest."""
     order = piece.order
     if piece.level is not None and piece.level.side is market.side(order.sign):
-        return [(piece.shares, piece.shown_price != piece.price)]
-    if role is Role.IMBALANCE_ONLY:
+        is_ioc = order.attributes.time_in_force is TimeInForce.IOC  # Rule 4753(b)(3)
+        return [(piece.shares, piece.shown_price != piece.price and not is_ioc)]
+    if role is Role.IMBALANCE_ONLY or cross_orders.is_for_cross_alone(order):
         return [(piece.shares, False)]
     shown = order.attributes.display_size
     if 0 < shown < piece.shares:
@@ -66,7 +70,7 @@ def execute(market: Market, cross: Cross, interest: Interest, clearing: Clearing
     first = market.day.last_match + 1
     price = 0
     if clearing.shares:
-        buys, sells = _allocate(cross, interest, clearing)
+        buys, sells = _allocate(interest, clearing)
         price = _adjusted(interest, clearing.price, buys, sells)
         _pair(market, cross, buys, sells, price)
     bulk = market.day.new_match()
@@ -78,14 +82,15 @@ def execute(market: Market, cross: Cross, interest: Interest, clearing: Clearing
     return price
 
 
-def _allocate(cross: Cross, interest: Interest, clearing: Clearing) -> tuple[list[Claim], list[Claim]]:
+def _allocate(interest: Interest, clearing: Clearing) -> tuple[list[Claim], list[Claim]]:
     sides: list[list[Claim]] = []
     for sign in (1, -1):
-        claims = [
-            Claim(piece, size, hidden, role, own, cross)
-            for piece, role, own in interest.eligible(sign, clearing.price)
-            for size, hidden in _parts(interest.market, piece, role)
-        ]
+        claims: list[Claim] = []
+        for piece, role, own in interest.eligible(sign, clearing.price):
+            at_cross = role is Role.IMBALANCE_ONLY and not interest.market.is_trading()  # 4754(b)(6)(G)
+            for size, hidden in _parts(interest.market, piece, role):
+                rank = _rank(interest, piece, clearing.price if at_cross else own, hidden)
+                claims.append(Claim(piece, size, role, own, rank))
         sides.append(sorted(claims, key=_priority))
     buys, sells = sides
     # Imbalance-only orders trade with on-cross orders alone, so those must be filled at least that far.
@@ -169,6 +174,8 @@ def resume_book(market: Market, waiting: list[Piece], *, traded: bool) -> None:
         reserve.replenish_due(market)
         if piece.shares:
             _end_wait(market, piece)
+            if piece.order.attributes.iso:
+                short_sale.conform_iso(market, piece.order)
             posting.go_live(market, piece, piece.order.limit, by_age=True)
     market.review_due = True
     for sign in (1, -1):  # nothing was routed in a halt
@@ -195,11 +202,7 @@ def _meet_market(market: Market) -> None:
 
     The newest leave first, so that of two that still cross, the older stays and the newer takes it.
     """
-    came = [
-        piece
-        for piece in market.book.by_age()
-        if piece.order.extras is not None and piece.order.extras.in_halt
-    ]
+    came = [piece for piece in market.book.by_age() if piece.order.came_in_halt()]
     movers: list[Piece] = []
     for piece in came[::-1]:
         order = piece.order

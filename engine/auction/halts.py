@@ -2,10 +2,11 @@
 
 from typing import Final
 
+from ..continuous import routing
 from ..model.attributes import Cross, Melo, Peg, TimeInForce
 from ..model.events import Indicator
 from ..model.market import Market
-from ..model.orders import Order, Piece
+from ..model.orders import Order, Piece, Stay
 from ..model.prices import CENT, DOLLAR, MARKET, MAX_PRICE, any_price, nearest_tick
 from ..model.reasons import Cancel
 from ..model.schedule import Phase
@@ -20,6 +21,7 @@ from .leftover import Outcome
 from .price import NO_CROSS, Clearing, clear
 
 PERIOD: Final = 5 * MINUTE
+_QUOTING_REASONS: Final = {"MWC": "MWCQ", "IPO": "IPOQ"}  # ITCH's, by the start of the halt's own
 
 
 def announce(market: Market, trading: Trading, reason: str) -> None:
@@ -28,18 +30,37 @@ def announce(market: Market, trading: Trading, reason: str) -> None:
     halt.reason = reason
     halt.number += 1
     market.feed.trading_changed(market.security, halt)
+    if trading is Trading.TRADING:
+        halt.reopened_at = market.day.now
+        routed_shares.end_auction(market, Stay.FOR_REOPENING)
 
 
 def stop(market: Market, trading: Trading, reason: str) -> None:
     if market.is_trading():
-        market.halt.bid = market.national(1)
+        market.halt.bid, market.halt.since = market.national(1), market.day.now
     announce(market, trading, reason)
     market.bands.limit_state_since = 0
-    market.halt.reference = market.data.last_sale or market.security.prior_close
-    market.halt.extensions = market.halt.pressure = 0
+    market.halt.reference = _reference(market)
+    market.halt.extensions = market.halt.extended = market.halt.pressure = 0
+    market.melo_midpoint = -1
     for order in market.orders():
         if order.attributes.peg is Peg.MIDPOINT and order.attributes.melo is Melo.NONE:
             market.cancel(order, Cancel.SYSTEM, "a halt cancels midpoint pegs (Rule 4703(d))")
+        elif order.attributes.route:
+            routing.leave_for_reopening(market, order)
+
+
+def _reference(market: Market) -> int:
+    """The Auction Reference Price of a halt, Rule 4120(b)(4)(A)(i)a.1."""
+    return market.data.last_execution or market.security.prior_close
+
+
+def _target(market: Market) -> int:
+    """What settles a Halt Cross's last tie, Rule 4753(b)(2)(D). With no prior close, the reference does."""
+    data, schedule = market.data, market.day.schedule
+    in_market_hours = schedule.open <= data.last_execution_time < schedule.close
+    has_traded = in_market_hours or market.crosses.official_open != 0
+    return (data.last_execution if has_traded else market.security.prior_close) or market.halt.reference
 
 
 def pause(market: Market, pressure: int) -> None:
@@ -57,7 +78,7 @@ def pause(market: Market, pressure: int) -> None:
 
 def quote(market: Market, period: int) -> None:
     """The display-only period before a halt ends."""
-    announce(market, Trading.QUOTING, "T3")
+    announce(market, Trading.QUOTING, _QUOTING_REASONS.get(market.halt.reason[:3], "T3"))
     _first_collars(market)
     _start_period(market, period)
 
@@ -69,8 +90,8 @@ def _first_collars(market: Market) -> None:
 
 
 def follow_last_sale(market: Market) -> None:
-    """After a break: a halt's reference is the last sale that stands, unless it is a price band."""
-    halt, reference = market.halt, market.data.last_sale or market.security.prior_close
+    """After a break: a halt's reference is the last execution that stands, unless it is a price band."""
+    halt, reference = market.halt, _reference(market)
     if market.is_trading() or halt.pressure or halt.reference == reference:
         return
     halt.reference = reference
@@ -84,6 +105,7 @@ def _start_period(market: Market, period: int) -> None:
     halt.reopens_at = market.day.now + period
     _publish_collars(market)
     if not _waits_for_close(market):
+        _indicate(market)  # Rule 4753(b)(1): from its beginning
         _plan_tick(market)
 
 
@@ -109,8 +131,8 @@ def _pause_step(reference: int) -> int:
     return 15 * CENT if reference <= 3 * DOLLAR else reference // 20
 
 
-def _news_step(reference: int) -> int:
-    return 50 * CENT if reference <= DOLLAR else max(DOLLAR, reference // 10)
+def _news_step(reference: int, percent: int = 10) -> int:
+    return 50 * CENT if reference <= DOLLAR else max(DOLLAR, reference * percent // 100)
 
 
 def _widened(market: Market, down: int, up: int) -> tuple[int, int]:
@@ -134,15 +156,22 @@ def closing_benchmarks(market: Market) -> tuple[int, int]:
     if halt.reference == 0:
         return 1, MAX_PRICE
     if halt.trading is Trading.PAUSED:
-        down = _news_step(halt.lower_collar) if halt.pressure <= 0 else 0
-        up = _news_step(halt.upper_collar) if halt.pressure >= 0 else 0
+        side = halt.extended or halt.pressure
+        down = _news_step(halt.lower_collar) if side <= 0 else 0
+        up = _news_step(halt.upper_collar) if side >= 0 else 0
     else:
-        down = up = max(DOLLAR, halt.reference // 10)
+        down = up = _news_step(halt.reference)
     return _widened(market, down, up)
 
 
 def closing_interest(market: Market) -> Interest:
-    return _interest(cross_interest(market, Cross.CLOSING))
+    return _interest(cross_interest(market, Cross.CLOSING, market.halt.reference))
+
+
+def clear_close(interest: Interest) -> Clearing:
+    reference = interest.market.halt.reference
+    low, high = closing_benchmarks(interest.market)
+    return clear(interest, reference, low, high, leans=reference != 0)
 
 
 def _interest(interest: Interest) -> Interest:
@@ -162,12 +191,7 @@ def tick(market: Market, number: int) -> None:
     if _waits_for_close(market):  # it stays shut until then, and the close's indicator takes over
         _publish_collars(market)
         return
-    excess = 0
-    if market.security.is_nasdaq_listed:
-        interest = _interest(Interest(market))
-        clearing = clear(interest, halt.reference)
-        _indicate(market, interest, clearing)
-        excess = _excess(market, clearing)
+    excess = _excess(market, _indicate(market))
     may_end = now >= halt.reopens_at or halt.extensions > 1  # later periods end as soon as they can
     if may_end and excess == 0:
         reopen(market)
@@ -177,8 +201,12 @@ def tick(market: Market, number: int) -> None:
     _plan_tick(market)
 
 
-def _indicate(market: Market, interest: Interest, clearing: Clearing) -> None:
+def _indicate(market: Market) -> Clearing:
     """Rule 4753(a)(2): if market orders would be left, they are the imbalance, and there is no price."""
+    if not market.security.is_nasdaq_listed:
+        return NO_CROSS
+    interest = _interest(Interest(market))
+    clearing = clear(interest, _target(market))
     price = clearing.price if clearing.shares and not clearing.market_left else 0
     imbalance = clearing.imbalance if price else 0
     for sign in (1, -1):
@@ -187,6 +215,7 @@ def _indicate(market: Market, interest: Interest, clearing: Clearing) -> None:
     indicator = Indicator(Cross.HALT, clearing.shares, imbalance, price)
     indicator.near = indicator.far = price
     market.feed.indicated(market.security, indicator)
+    return clearing
 
 
 def _excess(market: Market, clearing: Clearing) -> int:
@@ -205,9 +234,9 @@ def _extend(market: Market, excess: int) -> None:
         step = _pause_step(halt.reference)
         _widen(market, step if excess < 0 else 0, step if excess > 0 else 0)
     else:
-        step = _news_step(halt.reference) * (2 if halt.extensions else 1)
+        step = _news_step(halt.reference, 20 if halt.extensions else 10)
         _widen(market, step, step)
-    halt.extensions += 1
+    halt.extensions, halt.extended = halt.extensions + 1, excess
     halt.reopens_at = market.day.now + PERIOD
     _publish_collars(market)
 
@@ -215,7 +244,7 @@ def _extend(market: Market, excess: int) -> None:
 def reopen(market: Market) -> None:
     """Only the listing market has a cross for it."""
     interest = _interest(Interest(market))
-    clearing = clear(interest, market.halt.reference) if market.security.is_nasdaq_listed else NO_CROSS
+    clearing = clear(interest, _target(market)) if market.security.is_nasdaq_listed else NO_CROSS
     outcome = Outcome(interest, clearing)
     if market.security.is_nasdaq_listed:
         outcome.price = execution.execute(market, Cross.HALT, interest, clearing)
@@ -227,18 +256,26 @@ def reopen(market: Market) -> None:
     execution.resume_book(market, outliving(market, outcome), traded=price != 0)
 
 
-def outliving(market: Market, outcome: Outcome) -> list[Piece]:
-    """Cancel the orders that were for the cross alone, and return the held ones that may trade now."""
+def for_its_cross_alone(market: Market) -> list[Order]:
+    """The orders that came in the halt and cannot rest after it."""
+    found: list[Order] = []
     for order in market.orders():
         attributes = order.attributes
         has_no_price = order.limit == MARKET and attributes.peg is Peg.NONE
-        waited = market.is_in(order, OffBook.HELD) or (order.extras is not None and order.extras.in_halt)
+        waited = market.is_in(order, OffBook.HELD) or order.came_in_halt()
         cannot_rest = has_no_price or attributes.time_in_force is TimeInForce.IOC
         if waited and cannot_rest and not cross_orders.is_for_open(market, order):
-            why = outcome.why_left(market, order)
-            if not market.security.is_nasdaq_listed:
-                why = "only its listing market has one"
-            market.cancel(order, Cancel.CROSS, f"it was for the Halt Cross alone, and {why} (Rule 4753)")
+            found.append(order)
+    return found
+
+
+def outliving(market: Market, outcome: Outcome) -> list[Piece]:
+    """Cancel the orders that were for the cross alone, and return the held ones that may trade now."""
+    for order in for_its_cross_alone(market):
+        why = outcome.why_left(market, order)
+        if not market.security.is_nasdaq_listed:
+            why = "only its listing market has one"
+        market.cancel(order, Cancel.CROSS, f"it was for the Halt Cross alone, and {why} (Rule 4753)")
     return [piece for piece in market.waiting_in(OffBook.HELD) if not _stays_held(market, piece.order)]
 
 

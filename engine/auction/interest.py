@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 from enum import StrEnum
 
-from ..model.attributes import Cross, Peg
+from ..model.attributes import Cross
 from ..model.book import Book
 from ..model.market import Market
 from ..model.orders import Piece
 from ..model.prices import any_price, capped, tick_behind, within
 from ..model.state import OffBook
-from ..rules import short_sale
+from ..rules import post_only, short_sale
 
 
 class Role(StrEnum):
@@ -34,16 +34,18 @@ class Interest:
         self.market = market
         self.groups: list[Group] = []
         self.deemed: dict[Piece, int] = {}  # pieces that are counted at another price than their own
-        self.locked: list[Piece] = []  # those of them that a Post-Only order locks
+        self.locked: dict[Piece, None] = {}  # those of them that a Post-Only order locks, a tick behind it
+        self.caps = {1: 0, -1: 0}  # at which each side's imbalance-only orders work
         self.absent: dict[Piece, None] = {}  # recorded orders that would trade with each other
 
-    def add_off_book(self, kind: OffBook, role: Role) -> "Interest":
+    def add_off_book(self, kind: OffBook, role: Role, reference: int = 0) -> "Interest":
+        """An imbalance-only buy works at Nasdaq's best bid, or a tick below a halted symbol's `reference`."""
         market = self.market
-        if kind in market.off_books:
-            for sign in (1, -1):
-                # An imbalance-only buy works at Nasdaq's best bid, if that is below its limit.
-                cap = market.own_quote(sign) if role is Role.IMBALANCE_ONLY else 0
-                self._add(Group(market.off_books[kind], sign, role, cap))
+        for sign in (1, -1) if kind in market.off_books else ():
+            cap = 0
+            if role is Role.IMBALANCE_ONLY:
+                cap = self.caps[sign] = tick_behind(sign, reference) if reference else market.own_quote(sign)
+            self._add(Group(market.off_books[kind], sign, role, cap))
         return self
 
     def add_book(self, role: Role) -> "Interest":
@@ -51,8 +53,10 @@ class Interest:
             self._part_recorded()
         for sign in (1, -1):
             self._add(Group(self.market.book, sign, role, 0))
-            if role is Role.BOOK:
-                self._deem_locked(sign)
+            locked, price = post_only.locked_by_one(self.market, sign)
+            for piece in locked:
+                if piece not in self.deemed:
+                    self.deemed[piece], self.locked[piece] = tick_behind(sign, price), None
         return self
 
     def _part_recorded(self) -> None:
@@ -68,19 +72,6 @@ class Interest:
         for piece in group.side.pieces(floor - 1) if floor else []:
             if piece.counted and piece.shown_price == 0 and short_sale.is_restricted(piece.order, market):
                 self.deemed[piece] = floor
-
-    def _deem_locked(self, sign: int) -> None:
-        """A hidden order that a Post-Only order locks or crosses is counted one tick behind it."""
-        own, contra = self.market.side(sign), self.market.side(-sign)
-        if own.best is None:
-            return
-        for other in contra.pieces(own.best.price):
-            if other.order.attributes.post_only and other.order.attributes.peg is Peg.NONE:
-                for piece in own.pieces(other.price):
-                    if piece.counted and piece.shown_price != piece.price and piece not in self.deemed:
-                        self.deemed[piece] = tick_behind(sign, other.price)
-                        self.locked.append(piece)
-                return
 
     def price_of(self, group: Group, piece: Piece) -> int:
         return capped(group.side.sign, self.deemed.get(piece, piece.price), group.cap)
@@ -117,12 +108,12 @@ class Interest:
                     yield piece, group.role, own
 
 
-def cross_interest(market: Market, cross: Cross) -> Interest:
+def cross_interest(market: Market, cross: Cross, reference: int = 0) -> Interest:
     """The orders for the open or the close alone, without the book."""
     opening = cross is Cross.OPENING
     interest = Interest(market).add_off_book(OffBook.ON_OPEN if opening else OffBook.ON_CLOSE, Role.ON_CROSS)
     return interest.add_off_book(
-        OffBook.OPEN_IMBALANCE if opening else OffBook.CLOSE_IMBALANCE, Role.IMBALANCE_ONLY
+        OffBook.OPEN_IMBALANCE if opening else OffBook.CLOSE_IMBALANCE, Role.IMBALANCE_ONLY, reference
     )
 
 

@@ -17,7 +17,8 @@ class Outcome:
         market = interest.market
         self.price = 0  # once it has run, and if it traded
         self.short_floor = short_sale.permitted_in_cross(market) if market.data.price_test else 0
-        self._quotes = {sign: market.own_quote(sign) for sign in (1, -1)}
+        self._quotes = interest.caps
+        self._in_halt = not market.is_trading()
         is_bound = (low, high) != (1, MAX_PRICE) and clear(interest, 0).shares > clearing.shares
         self._threshold = f"its threshold of {dollars(max(low, 1))} to {dollars(high)}" if is_bound else ""
 
@@ -52,5 +53,7 @@ class Outcome:
             return f"the short sale price test kept this order at {dollars(self.short_floor)} or above"
         quote = self._quotes[sign]
         if order.attributes.imbalance_only and quote and beyond(sign, wanted, quote):
+            if self._in_halt:
+                return f"an imbalance-only order worked at {dollars(quote)}, a tick from the halt's reference"
             return f"an imbalance-only order worked at Nasdaq's best {quote_name(sign)} of {dollars(quote)}"
         return "an order with a minimum takes no part" if order.attributes.minimum else ""

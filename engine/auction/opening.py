@@ -55,19 +55,19 @@ def open_market(market: Market) -> None:
 
 
 def _passes_price_tests(market: Market, price: int) -> bool:
-    """Within 10% or $0.50 of the prior close, of our last trade after 09:15, or of our quote."""
+    """Within 10% or $0.50 of the prior close, of our last execution after 09:15, or of our quote."""
     if price == market.recorded_price:
         return True
     close = market.security.prior_close
     data = market.data
-    recent = data.own_last_sale if data.own_last_sale_time >= market.day.schedule.open - _RECENT else 0
+    recent = data.last_execution if data.last_execution_time >= market.day.schedule.open - _RECENT else 0
     bases = [base for base in (close, recent, market.own_quote(1 if price > close else -1)) if base]
     return not bases or any(abs(price - base) <= max(50 * CENT, base // 10) for base in bases)
 
 
 def _cancel_if_finished(market: Market, order: Order, outcome: Outcome, *, protected: bool) -> None:
     attributes = order.attributes
-    cross_only = attributes.time_in_force is TimeInForce.IOC or attributes.imbalance_only
+    cross_only = cross_orders.is_for_cross_alone(order)
     if cross_orders.cancel_if_due(market, order) or attributes.cross is not Cross.OPENING:
         return
     if cross_only and not market.is_trading():
@@ -77,5 +77,5 @@ def _cancel_if_finished(market: Market, order: Order, outcome: Outcome, *, prote
         rule = cross_orders.rule_for(order)
         why = _PROTECTED if protected else outcome.why_left(market, order)
         market.cancel(order, kind, f"it was for the Opening Cross alone, and {why} (Rule {rule})")
-    elif order.limit == MARKET:  # it goes on as a market order
-        order.attributes = replace(attributes, peg=Peg.MARKET)
+    elif order.limit == MARKET and attributes.peg is Peg.NONE:  # a market order, with no peg to rest by
+        order.attributes = replace(attributes, peg=Peg.MARKET, time_in_force=TimeInForce.IOC)

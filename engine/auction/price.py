@@ -3,7 +3,7 @@
 from typing import Final
 
 from ..model.market import Market
-from ..model.prices import CENT, MARKET, MAX_PRICE, on_tick, passive_tick, tick_behind
+from ..model.prices import CENT, MARKET, MAX_PRICE, capped, on_tick, passive_tick, tick_behind
 from .interest import Interest, Role
 
 _ROLES: Final = (Role.ON_CROSS, Role.BOOK, Role.IMBALANCE_ONLY)
@@ -23,11 +23,13 @@ NO_CROSS: Final = Clearing(0, 0, 0, market_left=False)
 
 
 def inside(market: Market) -> tuple[int, int]:
-    """Nasdaq's bid and offer. If one-sided or crossed, both are the last sale, else the prior close, or 0."""
+    """Nasdaq's bid and offer. Without both, the last sale or the prior close, kept inside any one side."""
     bid, ask = market.own_quote(1), market.own_quote(-1)
     if 0 < bid <= ask:
         return bid, ask
     last = market.data.last_sale or market.security.prior_close
+    if last and not (bid and ask):
+        last = capped(1, max(last, bid), ask)
     return last, last
 
 
@@ -44,9 +46,13 @@ def clear_within_threshold(interest: Interest) -> Clearing:
     return clear(interest, (bid + ask) // 2, low, high)
 
 
-def clear(interest: Interest, target: int, low: int = 1, high: int = MAX_PRICE) -> Clearing:
+def clear(
+    interest: Interest, target: int, low: int = 1, high: int = MAX_PRICE, *, leans: bool = False
+) -> Clearing:
     """Steps A to D over the prices from `low` to `high`: most shares, least imbalance, an entered price
     at which shares are left, nearest `target`. A last tie goes to the higher price.
+
+    If it `leans`, an imbalance that no entered price settles takes it to its bound (Rule 4754(b)(6)(D)).
     """
     recorded = interest.market.recorded_price
     if recorded:  # it met the limits of its own day
@@ -72,7 +78,10 @@ def clear(interest: Interest, target: int, low: int = 1, high: int = MAX_PRICE) 
         shares = min(buy_on + buy_book + min(buy_only, sell_on), sell_on + sell_book + min(sell_only, buy_on))
         imbalance = max(0, buy_on - selling) - max(0, sell_on - buying)
         left = (buying > shares and price in bid_prices) or (selling > shares and price in ask_prices)
-        score = (shares, -abs(imbalance), left, -abs(price - target) if target else 0)
+        nearness = -abs(price - target) if target else 0
+        if leans and shares and imbalance and not left:
+            nearness = price if imbalance > 0 else -price
+        score = (shares, -abs(imbalance), left, nearness)
         if score >= best_score:
             best_score = score
             best = Clearing(price, shares, imbalance, market_left=at_market > shares)

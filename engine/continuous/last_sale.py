@@ -1,13 +1,17 @@
-"""The last sale, and the rules that listen to it. Odd lots, ETC prints and broken trades are none (E15)."""
+"""The last sale, and the rules that listen to it.
+
+A sale is a round lot or more, or a cross, on any market. Some clauses count only ours, and some count every
+execution here, odd lots too. ETC prints and broken trades are neither (E15).
+"""
 
 from ..model.market import Market
 from ..model.schedule import Phase
-from ..model.times import HOUR
+from ..model.times import NEVER
 from ..rules import luld, short_sale
 
 
 class Sale:
-    """A print. One on another market has 0 shares, and the latest match number that we had given."""
+    """A print. One on another market has 0 shares here, and the latest match number that we had given."""
 
     def __init__(self, match: int, time: int, price: int, shares: int) -> None:
         self.match = match
@@ -19,46 +23,43 @@ class Sale:
 def record_trade(market: Market, price: int, shares: int) -> None:
     if shares >= market.security.round_lot:
         record_sale(market, price, shares)
+    else:
+        market.data.last_execution, market.data.last_execution_time = price, market.day.now
 
 
-def record_away_sale(market: Market, price: int) -> None:
+def record_away_sale(market: Market, price: int, shares: int) -> None:
     """The latest before the close and the latest after it are kept, to fall back on after a break."""
     data, day = market.data, market.day
     earlier = [row for row in data.away_sales if row[1] < day.schedule.close <= day.now]
     data.away_sales = [*earlier, [day.last_match, day.now, price]]
-    record_sale(market, price, 0)
+    _consolidate(market, price, shares)
 
 
 def record_sale(market: Market, price: int, shares: int) -> None:
-    """A cross counts whatever its size."""
+    """Ours. A cross counts whatever its size."""
     data = market.data
-    now = market.day.now
+    data.own_last_sale = data.last_execution = price
+    data.own_last_sale_time = data.last_execution_time = market.day.now
+    if market.phase is Phase.MARKET_HOURS and market.crosses.official_open == 0:
+        market.crosses.official_open = price
+    _consolidate(market, price, shares)
+
+
+def _consolidate(market: Market, price: int, shares: int) -> None:
+    data = market.data
     data.last_sale = price
     if market.has_maker_pegs and market.pegs_follow_last_sale():
         market.review_due = True
-    if shares:
-        data.own_last_sale_time = now
-        data.own_last_sale = price
     if market.phase is Phase.POST_MARKET:
         market.etc.last_sale = price
     if market.phase is not Phase.MARKET_HOURS:
         return
-    if market.crosses.official_open == 0 and shares:
-        market.crosses.official_open = price
-    if market.day.schedule.close_late <= now < market.day.schedule.close:
+    if market.day.schedule.close_late <= market.day.now < market.day.schedule.close:
         data.late_value += price * shares
         data.late_shares += shares
     short_sale.note_sale(market, price)
     if market.security.luld_tier:
         luld.note_sale(market, price)
-
-
-def close_without_cross(market: Market, last_sale: int) -> int:
-    """After a failure in the last hour, the average price of the last five minutes; else the last sale."""
-    data = market.data
-    if market.crosses.contingency_at > market.day.schedule.close - HOUR and data.late_shares:
-        return (2 * data.late_value + data.late_shares) // (2 * data.late_shares)
-    return last_sale or market.security.prior_close
 
 
 def strike(market: Market, sale: Sale) -> None:
@@ -70,19 +71,22 @@ def strike(market: Market, sale: Sale) -> None:
     luld.strike_sale(market, sale.match, sale.time, sale.price)
 
 
-def fall_back(market: Market, latest: Sale | None, before_close: Sale | None) -> None:
-    """To our sales that stand: the latest of all, and the latest before the close."""
-    data, crosses, close = market.data, market.crosses, market.day.schedule.close
-    away = [Sale(row[0], row[1], row[2], 0) for row in data.away_sales]
-    data.own_last_sale, data.own_last_sale_time = (0, 0) if latest is None else (latest.price, latest.time)
-    last = _later(latest, away)
+def fall_back(market: Market, execution: Sale | None, sale: Sale | None) -> None:
+    """To our latest execution and our latest sale that stand."""
+    data = market.data
+    data.last_execution, data.last_execution_time = (
+        (0, 0) if execution is None else (execution.price, execution.time)
+    )
+    data.own_last_sale, data.own_last_sale_time = (0, 0) if sale is None else (sale.price, sale.time)
+    last = consolidated(market, sale, NEVER)
     data.last_sale = 0 if last is None else last.price
     market.review_due = market.review_due or market.has_maker_pegs
-    market.etc.last_sale = data.last_sale if last is not None and last.time >= close else 0
-    if market.day.now >= close and crosses.closing_match == 0:
-        last = _later(before_close, [sale for sale in away if sale.time < close])
-        crosses.official_close = close_without_cross(market, 0 if last is None else last.price)
+    market.etc.last_sale = (
+        data.last_sale if last is not None and last.time >= market.day.schedule.close else 0
+    )
 
 
-def _later(own: Sale | None, away: list[Sale]) -> Sale | None:
+def consolidated(market: Market, own: Sale | None, before: int) -> Sale | None:
+    """The later of our sale and the latest on another market before that time."""
+    away = [Sale(match, time, price, 0) for match, time, price in market.data.away_sales if time < before]
     return away[-1] if away and (own is None or away[-1].match >= own.match) else own

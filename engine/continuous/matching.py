@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from ..model.attributes import Peg, TimeInForce
 from ..model.market import Market
 from ..model.orders import Order, Piece
-from ..model.prices import best_of, beyond, capped, dollars, within
+from ..model.prices import MARKET, best_of, beyond, capped, dollars, within
 from ..model.reasons import Liquidity
 from ..model.schedule import Phase
 from ..rules import pegging, short_sale
@@ -22,6 +22,8 @@ def trade_price(market: Market, taker: Order, size: int, maker: Piece, reach: in
     if order.minimum() > size or (order.attributes.peg is Peg.MIDPOINT and market.is_crossed()):
         return 0
     own = market.side(taker.sign)
+    if order.attributes.post_only and waits_behind_display(market, taker, maker):
+        return 0
     if own.best is not None and beyond(order.sign, price, own.best.price):
         # It rests across our own quote, and may not trade through that (Rule 611). For an order with a
         # minimum, odd lots count too (Rule 4703(e)).
@@ -36,6 +38,23 @@ def trade_price(market: Market, taker: Order, size: int, maker: Piece, reach: in
     if short_sale.is_restricted(order, market) and price <= market.national(1):
         price = maker.shown_price or short_sale.permitted(market, price)
     return price if within(taker.sign, price, reach) else 0
+
+
+def waits_behind_display(market: Market, taker: Order, maker: Piece) -> bool:
+    """Rule 4702(b)(5)(A): a Midpoint Peg Post-Only order that locked a displayed order when it posted trades
+    only with one that is priced better than that.
+    """
+    first = market.side(taker.sign).first()
+    if first is None or first.order is taker or not maker.order.attributes.is_midpoint_post_only():
+        return False
+    if first.shown_price != maker.price or first.reference > maker.reference:
+        return False
+    asked = taker.limit if taker.attributes.peg is Peg.NONE else pegging.price(market, taker)
+    if pegging.is_market_order(taker) or asked == MARKET:
+        return False
+    return not beyond(
+        taker.sign, best_of(taker.sign, asked, taker.attributes.discretion % MARKET), maker.price
+    )
 
 
 def can_take(market: Market, taker: Piece, reach: int) -> bool:
@@ -62,14 +81,17 @@ def can_take(market: Market, taker: Piece, reach: int) -> bool:
     return False
 
 
-def take(market: Market, taker: Piece, reach: int) -> None:
-    """Sweep in priority, once `can_take` has said yes. An individual minimum stops at a smaller order."""
+def take(market: Market, taker: Piece, reach: int, keep: int = 0) -> None:
+    """Sweep in priority, once `can_take` has said yes, until it has only `keep` shares.
+
+    An individual minimum stops at a smaller order.
+    """
     order = taker.order
     contra = market.side(-order.sign)
     maker = contra.first()
     # Its own fills move the quote. A minimum was judged at the prices before them, so those must hold.
     agreed = _agreed_prices(market, taker, reach) if order.attributes.minimum else None
-    while maker is not None and taker.shares and within(order.sign, maker.price, reach):
+    while maker is not None and taker.shares > keep and within(order.sign, maker.price, reach):
         following = contra.after(maker)
         if agreed is None:
             price = trade_price(market, order, taker.shares, maker, reach)
@@ -88,7 +110,7 @@ def take(market: Market, taker: Piece, reach: int) -> None:
             pegging.cancel_at_collar(market, maker.order)
             following = contra.first()
         elif price:
-            fill(market, taker, maker, price)
+            fill(market, taker, maker, price, keep)
         else:
             following = contra.next_for(maker, taker.shares)
         maker = following
@@ -177,8 +199,8 @@ def left_after(market: Market, taker: Piece, reach: int) -> int:
     return left
 
 
-def fill(market: Market, taker: Piece, maker: Piece, price: int) -> None:
-    shares = min(taker.shares, maker.shares)
+def fill(market: Market, taker: Piece, maker: Piece, price: int, keep: int = 0) -> None:
+    shares = min(taker.shares - keep, maker.shares)
     match = market.day.new_match()
     market.execute(maker, shares, price, _added(market, maker), match)
     if maker.shown_price:

@@ -81,7 +81,11 @@ def between(market: Market, taker: Piece, maker: Piece) -> list[Obstacle]:
         else:
             found.append(Obstacle(Cause.RESTING, why + ", but they rest in smaller pieces (Rule 4703(e))"))
     price = matching.trade_price(market, order, MAX_QUANTITY, maker, any_price(order.sign))
-    if price == 0 or beyond(order.sign, price, limit_of(order)):
+    if matching.waits_behind_display(market, order, maker):
+        why = f"{named(maker)} is Midpoint Peg Post-Only and locks a displayed order"
+        found.append(Obstacle(Cause.POST_ONLY, why + ", so only a better price takes it (Rule 4702(b)(5))"))
+        price = maker.price
+    elif price == 0 or beyond(order.sign, price, limit_of(order)):
         found.append(_restraint_on(market, maker, price))
         price = maker.price
     found += _limits_on(market, taker, maker, price)
@@ -113,7 +117,7 @@ def _limits_on(market: Market, taker: Piece, maker: Piece, price: int) -> list[O
         return [Obstacle(Cause.PEG, "there is nothing to peg to (Rule 4703(d))")]
     found: list[Obstacle] = []
     working = pricing.working_price(market, order)
-    collar = own if pegging.is_market_order(order) else pricing.collared(order, price)
+    collar = pricing.collared(order, price)
     if beyond(sign, price, collar):
         found.append(Obstacle(Cause.COLLAR, f"{it} is beyond its collar of {dollars(collar)} (Rule 4703(d))"))
     if beyond(sign, price, own) and not pegging.is_market_order(order):
@@ -121,7 +125,7 @@ def _limits_on(market: Market, taker: Piece, maker: Piece, price: int) -> list[O
         found.append(Obstacle(Cause.PEG, why))
     band = luld.band(market, sign)
     if band and beyond(sign, price, band):
-        why = f"{it} is outside the price band of {dollars(band)} (Rule 4120(a)(12))"
+        why = f"{it} is outside the price band of {dollars(band)} (Rule 4120(b)(1)(C)(ii))"
         found.append(Obstacle(Cause.PRICE_BAND, why))
     bid = market.national(1)
     raised = own <= bid and price < pricing.reach(market, order, working) <= working
@@ -159,7 +163,8 @@ def _away_quote(market: Market, taker: Piece, maker: Piece, price: int) -> list[
     quote = f"the away {quote_name(-sign)} of {dollars(away)}"
     if beyond(sign, price, away):
         return [Obstacle(Cause.AWAY_QUOTE, f"to take {named(maker)} would trade through {quote} (Rule 611)")]
-    attributed = order.attributes.display is Display.ATTRIBUTED and not order.attributes.post_only
+    terms = order.attributes
+    attributed = terms.display is Display.ATTRIBUTED and terms.is_displayed() and not terms.post_only
     repriced = attributed and pricing.locked_away(market, order, pricing.working_price(market, order))
     if repriced and beyond(sign, price, tick_behind(sign, away)):
         why = f"Price to Display is repriced a tick behind {quote} before it can trade (Rule 4702(b)(2))"

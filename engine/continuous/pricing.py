@@ -42,10 +42,16 @@ def discretionary_price(market: Market, order: Order) -> int:
 
 
 def on_entry(market: Market, order: Order, price: int) -> int:
-    """D2 and D5: only an IOC uses its range as it comes in. `price` is its working price."""
+    """How far an order goes as it comes in, where `price` is its working price.
+
+    A market order is repriced at each level that it empties, so it goes as far as its collar. Only an IOC and
+    a routable order use their range before they post (D2, D5).
+    """
     attributes = order.attributes
-    uses_range = attributes.discretion != 0 and attributes.time_in_force is TimeInForce.IOC
-    top = discretionary_price(market, order) if uses_range else 0
+    if pegging.is_market_order(order) and market.national(-order.sign):
+        price = restrained(market, order, pegging.collar(order.sign, market.national(-order.sign)))
+    uses_range = attributes.time_in_force is TimeInForce.IOC or attributes.route != ""
+    top = discretionary_price(market, order) if uses_range and attributes.discretion else 0
     return best_of(order.sign, price, takes_up_to(market, order, top)) if top else price
 
 
@@ -63,11 +69,11 @@ def reach(market: Market, order: Order, price: int) -> int:
     """The furthest price at which the order may take. No trade-through, ISOs aside (Rule 611)."""
     attributes = order.attributes
     sign = order.sign
-    if attributes.discretion:
+    if not attributes.plain:
         price = on_entry(market, order, price)
     if attributes.post_only:
         price = post_only.reach(order, price)
-    elif attributes.display is Display.ATTRIBUTED:  # Price to Display is repriced before it matches
+    elif attributes.display is Display.ATTRIBUTED and attributes.is_displayed():  # repriced before it matches
         away = locked_away(market, order, price)
         price = tick_behind(sign, away) if away else price
     if short_sale.is_restricted(order, market) and attributes.peg is Peg.NONE and not attributes.post_only:
@@ -134,6 +140,10 @@ def prepare(market: Market, piece: Piece, ranked: int, shown: int) -> None:
             data.opened_bid = best_of(1, data.opened_bid, shown)
         elif order.sign < 0 and shown <= data.away_bid:
             data.opened_ask = best_of(-1, data.opened_ask, shown)
+    if not order.attributes.plain and luld.is_repriced_again(order):
+        at_band = ranked == luld.band(market, order.sign) != order.limit
+        extras = order.ensure_extras()
+        extras.band, extras.quote = (ranked, market.national(-order.sign)) if at_band else (0, 0)
     if piece.pegged or _is_held_back(market, piece):
         market.start_following(piece)
     else:
@@ -147,6 +157,8 @@ def _is_held_back(market: Market, piece: Piece) -> bool:
         return True
     if (piece.shown_price or piece.price) == order.limit:
         return False
+    if order.extras is not None and order.extras.band:
+        return True
     return order.attributes.repricing is not Repricing.STAY or short_sale.is_restricted(order, market)
 
 
@@ -188,7 +200,7 @@ def explain(market: Market, piece: Piece) -> str:
     if piece.price != price:
         return f"{where}: no order that it would lock or cross meets its minimum (Rule 4703(e))"
     if market.phase is Phase.MARKET_HOURS and price == luld.band(market, sign):
-        return f"{where}: at the price band (Rule 4120(a)(12))"
+        return f"{where}: at the price band (Rule 4120(b)(1)(C)(ii))"
     if order.attributes.peg is Peg.MARKET_MAKER:
         return f"{where} {market_maker_peg.explain(market, order)}"
     if piece.pegged:

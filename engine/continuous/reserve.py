@@ -15,18 +15,21 @@ from . import pricing
 _MASK: Final = (1 << 64) - 1
 
 
-def conform(order: Order, notes: list[str]) -> Refusal | None:
+def conform(market: Market, order: Order, notes: list[str]) -> Refusal | None:
     """R2 and R3: settle the display size on entry."""
     attributes = order.attributes
     lot = order.security.round_lot
     size, spread = attributes.display_size // lot * lot, attributes.display_range // lot * lot
     if attributes.display_size == 0:
         return Refusal(Reject.RESERVE, "a random reserve range needs a display size (Rule 4703(h))")
+    is_current = market.day.parameters.current_edition
     if attributes.display is Display.HIDDEN:
-        if attributes.time_in_force is not TimeInForce.IOC:
+        if attributes.time_in_force is not TimeInForce.IOC and not is_current:
             return Refusal(Reject.RESERVE, "a non-displayed order cannot have Reserve Size (Rule 4703(h))")
-        notes.append("a non-displayed IOC with Reserve Size is one non-displayed order (Rule 4703(h))")
+        notes.append("a non-displayed order with Reserve Size is one non-displayed order (Rule 4703(h))")
         size = spread = 0
+    elif size == 0 and is_current and not attributes.managed:
+        return Refusal(Reject.RESERVE, "on OUCH, a display size cannot be an odd lot (Rule 4703(h))")
     elif size == 0:
         notes.append(
             f"its display size of {attributes.display_size} is an odd lot, so all of it shows (Rule 4703(h))"

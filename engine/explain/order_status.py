@@ -2,7 +2,7 @@
 
 from typing import Final, NamedTuple
 
-from ..continuous import matching, no_trade_reasons, pricing
+from ..continuous import matching, no_trade_reasons, pricing, routing
 from ..continuous.no_trade_reasons import Cause, Obstacle, named, quote_name
 from ..model.attributes import Attributes, Cross
 from ..model.market import Market
@@ -76,7 +76,7 @@ def _routed(market: Market, order: Order, away: Piece) -> Obstacle:
         why += f", and the other market's answer is due at {time_of_day(extras.returns_at)}"
     elif extras.stay is Stay.UNTIL_FILLED:
         why += f" to its listing market, where they stay until that quotes {dollars(away.price)} or better"
-        barred = away_market.why_barred(market, order) if market.away(-order.sign) else ""
+        barred = _why_barred(market, order) if market.away(-order.sign) else ""
         why += f"; and {barred}" if barred else ""
     else:
         why += f" to its listing market's {extras.stay.value}"
@@ -118,19 +118,28 @@ def _not_routed(market: Market, order: Order) -> list[Obstacle]:
     price = pricing.working_price(market, order)
     if price == 0 or beyond(order.sign, quote, price):
         return []
-    why = away_market.why_barred(market, order) or (
+    why = _why_barred(market, order) or (
         "it goes again only when that quote changes"
-        if STRATEGIES[route].routes_again
+        if routing.routes_again(market, order)
         else "once it has posted, it never is"
     )
     away = f"the away {quote_name(-order.sign)} of {dollars(quote)}"
     return [Obstacle(Cause.NOT_ROUTED, f"{route} is not routed to {away}: {why} (Rule 4758)")]
 
 
-def _nbbo(market: Market) -> str:
-    return " x ".join(
-        [dollars(price) if price else "none" for price in (market.national(1), market.national(-1))]
+def _why_barred(market: Market, order: Order) -> str:
+    through = (
+        "a fill there would trade through our own quote" if away_market.is_behind_ours(market, order) else ""
     )
+    return away_market.why_barred(market, order) or through
+
+
+def _nbbo(market: Market) -> str:
+    return _quote(market.national(1), market.national(-1))
+
+
+def _quote(bid: int, ask: int) -> str:
+    return " x ".join([dollars(price) if price else "none" for price in (bid, ask)])
 
 
 def _waits_for(order: Order, cross: str, time: int) -> Obstacle:
@@ -183,7 +192,16 @@ def _in_range(market: Market, order: Order, best: Piece) -> list[Obstacle]:
         why = f"its range ends at {dollars(top)}, short of {named(best)}, the best here (Rule 4703(g))"
         return [Obstacle(Cause.PRICE, why)]
     size = max([piece.shares for piece in order.pieces() if piece is not order.away()])
-    ioc = Order(order.owner, 0, b"", order.security, order.side, order.open, top, Attributes())
+    ioc = Order(
+        order.owner,
+        0,
+        b"",
+        order.security,
+        order.side,
+        order.open,
+        top,
+        Attributes(minimum=order.attributes.minimum, individual_minimum=order.attributes.individual_minimum),
+    )
     ioc.ensure_extras().collar = order.ensure_extras().collar
     return no_trade_reasons.between(market, Piece(ioc, size, 0), best)
 
@@ -227,8 +245,11 @@ def _stays(market: Market, piece: Piece, contra: Piece) -> Obstacle:
 def _in_etc(market: Market, order: Order) -> Obstacle:
     if market.etc.suspension:
         close, width = market.crosses.official_close, extended_trading_close.band(market)
-        sale = dollars(market.etc.last_sale) if market.etc.last_sale else "none"
-        prices = f"the band is {dollars(close - width)} to {dollars(close + width)}, the NBBO {_nbbo(market)}"
+        bid, ask, last = extended_trading_close.tested_prices(market)
+        sale = dollars(last) if last else "none"
+        prices = (
+            f"the band is {dollars(close - width)} to {dollars(close + width)}, the quote {_quote(bid, ask)}"
+        )
         why = f"ETC matching is suspended, as {market.etc.suspension}: {prices} and the last sale {sale}"
         return Obstacle(Cause.SUSPENDED, why + " (Rule 4755(b))")
     return _unmatched(order, market.etc_pool.queue(-order.sign).orders(), "ETC order", "4755")
@@ -267,8 +288,10 @@ def _as_melo(market: Market, order: Order) -> Obstacle:
         return Obstacle(Cause.HOLDING_PERIOD, f"the other side's order is in its holding period{rule}")
     if not any(each.open >= order.minimum() and order.open >= each.minimum() for each in ready):
         return _unmatched(order, ready, f"order that may meet an M-ELO at {at}", "4702(b)(14)")
-    better = melo.better_than(market, midpoint)
+    better = melo.better_than(market, midpoint, displayed_too=False) or melo.better_than(
+        market, midpoint, displayed_too=True
+    )
     if better is not None:
         return Obstacle(Cause.BETTER_PRICE, f"{named(better)} on the book is better than {at}{rule}")
     bands = f"{dollars(luld.band(market, -1))} to {dollars(luld.band(market, 1))}"
-    return Obstacle(Cause.PRICE_BAND, f"{at} is outside the price bands of {bands} (Rule 4120(a)(12))")
+    return Obstacle(Cause.PRICE_BAND, f"{at} is outside the price bands of {bands} (Rule 4120(b)(1)(C)(ii))")

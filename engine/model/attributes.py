@@ -100,6 +100,7 @@ class Attributes:
     route: str = ""  # a strategy or a destination; empty if it stays on Nasdaq
 
     # Where the rules depend on the protocol or the account, the port says so here.
+    managed: bool = False  # it came by RASH or FIX
     repricing: Repricing = Repricing.STAY
     live_on_entry: bool = False  # a day order that does not wait for the open: Good till Market Close
     individual_minimum: bool = False
@@ -123,9 +124,18 @@ class Attributes:
         self.seal()
 
     def waits_for_open(self) -> bool:
-        return (
-            self.time_in_force is TimeInForce.DAY and not self.live_on_entry
-        ) or self.peg is Peg.MARKET_MAKER
+        return self.time_in_force is TimeInForce.DAY and not self.live_on_entry
+
+    def is_displayed(self) -> bool:
+        """Rule 4702(b)(1)(C), (2)(C): an IOC is processed as a Non-Displayed Order."""
+        return self.display is not Display.HIDDEN and self.time_in_force is not TimeInForce.IOC
+
+    def has_pegging(self) -> bool:
+        """Rule 4703(d), of its price or its range. A Market Maker Peg is an Order Type, and has none."""
+        return self.peg not in (Peg.NONE, Peg.MARKET_MAKER) or self.discretion_peg is not Peg.NONE
+
+    def is_midpoint_post_only(self) -> bool:
+        return self.post_only and self.peg is Peg.MIDPOINT
 
     def follows_peg(self) -> bool:
         """As against no peg, or a midpoint that is priced once."""

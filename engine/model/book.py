@@ -125,14 +125,14 @@ class BookSide:
             level = level.worse
         return found
 
-    def quote(self, size: int, *, with_pegs: bool = True) -> int:
+    def quote(self, size: int) -> int:
         """The best price at which displayed shares add up to `size`; 0 if they never do."""
         level = self.best
         while level is not None:
-            size -= level.shown if with_pegs else level.shown - level.shown_pegged
+            size -= level.shown
             if size <= 0:
                 return level.price
-            size -= level.slid if with_pegs else level.slid - level.slid_pegged
+            size -= level.slid
             if size <= 0:
                 return tick_behind(self.sign, level.price)
             level = level.worse if level.shown or level.slid else self._next_shown(level)

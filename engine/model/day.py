@@ -20,6 +20,7 @@ class Parameters:
     etc_band_millionths: int = 5_000  # of the closing price
     etc_band_minimum: int = CENT
     etc_book_guard: bool = False
+    current_edition: bool = False  # today's Equity 4, also in the clauses that a filing states otherwise
 
 
 class Day:

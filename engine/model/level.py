@@ -22,8 +22,6 @@ class Level:
         self.counted = 0  # shares that count in a cross
         self.shown = 0  # shares displayed at this price
         self.slid = 0  # shares ranked here and displayed one tick behind
-        self.shown_pegged = 0  # the parts of those two that are pegged
-        self.slid_pegged = 0
         self._placed_displayed: Piece | None = None  # the latest of each kind to go ahead by its age
         self._placed_hidden: Piece | None = None
 
@@ -34,12 +32,8 @@ class Level:
             return
         if piece.shown_price == self.price:
             self.shown += shares
-            if piece.pegged:
-                self.shown_pegged += shares
         else:
             self.slid += shares
-            if piece.pegged:
-                self.slid_pegged += shares
 
     def enqueue(self, piece: Piece, by_age: bool) -> None:
         """At the back of its kind or, if `by_age`, ahead of those that were entered later."""

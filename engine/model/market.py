@@ -39,10 +39,12 @@ class Market:
         self.melo_orders: dict[Order, None] = {}  # with the pegs that may meet them
         self.melo_midpoint = 0  # when they were last reviewed
         self.followers: dict[Piece, None] = {}  # pieces whose price hangs on the quote
-        self.followed = (0, 0, 0, 0, 0, 0)  # the quotes when they were last reviewed
+        self.followed = (0, 0, 0, 0)  # the quotes when they were last reviewed
         self.review_due = False  # something else that prices them has changed
         self.has_trade_now = False
         self.has_maker_pegs = False
+        self.has_midpoint_post_only = False
+        self.bars_stay = False  # our own quote keeps an order that stays on another market from a fill there
         self.ranges: dict[ranges.Range, ranges.Group] = {}  # orders with Discretion
         self.locked_at: list[int] = []  # what limited trading when a lock was last found to stand
         self.trade_now_idle_at: list[int] = []  # likewise, when no Trade Now order could end the lock
@@ -115,20 +117,17 @@ class Market:
         """The national best bid or offer."""
         return best_of(sign, self.own_quote(sign), self.away(sign))
 
-    def unpegged_national(self, sign: int) -> int:
-        return best_of(sign, self.away(sign), self.side(sign).quote(self.security.round_lot, with_pegs=False))
-
     def pegs_follow_last_sale(self) -> bool:
         """M2: a Market Maker Peg does, where its side has no quote."""
-        return not (self.unpegged_national(1) and self.unpegged_national(-1))
+        return not (self.national(1) and self.national(-1))
 
     def is_crossed(self) -> bool:
         return self.national(1) > self.national(-1) > 0
 
-    def midpoint(self, sign: int) -> int:
+    def midpoint(self, sign: int, *, if_crossed: bool = False) -> int:
         """0 if the NBBO is one-sided or crossed. Half of $0.0001 rounds against the order."""
         bid, ask = self.national(1), self.national(-1)
-        if bid == 0 or ask == 0 or bid > ask:
+        if bid == 0 or ask == 0 or (bid > ask and not if_crossed):
             return 0
         return (bid + ask + (0 if sign > 0 else 1)) // 2
 
@@ -142,6 +141,9 @@ class Market:
                 self.own_quote(sign),
                 self.side(sign).quote(1),
             ]
+            first = self.side(sign).first()
+            if first is not None and self.has_midpoint_post_only:  # Rule 4702(b)(5)(A)
+                limits.append(first.reference)
         return limits
 
     def post(self, piece: Piece, origin: Origin = Origin.ENTERED, by_age: bool = False) -> None:

@@ -29,6 +29,8 @@ class Stay(StrEnum):
     UNTIL_FILLED = "book"
     FOR_OPEN = "opening auction"
     FOR_CLOSE = "closing auction"
+    FOR_REOPENING = "reopening auction"
+    TOO_LATE = "auction, which is past"
 
 
 class Order:
@@ -100,6 +102,9 @@ class Order:
         extras = self.extras
         return extras is not None and (extras.has_posted or extras.pieces_posted != 0)
 
+    def came_in_halt(self) -> bool:
+        return self.extras is not None and self.extras.in_halt
+
     def ensure_extras(self) -> "Extras":
         if self.extras is None:
             self.extras = Extras()
@@ -116,6 +121,9 @@ class Extras:
         self.piece_pending = False
         self.updates = 0  # reprices and refreshes
         self.collar = 0
+        self.has_pegged = False  # it has had a quote to peg to
+        self.band = 0  # the price band at which it rests, if it is repriced more than once
+        self.quote = 0  # the other side's best price at that time
         self.entered_limit = 0  # if a rule has given it another
         self.expires = 0
         self.in_halt = False  # it rests as it came, and has yet to meet the market
@@ -153,9 +161,7 @@ class Piece:
         self.is_reserve = False
         self.follows = False
         # Whether it counts in crosses and their indicators.
-        self.counted = attributes.minimum == 0 and not (
-            attributes.post_only and attributes.peg is Peg.MIDPOINT
-        )
+        self.counted = attributes.minimum == 0 and not attributes.is_midpoint_post_only()
 
 
 def entered(order: Order) -> int:

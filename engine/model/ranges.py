@@ -4,8 +4,9 @@ from collections.abc import Iterator
 
 from sortedcontainers import SortedDict
 
-from .attributes import Display, Peg
+from .attributes import Peg
 from .orders import Order
+from .routes import STRATEGIES
 
 Range = tuple[int, int, Peg, int, bool, bool]
 
@@ -13,14 +14,14 @@ Range = tuple[int, int, Peg, int, bool, bool]
 def _range_of(order: Order) -> Range:
     """All that decides where an order's range ends, and whether that can be on another market."""
     terms = order.attributes
-    is_quoted = terms.display is not Display.HIDDEN and terms.peg is not Peg.NONE
+    is_quoted = terms.is_displayed() and terms.peg is Peg.PRIMARY
     return (
         order.sign,
         terms.discretion,
         terms.discretion_peg,
         terms.discretion_offset,
         is_quoted,
-        terms.route != "",
+        terms.route in STRATEGIES and STRATEGIES[terms.route].routes_again,
     )
 
 

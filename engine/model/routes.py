@@ -37,11 +37,12 @@ class Strategy:
     """As it stands it is SCAN: our book, then any other market, then it posts for good."""
 
     venues: tuple[str, ...] = VENUES  # the first stands in for an away quote that names none
-    book_first: bool = True
+    before_book: tuple[str, ...] = ()  # those of them that it visits ahead of our book
     routes_again: bool = False  # when an away quote locks or crosses it
     displayed_only: bool = False  # it sends no more than the away quote shows
-    must_clear: bool = False  # all protected size within its limit
+    must_clear: bool = False  # all protected size within its limit, and it never posts
     needs_limit: bool = False
+    seeks_midpoint: bool = False
     directed: bool = False
     dot: bool = False  # it joins the auctions of NYSE and NYSE American in their stocks
     stays: bool = False  # on that market, until it is filled or cancelled
@@ -56,9 +57,11 @@ _QTFY: Final = Strategy(venues=(NYSE, AMERICAN, BX, PSX), needs_limit=True)
 
 # There are no dark venues here, so a strategy that leaves them out, or seeks them first, is its sibling.
 STRATEGIES: Final[dict[str, Strategy]] = {
-    **dict.fromkeys(["SCAN", "SKIP", "SAVE", "QSAV"], _SCAN),  # G4, G11
-    **dict.fromkeys(["STGY", "SKNY", "SOLV", "QSLV"], _STGY),
-    "TFTY": replace(_QTFY, book_first=False),  # G5
+    **dict.fromkeys(["SCAN", "SKIP", "QSAV"], _SCAN),  # G4, G11
+    **dict.fromkeys(["STGY", "SKNY", "QSLV"], _STGY),
+    "SAVE": replace(_SCAN, before_book=(BX, PSX)),
+    "SOLV": replace(_STGY, before_book=(BX, PSX)),
+    "TFTY": replace(_QTFY, before_book=VENUES),  # G5
     "QTFY": _QTFY,
     "MOPP": Strategy(displayed_only=True),  # G6
     "MOPB": Strategy(displayed_only=True, must_clear=True),
@@ -67,19 +70,19 @@ STRATEGIES: Final[dict[str, Strategy]] = {
     "DOTI": Strategy(venues=(BX,), dot=True, stays=True),  # G8. Both go on to the listing market
     "DOTZ": Strategy(venues=(), dot=True, stays=True),
     "LIST": Strategy(lists=True),  # G9
+    "LSTY": Strategy(lists=True, routes_again=True),
     **{  # G10
-        code: Strategy(venues=(venue,), book_first=False, directed=True) for code, venue in DIRECTED.items()
+        code: Strategy(venues=(venue,), before_book=VENUES, directed=True) for code, venue in DIRECTED.items()
     },
-    **dict.fromkeys(["CART", "SCAR"], Strategy(venues=(BX, PSX))),  # G11
+    "CART": Strategy(venues=(BX, PSX), before_book=(BX, PSX)),  # G11
+    "SCAR": Strategy(venues=(BX, PSX)),
     "ESCN": Strategy(live_from=8 * HOUR),
-    **dict.fromkeys(["RFTY", "QRTY"], Strategy(sends_auction_orders=True)),  # Equity Trader Alert 2016-11
+    "RFTY": Strategy(before_book=VENUES, sends_auction_orders=True),
+    "QRTY": Strategy(sends_auction_orders=True),
+    "MIDP": Strategy(venues=(), seeks_midpoint=True),  # G20
     "QDRK": Strategy(venues=()),  # Equity Trader Alert 2013-15: only dark venues
     "QCST": Strategy(venues=(BX, "EDGA", "BATY")),
 }
 
-# Nasdaq lists these too. Any answer that we gave would be made up.
-NOT_MODELLED: Final = {
-    "MIDP": "it seeks midpoint orders on other markets, of which an away quote says nothing",
-    "LSTY": "Nasdaq's RASH specification lists it, and does not say what it does",
-    **dict.fromkeys(["ISCB", "ISTX"], "Nasdaq's specifications give no code for a fill on that market"),
-}
+# Nasdaq lists these destinations too, but gives no code for a fill there.
+NOT_MODELLED: Final = ("ISCB", "ISTX")

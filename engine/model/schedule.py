@@ -27,6 +27,7 @@ class Schedule:
         self.open_last_entry = self.open - 30 * SECOND
         self.close = (13 if early_close else 16) * HOUR
         self.bands_double = self.close - 25 * MINUTE
+        self.last_entry_for_nyse = self.close - 15 * MINUTE
         self.close_freeze = self.close - 10 * MINUTE
         self.close_late = self.close - 5 * MINUTE
         self.close_last_entry = self.close - 2 * MINUTE

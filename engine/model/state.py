@@ -55,9 +55,13 @@ class MarketData:
     last_sale: int = 0
     own_last_sale: int = 0
     own_last_sale_time: int = 0
+    last_execution: int = 0  # here, and of any size, whereas an odd lot is no last sale
+    last_execution_time: int = 0
     away_sales: list[list[int]] = field(default_factory=list)  # at most two: match, time and price
-    late_value: int = 0  # of our trades in the five minutes before the close
+    late_value: int = 0  # of the sales on all markets in the five minutes before the close
     late_shares: int = 0
+    midpoints: int = 0  # the sum of those that count toward an ETP's close, each doubled
+    midpoint_count: int = 0
     price_test: int = 0  # as ITCH has it: 0 off, 1 set off today, 2 carried over
     price_test_due: bool = False
 
@@ -82,12 +86,15 @@ class Halt:
     trading: Trading = Trading.TRADING
     reason: str = ""
     number: int = 0  # of this stop in the day, so that the tasks of an earlier one lapse
+    since: int = 0
     reopens_at: int = 0
+    reopened_at: int = 0
     reference: int = 0
     lower_collar: int = 0
     upper_collar: int = 0
     pressure: int = 0  # +1 if the upper band caused the pause, -1 if the lower
     extensions: int = 0
+    extended: int = 0  # +1 if the latest extension moved the upper collar, -1 if the lower
     bid: int = 0  # the national best bid when trading stopped
     faulted: bool = False  # our own code failed here, so the symbol takes no more orders today
 
@@ -95,12 +102,15 @@ class Halt:
 @dataclass
 class Crosses:
     references: list[int] = field(default_factory=list)  # that a late LOO or LOC is held to
+    has_first_reference: bool = False  # for the close
+    reference_imbalance: int = 0  # of the indicator that gave the latest
     official_open: int = 0
     official_close: int = 0
     contingency_at: int = 0
+    ended_halt: bool = False  # the close was a LULD or a Hybrid Closing Cross
     first_matches: list[int] = field(default_factory=list)  # of each cross that traded
     bulk_matches: list[int] = field(default_factory=list)  # and of its bulk print, which is its last
-    closing_match: int = 0  # the bulk print of a Closing Cross that stands
+    closing_match: int = 0  # the bulk print of a Closing Cross that stands, and set the official close
 
 
 @dataclass

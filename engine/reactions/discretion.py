@@ -10,6 +10,7 @@ from ..model.orders import Order, Piece
 from ..model.prices import MARKET, MAX_PRICE, beyond, capped, dollars, on_tick, within
 from ..model.ranges import Group, timestamp
 from ..model.reasons import Refusal, Reject
+from ..model.routes import STRATEGIES
 from ..model.schedule import Phase
 from ..rules import away_market
 from . import repricing
@@ -45,8 +46,6 @@ def _never_has_it(order: Order) -> str:
         return "a Post-Only order"
     if attributes.melo is not Melo.NONE:
         return "an M-ELO"
-    if attributes.minimum:
-        return "a Minimum Quantity order"
     if order.limit == MARKET and attributes.peg is Peg.NONE:
         return "a market order"
     for_cross_alone = attributes.cross is not Cross.NONE and attributes.time_in_force is TimeInForce.IOC
@@ -66,8 +65,7 @@ def use(market: Market) -> bool:
     if piece is not None:
         _take(market, piece, _reach_here(market, order, reach))
     else:  # D7
-        shares = min(order.open, away_market.size(market, -order.sign))
-        routing.send(market, order, shares, _away_quote(market, order, reach))
+        routing.send(market, order, _away_quote(market, order, reach), displayed_only=True)
     return True
 
 
@@ -91,9 +89,13 @@ def _reaches(market: Market, order: Order, top: int) -> bool:
     """By price alone, which holds for all of its group."""
     sign = order.sign
     best, away = market.side(-sign).best, market.away(-sign)
-    if order.attributes.route and away and within(sign, away, top):
+    if away and _is_reactive(order) and within(sign, away, top):
         return True
     return best is not None and within(sign, best.price, capped(sign, top, market.protected(-sign)))
+
+
+def _is_reactive(order: Order) -> bool:
+    return order.attributes.route != "" and STRATEGIES[order.attributes.route].routes_again
 
 
 def _oldest_able(market: Market, group: Group) -> Order | None:
@@ -126,8 +128,10 @@ def _taker(market: Market, order: Order, reach: int) -> Piece | None:
 
 
 def _away_quote(market: Market, order: Order, reach: int) -> int:
-    may_route = order.attributes.route != "" and order.away() is None and len(_posted(market, order)) != 0
-    return away_market.quote_for(market, order, reach) if may_route else 0
+    may_route = (
+        routing.routes_again(market, order) and order.away() is None and len(_posted(market, order)) != 0
+    )
+    return away_market.fill_price(market, order, reach) if may_route else 0
 
 
 def _take(market: Market, piece: Piece, reach: int) -> None:

@@ -12,8 +12,11 @@ from ..model.prices import MARKET, beyond, within
 from ..model.reasons import Cancel, Liquidity, Refusal, Reject
 from ..model.schedule import Phase
 from ..model.tasks import Job
-from ..rules import luld, short_sale
+from ..model.times import MILLISECOND, SECOND
+from ..rules import luld, pegging, short_sale
 
+_AFTER_A_HALT: Final = 12 * MILLISECOND
+_CHANGE_EVENTS: Final = 30 * SECOND
 # Whom each kind may trade with. A Trade Now midpoint peg is the kind that is no M-ELO.
 _PARTNERS: Final = {
     Melo.ONLY: (Melo.ONLY, Melo.WITH_BOOK),
@@ -65,14 +68,25 @@ def _review(market: Market, order: Order) -> None:
     marketable = is_marketable(market, order)
     if extras.rank == 0 and marketable:
         extras.rank = market.melo_pool.new_rank()
-        due = market.day.now + market.day.parameters.melo_holding_period
-        market.tasks.add(due, Job.END_HOLDING, order, extras.rank)
+        market.tasks.add(_holding_ends(market), Job.END_HOLDING, order, extras.rank)
+    elif extras.queue is None and not market.is_trading():  # its holding period starts again after the halt
+        extras.rank = 0
     elif not marketable and order.attributes.melo is Melo.NONE:  # T7: a peg must rest all over again
         extras.rank = 0
         if extras.queue is not None:
             extras.queue.remove(order)
     elif extras.queue is not None:
         extras.queue.set_ineligible(order, not marketable)
+
+
+def _holding_ends(market: Market) -> int:
+    """Today's rule has a longer period after a halt, until the next Change Event ends it."""
+    day, reopened = market.day, market.halt.reopened_at
+    usual = day.now + day.parameters.melo_holding_period
+    if not day.parameters.current_edition or reopened < day.schedule.open:
+        return usual
+    change_event = reopened - reopened % _CHANGE_EVENTS + _CHANGE_EVENTS
+    return max(usual, min(day.now + _AFTER_A_HALT, change_event))
 
 
 def end_holding(market: Market, order: Order, token: int) -> None:
@@ -95,30 +109,38 @@ def match(market: Market) -> bool:
             _review(market, order)
     if not market.melo_pool.pending or midpoint == 0 or _is_blocked(market, midpoint):
         return False
-    traded = False
-    for order in market.melo_pool.take_pending():
+    traded, with_pegs = False, better_than(market, midpoint, displayed_too=True) is None
+    pending = market.melo_pool.take_pending()
+    for order in pending:
         while order.open and not order.ensure_extras().ineligible:
-            contra = _first_partner(market, order)
+            contra = _first_partner(market, order, with_pegs)
             if contra is None:
                 break
             # An earlier order on this side may have been waiting for the same partner.
-            _trade(market, _first_partner(market, contra) or order, contra, midpoint)
+            _trade(market, _first_partner(market, contra, with_pegs) or order, contra, midpoint)
             traded = True
+    for order in [] if with_pegs else pending:
+        if order.open and order.attributes.melo is not Melo.ONLY:
+            market.melo_pool.pending[order] = None
     return traded
 
 
 def _is_blocked(market: Market, midpoint: int) -> bool:
-    """No trade while the continuous book holds a better price, nor outside the price bands."""
-    if better_than(market, midpoint) is not None:
+    """No trade while the continuous book hides a better price, nor outside the price bands."""
+    if better_than(market, midpoint, displayed_too=False) is not None:
         return True
     return luld.band(market, 1) != 0 and not luld.band(market, -1) <= midpoint <= luld.band(market, 1)
 
 
-def better_than(market: Market, midpoint: int) -> Piece | None:
+def better_than(market: Market, midpoint: int, *, displayed_too: bool) -> Piece | None:
+    """A displayed odd lot can be, and it keeps only a peg from an M-ELO+CB (Rule 4702(b)(15))."""
     for sign in (1, -1):
-        best = market.side(sign).first()
-        if best is not None and beyond(sign, best.price, midpoint):
-            return best
+        side = market.side(sign)
+        piece = side.first()
+        while piece is not None and beyond(sign, piece.price, midpoint):
+            if displayed_too or piece.shown_price != piece.price:
+                return piece
+            piece = side.after(piece)
     return None
 
 
@@ -128,17 +150,20 @@ def partners(market: Market, order: Order) -> list[Order]:
     return [each for each in market.melo_orders if each.sign != order.sign and each.attributes.melo in kinds]
 
 
-def _first_partner(market: Market, order: Order) -> Order | None:
-    firsts = [
-        market.melo_pool.queue(-order.sign, kind).first_for(order)
-        for kind in _PARTNERS[order.attributes.melo]
-    ]
+def _first_partner(market: Market, order: Order, with_pegs: bool) -> Order | None:
+    own = order.attributes.melo
+    kinds = [kind for kind in _PARTNERS[own] if with_pegs or Melo.NONE not in (kind, own)]
+    firsts = [market.melo_pool.queue(-order.sign, kind).first_for(order) for kind in kinds]
     found = [contra for contra in firsts if contra is not None]
     return min(found, key=rank) if found else None
 
 
 def _trade(market: Market, one: Order, other: Order, price: int) -> None:
     older, newer = (one, other) if rank(one) < rank(other) else (other, one)
+    for order in (older, newer):
+        if pegging.is_beyond_collar(order, price):
+            pegging.cancel_at_collar(market, order)
+            return
     if self_match.applies(newer, older):
         assert newer.piece is not None
         assert older.piece is not None

@@ -1,7 +1,7 @@
 """What resting orders do when the quote moves (Rules 4702(b), 4703(d), 4763 and the price bands)."""
 
 from ..continuous import acknowledgement, matching, posting, pricing, routing
-from ..model.attributes import Display, Peg, Repricing
+from ..model.attributes import Display, Repricing
 from ..model.market import Market
 from ..model.orders import Order, Piece
 from ..model.prices import DOLLAR, beyond, capped, shifted
@@ -22,53 +22,34 @@ def away_moved(market: Market) -> None:
 
 
 def remarked(market: Market, order: Order) -> None:
-    """Under the price test. A sale that becomes a short sale loses its place if it is not above the bid."""
+    """Under the price test."""
     market.melo_midpoint = -1
-    if not short_sale.is_restricted(order, market):
-        market.review_due = True  # the bid no longer holds it back
-        return
-    for piece in order.pieces():
-        if piece.level is None or piece.level.side is not market.book.asks:
-            continue
-        if piece.shown_price and not market.is_trading():
-            _keep_above_bid(market, piece)
-        elif piece.price <= market.national(1) and market.is_trading():
-            market.lift(piece)
-            move(market, piece)
-        elif piece.shown_price == 0:
+    market.review_due = True  # the bid may no longer hold it back
+    if short_sale.bars_remarking(market, order):
+        why = "it was re-marked short, and is not above the national best bid (Rule 4763(e)(3))"
+        market.cancel(order, Cancel.REGULATORY, why)
+    for piece in order.pieces() if short_sale.is_restricted(order, market) else []:
+        if piece.shown_price == 0 and piece.level is not None and piece.level.side is market.book.asks:
             market.start_following(piece)
 
 
 def restrict_in_halt(market: Market) -> None:
-    """The price test has begun in a halt. It binds the orders that came in that halt."""
+    """The price test has begun in a halt. It binds the displayed orders that came in that halt.
+
+    A cross counts a hidden one at its permitted price anyway.
+    """
     for piece in market.book.asks.pieces():
-        if piece.shown_price and piece.order.extras is not None and piece.order.extras.in_halt:
-            _keep_above_bid(market, piece)
-
-
-def _keep_above_bid(market: Market, piece: Piece) -> None:
-    """For a displayed piece in a halt. A cross counts a hidden one at its permitted price anyway."""
-    price = short_sale.permitted(market, piece.price)
-    if price != piece.price and short_sale.is_restricted(piece.order, market):
-        market.lift(piece)
-        piece.reference = market.day.new_reference()
-        if posting.settle_price(market, piece, price):
-            posting.post(market, piece)
-            posting.tell_place(market, piece, 0, 0)
+        order, price = piece.order, short_sale.permitted(market, piece.price)
+        came = piece.shown_price != 0 and order.came_in_halt()
+        if came and price != piece.price and short_sale.is_restricted(order, market):
+            market.lift(piece)
+            piece.reference = market.day.new_reference()
+            posting.rest(market, piece, price, 0, 0)
 
 
 def follow(market: Market) -> bool:
     """Move or cancel the pieces that the quote has left behind. False if there was nothing to do."""
-    bids, asks = market.book.bids, market.book.asks
-    lot = market.security.round_lot
-    quotes = (
-        market.national(1),
-        market.national(-1),
-        bids.quote(1),
-        asks.quote(1),
-        bids.quote(lot, with_pegs=False),
-        asks.quote(lot, with_pegs=False),
-    )
+    quotes = (market.national(1), market.national(-1), market.book.bids.quote(1), market.book.asks.quote(1))
     if quotes == market.followed and not market.review_due:
         return False
     market.followed = quotes
@@ -96,7 +77,7 @@ def move(market: Market, piece: Piece) -> None:
     if post_only.never_slides(order):  # it comes in again, and is cancelled where it would have to
         order.reference = piece.reference
     if order.attributes.route:
-        routing.renew_turn(order)
+        routing.renew_turn(market, piece)
     price = pricing.working_price(market, order)
     if _shows_when_free(piece) and price == order.limit and not pricing.locked_away(market, order, price):
         ranked = shown = price
@@ -128,20 +109,24 @@ def _must_move(market: Market, piece: Piece) -> bool:
         why = pegging.why_stale(market, piece)
         if why:
             market.cancel(order, Cancel.SYSTEM, why)
-        return not why and _is_beyond_band(market, piece)
+        return not why and _is_beyond_band(market, piece) and _follows_band(market, order)
     price = pricing.working_price(market, order)
     unpriced = piece.level is not None and piece.level.side is not market.side(order.sign)
     if price == 0 or unpriced:
         return (price == 0) != unpriced
-    if order.attributes.post_only and order.attributes.peg is Peg.MIDPOINT and price <= DOLLAR:
+    if order.attributes.is_midpoint_post_only() and price <= DOLLAR:
         market.cancel(order, Cancel.SYSTEM, "its price is no longer above $1.00 (Rule 4702(b)(5))")
+        return False
+    if _is_beyond_band(market, piece):
+        return _follows_band(market, order)
+    if piece.pegged and _waits_at_band(market, order):
         return False
     if piece.shown_price and piece.shown_price != price and _is_freed(market, piece, price):
         return piece.pegged or _may_improve(market, piece)
     ranked, shown = posting.resting_place(market, piece, price)
     if ranked == piece.price and shown == piece.shown_price:
         return False
-    if piece.pegged or _is_beyond_band(market, piece):
+    if piece.pegged:
         return True
     if beyond(order.sign, shown or ranked, piece.shown_price or piece.price):
         return _may_improve(market, piece)
@@ -155,7 +140,7 @@ def _is_freed(market: Market, piece: Piece, price: int) -> bool:
     order = piece.order
     if order.only_adds():
         return False
-    if order.attributes.route and routing.is_due_again(market, order, price):
+    if order.attributes.route and routing.is_due_again(market, piece, price):
         return True
     furthest, _ = pricing.placement_behind(market, order, price, 0, is_reserve=False)
     if not beyond(order.sign, furthest, piece.price):
@@ -171,11 +156,29 @@ def _is_beyond_band(market: Market, piece: Piece) -> bool:
     return band != 0 and beyond(piece.order.sign, piece.price, band)
 
 
+def _waits_at_band(market: Market, order: Order) -> bool:
+    """A market order that has posted at a band has no limit to follow it back to. It moves with its quote."""
+    extras = order.ensure_extras()
+    return (
+        extras.band != 0 and pegging.is_market_order(order) and extras.quote == market.national(-order.sign)
+    )
+
+
+def _follows_band(market: Market, order: Order) -> bool:
+    """Cancels the order if it does not."""
+    if not luld.is_repriced_again(order):
+        why = "a price band has moved through it, and it is repriced on entry only (Rule 4120(b)(1)(C)(ii))"
+        market.cancel(order, Cancel.REGULATORY, why)
+    return order.open != 0
+
+
 def _may_improve(market: Market, piece: Piece) -> bool:
     order = piece.order
     repricing = order.attributes.repricing
     if repricing is Repricing.FOLLOW or short_sale.is_restricted(order, market) or _shows_when_free(piece):
         return True
+    if order.extras is not None and order.extras.band:
+        return order.extras.band != luld.band(market, order.sign)
     if repricing is Repricing.CANCEL:
         market.cancel(order, Cancel.SYSTEM, "the quote that held it back has moved away (Rule 4702(b))")
     else:
@@ -187,14 +190,13 @@ def _is_overtaken(market: Market, piece: Piece, price: int) -> bool:
     """A hidden piece that the away quote, or the bid under the price test, has moved through."""
     order = piece.order
     under_bid = beyond(order.sign, piece.price, price)
-    if piece.is_reserve:
+    if piece.is_reserve or under_bid:  # Rule 4763(e)
         return under_bid
+    if pricing.locked_away(market, order, piece.price) in (0, piece.price):
+        return False
     if order.attributes.repricing is Repricing.FOLLOW:
-        return under_bid or pricing.locked_away(market, order, piece.price) not in (0, piece.price)
-    if under_bid:
-        market.cancel(order, Cancel.REGULATORY, "the bid has risen to this hidden short sale (Rule 4763)")
-    elif pricing.locked_away(market, order, piece.price) not in (0, piece.price):
-        market.cancel(order, Cancel.REGULATORY, "the away quote has moved through it (Rule 4702(b)(3))")
+        return True
+    market.cancel(order, Cancel.REGULATORY, "the away quote has moved through it (Rule 4702(b)(3))")
     return False
 
 

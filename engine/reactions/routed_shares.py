@@ -27,7 +27,7 @@ def end(market: Market, order: Order, reference: int) -> None:
         extras.routed = 0
         market.cancel(order, Cancel.TIMEOUT, "System Hours have ended (Rule 4703(a))")
         return
-    auction = extras.stay if extras.stay in (Stay.FOR_OPEN, Stay.FOR_CLOSE) else Stay.NONE
+    auction = Stay.NONE if extras.stay is Stay.UNTIL_FILLED else extras.stay
     if auction is Stay.NONE:  # G19: there is no auction to fill them
         _fill(market, order, away)
     extras.routed = 0
@@ -38,14 +38,16 @@ def end(market: Market, order: Order, reference: int) -> None:
         extras.routed = away.shares
     elif away.shares:
         _come_back(market, order, auction)
-    elif order.open and routing.auction_for(market, order) is not Stay.NONE:
-        routing.send_to_auction(market, order)
+    elif order.open:
+        routing.leave_for_close(market, order)
 
 
 def _fill(market: Market, order: Order, away: Piece) -> None:
     """G16: its owner hears of it, and our feed does not."""
-    extras, price = order.ensure_extras(), away_market.quote_for(market, order, away.price)
+    extras, price = order.ensure_extras(), away_market.fill_price(market, order, away.price)
     if price == 0:
+        is_barred = STRATEGIES[order.attributes.route].stays and away_market.is_behind_ours(market, order)
+        market.bars_stay = market.bars_stay or is_barred
         return
     shares = min(extras.routed, away_market.size(market, -order.sign))
     extras.routed -= shares
@@ -53,7 +55,7 @@ def _fill(market: Market, order: Order, away: Piece) -> None:
     away_market.deplete(market, -order.sign, shares)
     market.execute(away, shares, price, away_market.flag(market, order, extras.venue), market.day.new_match())
     if shares >= market.security.round_lot:
-        record_away_sale(market, price)
+        record_away_sale(market, price, shares)
     repricing.away_moved(market)
 
 
@@ -74,6 +76,8 @@ def _next_stay(market: Market, order: Order) -> Stay:
         return stay if market.phase is Phase.PRE_MARKET else Stay.NONE
     if stay is Stay.FOR_CLOSE:
         return Stay.NONE if market.phase is Phase.POST_MARKET else stay
+    if stay is Stay.FOR_REOPENING or stay is Stay.TOO_LATE:
+        return Stay.NONE if market.is_trading() or stay is Stay.TOO_LATE else stay
     rests = attributes.time_in_force is not TimeInForce.IOC and order.limit != MARKET
     is_taken = stay is Stay.UNTIL_FILLED or not market.data.away_down
     return Stay.UNTIL_FILLED if STRATEGIES[attributes.route].stays and rests and is_taken else Stay.NONE
@@ -84,20 +88,26 @@ def _come_back(market: Market, order: Order, auction: Stay) -> None:
     attributes, extras = order.attributes, order.ensure_extras()
     strategy = STRATEGIES[attributes.route]
     is_ioc = attributes.time_in_force is TimeInForce.IOC
-    if auction is not Stay.NONE and _ends_with(order, auction):
+    if auction is Stay.TOO_LATE:
+        market.cancel(
+            order, Cancel.AWAY_REFUSED, "its listing market refused it, as that auction is past (Rule 4758)"
+        )
+    elif auction is not Stay.NONE and _ends_with(order, auction):
         why = f"its listing market's {auction.value} left it unfilled, as afterbell holds none (Rule 4758)"
         market.cancel(order, Cancel.CROSS, why)
     elif auction is Stay.NONE and market.data.away_down and (strategy.directed or strategy.stays):  # G17
         market.cancel(order, Cancel.AWAY_REFUSED, "the market that it went to refused it (Rule 4758)")
     elif strategy.directed:  # G10
         market.cancel(order, Cancel.IOC, "the market that it was directed to left it unfilled (Rule 4758)")
+    elif strategy.must_clear:  # G6
+        routing.cancel_unposted(market, order)
     elif is_ioc and not market.is_trading():
         market.cancel(order, Cancel.IOC, "the rest of an IOC order came back in a halt (Rule 4703(a)(1))")
     else:
         if order.limit == MARKET and attributes.peg is Peg.NONE:  # it goes on as a market order
             order.attributes = replace(attributes, peg=Peg.MARKET)
-        again = (strategy.routes_again and not is_ioc) or auction is not Stay.NONE  # G14
-        extras.has_routed = not again and routing.auction_for(market, order) is Stay.NONE
+        again = (routing.routes_again(market, order) and not is_ioc) or auction is not Stay.NONE  # G14
+        extras.has_routed = not again
         order.owner.noted(order, f"{order.open:,} shares are back from another market (Rule 4758)")
         _enter_again(market, order)
 
@@ -114,7 +124,7 @@ def _enter_again(market: Market, order: Order) -> None:
     if not market.is_trading():
         posting.rest_in_halt(market, piece, order.limit)
     elif pegging.is_market_order(order) and pricing.working_price(market, order) == 0:
-        market.cancel(order, Cancel.IOC, "a market order does not rest, and no quote is left (Rule 4703(d))")
+        market.cancel(order, Cancel.IOC, "a market order has nothing more to peg to (Rule 4703(d))")
     else:
         posting.go_live(market, piece, order.limit)
 
@@ -139,6 +149,19 @@ def review_staying(market: Market, sign: int) -> None:
             market.plan_return(piece.order)
 
 
+def review_barred(market: Market) -> bool:
+    """G8: our own quote may no longer stand in the way of what rests there. False if it still does."""
+    staying = [each.order for each in market.waiting_in(OffBook.AWAY)]
+    staying = [order for order in staying if order.ensure_extras().stay is Stay.UNTIL_FILLED]
+    barred = {order.sign for order in staying if away_market.is_behind_ours(market, order)}
+    market.bars_stay = len(barred) != 0
+    freed = [order for order in staying if order.sign not in barred and order.ensure_extras().returns_at == 0]
+    freed = [order for order in freed if away_market.quote_for(market, order, order.limit)]
+    for order in freed:
+        market.plan_return(order)
+    return len(freed) != 0
+
+
 def away_moved(market: Market, sign: int) -> None:
     """G4, G8 and G12, for that side's orders: the away quote that faces them has changed."""
     quote = market.away(-sign)
@@ -155,8 +178,7 @@ def away_moved(market: Market, sign: int) -> None:
 
 
 def _routes_again(market: Market, order: Order) -> bool:
-    route = order.attributes.route
-    if not route or not STRATEGIES[route].routes_again or order.open == 0 or order.away() is not None:
+    if not routing.routes_again(market, order) or order.open == 0 or order.away() is not None:
         return False
     price = pricing.working_price(market, order)
-    return price != 0 and away_market.quote_for(market, order, pricing.collared(order, price)) != 0
+    return price != 0 and away_market.fill_price(market, order, pricing.collared(order, price)) != 0

@@ -6,7 +6,6 @@ T1, T2 and T3 are the only triggers. They are a standing condition (T4), tested 
 from dataclasses import replace
 
 from ..continuous import matching, pricing
-from ..model.attributes import Peg
 from ..model.market import Market
 from ..model.orders import Order, Piece
 from ..model.prices import within
@@ -60,4 +59,4 @@ def _triggers(piece: Piece, contra: Piece) -> bool:
         return True
     if contra.shown_price:  # T1
         return within(piece.order.sign, contra.shown_price, piece.price)
-    return theirs.post_only and theirs.peg is Peg.MIDPOINT
+    return theirs.is_midpoint_post_only()

@@ -4,7 +4,7 @@ from typing import Final
 
 from ..model.market import Market
 from ..model.orders import MAX_QUANTITY, Order, Stay
-from ..model.prices import within
+from ..model.prices import beyond, within
 from ..model.reasons import Liquidity
 from ..model.routes import BX, DOT_MARKETS, PSX, STRATEGIES
 from ..model.state import AwaySide
@@ -36,6 +36,18 @@ def quote_for(market: Market, order: Order, price: int) -> int:
     """The away quote, if the order could trade with it now at `price` or better; else 0."""
     quote = market.away(-order.sign)
     return quote if quote and within(order.sign, quote, price) and not why_barred(market, order) else 0
+
+
+def is_behind_ours(market: Market, order: Order) -> bool:
+    """Rule 611: whether a fill at the away quote would trade through our own protected quote."""
+    side = -order.sign
+    ours, theirs = market.own_quote(side), market.protected(side)
+    return ours != 0 and theirs != 0 and beyond(side, ours, theirs) and not order.attributes.iso
+
+
+def fill_price(market: Market, order: Order, price: int) -> int:
+    """As `quote_for`, for an order that has taken all that it will from our book."""
+    return 0 if is_behind_ours(market, order) else quote_for(market, order, price)
 
 
 def why_barred(market: Market, order: Order) -> str:

@@ -65,8 +65,10 @@ def keeps_price(market: Market, previous: Order, order: Order) -> bool:
 def why_not_rolled(market: Market, order: Order) -> str:
     """E3, E4 and L6, for what is left of a cross-only order; empty if it rolls in."""
     attributes = order.attributes
-    if order.limit == MARKET or attributes.imbalance_only or attributes.post_only:
-        return "only a LOC that is not Post-Only can roll into the ETC"
+    if order.limit == MARKET or attributes.imbalance_only:
+        return "only a LOC can roll into the ETC"
+    if attributes.post_only and not market.day.parameters.current_edition:
+        return "a Post-Only order does not roll into the ETC"
     if not attributes.rolls_into_etc:
         return "a LOC rolls into the ETC only from RASH or FIX, and only if the account has not opted out"
     refusal = check(market, order)
@@ -76,7 +78,12 @@ def why_not_rolled(market: Market, order: Order) -> str:
 def convert(order: Order) -> None:
     """E7: what replaces a LOC that has rolled in is an ETC order."""
     order.attributes = replace(
-        order.attributes, cross=Cross.ETC, time_in_force=TimeInForce.EXTENDED, display_size=0, display_range=0
+        order.attributes,
+        cross=Cross.ETC,
+        time_in_force=TimeInForce.EXTENDED,
+        post_only=False,
+        display_size=0,
+        display_range=0,
     )
 
 
@@ -94,21 +101,34 @@ def band(market: Market) -> int:
     return max(share, parameters.etc_band_minimum)
 
 
+def _is_amended(market: Market) -> bool:
+    """Whether Rule 4755(b)(3) is today's, which tests our own book apart from the other markets."""
+    return market.day.parameters.etc_book_guard or market.day.parameters.current_edition
+
+
+def tested_prices(market: Market) -> tuple[int, int, int]:
+    """The bid, the offer and the last sale that must be inside the band."""
+    if not _is_amended(market):
+        return market.national(1), market.national(-1), market.etc.last_sale
+    since = [price for _, time, price in market.data.away_sales if time >= market.day.schedule.close]
+    return market.away(1), market.away(-1), since[-1] if since else 0
+
+
 def _why_suspended(market: Market) -> str:
     close = market.crosses.official_close
     width = band(market)
-    last = market.etc.last_sale
+    bid, ask, last = tested_prices(market)
     if not market.is_trading():
         return "the symbol is halted"
     if last and abs(last - close) > width:
         return "the last sale is outside the band"
-    if market.national(1) > close + width:
+    if bid > close + width:
         return "the best bid is above the band"
-    if 0 < market.national(-1) < close - width:
+    if 0 < ask < close - width:
         return "the best offer is below the band"
-    bid, ask = market.book.bids.best, market.book.asks.best
-    through = (bid is not None and bid.price > close) or (ask is not None and ask.price < close)
-    if through and market.day.parameters.etc_book_guard:
+    buy, sell = market.book.bids.best, market.book.asks.best
+    through = (buy is not None and buy.price > close) or (sell is not None and sell.price < close)
+    if through and _is_amended(market):
         return "an order on the continuous book is priced through the closing price"
     return ""
 

@@ -2,7 +2,9 @@
 
 from typing import Final
 
+from ..model.attributes import Peg, Repricing
 from ..model.market import Market
+from ..model.orders import Order
 from ..model.prices import CENT, DOLLAR, MAX_PRICE, nearest_tick
 from ..model.schedule import Phase
 from ..model.tasks import Job
@@ -16,6 +18,14 @@ LIMIT_STATE: Final = 15 * SECOND
 def band(market: Market, sign: int) -> int:
     """The furthest that an order may go; 0 if there are no bands."""
     return market.bands.upper if sign > 0 else market.bands.lower
+
+
+def is_repriced_again(order: Order) -> bool:
+    """Rule 4120(b)(1)(C)(ii)e.2: whether it moves with the bands. Others are repriced on entry only."""
+    attributes = order.attributes
+    if attributes.repricing is Repricing.FOLLOW or attributes.peg not in (Peg.NONE, Peg.MIDPOINT):
+        return True
+    return attributes.display_size != 0 or attributes.discretion != 0
 
 
 def note_sale(market: Market, price: int) -> None:

@@ -1,14 +1,12 @@
 """Market Maker Peg Orders (Rule 4702(b)(7)). M1 to M8 are the clauses in our docs."""
 
-from dataclasses import replace
 from typing import Final
 
 from ..model.attributes import Attributes, Cross, Display, Melo, TimeInForce
 from ..model.market import Market
-from ..model.orders import Order
+from ..model.orders import Order, Piece
 from ..model.prices import DOLLAR, MARKET, MAX_PRICE, beyond, dollars, passive_tick
 from ..model.reasons import Cancel, Refusal, Reject
-from ..model.schedule import Phase
 from ..model.tasks import Job
 from ..model.times import MINUTE
 
@@ -25,20 +23,14 @@ _RULE: Final = "(Rule 4702(b)(7))"
 def conform(market: Market, order: Order) -> Refusal | None:
     """M1 to M3, M7, M8, L4 and L6."""
     attributes = order.attributes
-    if (
-        attributes.cross is Cross.MARKET_HOURS and not attributes.imbalance_only
-    ):  # it waits for the open anyway
-        attributes = order.attributes = replace(attributes, cross=Cross.NONE)
-    if attributes.cross is not Cross.NONE or attributes.imbalance_only:
-        return _refusal(Reject.CROSS, "cannot be flagged for a cross or the ETC")
+    if attributes.cross in (Cross.CLOSING, Cross.ETC) or attributes.imbalance_only:
+        return _refusal(Reject.CROSS, "cannot be flagged for the close or the ETC")
     if attributes.route:
         return _refusal(Reject.ROUTING_TERMS, "is never routed")
     if not attributes.market_maker:
         return _refusal(Reject.PEG, "is for registered market makers")
     if attributes.peg_offset:
-        return _refusal(
-            Reject.PEG, "takes no offset in afterbell, though Nasdaq's FIX specification lists one"
-        )
+        return _refusal(Reject.PEG, "takes no offset")
     if _has_another_attribute(attributes):
         return _refusal(
             Reject.PEG, "cannot be IOC, Post-Only or an ISO, nor have a reserve, a range or a minimum"
@@ -47,9 +39,7 @@ def conform(market: Market, order: Order) -> Refusal | None:
         return _refusal(Reject.DISPLAY, "is always displayed and attributed")
     if order.limit == MARKET:
         return _refusal(Reject.PRICE, "needs a limit price")
-    if market.phase is Phase.POST_MARKET:
-        return _refusal(Reject.PEG_HOURS, "is taken only until the close")
-    if market.phase is Phase.PRE_MARKET or not market.is_trading() or price(market, order):
+    if price(market, order):
         return None
     return Refusal(
         Reject.PRICE if _reference(market, order.sign) else Reject.NO_QUOTE, _why_unfit(market, order)
@@ -77,8 +67,17 @@ def enlist(market: Market, order: Order) -> None:
 
 
 def _reference(market: Market, sign: int) -> int:
-    """M2 and M7. As for any displayed peg, the quote leaves out our pegs."""
-    return market.unpegged_national(sign) or market.data.last_sale or market.security.prior_close
+    """M2."""
+    return market.national(sign) or market.data.last_sale or market.security.prior_close
+
+
+def _sets_the_quote(market: Market, piece: Piece) -> bool:
+    """M7: it would otherwise back away from itself. An odd lot can be part of our quote too."""
+    sign = piece.order.sign
+    best = market.national(sign)
+    if best == 0 or piece.shown_price == 0 or beyond(sign, best, piece.shown_price):
+        return False
+    return piece.shares >= market.security.round_lot or best != market.away(sign)
 
 
 def _percentages(market: Market, reference: int) -> tuple[int, int]:
@@ -106,7 +105,9 @@ def _wanted(market: Market, order: Order) -> int:
         return 0
     designated, defined_limit = _percentages(market, reference)
     shown = 0 if order.piece is None else order.piece.shown_price
-    too_far = 1000 * sign * (reference - shown) >= defined_limit * reference
+    if order.piece is not None and _sets_the_quote(market, order.piece):
+        return shown
+    too_far = 1000 * sign * (reference - shown) > defined_limit * reference
     if shown == 0 or too_far or beyond(sign, shown, _behind(sign, reference, _CLOSEST)):
         return _behind(sign, reference, designated)
     return shown

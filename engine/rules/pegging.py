@@ -1,12 +1,13 @@
 """Pegging (Rule 4703(d))."""
 
+from dataclasses import replace
 from typing import Final
 
-from ..model.attributes import Display, Peg
+from ..model.attributes import Peg
 from ..model.market import Market
 from ..model.orders import Order, Piece
 from ..model.prices import CENT, MARKET, MAX_PRICE, beyond, capped, dollars, passive_tick, shifted
-from ..model.reasons import Cancel, Refusal, Reject
+from ..model.reasons import Cancel, Liquidity, Refusal, Reject
 from ..model.schedule import Phase
 from ..model.times import SECOND
 from . import market_maker_peg, post_only
@@ -55,10 +56,10 @@ def price(market: Market, order: Order) -> int:
     if peg is Peg.MARKET_MAKER:
         return market_maker_peg.price(market, order)
     pegged = pegged_price(market, order, peg, attributes.peg_offset, order.limit)
-    if pegged:
-        return _collar(order.sign, market.national(-order.sign)) if is_market_order(order) else pegged
-    falls_back = peg is Peg.MARKET or (peg is Peg.PRIMARY and attributes.display is Display.HIDDEN)  # G14
-    return order.limit % MARKET if attributes.route and falls_back else 0
+    if pegged or not attributes.route or (order.extras is not None and order.extras.has_pegged):
+        return pegged
+    takes_limit = peg is Peg.MARKET or (peg is Peg.PRIMARY and not attributes.is_displayed())  # G14
+    return order.limit % MARKET if takes_limit else 0
 
 
 def pegged_price(market: Market, order: Order, peg: Peg, offset: int, limit: int) -> int:
@@ -70,28 +71,31 @@ def pegged_price(market: Market, order: Order, peg: Peg, offset: int, limit: int
     quote = _quote(market, order, peg)
     if quote == 0:
         return 0
-    return capped(sign, passive_tick(sign, max(1, min(MAX_PRICE, quote + offset))), limit % MARKET)
+    pegged = capped(sign, quote + offset, limit % MARKET)
+    return passive_tick(sign, pegged) if 1 <= pegged <= MAX_PRICE else 0
 
 
 def _quote(market: Market, order: Order, peg: Peg) -> int:
-    side = order.sign if peg is Peg.PRIMARY else -order.sign
-    if order.attributes.display is Display.HIDDEN or order.attributes.peg is Peg.NONE:
-        return market.national(side)
-    # A displayed peg is part of our quote. It must not follow itself, nor chase another peg.
-    if peg is Peg.PRIMARY and market.away(side):
-        return market.away(side)
-    return market.unpegged_national(side)
+    if peg is Peg.MARKET:
+        return market.national(-order.sign)
+    is_in_our_quote = order.attributes.peg is Peg.PRIMARY and order.attributes.is_displayed()
+    return market.away(order.sign) if is_in_our_quote else market.national(order.sign)
 
 
-def _collar(sign: int, contra: int) -> int:
+def collar(sign: int, contra: int) -> int:
     return max(1, min(MAX_PRICE, passive_tick(sign, shifted(sign, contra, max(25 * CENT, contra // 20)))))
 
 
-def set_collar(market: Market, order: Order) -> None:
-    """A primary or market peg never trades more than $0.25 or 5% beyond the first NBBO that it meets."""
-    contra = market.national(-order.sign)
-    if contra and order.attributes.peg in (Peg.PRIMARY, Peg.MARKET) and order.ensure_extras().collar == 0:
-        order.ensure_extras().collar = _collar(order.sign, contra)
+def meet_quote(market: Market, order: Order) -> None:
+    """A Pegged Order never trades more than $0.25 or 5% beyond the first NBBO that it meets."""
+    attributes = order.attributes
+    if not attributes.has_pegging():
+        return
+    extras, contra = order.ensure_extras(), market.national(-order.sign)
+    if contra and extras.collar == 0:
+        extras.collar = collar(order.sign, contra)
+    if attributes.route and pegged_price(market, order, attributes.peg, attributes.peg_offset, order.limit):
+        extras.has_pegged = True
 
 
 def is_beyond_collar(order: Order, price: int) -> bool:
@@ -100,8 +104,8 @@ def is_beyond_collar(order: Order, price: int) -> bool:
 
 
 def cancel_at_collar(market: Market, order: Order) -> None:
-    collar = dollars(order.ensure_extras().collar)
-    market.cancel(order, Cancel.COLLAR, f"it would trade beyond its collar of {collar} (Rule 4703(d))")
+    furthest = dollars(order.ensure_extras().collar)
+    market.cancel(order, Cancel.COLLAR, f"it would trade beyond its collar of {furthest} (Rule 4703(d))")
 
 
 def why_stale(market: Market, piece: Piece) -> str:
@@ -109,9 +113,25 @@ def why_stale(market: Market, piece: Piece) -> str:
     order = piece.order
     if market.national(1) == 0 or market.national(-1) == 0:
         return "a side of the NBBO has gone, and this midpoint peg is priced only once (Rule 4703(d))"
-    midpoint = market.midpoint(order.sign)
-    if midpoint == 0 or midpoint == piece.price:
+    midpoint = market.midpoint(order.sign, if_crossed=True)
+    if midpoint == piece.price:
         return ""
     if piece.price == order.limit and beyond(order.sign, midpoint, piece.price):
         return ""
     return f"the midpoint moved to {dollars(midpoint)}, and this peg is priced only once (Rule 4703(d))"
+
+
+def deactivate(market: Market, order: Order) -> None:
+    """After the close, a fixed midpoint peg that lives on is a Non-Displayed Order at the price it has."""
+    piece = order.piece
+    assert piece is not None
+    order.attributes = replace(order.attributes, peg=Peg.NONE)
+    piece.pegged, piece.liquidity = False, Liquidity.ADDED_HIDDEN
+    if order.limit == MARKET:
+        order.reprice(piece.price)
+    extras = order.ensure_extras()
+    extras.rank = extras.collar = 0
+    if extras.queue is not None:
+        extras.queue.remove(order)
+    market.melo_orders.pop(order, None)
+    order.owner.noted(order, "Market Hours have ended, so it is no longer pegged (Rule 4703(d))")

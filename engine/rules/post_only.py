@@ -2,10 +2,10 @@
 
 from typing import Final
 
-from ..model.attributes import Peg
+from ..model.attributes import Cross, Peg, TimeInForce
 from ..model.market import Market
-from ..model.orders import Order
-from ..model.prices import CENT, DOLLAR, capped, dollars, shifted, within
+from ..model.orders import Order, Piece
+from ..model.prices import CENT, DOLLAR, MARKET, capped, dollars, shifted, within
 from ..model.reasons import Cancel, Refusal, Reject
 
 _TAKE_FEE_THOUSANDTHS: Final = 3  # of the value, under $1.00
@@ -24,6 +24,18 @@ def reach(order: Order, price: int) -> int:
     else:
         worth = -(-limit * 1000 // (1000 - _TAKE_FEE_THOUSANDTHS))
     return capped(sign, price, worth) if worth else 0
+
+
+def check(order: Order) -> Refusal | None:
+    attributes = order.attributes
+    rule = "4702(b)(5)" if attributes.peg is Peg.MIDPOINT else "4702(b)(4)"
+    if attributes.managed and attributes.time_in_force is TimeInForce.IOC and attributes.cross is Cross.NONE:
+        return Refusal(Reject.ORDER_TYPE, f"a Post-Only order cannot be IOC on RASH or FIX (Rule {rule})")
+    if attributes.display_size:
+        return Refusal(Reject.RESERVE, f"a Post-Only order cannot have Reserve Size (Rule {rule})")
+    if attributes.peg is Peg.MIDPOINT and order.limit == MARKET:
+        return Refusal(Reject.PRICE, f"a Midpoint Peg Post-Only order needs a limit price (Rule {rule})")
+    return None
 
 
 def check_midpoint(price: int) -> Refusal | None:
@@ -55,3 +67,16 @@ def cancel_rather_than_slide(market: Market, order: Order, price: int, away: int
         order, kind, f"Post-Only would lock or cross {what}, and the account does not slide (Rule 4702(b)(4))"
     )
     return True
+
+
+def locked_by_one(market: Market, sign: int) -> tuple[list[Piece], int]:
+    """Rules 4703(l) and 4753(d): that side's hidden pieces that a Post-Only order locks or crosses, and its
+    price. Orders that came in a halt have locked nothing.
+    """
+    own = market.side(sign)
+    for other in [] if own.best is None else market.side(-sign).pieces(own.best.price):
+        attributes = other.order.attributes
+        if attributes.post_only and attributes.peg is Peg.NONE and not other.order.came_in_halt():
+            hidden = [each for each in own.pieces(other.price) if each.shown_price != each.price]
+            return [each for each in hidden if each.counted and not each.order.came_in_halt()], other.price
+    return [], 0

@@ -1,9 +1,12 @@
 """The short sale price test (Regulation SHO Rule 201; Rule 4763)."""
 
-from ..model.attributes import Display
+from dataclasses import replace
+
+from ..model.attributes import Display, TimeInForce
 from ..model.market import Market
 from ..model.orders import Order, Side
 from ..model.prices import CENT, DOLLAR, tick_behind
+from . import post_only
 
 
 def note_sale(market: Market, price: int) -> None:
@@ -50,8 +53,25 @@ def permitted(market: Market, price: int) -> int:
 
 
 def permitted_in_cross(market: Market) -> int:
-    """The lowest price of a restricted order in a cross; 0 if there is no bid."""
+    """Rule 4763(e)(2): the lowest price of a restricted order in a cross; 0 if there is no bid."""
     bid = _bid(market)
     if bid == 0:
         return 0
-    return bid + CENT // 2 if market.national(-1) - bid == CENT and bid >= DOLLAR else tick_behind(-1, bid)
+    at_midpoint = market.is_trading() and market.national(-1) - bid == CENT and bid >= DOLLAR
+    if at_midpoint and not any(post_only.locked_by_one(market, sign)[0] for sign in (1, -1)):
+        return bid + CENT // 2
+    return tick_behind(-1, bid)
+
+
+def conform_iso(market: Market, order: Order) -> None:
+    """Rule 4763(e)(1): where another order would be repriced, an ISO is handled as an IOC."""
+    if is_restricted(order, market) and permitted(market, order.limit) != order.limit:
+        order.attributes = replace(order.attributes, time_in_force=TimeInForce.IOC)
+
+
+def bars_remarking(market: Market, order: Order) -> bool:
+    """Rule 4763(e)(3), for a sale that has been re-marked."""
+    resting = [
+        each for each in order.pieces() if each.level is not None and each.level.side is market.book.asks
+    ]
+    return is_restricted(order, market) and any(each.price <= _bid(market) for each in resting)

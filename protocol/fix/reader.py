@@ -98,6 +98,12 @@ class FixReader(Reader):
             reply.id, reply.request = original, own
         if kind is events.Broken:
             reply.match = int(fields[tags.EXEC_REF_ID])
+            if fields.get(tags.ORD_STATUS) in (
+                "0",
+                "1",
+                "6",
+            ):  # the order is open, and its totals have changed
+                self._add_shares(reply, fields)
         elif kind is events.Reprioritized:
             reply.price = _price(fields, tags.PRICE)
         elif kind is not events.Rejected:
@@ -110,6 +116,8 @@ class FixReader(Reader):
         if reply.kind is events.Executed:
             reply.quantity, reply.price = int(fields[tags.LAST_SHARES]), _price(fields, tags.LAST_PX)
             reply.match, reply.liquidity = int(reply.report), fields[tags.LIQUIDITY_FLAG]
+        elif reply.kind is events.Broken:
+            return
         elif reply.kind is not events.Canceled:
             reply.quantity, reply.price = status.open, status.limit
         elif fields.get(tags.EXEC_TYPE) == "4" and not status.open:

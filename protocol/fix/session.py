@@ -229,9 +229,16 @@ class Session:
         self._party.remark(Note(kind, f"{why}; a resend is asked", "", self.next_in))
         self.send("2", f"7={self.next_in}\x0116={self.no_end()}\x01")
 
+    def is_fix42(self) -> bool:
+        """Earlier versions have no milliseconds, no Business Message Reject, and only a text in a Reject."""
+        return self.version == codec.VERSION
+
+    def as_time(self, utc: str) -> str:
+        return utc if self.is_fix42() else utc.partition(".")[0]
+
     def no_end(self) -> int:
         """The EndSeqNo that asks for all."""
-        return 0 if self.version == codec.VERSION else 999_999  # as FIX had it before 4.2
+        return 0 if self.is_fix42() else 999_999  # as FIX had it before 4.2
 
     def _too_low(self, number: int, asks_reset: bool) -> None:
         hint = (
@@ -246,7 +253,7 @@ class Session:
         self._party.remark(Note(Kind.SESSION_REJECT, why, "", number))
         about = (f"371={fault.tag}\x01" if fault.tag else "") + (f"372={kind[:8]}\x01" if kind else "")
         reason = "" if fault.reason == REPEATED_TAG else f"373={fault.reason}\x01"
-        self.send("3", f"45={number}\x01{about}{reason}58={fault}\x01")
+        self.send("3", f"45={number}\x01{about + reason if self.is_fix42() else ''}58={fault}\x01")
 
     def _reject_and_leave(self, number: int, kind: str, fault: Invalid) -> None:
         if number == self.next_in:

@@ -14,7 +14,7 @@ from ..errors import RowSkipped
 from ..plain_text import read_text
 from .kinds import NOW, PATHS, SYMBOL_NAME, paths_in, several
 from .schema import LISTINGS, SECTIONS, settings_of
-from .settings import MAX_SYMBOLS, Config, Stated, Values
+from .settings import HOLDING_PERIODS, MAX_SYMBOLS, Config, Stated, Values
 from .spreadsheet import read_sheet
 
 
@@ -44,6 +44,7 @@ class Draft:
         self._sections = {name: structs.asdict(getattr(config, name)) for name in SECTIONS}
         self._sections["day"]["date"] = config.stated.date
         self._sections["day"]["early_close"] = config.stated.early_close
+        self._sections["rules"]["melo_holding_period"] = config.stated.holding_period
         self._sections["history"]["symbols"] = config.stated.played
 
     def read(self, path: Path) -> None:
@@ -111,6 +112,7 @@ class Draft:
             history.symbols,
             parts["day"].date,
             parts["day"].early_close,
+            parts["rules"].melo_holding_period,
             {name: dict(values) for name, values in symbols.items()},
             frozenset(self._named),
             "symbols" in self._listed,
@@ -119,6 +121,10 @@ class Draft:
         if history.files or _is_stressed(parts):
             symbols = self._derive(stated, parts)
         parts["day"] = structs.replace(parts["day"], early_close=bool(parts["day"].early_close))
+        if stated.holding_period is None:
+            parts["rules"] = structs.replace(
+                parts["rules"], melo_holding_period=HOLDING_PERIODS[parts["rules"].edition]
+            )
         for section, entries in (self._listings | {"symbols": symbols}).items():
             if len(entries) > MAX_SYMBOLS or not (entries or self.mistakes):
                 self.mistakes.append(f"{section} has {len(entries)} entries; allowed: 1 to {MAX_SYMBOLS}")

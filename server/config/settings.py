@@ -61,7 +61,19 @@ class DaySettings(Struct, frozen=True):
     ] = 0
 
 
+HOLDING_PERIODS: Final = {
+    "filed": 10 * MILLISECOND,
+    "current": 5 * MILLISECOND // 4,
+}  # of an M-ELO, by edition
+
+
 class Rules(Struct, frozen=True):
+    edition: Annotated[
+        str,
+        kinds.choice(*HOLDING_PERIODS),
+        'Where Nasdaq has changed a clause since the filings that afterbell is built on, "filed" follows the '
+        'filing and "current" follows today\'s Equity 4.',
+    ] = "filed"
     replenish_delay: Annotated[
         int,
         duration(),
@@ -71,8 +83,11 @@ class Rules(Struct, frozen=True):
         int, duration(), "A routed order's trip to another market takes this long, in market time."
     ] = 0
     melo_holding_period: Annotated[
-        int, duration(), "A Midpoint Extended Life Order (M-ELO) must wait this long before it can trade."
-    ] = 10 * MILLISECOND
+        int | None,
+        or_auto(duration()),
+        'A Midpoint Extended Life Order (M-ELO) must wait this long before it can trade. With "auto", '
+        "that is 10ms in the filed edition and 1.25ms in the current one.",
+    ] = None
     etc_band_percent: Annotated[
         float,
         number(0, 100),
@@ -87,8 +102,8 @@ class Rules(Struct, frozen=True):
     etc_book_guard: Annotated[
         bool,
         FLAG,
-        "If true, the ETC also suspends matching while any order on the continuous book is priced through "
-        "the closing price.",
+        "If true, the ETC is suspended as in the current edition: while an order on the continuous book is "
+        "priced through the closing price, or other markets are outside the band.",
     ] = False
 
 
@@ -285,6 +300,7 @@ class Stated:
     played: tuple[str, ...] = field(compare=False)
     date: datetime.date | None = field(compare=False)
     early_close: bool | None = field(compare=False)
+    holding_period: int | None = field(compare=False)
     symbols: dict[str, Values] = field(compare=False)
     named: frozenset[str] = field(compare=False)  # those of them that are not there only by default
     is_listed: bool = field(compare=False)  # the user has given the whole list

@@ -16,8 +16,8 @@ from ..running_venue import RunningVenue
 _OPENING: Final = "Afterbell-Opening"
 
 
-def error(status: int, message: str) -> web.Response:
-    return web.json_response({"error": message}, status=status)
+def error(status: int, message: str, headers: dict[str, str] | None = None) -> web.Response:
+    return web.json_response({"error": message}, status=status, headers=headers)
 
 
 def is_loopback(host: str | None) -> bool:
@@ -35,7 +35,7 @@ def _is_private_name(host: str) -> bool:
 def guard(network: Network, public: set[str]) -> Middleware:
     """The `public` paths tell nothing of the market, and need no token."""
     local_only = is_loopback(network.host)
-    bearer = f"Bearer {network.token}".encode()
+    token = network.token.encode()
 
     @web.middleware
     async def check(request: web.Request, handler: Handler) -> web.StreamResponse:
@@ -45,9 +45,13 @@ def guard(network: Network, public: set[str]) -> Middleware:
             return error(403, f"the Host {request.host!r} is not this machine; use its address or localhost")
         if request.headers.get("Origin", f"http://{request.host}") != f"http://{request.host}":
             return error(403, "requests from other sites' pages are refused")
-        given = request.headers.get("Authorization", "").encode(errors="replace")
-        if network.token and request.path not in public and not hmac.compare_digest(given, bearer):
-            return error(401, "this venue needs its control token, as 'Authorization: Bearer TOKEN'")
+        scheme, _, given = request.headers.get("Authorization", "").partition(" ")
+        is_known = scheme.lower() == "bearer" and hmac.compare_digest(
+            given.strip().encode(errors="replace"), token
+        )
+        if network.token and request.path not in public and not is_known:
+            why = "this venue needs its control token, as 'Authorization: Bearer TOKEN'"
+            return error(401, why, {"WWW-Authenticate": 'Bearer realm="afterbell"'})
         return await handler(request)
 
     return check
@@ -80,7 +84,8 @@ async def errors_as_json(request: web.Request, handler: Handler) -> web.StreamRe
     except UserError as problem:
         return error(400, str(problem))
     except web.HTTPClientError as problem:
-        return error(problem.status, f"{problem.reason}: {request.method} {request.path}")
+        allowed = {"Allow": problem.headers["Allow"]} if "Allow" in problem.headers else None
+        return error(problem.status, f"{problem.reason}: {request.method} {request.path}", allowed)
     except OSError as problem:
         return error(503, f"the venue cannot do that now: {cause_of(problem)}")
     except Exception:  # noqa: BLE001 - aiohttp's own report of it would reach the log without its text

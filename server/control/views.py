@@ -65,6 +65,7 @@ def status_view(gateway: Gateway, ports: dict[str, int]) -> Json:
         **clock_view(gateway.venue),
         "session": day.session,
         "close": time_of_day(day.schedule.close),
+        "edition": day.config.rules.edition,
         "compiled": is_compiled(),
         "failure": failure or None,
         "ports": ports,

@@ -28,14 +28,17 @@ def prints(feed: Stream, market: Market) -> Iterator[Print]:
             yield message
 
 
-def sales(feed: Stream, market: Market) -> Iterator[Print]:
-    """Those that set the last sale when they were made, newest first."""
+def executions(feed: Stream, market: Market) -> Iterator[Print]:
+    """Newest first. A cross is one, and the ETC has none."""
     in_etc = set(market.etc.matches)
     for each in prints(feed, market):
         in_cross = isinstance(each, itch.OrderExecutedWithPrice) and each.printable == "N"
-        odd_lot = each.shares < market.security.round_lot and not isinstance(each, itch.CrossTrade)
-        if not (in_cross or odd_lot or each.match_number in in_etc):
+        if not (in_cross or each.match_number in in_etc):
             yield each
+
+
+def is_sale(printed: Print, market: Market) -> bool:
+    return printed.shares >= market.security.round_lot or isinstance(printed, itch.CrossTrade)
 
 
 def as_sale(feed: Stream, printed: Print) -> Sale:

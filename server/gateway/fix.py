@@ -211,7 +211,7 @@ class FixConnection(Connection):
             if first + len(packets) <= last:
                 self._resends.appendleft((first + len(packets), last))
             if packets:
-                return resent([packet[PACKET_HEADER:] for packet in packets], self._fix.context.wall_utc())
+                return resent([packet[PACKET_HEADER:] for packet in packets], self._fix.wall_utc())
         return b""
 
     def keep_alive(self, now: float) -> None:

@@ -4,6 +4,7 @@ import asyncio
 import random
 import socket
 import time
+from collections import deque
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Final
@@ -15,6 +16,7 @@ from ..logs import log
 from ..running_venue import RunningVenue
 from ..streams import Reader
 
+_END_REPEATS: Final = 5
 LEASE_SECONDS: Final = 30  # a subscriber that does not renew is forgotten
 _MAX_SOURCES: Final = 4096  # of re-requests in one second
 _MOST_IN_PACKET: Final = 100
@@ -54,6 +56,7 @@ class MoldPublisher(Reader):
         self._asked: dict[str, int] = {}  # this second, by source
         self._session = b""
         self._sent = False  # since the last beat
+        self._endings: deque[tuple[bytes, list[Address]]] = deque(maxlen=_END_REPEATS)  # one for each second
         self._socket = _sender(venue.day.config.feed.interface, venue.day.config.feed.ttl)
         self._sendto: Callable[[bytes, Address], int] = self._socket.sendto
         self._loop = asyncio.get_running_loop()
@@ -81,7 +84,7 @@ class MoldPublisher(Reader):
 
     def deliver(self, first: int, count: int, data: bytes) -> None:
         packets = datagrams.repack(self._session, first, data)
-        self._send(packets if self.faults is None else self.faults.apply(packets))
+        self._send(packets if self.faults is None else self.faults.apply(packets), self._targets)
         self._sent = True
 
     def _retarget(self) -> None:
@@ -91,9 +94,9 @@ class MoldPublisher(Reader):
         if self._targets:
             day.feed.stream.join(self)
 
-    def _send(self, packets: list[bytes]) -> None:
+    def _send(self, packets: list[bytes], targets: list[Address]) -> None:
         for packet in packets:
-            for target in self._targets:
+            for target in targets:
                 try:
                     self._sendto(packet, target)
                 except BlockingIOError:
@@ -102,9 +105,9 @@ class MoldPublisher(Reader):
                     where = f"{target[0]}:{target[1]}"
                     self._venue.warnings.warn("cannot send the feed", to=where, reason=error.strerror)
 
-    def _announce(self, count: int) -> None:
+    def _header(self, count: int) -> bytes:
         day = self._venue.day
-        self._send([mold.Header(day.session, day.feed.stream.count + 1, count).encode()])
+        return mold.Header(day.session, day.feed.stream.count + 1, count).encode()
 
     def _beat(self, halves: int) -> None:
         """Twice a second. `halves` counts the calls."""
@@ -117,7 +120,12 @@ class MoldPublisher(Reader):
             self._leases = {address: until for address, until in self._leases.items() if until >= now}
             self._retarget()
         if not self._sent and second:
-            self._announce(0)
+            self._send([self._header(0)], self._targets)
+        if (
+            self._endings and second
+        ):  # after the heartbeat, so that a new listener meets the new session first
+            ending, targets = self._endings.popleft()
+            self._send([ending], targets)
         self._sent = False
 
     def _start_session(self) -> None:
@@ -131,8 +139,10 @@ class MoldPublisher(Reader):
             sent += len(packets)
 
     def _end_session(self) -> None:
-        for _ in range(3):  # one may be lost, and the next day starts too soon to repeat it later
-            self._announce(mold.END_OF_SESSION)
+        """It takes the place of that session's heartbeats for a while, for those who were listening."""
+        ending = self._header(mold.END_OF_SESSION)
+        self._send([ending], self._targets)
+        self._endings.extend([(ending, self._targets)] * _END_REPEATS)
 
     def _answer(self) -> None:
         try:

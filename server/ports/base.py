@@ -21,6 +21,7 @@ from .in_flight import InFlight, Request
 from .limits import EntryLimits
 from .listener import OwnListener, Particulars, Rejection
 from .selection import Filter
+from .suspended import Suspended
 from .tokens import Tokens
 
 _MAX_PROFILES: Final = 4096
@@ -54,6 +55,7 @@ class Port(OwnListener):
         self.log = AccountLog(context.day, limits.account_log)
         self.limits = EntryLimits(limits)
         self.in_flight = InFlight(name, context)
+        self.suspended = Suspended(name, context)
         self.connected = False
         self.events_sent = ""
         self._profiles: dict[bytes, Attributes] = {}
@@ -84,6 +86,10 @@ class Port(OwnListener):
         """The source of an order with no special terms."""
         return b""
 
+    def price_as_specified(self, order: Order) -> int:
+        """FIX's Price (44), on its own session and on a drop copy."""
+        return order.limit_as_entered()
+
     def send_event(self, code: str) -> None:
         """For the protocols that mark the start (S) and the end (E) of the day."""
 
@@ -100,10 +106,33 @@ class Port(OwnListener):
             self.receive(message)
 
     def receive(self, message: bytes) -> None:
-        if self.in_flight.is_direct():
-            self.carry_out(message)
-        else:
+        if not self.in_flight.is_direct():
             self.delay(message)
+        elif not self.suspends(message):
+            self.carry_out(message)
+
+    def suspends(self, message: bytes) -> bool:
+        """Whether a request that has its turn is put off until after the Opening Cross."""
+        now, suspended = self.day.now, self.suspended
+        if now >= suspended.until or now < suspended.since:
+            return False
+        self.destination(message)  # one that cannot be read ends its connection now
+        asked = PROTOCOLS[self.protocol].reader.request(message)
+        if not suspended.applies(asked, self.blotter.orders.get(self.key_named(asked.target))):
+            return False
+        if asked.id and not self.reserve_id(asked.id):
+            return False
+        suspended.add(message, asked).over_rate = self.limits.over_rate
+        why = f"the {asked.kind} waits until after the Opening Cross (Rule 4752(a)(10))"
+        self.log.note(Note(Kind.ORDER, why, asked.target))
+        return True
+
+    def reserve_id(self, new_id: str) -> bool:
+        """A resend of a suspended request is ignored like any other. False if this is one."""
+        return self.tokens.reserve(new_id)
+
+    def release_id(self, new_id: str) -> None:
+        self.tokens.reserved.discard(new_id)
 
     def delay(self, message: bytes) -> None:
         locate, new_id = self.destination(message)
@@ -115,10 +144,14 @@ class Port(OwnListener):
         self.log.explain(IN, request.message, f"in flight until {time_of_day(request.due)}")
 
     def give_turn(self, request: Request) -> None:
-        self.in_flight.remove(request)
+        if self.suspended.remove(request):
+            self.release_id(request.new_id)
+        else:
+            self.in_flight.remove(request)
         self.limits.over_rate = request.over_rate
         last_reference = self.day.last_reference
-        self.carry_out(request.message)
+        if not self.suspends(request.message):
+            self.carry_out(request.message)
         if request.cancel_on_disconnect:
             self._cancel_on_disconnect(self.blotter.entered_after(last_reference))
 

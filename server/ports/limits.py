@@ -35,10 +35,9 @@ class EntryLimits:
         return Refusal(Reject.RATE, self._too_fast()) if self.over_rate else None
 
     def check_replace(self, order: Order) -> Refusal | None:
-        """`FROZEN` is the refusal that leaves the original order alone on every protocol."""
         if self.disabled and order.attributes.firm in self.disabled:
-            return Refusal(Reject.FROZEN, _disabled(order))
-        return Refusal(Reject.FROZEN, self._too_fast()) if self.over_rate else None
+            return Refusal(Reject.FIRM, _disabled(order))
+        return Refusal(Reject.RATE, self._too_fast()) if self.over_rate else None
 
     def _too_fast(self) -> str:
         return f"over {self._max_rate:,} messages this second (limits.message_rate)"

@@ -1,12 +1,15 @@
 """What OUCH 4.2 and 5.0 do alike: the outcomes of a cancel and of a replace, and Priority Updates."""
 
 from abc import abstractmethod
+from typing import Final
 
 from ...engine.model.orders import Order, Piece
 from ...engine.model.reasons import Cancel, Refusal, Reject
 from .base import Port
 from .context import Context
 from .listener import CORRECTED
+
+_SPARE_THE_ORIGINAL: Final = (Reject.FROZEN, Reject.FIRM, Reject.RATE)
 
 
 class AnyOuchPort(Port):
@@ -58,12 +61,13 @@ class AnyOuchPort(Port):
             self.told_frozen.add(mark)
             self.report_frozen(order, pending, refusal.why)
 
-    def cancels_original(self, previous: Order, refusal: Refusal) -> bool:
-        """An invalid replace cancels the original. One that cannot be cancelled now gets a reject instead."""
-        engine = self.directory.engine_of(previous)
-        if refusal.kind is Reject.FROZEN or engine.is_frozen(previous) or previous.open == 0:
-            return False
+    def refuse_replace(self, previous: Order, refusal: Refusal) -> Refusal | None:
+        """An invalid replace cancels the original. Returns the reject, if it gets one instead."""
+        if refusal.kind in _SPARE_THE_ORIGINAL:
+            return refusal
+        if self.directory.engine_of(previous).is_frozen(previous) or previous.open == 0:
+            return Refusal(Reject.FROZEN, refusal.why)
         self.blotter.cancel(
             previous, 0, Cancel.USER, "an invalid replace cancels the original: " + refusal.why
         )
-        return True
+        return None

@@ -30,6 +30,8 @@ DISPLAYS: Final = {"Y": Display.ANONYMOUS, "A": Display.ATTRIBUTED, "N": Display
 PEGS: Final = {"M": Peg.MIDPOINT, "P": Peg.MARKET, "R": Peg.PRIMARY, "Q": Peg.MARKET_MAKER}
 _CROSSES: Final = {letter: Cross(word) for letter, word in codes.CROSS_WORDS.items()}
 
+HALT_CROSS_IS_AT_MARKET: Final = "an order for the Halt Cross must be a market order"
+
 
 class Refused(Exception):
     """The terms are not ones that we take."""
@@ -78,6 +80,7 @@ def draft(account: Account, own_firm: str, firm: str, *, managed: bool, cross: s
         trade_now=account.trade_now and cross != "S",  # a Supplemental Order that had it would be rejected
         prevention=Prevention(account.self_match),
         prevention_level=PreventionLevel(account.self_match_level),
+        managed=managed,
         repricing=Repricing.FOLLOW if managed else Repricing(account.repricing),
         individual_minimum=account.minimum == "individual",
         cancel_post_only=account.post_only == "cancel",

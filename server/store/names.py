@@ -26,20 +26,23 @@ ATTRIBUTES: Final = _same(
     melo minimum display_size display_range prevention prevention_group repricing live_on_entry
     individual_minimum cancel_post_only reject_late rolls_into_etc firm organization affiliate market_maker
     group source plain recorded route cancels_whole supplemental discretion discretion_peg
-    discretion_offset"""
+    discretion_offset managed"""
 ) | {"kinship": "prevention_level"}
 EXTRAS: Final = _same(
     """pieces_posted has_posted piece_pending updates collar entered_limit expires in_halt cancel_pending rank
-    has_routed routed returns_at stay venue owed_cancel owed_why owed_size"""
+    has_routed routed returns_at stay venue owed_cancel owed_why owed_size has_pegged band quote"""
 ) | {"asleep": "ineligible"}
-MARKET: Final = _same("melo_midpoint review_due has_trade_now has_maker_pegs followed locked_at")
+MARKET: Final = _same(
+    "melo_midpoint review_due has_trade_now has_maker_pegs has_midpoint_post_only bars_stay locked_at"
+) | {"quotes_followed": "followed"}
 MARKET_PARTS: Final[dict[str, tuple[str, Names]]] = {
     "tape": (
         "data",
         _same(
             """away_bid away_ask away_since opened_bid opened_ask last_sale own_last_sale own_last_sale_time
             away_sales late_value late_shares price_test price_test_due away_bid_size away_ask_size
-            away_bid_venue away_ask_venue away_down"""
+            away_bid_venue away_ask_venue away_down last_execution last_execution_time
+            midpoints midpoint_count"""
         ),
     ),
     "bands": (
@@ -53,13 +56,14 @@ MARKET_PARTS: Final[dict[str, tuple[str, Names]]] = {
         "halt",
         _same(
             """trading reason number reopens_at reference lower_collar upper_collar pressure extensions bid
-            faulted"""
+            faulted since reopened_at extended"""
         ),
     ),
     "crosses": (
         "crosses",
         _same(
-            "references official_open official_close contingency_at first_matches bulk_matches closing_match"
+            """references official_open official_close contingency_at first_matches bulk_matches closing_match
+            has_first_reference reference_imbalance ended_halt"""
         ),
     ),
     "etc": ("etc", _same("running suspension why_not shorts_allowed last_sale executed matches")),

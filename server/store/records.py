@@ -17,7 +17,7 @@ from . import names
 
 VERSION: Final = 1
 # Raised by each release that answers an input otherwise. `Context.predates` keeps an older reading of one.
-RULES: Final = 4
+RULES: Final = 5
 MAGIC: Final = b"afterbell "
 
 _FRAME: Final = struct.Struct(">III")  # length, its checksum, and the payload's

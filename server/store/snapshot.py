@@ -53,7 +53,7 @@ def capture(day: TradingDay, journal_end: int, speed: float) -> Snapshot:
         day.operational_halts,
         day.context.latencies,
         {
-            name: stored_ports.capture_in_flight(port)
+            name: (port.in_flight.delayed, stored_ports.rows_of(port.in_flight.requests))
             for name, port in day.ports.items()
             if port.in_flight.delayed
         },
@@ -162,6 +162,8 @@ def _restore_requests(day: TradingDay, snapshot: Snapshot) -> dict[int, Request]
     for name, (delayed, rows) in snapshot.in_flight.items():
         stored_ports.restore_in_flight(day.ports[name], delayed, rows)
     requests = {each.token: each for port in day.ports.values() for each in port.in_flight.requests}
+    for port in day.ports.values():
+        requests |= port.suspended.requests
     for turn in sorted(requests):
         day.last_turn, request = turn, requests[turn]
         if request.locate == NO_SYMBOL:

@@ -2,7 +2,7 @@
 
 from itertools import takewhile
 
-from ...engine.auction import closing, halts
+from ...engine.auction import closing, halts, official_close
 from ...engine.continuous import last_sale
 from ...engine.model.market import Market
 from ...engine.rules import luld
@@ -51,7 +51,7 @@ def break_trade(day: TradingDay, market: Market, match: int, reason: str) -> Non
         elif fills := _fills(port, matches):
             port.report_broken(fills, reason)
     # A fill between two orders that were never displayed has no print of its own in a cross.
-    for number in sorted((matches & printed.keys()) | {match}):
+    for number in sorted(matches & printed.keys()):
         day.feed.send(itch.BrokenTrade(market.security.locate, 0, day.now, number))
     market.etc.executed -= sum(printed[number] for number in matches.intersection(market.etc.matches))
     _strike(day, market, matches)
@@ -59,24 +59,28 @@ def break_trade(day: TradingDay, market: Market, match: int, reason: str) -> Non
 
 def _strike(day: TradingDay, market: Market, matches: set[int]) -> None:
     feed, earliest = day.feed.stream, min(matches)
-    since = takewhile(lambda each: each.match_number >= earliest, prints.sales(feed, market))
-    struck = [prints.as_sale(feed, each) for each in since if each.match_number in matches]
+    since = takewhile(lambda each: each.match_number >= earliest, prints.executions(feed, market))
+    broken = [each for each in since if each.match_number in matches]
+    struck = [prints.as_sale(feed, each) for each in broken if prints.is_sale(each, market)]
     for sale in struck:
         last_sale.strike(market, sale)
-    if not struck:
+    if not broken:
         return
     restate_sales(day, market, with_open=any(sale.price == market.crosses.official_open for sale in struck))
     halts.follow_last_sale(market)
-    if struck[0].time >= market.data.own_last_sale_time:
+    if struck and struck[0].time >= market.data.own_last_sale_time:
         luld.fall_back(market)
 
 
 def restate_sales(day: TradingDay, market: Market, *, with_open: bool) -> None:
-    """The last sale and the official prices, from the sales that stand. The open is far back on the feed."""
+    """The last sale and the official prices, from the trades that stand. The open is far back on the feed."""
     feed, schedule = day.feed.stream, day.schedule
-    latest = before_close = first = None
-    for each in prints.sales(feed, market):
+    execution = latest = before_close = first = None
+    for each in prints.executions(feed, market):
         if each.match_number in day.broken:
+            continue
+        execution = execution or each
+        if not prints.is_sale(each, market):
             continue
         latest = latest or each
         if each.timestamp < schedule.close:
@@ -84,7 +88,13 @@ def restate_sales(day: TradingDay, market: Market, *, with_open: bool) -> None:
             if not with_open or each.timestamp < schedule.open:
                 break
             first = each
-    found = [None if each is None else prints.as_sale(feed, each) for each in (latest, before_close)]
-    last_sale.fall_back(market, *found)
+    found = [
+        None if each is None else prints.as_sale(feed, each)
+        for each in (execution, latest, before_close, first)
+    ]
+    last_sale.fall_back(market, found[0], found[1])
+    if day.now >= schedule.close and market.crosses.closing_match == 0:
+        consolidated = last_sale.consolidated(market, found[2], schedule.close)
+        market.crosses.official_close = official_close.without_cross(market, found[2], consolidated)
     if with_open:
-        market.crosses.official_open = 0 if first is None else prints.as_sale(feed, first).price
+        market.crosses.official_open = 0 if found[3] is None else found[3].price

@@ -166,8 +166,9 @@ def _parameters(config: Config) -> Parameters:
         seed=config.day.seed,
         replenish_delay=rules.replenish_delay,
         route_delay=rules.route_delay,
-        melo_holding_period=rules.melo_holding_period,
+        melo_holding_period=rules.melo_holding_period or 0,
         etc_band_millionths=round(rules.etc_band_percent * 10_000),
         etc_band_minimum=rules.etc_band_minimum,
         etc_book_guard=rules.etc_book_guard,
+        current_edition=rules.edition == "current",
     )

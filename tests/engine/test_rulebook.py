@@ -46,5 +46,5 @@ async def play(path, script, venue):
 
 def test_every_clause_of_the_rules_has_a_scenario():
     named = {name for path in FILES for name in re.findall(r"\b[RTLEGDSM]\d+\b", path.stem)}
-    counts = {"R": 10, "T": 8, "L": 6, "E": 15, "G": 19, "D": 9, "S": 5, "M": 8}
+    counts = {"R": 10, "T": 8, "L": 6, "E": 15, "G": 21, "D": 9, "S": 5, "M": 8}
     assert named == {f"{rule}{number}" for rule, count in counts.items() for number in range(1, count + 1)}

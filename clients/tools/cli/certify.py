@@ -105,6 +105,7 @@ def certify(
             f"password {password}"
         )
         screen.say(f"Symbol: {traded}")
+        screen.say(f"Rules: the {loaded.rules.edition} edition")
         by_hand = Subject(lambda text: screen.say(text, "cyan", "  -> "))
         options = Options(
             wait=wait or (10 if execute else 300),
@@ -118,6 +119,7 @@ def certify(
         "Client": execute or "started by hand",
         "Account": preamble.examined,
         "Symbol": traded,
+        "Edition": loaded.rules.edition,
         "Script": str(script or "the standard one"),
         "Files": " ".join(str(path) for path in files if path) or "none",
         "Settings": _settings_of(loaded, read),

@@ -69,7 +69,8 @@ def status(connect: Connect = DEFAULT_ADDRESS, as_json: AsJson = False) -> None:
         print_json(view)
         return
     _print_time(view)
-    say(f"session {view['session']}, {'compiled' if view['compiled'] else 'plain Python'}")
+    build = "compiled" if view["compiled"] else "plain Python"
+    say(f"session {view['session']}, {view['edition']} edition of the rules, {build}")
     say(" ".join(["ports:", *[f"{name}={port}" for name, port in view["ports"].items()]]))
     for session in view["sessions"]:
         say(f"{session['account']:<6} {session['protocol']:<7} {session['peer']}")

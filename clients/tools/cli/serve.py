@@ -145,6 +145,7 @@ def _announce(config: "Config", ports: dict[str, int], notices: list[str]) -> No
     out.print(table)
     out.print(fold(f"{_some(list(config.accounts))}; password {password}", "Logins:  "))
     out.print(fold(_some(list(config.symbols)), "Symbols: "))
+    out.print(f"Rules:   the {config.rules.edition} edition (rules.edition)")
     out.print(f"Console: http://{config.network.host}:{ports['http']}/")
 
 

@@ -24,7 +24,7 @@ class _Acceptor(Party):
         self._port = port
 
     def sending_time(self) -> str:
-        return self._port.context.wall_utc()
+        return self._port.wall_utc()
 
     def transmit(self, message: bytes) -> None:
         self._port.transmit(message)
@@ -79,7 +79,15 @@ class FixSessionPort(Port):
     def answer(self, kind: str, fields: Fields) -> None:
         """A request has its turn. May raise `Invalid`."""
         why = f"MsgType {kind[:8]!r} is not supported on this session"
+        if not self.session.is_fix42():
+            raise Invalid(11, tags.MSG_TYPE, why)
         self.send_fix("j", f"45={fields[tags.MSG_SEQ_NUM]}\x01372={kind}\x01380=3\x0158={why}\x01", why)
+
+    def wall_utc(self) -> str:
+        return self.session.as_time(self.context.wall_utc())
+
+    def market_utc(self) -> str:
+        return self.session.as_time(self.context.market_utc())
 
     def realign(self) -> None:
         latest = next(self.stream.backward(), b"")
@@ -115,10 +123,10 @@ class FixSessionPort(Port):
     def receive_request(self, kind: str, fields: Fields, message: bytes) -> None:
         if not self.admits(kind, fields):
             return
-        if self.in_flight.is_direct():
-            self.answer(kind, fields)
-        else:
+        if not self.in_flight.is_direct():
             self.delay(message)
+        elif not self.suspends(message):
+            self.answer(kind, fields)
 
     def destination(self, message: bytes) -> tuple[int, str]:
         """Each request names its symbol, so none needs another's id to be found."""

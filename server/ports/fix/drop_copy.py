@@ -8,7 +8,7 @@ from typing import Final
 from ....engine.model.attributes import Attributes
 from ....engine.model.events import OrderState
 from ....engine.model.orders import Order
-from ....engine.model.reasons import Cancel, Liquidity, Reject
+from ....engine.model.reasons import Cancel, Reject
 from ....protocol import codes
 from ....protocol.fix import codec, tags
 from ....protocol.fix.codec import Fields
@@ -18,10 +18,11 @@ from ..context import Context
 from ..listener import CORRECTED, Particulars, Rejection
 from ..terms import Refused
 from . import drop_terms
-from .reports import Reports, as_value
+from .reports import Chain, Reports, as_value
 
 _RASH_DROP: Final = ("rash", "fix")
 _NOT_IN_CORE_BREAK: Final = (tags.STOP_PX, tags.LAST_MKT, tags.CUSTOMER_TYPE)
+_OF_CORE_BREAK: Final = {tags.EXEC_TYPE: "2", tags.ORD_STATUS: "2", tags.CUM_QTY: "0", tags.AVG_PX: "0"}
 _UNDISCLOSED: Final = "7"  # the Side of an order whose own was no side
 
 
@@ -42,9 +43,6 @@ def _joined(fields: Fields) -> str:
 class DropCopy(Reports):
     def __init__(self, name: str, context: Context) -> None:
         super().__init__("fix", name, context)
-        self.prices: dict[
-            int, int
-        ] = {}  # by OrderID, of the open OUCH orders that do not rest at their limit
         self._former_name = ""  # of the order whose report comes next
 
     def translate(self, source: bytes) -> Attributes:
@@ -57,12 +55,13 @@ class DropCopy(Reports):
     def _header(self, account: str, given: Particulars, *, core: bool) -> str:
         target = given.client_order_id[:4] if core else given.sub_id or account[:4]
         header = f"50=INET\x0157={as_value(target)}\x01128={account}\x01"
-        return header if core else f"{header}122={self.context.wall_utc()}\x01"
+        return header if core else f"{header}122={self.wall_utc()}\x01"
 
     def echo(self, order: Order, kind: str) -> tuple[str, str]:
         port, core = _port_of(order), _is_core(order)
         given = port.particulars(order)
-        fields = drop_terms.core(order, given, kind) if core else drop_terms.rash(order, given, kind)
+        limit = port.price_as_specified(order)
+        fields = (drop_terms.core if core else drop_terms.rash)(order, given, limit, kind)
         return self._header(port.name, given, core=core), _joined(fields)
 
     def client_id(self, order: Order) -> str:
@@ -77,43 +76,28 @@ class DropCopy(Reports):
         number = _port_of(previous).particulars(previous).user_ref_num
         return "5" if _is_core(order) else status, names + _joined({tags.ORIG_USER_REF_NUM: number})
 
-    def price_of(self, order: Order) -> int:
-        return self.prices.get(order.chain, order.limit)
-
-    def _keep_price(self, order: Order, price: int) -> None:
-        """Until the order is finished."""
-        if order.open and price != order.limit and _is_core(order):
-            self.prices[order.chain] = price
-        else:
-            self.prices.pop(order.chain, None)
+    def price_as_specified(self, order: Order) -> int:
+        return _port_of(order).price_as_specified(order)
 
     def report_accepted(self, order: Order, previous: Order | None, price: int, state: OrderState) -> None:
-        self._keep_price(order, price)
         if previous is not None and previous.key == order.key:  # OUCH 4.2 has raised its size
             self.report_modified(order)
             self.report_new_priority(order, price)
         else:
             super().report_accepted(order, previous, price, state)
 
-    def report_executed(self, order: Order, shares: int, price: int, flag: Liquidity, match: int) -> None:
-        super().report_executed(order, shares, price, flag, match)
-        self._keep_price(order, self.price_of(order))
-
     def report_canceled(self, order: Order, shares: int, kind: Cancel, why: str) -> None:
         if _is_core(order):  # it has no restatement, so a cancel may leave shares open
             self.report_cancel(order, shares, kind, why)
         else:
             super().report_canceled(order, shares, kind, why)
-        self._keep_price(order, self.price_of(order))
 
     def report_modified(self, order: Order) -> None:
         if _is_core(order):  # FIX's own is told by `report_renamed`
             self.report_state(order, "", "5", f"{self.names(order)}378=1\x01", order.attributes)
-            self._keep_price(order, self.price_of(order))
 
     def report_new_priority(self, order: Order, price: int) -> None:
-        self._keep_price(order, price)
-        self.report_state(order, "", "5", f"{self.names(order)}378=3\x01", "")
+        self.report_priority(order, price, "", "5", "")
 
     def report_corrected(self, order: Order, before: int) -> None:
         if _is_core(order):
@@ -149,17 +133,16 @@ class DropCopy(Reports):
             **dict.fromkeys((tags.LEAVES_QTY, tags.CUM_QTY, tags.AVG_PX), "0"),
             tags.EXEC_BROKER: "INET",
             tags.TEXT: rejection.code,
-            tags.TRANSACT_TIME: self.context.market_utc(),
+            tags.TRANSACT_TIME: self.market_utc(),
         }
         if not core:
             body |= {tags.LAST_SHARES: "0", tags.LAST_PX: "0", tags.EXEC_INST: "N    "}
             body |= {tags.CLIENT_ID: rejection.firm, tags.ACCOUNT: given.account}
         self.send_fix("8", self._header(rejection.account, given, core=core) + _joined(body))
 
-    def break_of(self, fill: Fields, latest: Fields, reason: str) -> Fields:
-        body = super().break_of(fill, latest, reason)
+    def break_of(self, fill: Fields, chain: Chain, reason: str) -> Fields:
+        body = super().break_of(fill, chain, reason)
         if tags.ORIG_SENDING_TIME in fill:  # only the RASH drop has it
-            return {tags.ORIG_SENDING_TIME: self.context.wall_utc()} | body
-        return {tag: body[tag] for tag in body if tag not in _NOT_IN_CORE_BREAK} | {
-            tags.LIQUIDITY_FLAG: reason
-        }
+            return {tags.ORIG_SENDING_TIME: self.wall_utc()} | body
+        body |= _OF_CORE_BREAK | {tags.ORDER_QTY: chain.latest[tags.ORDER_QTY], tags.LIQUIDITY_FLAG: reason}
+        return {tag: body[tag] for tag in body if tag not in _NOT_IN_CORE_BREAK}

@@ -22,12 +22,12 @@ _FOR_CROSS: Final = {Cross.OPENING: "2", Cross.CLOSING: "7"}
 _CAPACITIES: Final = {"A": "1", "P": "4"}
 
 
-def core(order: Order, given: Particulars, kind: str) -> Fields:
+def core(order: Order, given: Particulars, limit: int, kind: str) -> Fields:
     """For an OUCH order. Some tags go only with some ExecTypes. An empty value is left out."""
     attributes = order.attributes
     is_fill = kind in ("1", "2")
     instructions = [_iso(attributes, given), "B" if attributes.trade_now else ""]
-    return _shared(order, given) | {
+    return _shared(order, given, limit) | {
         tags.USER_REF_NUM: given.user_ref_num,
         tags.EXEC_INST: " ".join([code for code in instructions if code]),
         tags.DISPLAY_INST: "" if is_fill or kind == "4" else _display(attributes),
@@ -52,7 +52,7 @@ def core(order: Order, given: Particulars, kind: str) -> Fields:
     }
 
 
-def rash(order: Order, given: Particulars, kind: str) -> Fields:
+def rash(order: Order, given: Particulars, limit: int, kind: str) -> Fields:
     """For a RASH or FIX order. ExecInst has a place each for the peg, the ISO and Trade Now."""
     attributes = order.attributes
     instructions = [
@@ -60,7 +60,7 @@ def rash(order: Order, given: Particulars, kind: str) -> Fields:
         _iso(attributes, given) or " ",
         "B" if attributes.trade_now else " ",
     ]
-    fields = _shared(order, given) | {tags.EXEC_INST: " ".join(instructions)}
+    fields = _shared(order, given, limit) | {tags.EXEC_INST: " ".join(instructions)}
     if kind == "D":
         restated = {tags.MAX_FLOOR: str(attributes.display_size), tags.CROSS_TRADE_FLAG: _cross(attributes)}
         return fields | restated | {tags.STOP_PX: ""}
@@ -71,9 +71,8 @@ def rash(order: Order, given: Particulars, kind: str) -> Fields:
     }
 
 
-def _shared(order: Order, given: Particulars) -> Fields:
+def _shared(order: Order, given: Particulars, limit: int) -> Fields:
     attributes = order.attributes
-    limit = order.limit_as_entered()
     return {
         tags.CLIENT_ID: attributes.firm,
         tags.ORD_TYPE: "1" if limit == MARKET else "2",

@@ -12,7 +12,7 @@ from ....protocol.fix.codec import Fields
 from ..context import Context
 from ..listener import Particulars
 from . import terms
-from .reports import Reports, status_of
+from .reports import Chain, Reports, status_of
 
 SIDES: Final = {code: Side(word) for word, code in codes.FIX_SIDES.items()}
 LONGEST_ID: Final = 64
@@ -64,7 +64,7 @@ class EntryPort(Reports):
         self.send_fix(
             "8",
             f"{header}37=0\x01150=8\x0139=8\x01{named}{self.no_fill()}151=0\x0114=0\x016=0\x01"
-            f"76={route or 'INET'}\x0158={letter}\x01{extra}60={self.context.market_utc()}\x01",
+            f"76={route or 'INET'}\x0158={letter}\x01{extra}60={self.market_utc()}\x01",
             refusal.why,
         )
         if self.context.drop_copies:
@@ -89,6 +89,15 @@ class EntryPort(Reports):
         request = self.pending.pop(order.key, "")
         own = self.client_id(order)
         return f"11={request}\x0141={own}\x01" if request else f"11={own}\x01"
+
+    def break_of(self, fill: Fields, chain: Chain, reason: str) -> Fields:
+        """From now on, the broken shares count as taken off OrderQty."""
+        body = super().break_of(fill, chain, reason)
+        order = self.blotter.orders.get(self.key_named(body[tags.CL_ORD_ID]))
+        if order is not None:
+            order.prevented += order.executed - chain.executed()
+            order.executed, order.value = chain.executed(), chain.value()
+        return body
 
     def finish(self, order: Order, status: int) -> None:
         self.finished[order.key] = 10 * order.chain + status

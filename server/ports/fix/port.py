@@ -35,9 +35,12 @@ def _sub_id(fields: Fields) -> str:
     return f"57={fields[tags.SENDER_SUB_ID][:LONGEST_ID]}\x01" if fields.get(tags.SENDER_SUB_ID) else ""
 
 
-def _pegs_of(order: Order) -> tuple[Peg, Peg, int]:
+def _peg_of(order: Order) -> tuple[Peg, int]:
+    """That of ExecInst (18), which is the range's if there is one. A replace may change DisplayExecInst."""
     attributes = order.attributes
-    return attributes.peg, attributes.discretion_peg, attributes.peg_offset
+    if attributes.discretion:
+        return attributes.discretion_peg, attributes.discretion_offset
+    return attributes.peg, attributes.peg_offset
 
 
 def _only_lowers_size(previous: Order, was: Attributes, order: Order, wanted: Attributes) -> bool:
@@ -45,7 +48,8 @@ def _only_lowers_size(previous: Order, was: Attributes, order: Order, wanted: At
     if (wanted.iso and not was.iso) or order.attributes.discretion != previous.attributes.discretion:
         return False
     same_terms = (was.trade_now, was.display_size) == (wanted.trade_now, wanted.display_size)
-    return same_terms and order.open < previous.open + previous.executed
+    same_peg = (was.peg, was.peg_offset) == (wanted.peg, wanted.peg_offset)
+    return same_terms and same_peg and order.open < previous.open + previous.executed
 
 
 class FixPort(EntryPort):
@@ -112,10 +116,10 @@ class FixPort(EntryPort):
         if order_type == "1" and limit != MARKET:
             raise Refused(Reject.PRICE, "a market order has no price")
         if attributes.discretion:  # D9. Price is its limit too, unless DisplayPrice gives a nearer one
-            attributes, resting = (
-                replace(attributes, discretion=limit),
-                terms.price(codec.parse(source), tags.DISPLAY_PRICE),
-            )
+            resting = terms.price(codec.parse(source), tags.DISPLAY_PRICE)
+            if resting == limit and attributes.peg is attributes.discretion_peg is Peg.NONE:
+                return self._order(token, fields, terms.without_range(source))
+            attributes = replace(attributes, discretion=limit)
             limit = text_limit(resting) if resting else limit
         priced_by_the_market = attributes.peg is not Peg.NONE or attributes.melo is not Melo.NONE
         if order_type == "2" and limit == MARKET and not priced_by_the_market:
@@ -148,15 +152,13 @@ class FixPort(EntryPort):
 
     def _set_expiry(self, order: Order, expires: int) -> None:
         if not self.day.now < expires <= self.day.schedule.end:
-            raise Refused(
-                Reject.OTHER,
-                f"ExpireTime must fall later in the market's day; it is {self.context.market_utc()}",
-            )
+            why = "ExpireTime is judged on the market clock, not on real time, and must fall later in its day"
+            raise Refused(Reject.OTHER, f"{why}; on that clock it is {self.market_utc()} UTC")
         order.attributes = replace(order.attributes, lifetime_ns=expires - self.day.now)
 
     def _reject(self, fields: Fields, refusal: Refusal) -> None:
         named = echoed(fields, (tags.CL_ORD_ID, *_OF_ANY, tags.CLIENT_ID, tags.ACCOUNT))
-        route = fields.get(tags.EXEC_BROKER, "")[:LONGEST_ID]
+        route = fields.get(tags.EXEC_BROKER, "").strip()[:LONGEST_ID]
         reason = f"22204={PROTOCOLS['ouch'].reject_code(refusal.kind)}\x01"
         self.send_reject(fields, refusal, _sub_id(fields), named, route, reason)
 
@@ -198,7 +200,7 @@ class FixPort(EntryPort):
         source = terms.replacing(previous.attributes.source, fields)
         order = self._order(token, fields, source)
         was, wanted = self.attributes_for(previous.attributes.source), self.attributes_for(source)
-        if _pegs_of(order) != _pegs_of(previous):
+        if _peg_of(order) != _peg_of(previous):
             raise Refused(Reject.PEG, "a replace cannot change the peg")
         if order.open <= previous.executed:
             raise Refused(
@@ -248,8 +250,8 @@ class FixPort(EntryPort):
         given = order.attributes
         return self._echoes.get(given) or remember(self._echoes, given, terms.echo_of(given))
 
-    def price_of(self, order: Order) -> int:
-        return order.attributes.discretion or order.limit
+    def price_as_specified(self, order: Order) -> int:
+        return order.attributes.discretion or order.limit_as_entered()
 
     def report_executed(self, order: Order, shares: int, price: int, flag: Liquidity, match: int) -> None:
         super().report_executed(order, shares, price, flag, match)

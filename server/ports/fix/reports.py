@@ -1,7 +1,7 @@
 """The engine's events as Execution Reports, for an order's own session and for drop copies."""
 
+import itertools
 from abc import abstractmethod
-from itertools import chain
 from typing import Any, Final
 
 from ....engine.model.events import OrderState
@@ -47,8 +47,8 @@ def _limit(price: int) -> str:
     return "" if price == MARKET else f"44={dollars(price)}\x01"
 
 
-def _average(order: Order) -> str:
-    millionths = (200 * order.value + order.executed) // (2 * order.executed)
+def _average(value: int, executed: int) -> str:
+    millionths = (200 * value + executed) // (2 * executed)
     return (
         dollars(millionths // 100)
         if millionths % 100 == 0
@@ -56,10 +56,35 @@ def _average(order: Order) -> str:
     )
 
 
+class Chain:
+    """What a session has been told of an order and its replacements."""
+
+    def __init__(self) -> None:
+        self.latest: Fields = {}  # other than a break
+        self.fills: dict[str, tuple[int, int]] = {}  # that stand, by ExecID: shares and price
+        self._broken: set[str] = set()
+
+    def read_earlier(self, report: Fields) -> None:
+        if tags.EXEC_REF_ID in report:
+            self._broken.add(report[tags.EXEC_REF_ID])
+            return
+        self.latest = self.latest or report
+        shares = int(report.get(tags.LAST_SHARES, "0"))
+        if shares and report[tags.EXEC_ID] not in self._broken:
+            self.fills[report[tags.EXEC_ID]] = shares, codec.decimal(report, tags.LAST_PX, 4) or 0
+
+    def executed(self) -> int:
+        return sum([shares for shares, _ in self.fills.values()])
+
+    def value(self) -> int:
+        return sum([shares * price for shares, price in self.fills.values()])
+
+
 class Reports(FixSessionPort):
     def __init__(self, protocol: str, name: str, context: Context) -> None:
         super().__init__(protocol, name, context)
         self.transaction = "20=0\x01"  # ExecTransType, on every report but a break
+        self.new_price = 0  # of the priority update in hand, the one report whose Price is the order's rank
         self._limits: dict[int, str] = {}  # each price as its field
 
     @abstractmethod
@@ -77,9 +102,6 @@ class Reports(FixSessionPort):
             f"11={self.client_id(order)}\x0141={self.client_id(previous)}\x01",
         )
 
-    def price_of(self, order: Order) -> int:
-        return order.limit
-
     def new_exec_id(self) -> int:
         self.context.exec_ids += 1
         return FIRST_EXEC_ID + self.context.exec_ids
@@ -96,15 +118,19 @@ class Reports(FixSessionPort):
     ) -> None:
         """With an empty `kind`, it has no ExecType."""
         header, echoed = self.echo(order, kind)
-        price = self.price_of(order)
+        price = self.new_price or self.price_as_specified(order)
         limit = self._limits.get(price) or remember(self._limits, price, _limit(price))
-        totals = f"14={order.executed}\x016={_average(order)}\x01" if order.executed else "14=0\x016=0\x01"
+        totals = (
+            f"14={order.executed}\x016={_average(order.value, order.executed)}\x01"
+            if order.executed
+            else "14=0\x016=0\x01"
+        )
         self.send_fix(
             "8",
             f"{header}37={order.chain}\x01{_EXEC_TYPES[kind]}39={status}\x01{rest}55={order.security.symbol}\x01"
             f"54={_SIDES[order.side]}\x0138={quantity}\x01{limit}151={leaves}\x01{totals}"
             f"76={order.attributes.route or 'INET'}\x01{echoed}"
-            f"60={self.context.market_utc()}\x01",
+            f"60={self.market_utc()}\x01",
             detail,
         )
 
@@ -144,43 +170,57 @@ class Reports(FixSessionPort):
     def report_corrected(self, order: Order, before: int) -> None:
         self.report_state(order, "D", "0", f"11={self.client_id(order)}\x01378=2\x01", CORRECTED)
 
+    def report_priority(self, order: Order, price: int, kind: str, status: str, why: str) -> None:
+        self.new_price = price
+        self.report_state(order, kind, status, f"11={self.client_id(order)}\x01378=3\x01", why)
+        self.new_price = 0
+
     def report_resized(self, order: Order, names: str) -> None:
         self.report_state(order, "5", "1" if order.executed else "5", names, order.attributes)
 
     def report_broken(self, fills: list[bytes], reason: str) -> None:
         executions = [codec.parse(message) for message in fills]
-        latest = self._latest_reports({fill[tags.ORDER_ID] for fill in executions})
+        chains = self._chains({fill[tags.ORDER_ID] for fill in executions})
         for fill in executions:
-            self.send_fix("8", codec.join(self.break_of(fill, latest[fill[tags.ORDER_ID]], reason)), BROKEN)
+            chain = chains[fill[tags.ORDER_ID]]
+            chain.fills.pop(fill[tags.EXEC_ID], None)
+            self.send_fix("8", codec.join(self.break_of(fill, chain, reason)), BROKEN)
 
-    def break_of(self, fill: Fields, latest: Fields, reason: str) -> Fields:
-        """The order as it is now. As in Nasdaq's core drop, a break has no fill and no totals."""
+    def break_of(self, fill: Fields, chain: Chain, reason: str) -> Fields:
+        """The order as it is now, without that fill. Its shares do not open again, so OrderQty falls."""
+        latest, executed, value = chain.latest, chain.executed(), chain.value()
         body = {tag: value for tag, value in fill.items() if tag not in codec.ENVELOPE}
         body |= {tag: latest[tag] for tag in _STATE if tag in latest}
         if latest.get(tags.EXEC_TYPE) in ("4", "6"):  # its ClOrdID may be that of the cancel
             body[tags.CL_ORD_ID] = latest.get(tags.ORIG_CL_ORD_ID, latest[tags.CL_ORD_ID])
-        body |= dict.fromkeys((tags.LAST_SHARES, tags.LAST_PX, tags.CUM_QTY, tags.AVG_PX), "0")
+        status, leaves = latest[tags.ORD_STATUS], int(latest[tags.LEAVES_QTY])
+        if leaves:
+            status = status if status == "6" else "1" if executed else "0"
+            body[tags.ORDER_QTY] = str(leaves + executed)
         return body | {
+            tags.LAST_SHARES: "0",
+            tags.LAST_PX: "0",
+            tags.CUM_QTY: str(executed),
+            tags.AVG_PX: _average(value, executed) if executed else "0",
             tags.EXEC_ID: str(self.new_exec_id()),
             tags.EXEC_REF_ID: fill[tags.EXEC_ID],
             tags.EXEC_TRANS_TYPE: "1",
-            tags.EXEC_TYPE: "2",
-            tags.ORD_STATUS: "2",
+            tags.ORD_STATUS: status,
             tags.TEXT: reason,
-            tags.TRANSACT_TIME: self.context.market_utc(),
+            tags.TRANSACT_TIME: self.market_utc(),
         }
 
-    def _latest_reports(self, order_ids: set[str]) -> dict[str, Fields]:
-        """Finished orders are not kept, so it is what was last said of each. That may not have left yet."""
-        found: dict[str, Fields] = {}
-        for packet in chain(reversed(self.stream.unsent()), self.stream.backward()):
+    def _chains(self, order_ids: set[str]) -> dict[str, Chain]:
+        """Finished orders are not kept, so it is what was said of each. Some may not have left yet."""
+        chains: dict[str, Chain] = {}
+        unread = set(order_ids)
+        for packet in itertools.chain(reversed(self.stream.unsent()), self.stream.backward()):
             fields = codec.parse(packet[PACKET_HEADER:])
-            if (
-                tags.EXEC_ID in fields
-                and tags.EXEC_REF_ID not in fields
-                and fields[tags.ORDER_ID] in order_ids
-            ):
-                found.setdefault(fields[tags.ORDER_ID], fields)
-                if len(found) == len(order_ids):
+            order_id = fields.get(tags.ORDER_ID, "")
+            if tags.EXEC_ID in fields and order_id in unread and tags.POSS_RESEND not in fields:
+                chains.setdefault(order_id, Chain()).read_earlier(fields)
+                if fields.get(tags.EXEC_TYPE) == "0":
+                    unread.remove(order_id)
+                if not unread:
                     break
-        return found
+        return chains

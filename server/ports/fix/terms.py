@@ -56,7 +56,7 @@ _LONGEST: Final = 32  # of any of these values
 def source_of(fields: Fields) -> bytes:
     source = StringWriter()
     for tag, value in fields.items():
-        if tag in _TERMS:
+        if tag in _TERMS and not (tag == tags.EXEC_BROKER and value.strip() == ""):  # blank is INET
             source.write(tag)
             source.append(ord("="))
             source.write(value)
@@ -121,7 +121,7 @@ def read_terms(attributes: Attributes, fields: Fields) -> None:
         "P" if order_type == "1" else pegs[0] if pegs else "N",
         price(fields, tags.PEG_DIFFERENCE),
     )
-    if any(tag in fields for tag in _DISCRETION):
+    if _has_display_terms(fields):
         _read_range(attributes, fields, letter, offset)
     else:
         terms.set_peg(attributes, letter, offset)
@@ -143,6 +143,15 @@ def read_terms(attributes: Attributes, fields: Fields) -> None:
         attributes.group = codec.number(fields, tags.GROUP_ID)
         if attributes.group > 32_767:
             raise Refused(Reject.OTHER, "GroupId is over 32767")
+
+
+def _has_display_terms(fields: Fields) -> bool:
+    is_pegged = fields.get(tags.DISPLAY_EXEC_INST, "N") != "N"
+    return is_pegged or any(price(fields, tag) for tag in (tags.DISPLAY_PRICE, tags.DISPLAY_PEG_DIFFERENCE))
+
+
+def without_range(source: bytes) -> bytes:
+    return source_of({tag: value for tag, value in codec.parse(source).items() if tag not in _DISCRETION})
 
 
 def _read_range(attributes: Attributes, fields: Fields, letter: str, offset: int) -> None:
@@ -184,8 +193,6 @@ def echo_of(attributes: Attributes) -> tuple[str, str]:
         echoed[tags.DISPLAY_INST] = "N"
     if terms.is_made_ioc(attributes):
         echoed[tags.TIME_IN_FORCE] = "3"
-    if tags.MAX_FLOOR in echoed:
-        echoed[tags.MAX_FLOOR] = str(attributes.display_size)
     if fields.get(tags.CUSTOMER_TYPE) == "R":
         echoed[tags.CUSTOMER_TYPE] = "R"
     instructions = [code for code in echoed.pop(tags.EXEC_INST, "").split() if code not in "Bb"]

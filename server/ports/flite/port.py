@@ -13,7 +13,7 @@ from ....protocol.fix.codec import Fields, Invalid, required
 from ....protocol.orders.limits import text_limit
 from ..fix import terms as fix_terms
 from ..fix.entry import SIDES, client_id_of, is_of, state_of
-from ..terms import Refused, look_up, one_of
+from ..terms import HALT_CROSS_IS_AT_MARKET, Refused, look_up, one_of
 from ..tokens import NOT_OPEN
 from . import amendment, terms
 from .replies import Replies
@@ -71,7 +71,7 @@ class FlitePort(Replies):
         if limit == MARKET and attributes.cross is Cross.NONE and attributes.melo is Melo.NONE:
             raise Refused(Reject.PRICE, "a market order must be for a cross, which tag 9355 names")
         if limit != MARKET and attributes.cross is Cross.HALT:
-            raise Refused(Reject.PRICE, "an order for the Halt Cross must be a market order")
+            raise Refused(Reject.PRICE, HALT_CROSS_IS_AT_MARKET)
         if (
             fix_terms.entered(source, tags.TIME_IN_FORCE) == terms.FILL_OR_KILL
             and attributes.minimum != quantity
@@ -93,7 +93,7 @@ class FlitePort(Replies):
     def _cancel(self, fields: Fields) -> None:
         """As on OUCH, it has no id of its own, and one that does nothing gets no answer."""
         token = fields[tags.ORIG_CL_ORD_ID]
-        order = self.tokens.order(token)
+        order = self.blotter.orders.get(self.key_named(token))
         if order is None:
             self.ignore_change("cancel", NOT_OPEN, token)
         elif not is_of(order, fields):
@@ -104,7 +104,7 @@ class FlitePort(Replies):
             self.report_state(order, "6", "6", self.names(order), refusal.why)
 
     def _change(self, fields: Fields) -> None:
-        key = self.tokens.keys.get(fields[tags.ORIG_CL_ORD_ID], 0)
+        key = self.key_named(fields[tags.ORIG_CL_ORD_ID])
         previous = self.blotter.original(key)
         if previous is None:
             self.refuse_replace(fields, *self.not_open(key), self.firms.get(key, ""))

@@ -11,7 +11,7 @@ from ....protocol.protocols import PROTOCOLS
 from ..base import remember
 from ..context import Context
 from ..fix.entry import EntryPort, echoed
-from ..fix.reports import status_of
+from ..fix.reports import Chain, status_of
 from ..listener import CORRECTED
 from . import terms
 
@@ -36,7 +36,7 @@ class Replies(EntryPort):
         self.session.is_lite = True
         self.transaction = ""
         self._echoes: dict[Attributes, str] = {}
-        self._new_price = 0  # of the priority update in hand
+        self.renamed: dict[int, int] = {}  # by the key that an order had before a change in place: its next
         self._request = ""  # the ClOrdID that the report in hand answers
 
     def report_events(self, past: list[str]) -> None:
@@ -56,14 +56,11 @@ class Replies(EntryPort):
         body = self._echoes.get(given) or remember(self._echoes, given, terms.echo_of(given))
         return _header(self._request or self.client_id(order)), body
 
-    def price_of(self, order: Order) -> int:
-        return self._new_price or order.limit
-
     def liquidity(self, order: Order, flag: Liquidity) -> str:
         return f"9882={_FLAGS.get(flag, flag)}\x01"
 
-    def break_of(self, fill: Fields, latest: Fields, reason: str) -> Fields:
-        body = super().break_of(fill, latest, reason)
+    def break_of(self, fill: Fields, chain: Chain, reason: str) -> Fields:
+        body, latest = super().break_of(fill, chain, reason), chain.latest
         del body[tags.EXEC_TRANS_TYPE]
         if latest.get(tags.EXEC_RESTATEMENT_REASON) == "3" and tags.PRICE in fill:
             body[tags.PRICE] = fill[tags.PRICE]
@@ -88,7 +85,15 @@ class Replies(EntryPort):
         self.report(order, kind, status, quantity, order.open, rest, why or order.attributes)
         self._request = ""
         if request:
+            self.renamed[order.key] = self.tokens.next_key()
             self.blotter.rename(order, self.tokens.next_key(), request)
+
+    def key_named(self, client_id: str) -> int:
+        """A change in place is no replace, so the order also keeps the ids that it had."""
+        key = super().key_named(client_id)
+        while key in self.renamed:
+            key = self.renamed[key]
+        return key
 
     def report_canceled(self, order: Order, shares: int, kind: Cancel, why: str) -> None:
         letter, total = _REASONS[kind], order.open + order.executed
@@ -106,10 +111,8 @@ class Replies(EntryPort):
         self.report_state(order, "D", status_of(order), f"{self.names(order)}378=2\x01", CORRECTED)
 
     def report_reprioritized(self, piece: Piece, price: int, why: str, *, slid: bool) -> None:
-        """Only here is Price where the order ranks, and not its limit."""
-        order, self._new_price = piece.order, price
-        self.report_state(order, "D", status_of(order), f"11={self.client_id(order)}\x01378=3\x01", why)
-        self._new_price = 0
+        order = piece.order
+        self.report_priority(order, price, "D", status_of(order), why)
         for copy in self.blotter.copies(order):
             copy.report_new_priority(order, price)
 

@@ -9,8 +9,8 @@ from msgspec.structs import replace
 from ....engine.model.attributes import Attributes, Cross, Peg, Repricing
 from ....engine.model.orders import MAX_QUANTITY, Order, Side
 from ....engine.model.prices import MARKET
-from ....engine.model.reasons import Refusal, Reject
-from ....protocol import hot, ouch42
+from ....engine.model.reasons import Reject
+from ....protocol import codes, hot, ouch42
 from ....protocol.orders.limits import binary_limit
 from .. import terms
 from ..fixed_width import Shape, Sources
@@ -52,7 +52,15 @@ class Ouch42Port(Replies):
         cross = terms.set_start(
             attributes, entered.time_in_force, entered.cross_type, at_market=entered.price != 0
         )
+        if cross == "H" and entered.price == 0 and not self.context.predates(5):
+            raise terms.Refused(Reject.PRICE, terms.HALT_CROSS_IS_AT_MARKET)
         terms.set_cross(attributes, cross, "NOCHSEA")
+        if (
+            cross == "O"
+            and entered.time_in_force == codes.MARKET_HOURS_SECONDS
+            and attributes.peg is not Peg.NONE
+        ):
+            attributes.cross = Cross.MARKET_HOURS  # the flag is part of that time in force
         attributes.iso = terms.one_of("YNy", entered.iso, "ISO", Reject.ISO) != "N"
         attributes.minimum = entered.minimum_quantity
         if attributes.peg is Peg.MIDPOINT:
@@ -138,9 +146,9 @@ class Ouch42Port(Replies):
             refusal = refused.refusal
         if refusal is None:
             self.tokens.use(token)
-        elif not self.cancels_original(previous, refusal):
+        elif (reject := self.refuse_replace(previous, refusal)) is not None:
             self.tokens.use(token)
-            code = self.reject_code(Refusal(Reject.FROZEN, refusal.why))
+            code = self.reject_code(reject)
             self._reject(message, was.firm, previous.security.symbol, previous.side, code, refusal.why)
 
     def _modify(self, request: ouch42.ModifyOrder) -> None:

@@ -32,6 +32,7 @@ class OuchPort(Replies):
     def __init__(self, name: str, context: Context) -> None:
         super().__init__(name, context)
         self.last_numbers = [0] * 256  # by UserRefIdx
+        self._released = -1  # the key of a suspended request that has its turn, though higher ones have come
         self._replacements: dict[tuple[bytes, bytes], tuple[bytes, str]] = {}
 
     def translate(self, source: bytes) -> Attributes:
@@ -86,13 +87,27 @@ class OuchPort(Replies):
         last = self.last_numbers[key >> 32]
         if key & NUMBER > last:
             return True
+        if key == self._released:
+            self._released = -1
+            return True
         self.ignore(
             request, f"UserRefNum {key & NUMBER} is not above {last}, so it counts as a resend", id_of(key)
         )
         return False
 
     def _use(self, key: int) -> None:
-        self.last_numbers[key >> 32] = key & NUMBER
+        if key & NUMBER > self.last_numbers[key >> 32]:
+            self.last_numbers[key >> 32] = key & NUMBER
+
+    def reserve_id(self, new_id: str) -> bool:
+        key = self.key_named(new_id)
+        is_new = key >= 0 and key & NUMBER > self.last_numbers[key >> 32]
+        if is_new:
+            self._use(key)
+        return is_new
+
+    def release_id(self, new_id: str) -> None:
+        self._released = self.key_named(new_id)
 
     def _enter(self, message: bytes) -> None:
         number, letter, quantity, symbol, price, flags, label, appendage = hot.read_ouch50_enter(message)
@@ -150,9 +165,9 @@ class OuchPort(Replies):
             refusal = refused.refusal
         if refusal is None:
             self._use(key)
-        elif not self.cancels_original(previous, refusal):
+        elif (reject := self.refuse_replace(previous, refusal)) is not None:
             self._use(key)
-            code = self.report_rejected(key, label, Refusal(Reject.FROZEN, refusal.why))
+            code = self.report_rejected(key, label, reject)
             wanted = (previous.security.symbol, previous.side, str(quantity), price_text(binary_limit(price)))
             self.copy_reject(previous.attributes.firm, names_of(key, label), *wanted, code)
 

@@ -3,6 +3,7 @@
 import zlib
 from typing import Any, Final
 
+from ....engine.model.market import Market
 from ....engine.model.schedule import Phase
 from ....protocol.notation import LONGEST_DURATION, parse_duration, show_duration
 from ...config import Config
@@ -67,11 +68,21 @@ def migrate_resume(command: commands.Resume, rules: int) -> commands.Resume:
 
 
 def migrate_snapshot(day: TradingDay, rules: int) -> None:
-    """A sale on another market was kept only as the last sale."""
-    for engine in day.directory.engines if rules < 2 else []:
+    for engine in day.directory.engines:
         market, data = engine.market, engine.market.data
-        if data.last_sale != data.own_last_sale:
+        if rules < 2 and data.last_sale != data.own_last_sale:  # one elsewhere was kept only as the last sale
             before_close = market.phase is Phase.POST_MARKET and not market.etc.last_sale
             data.away_sales = [
                 [day.last_match, day.schedule.close - 1 if before_close else day.now, data.last_sale]
             ]
+        if rules < 5:
+            _fill_in(market)
+
+
+def _fill_in(market: Market) -> None:
+    """What the clauses of Equity 4 ask for, as nearly as a snapshot without it tells."""
+    data = market.data
+    data.last_execution, data.last_execution_time = data.own_last_sale, data.own_last_sale_time
+    market.halt.since = market.day.now
+    market.crosses.has_first_reference = bool(market.crosses.references)
+    market.has_midpoint_post_only = any(order.attributes.is_midpoint_post_only() for order in market.orders())

@@ -1,13 +1,14 @@
 """`expect` lines, and those among them that are about an order's replies."""
 
 from collections.abc import Callable, Iterable
+from decimal import Decimal
 from typing import Any, Final
 
 from .....protocol import codes
 from .....protocol.line_parser import FLAG, Words, plain
 from .....protocol.money import to_decimal
 from .....protocol.orders import events
-from .....protocol.protocols import PROTOCOLS
+from .....protocol.protocols import FIX_PROTOCOLS, PROTOCOLS
 from .....server.ports.house import OPERATOR
 from ...failure import Failure
 from ..play import Play, Tracked
@@ -105,6 +106,18 @@ def _need(script: Script, account: str, kind: str) -> None:
         script.need_one_of(account, PROTOCOLS.keys() - {"rash"}, "answer to a cancel that must wait")
 
 
+async def _price_given(play: Play, tracked: Tracked) -> Decimal | None:
+    """By a rule, to an order for a cross or the ETC. FIX repeats the entered one, so we ask."""
+    order = tracked.order
+    if tracked.protocol not in FIX_PROTOCOLS or order.cross_type() not in "OCA":
+        return None
+    if order.cross_type() == "A":
+        price = (await play.ask(play.control.symbol, order.symbol))["official_close"]
+    else:
+        price = ((await play.ask(play.control.why, tracked.account, tracked.id))["order"] or {}).get("price")
+    return Decimal(price) if price else None
+
+
 def _reply(words: Words, script: Script, name: str, kind: str) -> Action:
     """The order's first reply of this kind that no earlier line has claimed must match."""
     fields, account = _KINDS[kind].__struct_fields__, script.orders[name].account
@@ -133,6 +146,9 @@ def _reply(words: Words, script: Script, name: str, kind: str) -> Action:
         if isinstance(event, events.Replenished) and event.price is None:
             event = events.Replenished(event.id, event.quantity, to_decimal(tracked.order.limit(0)))
         allowed = wanted | _allowed(kind, options, play.protocol_of(account))
+        is_acknowledgement = isinstance(event, events.Accepted | events.Replaced)
+        if is_acknowledgement and "price" in wanted and await _price_given(play, tracked) in wanted["price"]:
+            del allowed["price"]
         if any(getattr(event, field) not in values for field, values in allowed.items()):
             raise Failure(" ".join(said), f"{name} {tracked.line(event)}")
         tracked.unclaimed.remove(found)
