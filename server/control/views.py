@@ -29,7 +29,7 @@ _PLAIN: Final = Attributes()
 _TERMS: Final = [
     field.name
     for field in dataclasses.fields(Attributes)
-    if field.name not in ("source", "plain", "cancels_whole")
+    if field.name not in ("source", "plain", "cancels_whole", "managed")
 ]
 
 

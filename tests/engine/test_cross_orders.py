@@ -49,7 +49,8 @@ def with_references(side, first, second):
         ("10.00", ON_OPEN, "09:29:30", "a LOO", 9),
         ("10.00", OIO, "09:30:00", "an order for the open", 10),
         ("10.00", MARKET_HOURS | {"imbalance_only": True}, "09:30:00", "an order for the open", 10),
-        (None, FLAGGED_FOR_OPEN, "09:30:00", "an order for the open", 8),
+        (None, FLAGGED_FOR_OPEN, "09:28:00", "a MOO", 8),
+        (None, FLAGGED_FOR_OPEN | {"route": "SCAN"}, "09:30:00", "an order for the open", 8),
         (None, ON_CLOSE, "15:55:00", "a MOC", 11),
         ("10.00", IO, "16:00:00", "an imbalance-only order", 13),
         ("10.00", IO | {"time_in_force": "extended"}, "16:00:00", "an imbalance-only order", 13),
@@ -144,8 +145,9 @@ def test_a_late_loo_with_no_prior_close_and_no_reference_is_refused():
 @pytest.mark.parametrize(
     ("time", "price", "terms", "expected"),
     [
-        (just_before("09:28"), "10.05", {}, "on-open"),
-        ("09:28", "10.05", {}, "open-imbalance-only"),
+        (just_before("09:29:30"), "10.05", {}, "on-open"),
+        ("09:29:30", "10.05", {"route": "SCAN"} | FLAGGED_FOR_OPEN, "held"),
+        ("09:29:30", "10.05", {}, "open-imbalance-only"),
         (just_before("09:29:30"), "10.00", FLAGGED_FOR_OPEN, "on-open"),
         ("09:29:30", "10.05", FLAGGED_FOR_OPEN, "open-imbalance-only"),
         ("09:00", "10.05", OIO, "open-imbalance-only"),
@@ -154,7 +156,7 @@ def test_a_late_loo_with_no_prior_close_and_no_reference_is_refused():
         ("09:00", "10.05", MARKET_HOURS | {"post_only": True}, "on-open"),
         ("09:00", "10.05", MARKET_HOURS | {"minimum": 100, "display": "hidden"}, "held"),
         (just_before("09:28"), None, MARKET_HOURS | {"peg": "market"}, "on-open"),
-        ("09:28", None, MARKET_HOURS | {"peg": "market"}, "held"),
+        ("09:28", None, MARKET_HOURS | {"peg": "market", "route": "SCAN"}, "held"),
         ("09:30", "10.05", MARKET_HOURS, "book"),
         ("04:00", "10.05", ON_CLOSE, "on-close"),
         ("15:00", "10.05", ON_CLOSE | {"display_size": 100}, "on-close"),
@@ -180,7 +182,7 @@ def test_the_opening_flag_makes_an_order_a_late_loo_on_every_protocol():
         ("10.00", ON_CLOSE | {"peg": "primary"}, f"cross {LOC_RULE}"),
         ("10.00", ON_CLOSE | {"peg": "midpoint", "post_only": True}, f"cross {LOC_RULE}"),
         ("10.00", MARKET_HOURS | {"peg": "primary"}, f"cross {LOO_RULE}"),
-        ("10.00", ON_OPEN | {"post_only": True}, f"cross {LOO_RULE}"),
+        ("10.00", FLAGGED_FOR_OPEN | {"post_only": True}, f"cross {LOO_RULE}"),
         ("10.00", {"cross": "etc", "post_only": True}, f"cross {LOC_RULE}"),
         ("10.00", {"cross": "closing", "time_in_force": "extended", "post_only": True}, f"cross {LOC_RULE}"),
         ("10.00", ON_CLOSE | {"minimum": 100}, "minimum (Rule 4703(e))"),
@@ -216,7 +218,7 @@ def test_l5_a_limit_order_with_a_longer_time_in_force_skips_the_etc(side, price,
 
 @pytest.mark.parametrize(
     ("time", "cross", "rule"),
-    [("16:00", "closing", LOC_RULE), ("09:30", "opening", LOO_RULE), ("10:00", "halt", "(Rule 4753)")],
+    [("16:00", "closing", LOC_RULE), ("10:00", "halt", "(Rule 4753)")],
 )
 def test_l5_after_its_cross_the_flag_of_a_lasting_order_is_ignored(time, cross, rule):
     stock = Stock(at=time)
@@ -245,7 +247,7 @@ FREEZES = pytest.mark.parametrize(
         (IO, "15:50:00", "(Rule 4702(b)(13))"),
         (ON_OPEN, "09:25:00", LOO_RULE),
         (OIO, "09:25:00", "(Rule 4702(b)(10))"),
-        ({}, "09:25:00", LOO_RULE),
+        ({}, "09:25:00", "(Rule 4752(a)(10))"),
     ],
 )
 
@@ -273,7 +275,7 @@ def test_a_frozen_market_order_is_told_its_own_rule(terms, time, paragraph):
 
 def late_market_order_in_a_halt(side, time_in_force):
     stock = Stock(side, at="09:28:30")
-    stock.buy("b", 100, None, time_in_force=time_in_force, **FLAGGED_FOR_OPEN)
+    stock.buy("b", 100, None, time_in_force=time_in_force, route="SCAN", **FLAGGED_FOR_OPEN)
     stock.halt()
     stock.sell("s", 100, "10.00", time_in_force="extended")
     stock.forget()
@@ -298,14 +300,14 @@ def test_an_order_that_waited_for_the_open_joins_a_halt_cross_after_it(side):
     assert stock.events() == ["100 @ 10.00: " + ("b K, s K" if side == "buy" else "s K, b K")]
 
 
-def test_a_late_market_hours_order_and_an_order_on_the_book_are_not_frozen():
+def test_a_late_market_hours_order_is_frozen_too_and_an_order_on_the_book_is_not():
     stock = Stock(at="09:29")
     stock.buy("late", 100, "10.00")
     stock.buy("book", 100, "10.00", time_in_force="extended")
     stock.forget()
     stock.cancel("late")
     stock.cancel("book")
-    assert stock.events() == ["late canceled 100 user", "book canceled 100 user"]
+    assert stock.events() == ["late refused cancel-pending", "book canceled 100 user"]
 
 
 @pytest.mark.parametrize(

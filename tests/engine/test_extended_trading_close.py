@@ -125,7 +125,7 @@ def test_e3_a_loc_whose_limit_excludes_the_close_is_cancelled(side):
     ("price", "terms", "cause"),
     [
         ("10.00", ON_CLOSE, "only from RASH or FIX"),
-        ("10.00", ROLLING | {"post_only": True}, "not Post-Only"),
+        ("10.00", ROLLING | {"post_only": True}, "a Post-Only order does not roll"),
         ("10.00", ROLLING | {"imbalance_only": True}, "only a LOC"),
         (None, ROLLING, "only a LOC"),
     ],

@@ -106,6 +106,11 @@ BROKEN_ROUTING = {
         "or market.protected(-order.sign))",
         "or reach)",
     ),
+    "a fill through our own protected quote": (
+        "rules/away_market.py",
+        "return ours != 0 and theirs != 0 and",
+        "return False and",
+    ),
     "an order rests in a range": ("engine.py", "discretion.use(market)", "False"),
 }
 

@@ -29,10 +29,12 @@ def away_quote(stock, cause):
     return stock.buy("it", 100, "10.02", **IOC)
 
 
-def price_to_display(stock, cause):
+def locked_post_only(stock, cause):
+    stock.away("9.90", "10.10")
+    stock.buy("shown", 100, "10.00")
     stock.away("9.90", "10.00")
-    stock.sell("other", 100, "10.00")
-    return stock.buy("it", 100, "10.00", display="attributed" if cause else "anonymous", **IOC)
+    stock.sell("other", 100, "9.95", post_only=True, **MIDPOINT)
+    return stock.buy("it", 100, "10.00" if cause else "10.01", **IOC)
 
 
 def own_minimum(stock, cause):
@@ -60,7 +62,7 @@ def peg(stock, cause):
 def crossed_market(stock, cause):
     stock.away("9.98", "10.02")
     stock.sell("other", 100, "9.90", **MIDPOINT | {"repricing": "stay"})
-    stock.away("10.03" if cause else "9.98", "10.02")
+    stock.away(*(("10.02", "9.98") if cause else ("9.98", "10.02")))
     return stock.buy("it", 100, "10.02", **IOC)
 
 
@@ -73,13 +75,13 @@ def price_band(stock, cause):
 
 IOC_CASES = {
     away_quote: "to take the offer at 10.02 would trade through the away offer of 10.00 (Rule 611)",
-    price_to_display: "Price to Display is repriced a tick behind the away offer of 10.00",
+    locked_post_only: "the offer at 10.00 is Midpoint Peg Post-Only and locks a displayed order",
     own_minimum: "it has a minimum of 300, and can reach 200 shares, from the offer at 10.00 on (Rule",
     individual_minimum: "each order must meet its minimum of 300, and the offer at 10.00 has 200 shares",
     contra_minimum: "the offer at 10.00 has a minimum of 300, and this order has 200 shares (Rule 4703(e))",
     peg: "its midpoint peg prices it at 10.00, short of the offer at 10.02 (Rule 4703(d))",
-    crossed_market: "the offer at 10.00 is a midpoint peg, and the NBBO of 10.03 x 10.02 is crossed",
-    price_band: "the offer at 10.60 is outside the price band of 10.50 (Rule 4120(a)(12))",
+    crossed_market: "the offer at 10.00 is a midpoint peg, and the NBBO of 10.02 x 9.98 is crossed",
+    price_band: "the offer at 10.60 is outside the price band of 10.50 (Rule 4120(b)(1)(C)(ii))",
 }
 
 
@@ -110,7 +112,7 @@ def test_one_that_reaches_none_is_told_so():
 
 
 def test_the_rest_of_an_ioc_or_a_market_order_is_told_too():
-    for price, terms in (("10.02", IOC), (None, {"peg": "market", "repricing": "follow"})):
+    for price, terms in (("10.02", IOC), (None, IOC | {"peg": "market"})):
         stock = Stock()
         stock.away("9.90", "10.00")
         stock.sell("near", 100, "10.00")
@@ -124,7 +126,7 @@ def test_each_cause_is_named_where_there_are_two(offer, is_beyond):
     stock = Stock()
     stock.away("9.90", "10.00")
     stock.sell("far", 100, offer)
-    stock.buy("it", 100, None, peg="market", repricing="follow")
+    stock.buy("it", 100, None, peg="market", **IOC)
     assert "would trade through the away offer of 10.00" in reasons(stock)
     assert ("is beyond its collar of 10.50 (Rule 4703(d))" in reasons(stock)) == is_beyond
 
@@ -216,7 +218,7 @@ OPEN_CASES = {
     midpoint: ("midpoint", "the midpoint of 10.00 is beyond its limit of 9.99"),
     melo_minimum: ("minimum", "it has a minimum of 300, and the largest"),
     better_price: ("better-price", "the bid at 10.01 on the book is better than the midpoint of 10.00"),
-    suspended: ("suspended", "the band is 9.95 to 10.05, the NBBO none x none and the last sale 10.06"),
+    suspended: ("suspended", "the band is 9.95 to 10.05, the quote none x none and the last sale 10.06"),
     etc_minimum: ("contra-minimum", "least minimum is 300, and this order has 200 shares (Rule 4755)"),
     cross: ("cross", "it waits for the Closing Cross at 16:00:00 (Rule 4702(b)(12))"),
 }

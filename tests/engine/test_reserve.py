@@ -328,9 +328,9 @@ def test_r10_a_repriced_reserve_locks_a_displayed_order_and_does_not_take_it(sid
 @both_sides
 def test_an_order_that_fits_on_display_follows_the_quote_as_any_other(side):
     stock = Stock(side)
-    stock.sell("s", 100, "10.00")
-    stock.buy("r", 100, "10.00", display_size=100, post_only=True, repricing="follow")
-    stock.cancel("s")
+    stock.away("9.90", "10.00")
+    stock.buy("r", 100, "10.00", display_size=100, repricing="follow")
+    stock.away("9.90", "10.05")
     assert stock.book() == ["bid r 100 @ 10.00"]
 
 

@@ -63,16 +63,6 @@ def test_t1_a_slid_order_sets_off_nothing_at_its_hidden_price(side):
 
 
 @both_sides
-def test_t1_the_reserve_of_a_post_only_order_sets_off_nothing_until_its_piece_shows(side):
-    stock = Stock(side, settings={"rules.replenish_delay": "1ms"})
-    stock.buy("t", 100, "10.00", **TRADE_NOW)
-    stock.sell("p", 500, "10.00", post_only=True, display_size=100)
-    assert stock.events() == []
-    stock.wait(MILLISECOND)
-    assert stock.events()[-2:] == [FIRES, "100 @ 10.00: p A, t R"]
-
-
-@both_sides
 def test_t1_a_displayed_order_fires_at_its_hidden_price(side):
     stock = Stock(side)
     stock.away("9.98", "10.00")

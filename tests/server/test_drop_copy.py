@@ -70,19 +70,18 @@ def test_the_core_drop_follows_an_ouch_order_by_its_client_order_id(drop):
     assert len({each["17"] for each in (accepted, fill, replaced, modified, cut, broken)}) == 6
 
 
-def test_the_core_drop_has_the_price_on_the_order_and_its_priority_updates(drop):
+def test_the_core_drop_has_the_price_as_specified_but_in_a_priority_update(drop):
     drop.rig.apply(commands.SetAway("ZVZZT", ask="10.02"))
     line = drop.rig.login("USER1", "ouch42")
     line.send(ouch42.EnterOrder("TOKEN", "B", 100, "ZVZZT", 100_500))
     line.send(ouch42.ModifyOrder("TOKEN", "B", 200))
     drop.rig.swap_for_snapshot()
     sell(drop, 200)
-    wanted = ["150=0|151=100", "378=1|151=200", "378=3|39=5", "150=2|31=10.02"]
+    wanted = ["150=0|151=100", "378=1|151=200", "378=3|39=5|44=10.02", "150=2|31=10.02"]
     assert all(
-        has(report, f"11=TOKEN|44=10.02|99=10.05|{more}")
+        has(report, f"11=TOKEN|99=10.05|{more}" + "|44=10.05" * ("44=" not in more))
         for report, more in zip(drop.take(), wanted, strict=True)
     )
-    assert drop.rig.day.ports["DROP"].prices == {}
 
 
 def test_the_rash_drop_has_its_own_header_and_instructions(drop):

@@ -146,8 +146,8 @@ def test_a_replace_of_a_partly_filled_order_says_partly_filled(line, change):
 @pytest.mark.parametrize(
     ("later", "now"),
     [
-        ("35=F|11=C|41=A|55=ZVZZT|54=1|38=500|", "11=A|38=500|151=0"),
-        (f"35=G|11=G|41=A|{order_with('38=300|44=9.99|')}", "11=G|38=300|44=9.99|151=200"),
+        ("35=F|11=C|41=A|55=ZVZZT|54=1|38=500|", "11=A|39=4|38=500|151=0"),
+        (f"35=G|11=G|41=A|{order_with('38=300|44=9.99|')}", "11=G|39=0|38=200|44=9.99|151=200"),
     ],
 )
 def test_a_break_reports_the_order_as_it_is_now(line, later, now):
@@ -156,7 +156,7 @@ def test_a_break_reports_the_order_as_it_is_now(line, later, now):
     line.send(later)
     line.rig.apply(commands.BreakTrade("ZVZZT", 1))
     buyer, seller = line.take()
-    assert has(buyer, f"20=1|19=1|150=2|32=0|14=0|{now}")
+    assert has(buyer, f"20=1|19=1|150=1|32=0|14=0|{now}")
     assert len({buyer["17"], seller["17"], "1"}) == 3
 
 
@@ -172,7 +172,8 @@ def test_a_cancel_reject_has_the_orders_client_id(line):
     ("asked", "accepted"),
     [
         ("110=100|59=0|", "59=3"),
-        ("111=250|", "111=200"),
+        ("111=250|", "111=250"),
+        ("111=500|", "111=500"),
         ("40=P|18=M|9140=Y|", "9140=N"),
         ("20006=R|", "20006=R"),
     ],

@@ -43,7 +43,7 @@ def test_an_order_is_acknowledged_filled_broken_and_cancelled(line):
     broken = line.take()[0]
     assert has(broken, f"19={maker['17']}|11=ORDER1|151=300")
     (canceled,) = line.send("35=F|41=ORDER1|55=ZVZZT|54=1|")
-    assert has(canceled, "150=4|39=4|11=ORDER1|151=0|14=200")
+    assert has(canceled, "150=4|39=4|11=ORDER1|38=300|151=0|14=0")
     assert not NOT_LISTED & {tag for each in (new, maker, broken, canceled) for tag in each}
 
 

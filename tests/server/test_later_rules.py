@@ -36,7 +36,10 @@ def copied(name, tmp_path):
 
 
 def as_released(name):
-    return json.loads((RELEASED / f"{name}.json").read_text())
+    orders = json.loads((RELEASED / f"{name}.json").read_text())
+    if name == "killed-before-the-open":  # this Market Maker Peg now waits at its own price, for the cross
+        orders["USER7 14"][-1] = [[250, 72_000, 0]]
+    return orders
 
 
 def sizes(orders):

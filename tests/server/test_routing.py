@@ -184,7 +184,7 @@ def test_a_market_maker_peg_is_cancelled_after_a_thousand_moves(rig):
     line.send(line.dialect.enter("1", Order("buy", 100, "ZVZZT", "20.00", peg="market-maker")))
     for move in range(1001):
         assert rig.market().orders()
-        rig.apply(commands.SetAway("ZVZZT", "9.90" if move % 2 else "15.00", "20.00"))
+        rig.apply(commands.SetAway("ZVZZT", "11.00" if move % 2 else "15.00", "20.00"))
     *moves, last = line.take()
     assert (len({each.options.secondary_ord_ref_num for each in moves}), last.reason) == (1000, "Z")
 

@@ -29,6 +29,17 @@ def check_display(market, feed_book):
         assert len(best) < 2 or best[0].price < best[1].price, "displayed prices lock or cross"
 
 
+def protected_quote(market, sign):
+    """Rule 4756(c)(2): the best price at which the displayed shares add up to a round lot; 0 if none."""
+    shown = [(piece.shown_price, piece.shares) for piece in market.side(sign).pieces() if piece.shown_price]
+    total = 0
+    for price, shares in sorted(shown, reverse=sign > 0):
+        total += shares
+        if total >= 100:
+            return price
+    return 0
+
+
 def check_locks(market):
     """Where nothing but size could stand in the way: no halt or price test. Not for a crossed market."""
     data = market.data
@@ -45,11 +56,12 @@ def check_locks(market):
             and data.away_bid <= other.price <= (data.away_ask or other.price)
             and other.order.minimum() <= (piece.shares if order.minimum() == 0 else 0)
             and not is_outbid(market, piece, other)
+            and not waits_for_a_better_price(piece, other, pieces)
         ]
         if not (terms.post_only or terms.display_size or terms.minimum):
             older = [other for other in able if other.reference < piece.reference]
             assert all(other.order.attributes.minimum for other in older), "a lock has outlived its cause"
-        if terms.discretion and terms.discretion_peg == "none":
+        if terms.discretion and terms.discretion_peg == "none" and not terms.minimum:
             check_range(market, piece, pieces)
         armed = terms.trade_now and piece.shown_price != piece.price
         if (
@@ -82,6 +94,17 @@ def is_outbid(market, piece, other):
     sign = piece.order.sign
     own = market.side(sign).quote(1 if other.order.attributes.minimum else 100)
     return own and (own - piece.price) * sign > 0
+
+
+def waits_for_a_better_price(piece, other, pieces):
+    """Rule 4702(b)(5)(A): `other` is Midpoint Peg Post-Only, and locks an older displayed order."""
+    theirs, sign = other.order.attributes, piece.order.sign
+    locked = [each for each in pieces if each.order.sign == sign and each.shown_price == other.price]
+    return (
+        theirs.post_only
+        and theirs.peg == "midpoint"
+        and any(each.reference < other.reference for each in locked)
+    )
 
 
 def sets_off(piece, other):

@@ -10,6 +10,7 @@ from unittest.mock import patch
 from msgspec import structs
 
 from afterbell.clients import Inexpressible, events, feed_events
+from afterbell.engine.model.market import Market
 from afterbell.engine.model.prices import MARKET
 from afterbell.engine.reactions import trade_now
 from afterbell.protocol.errors import UserError
@@ -18,7 +19,7 @@ from afterbell.protocol.notation import parse_time
 from afterbell.protocol.protocols import FIX_PROTOCOLS
 from afterbell.server.venue import commands
 
-from .book_checks import check_display, check_locks, sets_off
+from .book_checks import check_display, check_locks, protected_quote, sets_off
 from .flow import KINDS, MOMENTS, WITH_ROUTING, cents, random_away, random_order
 from .rig import Rig
 
@@ -43,6 +44,7 @@ class Audit:
         settings = {
             "day.at": "04:00",
             "day.seed": seed,
+            "rules.edition": "current" if seed % 3 == 2 else "filed",
             "rules.replenish_delay": self.random.choice(["0", "5ms", "1s"]),
             "symbols.ZVZZT.luld_tier": self.random.choice([0, 0, 1]),
             "accounts.USER2.minimum": "individual",
@@ -66,7 +68,7 @@ class Audit:
         self.posted = set()  # reserve orders that have been on the book
         self.count = self.feed_read = self.fills = 0
         self.entering = None
-        self.unprovoked = False
+        self.unprovoked = self.through_ours = False
         self.away = {
             1: [0, None],
             -1: [0, None],
@@ -151,8 +153,12 @@ class Audit:
         phase, crossed, shown = self.market.phase, self.is_crossed(), self.shown()
         at_rest = self.posted & {self.key_of(order) for order in self.market.orders() if not order.away()}
         halt = self.market.halt.number
-        with patch.object(trade_now, "fire", self.watch(trade_now.fire)):
+        with (
+            patch.object(trade_now, "fire", self.watch(trade_now.fire)),
+            patch.object(Market, "execute", self.watch_fills(Market.execute)),
+        ):
             action()
+        assert not self.through_ours, "a fill through our own protected quote"
         assert not self.unprovoked, "Trade Now fired with no trigger"
         assert not self.market.halt.faulted, "the engine threw"
         fills = self.follow_replies()
@@ -274,7 +280,9 @@ class Audit:
         left += [pair[0][0] for pair in fills.values() if pair[0][1].liquidity in ROUTED]
         for order in [self.orders[key] for key in at_rest]:
             has_left = any(each is order for each in left)
-            assert not has_left or order.discretion or order.route == "LIST", "a new piece was routed"
+            assert not has_left or order.discretion or order.route in ("LIST", "LSTY"), (
+                "a new piece was routed"
+            )
 
     def key_of(self, order):
         """A FIX order whose size was cut has a ClOrdID that our client hides."""
@@ -306,10 +314,16 @@ class Audit:
         restated = to_units(self.restated.get(key, 0))
         protocol = self.rig.lines[key[0]].protocol
         if protocol == "flite":  # its acknowledgement has its limit, and a priority update its rank
-            assert told in (order.limit % MARKET, piece.price), "a client has another price than the book"
+            assert told in (to_units(sent.price or 0), piece.price), (
+                "a client has another price than the book"
+            )
         elif protocol == "fix" and sent.discretion:  # its Price is the end of its range
-            assert told == order.attributes.discretion, "a client has another price than the book"
-        elif not on_book or protocol in ("rash", "fix") or sent.peg not in ("", "midpoint-fixed"):
+            assert told == to_units(sent.discretion), "a client has another price than the book"
+        elif protocol == "fix":
+            assert told == to_units(sent.price or 0), "a client has another price than it specified"
+        elif (
+            not on_book or protocol == "rash" or sent.peg not in ("", "midpoint-fixed") or sent.price is None
+        ):
             assert told == order.limit % MARKET, "a client has another price than the book"
         elif piece is not None:
             wanted = told if piece.is_reserve else restated or told
@@ -317,12 +331,32 @@ class Audit:
         if (
             on_book
             and key[0] in ("USER1", "USER2")
-            and sent.peg in ("primary", "market", "market-maker")
+            and (sent.peg in ("primary", "market", "market-maker") or sent.is_market_order())
             and not sent.reserve
         ):
             assert (restated or told) == (piece.shown_price or piece.price), (
                 "a client has another price than the book"
             )
+
+    def watch_fills(self, execute):
+        """Rule 611, here and away, against our own quote as it stands at each fill."""
+
+        def watched(market, piece, shares, price, flag, match):
+            bid, ask = protected_quote(market, 1), protected_quote(market, -1)
+            is_swept = flag in ROUTED and piece.order.attributes.iso
+            away = {sign: market.away(sign) for sign in (1, -1)}
+            if flag in ROUTED:  # that side may just have been used up
+                away[-piece.order.sign] = price
+            is_crossed = max(bid, away[1]) > min(ask or MARKET, away[-1] or MARKET)
+            if (
+                market.phase == "market-hours"
+                and flag in MAKER + ROUTED + "n"
+                and not (is_swept or is_crossed)
+            ):
+                self.through_ours |= not bid <= price <= (ask or price)
+            execute(market, piece, shares, price, flag, match)
+
+        return watched
 
     def watch(self, fire):
         """The other half of T4: Trade Now takes nothing unless T1, T2 or T3 says so."""

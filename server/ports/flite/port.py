@@ -104,7 +104,7 @@ class FlitePort(Replies):
             self.report_state(order, "6", "6", self.names(order), refusal.why)
 
     def _change(self, fields: Fields) -> None:
-        key = self.key_named(fields[tags.ORIG_CL_ORD_ID])
+        key = self.tokens.keys.get(fields[tags.ORIG_CL_ORD_ID], 0)  # only a cancel may use an earlier id
         previous = self.blotter.original(key)
         if previous is None:
             self.refuse_replace(fields, *self.not_open(key), self.firms.get(key, ""))

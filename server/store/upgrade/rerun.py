@@ -23,6 +23,7 @@ from .order_repair import drop, key_of, restore
 from .sent_state import SentAccount, SentFeed
 
 _REFUSED: Final = "it was not accepted when it was first run"
+_INDICATOR: Final = ord("I")
 _GIST: Final = (tags.MSG_TYPE, tags.CL_ORD_ID, tags.EXEC_TYPE, tags.LEAVES_QTY)
 
 
@@ -124,13 +125,15 @@ class Recall:
         return None
 
     def _gist(self, outputs: list[Output]) -> dict[str, object]:
-        """A FIX report's other tags, and the drop copies, can change without changing an answer."""
+        """A FIX report's other tags, the drop copies and the indicators can change, and the answer stay."""
         gist: dict[str, object] = {}
         for name, _, data in outputs:
             if isinstance(self.day.ports.get(name), EntryPort):
                 gist[name] = [[codec.parse(each).get(tag) for tag in _GIST] for each in messages_in(data)]
-            elif name == FEED or name in self.accounts:
+            elif name in self.accounts:
                 gist[name] = data
+            elif name == FEED and (news := [each for each in messages_in(data) if each[0] != _INDICATOR]):
+                gist[name] = news
         return gist
 
 
