@@ -1,6 +1,6 @@
 """Routing (Rules 4703(f) and 4758): which orders may be routed, and when shares leave for another market.
 
-G1 to G20 are the clauses in our docs. `routes.py` has the strategies, and `routed_shares.py` the way back.
+G1 to G21 are the clauses in our docs. `routes.py` has the strategies, and `routed_shares.py` the way back.
 """
 
 from ..model.attributes import Attributes, Cross, Display, Melo, Peg, TimeInForce

@@ -106,7 +106,8 @@ def _come_back(market: Market, order: Order, auction: Stay) -> None:
     else:
         if order.limit == MARKET and attributes.peg is Peg.NONE:  # it goes on as a market order
             order.attributes = replace(attributes, peg=Peg.MARKET)
-        again = (routing.routes_again(market, order) and not is_ioc) or auction is not Stay.NONE  # G14
+        only_posts = auction is Stay.NONE or (strategy.lists and auction is not Stay.FOR_OPEN)  # G9
+        again = (routing.routes_again(market, order) and not is_ioc) or not only_posts  # G14
         extras.has_routed = not again
         order.owner.noted(order, f"{order.open:,} shares are back from another market (Rule 4758)")
         _enter_again(market, order)

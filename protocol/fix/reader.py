@@ -98,11 +98,7 @@ class FixReader(Reader):
             reply.id, reply.request = original, own
         if kind is events.Broken:
             reply.match = int(fields[tags.EXEC_REF_ID])
-            if fields.get(tags.ORD_STATUS) in (
-                "0",
-                "1",
-                "6",
-            ):  # the order is open, and its totals have changed
+            if fields.get(tags.ORD_STATUS) in ("0", "1", "6"):  # it is open, with new totals
                 self._add_shares(reply, fields)
         elif kind is events.Reprioritized:
             reply.price = _price(fields, tags.PRICE)

@@ -61,10 +61,7 @@ class DaySettings(Struct, frozen=True):
     ] = 0
 
 
-HOLDING_PERIODS: Final = {
-    "filed": 10 * MILLISECOND,
-    "current": 5 * MILLISECOND // 4,
-}  # of an M-ELO, by edition
+HOLDING_PERIODS: Final = {"filed": 10 * MILLISECOND, "current": 5 * MILLISECOND // 4}  # an M-ELO's
 
 
 class Rules(Struct, frozen=True):

@@ -87,9 +87,7 @@ class ControlApi:
         handlers |= {f"GET {path}": partial(_page, file) for path, file in pages.items()}
         for route, handler in handlers.items():
             method, path = route.split()
-            app.add_routes(
-                [web.route(method, path.replace("{id}", _ANY_ID), handler)]
-            )  # a GET brings its HEAD
+            app.add_routes([web.route(method, path.replace("{id}", _ANY_ID), handler)])  # GET brings HEAD
         return app
 
     async def _done(self, value: object) -> web.Response:

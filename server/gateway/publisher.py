@@ -121,9 +121,7 @@ class MoldPublisher(Reader):
             self._retarget()
         if not self._sent and second:
             self._send([self._header(0)], self._targets)
-        if (
-            self._endings and second
-        ):  # after the heartbeat, so that a new listener meets the new session first
+        if self._endings and second:  # after the heartbeat, so that a listener meets the new session first
             ending, targets = self._endings.popleft()
             self._send([ending], targets)
         self._sent = False

@@ -146,7 +146,7 @@ def test_a_late_loo_with_no_prior_close_and_no_reference_is_refused():
     ("time", "price", "terms", "expected"),
     [
         (just_before("09:29:30"), "10.05", {}, "on-open"),
-        ("09:29:30", "10.05", {"route": "SCAN"} | FLAGGED_FOR_OPEN, "held"),
+        ("09:29:30", "10.05", {"route": "SCAN", "managed": True} | FLAGGED_FOR_OPEN, "held"),
         ("09:29:30", "10.05", {}, "open-imbalance-only"),
         (just_before("09:29:30"), "10.00", FLAGGED_FOR_OPEN, "on-open"),
         ("09:29:30", "10.05", FLAGGED_FOR_OPEN, "open-imbalance-only"),
