@@ -1,6 +1,7 @@
 """The commands that one symbol takes. Each runs to its end, with all that it sets off."""
 
 from . import timetable
+from .auction import execution
 from .checks import check, check_basics
 from .continuous import supplemental
 from .continuous.last_sale import record_away_sale
@@ -128,6 +129,10 @@ class Engine:
         cross_orders.correct(market, order, wanted)
         self.settle()
         return None
+
+    def release(self, order: Order) -> None:
+        execution.release(self.market, order)
+        self.settle()
 
     def keeps_price(self, previous: Order, order: Order) -> bool:
         """Whether `order`, in place of `previous`, would work at the same price."""

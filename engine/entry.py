@@ -27,6 +27,8 @@ def admit(market: Market, order: Order, previous: Order | None) -> None:
     piece = order.piece = Piece(order, order.open, order.reference)
     vacated = None if previous is None else _withdraw(market, previous)
     off_book = off_book_for(market, order)
+    if attributes.iso and off_book is None:
+        short_sale.conform_iso(market, order)
     book_is_open = market.is_trading() and not is_after_close(market, order)
     if off_book is None and order.open and book_is_open:
         _enter_book(market, piece, previous, vacated)
@@ -100,8 +102,6 @@ def _accept_dead(market: Market, order: Order, previous: Order | None, why: str)
 
 def _enter_book(market: Market, piece: Piece, previous: Order | None, vacated: Piece | None) -> None:
     order = piece.order
-    if order.attributes.iso:
-        short_sale.conform_iso(market, order)
     attributes = order.attributes
     if not attributes.plain:
         pegging.meet_quote(market, order)
@@ -119,7 +119,7 @@ def _enter_book(market: Market, piece: Piece, previous: Order | None, vacated: P
             market, order, previous, no_trade_reasons.told(market, piece, "nothing to trade with (IOC)")
         )
         if not unpriced:
-            posting.cancel_fixed_midpoints(market, piece, pricing.reach(market, order, price))
+            posting.cancel_fixed_midpoints(market, piece, price)
     elif marketable or unpriced:
         posting.vacate(market, vacated)
         ranked, shown = (order.limit, 0) if unpriced else after_sweep(market, piece, price)

@@ -66,9 +66,11 @@ def _place(market: Market, piece: Piece, furthest: int) -> bool:
         posting.rest_in_halt(market, piece, furthest or order.limit)
     else:
         price = pricing.working_price(market, order)
-        if price in (0, MARKET) or order.attributes.time_in_force is TimeInForce.IOC:
+        if price == MARKET or order.attributes.time_in_force is TimeInForce.IOC:
             return False
-        if posting.settle_price(market, piece, capped(order.sign, price, furthest)):
+        if price == 0:
+            posting.hold_unpriced(market, piece)
+        elif posting.settle_price(market, piece, capped(order.sign, price, furthest)):
             posting.post(market, piece, by_age=True)
     reserve.replenish_due(market)
     return True

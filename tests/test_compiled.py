@@ -2,9 +2,12 @@
 
 import importlib
 import pkgutil
+import re
 import subprocess
 import sys
+import tomllib
 from itertools import product
+from pathlib import Path
 
 INTERRUPTED = """
 import signal
@@ -56,3 +59,13 @@ def test_what_a_signals_handler_raises_during_a_multiplication_reaches_the_calle
         [sys.executable, "-P", "-c", INTERRUPTED], capture_output=True, text=True, check=False
     )
     assert (run.returncode, run.stderr, run.stdout) == (0, "", "7\n" * 200)
+
+
+def test_it_runs_with_the_librt_that_it_is_built_with():
+    project = tomllib.loads((Path(__file__).parents[1] / "pyproject.toml").read_text())
+    build, run = [
+        [each for each in requirements if each.startswith("librt")]
+        for requirements in (project["build-system"]["requires"], project["project"]["dependencies"])
+    ]
+    lowest, highest = map(int, re.fullmatch(r"librt>=0\.(\d+),<0\.(\d+)", *build).groups())
+    assert (run, highest) == (build, lowest + 1)

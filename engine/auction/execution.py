@@ -8,9 +8,10 @@ from ..continuous import matching, posting, pricing, reserve, routing
 from ..continuous.last_sale import record_sale
 from ..model.attributes import Cross, Display, TimeInForce
 from ..model.market import Market
-from ..model.orders import Piece
+from ..model.orders import Order, Piece
 from ..model.prices import MARKET, any_price, beyond, shifted
 from ..model.reasons import Liquidity
+from ..model.state import OffBook
 from ..reactions import repricing, routed_shares
 from ..rules import cross_orders, short_sale
 from .interest import Interest, Role
@@ -172,14 +173,28 @@ def resume_book(market: Market, waiting: list[Piece], *, traded: bool) -> None:
         reserve.after_fill(market, piece.order)
     for piece in waiting:
         reserve.replenish_due(market)
-        if piece.shares:
-            _end_wait(market, piece)
-            if piece.order.attributes.iso:
-                short_sale.conform_iso(market, piece.order)
-            posting.go_live(market, piece, piece.order.limit, by_age=True)
+        extras = piece.order.extras
+        if piece.shares and extras is not None and extras.change_pending:
+            market.lift(piece)
+            posting.park(market, piece, OffBook.HELD)
+        elif piece.shares:
+            _let_in(market, piece)
     market.review_due = True
     for sign in (1, -1):  # nothing was routed in a halt
         routed_shares.away_moved(market, sign)
+
+
+def _let_in(market: Market, piece: Piece) -> None:
+    _end_wait(market, piece)
+    short_sale.conform_iso(market, piece.order)
+    posting.go_live(market, piece, piece.order.limit, by_age=True)
+
+
+def release(market: Market, order: Order) -> None:
+    """Rule 4752(a)(10): it has kept off the book after the open, until its owner's changes were made."""
+    order.ensure_extras().change_pending = False
+    if order.piece is not None and market.is_trading() and market.is_in(order, OffBook.HELD):
+        _let_in(market, order.piece)
 
 
 def wait_out_halt(market: Market, waiting: list[Piece]) -> None:
@@ -202,6 +217,7 @@ def _meet_market(market: Market) -> None:
 
     The newest leave first, so that of two that still cross, the older stays and the newer takes it.
     """
+    passed = repricing.lift_beyond_bands(market)
     came = [piece for piece in market.book.by_age() if piece.order.came_in_halt()]
     movers: list[Piece] = []
     for piece in came[::-1]:
@@ -213,7 +229,7 @@ def _meet_market(market: Market) -> None:
         if routes or takes or pricing.placement(market, piece, price) != (piece.price, piece.shown_price):
             market.lift(piece)
             movers.append(piece)
-    for piece in movers[::-1]:
+    for piece in passed + movers[::-1]:
         if piece.shares:
             repricing.move(market, piece)
 

@@ -128,7 +128,7 @@ def _publish_collars(market: Market) -> None:
 
 
 def _pause_step(reference: int) -> int:
-    return 15 * CENT if reference <= 3 * DOLLAR else reference // 20
+    return 15 * CENT if reference <= 3 * DOLLAR else (reference + 10 * CENT) // (20 * CENT) * CENT
 
 
 def _news_step(reference: int, percent: int = 10) -> int:

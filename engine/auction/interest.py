@@ -70,8 +70,9 @@ class Interest:
         market = self.market
         floor = short_sale.permitted_in_cross(market) if market.data.price_test and group.side.sign < 0 else 0
         for piece in group.side.pieces(floor - 1) if floor else []:
-            if piece.counted and piece.shown_price == 0 and short_sale.is_restricted(piece.order, market):
-                self.deemed[piece] = floor
+            is_shown_there = 0 < piece.shown_price == piece.price  # Rule 4763(f)
+            if piece.counted and not is_shown_there and short_sale.is_restricted(piece.order, market):
+                self.deemed[piece] = min(floor, piece.shown_price or floor)
 
     def price_of(self, group: Group, piece: Piece) -> int:
         return capped(group.side.sign, self.deemed.get(piece, piece.price), group.cap)

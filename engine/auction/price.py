@@ -3,7 +3,7 @@
 from typing import Final
 
 from ..model.market import Market
-from ..model.prices import CENT, MARKET, MAX_PRICE, capped, on_tick, passive_tick, tick_behind
+from ..model.prices import CENT, MARKET, MAX_PRICE, capped, passive_tick, tick_behind
 from .interest import Interest, Role
 
 _ROLES: Final = (Role.ON_CROSS, Role.BOOK, Role.IMBALANCE_ONLY)
@@ -89,11 +89,11 @@ def clear(
 
 
 def _candidates(entered: set[int], target: int, low: int, high: int) -> list[int]:
-    """Every tick and the target are candidates. Nothing changes between two entered prices, so only the
-    ends of each stretch need a look. With no target, nothing speaks for a price that no one entered.
+    """Every tick, every order's price and the target. Nothing changes between two entered prices, so only
+    the ends of each stretch need a look. With no target, nothing speaks for a price that no one entered.
     """
     limits = [price for price in entered if 0 < price < MARKET]
-    prices = {price for price in limits if on_tick(price) or target == 0}
+    prices = set(limits)
     if target:
         for price in [*limits, target]:
             prices.add(tick_behind(1, price))

@@ -30,14 +30,9 @@ def after_sweep(market: Market, piece: Piece, price: int) -> tuple[int, int]:
     if at_limit or attributes.time_in_force is TimeInForce.IOC:
         return order.limit, 0
     reach = pricing.reach(market, order, price)
-    restricted = short_sale.is_restricted(order, market)
-    if restricted and any(
-        beyond(order.sign, each.price, price) for each in matching.reachable(market, piece, reach)
-    ):
-        return order.limit, 0  # it may take a hidden buyer under the tick at which it would rest
     left = matching.left_after(market, piece, reach)
     if left == 0:
-        return price if restricted else order.limit, 0
+        return price if short_sale.is_restricted(order, market) else order.limit, 0
     untaken = [
         each for each in market.side(-order.sign).pieces(price) if beyond(order.sign, each.price, reach)
     ]

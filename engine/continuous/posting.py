@@ -22,7 +22,7 @@ def sweep(market: Market, piece: Piece, price: int) -> None:
     order = piece.order
     executed = order.executed
     reach = pricing.reach(market, order, price)
-    cancel_fixed_midpoints(market, piece, reach)
+    cancel_fixed_midpoints(market, piece, price)
     within_collar = pricing.collared(order, reach)
     if matching.can_take(market, piece, within_collar):
         matching.take(market, piece, within_collar)
@@ -37,10 +37,10 @@ def _cancel_rest(market: Market, piece: Piece, why: str, otherwise: str = "") ->
     market.cancel(piece.order, Cancel.IOC, f"{why}: {obstacle}" if obstacle else why)
 
 
-def cancel_fixed_midpoints(market: Market, taker: Piece, reach: int) -> None:
+def cancel_fixed_midpoints(market: Market, taker: Piece, price: int) -> None:
     if not market.followers or not market.is_crossed():
         return
-    for piece in market.side(-taker.order.sign).pieces(reach):
+    for piece in market.side(-taker.order.sign).pieces(price):
         if pegging.is_fixed(piece.order):
             market.cancel(
                 piece.order, Cancel.SYSTEM, "an order reached it while the NBBO was crossed (Rule 4703(d))"

@@ -22,13 +22,6 @@ def restrained(market: Market, order: Order, price: int) -> int:
     return short_sale.permitted(market, price) if short_sale.is_restricted(order, market) else price
 
 
-def takes_up_to(market: Market, order: Order, price: int) -> int:
-    """As `restrained`, but a short sale may take a hidden buyer anywhere above the bid, off a tick too."""
-    if not short_sale.is_restricted(order, market):
-        return restrained(market, order, price)
-    return max(capped(order.sign, price, luld.band(market, order.sign)), market.national(1) + 1)
-
-
 def discretionary_price(market: Market, order: Order) -> int:
     """D7: where its range ends now; 0 if that has nothing to peg to."""
     attributes = order.attributes
@@ -52,7 +45,7 @@ def on_entry(market: Market, order: Order, price: int) -> int:
         price = restrained(market, order, pegging.collar(order.sign, market.national(-order.sign)))
     uses_range = attributes.time_in_force is TimeInForce.IOC or attributes.route != ""
     top = discretionary_price(market, order) if uses_range and attributes.discretion else 0
-    return best_of(order.sign, price, takes_up_to(market, order, top)) if top else price
+    return best_of(order.sign, price, restrained(market, order, top)) if top else price
 
 
 def locked_away(market: Market, order: Order, price: int) -> int:
@@ -76,8 +69,6 @@ def reach(market: Market, order: Order, price: int) -> int:
     elif attributes.display is Display.ATTRIBUTED and attributes.is_displayed():  # repriced before it matches
         away = locked_away(market, order, price)
         price = tick_behind(sign, away) if away else price
-    if short_sale.is_restricted(order, market) and attributes.peg is Peg.NONE and not attributes.post_only:
-        price = takes_up_to(market, order, on_entry(market, order, order.limit))
     return price if market.has_swept(order) else capped(sign, price, market.protected(-sign))
 
 

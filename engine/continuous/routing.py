@@ -236,7 +236,7 @@ def work(market: Market, piece: Piece, price: int) -> None:
     elif quote:
         send(market, order, quote, displayed_only=strategy.displayed_only)
     elif strategy.must_clear:
-        cancel_unposted(market, order)
+        finish_clearing(market, piece)
 
 
 def _check_book(market: Market, piece: Piece, reach: int) -> None:
@@ -246,7 +246,11 @@ def _check_book(market: Market, piece: Piece, reach: int) -> None:
     quote = away_market.quote_for(market, order, reach)
     here = capped(sign, quote or pricing.reach(market, order, reach), market.away(-sign))
     goes_away_first = quote != 0 and away_market.venue_for(market, order) in strategy.before_book
-    if strategy.displayed_only:  # G6
+    if strategy.must_clear:  # G6: what is behind the away quote waits for its answer
+        ours = market.own_quote(-sign)
+        order.ensure_extras().clears_to = ours if ours and within(sign, ours, reach) else 0
+        _clear_ours(market, piece, here, away_market.size(market, -sign) if quote else 0)
+    elif strategy.displayed_only:
         _take(market, piece, here, max(0, piece.shares - _protected_shares(market, -sign, here)))
     elif not goes_away_first:
         _take(market, piece, here)
@@ -259,6 +263,12 @@ def _check_book(market: Market, piece: Piece, reach: int) -> None:
 def _take(market: Market, piece: Piece, reach: int, keep: int = 0) -> None:
     if piece.shares > keep and matching.can_take(market, piece, reach):
         matching.take(market, piece, reach, keep)
+
+
+def _clear_ours(market: Market, piece: Piece, reach: int, keep: int = 0) -> None:
+    ours = piece.order.ensure_extras().clears_to
+    if ours:
+        _take(market, piece, capped(piece.order.sign, reach, ours), keep)
 
 
 def _protected_shares(market: Market, sign: int, reach: int) -> int:
@@ -284,8 +294,13 @@ def _cancel_unless_it_clears(market: Market, order: Order, reach: int) -> bool:
     return True
 
 
-def cancel_unposted(market: Market, order: Order) -> None:
-    market.cancel(order, Cancel.IOC, "a MOPB order never posts (Rule 4758)")
+def finish_clearing(market: Market, piece: Piece) -> None:
+    order = piece.order
+    price = pricing.working_price(market, order) if market.is_trading() else 0
+    if price:
+        _clear_ours(market, piece, pricing.collared(order, pricing.reach(market, order, price)))
+    if order.open:
+        market.cancel(order, Cancel.IOC, "a MOPB order never posts (Rule 4758)")
 
 
 def send(market: Market, order: Order, price: int, *, displayed_only: bool = False) -> None:

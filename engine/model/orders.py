@@ -128,11 +128,13 @@ class Extras:
         self.expires = 0
         self.in_halt = False  # it rests as it came, and has yet to meet the market
         self.cancel_pending = False
+        self.change_pending = False  # a request for it waits until after the Opening Cross
         self.queue: PoolSide | None = None  # its place among M-ELO or ETC orders
         self.slot = 0
         self.rank = 0
         self.ineligible = False
         self.has_routed = False  # its strategy has had its turn
+        self.clears_to = 0  # our own quote, if a MOPB order must take it on its return
         self.away: Piece | None = None
         self.routed = 0  # of that piece; the rest of it waits here for them
         self.returns_at = 0  # 0 if no answer is on its way

@@ -107,7 +107,7 @@ def _oldest_able(market: Market, group: Group) -> Order | None:
 
 
 def _reach(market: Market, order: Order) -> int:
-    top = pricing.takes_up_to(market, order, pricing.discretionary_price(market, order))
+    top = pricing.restrained(market, order, pricing.discretionary_price(market, order))
     return pricing.collared(order, top)
 
 

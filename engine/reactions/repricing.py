@@ -66,6 +66,18 @@ def follow(market: Market) -> bool:
     return len(movers) > 0 or len(market.followers) != before
 
 
+def lift_beyond_bands(market: Market) -> list[Piece]:
+    """For the bands that a cross has set, before anything trades. Returns those that must `move`."""
+    lifted: list[Piece] = []
+    for piece in list(market.followers):
+        is_booked = piece.level is not None and piece.level.side is market.side(piece.order.sign)
+        is_passed = is_booked and _is_beyond_band(market, piece) and not piece.order.came_in_halt()
+        if is_passed and _follows_band(market, piece.order):
+            market.lift(piece)
+            lifted.append(piece)
+    return lifted
+
+
 def _displayed_first(piece: Piece) -> tuple[bool, int]:
     return piece.order.attributes.display is Display.HIDDEN, piece.reference
 

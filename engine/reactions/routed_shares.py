@@ -100,7 +100,7 @@ def _come_back(market: Market, order: Order, auction: Stay) -> None:
     elif strategy.directed:  # G10
         market.cancel(order, Cancel.IOC, "the market that it was directed to left it unfilled (Rule 4758)")
     elif strategy.must_clear:  # G6
-        routing.cancel_unposted(market, order)
+        routing.finish_clearing(market, market.gather(order))
     elif is_ioc and not market.is_trading():
         market.cancel(order, Cancel.IOC, "the rest of an IOC order came back in a halt (Rule 4703(a)(1))")
     else:

@@ -1,12 +1,16 @@
 """The short sale price test (Regulation SHO Rule 201; Rule 4763)."""
 
 from dataclasses import replace
+from typing import Final
 
 from ..model.attributes import Display, TimeInForce
 from ..model.market import Market
 from ..model.orders import Order, Side
-from ..model.prices import CENT, DOLLAR, tick_behind
+from ..model.prices import CENT, DOLLAR, MARKET, tick_behind
+from ..model.state import OffBook
 from . import post_only
+
+_FOR_A_CROSS: Final = (OffBook.ON_OPEN, OffBook.OPEN_IMBALANCE, OffBook.ON_CLOSE, OffBook.CLOSE_IMBALANCE)
 
 
 def note_sale(market: Market, price: int) -> None:
@@ -64,14 +68,17 @@ def permitted_in_cross(market: Market) -> int:
 
 
 def conform_iso(market: Market, order: Order) -> None:
-    """Rule 4763(e)(1): where another order would be repriced, an ISO is handled as an IOC."""
-    if is_restricted(order, market) and permitted(market, order.limit) != order.limit:
+    """Rule 4763(e)(1): an ISO is handled as an IOC."""
+    if order.attributes.iso and is_restricted(order, market):
         order.attributes = replace(order.attributes, time_in_force=TimeInForce.IOC)
 
 
 def bars_remarking(market: Market, order: Order) -> bool:
     """Rule 4763(e)(3), for a sale that has been re-marked."""
-    resting = [
-        each for each in order.pieces() if each.level is not None and each.level.side is market.book.asks
-    ]
-    return is_restricted(order, market) and any(each.price <= _bid(market) for each in resting)
+    bid = _bid(market)
+    if bid == 0 or not is_restricted(order, market):
+        return False
+    if any(market.is_in(order, kind) for kind in _FOR_A_CROSS):
+        return order.limit <= bid or order.limit == MARKET
+    levels = [each.level for each in order.pieces()]
+    return any(each is not None and each.side is market.book.asks and each.price <= bid for each in levels)

@@ -118,11 +118,12 @@ class Port(OwnListener):
             return False
         self.destination(message)  # one that cannot be read ends its connection now
         asked = PROTOCOLS[self.protocol].reader.request(message)
-        if not suspended.applies(asked, self.blotter.orders.get(self.key_named(asked.target))):
+        order = self.blotter.orders.get(self.key_named(asked.target))
+        if not suspended.applies(asked, order):
             return False
         if asked.id and not self.reserve_id(asked.id):
             return False
-        suspended.add(message, asked).over_rate = self.limits.over_rate
+        suspended.add(message, asked, order).over_rate = self.limits.over_rate
         why = f"the {asked.kind} waits until after the Opening Cross (Rule 4752(a)(10))"
         self.log.note(Note(Kind.ORDER, why, asked.target))
         return True
@@ -144,7 +145,8 @@ class Port(OwnListener):
         self.log.explain(IN, request.message, f"in flight until {time_of_day(request.due)}")
 
     def give_turn(self, request: Request) -> None:
-        if self.suspended.remove(request):
+        was_suspended = self.suspended.remove(request)
+        if was_suspended:
             self.release_id(request.new_id)
         else:
             self.in_flight.remove(request)
@@ -152,6 +154,8 @@ class Port(OwnListener):
         last_reference = self.day.last_reference
         if not self.suspends(request.message):
             self.carry_out(request.message)
+        if was_suspended:
+            self.suspended.release(self.blotter.orders.values())
         if request.cancel_on_disconnect:
             self._cancel_on_disconnect(self.blotter.entered_after(last_reference))
 

@@ -1,5 +1,7 @@
 """Changes to Market Hours orders, which from 09:25 wait until after the Opening Cross (Rule 4752(a)(10))."""
 
+from collections.abc import Iterable
+
 from ...engine.model.orders import Order
 from ...engine.rules import cross_orders
 from ...protocol.orders.request import Request as Asked
@@ -35,8 +37,10 @@ class Suspended:
             return False
         return cross_orders.suspends_changes(context.directory.engine_of(order).market, order)
 
-    def add(self, message: bytes, asked: Asked) -> Request:
+    def add(self, message: bytes, asked: Asked, order: Order | None) -> Request:
         """It belongs to no symbol, so its turn comes once they have all opened."""
+        if order is not None:
+            order.ensure_extras().change_pending = True
         request = Request(
             self._context.day.new_turn(), self.until, self._account, message, NO_SYMBOL, asked.id
         )
@@ -55,3 +59,9 @@ class Suspended:
         del self.requests[request.token]
         self._ids.clear()
         return True
+
+    def release(self, orders: Iterable[Order]) -> None:
+        """After the last of them, those of the account's `orders` that waited go on the book."""
+        for order in [] if self.requests else list(orders):
+            if order.open and order.extras is not None and order.extras.change_pending:
+                self._context.directory.engine_of(order).release(order)

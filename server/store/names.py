@@ -30,7 +30,8 @@ ATTRIBUTES: Final = _same(
 ) | {"kinship": "prevention_level"}
 EXTRAS: Final = _same(
     """pieces_posted has_posted piece_pending updates collar entered_limit expires in_halt cancel_pending rank
-    has_routed routed returns_at stay venue owed_cancel owed_why owed_size has_pegged band quote"""
+    has_routed routed returns_at stay venue owed_cancel owed_why owed_size has_pegged band quote
+    change_pending clears_to"""
 ) | {"asleep": "ineligible"}
 MARKET: Final = _same(
     "melo_midpoint review_due has_trade_now has_maker_pegs has_midpoint_post_only bars_stay locked_at"

@@ -112,10 +112,13 @@ def _price(name: str, text: commands.PriceText, unchanged: int) -> int:
     return price
 
 
-def _set_away(engine: Engine, command: commands.SetAway) -> None:
-    market = engine.market
+def away_sides(market: Market, command: commands.SetAway) -> tuple[AwaySide, AwaySide]:
     bid = _away_side("bid", market.away_side(1), command.bid, command.bid_size, command.bid_venue)
-    ask = _away_side("ask", market.away_side(-1), command.ask, command.ask_size, command.ask_venue)
+    return bid, _away_side("ask", market.away_side(-1), command.ask, command.ask_size, command.ask_venue)
+
+
+def _set_away(engine: Engine, command: commands.SetAway) -> None:
+    bid, ask = away_sides(engine.market, command)
     last = _price("last", command.last, 0)
     if command.last is None:
         engine.forget_away_sale()

@@ -300,8 +300,9 @@ def test_a_client_that_a_person_drives_is_told_what_to_do():
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as examiner:
         port = int(examiner.stdout.readline().split(":")[1].split()[0])
         with Soup(port, login()) as by_hand:
-            assert [examiner.stdout.readline().strip() for _ in range(4)] == [
+            assert [examiner.stdout.readline().strip() for _ in range(5)] == [
                 "Symbol: ZVZZT (round lot 100)",
+                "Rules: the filed edition",
                 "-> Log in as USER1",
                 "PASS Login [ouch]",
                 "-> Stay idle, and send heartbeats",

@@ -13,6 +13,7 @@ from afterbell.server.config import load_config
 CONFIG = load_config()
 FILES = reader.find([reader.BUILTIN])
 TWO_SIDED = [path for path in FILES if reader.read(path, CONFIG).pivot]
+EXAMPLES = [path for path in FILES if "example" in path.parent.name + path.stem]
 
 
 @pytest.fixture(scope="module")
@@ -35,11 +36,19 @@ async def test_its_mirror_image(path, venue):
     await play(path, reader.read(path, CONFIG, mirrored=True), venue)
 
 
-async def play(path, script, venue):
+@pytest.mark.long
+@pytest.mark.parametrize("mirrored", [False, True])
+@pytest.mark.parametrize("path", EXAMPLES, ids=lambda path: path.stem)
+async def test_a_worked_example_holds_in_the_current_edition_too(path, mirrored, venue):
+    script = reader.read(path, CONFIG, mirrored=mirrored and path in TWO_SIDED)
+    await play(path, script, venue, {"rules.edition": "current"})
+
+
+async def play(path, script, venue, settings=None):
     text, results = path.read_text(), []
     named = {f"symbols.{name}.listing": each.listing for name, each in CONFIG.symbols.items() if name in text}
     for protocol in PROTOCOLS:
-        await runner.run(script, protocol, venue, Options(), results.append, named)
+        await runner.run(script, protocol, venue, Options(), results.append, named | (settings or {}))
     assert not ["\n".join([result.title, *result.detail]) for result in results if result.outcome == "failed"]
     assert any(result.outcome == "passed" for result in results)
 

@@ -4,7 +4,7 @@ import http.client
 import resource
 import socket
 import stat
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 from functools import partial
 
 import pytest
@@ -139,3 +139,22 @@ def test_once_there_is_room_again_a_reset_ends_a_failure(tmp_path, is_stored):
         assert venue.clock(by="10m")["time"] == "09:40:00"
         with Soup(venue.ports["ouch"], login()) as client:
             assert client.next()[:1] == b"A"
+
+
+@pytest.mark.afterbell(TOKEN)
+@pytest.mark.parametrize(
+    ("method", "path", "credentials", "status", "header"),
+    [
+        ("HEAD", "/health", "", 200, None),
+        ("GET", "/v1/status", "bearer sesame", 200, None),
+        ("GET", "/v1/status", "Basic sesame", 401, ("WWW-Authenticate", "Bearer")),
+        ("GET", "/v1/status", "Bearer SESAME", 401, ("WWW-Authenticate", "Bearer")),
+        ("DELETE", "/v1/status", "Bearer sesame", 405, ("Allow", "GET,HEAD")),
+    ],
+)
+def test_http_is_as_rfc_9110_has_it(exchange, method, path, credentials, status, header):
+    with closing(http.client.HTTPConnection("127.0.0.1", exchange.ports["http"])) as connection:
+        connection.request(method, path, headers={"Authorization": credentials})
+        response = connection.getresponse()
+        assert (response.status, response.read() == b"") == (status, method == "HEAD")
+        assert header is None or response.getheader(header[0]).startswith(header[1])

@@ -70,3 +70,15 @@ def test_a_mistake_names_the_file_the_key_and_what_is_allowed(tmp_path, text, wo
 
 def test_a_port_keeps_its_default_whatever_is_done_with_the_others():
     assert load_config(None, {"ports.fix": 16003}).ports.flite == 15004
+
+
+@pytest.mark.parametrize(
+    ("settings", "period"),
+    [
+        ({}, 10_000_000),
+        ({"rules.edition": "current"}, 1_250_000),
+        ({"rules.edition": "current", "rules.melo_holding_period": "0s"}, 0),
+    ],
+)
+def test_the_holding_period_goes_with_the_edition_unless_it_is_set(settings, period):
+    assert load_config(None, settings).rules.melo_holding_period == period

@@ -107,3 +107,8 @@ def test_an_error_of_ours_halts_that_symbol_and_no_other(capsys):
     assert "HALTED A SYMBOL" in "".join(capsys.readouterr())
     assert line.send(ouch50.EnterOrder(3, "S", 100, "ZVZZT", 100_000))[0].reason == 0x0A
     assert line.send(ouch50.EnterOrder(4, "S", 100, "ZXZZT", 100_000))[0].order_state == "L"
+
+
+@pytest.mark.afterbell({"rules.edition": "current"})
+def test_the_status_names_the_edition(exchange):
+    assert exchange.status()["edition"] == "current"

@@ -133,3 +133,12 @@ def test_it_honours_reset_seq_num_flag(drop):
     drop.rig.apply(commands.SessionEvent("DROP", "disconnected"))
     drop.number = 0
     assert has(*drop.send("35=A|98=0|108=30|141=Y|"), "35=A|34=1|141=Y")
+
+
+def test_a_slid_order_and_one_with_discretion_have_the_price_that_they_specified(drop):
+    drop.rig.apply(commands.SetAway("ZVZZT", "9.90", "10.00"))
+    drop.rig.login("USER1", "ouch").send(ouch50.EnterOrder(1, "B", 100, "ZVZZT", 100_500))
+    own = drop.rig.login("USER2", "fix").send(f"35=D|11=A|{ORDER}9392=9.95|")
+    slid, discretionary = drop.take()
+    assert has(slid, "44=10.05|99=10.05")
+    assert has(discretionary, f"44={own[0]['44']}|99=10.00")

@@ -1,13 +1,16 @@
 import asyncio
 import socket
+import time
 from contextlib import suppress
 
 import pytest
 
 from afterbell.clients import ControlError, SessionError
 from afterbell.clients.feed.sources import MoldSource
-from afterbell.protocol import datagrams, itch, mold
+from afterbell.protocol import datagrams, itch, mold, ouch50
+from afterbell.server.venue import commands
 from support.namespace import in_own_network
+from support.rig import Rig
 from support.wire import Soup, eventually, login
 
 BUSY = {"bots.enabled": True, "day.at": "15:45"}
@@ -156,3 +159,53 @@ async def test_the_consumer_follows_a_reset_to_an_earlier_date(exchange):
         session = exchange.reset()["session"]
         assert await consumer.catch_up()
         assert consumer.session == session
+
+
+def since(rig, count):
+    return [event.message for event in rig.feed[count:]]
+
+
+def test_a_replace_in_a_halt_is_one_message():
+    rig = Rig()
+    line = rig.login("USER1", "ouch")
+    line.send(ouch50.EnterOrder(1, "B", 100, "ZVZZT", 100_000))
+    rig.apply(commands.Halt("ZVZZT"))
+    count = len(rig.feed)
+    line.send(ouch50.ReplaceOrder(1, 2, 200, 100_100))
+    assert [type(each) for each in since(rig, count)] == [itch.OrderReplace]
+
+
+@pytest.mark.parametrize(("halt", "quoting"), [("MWC1", "MWCQ"), ("IPO1", "IPOQ"), ("T1", "T3")])
+def test_a_quoting_period_has_the_reason_that_goes_with_its_halt(halt, quoting):
+    rig = Rig()
+    count = len(rig.feed)
+    rig.apply(commands.Halt("ZVZZT", halt))
+    rig.apply(commands.Resume("ZVZZT", after="5m"))
+    assert [each.reason for each in since(rig, count) if hasattr(each, "trading_state")] == [halt, quoting]
+
+
+@pytest.mark.parametrize(("time_in_force", "named"), [("on-close", []), ("day", [1])])
+def test_a_break_of_one_fill_of_a_cross_names_it_only_if_the_feed_has_had_it(time_in_force, named):
+    rig = Rig({"day.at": "15:40"}, only="ZVZZT")
+    rig.apply(commands.PlaceOrder("ZVZZT", "buy", 200, "10.00", time_in_force))
+    for _ in range(2):
+        rig.apply(commands.PlaceOrder("ZVZZT", "sell", 100, "10.00", "on-close"))
+    rig.at("16:00")
+    count = len(rig.feed)
+    rig.apply(commands.BreakTrade("ZVZZT", 1))
+    assert [each.match_number for each in since(rig, count)] == named
+
+
+@pytest.mark.long
+def test_end_of_session_goes_on_in_place_of_heartbeats(exchange, udp):
+    exchange.call("POST", "/v1/feed/subscribers", {"port": udp.getsockname()[1]})
+    exchange.feed_faults(drop=1)  # of the messages, which would overrun the socket
+    session = exchange.status()["session"]
+    exchange.clock("20:05")
+    heard = []
+    while len(heard) < 3:
+        header = datagrams.unpack(udp.recv(2000))[0]
+        heard += [time.monotonic()] if header.message_count == mold.END_OF_SESSION else []
+        assert (header.session == session) == (header.message_count == mold.END_OF_SESSION) or not heard
+    assert heard[-1] - heard[0] > 0.5
+    exchange.call("DELETE", f"/v1/feed/subscribers/{udp.getsockname()[1]}")

@@ -180,3 +180,48 @@ def test_a_cancel_reject_has_the_orders_client_id(line):
 )
 def test_a_report_has_the_terms_as_they_were_accepted(line, asked, accepted):
     assert has(line.send(f"35=D|11=A|{order_with(asked)}")[0], accepted)
+
+
+def test_a_break_of_one_of_two_fills_leaves_the_other_in_this_report_and_later_ones(line):
+    line.send(f"35=D|11=A|{ORDER}")
+    sell(line, 100)
+    sell(line, 150, "T")
+    line.rig.apply(commands.BreakTrade("ZVZZT", 1))
+    assert has(line.take()[0], "11=A|20=1|19=1|39=1|14=150|6=10.00|151=250|38=400")
+    assert has(sell(line, 250, "U")[1], "11=A|39=2|14=400|151=0|38=400")
+
+
+def test_a_late_loc_and_an_etc_order_keep_the_price_that_they_specified():
+    rig = Rig({"day.at": "15:40"}, only="ZVZZT")
+    line = rig.login("USER1", "fix")
+    for side in ("buy", "sell"):
+        rig.apply(commands.PlaceOrder("ZVZZT", side, 100, "10.00", "on-close"))
+    rig.at("15:56")
+    assert has(*line.send(f"35=D|11=LATE|{order_with('59=7|44=10.50')}"), "150=0|44=10.50")
+    assert "beyond the reference price of 10.00" in line.reasons()
+    rig.at("16:00")
+    line.take()
+    assert has(line.send(f"35=D|11=ETC|{order_with('59=E|54=2|44=9.00')}")[0], "150=0|44=9.00")
+
+
+def test_a_day_order_after_the_close_is_only_rejected(line):
+    line.rig.at("16:00")
+    assert has(*line.send(f"35=D|11=A|{ORDER}59=0|"), "150=8|39=8")
+
+
+def test_a_replace_may_change_the_display_peg(line):
+    line.rig.apply(commands.SetAway("ZVZZT", "9.90", "10.10"))
+    line.send(f"35=D|11=A|{ORDER}9391=R|")
+    assert has(*line.send(f"35=G|11=B|41=A|{ORDER}9391=M|9140=Y|"), "35=8|150=5")
+
+
+@pytest.mark.parametrize("terms", ["76= |", "9392=10.00|", "9396=0|"])
+def test_tags_that_ask_for_nothing_leave_a_plain_order(line, terms):
+    assert has(*line.send(f"35=D|11=A|{ORDER}{terms}"), "150=0|76=INET")
+    (order,) = line.rig.market().orders()
+    assert (order.attributes.discretion, order.attributes.route, order.limit) == (0, "", 100_000)
+
+
+def test_an_expire_time_on_the_real_clock_is_told_which_clock_counts(line):
+    assert has(*line.send(f"35=D|11=A|{ORDER}59=6|126=20270102-12:01:00|"), "150=8")
+    assert "market clock, not on real time" in line.reasons()

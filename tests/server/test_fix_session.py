@@ -373,3 +373,15 @@ def test_a_heartbeat_with_a_test_req_id_is_the_clients_own_unless_it_answers_our
         client.send("35=1|112=read|")
         client.next()
         assert exchange.status()["sessions"][0]["heartbeats"] == 2
+
+
+@pytest.mark.parametrize("version", ["FIX.4.0", "FIX.4.1"])
+def test_an_earlier_version_gets_only_what_it_has(port, version):
+    with Fix(port) as client:
+        for number, body in enumerate(["35=A|98=0|108=30|", f"35=D|11=A|{ORDER}", "35=H|11=A|"], start=1):
+            fields = codec.parse(fix_message("USER1", number, body)) | {"8": version}
+            client.socket.sendall(codec.rewritten(fields))
+        logon, accepted, rejected = [client.next() for _ in range(3)]
+    assert {len(time) for time in (logon["52"], accepted["52"], accepted["60"])} == {len("20260316-13:30:00")}
+    assert has(rejected, f"8={version}|35=3|45=3")
+    assert not {"371", "372", "373"} & rejected.keys()

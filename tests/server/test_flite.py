@@ -247,3 +247,13 @@ def test_a_resent_request_counts_whatever_its_orig_sending_time(line):
     assert has(enter(line, "A", long_ago)[0], "150=0")
     assert has(replace(line, "A", "B", f"{long_ago}|38=600")[0], "150=5")
     assert has(line.send(f"35=F|{long_ago}|41=B|55=ZVZZT|54=1|")[0], "150=4|151=0")
+
+
+@pytest.mark.parametrize("name", ["A", "B", "C"])
+def test_an_order_that_has_kept_its_place_is_cancelled_by_any_id_that_it_has_had(line, name):
+    enter(line, "A")
+    replace(line, "A", "B", "38=400")
+    replace(line, "B", "C", "38=300")
+    line.rig.swap_for_snapshot()
+    assert has(*line.send(f"35=F|41={name}|55=ZVZZT|54=1|"), "150=4|39=4|151=0")
+    assert queue(line) == []

@@ -83,7 +83,7 @@ def test_clients_that_leave_early_leave_no_process_and_no_file():
         assert "Traceback" not in exchange.output()
 
 
-@pytest.mark.filterwarnings("ignore:.*multi-threaded:DeprecationWarning")
+@pytest.mark.filterwarnings("error::DeprecationWarning")  # from Python 3.12, of a fork beside a thread
 async def test_a_client_that_has_closed_its_half_is_not_given_up_while_it_waits_its_turn():
     async with listening({f"symbols.S{n}.round_lot": 100 for n in range(100)}) as (gateway, sockets):
         streams = [await asyncio.open_connection(*sockets["glimpse"].getsockname()) for _ in range(4)]

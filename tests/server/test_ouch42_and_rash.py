@@ -1,6 +1,7 @@
 import pytest
 
 from afterbell.protocol import ouch42, rash
+from afterbell.server.venue import commands
 from support.rig import Rig
 
 NOW = 34_200 * 10**9
@@ -70,3 +71,11 @@ def test_a_mixed_lot_minimum_rounds_down_on_rash():
         line.send(rash.EnterOrder("A", "B", 500, "ZVZZT", 100_000, display="N", min_qty=150))[0].min_qty
         == 100
     )
+
+
+@pytest.mark.parametrize(("price", "reply"), [(100_000, ouch42.Rejected), (0x7FFFFFFF, ouch42.Accepted)])
+def test_an_ouch42_order_for_the_halt_cross_is_a_market_order(price, reply):
+    line = Rig().login("USER1", "ouch42")
+    line.rig.apply(commands.Halt("ZVZZT"))
+    order = ouch42.EnterOrder("A", "B", 100, "ZVZZT", price, 0, cross_type="H")
+    assert [type(each) for each in line.send(order)] == [reply]

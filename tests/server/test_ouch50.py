@@ -189,3 +189,22 @@ def test_self_match_prevention_gives_the_details(line):
 def test_a_message_that_cannot_be_read_is_a_protocol_error(line, message):
     with pytest.raises(ProtocolError):
         line.send(message)
+
+
+def test_a_replace_over_the_rate_is_rejected_for_that_and_the_original_stays():
+    line = Rig({"limits.message_rate": 1}).login("USER1", "ouch")
+    line.send(buy(1))
+    (rejected,) = line.send(o.ReplaceOrder(1, 2, 200, 100_000))
+    assert (type(rejected), rejected.reason) == (o.Rejected, 0x0029)
+    assert [order.open for order in line.rig.market().orders()] == [100]
+
+
+def test_a_priority_update_after_the_open_has_a_new_reference():
+    rig = Rig({"day.at": "09:00"}, only="ZVZZT")
+    line = rig.login("USER1", "ouch")
+    rig.apply(commands.SetAway("ZVZZT", "9.90", "10.00"))
+    (accepted,) = line.send(buy(1, price=100_500))
+    rig.at("09:30")
+    (update,) = [each for each in line.take() if isinstance(each, o.PriorityUpdate)]
+    (shown,) = rig.book.orders("ZVZZT", "buy")
+    assert accepted.order_reference_number < update.order_reference_number == shown.reference

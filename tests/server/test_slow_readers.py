@@ -18,8 +18,6 @@ ORDERS = 6000
 PER_TICK = 2000  # bytes in a tenth of a second, so that the kernel's buffers last far longer than any timeout
 FIX_ORDER = "35=D|11={}|21=1|55=ZVZZT|54={}|38=100|40=2|44=10|59=7|"
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*multi-threaded:DeprecationWarning")
-
 
 @asynccontextmanager
 async def behind(protocol, first):

@@ -222,7 +222,6 @@ def test_snapshots_aside_go_on_when_sigchld_came_ignored(tmp_path):
         assert venue.wait(10) == 0
 
 
-@pytest.mark.filterwarnings("ignore:.*multi-threaded:DeprecationWarning")
 @pytest.mark.parametrize(
     ("work", "failure"),
     [
@@ -236,7 +235,6 @@ def test_work_on_the_side_reports_how_it_ended(work, failure):
     assert Forked(work).wait() == failure
 
 
-@pytest.mark.filterwarnings("ignore:.*multi-threaded:DeprecationWarning")
 def test_it_holds_none_of_the_venues_sockets():
     ours, theirs = socket.socketpair()
     child = Forked(signal.pause)

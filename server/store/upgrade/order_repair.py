@@ -1,5 +1,7 @@
 """Bringing one order back to what its owner was told of it."""
 
+from dataclasses import replace
+
 from ....engine.model.attributes import Attributes
 from ....engine.model.market import Market
 from ....engine.model.orders import Order, Piece, Side
@@ -65,4 +67,7 @@ def restore(market: Market, port: Port, name: str, told: SentOrder) -> None:
         order.piece = Piece(order, order.open, 0)
         market.cancel(order, Cancel.SYSTEM, LOST)
     elif not is_open:
+        if order.attributes.iso:  # the short sale price test may have made it IOC
+            entered = port.attributes_for(order.attributes.source).time_in_force
+            order.attributes = replace(order.attributes, time_in_force=entered)
         reinstate(market, order, rank_told(port, order, told))

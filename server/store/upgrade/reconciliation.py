@@ -59,6 +59,7 @@ def reconcile(recall: Recall) -> None:
 
 def _settle_breaks(recall: Recall) -> None:
     broken = recall.day.broken = recall.broken_before | recall.feed.broken
+    broken.update(*[told.broken for told in recall.accounts.values()])
     for symbol in recall.feed.symbols.values():
         for first, bulk in zip(symbol.first_matches, symbol.bulk_matches, strict=True):
             broken.update(range(first, bulk) if bulk in broken else [])

@@ -19,6 +19,7 @@ from ...streams import FEED, Output, sent_to
 from ...venue import commands
 from ...venue.day import TradingDay
 from ..journal import Record
+from .away_quotes import AwayQuotes, RoutedFill
 from .order_repair import drop, key_of, restore
 from .sent_state import SentAccount, SentFeed
 
@@ -42,6 +43,7 @@ class Recall:
         self.printed_otherwise: set[int] = set()  # locates
         self.has_diverged = False  # from the feed, since it was last reconciled
         self._last_exec_id = 0
+        self._away_quotes = AwayQuotes(day)
         self._meet_ports()
 
     def _meet_ports(self) -> None:
@@ -58,7 +60,9 @@ class Recall:
             self._read(name, messages_in(data))
         if isinstance(record.command, commands.PlaceOrder):  # a refused one is not in the journal
             day.house(OPERATOR).blotter.recorded = lambda _: None
+        self._away_quotes.note(record.command)
         outputs = rerun()
+        routed: list[RoutedFill] = []
         for name, _, _ in record.outputs:
             told = self.accounts.get(name)
             if told is not None:
@@ -67,7 +71,8 @@ class Recall:
                     order.settle_terms()
                 day.last_reference = max(day.last_reference, told.last_reference)
                 self.feed.last_match = max(self.feed.last_match, told.last_match)
-                told.accepted, told.replaced, told.rejected = {}, {}, set()
+                routed += told.routed
+                told.accepted, told.replaced, told.rejected, told.routed = {}, {}, set(), []
         day.last_reference = max(day.last_reference, self.feed.last_reference)
         day.last_match = self.feed.last_match
         day.context.exec_ids = max(day.context.exec_ids, self._last_exec_id - FIRST_EXEC_ID)
@@ -78,6 +83,8 @@ class Recall:
         }
         now, then = self._gist(outputs), self._gist(record.outputs)
         self.has_diverged = self.has_diverged or now.get(FEED) != then.get(FEED)
+        if now != then:
+            self._away_quotes.settle(routed)
         return now == then
 
     def end(self) -> None:

@@ -3,7 +3,8 @@
 from dataclasses import dataclass, field
 
 from ....engine.model.market import Market
-from ....engine.model.orders import Order
+from ....engine.model.orders import Order, Side
+from ....engine.model.reasons import ROUTED
 from ....protocol import itch
 from ....protocol.itch.book import Book, Shown
 from ....protocol.orders import events
@@ -13,6 +14,7 @@ from ...feed.itch import trading_state
 from ...ports.base import Port
 from ...ports.listener import OwnListener
 from ...ports.ouch import AnyOuchPort
+from .away_quotes import RoutedFill
 
 
 class SentOrder(OpenOrder):
@@ -52,11 +54,13 @@ class SentAccount:
                 each.security.symbol, each.side, limit, each.open, 0
             )
             told.chain, told.executed, told.value, told.order = each.chain, each.executed, each.value, each
-        self.accepted: dict[str, SentOrder] = {}  # these three are of the record in hand
+        self.accepted: dict[str, SentOrder] = {}  # these four are of the record in hand
         self.replaced: dict[str, SentOrder] = {}  # as they were at the time
         self.rejected: set[str] = set()
+        self.routed: list[RoutedFill] = []
         self.last_reference = 0
         self.last_match = 0  # a fill on another market is not on the feed
+        self.broken: set[int] = set()  # nor is every fill of a cross, or its break
         self._last_ended: tuple[str, SentOrder | None] = ("", None)
 
     def read(self, message: bytes) -> None:
@@ -65,6 +69,8 @@ class SentAccount:
         told = None if reply.is_resent else self._tracker.follow(reply)
         if reply.kind is events.Rejected:
             self.rejected.add(name)
+        elif reply.kind is events.Broken:
+            self.broken.add(reply.match)
         if told is None:
             return
         if reply.kind in (events.Accepted, events.Replaced):
@@ -76,6 +82,8 @@ class SentAccount:
                 told.continues = self._last_ended[1]  # a RASH correction
         elif reply.kind is events.Modified and reply.status is None:
             self.accepted[name] = told  # in OUCH 4.2 a larger size enters the order anew
+        elif reply.kind is events.Executed and reply.liquidity in ROUTED:
+            self.routed.append((told.symbol, -1 if told.side == Side.BUY else 1, reply.quantity))
         self.last_match = max(self.last_match, reply.match if reply.kind is events.Executed else 0)
         self.last_reference = max(self.last_reference, told.reference)
         if told.open <= 0:
