@@ -97,6 +97,11 @@ class Order:
         self.ensure_extras().entered_limit = self.limit
         self.limit = limit
 
+    def respecify(self, limit: int) -> None:
+        """A change in place names another limit, at which it works as it did."""
+        if limit != self.limit_as_entered():
+            self.ensure_extras().entered_limit = limit
+
     def only_adds(self) -> bool:
         """Whether it is a reserve order that has posted (R10)."""
         extras = self.extras

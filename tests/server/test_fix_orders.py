@@ -202,6 +202,8 @@ def test_a_late_loc_and_an_etc_order_keep_the_price_that_they_specified():
     rig.at("16:00")
     line.take()
     assert has(line.send(f"35=D|11=ETC|{order_with('59=E|54=2|44=9.00')}")[0], "150=0|44=9.00")
+    line.send(f"35=D|11=REST|{order_with('59=E|54=2|44=9.00')}")
+    assert has(*line.send(f"35=G|11=CUT|41=REST|{order_with('59=E|54=2|44=9.50|38=300')}"), "150=5|44=9.50")
 
 
 def test_a_day_order_after_the_close_is_only_rejected(line):

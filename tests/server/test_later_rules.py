@@ -14,6 +14,16 @@ from support.random_day import RandomDay
 
 RELEASED = Path(__file__).parents[1] / "fixtures" / "rules-2"
 SEEDS = {"killed-before-the-open": 2, "killed-in-the-etc": 15, "stopped": 3}
+# Equity 4 answers many of their requests otherwise, and gives some of their orders another place.
+BEFORE_EQUITY_4 = {
+    "killed-in-the-last-half-minute": 179,
+    "killed-after-the-open": 199,
+    "killed-in-a-halt": 192,
+    "killed-before-the-close": 129,
+    "killed-after-a-fix-cut": 117,
+    "killed-with-an-unpriced-peg": 107,
+    "killed-after-the-close": 170,
+}
 FROZEN = r"if not market.off_books:\n        return \"\""
 # None of them changes a trade, so each must leave every order open that was.
 OTHER_RULES = {
@@ -52,6 +62,14 @@ def test_a_released_day_opens_whole_and_again_without_its_snapshot(tmp_path, nam
     assert next_release.opened(folder, SEEDS[name]) == as_released(name)
     next(folder.glob("*.snapshot")).unlink()
     assert next_release.opened(folder, SEEDS[name]) == as_released(name)
+
+
+@pytest.mark.parametrize("name", BEFORE_EQUITY_4)
+def test_a_day_that_equity_4_would_have_run_otherwise_keeps_every_share(tmp_path, name):
+    folder = copied(name, tmp_path)
+    assert sizes(next_release.opened(folder, BEFORE_EQUITY_4[name])) == sizes(as_released(name))
+    next(folder.glob("*.snapshot")).unlink()
+    assert sizes(next_release.opened(folder, BEFORE_EQUITY_4[name])) == sizes(as_released(name))
 
 
 def test_an_order_that_was_live_before_the_open_stays_so_when_the_rules_are_raised_again(tmp_path):

@@ -206,8 +206,10 @@ class FixPort(EntryPort):
             raise Refused(
                 Reject.QUANTITY, f"{previous.executed:,} shares have executed; cancel the rest with F"
             )
-        same_price = self.directory.engine_of(order).keeps_price(previous, order)
-        if same_price and _only_lowers_size(previous, was, order, wanted):
+        engine = self.directory.engine_of(order)
+        if engine.keeps_price(previous, order) and _only_lowers_size(previous, was, order, wanted):
+            if not engine.is_frozen(previous):
+                previous.respecify(order.limit)
             self.pending[previous.key] = token
             refusal = self.blotter.modify(previous, previous.side, order.open)
             if refusal is not None:

@@ -141,6 +141,7 @@ class FlitePort(Replies):
         if engine.is_frozen(previous):  # the engine gives the reason, unless a stored answer stands
             return (engine if self.blotter.recorded is None else self.blotter).replace(previous, order)
         if keeps_place and same_terms and order.side is previous.side and 0 < order.open < size:
+            previous.respecify(order.limit)
             self.pending[previous.key] = fields[tags.CL_ORD_ID]
             return self.blotter.cancel(previous, order.open)
         if order.open <= previous.executed:
@@ -153,6 +154,7 @@ class FlitePort(Replies):
         ):
             wanted = self.attributes_for(terms.keeping_iso(source, wanted.source))
             self.pending[previous.key] = fields[tags.CL_ORD_ID]
+            previous.respecify(order.limit)
             amendment.amend(engine.market, previous, was, wanted)
             return self.blotter.modify(previous, order.side, order.open)
         if was.lifetime_ns and tags.TIME_IN_FORCE not in fields:

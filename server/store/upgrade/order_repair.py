@@ -1,5 +1,6 @@
 """Bringing one order back to what its owner was told of it."""
 
+from collections.abc import Container
 from dataclasses import replace
 
 from ....engine.model.attributes import Attributes
@@ -13,7 +14,7 @@ from ...ports.blotter import blotter_of
 from ...ports.fix.port import FixPort
 from ...ports.listener import OwnListener
 from ...ports.ouch50.port import OuchPort
-from .sent_state import SentOrder, hears_rank
+from .sent_state import SentOrder, Terms, hears_rank
 
 
 def key_of(port: Port, name: str) -> int:
@@ -38,7 +39,7 @@ def drop(market: Market, order: Order) -> None:
     del blotter_of(order).orders[order.key]
 
 
-def restore(market: Market, port: Port, name: str, told: SentOrder) -> None:
+def restore(market: Market, port: Port, name: str, told: SentOrder, on_feed: Container[Terms] = ()) -> None:
     """An order that is still open must have the size that was told."""
     key, blotter = key_of(port, name), port.blotter
     order = told.order or Order(
@@ -70,4 +71,7 @@ def restore(market: Market, port: Port, name: str, told: SentOrder) -> None:
         if order.attributes.iso:  # the short sale price test may have made it IOC
             entered = port.attributes_for(order.attributes.source).time_in_force
             order.attributes = replace(order.attributes, time_in_force=entered)
-        reinstate(market, order, rank_told(port, order, told))
+        rank = rank_told(port, order, told)
+        reinstate(
+            market, order, rank, is_shown_there=(order.sign, rank or order.limit, order.open) in on_feed
+        )

@@ -123,7 +123,7 @@ def _settle_orders(market: Market, claims: list[Claim], feed: SentSymbol) -> Non
             cut_back(market, order, told.open)
     _renumber(market, wanted)
     for port, name, told in sorted(claims, key=lambda claim: claim[2].reference or claim[2].chain):
-        restore(market, port, name, told)
+        restore(market, port, name, told, on_feed)
 
 
 def _is_too_far(port: OwnListener, order: Order, told: SentOrder) -> bool:

@@ -20,13 +20,19 @@ from .away_quotes import RoutedFill
 class SentOrder(OpenOrder):
     order: Order | None = None  # with its terms, once its request has been run again
     continues: "SentOrder | None" = None  # the same order under this answer, unless its request makes another
+    needs_same_price = False  # for that, as a FIX cut does
 
     def settle_terms(self) -> Order | None:
         """Once its request has been run again."""
         if self.order is None and self.continues is not None:
-            self.order = self.continues.settle_terms()
+            order = self.continues.settle_terms()
+            if order is not None and (not self.needs_same_price or self._has_price_of(self.continues, order)):
+                self.order = order
         self.continues = None
         return self.order
+
+    def _has_price_of(self, was: "SentOrder", order: Order) -> bool:
+        return self.limit in (was.limit, order.limit, order.limit_as_entered(), order.attributes.discretion)
 
 
 def hears_rank(port: OwnListener, order: Order) -> bool:
@@ -77,7 +83,7 @@ class SentAccount:
             self.accepted[name] = told
             self.replaced |= {} if was is None else {reply.previous: was}
             if reply.status is not None:
-                told.continues = was if was is not None and was.limit == told.limit else None  # a FIX cut
+                told.continues, told.needs_same_price = was, True
             elif self._last_ended[0] == name:
                 told.continues = self._last_ended[1]  # a RASH correction
         elif reply.kind is events.Modified and reply.status is None:
