@@ -10,7 +10,7 @@ from msgspec import Struct, structs
 from . import kinds
 from .entries import Account, Symbol
 from .kinds import Kind
-from .settings import DEFAULT_ACCOUNTS, DEFAULT_SYMBOLS, Config
+from .settings import DEFAULT_ACCOUNTS, DEFAULT_SYMBOLS, HOLDING_PERIODS, Config
 
 
 @dataclass(frozen=True)
@@ -68,6 +68,8 @@ def changed_settings(config: Config, accounts: Iterable[str], symbols: Iterable[
             default = setting.kind.parse(given[key]) if key in given else setting.default
             if key == "early_close" and not config.history.files:
                 default = False  # what "auto" comes to without a recorded day
+            elif key == "melo_holding_period":
+                default = HOLDING_PERIODS[config.rules.edition]
             if value != default and not setting.kind.secret and key not in _OF_THE_RUN:
                 shown = setting.kind.show(value)
                 changed[f"{table}.{key}"] = (

@@ -48,7 +48,7 @@ BROKEN_RULES = {
     ),
     "Trade Now fired with no trigger": (
         "reactions/trade_now.py",
-        "return theirs.post_only and theirs.peg is Peg.MIDPOINT",
+        "return theirs.is_midpoint_post_only()",
         "return True",
     ),
     "a lock has outlived its cause": ("reactions/locked_book.py", "if was_kept and", "if False and"),
@@ -81,7 +81,11 @@ BROKEN_ROUTING = {
         "min(shares, away_market.size(market, -order.sign))",
         "away_market.size(market, -order.sign)",
     ),
-    "shares will never come back": ("continuous/routing.py", "    market.plan_return(order)\n", ""),
+    "shares will never come back": (
+        "continuous/routing.py",
+        "    market.plan_return(order)\n    where",
+        "    where",
+    ),
     "an away fill is on our feed": (
         "reactions/routed_shares.py",
         "    if shares >= market.security.round_lot:\n",

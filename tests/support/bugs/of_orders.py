@@ -208,10 +208,10 @@ class BrokenTradeIgnored:
 
 
 @bug("fix", "A broken trade", "mended")
-class BreakTakenForAFullFill:
+class BreakTakenForACancel:
     def on_report(self, fields):
         super().on_report(fields)
-        if fields["39"] == "2":
+        if fields["20"] == "1":
             self.open.pop(int(fields["11"]), None)
 
 
