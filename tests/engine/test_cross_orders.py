@@ -7,6 +7,7 @@ from afterbell.engine.auction import closing
 from afterbell.engine.model.reasons import Cancel
 from afterbell.engine.model.state import OffBook
 from afterbell.engine.model.times import MINUTE, time_of_day
+from afterbell.engine.rules import cross_orders
 from afterbell.protocol.notation import parse_time
 from afterbell.server.venue import commands
 from support.stock import Stock, both_sides
@@ -412,3 +413,115 @@ def test_l2_neither_a_book_order_nor_the_price_of_a_moc_can_be_corrected(price, 
     stock.buy("b", 100, price, **terms)
     stock.correct("b", "buy", 100, "10.00")
     assert stock.events() == [f"b refused {refusal}"]
+
+
+@pytest.mark.parametrize(
+    ("at", "terms", "cause"),
+    [
+        ("10:00", {"cross": "halt"}, "the symbol is not halted"),
+        ("16:01", {"cross": "closing"}, "the closing cross is past"),
+    ],
+)
+def test_the_log_says_why_a_flag_is_ignored(at, terms, cause):
+    stock = Stock(at=at)
+    stock.buy("b", 100, "10.00", time_in_force="extended", **terms)
+    stock.events()
+    assert stock.why.startswith(f"its flag is ignored, as {cause} (")
+
+
+def test_an_order_that_has_been_through_the_open_is_replaced_without_its_flag():
+    stock = Stock(at="09:20")
+    stock.buy("b", 100, "9.90", **FLAGGED_FOR_OPEN)
+    stock.replace("b", "early", "buy", 100, "9.91", **FLAGGED_FOR_OPEN)
+    assert place(stock, "early") == "on-open"
+    stock.skip_to("09:30")
+    stock.replace("early", "late", "buy", 100, "9.92", **FLAGGED_FOR_OPEN)
+    assert (stock.book(), stock.orders["late"].attributes.cross) == (["bid late 100 @ 9.92"], "none")
+    stock.replace("late", "alone", "buy", 100, "9.92", **ON_OPEN)
+    assert stock.events() == [f"alone refused cross {LOO_RULE}"]
+
+
+@pytest.mark.parametrize(("managed", "after"), [(True, "book"), (False, "gone")])
+def test_a_flagged_order_of_the_last_half_minute_goes_on_only_from_rash_and_fix(managed, after):
+    stock = Stock(at="09:29:30")
+    stock.buy("b", 100, "9.90", managed=managed, **FLAGGED_FOR_OPEN)
+    assert stock.events() == ([] if managed else [f"b noted {LOO_RULE}"])
+    stock.skip_to("09:30")
+    assert place(stock, "b") == after
+
+
+def test_a_routable_flagged_limit_order_is_held_only_from_the_last_half_minute():
+    stock = Stock(at="09:29")
+    stock.buy("b", 100, "9.90", route="SCAN", managed=True, **FLAGGED_FOR_OPEN)
+    assert place(stock, "b") == "on-open"
+
+
+@pytest.mark.parametrize(
+    ("stop", "at", "pairs_first", "refusal"),
+    [
+        (commands.Pause, "15:50", True, "as trading stopped by 15:50:00 (Rule 4754(b)(6))"),
+        (commands.Halt, "15:50", True, "as trading stopped by 15:50:00 (Rule 4754(b)(7))"),
+        (
+            commands.Pause,
+            "15:55",
+            False,
+            "needs a First Reference Price, and there is none (Rule 4754(b)(6))",
+        ),
+        (commands.Pause, "15:55", True, ""),
+        (commands.Pause, "15:55:01", False, ""),
+        (commands.Halt, "15:55", False, ""),
+    ],
+)
+def test_a_late_loc_when_trading_has_stopped(stop, at, pairs_first, refusal):
+    stock = Stock(at="15:49", luld_tier=1)
+    if not pairs_first:
+        stock.skip_to("15:50")
+    stock.buy("x", 100, None, **ON_CLOSE)
+    stock.sell("y", 100, None, **ON_CLOSE)
+    stock.at(at)
+    stock.rig.apply(stop("ZVZZT"))
+    stock.at("15:55:02")
+    stock.buy("b", 100, "9.90", **ON_CLOSE)
+    assert [line.split(" (")[0] for line in stock.events()] == (["b refused no-reference"] if refusal else [])
+    assert stock.why.endswith(refusal)
+
+
+@pytest.mark.parametrize(
+    ("reference", "imbalance", "rounded"),
+    [(100_040, 1, 100_100), (100_060, -1, 100_000), (100_040, 0, 100_000), (100_050, 0, 100_100)],
+)
+def test_l3_a_reference_price_is_rounded_with_the_imbalance(reference, imbalance, rounded):
+    assert cross_orders.toward_imbalance(reference, imbalance) == rounded
+
+
+@pytest.mark.parametrize(
+    ("at", "terms", "waits"),
+    [
+        (just_before("09:25"), {}, False),
+        ("09:25", {}, True),
+        ("09:25", {"minimum": 100, "display": "hidden"}, True),
+        ("09:25", ON_OPEN, False),
+        ("09:25", FLAGGED_FOR_OPEN | {"imbalance_only": True}, False),
+        ("09:25", {"time_in_force": "extended"}, False),
+        ("09:30", {}, False),
+    ],
+)
+def test_only_a_change_to_a_market_hours_order_waits_for_the_open(at, terms, waits):
+    stock = Stock(at=at)
+    order = stock.buy("b", 100, "9.90", **terms)
+    assert cross_orders.suspends_changes(stock.market, order) == waits
+
+
+def test_l2_an_order_with_discretion_cannot_be_corrected():
+    stock = Stock(at="15:54")
+    stock.buy("b", 100, "10.00", cross="closing", time_in_force="extended", discretion=100_200)
+    stock.correct("b", "buy", 200, "10.00")
+    assert stock.events() == ["b refused discretion (Rule 4703(g))"]
+
+
+@pytest.mark.parametrize(("price", "entered"), [("10.00", "10.50"), ("9.99", "9.99")])
+def test_l2_a_correction_of_a_late_locs_price_takes_the_place_of_the_one_entered(price, entered):
+    stock = with_references("buy", "10.00", "10.00")
+    order = stock.buy("b", 100, "10.50", **ON_CLOSE)
+    stock.correct("b", "buy", 200, price)
+    assert order.limit_as_entered() == stock.units(entered)

@@ -403,3 +403,33 @@ def test_e15_a_halt_suspends_it():
     assert_suspended(stock, "the symbol is halted")
     stock.resume()
     assert stock.events() == [TRADE]
+
+
+CURRENT = {"settings": {"rules.edition": "current"}}
+
+
+@both_sides
+def test_e8_today_a_quote_elsewhere_must_be_inside_the_band(side):
+    stock = running(side, **CURRENT)
+    stock.away("10.05", "10.20")
+    assert send_pair(stock) == [TRADE]
+    stock.away("10.06", "10.20")
+    assert_suspended(
+        stock, "the best bid is above the band" if side == "buy" else "the best offer is below the band"
+    )
+
+
+@pytest.mark.parametrize(("edition", "is_suspended"), [("filed", True), ("current", False)])
+def test_e8_our_own_sale_counts_only_as_filed(edition, is_suspended):
+    stock = running(settings={"rules.edition": edition})
+    stock.buy("one", 100, "10.20", time_in_force="extended")
+    stock.sell("other", 100, "10.20", time_in_force="extended")
+    assert bool(stock.market.etc.suspension) == is_suspended
+
+
+def test_e8_today_the_latest_sale_elsewhere_since_the_close_counts():
+    stock = before_close(**CURRENT)
+    stock.away(last="10.20")
+    assert (close_now(stock), send_pair(stock)) == ([], [TRADE])
+    stock.away(last="10.06")
+    assert_suspended(stock, "the last sale is outside the band")

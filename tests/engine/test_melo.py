@@ -3,6 +3,7 @@
 import pytest
 
 from afterbell.engine.model.times import MILLISECOND
+from afterbell.engine.reactions import melo
 from support.stock import Stock, both_sides
 
 HOLD = 10 * MILLISECOND
@@ -345,3 +346,75 @@ def test_self_match_prevention_follows_the_newer_order(side, strategy, expected)
     stock.sell("s", 100, None, firm="FIRM", prevention=strategy, **MELO)
     stock.wait(HOLD)
     assert stock.events() == expected
+
+
+@pytest.mark.parametrize(
+    ("reopened", "entered", "period_us"),
+    [
+        ("10:00:10", "10:00:10", 12_000),
+        ("10:00:10", "10:00:29.995", 5_000),
+        ("10:00:10", "10:00:30", 1_250),
+        ("09:29:59", "09:30", 1_250),
+    ],
+)
+def test_today_the_period_is_longer_from_a_halt_to_the_next_change_event(reopened, entered, period_us):
+    stock = quoted(at=reopened, settings={"rules.edition": "current"})
+    stock.halt()
+    stock.resume()
+    stock.at(entered)
+    send_pair(stock)
+    assert_trades_after(stock, 1000 * period_us, [TRADE])
+
+
+def test_a_halt_starts_again_only_a_holding_period_that_it_cuts_short():
+    stock = quoted()
+    stock.buy("b", 100, None, **MELO)
+    stock.wait(HOLD)
+    stock.sell("s", 100, None, **MELO)
+    stock.halt()
+    stock.wait(2 * HOLD)
+    stock.resume()
+    assert_trades_after(stock, HOLD, [TRADE])
+
+
+@both_sides
+@pytest.mark.parametrize("hides_more", [False, True])
+def test_a_displayed_odd_lot_inside_the_midpoint_keeps_only_a_peg_from_them(side, hides_more):
+    stock = quoted(side)
+    stock.buy("odd", 10, "10.01")
+    if hides_more:
+        stock.buy("hidden", 100, "10.01", display="hidden")
+    send_pair(stock)
+    stock.wait(HOLD)
+    assert trades(stock) == ([] if hides_more else [TRADE])
+
+
+@both_sides
+def test_t7_a_peg_meets_a_melo_cb_once_a_better_odd_lot_has_gone(side):
+    stock = quoted(side)
+    stock.buy("odd", 10, "10.01")
+    stock.buy("b", 100, None, **TRADE_NOW_PEG)
+    stock.sell("s", 100, None, **MELO_CB)
+    stock.wait(HOLD)
+    assert trades(stock) == []
+    stock.cancel("odd")
+    assert trades(stock) == [TRADE]
+
+
+@both_sides
+def test_t7_a_peg_does_not_meet_one_beyond_its_collar(side):
+    stock = quoted(side)
+    stock.buy("b", 100, None, **TRADE_NOW_PEG)
+    stock.away("10.58", "10.62")
+    stock.sell("s", 100, None, **MELO_CB)
+    stock.wait(HOLD)
+    assert (trades(stock), stock.orders["b"].open) == ([], 0)
+
+
+def test_its_partners_are_on_the_other_side_and_of_a_kind_that_it_meets():
+    stock = quoted()
+    order = stock.buy("b", 100, None, **MELO)
+    stock.buy("beside", 100, None, **MELO)
+    stock.sell("peg", 100, "10.01", **TRADE_NOW_PEG)
+    partner = stock.sell("s", 100, None, **MELO_CB)
+    assert melo.partners(stock.market, order) == [partner]

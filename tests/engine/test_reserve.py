@@ -416,3 +416,20 @@ def test_the_hash_gives_the_published_outputs_of_splitmix64():
         3203168211198807973,
         9817491932198370423,
     ]
+
+
+@pytest.mark.parametrize(
+    ("edition", "terms", "book"),
+    [
+        ("filed", {"display_size": 50}, ["bid r 500 @ 10.00"]),
+        ("current", {"display_size": 50, "managed": True}, ["bid r 500 @ 10.00"]),
+        ("current", {"display_size": 100}, ["bid r 100 @ 10.00", "bid r 400 @ 10.00 hidden"]),
+        ("current", {"display_size": 100, "display": "hidden"}, ["bid r 500 @ 10.00 hidden"]),
+        ("current", {"display_size": 50}, []),
+    ],
+)
+def test_r2_and_r3_by_edition(edition, terms, book):
+    stock = Stock(settings={"rules.edition": edition})
+    stock.buy("r", 500, "10.00", **terms)
+    assert stock.book() == book
+    assert (f"r refused reserve {RULE}" in stock.events()) == (book == [])
