@@ -48,9 +48,9 @@ def first_trader(control: "Control") -> str:
 class Control:
     """Its calls block, and are short enough to make from a coroutine. They raise `ControlError`."""
 
-    def __init__(self, address: str = DEFAULT_ADDRESS, token: str | None = None) -> None:
+    def __init__(self, address: str | int = DEFAULT_ADDRESS, token: str | None = None) -> None:
         """`address` is a URL, HOST:PORT or a port. `token` defaults to $AFTERBELL_TOKEN."""
-        given = f"{LOOPBACK}:{address}" if address.isdigit() else address
+        given = f"{LOOPBACK}:{address}" if str(address).isdigit() else str(address)
         try:
             url = urlsplit(given if "//" in given else "//" + given)
             self.host, port = url.hostname or LOOPBACK, url.port or CONTROL_PORT

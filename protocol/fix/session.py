@@ -11,6 +11,7 @@ from . import codec, tags
 from .codec import Fields, Invalid
 
 ADMINISTRATIVE: Final = frozenset("012345A")
+_TIMES: Final = (tags.SENDING_TIME, tags.ORIG_SENDING_TIME, tags.TRANSACT_TIME)
 MAX_EARLY: Final = 1_000  # messages held behind a gap; later ones come again with the resend
 MAX_ASKS: Final = 20  # for one message, after which the other end is taken to be unable to send it
 REPEATED_TAG: Final = 13  # FIX 4.2 has no SessionRejectReason for it, so the Reject goes without one
@@ -262,11 +263,16 @@ class Session:
         self.log_out(str(fault))
 
 
-def resent(messages: list[bytes], now: str) -> bytes:
-    """The answer to a ResendRequest: each run of administrative messages becomes one gap fill."""
+def resent(messages: list[bytes], now: str, version: str = codec.VERSION) -> bytes:
+    """The answer to a ResendRequest: each run of administrative messages becomes one gap fill.
+
+    A drop copy's reports may date from before the Logon that named its `version`.
+    """
     answer: list[Fields] = []
     for message in messages:
-        old = codec.parse(message)
+        old = codec.parse(message) | {tags.BEGIN_STRING: version}
+        if version != codec.VERSION:
+            old |= {tag: old[tag].partition(".")[0] for tag in _TIMES if tag in old}
         kept = (tags.BEGIN_STRING, tags.MSG_TYPE, tags.MSG_SEQ_NUM, tags.SENDER_COMP_ID, tags.TARGET_COMP_ID)
         new = {tag: old[tag] for tag in kept}
         new[tags.POSS_DUP_FLAG] = "Y"

@@ -211,7 +211,8 @@ class FixConnection(Connection):
             if first + len(packets) <= last:
                 self._resends.appendleft((first + len(packets), last))
             if packets:
-                return resent([packet[PACKET_HEADER:] for packet in packets], self._fix.wall_utc())
+                messages = [packet[PACKET_HEADER:] for packet in packets]
+                return resent(messages, self._fix.wall_utc(), self._fix.session.version)
         return b""
 
     def keep_alive(self, now: float) -> None:

@@ -37,7 +37,7 @@ def test_one_that_waits_for_a_long_answer_is_not(exchange):
 
 def test_idle_control_connections_lock_out_neither_traders_nor_the_operator():
     few = partial(resource.setrlimit, resource.RLIMIT_NOFILE, (64, 64))
-    with serving(preexec_fn=few) as (_, ports), ExitStack() as stack, Control(str(ports["http"])) as control:
+    with serving(preexec_fn=few) as (_, ports), ExitStack() as stack, Control(ports["http"]) as control:
         assert control.status()["failure"] is None
         for _ in range(5):
             for _ in range(40):

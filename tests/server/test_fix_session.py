@@ -385,3 +385,17 @@ def test_an_earlier_version_gets_only_what_it_has(port, version):
     assert {len(time) for time in (logon["52"], accepted["52"], accepted["60"])} == {len("20260316-13:30:00")}
     assert has(rejected, f"8={version}|35=3|45=3")
     assert not {"371", "372", "373"} & rejected.keys()
+
+
+@pytest.mark.afterbell({"accounts.DROP.drop_copy": "FRM1"})
+def test_so_does_a_drop_copy_of_what_came_before_its_logon(fix, port):
+    fix.send(f"35=D|11=A|{ORDER}")
+    fix.next()
+    with Fix(port, "DROP") as drop:
+        for number, body in enumerate(["35=A|98=0|108=30|", "35=2|7=1|16=999999|"], start=1):
+            drop.socket.sendall(
+                codec.rewritten(codec.parse(fix_message("DROP", number, body)) | {"8": "FIX.4.1"})
+            )
+        report = next(each for each in iter(drop.next, b"") if each["35"] == "8")
+    assert has(report, "8=FIX.4.1|43=Y|11=A")
+    assert "." not in report["52"] + report["122"] + report["60"]
