@@ -114,7 +114,7 @@ class Port(OwnListener):
     def suspends(self, message: bytes) -> bool:
         """Whether a request that has its turn is put off until after the Opening Cross."""
         now, suspended = self.day.now, self.suspended
-        if now >= suspended.until or now < suspended.since:
+        if now >= suspended.until or now < suspended.since or not self.may_change_order(message):
             return False
         self.destination(message)  # one that cannot be read ends its connection now
         asked = PROTOCOLS[self.protocol].reader.request(message)
@@ -127,6 +127,10 @@ class Port(OwnListener):
         why = f"the {asked.kind} waits until after the Opening Cross (Rule 4752(a)(10))"
         self.log.note(Note(Kind.ORDER, why, asked.target))
         return True
+
+    def may_change_order(self, message: bytes) -> bool:
+        """By its type alone, so that no other request pays for a full reading."""
+        return message[:1] in (b"U", b"X", b"M")
 
     def reserve_id(self, new_id: str) -> bool:
         """A resend of a suspended request is ignored like any other. False if this is one."""

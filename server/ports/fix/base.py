@@ -128,6 +128,9 @@ class FixSessionPort(Port):
         elif not self.suspends(message):
             self.answer(kind, fields)
 
+    def may_change_order(self, message: bytes) -> bool:
+        return b"\x0135=F\x01" in message or b"\x0135=G\x01" in message
+
     def destination(self, message: bytes) -> tuple[int, str]:
         """Each request names its symbol, so none needs another's id to be found."""
         return self.directory.locate_of(codec.parse(message).get(tags.SYMBOL, "")), ""
