@@ -136,10 +136,8 @@ class Engine:
 
     def keeps_price(self, previous: Order, order: Order) -> bool:
         """Whether `order`, in place of `previous`, would work at the same price."""
-        return order.limit in (
-            previous.limit,
-            previous.limit_as_entered(),
-        ) or extended_trading_close.keeps_price(self.market, previous, order)
+        is_same = order.limit in (previous.limit, previous.limit_as_entered())
+        return is_same or extended_trading_close.keeps_price(self.market, previous, order)
 
     def is_frozen(self, order: Order) -> bool:
         return self._why_fixed(order) != ""

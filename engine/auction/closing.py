@@ -18,9 +18,9 @@ def close_market(market: Market) -> None:
     crosses = market.crosses
     reopening = market.halt.trading in (Trading.PAUSED, Trading.QUOTING)
     interest, clearing = _clearing(market)
-    low, high = halts.closing_benchmarks(market) if halts.ends_in_close(market) else threshold(market)
-    outcome = Outcome(interest, clearing, low, high)
     crosses.ended_halt = halts.ends_in_close(market)
+    low, high = halts.closing_benchmarks(market) if crosses.ended_halt else threshold(market)
+    outcome = Outcome(interest, clearing, low, high)
     if not market.is_trading():  # Rule 4754(b)(4)(A)(iii)
         market.data.midpoint_count = 0
     fallback = official_close.at_the_close(market)

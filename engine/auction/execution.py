@@ -51,7 +51,7 @@ def _rank(interest: Interest, piece: Piece, price: int, hidden: bool) -> int:
 def _parts(market: Market, piece: Piece, role: Role) -> list[tuple[int, bool]]:
     """Sizes, and whether each is hidden. An order that waits off the book counts as it would rest."""
     order = piece.order
-    if piece.level is not None and piece.level.side is market.side(order.sign):
+    if market.is_booked(piece):
         is_ioc = order.attributes.time_in_force is TimeInForce.IOC  # Rule 4753(b)(3)
         return [(piece.shares, piece.shown_price != piece.price and not is_ioc)]
     if role is Role.IMBALANCE_ONLY or cross_orders.is_for_cross_alone(order):

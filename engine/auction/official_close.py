@@ -49,9 +49,9 @@ def without_cross(market: Market, own: Sale | None, consolidated: Sale | None) -
         return _rounded(data.midpoints, 2 * data.midpoint_count)
     is_ours_alone = crosses.ended_halt and not crosses.contingency_at  # (6)(B)(ii), (7)(B)(ii)
     last = own if is_ours_alone else consolidated
-    return (
-        last.price if last is not None and last.time >= schedule.open else 0
-    ) or market.security.prior_close
+    if last is not None and last.price and last.time >= schedule.open:
+        return last.price
+    return market.security.prior_close
 
 
 def _rounded(total: int, count: int) -> int:

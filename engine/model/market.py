@@ -62,6 +62,10 @@ class Market:
         """Oldest first."""
         return self.off_books[kind].by_age() if kind in self.off_books else []
 
+    def is_booked(self, piece: Piece) -> bool:
+        """Whether it rests on the continuous book."""
+        return piece.level is not None and piece.level.side is self.side(piece.order.sign)
+
     def is_in(self, order: Order, kind: OffBook) -> bool:
         piece = order.piece
         if piece is None or piece.level is None or kind not in self.off_books:

@@ -6,7 +6,7 @@ from sortedcontainers import SortedDict
 
 from .attributes import Peg
 from .orders import Order
-from .routes import STRATEGIES
+from .routes import is_reactive
 
 Range = tuple[int, int, Peg, int, bool, bool]
 
@@ -21,7 +21,7 @@ def _range_of(order: Order) -> Range:
         terms.discretion_peg,
         terms.discretion_offset,
         is_quoted,
-        terms.route in STRATEGIES and STRATEGIES[terms.route].routes_again,
+        is_reactive(terms.route),
     )
 
 

@@ -72,7 +72,7 @@ STRATEGIES: Final[dict[str, Strategy]] = {
     "LIST": Strategy(lists=True),  # G9
     "LSTY": Strategy(lists=True, routes_again=True),
     **{  # G10
-        code: Strategy(venues=(venue,), before_book=VENUES, directed=True) for code, venue in DIRECTED.items()
+        code: Strategy(venues=(venue,), directed=True) for code, venue in DIRECTED.items()
     },
     "CART": Strategy(venues=(BX, PSX), before_book=(BX, PSX)),  # G11
     "SCAR": Strategy(venues=(BX, PSX)),
@@ -86,3 +86,8 @@ STRATEGIES: Final[dict[str, Strategy]] = {
 
 # Nasdaq lists these destinations too, but gives no code for a fill there.
 NOT_MODELLED: Final = ("ISCB", "ISTX")
+
+
+def is_reactive(route: str) -> bool:
+    """Rule 4703(g)'s word for a strategy that routes again after it has posted."""
+    return route in STRATEGIES and STRATEGIES[route].routes_again

@@ -10,7 +10,7 @@ from ..model.orders import Order, Piece
 from ..model.prices import MARKET, MAX_PRICE, beyond, capped, dollars, on_tick, within
 from ..model.ranges import Group, timestamp
 from ..model.reasons import Refusal, Reject
-from ..model.routes import STRATEGIES
+from ..model.routes import is_reactive
 from ..model.schedule import Phase
 from ..rules import away_market
 from . import repricing
@@ -89,13 +89,9 @@ def _reaches(market: Market, order: Order, top: int) -> bool:
     """By price alone, which holds for all of its group."""
     sign = order.sign
     best, away = market.side(-sign).best, market.away(-sign)
-    if away and _is_reactive(order) and within(sign, away, top):
+    if away and is_reactive(order.attributes.route) and within(sign, away, top):
         return True
     return best is not None and within(sign, best.price, capped(sign, top, market.protected(-sign)))
-
-
-def _is_reactive(order: Order) -> bool:
-    return order.attributes.route != "" and STRATEGIES[order.attributes.route].routes_again
 
 
 def _oldest_able(market: Market, group: Group) -> Order | None:
@@ -118,8 +114,7 @@ def _reach_here(market: Market, order: Order, reach: int) -> int:
 
 def _posted(market: Market, order: Order) -> list[Piece]:
     """D8: the reserve first."""
-    side = market.side(order.sign)
-    return [piece for piece in order.pieces() if piece.level is not None and piece.level.side is side]
+    return [piece for piece in order.pieces() if market.is_booked(piece)]
 
 
 def _taker(market: Market, order: Order, reach: int) -> Piece | None:

@@ -29,7 +29,7 @@ def remarked(market: Market, order: Order) -> None:
         why = "it was re-marked short, and is not above the national best bid (Rule 4763(e)(3))"
         market.cancel(order, Cancel.REGULATORY, why)
     for piece in order.pieces() if short_sale.is_restricted(order, market) else []:
-        if piece.shown_price == 0 and piece.level is not None and piece.level.side is market.book.asks:
+        if piece.shown_price == 0 and market.is_booked(piece):
             market.start_following(piece)
 
 
@@ -70,8 +70,9 @@ def lift_beyond_bands(market: Market) -> list[Piece]:
     """For the bands that a cross has set, before anything trades. Returns those that must `move`."""
     lifted: list[Piece] = []
     for piece in list(market.followers):
-        is_booked = piece.level is not None and piece.level.side is market.side(piece.order.sign)
-        is_passed = is_booked and _is_beyond_band(market, piece) and not piece.order.came_in_halt()
+        is_passed = (
+            market.is_booked(piece) and _is_beyond_band(market, piece) and not piece.order.came_in_halt()
+        )
         if is_passed and _follows_band(market, piece.order):
             market.lift(piece)
             lifted.append(piece)

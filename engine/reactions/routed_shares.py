@@ -76,8 +76,10 @@ def _next_stay(market: Market, order: Order) -> Stay:
         return stay if market.phase is Phase.PRE_MARKET else Stay.NONE
     if stay is Stay.FOR_CLOSE:
         return Stay.NONE if market.phase is Phase.POST_MARKET else stay
-    if stay is Stay.FOR_REOPENING or stay is Stay.TOO_LATE:
-        return Stay.NONE if market.is_trading() or stay is Stay.TOO_LATE else stay
+    if stay is Stay.FOR_REOPENING:
+        return Stay.NONE if market.is_trading() else stay
+    if stay is Stay.TOO_LATE:
+        return Stay.NONE
     rests = attributes.time_in_force is not TimeInForce.IOC and order.limit != MARKET
     is_taken = stay is Stay.UNTIL_FILLED or not market.data.away_down
     return Stay.UNTIL_FILLED if STRATEGIES[attributes.route].stays and rests and is_taken else Stay.NONE

@@ -80,5 +80,4 @@ def bars_remarking(market: Market, order: Order) -> bool:
         return False
     if any(market.is_in(order, kind) for kind in _FOR_A_CROSS):
         return order.limit <= bid or order.limit == MARKET
-    levels = [each.level for each in order.pieces()]
-    return any(each is not None and each.side is market.book.asks and each.price <= bid for each in levels)
+    return any(market.is_booked(piece) and piece.price <= bid for piece in order.pieces())

@@ -235,7 +235,7 @@ class Session:
         return self.version == codec.VERSION
 
     def as_time(self, utc: str) -> str:
-        return utc if self.is_fix42() else utc.partition(".")[0]
+        return _as_time(utc, self.version)
 
     def no_end(self) -> int:
         """The EndSeqNo that asks for all."""
@@ -263,6 +263,10 @@ class Session:
         self.log_out(str(fault))
 
 
+def _as_time(utc: str, version: str) -> str:
+    return utc if version == codec.VERSION else utc.partition(".")[0]
+
+
 def resent(messages: list[bytes], now: str, version: str = codec.VERSION) -> bytes:
     """The answer to a ResendRequest: each run of administrative messages becomes one gap fill.
 
@@ -271,8 +275,7 @@ def resent(messages: list[bytes], now: str, version: str = codec.VERSION) -> byt
     answer: list[Fields] = []
     for message in messages:
         old = codec.parse(message) | {tags.BEGIN_STRING: version}
-        if version != codec.VERSION:
-            old |= {tag: old[tag].partition(".")[0] for tag in _TIMES if tag in old}
+        old |= {tag: _as_time(old[tag], version) for tag in _TIMES if tag in old}
         kept = (tags.BEGIN_STRING, tags.MSG_TYPE, tags.MSG_SEQ_NUM, tags.SENDER_COMP_ID, tags.TARGET_COMP_ID)
         new = {tag: old[tag] for tag in kept}
         new[tags.POSS_DUP_FLAG] = "Y"

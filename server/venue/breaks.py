@@ -88,13 +88,13 @@ def restate_sales(day: TradingDay, market: Market, *, with_open: bool) -> None:
             if not with_open or each.timestamp < schedule.open:
                 break
             first = each
-    found = [
+    last_execution, last, last_before_close, opening = [
         None if each is None else prints.as_sale(feed, each)
         for each in (execution, latest, before_close, first)
     ]
-    last_sale.fall_back(market, found[0], found[1])
+    last_sale.fall_back(market, last_execution, last)
     if day.now >= schedule.close and market.crosses.closing_match == 0:
-        consolidated = last_sale.consolidated(market, found[2], schedule.close)
-        market.crosses.official_close = official_close.without_cross(market, found[2], consolidated)
+        consolidated = last_sale.consolidated(market, last_before_close, schedule.close)
+        market.crosses.official_close = official_close.without_cross(market, last_before_close, consolidated)
     if with_open:
-        market.crosses.official_open = 0 if found[3] is None else found[3].price
+        market.crosses.official_open = 0 if opening is None else opening.price

@@ -20,7 +20,7 @@ def can_amend(market: Market, order: Order, was: Attributes, wanted: Attributes)
     if same_time and was.minimum == wanted.minimum:
         return True
     piece = order.piece
-    if piece is None or piece.level is None or piece.level.side is not market.side(order.sign):
+    if piece is None or not market.is_booked(piece):
         return False
     if not market.is_trading() or was.cross is not wanted.cross:
         return False
